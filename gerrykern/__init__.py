@@ -1,0 +1,52 @@
+"""Find electoral bias in first-past-the-post elections with any number of parties.
+
+Start with :func:`audit`. Names load on first use, so importing the package is instant.
+"""
+
+from typing import TYPE_CHECKING
+
+from gerrykern.support.errors import InputError
+from gerrykern.support.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from gerrykern import datasets
+    from gerrykern.detect.detector import BiasDetector, audit
+    from gerrykern.detect.outcome import Audit
+    from gerrykern.detect.threshold import SeatThreshold
+    from gerrykern.results.read import read_results
+    from gerrykern.results.table import Results
+    from gerrykern.smoothing.criteria import cv_score
+    from gerrykern.smoothing.estimator import ConditionalCDF
+    from gerrykern.smoothing.radii import knn_radius
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Audit",
+    "BiasDetector",
+    "ConditionalCDF",
+    "InputError",
+    "Results",
+    "SeatThreshold",
+    "audit",
+    "cv_score",
+    "datasets",
+    "knn_radius",
+    "read_results",
+]
+
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    {
+        "Audit": "detect.outcome",
+        "BiasDetector": "detect.detector",
+        "ConditionalCDF": "smoothing.estimator",
+        "Results": "results.table",
+        "SeatThreshold": "detect.threshold",
+        "audit": "detect.detector",
+        "cv_score": "smoothing.criteria",
+        "datasets": "datasets",
+        "knn_radius": "smoothing.radii",
+        "read_results": "results.read",
+    },
+)

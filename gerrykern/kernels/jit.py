@@ -1,0 +1,84 @@
+"""Every Numba option, and where compiled code is kept."""
+
+import hashlib
+import os
+import stat
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Reordering sums and fusing multiply-adds is what lets LLVM vectorise. The flags that assume
+# no NaN and no infinity stay off.
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    "no_cfunc_wrapper": True,
+}
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call, and that neither makes nor returns an array.
+
+    It can then go without reference counts, whose atomic updates cost more than a short loop.
+    """
+    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on its first call, and keep the code on disk if any folder allows."""
+    compiled = numba.njit(**_OPTIONS)(function)
+    if (folder := _cache_folder()) is not None and compiled is not function:
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = usual
+    return cast(Function, compiled)
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """A writable folder named after the source of all kernels.
+
+    Numba checks only the file that defines a kernel, and so keeps stale code when a helper in
+    another file changes. It also fails at import where it finds nowhere to write.
+    """
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    for root in _cache_roots():
+        folder = root / f"kernels-{digest}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+def _cache_roots() -> Iterator[Path]:
+    if numba.config.CACHE_DIR:
+        yield Path(numba.config.CACHE_DIR)
+    yield Path(__file__).parent / "__pycache__"
+    try:
+        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        if home.parent.is_dir():
+            yield home / "gerrykern"
+    except (OSError, RuntimeError):
+        pass
+    try:
+        # Cached code is run, so a folder in a shared place must be ours and ours alone.
+        private = Path(tempfile.gettempdir()) / f"gerrykern-{os.getuid()}"
+        private.mkdir(mode=0o700, exist_ok=True)
+        status = private.lstat()
+    except (OSError, AttributeError):
+        return
+    if stat.S_ISDIR(status.st_mode) and status.st_uid == os.getuid() and not status.st_mode & 0o77:
+        yield private

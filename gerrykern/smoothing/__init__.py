@@ -1,0 +1,1 @@
+"""Kernel regression and conditional distributions. Knows nothing of elections."""

@@ -1,0 +1,163 @@
+"""The scikit-learn face of the kernel estimator."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from gerrykern.smoothing import checks
+from gerrykern.smoothing.criteria import METHODS, check_criterion
+from gerrykern.smoothing.sample import MIN_RADIUS, Sample
+from gerrykern.smoothing.smoother import Smoother, best_setting
+from gerrykern.support.arrays import Floats
+from gerrykern.support.errors import InputError, check_choice
+from gerrykern.support.threads import thread_count
+
+
+class ConditionalCDF(RegressorMixin, BaseEstimator):
+    """Gaussian kernel estimate of a response's mean and distribution, given any columns.
+
+    Parameters
+    ----------
+    n_neighbors : int, one int for each column, or "auto"
+        The k of the neighbour radius. "auto" chooses one k for all columns.
+    scale : float, one float for each column, or "auto"
+        The bandwidth is the scale times the radius.
+    bandwidth : {"per_column", "adaptive", "generalized", "fixed"}
+        The radius is a training row's distance to its k-th neighbour along each column
+        ("per_column") or across the standardized columns ("adaptive"), or the query's distance
+        across them ("generalized"). Under "fixed" the scale is the bandwidth, in the column's
+        own units.
+    criterion : {"auto", "kl_aicc", "kl", "l1", "l2", "aicc"}
+        What the automatic choice minimises; see :func:`cv_score`. "auto" is "kl_aicc" for a
+        response in [0, 1] and "aicc" for any other.
+    min_radius : float
+        The least radius, in standard deviations of the column. Ties would otherwise give 0.
+    method : {"auto", "exact"}
+        How the sums are taken.
+    n_jobs : int, optional
+        Threads. By default every usable core, or one inside a joblib or Dask worker. Results
+        do not depend on it.
+
+    Attributes
+    ----------
+    n_neighbors_ : int, array of shape (d,) if given so, or None for a fixed bandwidth
+    scale_ : array of shape (d,)
+    criterion_ : str
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.uniform(size=(2000, 1))
+    >>> model = ConditionalCDF().fit(X, rng.binomial(10, X[:, 0]) / 10)
+    >>> model.predict([[0.2], [0.7]]).round(1)
+    array([0.2, 0.7])
+    >>> model.cdf([[0.5]], 0.5).round(1)
+    array([0.6])
+    >>> model.quantile([[0.5]], [0.1, 0.5, 0.9])
+    array([0.3, 0.5, 0.7])
+    """
+
+    def __init__(
+        self,
+        n_neighbors: ArrayLike = "auto",
+        scale: ArrayLike = "auto",
+        *,
+        bandwidth: str = "per_column",
+        criterion: str = "auto",
+        min_radius: float = MIN_RADIUS,
+        method: str = "auto",
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_neighbors = n_neighbors
+        self.scale = scale
+        self.bandwidth = bandwidth
+        self.criterion = criterion
+        self.min_radius = min_radius
+        self.method = method
+        self.n_jobs = n_jobs
+
+    def fit(self, X: ArrayLike, y: ArrayLike, cv_weight: ArrayLike | None = None) -> Self:
+        """Learn from `X` (n, d) and `y` (n,). `cv_weight` (n,) weighs rows in the criterion."""
+        rows, response = self._validate(X, y, ensure_min_samples=2, y_numeric=True)
+        n, d = rows.shape
+        sample = Sample(rows, checks.vector("y", response, n), self.bandwidth, self.min_radius)
+        criterion = self.criterion
+        if checks.is_auto(criterion):
+            criterion = "kl_aicc" if sample.y.min() >= 0 and sample.y.max() <= 1 else "aicc"
+        check_criterion(criterion, sample.y)
+        method, threads = self._engine()
+
+        k = (
+            None
+            if checks.is_auto(self.n_neighbors)
+            else checks.neighbor_counts(self.n_neighbors, n, d)
+        )
+        scale = None if checks.is_auto(self.scale) else checks.scales(self.scale, d)
+        fixed = self.bandwidth == "fixed"
+        weights = checks.cv_weights(cv_weight, n)
+        setting = best_setting(
+            sample, weights, criterion, method, threads, k=(1,) * d if fixed else k, scale=scale
+        )
+        self._smoother = Smoother(sample, setting, threads)
+        counts = setting.n_neighbors
+        self.n_neighbors_: Any = np.array(counts) if np.ndim(self.n_neighbors) else counts[0]
+        if fixed:
+            self.n_neighbors_ = None
+        self.scale_ = np.array(setting.scale)
+        self.criterion_ = criterion
+        return self
+
+    def predict(self, X: ArrayLike) -> Floats:
+        """The conditional mean, shape (m,), at each row of `X` (m, d)."""
+        points = self._points(X)
+        return self._smoother.mean(points, *self._engine())
+
+    def cdf(self, X: ArrayLike, y: ArrayLike) -> Floats:
+        """The chance of a response of at most `y` at each row of `X`.
+
+        Give one y for each row, one y for all rows, or one row for many y.
+        """
+        points, values = self._paired(X, "y", y)
+        return self._smoother.cdf(points, values, *self._engine())
+
+    def quantile(self, X: ArrayLike, q: ArrayLike) -> Floats:
+        """The least training response whose :meth:`cdf` reaches `q`, paired with `X` as there."""
+        points, shares = self._paired(X, "q", q)
+        if shares.min() < 0 or shares.max() > 1:
+            raise InputError(f"q must lie from 0 to 1; got {shares.min():g} to {shares.max():g}.")
+        return self._smoother.quantile(points, shares, *self._engine())
+
+    def _engine(self) -> tuple[str, int]:
+        return check_choice("method", self.method, METHODS), thread_count(self.n_jobs)
+
+    def _validate(self, *arrays: Any, **options: Any) -> Any:
+        try:
+            return validate_data(self, *arrays, dtype=np.float64, **options)
+        except ValueError as error:
+            cause = str(error).split("\nConditionalCDF does not accept")[0]
+            raise InputError(cause.replace("Found array with 0", "X is empty: 0")) from None
+
+    def _points(self, X: ArrayLike) -> Floats:
+        if not hasattr(self, "_smoother"):
+            check_is_fitted(self, "_smoother")
+        # scikit-learn's validation takes longer than a single query does.
+        if (
+            type(X) is np.ndarray
+            and X.dtype == np.float64
+            and X.size > 0
+            and X.shape[1:] == (self.n_features_in_,)
+            and not hasattr(self, "feature_names_in_")
+        ):
+            return checks.finite("X", X)
+        return self._validate(X, reset=False)
+
+    def _paired(self, X: ArrayLike, name: str, values: ArrayLike) -> tuple[Floats, Floats]:
+        points, array = self._points(X), checks.finite(name, values)
+        if array.size == 1:
+            return points, np.full(len(points), array.item())
+        if len(points) == 1 and array.ndim == 1 and array.size:
+            points = points.repeat(array.size, axis=0)
+        return points, checks.vector(name, array, len(points))

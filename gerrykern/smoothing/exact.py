@@ -1,0 +1,47 @@
+"""Drive the pair-by-pair kernels over blocks of queries."""
+
+import numpy as np
+
+from gerrykern.kernels import layout
+from gerrykern.kernels.pairs import add_pairs, any_within, locate_share
+from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.threads import blocks, run
+
+_PAIRS_PER_TASK = 2**21  # two milliseconds: worth a thread, and quick to interrupt
+
+
+def empty_sums(m: int, width: int = layout.BRIEF) -> Floats:
+    """Sums of nothing, for m queries."""
+    sums = np.zeros((m, width))
+    sums[:, layout.SHIFT] = layout.EMPTY
+    return sums
+
+
+def _tasks(m: int, n: int) -> list[slice]:
+    return blocks(m, max(64, _PAIRS_PER_TASK // max(n, 1)))
+
+
+def exact_sums(sources: Floats, queries: Floats, threads: int, width: int = layout.BRIEF) -> Floats:
+    """Every query's sums over every source outside its group."""
+    n, sums = sources.shape[1], empty_sums(len(queries), width)
+    run(lambda b: add_pairs(sources, 0, n, queries[b], sums[b]), _tasks(len(queries), n), threads)
+    return sums
+
+
+def exact_locate(sources: Floats, queries: Floats, shares: Floats, threads: int) -> Ints:
+    """The first source at which each query's running weight reaches its share."""
+    n, out = sources.shape[1], np.empty(len(queries), np.int64)
+    tasks = _tasks(len(queries), n)
+    run(lambda b: locate_share(sources, 0, n, queries[b], shares[b], out[b]), tasks, threads)
+    return out
+
+
+def has_neighbor(sources: Floats, queries: Floats, bandwidths: float, threads: int) -> Bools:
+    """Whether each query is within so many of some source's bandwidths of that source."""
+    # Shuffled, a near source comes early if there are many, and the search stops there.
+    plain = sources.take(np.random.default_rng(0).permutation(sources.shape[1]), axis=1)
+    plain[layout.COST] = 0.0
+    limit = (bandwidths * layout.SLOPE_PER_BANDWIDTH) ** 2
+    out = np.empty(len(queries), np.bool_)
+    run(lambda b: any_within(plain, queries[b], limit, out[b]), blocks(len(out), 1024), threads)
+    return out

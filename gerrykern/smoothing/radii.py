@@ -1,0 +1,78 @@
+"""Nearest-neighbour distances, along each column or across all of them."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gerrykern.kernels.radius import slide_radius
+from gerrykern.smoothing import checks
+from gerrykern.support.arrays import Floats
+from gerrykern.support.threads import blocks, run, thread_count
+
+_NEIGHBORS_PER_CHUNK = 2**19  # pykdtree returns all k neighbours, though only the last is needed
+_ROWS_WORTH_A_THREAD = 10_000
+
+
+class SortedColumn:
+    """A column sorted once, which then gives the radii for any k in one pass."""
+
+    def __init__(self, values: Floats) -> None:
+        self.order = np.argsort(values)
+        self.ordered = values[self.order]
+
+    def radius(self, k: int) -> Floats:
+        """Each row's distance to its k-th nearest other row."""
+        out = np.empty(len(self.order))
+        slide_radius(self.ordered, self.order, k, out)
+        return out
+
+
+def column_threads(n_rows: int, threads: int) -> int:
+    """Threads for a job that makes a few passes over each column."""
+    return threads if n_rows >= _ROWS_WORTH_A_THREAD else 1
+
+
+def knn_radius(X: ArrayLike, k: ArrayLike, *, n_jobs: int | None = None) -> Floats:
+    """Distance from each value to its k-th nearest other value in the same column.
+
+    Parameters
+    ----------
+    X : array of shape (n, d)
+    k : int, or one int for each column
+        From 1 to n - 1. Duplicates count as neighbours, at distance 0.
+    n_jobs : int, optional
+        Threads. By default every usable core, or one inside a joblib or Dask worker.
+
+    Returns
+    -------
+    array of shape (n, d)
+
+    Examples
+    --------
+    >>> knn_radius([[0.0], [1.0], [1.0], [5.0]], k=1).ravel()
+    array([1., 0., 0., 4.])
+    """
+    data = checks.matrix(X)
+    counts = checks.neighbor_counts(k, len(data), data.shape[1], "k")
+    threads = column_threads(len(data), thread_count(n_jobs))
+    radii = run(lambda d: SortedColumn(data[:, d]).radius(counts[d]), range(len(counts)), threads)
+    return np.column_stack(radii)
+
+
+def joint_radius(rows: Floats, points: Floats, k: int, threads: int) -> Floats:
+    """Euclidean distance from each of `points` to its k-th nearest of `rows`."""
+    from pykdtree.kdtree import KDTree
+    from threadpoolctl import ThreadpoolController
+
+    tree = KDTree(np.ascontiguousarray(rows))
+    openmp = ThreadpoolController().select(user_api="openmp")
+
+    def search(block: slice) -> Floats:
+        distances, _ = tree.query(np.ascontiguousarray(points[block]), k=k)
+        return distances.reshape(-1, k)[:, -1].copy()
+
+    # OpenMP's threads hang a forked child. Its limit is per thread, so ours each set it to one.
+    chunk = max(1, min(_NEIGHBORS_PER_CHUNK // k, 2**28 // k**2))
+    with ThreadPoolExecutor(threads, initializer=lambda: openmp.limit(limits=1)) as pool:
+        return np.concatenate(list(pool.map(search, blocks(len(points), chunk))))

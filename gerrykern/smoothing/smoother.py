@@ -1,0 +1,115 @@
+"""A sample under one bandwidth: what it says of the response at new points."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.kernels import layout
+from gerrykern.smoothing.criteria import all_scores
+from gerrykern.smoothing.exact import exact_locate, exact_sums, has_neighbor
+from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.smoothing.search import choose_setting
+from gerrykern.support import progress
+from gerrykern.support.arrays import Bools, Floats, Ints
+
+_USUAL_PASSES = 100  # of a search, for its progress bar
+
+
+class Comparison(NamedTuple):
+    """How given responses stand in the distributions predicted for them."""
+
+    mean: Floats
+    below: Floats
+    same: Floats
+    above: Floats
+    effective_n: Floats
+
+
+def best_setting(
+    sample: Sample,
+    cv_weight: Floats,
+    criterion: str,
+    method: str,
+    threads: int,
+    *,
+    k: tuple[int, ...] | None = None,
+    scale: tuple[float, ...] | None = None,
+    title: str = "Choosing the bandwidth",
+) -> Setting:
+    """The k and the scales that minimise `criterion`. Those given are kept."""
+    if k is not None and scale is not None:
+        return Setting(k, scale)
+
+    with progress.stage(title, _USUAL_PASSES) as advance:
+
+        def loss(setting: Setting) -> float:
+            score = all_scores(sample, setting, cv_weight, method, threads)[criterion]
+            advance(1)
+            return score if criterion.endswith("aicc") else math.log(max(score, 1e-300))
+
+        return choose_setting(sample, loss, k, scale, threads)
+
+
+class Smoother:
+    """Weighted means and distributions of a sample's responses.
+
+    Rows may belong to `groups` (numbered from 0). A query that names a group is then answered
+    from the rows outside it; -1 names none.
+    """
+
+    def __init__(
+        self, sample: Sample, setting: Setting, threads: int, groups: Ints | None = None
+    ) -> None:
+        self.sample, self.setting = sample, setting
+        sources = sample.sources(setting, threads)
+        sources[layout.RANK] = sample.ranks(sample.y)
+        if groups is not None:
+            sources[layout.GROUP] = groups
+        self.sources = sources.take(np.argsort(sample.y, kind="stable"), axis=1)
+        sample.forget_radii()
+
+    def _queries(self, X: Floats, groups: Ints | None, threads: int) -> Floats:
+        queries = self.sample.queries(X, self.setting, threads)
+        if groups is not None:
+            queries[:, layout.QUERY_GROUP] = groups
+        return queries
+
+    def _means(self, sums: Floats) -> Floats:
+        share = np.minimum(np.maximum(sums[:, layout.WEIGHTED] / sums[:, layout.TOTAL], 0.0), 1.0)
+        return self.sample.low + self.sample.span * share
+
+    def mean(self, X: Floats, method: str, threads: int, groups: Ints | None = None) -> Floats:
+        """The expected response at each row of `X`."""
+        return self._means(exact_sums(self.sources, self._queries(X, groups, threads), threads))
+
+    def compare(
+        self, X: Floats, y: Floats, method: str, threads: int, groups: Ints | None = None
+    ) -> Comparison:
+        """Place each ``y[i]`` in the distribution at ``X[i]``."""
+        queries = self._queries(X, groups, threads)
+        queries[:, layout.QUERY_RANK] = self.sample.ranks(y)
+        sums = exact_sums(self.sources, queries, threads, layout.DETAILED)
+        total = sums[:, layout.TOTAL]
+        below = np.minimum(sums[:, layout.BELOW] / total, 1.0)
+        same = np.minimum(sums[:, layout.SAME] / total, 1.0 - below)
+        effective_n = total**2 / sums[:, layout.SQUARES]
+        return Comparison(self._means(sums), below, same, 1.0 - below - same, effective_n)
+
+    def cdf(self, X: Floats, y: Floats, method: str, threads: int) -> Floats:
+        """The chance of a response of at most ``y[i]`` at ``X[i]``."""
+        found = self.compare(X, y, method, threads)
+        return np.where(y >= self.sample.levels[-1], 1.0, found.below + found.same)
+
+    def quantile(
+        self, X: Floats, q: Floats, method: str, threads: int, groups: Ints | None = None
+    ) -> Floats:
+        """The least response whose `cdf` at ``X[i]`` reaches ``q[i]``."""
+        found = exact_locate(self.sources, self._queries(X, groups, threads), q, threads)
+        return self.sample.levels[self.sources[layout.RANK, found].astype(np.int64)]
+
+    def is_near(
+        self, X: Floats, bandwidths: float, threads: int, groups: Ints | None = None
+    ) -> Bools:
+        """Whether each row of `X` lies within so many bandwidths of some row of the sample."""
+        return has_neighbor(self.sources, self._queries(X, groups, threads), bandwidths, threads)

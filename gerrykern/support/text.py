@@ -1,0 +1,37 @@
+"""Keep users' text as text, wherever it is shown."""
+
+import re
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Control characters, and the marks that reverse the text around them.
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: object) -> str:
+    """Spell out the characters that a terminal would obey."""
+    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
+
+
+def count(n: float, noun: str, plural: str = "") -> str:
+    """A number with its noun.
+
+    >>> count(1, "party", "parties"), count(1200, "seat")
+    ('1 party', '1,200 seats')
+    """
+    return f"{n:,.10g} {noun if n == 1 else plural or noun + 's'}"
+
+
+def to_csv(frame: "pd.DataFrame") -> str:
+    """A table as CSV, with an apostrophe before any text that a spreadsheet would run."""
+
+    def guard(column: "pd.Series") -> "pd.Series":
+        if column.dtype.kind in "biuf":
+            return column
+        text = column.astype(str)
+        return column.mask(text.str.match(r"\s*[=+\-@]|[\t\r]", na=False), "'" + text)
+
+    header = guard(frame.columns.to_series()).tolist()
+    return frame.apply(guard).to_csv(index=False, header=header, lineterminator="\n")

@@ -1,0 +1,21 @@
+"""Made-up training data, in the shapes that break kernel code."""
+
+import numpy as np
+
+SHAPES = ["plain", "ties", "constant", "isolated", "skewed", "one_column", "five_columns"]
+
+
+def sample(shape, n=300, seed=0):
+    rng = np.random.default_rng(seed)
+    v, t = rng.beta(1.2, 3.5, n), 0.5 - 0.3 * rng.beta(1.5, 3, n)
+    if shape == "ties":
+        v, t = v.round(1), np.where(rng.random(n) < 0.7, 0.5, t.round(2))
+    elif shape == "constant":
+        t[:] = 0.1
+    elif shape == "isolated":
+        v[0], t[1] = 40.0, -9.0
+    elif shape == "skewed":
+        v = np.where(rng.random(n) < 0.9, rng.lognormal(-6, 1, n), v)
+    y = rng.binomial(15, 1 / (1 + np.exp(-14 * np.clip(v - t, -2, 2)))) / 15
+    columns = {"one_column": [v], "five_columns": [v, t, *rng.normal(size=(3, n))]}
+    return np.column_stack(columns.get(shape, [v, t])), y

@@ -1,0 +1,106 @@
+"""ConditionalCDF as scikit-learn's users meet it, and its automatic bandwidth."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+from samples import sample
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+import gerrykern as gk
+
+
+@parametrize_with_checks([gk.ConditionalCDF()])
+def test_scikit_learn_conventions(estimator, check):
+    check(estimator)
+
+
+def test_grid_search_over_a_pipeline():
+    pipeline = make_pipeline(StandardScaler(), gk.ConditionalCDF(scale=1.0))
+    grid = {"conditionalcdf__n_neighbors": [20, 190]}
+    search = GridSearchCV(pipeline, grid, cv=3).fit(*sample("plain"))
+    assert search.best_params_ == {"conditionalcdf__n_neighbors": 20}
+    assert search.best_score_ > 0.8
+
+
+@pytest.mark.parametrize("shape", ["plain", "ties", "skewed"])
+def test_the_search_matches_a_grid(shape):
+    X, y = sample(shape, 500)
+    model = gk.ConditionalCDF().fit(X, y)
+    scales = np.geomspace(0.1, 10, 9)
+    grid = product([5, 15, 50, 120, 250], product(scales, scales))
+    best = min(gk.cv_score(X, y, k, scale) for k, scale in grid)
+    assert gk.cv_score(X, y, model.n_neighbors_, model.scale_) < best + 0.01
+
+
+@pytest.mark.parametrize("bandwidth", ["per_column", "adaptive", "generalized", "fixed"])
+@pytest.mark.parametrize("criterion", ["kl_aicc", "kl", "l1", "l2", "aicc"])
+def test_every_criterion_and_bandwidth_learns(bandwidth, criterion):
+    model = gk.ConditionalCDF(bandwidth=bandwidth, criterion=criterion).fit(*sample("plain"))
+    assert model.score(*sample("plain", seed=1)) > 0.8
+
+
+def test_an_irrelevant_column_is_smoothed_away():
+    rng = np.random.default_rng(0)
+    X = rng.random((600, 2))
+    model = gk.ConditionalCDF().fit(X, np.sin(9 * X[:, 0]) + rng.normal(0, 0.1, 600))
+    assert model.criterion_ == "aicc"
+    assert model.scale_[1] > 10 * model.scale_[0]
+
+
+def test_what_is_given_is_kept():
+    X, y = sample("plain")
+    assert gk.ConditionalCDF(n_neighbors=[9, 40]).fit(X, y).n_neighbors_.tolist() == [9, 40]
+    assert gk.ConditionalCDF(scale=0.7).fit(X, y).scale_.tolist() == [0.7, 0.7]
+
+
+X, y = sample("plain", 20)
+
+
+def spoilt(array, value):
+    array = array.copy()
+    array[3] = value
+    return array
+
+
+@pytest.mark.parametrize(
+    "call", [gk.cv_score, lambda X, y, k, **o: gk.ConditionalCDF(k, **o).fit(X, y)]
+)
+@pytest.mark.parametrize(
+    ("arguments", "options", "message"),
+    [
+        ((spoilt(X, np.nan), y, 3), {}, "NaN"),
+        ((spoilt(X, np.inf), y, 3), {}, "infinit"),
+        ((X, spoilt(y, np.nan), 3), {}, "y .*NaN"),
+        ((X[:0], y[:0], 3), {}, "empty"),
+        ((X, y[:5], 3), {}, "20"),
+        ((X, y, 0), {}, "from 1 to 19"),
+        ((X, y, 20), {}, "from 1 to 19"),
+        ((X, y, 2.5), {}, "whole number"),
+        ((X, y, [1, 2, 3]), {}, "each of the 2 columns"),
+        ((X, y, 3), {"scale": -1}, "above 0"),
+        ((X, y + 1, 3), {"criterion": "kl"}, "'l1', 'l2' or 'aicc'"),
+        ((X, y - 1, 3), {"criterion": "kl_aicc"}, "'l1', 'l2' or 'aicc'"),
+        ((X, y, 3), {"criterion": "best"}, "criterion must be one of"),
+        ((X, y, 3), {"method": "fast"}, "method must be one of"),
+        ((X, y, 3), {"n_jobs": 0}, "n_jobs"),
+        ((X, y, [2, 3]), {"bandwidth": "adaptive"}, "one n_neighbors"),
+        ((X.round(), y, 3), {"min_radius": 0}, "Raise min_radius"),
+    ],
+)
+def test_bad_input_is_named(call, arguments, options, message):
+    with pytest.raises(gk.InputError, match=message):
+        call(*arguments, **options)
+
+
+def test_bad_queries_are_named():
+    model = gk.ConditionalCDF(3, 1).fit(X, y)
+    with pytest.raises(gk.InputError, match="NaN at row 3"):
+        model.predict(spoilt(X, np.nan))
+    with pytest.raises(gk.InputError, match="q must lie"):
+        model.quantile(X, 1.5)
+    with pytest.raises(gk.InputError, match="one value for each of the 20 rows"):
+        model.cdf(X, [0.1, 0.2])
