@@ -1,0 +1,10 @@
+"""The rows that benchmarks run on."""
+
+import numpy as np
+
+
+def simulated_rows(n, seed=0):
+    """Simulated parties: X is vote share and threshold, y the share of 15 seats."""
+    rng = np.random.default_rng(seed)
+    v, t = rng.beta(1.2, 3.5, n), 0.5 - 0.3 * rng.beta(1.5, 3, n)
+    return np.column_stack([v, t]), rng.binomial(15, 1 / (1 + np.exp(-14 * (v - t)))) / 15

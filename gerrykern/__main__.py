@@ -1,0 +1,6 @@
+"""``python -m gerrykern``."""
+
+from gerrykern.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""The ``gerrykern`` program: its commands, and how it ends."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import gerrykern as gk
+from gerrykern.cli import audit, console, inspect
+from gerrykern.cli.options import with_groups
+from gerrykern.support import progress
+
+# Rich's help pages would double the start-up time.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (audit.demo, audit.audit, inspect.inspect):
+    app.command()(with_groups(command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"gerrykern {gk.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Find electoral bias in first-past-the-post elections with any number of parties."""
+
+
+def main() -> None:
+    """Run the program. Bad input exits with 2, and a failure of the system with 1."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with progress.listening(console.progress_bar if sys.stderr.isatty() else None):
+            try:
+                app(prog_name="gerrykern")
+            finally:
+                sys.stdout.flush()
+    except gk.InputError as error:
+        console.note(f"Error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            place = error.filename or "standard output"
+            console.note(f"Error: {place}: {error.strerror or error}.")
+        # Python flushes once more as it exits, and would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

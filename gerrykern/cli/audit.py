@@ -1,0 +1,87 @@
+"""The commands that score elections: ``audit`` and ``demo``."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import gerrykern as gk
+from gerrykern.cli import console
+from gerrykern.cli.options import Detecting, Files, Form, Format, SeedOption, Top
+from gerrykern.support.text import count
+
+if TYPE_CHECKING:
+    from gerrykern.detect.outcome import Audit
+
+
+def audit(
+    files: Files,
+    detecting: Detecting,
+    reference: Annotated[
+        list[str] | None,
+        Option(metavar="FILE", help="Elections to learn from. By default, those audited."),
+    ] = None,
+    form: Form = Format.table,
+    top: Top = 15,
+) -> None:
+    """Rank elections by how unusually votes became seats."""
+    results = gk.read_results(files)
+    console.note(*results.notes)
+    if reference:
+        usual = gk.read_results(reference)
+        console.note(*(f"Reference: {line}" for line in usual.notes))
+        outcome = gk.BiasDetector(**detecting.given()).fit(usual).audit(results)
+    else:
+        outcome = gk.audit(results, **detecting.given())
+    _show(outcome, form, top)
+
+
+def demo(
+    detecting: Detecting,
+    elections: Annotated[int, Option(min=3, help="Elections to simulate.")] = 500,
+    seed: SeedOption = 0,
+    form: Form = Format.table,
+    top: Top = 15,
+) -> None:
+    """Audit simulated elections, a few of them packed and cracked. Works offline."""
+    results, truth = gk.datasets.simulate(elections, random_state=seed)
+    console.note(*results.notes)
+    outcome = gk.audit(results, **detecting.given())
+    planted = outcome.elections["election"].isin(truth.loc[truth["gerrymandered"], "election"])
+    _show(outcome, form, top, {"Planted": ["yes" if p else "no" for p in planted[:top]]})
+    n, flagged = int(planted.sum()), outcome.elections["flagged"]
+    console.note(
+        f"The simulator packed and cracked {count(n, 'election')}: {planted[:n].sum()} of them "
+        f"rank in the first {n}, and {(planted & flagged).sum()} are among the "
+        f"{flagged.sum()} flagged."
+    )
+
+
+def _show(
+    outcome: "Audit", form: Format, top: int, more: dict[str, list[str]] | None = None
+) -> None:
+    from gerrykern.detect import wording
+
+    if form is not Format.table:
+        console.show_frame(outcome.elections, form)
+        return
+    first = outcome.elections.head(top)
+    doubted = first["warning"] != ""
+    console.say(wording.headline(outcome))
+    console.say()
+    console.show_table(
+        {
+            "Election": first["election"] + doubted.map({True: " *", False: ""}),
+            "Index": [f"{value:.3f}" for value in first["index"]],
+            "Rank p": [f"{value:.3f}" for value in first["rank_p_value"]],
+            "Flagged": ["yes" if flag else "no" for flag in first["flagged"]],
+            "Who gained": wording.gains(outcome, first),
+            **(more or {}),
+        },
+        left=["Election", "Who gained"],
+    )
+    console.say()
+    for name, warning in first.loc[doubted, ["election", "warning"]].itertuples(index=False):
+        console.say(f"* {name}: {warning}.")
+    if len(first) < len(outcome.elections):
+        console.say(f"These are the {len(first)} most unusual. --format csv gives them all.")
+    console.say("A low index means unusual. It shows bias, not intent, and is not a p-value.")

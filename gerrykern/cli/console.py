@@ -1,0 +1,91 @@
+"""Tables to standard output; notes and progress to standard error."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from gerrykern.cli.options import Format
+from gerrykern.support import progress
+from gerrykern.support.text import printable, to_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from rich.console import Console
+
+_PIPE_WIDTH = 120
+
+
+def _console() -> "Console":
+    from rich.console import Console
+
+    width = None if sys.stdout.isatty() else _PIPE_WIDTH
+    return Console(markup=False, emoji=False, highlight=False, width=width)
+
+
+def note(*lines: str) -> None:
+    """Tell the user something that is not the result."""
+    for line in lines:
+        print(printable(line), file=sys.stderr)
+
+
+def say(text: str = "") -> None:
+    """Print a paragraph of the result."""
+    _console().print(printable(text))
+
+
+def show_table(columns: Mapping[str, Iterable[object]], left: Sequence[str] = ()) -> None:
+    """Print columns of cells. Those named in `left` hold text, and the others numbers."""
+    from rich import box
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for name in columns:
+        text = name in left
+        table.add_column(
+            printable(name), justify="left" if text else "right", overflow="fold", no_wrap=not text
+        )
+    for row in zip(*columns.values(), strict=True):
+        table.add_row(*map(printable, row))
+    _console().print(table)
+
+
+def show_frame(frame: "pd.DataFrame", form: Format) -> None:
+    """Print a whole data frame in the chosen form."""
+    import numpy as np
+
+    if form is Format.csv:
+        sys.stdout.write(to_csv(frame))
+    elif form is Format.json:
+        known = frame.notna() & ~frame.isin([np.inf, -np.inf])  # JSON has no NaN and no infinity
+        rows = frame.astype(object).where(known, None).to_dict("records")
+        print("[" + ",\n ".join(json.dumps(row) for row in rows) + "]")
+    else:
+        cells = {name: [_cell(value) for value in frame[name]] for name in frame}
+        show_table(cells, left=[name for name in frame if frame[name].dtype.kind not in "iuf"])
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or value != value:
+        return ""
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+@contextmanager
+def progress_bar(title: str, total: float) -> Iterator[progress.Advance]:
+    """Draw a stage of work on a terminal, and wipe it when the stage ends."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    label = TextColumn("{task.description}", markup=False)
+    columns = (label, BarColumn(), TimeElapsedColumn())
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task(printable(title), total=total)
+        yield lambda units: bar.advance(task, units)

@@ -1,0 +1,73 @@
+"""Options that several commands share."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from enum import StrEnum
+from typing import Annotated, Any, TypeAlias
+
+from typer import Argument, Option
+
+
+class Format(StrEnum):
+    """What goes to standard output."""
+
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+class Strata(StrEnum):
+    """Which parties are compared."""
+
+    banded = "banded"
+    at_least = "at_least"
+
+
+Files: TypeAlias = Annotated[
+    list[str], Argument(metavar="FILE...", help="Election results.", show_default=False)
+]
+Form: TypeAlias = Annotated[Format, Option("--format", help="What goes to standard output.")]
+Top: TypeAlias = Annotated[int, Option(min=1, help="Rows to show in the table format.")]
+Jobs: TypeAlias = Annotated[int | None, Option(help="Threads. By default, every usable core.")]
+SeedOption: TypeAlias = Annotated[int, Option("--seed", min=0, help="Seeds the random numbers.")]
+
+
+@dataclasses.dataclass
+class Detecting:
+    """The detector's options. Those left out keep the detector's defaults."""
+
+    strata: Annotated[
+        Strata | None,
+        Option(help="Compare parties of about as many districts (default), or at least as many."),
+    ] = None
+    alpha: Annotated[float | None, Option(help="Flag an index under this. [default: 0.05]")] = None
+    jobs: Jobs = None
+
+    def given(self) -> dict[str, Any]:
+        """As keyword arguments of the detector."""
+        options = {"strata": self.strata and self.strata.value, "alpha": self.alpha}
+        return {k: v for k, v in options.items() if v is not None} | {"n_jobs": self.jobs}
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show each dataclass parameter of `command` to Typer as one option for each field."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: p.annotation for name, p in own.items() if dataclasses.is_dataclass(p.annotation)
+    }
+    flat = [p for name, p in own.items() if name not in groups]
+    for group in groups.values():
+        flat += inspect.signature(group).parameters.values()
+
+    @functools.wraps(command)
+    def wrapper(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{f.name: given.pop(f.name) for f in dataclasses.fields(group)})
+        command(**given)
+
+    flat = [p.replace(kind=p.KEYWORD_ONLY) for p in flat]
+    wrapper.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {p.name: p.annotation for p in flat}
+    return wrapper

@@ -1,0 +1,1 @@
+"""Thresholds, strata, p-values and the election index."""

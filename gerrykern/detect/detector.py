@@ -1,0 +1,234 @@
+"""Learn how votes usually become seats, and score elections against that."""
+
+import copy
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from gerrykern.detect import verdict
+from gerrykern.detect.competition import competition
+from gerrykern.detect.outcome import Audit
+from gerrykern.detect.reference import Parties, Reference
+from gerrykern.detect.strata import RULES, Band, make_bands
+from gerrykern.detect.threshold import SeatThreshold
+from gerrykern.results.read import Readable, read_results
+from gerrykern.results.table import Coded, Results
+from gerrykern.smoothing import checks
+from gerrykern.smoothing.criteria import CRITERIA, METHODS
+from gerrykern.smoothing.sample import Setting
+from gerrykern.smoothing.smoother import Comparison, best_setting
+from gerrykern.support.arrays import Ints, Seed
+from gerrykern.support.errors import InputError, check_choice, check_count, check_number
+from gerrykern.support.threads import thread_count
+
+_LEAST_ELECTIONS = 3
+
+
+class BiasDetector(BaseEstimator):
+    """Say how unusually elections turned votes into seats, against a reference of others.
+
+    It finds bias, not intent: geography can tilt an election as a drawn map does.
+
+    Parameters
+    ----------
+    strata : {"banded", "at_least"}
+        Compare a party with those that stood in about as many districts, or, as in the paper,
+        with all that stood in at least as many.
+    alpha : float
+        An election is flagged where its index is under this.
+    cutoff : int
+        Under "at_least", parties from this many districts up share one model.
+    n_neighbors, scale, criterion, min_radius, method, n_jobs
+        As in :class:`ConditionalCDF`, for each stratum. The columns are vote share and
+        threshold, and a k beyond a stratum's size is lowered to fit it.
+    random_state : int, Generator, RandomState or None
+        Seeds the :class:`SeatThreshold`.
+
+    Attributes
+    ----------
+    threshold_ : SeatThreshold
+    strata_ : DataFrame
+        Each stratum's range of districts, number of parties, k and scales.
+    reference_index_ : Series
+        The index of each election of the reference, by name, judged by the others.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> usual = gk.datasets.simulate(200, gerrymandered=0, random_state=0).results
+    >>> detector = BiasDetector().fit(usual)
+    >>> drawn = gk.datasets.simulate(1, 30, gerrymandered=1, strength=1, random_state=1).results
+    >>> audit = detector.audit(drawn.table.assign(election="Drawn"))
+    >>> audit.elections.rank_p_value.item() < 0.01
+    True
+    """
+
+    def __init__(
+        self,
+        strata: str = "banded",
+        alpha: float = 0.05,
+        *,
+        cutoff: int = 15,
+        n_neighbors: ArrayLike = "auto",
+        scale: ArrayLike = "auto",
+        criterion: str = "kl_aicc",
+        min_radius: float = 0.1,
+        method: str = "auto",
+        n_jobs: int | None = None,
+        random_state: Seed = 0,
+    ) -> None:
+        self.strata = strata
+        self.alpha = alpha
+        self.cutoff = cutoff
+        self.n_neighbors = n_neighbors
+        self.scale = scale
+        self.criterion = criterion
+        self.min_radius = min_radius
+        self.method = method
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def fit(self, reference: Readable, y: None = None) -> Self:
+        """Learn from `reference`: results, or anything that :func:`read_results` takes."""
+        self._fit(read_results(reference))
+        return self
+
+    def audit(self, results: Readable) -> Audit:
+        """Score elections. One that the reference has under the same name is left out of it."""
+        check_is_fitted(self)
+        self._check_options()
+        results = read_results(results)
+        own = self.reference_index_.index.get_indexer(Coded(results).election_names)
+        parties = self._describe(results, own)
+        found = self._reference.compare(parties, self.method, thread_count(self.n_jobs))
+        return self._outcome(results, own, parties, found)
+
+    def _check_options(self) -> None:
+        check_choice("strata", self.strata, RULES)
+        check_number("alpha", self.alpha, 0, 1, strict=True)
+        check_count("cutoff", self.cutoff)
+        check_choice("criterion", self.criterion, CRITERIA)
+        check_number("min_radius", self.min_radius)
+        check_choice("method", self.method, METHODS)
+        thread_count(self.n_jobs)
+
+    def _fit(self, results: Results) -> tuple[Ints, Parties, Comparison]:
+        """Fit, and return the reference's own scores, which its ranking needs anyway."""
+        self._check_options()
+        names = Coded(results).election_names
+        if len(names) < _LEAST_ELECTIONS:
+            raise InputError(
+                f"A reference of {len(names)} election{'s' * (len(names) > 1)} is too small to "
+                "learn from, since an election never helps to judge itself. Bring a reference of "
+                f"many similar elections (at least {_LEAST_ELECTIONS}, ideally hundreds), such as "
+                "other years or regions: --reference FILE, or "
+                "BiasDetector().fit(reference).audit(results)."
+            )
+        self.threshold_ = SeatThreshold(self.random_state).fit(results)
+        own = np.arange(len(names))
+        parties = self._describe(results, own)
+        ordered = parties.ordered()
+        bands = make_bands(self.strata, self.cutoff, parties.contested, parties.election)
+        reference = Reference(ordered, bands, self._tune(ordered, bands), self.min_radius)
+        found = reference.compare(parties, self.method, thread_count(self.n_jobs))
+        index = verdict.election_index(parties.election, parties.weight, verdict.p_values(found))
+        self._adopt(reference, pd.Series(index, pd.Index(names, name="election"), name="index"))
+        return own, parties, found
+
+    def _adopt(self, reference: Reference, index: pd.Series) -> None:
+        self._reference, self.reference_index_ = reference, index
+        scales = np.array([setting.scale for setting in reference.settings])
+        self.strata_ = pd.DataFrame(
+            {
+                "fewest_districts": reference.spans[:, 0],
+                "most_districts": reference.spans[:, 1],
+                "parties": [smoother.sample.n for smoother in reference.smoothers],
+                "n_neighbors": [max(setting.n_neighbors) for setting in reference.settings],
+                "scale_vote_share": scales[:, 0],
+                "scale_threshold": scales[:, 1],
+            }
+        )
+
+    def _describe(self, results: Results, own: Ints) -> Parties:
+        coded, table = Coded(results), results.parties()
+        races = competition(coded.district, coded.votes)
+        contested = table["contested"].to_numpy()
+        each = self.threshold_.threshold(races.n, races.rivals)
+        # Rounding makes equal values equal, whatever the order in which they were summed.
+        threshold = (np.bincount(coded.party, each) / contested).round(12)
+        return Parties(
+            own[coded.party_election],
+            contested,
+            np.column_stack([table["vote_share"], threshold]),
+            table["seat_share"].to_numpy().round(12),
+            table["weight"].to_numpy(),
+        )
+
+    def _tune(self, parties: Parties, bands: list[Band]) -> list[Setting]:
+        members = [parties.take(band.holds(parties.contested)) for band in bands]
+        scale = None if checks.is_auto(self.scale) else checks.scales(self.scale, 2)
+        asked = None
+        if not checks.is_auto(self.n_neighbors):
+            asked = checks.neighbor_counts(self.n_neighbors, len(parties.weight), 2)
+        threads, settings = thread_count(self.n_jobs), []
+        for i, some in enumerate(members):
+            sample = some.sample(self.min_radius)
+            weights = checks.cv_weights(some.weight if some.weight.any() else None, sample.n)
+            k = asked and tuple(min(count, sample.n - 1) for count in asked)
+            title = f"Choosing bandwidths, stratum {i + 1} of {len(bands)}"
+            options = (weights, self.criterion, self.method, threads)
+            settings.append(best_setting(sample, *options, k=k, scale=scale, title=title))
+        return settings
+
+    def _outcome(self, results: Results, own: Ints, parties: Parties, found: Comparison) -> Audit:
+        coded = Coded(results)
+        p_value = verdict.p_values(found)
+        table = results.parties().assign(
+            threshold=parties.features[:, 1],
+            expected_seats=found.mean * parties.contested,
+            prob_fewer=found.below,
+            prob_same=found.same,
+            prob_more=found.above,
+            p_value=p_value,
+            effective_n=found.effective_n,
+        )
+        election, threads = coded.party_election, thread_count(self.n_jobs)
+        index = verdict.election_index(election, parties.weight, p_value)
+        doubts = verdict.warnings(self._reference, parties, table, election, self.alpha, threads)
+        elections = pd.DataFrame(
+            {
+                "election": coded.election_names.tolist(),
+                "districts": np.bincount(coded.district_election),
+                "index": index,
+                "rank_p_value": verdict.rank_p_values(index, own, self.reference_index_.to_numpy()),
+                "flagged": index < self.alpha,
+                "favoured": table["party"].array.take(verdict.most_favoured(election, table)),
+                "warning": doubts,
+            }
+        ).sort_values("index", kind="stable", ignore_index=True)
+        return Audit(elections, table, results, copy.copy(self))
+
+
+def audit(results: Readable, **options: Any) -> Audit:
+    """Rank a set of elections by bias, each judged by all the others.
+
+    Parameters
+    ----------
+    results : Results, or anything that :func:`read_results` takes
+    **options
+        Those of :class:`BiasDetector`.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> results, truth = gk.datasets.simulate(200, random_state=0)
+    >>> first = gk.audit(results).elections.election[0]
+    >>> bool(truth.set_index("election").gerrymandered[first])
+    True
+    """
+    detector, results = BiasDetector(**options), read_results(results)
+    return detector._outcome(results, *detector._fit(results))

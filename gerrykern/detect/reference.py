@@ -1,0 +1,84 @@
+"""A reference's parties in strata, each with a kernel model of the seat share."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gerrykern.detect.strata import Band, judging_band
+from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.smoothing.smoother import Comparison, Smoother
+from gerrykern.support import progress
+from gerrykern.support.arrays import Bools, Floats, Ints
+
+FAR = 3.0  # bandwidths
+OUTSIDE = 2.0  # times the band's fewest or most districts
+
+
+class Parties(NamedTuple):
+    """Parties as the models see them. `election` numbers the reference's; -1 is none of them."""
+
+    election: Ints
+    contested: Ints
+    features: Floats  # (n, 2): vote share and threshold
+    seat_share: Floats
+    weight: Floats
+
+    def take(self, rows: Ints | Bools) -> "Parties":
+        """Some of the parties."""
+        columns: list[Any] = [values[rows] for values in self]
+        return Parties(*columns)
+
+    def ordered(self) -> "Parties":
+        """The parties in an order that owes nothing to a file's order or to names."""
+        keys = (self.weight, self.seat_share, *self.features.T[::-1])
+        return self.take(np.lexsort(np.round(keys, 12)))
+
+    def sample(self, min_radius: float) -> Sample:
+        """The parties as training rows."""
+        return Sample(self.features, self.seat_share, "per_column", min_radius)
+
+
+class Reference:
+    """The `parties` of a reference, under one setting for each of its `bands`."""
+
+    def __init__(
+        self, parties: Parties, bands: list[Band], settings: list[Setting], min_radius: float
+    ) -> None:
+        self.parties, self.bands, self.settings = parties, bands, settings
+        self.min_radius = min_radius
+        members = [parties.take(band.holds(parties.contested)) for band in bands]
+        #: The fewest and the most districts in each band.
+        self.spans = np.array([(some.contested.min(), some.contested.max()) for some in members])
+        self.smoothers = [
+            Smoother(some.sample(min_radius), setting, 1, some.election)
+            for some, setting in zip(members, settings, strict=True)
+        ]
+
+    def _by_band(self, parties: Parties) -> Iterator[tuple[Smoother, Ints, Parties]]:
+        band = judging_band(self.bands, parties.contested)
+        for i, smoother in enumerate(self.smoothers):
+            if len(rows := np.flatnonzero(band == i)):
+                yield smoother, rows, parties.take(rows)
+
+    def compare(self, parties: Parties, method: str, threads: int) -> Comparison:
+        """Place each party's seat share among those of like parties in other elections."""
+        found = np.empty((len(Comparison._fields), len(parties.weight)))
+        with progress.stage("Comparing parties", len(parties.weight)) as advance:
+            for smoother, rows, some in self._by_band(parties):
+                found[:, rows] = smoother.compare(
+                    some.features, some.seat_share, method, threads, some.election
+                )
+                advance(len(rows))
+        return Comparison(*found)
+
+    def is_far(self, parties: Parties, threads: int) -> Bools:
+        """Which parties are over `FAR` bandwidths from every party they are compared with."""
+        far = np.empty(len(parties.weight), bool)
+        for smoother, rows, some in self._by_band(parties):
+            far[rows] = ~smoother.is_near(some.features, FAR, threads, some.election)
+        return far
+
+    def band_spans(self, contested: Ints) -> Ints:
+        """The fewest and the most districts, (n, 2), among the parties each is compared with."""
+        return self.spans[judging_band(self.bands, contested)]

@@ -1,0 +1,1 @@
+"""From users' files to one checked table of candidates, and on to parties."""

@@ -1,0 +1,128 @@
+"""The checked table of candidates, and the parties that they add up to."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.results.labels import Labels, first_rows, group_ids, group_max
+from gerrykern.support.arrays import Floats, Ints
+
+
+def seats_won(district_ids: Ints, votes: Floats) -> Floats:
+    """1 for each district's leader and 0 for the rest. Tied leaders share the seat."""
+    leads = votes == group_max(district_ids, votes)[district_ids]
+    return leads / np.bincount(district_ids, leads)[district_ids]
+
+
+def _counts(values: Floats | Ints) -> Floats | Ints:
+    whole = (values == np.rint(values)).all() and values.max() < 2**62
+    return values.astype(np.int64) if whole else values
+
+
+class Results:
+    """Contested single-seat districts, one row for each candidate. See :func:`read_results`.
+
+    Attributes
+    ----------
+    notes : list of str
+        What was dropped, merged or guessed on the way in, with counts.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> results = gk.read_results(pd.DataFrame({
+    ...     "election": "Town", "district": ["East", "East", "West", "West"],
+    ...     "party": ["Red", "Blue", "Red", "Green"], "votes": [60, 40, 45, 55]}))
+    >>> results.table.won.tolist()
+    [1.0, 0.0, 0.0, 1.0]
+    >>> results.parties()[["party", "contested", "seats", "vote_share", "weight"]]
+       party  contested  seats  vote_share  weight
+    0    Red          2    1.0       0.525   0.525
+    1  Green          1    1.0       0.550   0.275
+    2   Blue          1    0.0       0.400   0.200
+    """
+
+    def __init__(
+        self,
+        election: Labels,
+        district: Labels,
+        party: Labels,
+        votes: Floats,
+        won: Floats | None = None,
+        notes: Iterable[str] = (),
+    ) -> None:
+        self._election, self._district, self._party = election.sorted(), district, party
+        self._votes = votes
+        self._district_ids = group_ids(self._election.codes, district.codes)
+        self._won = seats_won(self._district_ids, votes) if won is None else won
+        self.notes = list(notes)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Results: {len(self._election.names):,} elections, "
+            f"{self._district_ids.max() + 1:,} districts, {len(self._votes):,} candidates>"
+        )
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A new frame of election, district, party, votes and won (a share, in a tie)."""
+        return pd.DataFrame(
+            {
+                "election": self._election.column(),
+                "district": self._district.column(),
+                "party": self._party.column(),
+                "votes": _counts(self._votes),
+                "won": self._won,
+            }
+        )
+
+    def parties(self) -> pd.DataFrame:
+        """One row for each party of each election, the largest first.
+
+        ``vote_share`` and ``seat_share`` are taken over the ``contested`` districts in which
+        the party stood; ``weight`` is its share of all the election's votes.
+        """
+        ids, first = self._party_rows
+        election = self._election[first]
+        votes, contested = np.bincount(ids, self._votes), np.bincount(ids)
+        seats = np.bincount(ids, self._won)
+        cast = np.bincount(self._district_ids, self._votes)[self._district_ids]
+        return pd.DataFrame(
+            {
+                "election": election.column(),
+                "party": self._party[first].column(),
+                "votes": _counts(votes),
+                "contested": contested,
+                "seats": seats,
+                "vote_share": votes / np.bincount(ids, cast),
+                "seat_share": seats / contested,
+                "weight": votes / np.bincount(election.codes, votes)[election.codes],
+            }
+        )
+
+    @cached_property
+    def _party_rows(self) -> tuple[Ints, Ints]:
+        """Each candidate's row in `parties`, and one candidate of each such row."""
+        ids = group_ids(self._election.codes, self._party.codes)
+        first = first_rows(ids)
+        by_name = self._party[first].sorted().codes
+        order = np.lexsort((by_name, -np.bincount(ids, self._votes), self._election.codes[first]))
+        position = np.empty_like(order)
+        position[order] = np.arange(len(order))
+        return position[ids], first[order]
+
+
+class Coded:
+    """The integer-coded arrays behind a :class:`Results`, for the layers above."""
+
+    def __init__(self, results: Results) -> None:
+        self.election_names = results._election.names
+        #: For each candidate: its votes, its share of a seat, its district and its party's row.
+        self.votes, self.won = results._votes, results._won
+        self.district = results._district_ids
+        self.party, first = results._party_rows
+        #: For each party and each district: its election.
+        self.party_election = results._election.codes[first]
+        self.district_election = results._election.codes[first_rows(self.district)]
