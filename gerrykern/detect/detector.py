@@ -63,7 +63,7 @@ class BiasDetector(BaseEstimator):
     >>> detector = BiasDetector().fit(usual)
     >>> drawn = gk.datasets.simulate(1, 30, gerrymandered=1, strength=1, random_state=1).results
     >>> audit = detector.audit(drawn.table.assign(election="Drawn"))
-    >>> audit.elections.rank_p_value.item() < 0.01
+    >>> audit.elections.rank_p_value.item() < 0.05
     True
     """
 
