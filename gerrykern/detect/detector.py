@@ -18,7 +18,8 @@ from gerrykern.detect.threshold import SeatThreshold
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import Coded, Results
 from gerrykern.smoothing import checks
-from gerrykern.smoothing.criteria import CRITERIA, METHODS
+from gerrykern.smoothing.criteria import CRITERIA
+from gerrykern.smoothing.fast import METHODS
 from gerrykern.smoothing.sample import Setting
 from gerrykern.smoothing.smoother import Comparison, best_setting
 from gerrykern.support.arrays import Ints, Seed

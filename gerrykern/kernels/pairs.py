@@ -97,24 +97,22 @@ def add_tile(
 
 
 @kernel
-def add_pairs(sources: Floats, start: int, stop: int, queries: Floats, sums: Floats) -> None:
-    """Add the sources from `start` to `stop` to every query's sums."""
+def add_pairs(sources: Floats, queries: Floats, sums: Floats) -> None:
+    """Add every source to every query's sums."""
     costs = np.empty(TILE)
-    for first in range(start, stop, TILE):
-        n = min(TILE, stop - first)
+    for first in range(0, sources.shape[1], TILE):
+        n = min(TILE, sources.shape[1] - first)
         for i in range(len(queries)):
             add_tile(sources, first, n, queries, i, costs, sums)
 
 
 @kernel
-def locate_share(
-    sources: Floats, start: int, stop: int, queries: Floats, shares: Floats, out: Ints
-) -> None:
+def locate_share(sources: Floats, queries: Floats, shares: Floats, out: Ints) -> None:
     """Find the first source at which each query's running weight reaches its share of the whole."""
-    n = stop - start
+    n = sources.shape[1]
     weights = np.empty(n)
     for i in range(len(queries)):
-        _costs(sources, start, n, queries, i, weights)
+        _costs(sources, np.int64(0), n, queries, i, weights)
         shift, total = _lowest(weights, n), 0.0
         for s in range(index(n)):
             weights[s] = weight(weights[s] - shift)
@@ -124,7 +122,7 @@ def locate_share(
         while j < n - 1 and missing > weights[j]:
             missing -= weights[j]
             j += 1
-        out[i] = start + j
+        out[i] = j
 
 
 @kernel
@@ -139,3 +137,12 @@ def any_within(sources: Floats, queries: Floats, limit: float, out: Bools) -> No
             if _lowest(costs, n) <= limit:
                 out[i] = True
                 break
+
+
+@kernel
+def add_runs(sources: Floats, starts: Ints, stops: Ints, queries: Floats, sums: Floats) -> None:
+    """Add to each query's sums a run of sources of its own."""
+    costs = np.empty(TILE)
+    for i in range(len(queries)):
+        for first in range(starts[i], stops[i], TILE):
+            add_tile(sources, first, min(TILE, stops[i] - first), queries, i, costs, sums)

@@ -9,13 +9,13 @@ from gerrykern.kernels import layout
 from gerrykern.kernels.losses import add_losses
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.exact import exact_sums
+from gerrykern.smoothing.fast import METHODS, fast_sums, uses_tree
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.threads import blocks, run, thread_count
 
 CRITERIA = ("kl_aicc", "kl", "l1", "l2", "aicc")
-METHODS = ("auto", "exact")
 
 
 def check_criterion(criterion: object, y: Floats) -> str:
@@ -29,12 +29,21 @@ def check_criterion(criterion: object, y: Floats) -> str:
     return name
 
 
+def leave_one_out(
+    sample: Sample, setting: Setting, method: str, threads: int
+) -> tuple[Floats, Floats]:
+    """The rows as sources, and each row's sums over the others."""
+    sources, queries = sample.sources(setting, threads), sample.own_queries(setting, threads)
+    if uses_tree(method, sources, queries):
+        return sources, fast_sums(sources, queries, threads, own_rows=True)
+    return sources, exact_sums(sources, queries, threads)
+
+
 def all_scores(
     sample: Sample, setting: Setting, cv_weight: Floats, method: str, threads: int
 ) -> dict[str, float]:
     """Every criterion, from one leave-one-out pass. `cv_weight` sums to 1."""
-    sources = sample.sources(setting, threads)
-    sums = exact_sums(sources, sample.own_queries(setting, threads), threads)
+    sources, sums = leave_one_out(sample, setting, method, threads)
     costs, y = sources[layout.COST], sample.y
     parts = run(
         lambda b: add_losses(sums[b], costs[b], y[b], cv_weight[b], sample.low, sample.span),

@@ -8,7 +8,8 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from gerrykern.smoothing import checks
-from gerrykern.smoothing.criteria import METHODS, check_criterion
+from gerrykern.smoothing.criteria import check_criterion
+from gerrykern.smoothing.fast import METHODS
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample
 from gerrykern.smoothing.smoother import Smoother, best_setting
 from gerrykern.support.arrays import Floats
@@ -35,8 +36,10 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         response in [0, 1] and "aicc" for any other.
     min_radius : float
         The least radius, in standard deviations of the column. Ties would otherwise give 0.
-    method : {"auto", "exact"}
-        How the sums are taken.
+    method : {"auto", "exact", "tree"}
+        "exact" sums every pair. "tree" takes near-linear time, and keeps means within 1e-6 of
+        the response's range; it serves one or two columns, and more are summed exactly. "auto"
+        takes the quicker.
     n_jobs : int, optional
         Threads. By default every usable core, or one inside a joblib or Dask worker. Results
         do not depend on it.

@@ -24,7 +24,7 @@ def _tasks(m: int, n: int) -> list[slice]:
 def exact_sums(sources: Floats, queries: Floats, threads: int, width: int = layout.BRIEF) -> Floats:
     """Every query's sums over every source outside its group."""
     n, sums = sources.shape[1], empty_sums(len(queries), width)
-    run(lambda b: add_pairs(sources, 0, n, queries[b], sums[b]), _tasks(len(queries), n), threads)
+    run(lambda b: add_pairs(sources, queries[b], sums[b]), _tasks(len(queries), n), threads)
     return sums
 
 
@@ -32,7 +32,7 @@ def exact_locate(sources: Floats, queries: Floats, shares: Floats, threads: int)
     """The first source at which each query's running weight reaches its share."""
     n, out = sources.shape[1], np.empty(len(queries), np.int64)
     tasks = _tasks(len(queries), n)
-    run(lambda b: locate_share(sources, 0, n, queries[b], shares[b], out[b]), tasks, threads)
+    run(lambda b: locate_share(sources, queries[b], shares[b], out[b]), tasks, threads)
     return out
 
 

@@ -8,6 +8,8 @@ import numpy as np
 from gerrykern.kernels import layout
 from gerrykern.smoothing.criteria import all_scores
 from gerrykern.smoothing.exact import exact_locate, exact_sums, has_neighbor
+from gerrykern.smoothing.fast import fast_sums, uses_tree
+from gerrykern.smoothing.shares import Shares
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.search import choose_setting
 from gerrykern.support import progress
@@ -81,7 +83,9 @@ class Smoother:
 
     def mean(self, X: Floats, method: str, threads: int, groups: Ints | None = None) -> Floats:
         """The expected response at each row of `X`."""
-        return self._means(exact_sums(self.sources, self._queries(X, groups, threads), threads))
+        queries = self._queries(X, groups, threads)
+        add = fast_sums if uses_tree(method, self.sources, queries) else exact_sums
+        return self._means(add(self.sources, queries, threads))
 
     def compare(
         self, X: Floats, y: Floats, method: str, threads: int, groups: Ints | None = None
@@ -89,23 +93,38 @@ class Smoother:
         """Place each ``y[i]`` in the distribution at ``X[i]``."""
         queries = self._queries(X, groups, threads)
         queries[:, layout.QUERY_RANK] = self.sample.ranks(y)
-        sums = exact_sums(self.sources, queries, threads, layout.DETAILED)
-        total = sums[:, layout.TOTAL]
-        below = np.minimum(sums[:, layout.BELOW] / total, 1.0)
-        same = np.minimum(sums[:, layout.SAME] / total, 1.0 - below)
-        effective_n = total**2 / sums[:, layout.SQUARES]
+        if uses_tree(method, self.sources, queries):
+            shares = Shares(self.sources, queries, threads)
+            sums, effective_n = shares.sums, shares.effective_n()
+            below, same = shares.below_and_same()
+        else:
+            sums = exact_sums(self.sources, queries, threads, layout.DETAILED)
+            effective_n = sums[:, layout.TOTAL] ** 2 / sums[:, layout.SQUARES]
+            below, same = sums[:, layout.BELOW :].T / sums[:, layout.TOTAL]
+        below = np.minimum(below, 1.0)
+        same = np.minimum(same, 1.0 - below)
         return Comparison(self._means(sums), below, same, 1.0 - below - same, effective_n)
 
     def cdf(self, X: Floats, y: Floats, method: str, threads: int) -> Floats:
         """The chance of a response of at most ``y[i]`` at ``X[i]``."""
-        found = self.compare(X, y, method, threads)
-        return np.where(y >= self.sample.levels[-1], 1.0, found.below + found.same)
+        queries, levels = self._queries(X, None, threads), self.sample.levels
+        queries[:, layout.QUERY_RANK] = levels.searchsorted(y, "right") - 0.5
+        if uses_tree(method, self.sources, queries):
+            below = Shares(self.sources, queries, threads).below_and_same()[0]
+        else:
+            sums = exact_sums(self.sources, queries, threads, layout.DETAILED)
+            below = sums[:, layout.BELOW] / sums[:, layout.TOTAL]
+        return np.where(y >= levels[-1], 1.0, np.minimum(below, 1.0))
 
     def quantile(
         self, X: Floats, q: Floats, method: str, threads: int, groups: Ints | None = None
     ) -> Floats:
         """The least response whose `cdf` at ``X[i]`` reaches ``q[i]``."""
-        found = exact_locate(self.sources, self._queries(X, groups, threads), q, threads)
+        queries = self._queries(X, groups, threads)
+        if uses_tree(method, self.sources, queries):
+            found = Shares(self.sources, queries, threads).locate(q)
+        else:
+            found = exact_locate(self.sources, queries, q, threads)
         return self.sample.levels[self.sources[layout.RANK, found].astype(np.int64)]
 
     def is_near(

@@ -7,11 +7,12 @@ without regard to the number of threads, so results never depend on it.
 
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from numbers import Integral
+from queue import SimpleQueue
 from typing import TypeVar
 
 from gerrykern.support.errors import InputError
@@ -74,3 +75,34 @@ def run(work: Callable[[Task], Outcome], tasks: Sequence[Task], threads: int) ->
         return [work(task) for task in tasks]
     with _pool(min(threads, len(tasks))) as pool:
         return list(pool.map(work, tasks))
+
+
+def spread(work: Callable[[Task], Iterable[Task]], first: Task, threads: int) -> None:
+    """Apply `work` to `first`, and in turn to every task that it returns."""
+    waiting = list(work(first))
+    if threads == 1 or not waiting:
+        while waiting:
+            waiting.extend(work(waiting.pop()))
+        return
+
+    finished: SimpleQueue[Future[None]] = SimpleQueue()
+    started = []
+
+    def start(task: Task) -> None:
+        started.append(None)
+        pool.submit(follow, task).add_done_callback(finished.put)
+
+    def follow(task: Task) -> None:
+        # A thread keeps one of its new tasks, whose data is still in its cache.
+        while more := list(work(task)):
+            task = more.pop()
+            for other in more:
+                start(other)
+
+    with _pool(threads) as pool:
+        for task in waiting:
+            start(task)
+        done = 0
+        while done < len(started):
+            finished.get().result()
+            done += 1

@@ -1,0 +1,35 @@
+"""Boxes of query points in the plane. Each is a run of rows (x, y, the query's number)."""
+
+import numpy as np
+
+from gerrykern.kernels.chebyshev import Frame
+from gerrykern.kernels.jit import helper
+from gerrykern.support.arrays import Floats
+
+
+@helper
+def enclose(points: Floats) -> Frame:
+    """The smallest frame around the points."""
+    left = right = points[0, 0]
+    bottom = top = points[0, 1]
+    for i in range(len(points)):
+        left, right = min(left, points[i, 0]), max(right, points[i, 0])
+        bottom, top = min(bottom, points[i, 1]), max(top, points[i, 1])
+    x, y = (left + right) / 2, (bottom + top) / 2
+    return x, max(right - x, x - left), y, max(top - y, y - bottom)
+
+
+@helper
+def halve(points: Floats, frame: Frame, axis: int) -> int:
+    """Move the points before the frame's centre to the front, and count them.
+
+    Where that parts nothing, because the points coincide, the run is cut in the middle.
+    """
+    centre, front = frame[2] if axis else frame[0], 0
+    for i in range(len(points)):
+        # Always swapping beats a branch that is mispredicted half the time.
+        before, to = points[i, np.uint64(axis)] < centre, np.uint64(front)
+        for column in range(3):
+            points[i, column], points[to, column] = points[to, column], points[i, column]
+        front += before
+    return front if front else len(points) // 2

@@ -1,0 +1,95 @@
+"""Gaussian sums in the plane that skip only what provably cannot matter.
+
+These serve queries whose weight is too small for `tree`, however small that is. Within a box,
+some source costs every query at most a known amount, and sources that cost each of them far more
+are dropped.
+"""
+
+import math
+
+import numpy as np
+
+from gerrykern.kernels.boxes import enclose, halve
+from gerrykern.kernels.chebyshev import Frame
+from gerrykern.kernels.jit import helper, kernel
+from gerrykern.kernels.layout import CENTRE, COST, GROUP, IGNORED, SHARPNESS
+from gerrykern.kernels.pairs import TILE, add_tile
+from gerrykern.support.arrays import Floats, Ints
+
+_BITS = 28.0  # all that one box drops is at most 2 ** -_BITS of any of its queries' totals
+_LEAF = 12
+_PAIRS_PER_SPLIT = 1500
+
+
+@helper
+def _keep_near(
+    sources: Floats, left: Ints, frame: Frame, sharpness: Floats, least: Floats, kept: Ints
+) -> tuple[int, int]:
+    """Fill `kept`, and return its size and the axis to cut. `least` is scratch space."""
+    x, half_x, y, half_y = frame
+    # The two lowest ceilings from different groups: no query ignores both.
+    best = second = IGNORED
+    best_group = -1.0
+    for s in range(len(left)):
+        source = sources[np.uint64(left[s])]
+        off_x, off_y = abs(source[CENTRE] - x), abs(source[CENTRE + 2] - y)
+        # The margins cover rounding, which for a far query is many bandwidths.
+        a = max(off_x * (1 - 1e-14) - half_x, 0.0) * source[CENTRE + 1]
+        b = max(off_y * (1 - 1e-14) - half_y, 0.0) * source[CENTRE + 3]
+        least[s] = source[COST] + sharpness[0] * (a * a + b * b)
+        if least[s] < second:
+            a, b = (off_x + half_x) * source[CENTRE + 1], (off_y + half_y) * source[CENTRE + 3]
+            most = source[COST] + sharpness[1] * (a * a + b * b)
+            if source[GROUP] != best_group:
+                second = min(second, max(most, best))
+            if most < best:
+                best, best_group = most, source[GROUP]
+    limit = second * (1 + 1e-14) + _BITS + math.log2(len(left))
+    n, lean = np.uint64(0), 0.0
+    for s in range(len(left)):
+        kept[n] = left[s]
+        n += np.uint64(least[s] <= limit)
+    for s in range(0, np.int64(n), 8):
+        lean += half_y * sources[kept[s], CENTRE + 3] - half_x * sources[kept[s], CENTRE + 1]
+    return np.int64(n), np.int64(lean > 0)
+
+
+@kernel
+def descend_exactly(
+    sources: Floats,
+    queries: Floats,
+    points: Floats,
+    sums: Floats,
+    box: tuple[int, int, Ints],
+    grain: int,
+) -> list[tuple[int, int, Ints]]:
+    """As `tree.descend`, for a box (start, stop, sources left). `sums` is in the queries' order."""
+    tile, costs, sharpness = np.empty((8, TILE)), np.empty(TILE), np.empty(2)
+    least = np.empty(len(box[2]))
+    stack = [box]
+    while len(stack):
+        start, stop, left = stack.pop()
+        inside, m = points[start:stop], stop - start
+        here = enclose(inside)
+        sharpness[0], sharpness[1] = IGNORED, 0.0
+        for q in range(m):
+            own = queries[np.int64(inside[q, 2]), SHARPNESS]
+            sharpness[0], sharpness[1] = min(sharpness[0], own), max(sharpness[1], own)
+        kept = np.empty(len(left) + 1, np.int64)
+        n, axis = _keep_near(sources, left, here, sharpness, least, kept)
+
+        if m > grain or (m > _LEAF and n * m > _PAIRS_PER_SPLIT):
+            middle = start + halve(inside, here, axis)
+            stack.append((middle, stop, kept[:n]))
+            stack.append((start, middle, kept[:n]))
+            if m > grain:
+                break
+        else:
+            for first in range(0, n, TILE):
+                size = min(TILE, n - first)
+                for s in range(size):
+                    for field in range(8):
+                        tile[field, s] = sources[kept[first + s], field]
+                for q in range(m):
+                    add_tile(tile, np.int64(0), size, queries, np.int64(inside[q, 2]), costs, sums)
+    return stack

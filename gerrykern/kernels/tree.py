@@ -1,0 +1,160 @@
+"""Gaussian sums in the plane in near-linear time, with a measure of each one's error.
+
+The queries are halved into boxes, again and again. At each box, a source is dropped if it is
+negligible there, put on the box's Chebyshev grid if it is smooth there, and otherwise passed on
+to both halves. Small boxes sum what is left directly. Weights are absolute (shift 0), and groups
+and sharpness are ignored.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from gerrykern.kernels import chebyshev
+from gerrykern.kernels.boxes import enclose, halve
+from gerrykern.kernels.chebyshev import NODES, Frame
+from gerrykern.kernels.fastexp import MAX_COST
+from gerrykern.kernels.jit import helper, kernel
+from gerrykern.kernels.lanes import (
+    LANES,
+    lane_sum,
+    load,
+    minus,
+    multiply_add,
+    store,
+    times,
+    weights,
+)
+from gerrykern.kernels.layout import CENTRE, COST, SLOPE_PER_BANDWIDTH, VALUE
+from gerrykern.support.arrays import Floats, Ints
+
+#: (start, stop, sources left, grid or no rows, the grid's frame, error so far)
+Box: TypeAlias = tuple[int, int, Ints, Floats, Frame, float]
+
+#: (the largest half-width of a box, in bandwidths, across which a source counts as smooth;
+#: how much more for each bit by which the source is below its peak there; the bits at which it
+#: is dropped)
+Limits: TypeAlias = tuple[float, float, float]
+
+_SPARE_BITS = 10.0  # passing a source on is nearly free, so a rough one is kept a little longer
+
+# In units of one pair summed directly.
+_PER_GRID, _PER_SOURCE_ON_GRID, _PER_SPLIT = 4000, 80, 1200
+_LEAF = 32
+_TILE = 12  # rows of sources
+_HALVINGS = np.exp2(-np.arange(256.0))
+
+
+@helper
+def _sort_sources(
+    sources: Floats,
+    left: Ints,
+    frame: Frame,
+    limits: Limits,
+    gone: float,
+    rough: Ints,
+    smooth: Ints,
+) -> tuple[int, int, float, int]:
+    """Fill `rough` and `smooth`. Return their sizes, a bound on the rest, and the axis to cut."""
+    x, half_x, y, half_y = frame
+    n_rough = n_smooth = np.uint64(0)
+    dropped = lean = 0.0
+    widest, slack, faint = (
+        limits[0] * SLOPE_PER_BANDWIDTH,
+        limits[1] * SLOPE_PER_BANDWIDTH,
+        limits[2],
+    )
+    for s in range(len(left)):
+        j = left[s]
+        source = sources[np.uint64(j)]
+        reach_x, reach_y = half_x * source[CENTRE + 1], half_y * source[CENTRE + 3]
+        gap_x = max(abs(source[CENTRE] - x) * source[CENTRE + 1] - reach_x, 0.0)
+        gap_y = max(abs(source[CENTRE + 2] - y) * source[CENTRE + 3] - reach_y, 0.0)
+        gap = gap_x * gap_x + gap_y * gap_y
+        fits = max(reach_x, reach_y) < widest + slack * gap
+        is_smooth, is_rough = fits & (gap < faint), (not fits) & (gap < gone)
+        # Stores without branches: the three fates are too mixed to predict.
+        rough[n_rough] = smooth[n_smooth] = j
+        n_rough += np.uint64(is_rough)
+        n_smooth += np.uint64(is_smooth)
+        most = _HALVINGS[np.uint64(np.int64(min(gap + source[COST], 255.0)))]
+        dropped += most * (1 - is_smooth - is_rough)
+        lean += (reach_y - reach_x) * (is_rough + 1e-6)
+    return np.int64(n_rough), np.int64(n_smooth), dropped, np.int64(lean > 0)
+
+
+@helper
+def _add_directly(
+    sources: Floats, chosen: Ints, points: Floats, totals: Floats, tile: Floats
+) -> None:
+    """Sum every pair. `tile` (9, _TILE, LANES) is scratch: the sources' fields, then costs."""
+    costs = tile[8]
+    for first in range(0, len(chosen), _TILE * LANES):
+        n = min(_TILE * LANES, len(chosen) - first)
+        rows = (n + LANES - 1) // LANES
+        for s in range(rows * LANES):
+            source, at = sources[np.uint64(chosen[first + min(s, n - 1)])], np.uint64(s)
+            for field in range(8):
+                tile[field, 0, at] = source[field]  # runs on through the field's rows
+        for s in range(n, rows * LANES):
+            tile[COST, 0, np.uint64(s)] = MAX_COST
+        for i in range(len(points)):
+            for r in range(rows):
+                a = times(minus(points[i, 0], load(tile[CENTRE], r)), load(tile[CENTRE + 1], r))
+                b = times(minus(points[i, 1], load(tile[CENTRE + 2], r)), load(tile[CENTRE + 3], r))
+                store(costs, r, multiply_add(a, a, multiply_add(b, b, load(tile[COST], r))))
+            for r in range(rows):
+                store(costs, r, weights(load(costs, r)))
+            total = weighted = times(0.0, 0.0)
+            for r in range(rows):
+                total = multiply_add(load(costs, r), 1.0, total)
+                weighted = multiply_add(load(costs, r), load(tile[VALUE], r), weighted)
+            totals[i, 0] += lane_sum(total)
+            totals[i, 1] += lane_sum(weighted)
+
+
+@kernel
+def descend(
+    sources: Floats, points: Floats, totals: Floats, box: Box, limits: Limits, grain: int
+) -> list[Box]:
+    """Sum `sources` (n, 8) over a box, or just cut it in two and return those if over `grain`.
+
+    `points` (m, 3) is reordered, and `totals` (m, 3), zero at first, gets the total, the weighted
+    total and the error of each in the new order.
+    """
+    work, tile = np.empty(chebyshev.WORK_SHAPE), np.empty((9, _TILE, LANES))
+    smooth = np.empty(len(box[2]) + 1, np.int64)
+    stack = [box]
+    while len(stack):
+        start, stop, left, grid, frame, error = stack.pop()
+        inside, m = points[start:stop], stop - start
+        here = enclose(inside)
+        rough = np.empty(len(left) + 1, np.int64)
+        gone = limits[2] + _SPARE_BITS * (m > _LEAF)
+        n, n_smooth, dropped, axis = _sort_sources(sources, left, here, limits, gone, rough, smooth)
+        error += dropped
+        if n_smooth * (m - _PER_SOURCE_ON_GRID) > _PER_GRID:
+            own = np.zeros((2 * NODES, NODES))
+            chebyshev.add_sources(own, here, sources, smooth[:n_smooth], work)
+            error += chebyshev.tail(own)
+            if len(grid):
+                chebyshev.add_grid(own, here, grid, frame, work)
+            grid, frame = own, here
+        else:
+            for s in range(n_smooth):
+                rough[n + s] = smooth[s]
+            n += n_smooth
+
+        if m > grain or (m > _LEAF and (n - 8) * m > _PER_SPLIT):
+            middle = start + halve(inside, here, axis)
+            stack.append((middle, stop, rough[:n], grid, frame, error))
+            stack.append((start, middle, rough[:n], grid, frame, error))
+            if m > grain:
+                break
+        else:
+            _add_directly(sources, rough[:n], inside, totals[start:stop], tile)
+            if len(grid):
+                chebyshev.add_values(grid, frame, inside, totals[start:stop], work)
+            for i in range(start, stop):
+                totals[i, 2] = error
+    return stack
