@@ -115,12 +115,12 @@ def _add_directly(
 
 @kernel
 def descend(
-    sources: Floats, points: Floats, totals: Floats, box: Box, limits: Limits, grain: int
+    sources: Floats, points: Floats, found: Floats, box: Box, limits: Limits, grain: int
 ) -> list[Box]:
     """Sum `sources` (n, 8) over a box, or just cut it in two and return those if over `grain`.
 
-    `points` (m, 3) is reordered, and `totals` (m, 3), zero at first, gets the total, the weighted
-    total and the error of each in the new order.
+    `points` (m, 3) is reordered, and `found` (m, 3) gets each query's total, weighted total and
+    error.
     """
     work, tile = np.empty(chebyshev.WORK_SHAPE), np.empty((9, _TILE, LANES))
     smooth = np.empty(len(box[2]) + 1, np.int64)
@@ -152,9 +152,11 @@ def descend(
             if m > grain:
                 break
         else:
-            _add_directly(sources, rough[:n], inside, totals[start:stop], tile)
+            totals = np.zeros((m, 2))
+            _add_directly(sources, rough[:n], inside, totals, tile)
             if len(grid):
-                chebyshev.add_values(grid, frame, inside, totals[start:stop], work)
-            for i in range(start, stop):
-                totals[i, 2] = error
+                chebyshev.add_values(grid, frame, inside, totals, work)
+            for i in range(m):
+                j = np.uint64(inside[i, 2])
+                found[j, 0], found[j, 1], found[j, 2] = totals[i, 0], totals[i, 1], error
     return stack

@@ -5,7 +5,6 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gerrykern.kernels import layout
 from gerrykern.kernels.losses import add_losses
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.exact import exact_sums
@@ -29,25 +28,23 @@ def check_criterion(criterion: object, y: Floats) -> str:
     return name
 
 
-def leave_one_out(
-    sample: Sample, setting: Setting, method: str, threads: int
-) -> tuple[Floats, Floats]:
-    """The rows as sources, and each row's sums over the others."""
-    sources, queries = sample.sources(setting, threads), sample.own_queries(setting, threads)
+def leave_one_out(sample: Sample, setting: Setting, method: str, threads: int) -> Floats:
+    """Each row's sums over the others."""
+    sources, queries = sample.tables(setting, threads)
     if uses_tree(method, sources, queries):
-        return sources, fast_sums(sources, queries, threads, own_rows=True)
-    return sources, exact_sums(sources, queries, threads)
+        return fast_sums(sources, queries, threads, own_rows=True)
+    return exact_sums(sources, queries, threads)
 
 
 def all_scores(
     sample: Sample, setting: Setting, cv_weight: Floats, method: str, threads: int
 ) -> dict[str, float]:
     """Every criterion, from one leave-one-out pass. `cv_weight` sums to 1."""
-    sources, sums = leave_one_out(sample, setting, method, threads)
-    costs, y = sources[layout.COST], sample.y
+    sums = leave_one_out(sample, setting, method, threads)
+    costs, y = sample.radii(setting.n_neighbors, threads).costs, sample.y
     parts = run(
         lambda b: add_losses(sums[b], costs[b], y[b], cv_weight[b], sample.low, sample.span),
-        blocks(sample.n, 2**15),
+        blocks(sample.n, 2**13),
         threads,
     )
     kl, l1, l2, in_sample, eta = np.sum(parts, axis=0).tolist()

@@ -23,6 +23,7 @@ def _tasks(m: int, n: int) -> list[slice]:
 
 def exact_sums(sources: Floats, queries: Floats, threads: int, width: int = layout.BRIEF) -> Floats:
     """Every query's sums over every source outside its group."""
+    sources = np.ascontiguousarray(sources)
     n, sums = sources.shape[1], empty_sums(len(queries), width)
     run(lambda b: add_pairs(sources, queries[b], sums[b]), _tasks(len(queries), n), threads)
     return sums

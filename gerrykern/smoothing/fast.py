@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gerrykern.kernels import layout
+from gerrykern.kernels import layout, tables
 from gerrykern.kernels.chebyshev import NODES
 from gerrykern.kernels.pairs import add_runs
 from gerrykern.kernels.pruned import descend_exactly
@@ -11,17 +11,18 @@ from gerrykern.smoothing.exact import empty_sums
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import blocks, run, spread
 
+METHODS = ("auto", "exact", "tree")
+
 #: A sum is kept if its error is within this share of the query's total weight, and is otherwise
-#: summed again exactly. A mean, the ratio of two sums, is then within twice this.
+#: summed again. A mean, the ratio of two sums, is then within twice this.
 TOLERANCE = 5e-7
-_ROUNDING = 1e-10  # of a total: the fast power of two, and what a subtraction can lose
 
 # A quick pass for all queries, then a fine one for those in doubt. The limits decide only how
 # many are left in doubt, and so the speed: the accuracy is that of `TOLERANCE`.
 _ATTEMPTS: tuple[Limits, ...] = ((3.8, 0.18, 29.0), (2.6, 0.1, 44.0))
-_FEW = 50
-
-METHODS = ("auto", "exact", "tree")
+_FEW = 50  # queries that are quicker to sum exactly than to try again
+_LARGE_GROUP = 1000
+_NONE = np.empty((0, 0))
 
 
 def uses_tree(method: str, sources: Floats, queries: Floats) -> bool:
@@ -33,7 +34,7 @@ def uses_tree(method: str, sources: Floats, queries: Floats) -> bool:
 
 def pays(n: int, m: int) -> bool:
     """Whether the tree is quicker than all pairs, for n sources and m queries."""
-    return n * m > 250 * (n + m) + 100_000
+    return n * m > 300 * (n + m) + 100_000
 
 
 def absolute(sums: Floats) -> Floats:
@@ -53,80 +54,71 @@ def fast_sums(
 
     `own_rows` says that the queries are the sources, in order, each leaving itself out.
     """
-    rows = np.ascontiguousarray(sources.T)
+    rows, m = np.ascontiguousarray(sources.T), len(queries)
     if (queries[:, layout.SHARPNESS] != 1).any():  # a query's own bandwidth is not separable
         return _pruned_sums(rows, queries, threads)
+    grouped = not own_rows and queries[:, layout.QUERY_GROUP].max() > layout.NO_GROUP
+    own, floor = rows if own_rows else _NONE, np.empty(0) if against is None else against
+    sums, states = np.empty((m, layout.BRIEF)), np.empty(m, np.int64)
 
-    m = len(queries)
-    sums, settled = np.zeros((m, layout.BRIEF)), np.zeros(m, bool)
-    left: Ints | slice = slice(None)
-    for limits in _ATTEMPTS:
-        total, weighted, error = found = _estimate(rows, queries[left], limits, threads)
-        rounding = _ROUNDING * total + 1e-100
-        if own_rows:
-            peak = np.exp2(-sources[layout.COST, left])
-            total -= peak
-            weighted -= peak * sources[layout.VALUE, left]
-        elif queries[left, layout.QUERY_GROUP].max() > layout.NO_GROUP:
-            found += _own_group(sources, queries[left], limits, threads) * [[-1], [-1], [1]]
-        sums[left, layout.TOTAL], sums[left, layout.WEIGHTED] = np.maximum(total, 0), weighted
-        room = (
-            TOLERANCE * (total if against is None else np.maximum(total, against[left])) - rounding
-        )
-        settled[left] = error <= room
-        # A finer pass cannot help an isolated row, which loses its total to the subtraction.
-        left = np.arange(m)[left][(error > room) & (room > 0)]
-        if len(left) <= _FEW:
-            break
-    if len(again := np.flatnonzero(~settled)):
-        sums[again] = _pruned_sums(rows, queries[again], threads)
+    def attempt(chosen: Ints, limits: Limits) -> None:
+        found = _estimate(rows, queries, chosen, limits, threads)
+        group = _own_group(rows, queries[chosen], limits, threads) if grouped else _NONE
+        tables.settle(found, chosen, own, group, floor, TOLERANCE, sums, states)
+
+    attempt(np.arange(m), _ATTEMPTS[0])
+    if len(in_doubt := np.flatnonzero(states == tables.IN_DOUBT)) > _FEW:
+        attempt(in_doubt, _ATTEMPTS[1])
+    if len(left := np.flatnonzero(states != tables.SETTLED)):
+        sums[left] = _pruned_sums(rows, queries[left], threads)
     return sums
 
 
-def _points(queries: Floats) -> Floats:
-    return np.column_stack([queries[:, layout.POINT :], np.arange(len(queries))])
+def _points(queries: Floats, chosen: Ints) -> Floats:
+    points = np.empty((len(chosen), 3))
+    tables.fill_points(queries, chosen, points)
+    return points
 
 
-def _estimate(rows: Floats, queries: Floats, limits: Limits, threads: int) -> Floats:
-    """The total, the weighted total and the error, (3, m), with no source left out."""
-    m = len(queries)
-    points, totals = _points(queries), np.zeros((m, 3))
+def _estimate(rows: Floats, queries: Floats, chosen: Ints, limits: Limits, threads: int) -> Floats:
+    """The total, the weighted total and the error of the chosen queries, with nothing left out."""
+    m = len(chosen)
+    points, found = _points(queries, chosen), np.empty((m, 3))
     whole = (0, m, np.arange(len(rows)), np.empty((0, NODES)), (0.0, 0.0, 0.0, 0.0), 0.0)
-    grain = min(max(m // 16, 2048), 16384)
-    spread(lambda box: descend(rows, points, totals, box, limits, grain), whole, threads)
-    found = np.empty((3, m))
-    found[:, points[:, 2].astype(np.int64)] = totals.T
+    grain = min(max(m // 32, 512), 16384)
+    threads = threads if m > grain else 1
+    spread(lambda box: descend(rows, points, found, box, limits, grain), [whole], threads)
     return found
 
 
 def _pruned_sums(rows: Floats, queries: Floats, threads: int) -> Floats:
     m = len(queries)
-    points, sums = _points(queries), empty_sums(m)
-    grain = min(max(m // 16, 128), 1024)
+    points, sums = _points(queries, np.arange(m)), empty_sums(m)
+    grain = min(max(m // 16, 256), 1024)
     whole = (0, m, np.arange(len(rows)))
-    spread(lambda box: descend_exactly(rows, queries, points, sums, box, grain), whole, threads)
+    threads = threads if m > grain else 1
+    spread(lambda box: descend_exactly(rows, queries, points, sums, box, grain), [whole], threads)
     return sums
 
 
-def _own_group(sources: Floats, queries: Floats, limits: Limits, threads: int) -> Floats:
-    """As `_estimate`, over only the sources in each query's group."""
-    sources = sources.take(np.argsort(sources[layout.GROUP], kind="stable"), axis=1)
-    group = queries[:, layout.QUERY_GROUP]
-    starts: Ints = np.searchsorted(sources[layout.GROUP], group, "left")
-    stops: Ints = np.searchsorted(sources[layout.GROUP], group, "right")
-    plain = queries.copy()
-    plain[:, layout.QUERY_GROUP] = layout.NO_GROUP
+def _own_group(rows: Floats, queries: Floats, limits: Limits, threads: int) -> Floats:
+    """As `_estimate`, over only the sources in each query's group. Overwrites `queries`."""
+    rows = rows[np.argsort(rows[:, layout.GROUP], kind="stable")]
+    sources = np.ascontiguousarray(rows.T)
+    starts = sources[layout.GROUP].searchsorted(queries[:, layout.QUERY_GROUP], "left")
+    stops = sources[layout.GROUP].searchsorted(queries[:, layout.QUERY_GROUP], "right")
+    queries[:, layout.QUERY_GROUP] = layout.NO_GROUP
 
-    found = np.zeros((3, len(queries)))
-    large = np.flatnonzero(stops - starts > 1000)
+    found = np.zeros((len(queries), 3))
+    large = np.flatnonzero(stops - starts > _LARGE_GROUP)
     for start in np.unique(starts[large]):
         members = large[starts[large] == start]
-        rows = np.ascontiguousarray(sources[:, start : stops[members[0]]].T)
-        found[:, members] = _estimate(rows, plain[members], limits, threads)
+        own = rows[start : stops[members[0]]]
+        found[members] = _estimate(own, queries, members, limits, threads)
     stops[large] = starts[large]
 
     sums = empty_sums(len(queries))
     tasks = blocks(len(queries), 4096)
-    run(lambda b: add_runs(sources, starts[b], stops[b], plain[b], sums[b]), tasks, threads)
-    found[:2] += absolute(sums).T
+    run(lambda b: add_runs(sources, starts[b], stops[b], queries[b], sums[b]), tasks, threads)
+    found[:, :2] += absolute(sums)
     return found

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.kernels import layout
+from gerrykern.kernels.tables import fill_tables
 from gerrykern.smoothing.radii import SortedColumn, column_threads, joint_radius
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice, check_number
-from gerrykern.support.threads import run
+from gerrykern.support.threads import blocks, run
 
 BANDWIDTHS = ("per_column", "adaptive", "generalized", "fixed")
 MIN_RADIUS = 0.01
@@ -31,7 +32,7 @@ class Radii(NamedTuple):
 
     slopes: Floats  # (columns, n), at scale 1
     costs: Floats  # (n,); a scale moves all costs alike, and so drops out
-    sharpness: Floats | float  # of the rows as queries
+    sharpness: Floats | None  # of the rows as queries, if they have bandwidths
     typical: Floats  # (columns,), the geometric mean in standard deviations
 
 
@@ -83,32 +84,31 @@ class Sample:
         self._sorted, self._radii = {}, {}
 
     def _find_radii(self, k: tuple[int, ...], threads: int) -> Radii:
-        sharpness: Floats | float = 1.0
-        stretch = 1.0
-        radius = np.empty_like(self.columns)
-        if self.bandwidth == "fixed" or not len(self.active):
-            radius[:] = np.ldexp(1.0, np.minimum(-self._exponents, 500))
-        elif self.bandwidth == "per_column":
-
-            def along(c: int) -> None:
-                if c not in self._sorted:
-                    self._sorted[c] = SortedColumn(self.columns[c])
-                radius[c] = self._floored(self._sorted[c].radius(k[self.active[c]]), self.sd[c])
-
-            run(along, range(len(radius)), column_threads(self.n, threads))
-        else:
+        joint = None
+        if self.bandwidth in ("adaptive", "generalized") and len(self.active):
             if len(set(k)) > 1:
                 raise InputError(f"The {self.bandwidth} bandwidth takes one n_neighbors; got {k}.")
             joint = self._joint(self.columns, k[0] + 1, threads)  # a row is its own nearest
-            if self.bandwidth == "adaptive":
-                radius[:] = self.sd[:, None] * joint
+        slopes, logs = np.empty_like(self.columns), np.empty_like(self.columns)
+
+        def along(c: int) -> None:
+            if self.bandwidth == "per_column":
+                if c not in self._sorted:
+                    self._sorted[c] = SortedColumn(self.columns[c])
+                radius = self._floored(self._sorted[c].radius(k[self.active[c]]), self.sd[c])
+            elif joint is None:
+                radius = np.ldexp(1.0, np.minimum(-self._exponents[c], 500))
             else:
-                radius[:] = self.sd[:, None]
-                sharpness, stretch = joint**-2, np.exp(np.log(joint).mean())
-        logs = np.log2(radius)
-        costs = logs.sum(axis=0)
-        typical = stretch * np.exp2(logs.mean(axis=1)) / self.sd
-        return Radii(layout.SLOPE_PER_BANDWIDTH / radius, costs - costs.min(), sharpness, typical)
+                radius = self.sd[c] * (joint if self.bandwidth == "adaptive" else np.ones(1))
+            np.divide(layout.SLOPE_PER_BANDWIDTH, radius, out=slopes[c])
+            np.log2(radius, out=logs[c])
+
+        run(along, range(len(slopes)), column_threads(self.n, threads))
+        costs, typical = logs.sum(axis=0), np.exp2(logs.mean(axis=1)) / self.sd
+        costs -= costs.min()
+        if joint is None or self.bandwidth == "adaptive":
+            return Radii(slopes, costs, None, typical)
+        return Radii(slopes, costs, joint**-2, typical * np.exp(np.log(joint).mean()))
 
     def _joint(self, points: Floats, k: int, threads: int) -> Floats:
         found = joint_radius(self.columns.T / self.sd, points.T / self.sd, k, threads)
@@ -121,42 +121,31 @@ class Sample:
             )
         return np.maximum(radius, max(min(self.min_radius, _FARTHEST) * sd, _NARROWEST))
 
-    def sources(self, setting: Setting, threads: int) -> Floats:
-        """The rows as the kernels' sources, each in a group of its own and without ranks."""
-        radii = self.radii(setting.n_neighbors, threads)
-        table = np.empty((layout.CENTRE + 2 * self._width, self.n))
-        table[layout.COST] = radii.costs
-        table[layout.VALUE] = self.values
-        table[layout.RANK] = 0.0
-        table[layout.GROUP] = np.arange(self.n)
-        for c, column in enumerate(self.active):
-            slopes = table[layout.CENTRE + 2 * c + 1]
-            table[layout.CENTRE + 2 * c] = self.columns[c]
-            with np.errstate(over="ignore"):
-                np.multiply(radii.slopes[c], 1 / max(setting.scale[column], 1e-300), out=slopes)
-            np.minimum(slopes, 1 / _NARROWEST, out=slopes)
-        table[layout.CENTRE + 2 * len(self.active) :] = 0.0
-        return table
+    def tables(self, setting: Setting, threads: int) -> tuple[Floats, Floats]:
+        """The rows as sources, without ranks, and as queries that each leave themselves out.
 
-    def own_queries(self, setting: Setting, threads: int) -> Floats:
-        """The rows as queries that each leave themselves out."""
-        queries = self._queries(self.columns, self.radii(setting.n_neighbors, threads).sharpness)
-        queries[:, layout.QUERY_GROUP] = np.arange(self.n)
-        return queries
+        The sources are in Fortran order, as the tree reads them.
+        """
+        radii, scale = self.radii(setting.n_neighbors, threads), np.take(setting.scale, self.active)
+        rows = np.empty((self.n, layout.CENTRE + 2 * self._width))
+        queries = np.empty((self.n, layout.POINT + self._width))
+        given = (self.columns, radii.slopes, np.maximum(scale, 1e-300), radii.costs, self.values)
+        tasks = blocks(self.n, 2**14)
+        run(lambda b: fill_tables(*given, b.start, rows[b], queries[b]), tasks, threads)
+        if radii.sharpness is not None:
+            queries[:, layout.SHARPNESS] = radii.sharpness
+        return rows.T, queries
 
     def queries(self, X: Floats, setting: Setting, threads: int) -> Floats:
         """New points (m, d) as queries that leave nothing out."""
         with np.errstate(over="ignore"):
             points = np.ldexp(X.T[self.active], -self._exponents)
         points = np.minimum(np.maximum(points, -_FARTHEST), _FARTHEST)
-        if self.bandwidth == "generalized" and len(self.active):
-            return self._queries(points, self._joint(points, setting.n_neighbors[0], threads) ** -2)
-        return self._queries(points, 1.0)
-
-    def _queries(self, points: Floats, sharpness: Floats | float) -> Floats:
-        queries = np.zeros((points.shape[1], layout.POINT + self._width))
-        queries[:, layout.SHARPNESS] = sharpness
+        queries = np.zeros((len(X), layout.POINT + self._width))
+        queries[:, layout.SHARPNESS] = 1.0
         queries[:, layout.QUERY_GROUP] = layout.NO_GROUP
-        for c, column in enumerate(points):
-            queries[:, layout.POINT + c] = column
+        queries[:, layout.POINT : layout.POINT + len(points)] = points.T
+        if self.bandwidth == "generalized" and len(self.active):
+            joint = self._joint(points, setting.n_neighbors[0], threads)
+            queries[:, layout.SHARPNESS] = joint**-2
         return queries

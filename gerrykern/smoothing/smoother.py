@@ -64,11 +64,11 @@ class Smoother:
         self, sample: Sample, setting: Setting, threads: int, groups: Ints | None = None
     ) -> None:
         self.sample, self.setting = sample, setting
-        sources = sample.sources(setting, threads)
+        sources = sample.tables(setting, threads)[0]
         sources[layout.RANK] = sample.ranks(sample.y)
         if groups is not None:
             sources[layout.GROUP] = groups
-        self.sources = sources.take(np.argsort(sample.y, kind="stable"), axis=1)
+        self.sources = np.ascontiguousarray(sources[:, np.argsort(sample.y, kind="stable")])
         sample.forget_radii()
 
     def _queries(self, X: Floats, groups: Ints | None, threads: int) -> Floats:

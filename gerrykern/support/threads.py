@@ -1,19 +1,19 @@
 """Run serial, GIL-free kernels on several cores.
 
 Numba's ``parallel=True`` kills a forked child under OpenMP and aborts on concurrent callers
-under its own work queue. A pool that lives for one call has neither fault. Work is cut up
+under its own work queue. Plain threads have neither fault. Work is cut up
 without regard to the number of threads, so results never depend on it.
 """
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from numbers import Integral
-from queue import SimpleQueue
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from gerrykern.support.errors import InputError
 
@@ -60,49 +60,69 @@ def blocks(n: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, n)) for start in range(0, n, size)]
 
 
-@contextmanager
-def _pool(threads: int) -> Iterator[ThreadPoolExecutor]:
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="gerrykern")
-    try:
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)  # on Ctrl-C, only running tasks are waited for
+@cache
+def _helpers() -> ThreadPoolExecutor:
+    """Threads that start when first needed and then wait: starting one takes a millisecond."""
+    return ThreadPoolExecutor(1024, thread_name_prefix="gerrykern")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_helpers.cache_clear)  # threads do not cross a fork
+
+
+class _Job(Generic[Task]):
+    """A stack of tasks that several threads empty together, and may add to."""
+
+    def __init__(self, work: Callable[[Task], Iterable[Task]], tasks: Iterable[Task]) -> None:
+        self.work, self.waiting, self.running = work, list(tasks), 0
+        self.failure: BaseException | None = None
+        self.changed = threading.Condition()
+
+    def drain(self) -> None:
+        """Work until all is done or something fails. Ctrl-C is such a failure."""
+        try:
+            while True:
+                with self.changed:
+                    while self.running and not (self.waiting or self.failure):
+                        self.changed.wait()
+                    if self.failure or not self.waiting:
+                        return
+                    task = self.waiting.pop()
+                    self.running += 1
+                more = self.work(task)
+                with self.changed:
+                    self.waiting.extend(more)
+                    self.running -= 1
+                    self.changed.notify_all()
+        except BaseException as error:
+            with self.changed:
+                self.failure = self.failure or error
+                self.changed.notify_all()
+
+
+def spread(work: Callable[[Task], Iterable[Task]], tasks: Iterable[Task], threads: int) -> None:
+    """Apply `work` to `tasks`, the last first, and in turn to every task that it returns.
+
+    The caller works too, so a helper that is slow to wake costs nothing, and calls may nest.
+    """
+    job = _Job(work, tasks)
+    with suppress(RuntimeError):  # no thread can start: at exit, or under a limit
+        for _ in range(threads - 1):
+            _helpers().submit(job.drain)
+    job.drain()
+    if job.failure:
+        raise job.failure
 
 
 def run(work: Callable[[Task], Outcome], tasks: Sequence[Task], threads: int) -> list[Outcome]:
     """Apply `work` to every task, and return the outcomes in the tasks' order."""
     if threads == 1 or len(tasks) <= 1:
         return [work(task) for task in tasks]
-    with _pool(min(threads, len(tasks))) as pool:
-        return list(pool.map(work, tasks))
+    outcomes = {}
 
+    def keep(i: int) -> tuple[()]:
+        outcomes[i] = work(tasks[i])
+        return ()
 
-def spread(work: Callable[[Task], Iterable[Task]], first: Task, threads: int) -> None:
-    """Apply `work` to `first`, and in turn to every task that it returns."""
-    waiting = list(work(first))
-    if threads == 1 or not waiting:
-        while waiting:
-            waiting.extend(work(waiting.pop()))
-        return
-
-    finished: SimpleQueue[Future[None]] = SimpleQueue()
-    started = []
-
-    def start(task: Task) -> None:
-        started.append(None)
-        pool.submit(follow, task).add_done_callback(finished.put)
-
-    def follow(task: Task) -> None:
-        # A thread keeps one of its new tasks, whose data is still in its cache.
-        while more := list(work(task)):
-            task = more.pop()
-            for other in more:
-                start(other)
-
-    with _pool(threads) as pool:
-        for task in waiting:
-            start(task)
-        done = 0
-        while done < len(started):
-            finished.get().result()
-            done += 1
+    spread(keep, reversed(range(len(tasks))), min(threads, len(tasks)))
+    return [outcomes[i] for i in range(len(tasks))]

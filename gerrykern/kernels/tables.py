@@ -1,0 +1,95 @@
+"""Lay rows out for the summing kernels, and check what the tree returns.
+
+NumPy could do all this, but in many passes on one thread, which took a fifth of a whole score.
+"""
+
+import numpy as np
+
+from gerrykern.kernels.fastexp import weight
+from gerrykern.kernels.jit import kernel
+from gerrykern.kernels.layout import (
+    CENTRE,
+    COST,
+    GROUP,
+    POINT,
+    QUERY_GROUP,
+    QUERY_RANK,
+    RANK,
+    SHARPNESS,
+    SHIFT,
+    TOTAL,
+    VALUE,
+    WEIGHTED,
+)
+from gerrykern.support.arrays import Floats, Ints
+
+#: Within this slope no squared distance overflows.
+STEEPEST = 1e40
+#: What `settle` says of a query. A finer pass can help one in doubt, but not an isolated one.
+SETTLED, IN_DOUBT, ISOLATED = range(3)
+_ROUNDING = 1e-10  # of a total: the fast power of two, and what a subtraction can lose
+
+
+@kernel
+def fill_tables(
+    columns: Floats,
+    slopes: Floats,
+    scale: Floats,
+    costs: Floats,
+    values: Floats,
+    start: int,
+    rows: Floats,
+    queries: Floats,
+) -> None:
+    """Write the rows from `start` as sources, one in each row, and as queries that skip them."""
+    for s in range(len(rows)):
+        j = np.uint64(start + s)
+        rows[s, COST], rows[s, VALUE], rows[s, RANK], rows[s, GROUP] = costs[j], values[j], 0, j
+        queries[s, SHARPNESS], queries[s, QUERY_RANK], queries[s, QUERY_GROUP] = 1, 0, j
+        for c in range(queries.shape[1] - POINT):
+            centre = slope = 0.0
+            if c < len(columns):
+                centre, slope = columns[c, j], min(slopes[c, j] / scale[c], STEEPEST)
+            rows[s, CENTRE + 2 * c], rows[s, CENTRE + 2 * c + 1] = centre, slope
+            queries[s, POINT + c] = centre
+
+
+@kernel
+def fill_points(queries: Floats, chosen: Ints, points: Floats) -> None:
+    """Write (x, y, position in `chosen`) for each of the chosen queries."""
+    for i in range(len(chosen)):
+        query = queries[np.uint64(chosen[i])]
+        points[i, 0], points[i, 1], points[i, 2] = query[POINT], query[POINT + 1], i
+
+
+@kernel
+def settle(
+    found: Floats,
+    chosen: Ints,
+    own_rows: Floats,
+    own_group: Floats,
+    against: Floats,
+    tolerance: float,
+    sums: Floats,
+    states: Ints,
+) -> None:
+    """Take each query's own weight out of (total, weighted, error), and judge what is left.
+
+    `found` and `own_group` follow `chosen`; the others follow all queries. Of `own_rows`,
+    `own_group` and `against`, an empty one does not apply.
+    """
+    for i in range(len(chosen)):
+        j = np.uint64(chosen[i])
+        total, weighted, error = found[i, 0], found[i, 1], found[i, 2]
+        rounding = _ROUNDING * total + 1e-100
+        if len(own_rows):
+            peak = weight(own_rows[j, COST])
+            total -= peak
+            weighted -= peak * own_rows[j, VALUE]
+        if len(own_group):
+            total -= own_group[i, 0]
+            weighted -= own_group[i, 1]
+            error += own_group[i, 2]
+        room = tolerance * (max(total, against[j]) if len(against) else total) - rounding
+        sums[j, SHIFT], sums[j, TOTAL], sums[j, WEIGHTED] = 0.0, max(total, 0.0), weighted
+        states[j] = SETTLED if error <= room else IN_DOUBT if room > 0 else ISOLATED
