@@ -9,7 +9,7 @@ from gerrykern.support.errors import InputError
 from gerrykern.support.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from gerrykern import datasets
+    from gerrykern import datasets, report
     from gerrykern.detect.detector import BiasDetector, audit
     from gerrykern.detect.outcome import Audit
     from gerrykern.detect.threshold import SeatThreshold
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from gerrykern.smoothing.criteria import cv_score
     from gerrykern.smoothing.estimator import ConditionalCDF
     from gerrykern.smoothing.radii import knn_radius
+    from gerrykern.smoothing.sweeps import sweep
 
 __version__ = "0.1.0"
 
@@ -33,6 +34,8 @@ __all__ = [
     "datasets",
     "knn_radius",
     "read_results",
+    "report",
+    "sweep",
 ]
 
 __getattr__, __dir__ = lazy_names(
@@ -48,5 +51,7 @@ __getattr__, __dir__ = lazy_names(
         "datasets": "datasets",
         "knn_radius": "smoothing.radii",
         "read_results": "results.read",
+        "report": "report",
+        "sweep": "smoothing.sweeps",
     },
 )

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import gerrykern as gk
-from gerrykern.cli import audit, console, inspect
+from gerrykern.cli import audit, console, inspect, sweep
 from gerrykern.cli.options import with_groups
 from gerrykern.support import progress
 
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (audit.demo, audit.audit, inspect.inspect):
+for command in (audit.demo, audit.audit, inspect.inspect, sweep.sweep):
     app.command()(with_groups(command))
 
 
@@ -44,7 +44,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        with progress.listening(console.progress_bar if sys.stderr.isatty() else None):
+        with progress.bar():
             try:
                 app(prog_name="gerrykern")
             finally:

@@ -2,12 +2,10 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from gerrykern.cli.options import Format
-from gerrykern.support import progress
 from gerrykern.support.text import printable, to_csv
 
 if TYPE_CHECKING:
@@ -74,18 +72,3 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
     return f"{value:,}" if isinstance(value, int) else str(value)
-
-
-@contextmanager
-def progress_bar(title: str, total: float) -> Iterator[progress.Advance]:
-    """Draw a stage of work on a terminal, and wipe it when the stage ends."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-    label = TextColumn("{task.description}", markup=False)
-    columns = (label, BarColumn(), TimeElapsedColumn())
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as bar:
-        task = bar.add_task(printable(title), total=total)
-        yield lambda units: bar.advance(task, units)

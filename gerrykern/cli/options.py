@@ -51,6 +51,11 @@ class Detecting:
         return {k: v for k, v in options.items() if v is not None} | {"n_jobs": self.jobs}
 
 
+def split_commas(values: list[str] | None) -> list[str]:
+    """The entries of an option that may be repeated, or list several with commas."""
+    return [entry.strip() for value in values or () for entry in value.split(",")]
+
+
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show each dataclass parameter of `command` to Typer as one option for each field."""
     own = inspect.signature(command).parameters

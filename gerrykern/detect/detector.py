@@ -10,9 +10,8 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from gerrykern.detect import verdict
-from gerrykern.detect.competition import competition
 from gerrykern.detect.outcome import Audit
-from gerrykern.detect.reference import Parties, Reference
+from gerrykern.detect.reference import Parties, Reference, describe
 from gerrykern.detect.strata import RULES, Band, make_bands
 from gerrykern.detect.threshold import SeatThreshold
 from gerrykern.results.read import Readable, read_results
@@ -104,7 +103,7 @@ class BiasDetector(BaseEstimator):
         self._check_options()
         results = read_results(results)
         own = self.reference_index_.index.get_indexer(Coded(results).election_names)
-        parties = self._describe(results, own)
+        parties = describe(results, self.threshold_, own)
         found = self._reference.compare(parties, self.method, thread_count(self.n_jobs))
         return self._outcome(results, own, parties, found)
 
@@ -131,7 +130,7 @@ class BiasDetector(BaseEstimator):
             )
         self.threshold_ = SeatThreshold(self.random_state).fit(results)
         own = np.arange(len(names))
-        parties = self._describe(results, own)
+        parties = describe(results, self.threshold_, own)
         ordered = parties.ordered()
         bands = make_bands(self.strata, self.cutoff, parties.contested, parties.election)
         reference = Reference(ordered, bands, self._tune(ordered, bands), self.min_radius)
@@ -152,21 +151,6 @@ class BiasDetector(BaseEstimator):
                 "scale_vote_share": scales[:, 0],
                 "scale_threshold": scales[:, 1],
             }
-        )
-
-    def _describe(self, results: Results, own: Ints) -> Parties:
-        coded, table = Coded(results), results.parties()
-        races = competition(coded.district, coded.votes)
-        contested = table["contested"].to_numpy()
-        each = self.threshold_.threshold(races.n, races.rivals)
-        # Rounding makes equal values equal, whatever the order in which they were summed.
-        threshold = (np.bincount(coded.party, each) / contested).round(12)
-        return Parties(
-            own[coded.party_election],
-            contested,
-            np.column_stack([table["vote_share"], threshold]),
-            table["seat_share"].to_numpy().round(12),
-            table["weight"].to_numpy(),
         )
 
     def _tune(self, parties: Parties, bands: list[Band]) -> list[Setting]:

@@ -5,7 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gerrykern.detect.competition import competition
 from gerrykern.detect.strata import Band, judging_band
+from gerrykern.detect.threshold import SeatThreshold
+from gerrykern.results.table import Coded, Results
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.smoother import Comparison, Smoother
 from gerrykern.support import progress
@@ -37,6 +40,22 @@ class Parties(NamedTuple):
     def sample(self, min_radius: float) -> Sample:
         """The parties as training rows."""
         return Sample(self.features, self.seat_share, "per_column", min_radius)
+
+
+def describe(results: Results, model: SeatThreshold, own: Ints | None = None) -> Parties:
+    """The rows of ``results.parties()``. `own` gives each election's number in the reference."""
+    coded, table = Coded(results), results.parties()
+    races = competition(coded.district, coded.votes)
+    contested = table["contested"].to_numpy()
+    threshold = np.bincount(coded.party, model.threshold(races.n, races.rivals)) / contested
+    # Rounding makes equal values equal, whatever the order in which they were summed.
+    return Parties(
+        coded.party_election if own is None else own[coded.party_election],
+        contested,
+        np.column_stack([table["vote_share"], threshold]).round(12),
+        table["seat_share"].to_numpy().round(12),
+        table["weight"].to_numpy(),
+    )
 
 
 class Reference:

@@ -66,7 +66,9 @@ def warnings(
             f"the parties it is compared with in {fewest:,} to {most:,}"
         )
     least_p = 0.5 / (table["effective_n"].to_numpy() + 1)
-    floor = election_index(election, parties.weight, least_p)
+    # A small party without a seat keeps its p-value: no map could have made it sweep the board.
+    bystander = (parties.weight < MAIN_PARTY) & (parties.seat_share == 0)
+    floor = election_index(election, parties.weight, np.where(bystander, table["p_value"], least_p))
     for i in np.flatnonzero(floor >= alpha).tolist():
         doubts[i].append(
             f"too few comparable parties: the index cannot fall below {floor[i]:.2g}, "

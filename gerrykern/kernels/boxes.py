@@ -1,9 +1,7 @@
 """Boxes of query points in the plane. Each is a run of rows (x, y, the query's number)."""
 
-import numpy as np
-
 from gerrykern.kernels.chebyshev import Frame
-from gerrykern.kernels.jit import helper
+from gerrykern.kernels.jit import helper, unsigned
 from gerrykern.support.arrays import Floats
 
 
@@ -28,7 +26,7 @@ def halve(points: Floats, frame: Frame, axis: int) -> int:
     centre, front = frame[2] if axis else frame[0], 0
     for i in range(len(points)):
         # Always swapping beats a branch that is mispredicted half the time.
-        before, to = points[i, np.uint64(axis)] < centre, np.uint64(front)
+        before, to = points[i, unsigned(axis)] < centre, unsigned(front)
         for column in range(3):
             points[i, column], points[to, column] = points[to, column], points[i, column]
         front += before

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from gerrykern.kernels.jit import helper
+from gerrykern.kernels.jit import helper, unsigned
 from gerrykern.kernels.lanes import (
     LANES,
     add_product,
@@ -63,14 +63,14 @@ def add_sources(grid: Floats, frame: Frame, sources: Floats, chosen: Ints, work:
         n = min(_BATCH, len(chosen) - first)
         any_value = False
         for s in range(n):
-            source = sources[np.uint64(chosen[first + s])]
+            source = sources[unsigned(chosen[first + s])]
             slope_x, slope_y = source[CENTRE + 1], source[CENTRE + 3]
             a = multiply_add(load(_POINTS, 0), half_x * slope_x, (x - source[CENTRE]) * slope_x)
             b = multiply_add(load(_POINTS, 0), half_y * slope_y, (y - source[CENTRE + 2]) * slope_y)
             store(along_x, s, multiply_add(a, a, source[COST]))
             store(along_y, s, times(b, b))
         for s in range(n):
-            value = sources[np.uint64(chosen[first + s]), VALUE]
+            value = sources[unsigned(chosen[first + s]), VALUE]
             any_value |= value != 0
             store(along_x, s, weights(load(along_x, s)))
             factor = weights(load(along_y, s))

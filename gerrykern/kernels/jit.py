@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,6 +22,11 @@ _OPTIONS = {
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
     "no_cfunc_wrapper": True,
 }
+
+#: Casts for indices. Numba wraps a negative signed index, and that test stops vectorising, so
+#: hot loops index with unsigned ones. A constant is cast so as not to get code of its own.
+signed: Any = np.int64
+unsigned: Any = np.uint64
 
 
 def helper(function: Function) -> Function:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gerrykern.kernels.fastexp import weight
-from gerrykern.kernels.jit import helper, kernel
+from gerrykern.kernels.jit import helper, kernel, signed, unsigned
 from gerrykern.kernels.layout import (
     BELOW,
     CENTRE,
@@ -28,25 +28,22 @@ from gerrykern.support.arrays import Bools, Floats, Ints
 #: Sources handled at a time. A tile stays in the first-level cache while queries pass over it.
 TILE = 448
 
-# Indices below are unsigned: Numba wraps negative signed ones, and that test stops vectorising.
-index = np.uint64
-
 
 @helper
 def _costs(sources: Floats, start: int, n: int, queries: Floats, i: int, costs: Floats) -> None:
     """Fill ``costs[:n]`` with what the n sources from `start` cost query i."""
-    first, sharpness, group = index(start), queries[i, SHARPNESS], queries[i, QUERY_GROUP]
+    first, sharpness, group = unsigned(start), queries[i, SHARPNESS], queries[i, QUERY_GROUP]
     x, y = queries[i, POINT], queries[i, POINT + 1]
-    for s in range(index(n)):
+    for s in range(unsigned(n)):
         j = first + s
         a = (x - sources[CENTRE, j]) * sources[CENTRE + 1, j]
         b = (y - sources[CENTRE + 2, j]) * sources[CENTRE + 3, j]
         cost = sources[COST, j] + sharpness * (a * a + b * b)
         costs[s] = IGNORED if sources[GROUP, j] == group else cost
     for column in range(2, queries.shape[1] - POINT):
-        x, row = queries[i, POINT + column], index(CENTRE + 2 * column)
-        for s in range(index(n)):
-            a = (x - sources[row, first + s]) * sources[row + index(1), first + s]
+        x, row = queries[i, POINT + column], unsigned(CENTRE + 2 * column)
+        for s in range(unsigned(n)):
+            a = (x - sources[row, first + s]) * sources[row + unsigned(1), first + s]
             costs[s] += sharpness * a * a
 
 
@@ -58,7 +55,7 @@ def _lowest(costs: Floats, n: int) -> float:
     not the floating-point one unless it may assume away NaN.
     """
     least = np.float64(IGNORED).view(np.int64)
-    for s in range(index(n)):
+    for s in range(unsigned(n)):
         least = min(least, np.float64(costs[s]).view(np.int64))
     return np.int64(least).view(np.float64)
 
@@ -70,13 +67,13 @@ def add_tile(
     """Add the n sources from `start` to ``sums[i]``. `costs` is scratch space."""
     _costs(sources, start, n, queries, i, costs)
     shift = min(sums[i, SHIFT], _lowest(costs, n))
-    first = index(start)
+    first = unsigned(start)
     total = weighted = 0.0
     carry = weight(sums[i, SHIFT] - shift)
     if sums.shape[1] == DETAILED:
         rank = queries[i, QUERY_RANK]
         squares = below = same = 0.0
-        for s in range(index(n)):
+        for s in range(unsigned(n)):
             w = weight(costs[s] - shift)
             total += w
             weighted += w * sources[VALUE, first + s]
@@ -87,7 +84,7 @@ def add_tile(
         sums[i, BELOW] = sums[i, BELOW] * carry + below
         sums[i, SAME] = sums[i, SAME] * carry + same
     else:
-        for s in range(index(n)):
+        for s in range(unsigned(n)):
             w = weight(costs[s] - shift)
             total += w
             weighted += w * sources[VALUE, first + s]
@@ -112,9 +109,9 @@ def locate_share(sources: Floats, queries: Floats, shares: Floats, out: Ints) ->
     n = sources.shape[1]
     weights = np.empty(n)
     for i in range(len(queries)):
-        _costs(sources, np.int64(0), n, queries, i, weights)
+        _costs(sources, signed(0), n, queries, i, weights)
         shift, total = _lowest(weights, n), 0.0
-        for s in range(index(n)):
+        for s in range(unsigned(n)):
             weights[s] = weight(weights[s] - shift)
             total += weights[s]
         # The slack keeps rounding from stepping past a source that meets the share exactly.

@@ -11,7 +11,7 @@ import numpy as np
 
 from gerrykern.kernels.boxes import enclose, halve
 from gerrykern.kernels.chebyshev import Frame
-from gerrykern.kernels.jit import helper, kernel
+from gerrykern.kernels.jit import helper, kernel, signed, unsigned
 from gerrykern.kernels.layout import CENTRE, COST, GROUP, IGNORED, SHARPNESS
 from gerrykern.kernels.pairs import TILE, add_tile
 from gerrykern.support.arrays import Floats, Ints
@@ -31,7 +31,7 @@ def _keep_near(
     best = second = IGNORED
     best_group = -1.0
     for s in range(len(left)):
-        source = sources[np.uint64(left[s])]
+        source = sources[unsigned(left[s])]
         off_x, off_y = abs(source[CENTRE] - x), abs(source[CENTRE + 2] - y)
         # The margins cover rounding, which for a far query is many bandwidths.
         a = max(off_x * (1 - 1e-14) - half_x, 0.0) * source[CENTRE + 1]
@@ -45,13 +45,13 @@ def _keep_near(
             if most < best:
                 best, best_group = most, source[GROUP]
     limit = second * (1 + 1e-14) + _BITS + math.log2(len(left))
-    n, lean = np.uint64(0), 0.0
+    n, lean = unsigned(0), 0.0
     for s in range(len(left)):
         kept[n] = left[s]
-        n += np.uint64(least[s] <= limit)
-    for s in range(0, np.int64(n), 8):
+        n += unsigned(least[s] <= limit)
+    for s in range(0, signed(n), 8):
         lean += half_y * sources[kept[s], CENTRE + 3] - half_x * sources[kept[s], CENTRE + 1]
-    return np.int64(n), np.int64(lean > 0)
+    return signed(n), signed(lean > 0)
 
 
 @kernel
@@ -73,7 +73,7 @@ def descend_exactly(
         here = enclose(inside)
         sharpness[0], sharpness[1] = IGNORED, 0.0
         for q in range(m):
-            own = queries[np.int64(inside[q, 2]), SHARPNESS]
+            own = queries[signed(inside[q, 2]), SHARPNESS]
             sharpness[0], sharpness[1] = min(sharpness[0], own), max(sharpness[1], own)
         kept = np.empty(len(left) + 1, np.int64)
         n, axis = _keep_near(sources, left, here, sharpness, least, kept)
@@ -91,5 +91,5 @@ def descend_exactly(
                     for field in range(8):
                         tile[field, s] = sources[kept[first + s], field]
                 for q in range(m):
-                    add_tile(tile, np.int64(0), size, queries, np.int64(inside[q, 2]), costs, sums)
+                    add_tile(tile, signed(0), size, queries, signed(inside[q, 2]), costs, sums)
     return stack

@@ -3,10 +3,8 @@
 NumPy could do all this, but in many passes on one thread, which took a fifth of a whole score.
 """
 
-import numpy as np
-
 from gerrykern.kernels.fastexp import weight
-from gerrykern.kernels.jit import kernel
+from gerrykern.kernels.jit import kernel, unsigned
 from gerrykern.kernels.layout import (
     CENTRE,
     COST,
@@ -43,7 +41,7 @@ def fill_tables(
 ) -> None:
     """Write the rows from `start` as sources, one in each row, and as queries that skip them."""
     for s in range(len(rows)):
-        j = np.uint64(start + s)
+        j = unsigned(start + s)
         rows[s, COST], rows[s, VALUE], rows[s, RANK], rows[s, GROUP] = costs[j], values[j], 0, j
         queries[s, SHARPNESS], queries[s, QUERY_RANK], queries[s, QUERY_GROUP] = 1, 0, j
         for c in range(queries.shape[1] - POINT):
@@ -58,7 +56,7 @@ def fill_tables(
 def fill_points(queries: Floats, chosen: Ints, points: Floats) -> None:
     """Write (x, y, position in `chosen`) for each of the chosen queries."""
     for i in range(len(chosen)):
-        query = queries[np.uint64(chosen[i])]
+        query = queries[unsigned(chosen[i])]
         points[i, 0], points[i, 1], points[i, 2] = query[POINT], query[POINT + 1], i
 
 
@@ -79,7 +77,7 @@ def settle(
     `own_group` and `against`, an empty one does not apply.
     """
     for i in range(len(chosen)):
-        j = np.uint64(chosen[i])
+        j = unsigned(chosen[i])
         total, weighted, error = found[i, 0], found[i, 1], found[i, 2]
         rounding = _ROUNDING * total + 1e-100
         if len(own_rows):

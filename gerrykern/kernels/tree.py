@@ -14,7 +14,7 @@ from gerrykern.kernels import chebyshev
 from gerrykern.kernels.boxes import enclose, halve
 from gerrykern.kernels.chebyshev import NODES, Frame
 from gerrykern.kernels.fastexp import MAX_COST
-from gerrykern.kernels.jit import helper, kernel
+from gerrykern.kernels.jit import helper, kernel, signed, unsigned
 from gerrykern.kernels.lanes import (
     LANES,
     lane_sum,
@@ -57,7 +57,7 @@ def _sort_sources(
 ) -> tuple[int, int, float, int]:
     """Fill `rough` and `smooth`. Return their sizes, a bound on the rest, and the axis to cut."""
     x, half_x, y, half_y = frame
-    n_rough = n_smooth = np.uint64(0)
+    n_rough = n_smooth = unsigned(0)
     dropped = lean = 0.0
     widest, slack, faint = (
         limits[0] * SLOPE_PER_BANDWIDTH,
@@ -66,7 +66,7 @@ def _sort_sources(
     )
     for s in range(len(left)):
         j = left[s]
-        source = sources[np.uint64(j)]
+        source = sources[unsigned(j)]
         reach_x, reach_y = half_x * source[CENTRE + 1], half_y * source[CENTRE + 3]
         gap_x = max(abs(source[CENTRE] - x) * source[CENTRE + 1] - reach_x, 0.0)
         gap_y = max(abs(source[CENTRE + 2] - y) * source[CENTRE + 3] - reach_y, 0.0)
@@ -75,12 +75,12 @@ def _sort_sources(
         is_smooth, is_rough = fits & (gap < faint), (not fits) & (gap < gone)
         # Stores without branches: the three fates are too mixed to predict.
         rough[n_rough] = smooth[n_smooth] = j
-        n_rough += np.uint64(is_rough)
-        n_smooth += np.uint64(is_smooth)
-        most = _HALVINGS[np.uint64(np.int64(min(gap + source[COST], 255.0)))]
+        n_rough += unsigned(is_rough)
+        n_smooth += unsigned(is_smooth)
+        most = _HALVINGS[unsigned(signed(min(gap + source[COST], 255.0)))]
         dropped += most * (1 - is_smooth - is_rough)
         lean += (reach_y - reach_x) * (is_rough + 1e-6)
-    return np.int64(n_rough), np.int64(n_smooth), dropped, np.int64(lean > 0)
+    return signed(n_rough), signed(n_smooth), dropped, signed(lean > 0)
 
 
 @helper
@@ -93,11 +93,11 @@ def _add_directly(
         n = min(_TILE * LANES, len(chosen) - first)
         rows = (n + LANES - 1) // LANES
         for s in range(rows * LANES):
-            source, at = sources[np.uint64(chosen[first + min(s, n - 1)])], np.uint64(s)
+            source, at = sources[unsigned(chosen[first + min(s, n - 1)])], unsigned(s)
             for field in range(8):
                 tile[field, 0, at] = source[field]  # runs on through the field's rows
         for s in range(n, rows * LANES):
-            tile[COST, 0, np.uint64(s)] = MAX_COST
+            tile[COST, 0, unsigned(s)] = MAX_COST
         for i in range(len(points)):
             for r in range(rows):
                 a = times(minus(points[i, 0], load(tile[CENTRE], r)), load(tile[CENTRE + 1], r))
@@ -157,6 +157,6 @@ def descend(
             if len(grid):
                 chebyshev.add_values(grid, frame, inside, totals, work)
             for i in range(m):
-                j = np.uint64(inside[i, 2])
+                j = unsigned(inside[i, 2])
                 found[j, 0], found[j, 1], found[j, 2] = totals[i, 0], totals[i, 1], error
     return stack

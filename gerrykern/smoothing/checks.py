@@ -81,6 +81,13 @@ def neighbor_counts(k: ArrayLike, n: int, d: int, name: str = "n_neighbors") -> 
     return tuple(int(count) for count in counts)
 
 
+def needed_counts(k: ArrayLike | None, n: int, d: int, bandwidth: str) -> tuple[int, ...]:
+    """As `neighbor_counts`, for a k that only a fixed bandwidth may leave out."""
+    if k is None and bandwidth != "fixed":
+        raise InputError(f"The {bandwidth} bandwidth needs n_neighbors, from 1 to {n - 1:,}.")
+    return neighbor_counts(1 if k is None else k, n, d)
+
+
 def scales(scale: ArrayLike, d: int) -> tuple[float, ...]:
     """One positive scale for each of d columns."""
     array = _per_column("scale", scale, d)

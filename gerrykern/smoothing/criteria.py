@@ -41,6 +41,13 @@ def all_scores(
 ) -> dict[str, float]:
     """Every criterion, from one leave-one-out pass. `cv_weight` sums to 1."""
     sums = leave_one_out(sample, setting, method, threads)
+    return scores_of(sample, setting, sums, cv_weight, threads)
+
+
+def scores_of(
+    sample: Sample, setting: Setting, sums: Floats, cv_weight: Floats, threads: int
+) -> dict[str, float]:
+    """Every criterion, from the rows' leave-one-out `sums`."""
     costs, y = sample.radii(setting.n_neighbors, threads).costs, sample.y
     parts = run(
         lambda b: add_losses(sums[b], costs[b], y[b], cv_weight[b], sample.low, sample.span),
@@ -100,9 +107,6 @@ def cv_score(
     sample = Sample(data, checks.vector("y", y, n), bandwidth, min_radius)
     check_criterion(criterion, sample.y)
     check_choice("method", method, METHODS)
-    if n_neighbors is None and bandwidth != "fixed":
-        raise InputError(f"The {bandwidth} bandwidth needs n_neighbors, from 1 to {n - 1:,}.")
-    k = checks.neighbor_counts(1 if n_neighbors is None else n_neighbors, n, d)
-    setting = Setting(k, checks.scales(scale, d))
+    setting = Setting(checks.needed_counts(n_neighbors, n, d, bandwidth), checks.scales(scale, d))
     weights = checks.cv_weights(cv_weight, n)
     return all_scores(sample, setting, weights, method, thread_count(n_jobs))[criterion]

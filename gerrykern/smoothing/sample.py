@@ -58,7 +58,7 @@ class Sample:
         self.columns = np.ldexp(columns[self.active], -self._exponents)
         self.sd = self.columns.std(axis=1)
         self._width = max(2, len(self.active))
-        self._sorted: dict[int, SortedColumn] = {}
+        self._sorted: list[SortedColumn | None] = [None] * self.d
         self._radii: dict[tuple[int, ...], Radii] = {}
 
     @cached_property
@@ -73,15 +73,15 @@ class Sample:
 
     def radii(self, k: tuple[int, ...], threads: int) -> Radii:
         """The radii under `k`. The latest few are kept."""
-        if k not in self._radii:
-            if len(self._radii) >= _RADII_KEPT:
-                del self._radii[next(iter(self._radii))]
-            self._radii[k] = self._find_radii(k, threads)
-        return self._radii[k]
+        if (found := self._radii.get(k)) is None:
+            found = self._find_radii(k, threads)
+            # A new dictionary, because other threads may be reading the old one.
+            self._radii = dict([*self._radii.items(), (k, found)][-_RADII_KEPT:])
+        return found
 
     def forget_radii(self) -> None:
         """Free the sorted columns and the radii."""
-        self._sorted, self._radii = {}, {}
+        self._sorted, self._radii = [None] * self.d, {}
 
     def _find_radii(self, k: tuple[int, ...], threads: int) -> Radii:
         joint = None
@@ -93,9 +93,8 @@ class Sample:
 
         def along(c: int) -> None:
             if self.bandwidth == "per_column":
-                if c not in self._sorted:
-                    self._sorted[c] = SortedColumn(self.columns[c])
-                radius = self._floored(self._sorted[c].radius(k[self.active[c]]), self.sd[c])
+                column = self._sorted[c] = self._sorted[c] or SortedColumn(self.columns[c])
+                radius = self._floored(column.radius(k[self.active[c]]), self.sd[c])
             elif joint is None:
                 radius = np.ldexp(1.0, np.minimum(-self._exponents[c], 500))
             else:

@@ -9,9 +9,9 @@ from gerrykern.kernels import layout
 from gerrykern.smoothing.criteria import all_scores
 from gerrykern.smoothing.exact import exact_locate, exact_sums, has_neighbor
 from gerrykern.smoothing.fast import fast_sums, uses_tree
-from gerrykern.smoothing.shares import Shares
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.search import choose_setting
+from gerrykern.smoothing.shares import Shares
 from gerrykern.support import progress
 from gerrykern.support.arrays import Bools, Floats, Ints
 

@@ -1,0 +1,120 @@
+"""The ``sweep`` command."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from typer import Option
+
+import gerrykern as gk
+from gerrykern.cli import console
+from gerrykern.cli.options import Files, Form, Format, Jobs, Top, split_commas
+from gerrykern.support.files import write_files
+from gerrykern.support.text import count
+
+
+def sweep(
+    files: Files,
+    k: Annotated[
+        list[str] | None,
+        Option("--k", help="Numbers of neighbours, as 100,500. By default, 7 up to half the rows."),
+    ] = None,
+    scale: Annotated[
+        list[str] | None,
+        Option(help="Scales, as 0.5,1; 0.5:2 is one for each column. By default, 0.125 to 8."),
+    ] = None,
+    criterion: Annotated[
+        list[str] | None, Option(help="Any of kl_aicc (default), kl, l1, l2, aicc.")
+    ] = None,
+    method: Annotated[str, Option(help="auto, exact or tree.")] = "auto",
+    min_radius: Annotated[float, Option(help="The least radius, in standard deviations.")] = 0.01,
+    weighted: Annotated[
+        bool, Option("--weighted", help="Weigh parties by their votes, as the detector does.")
+    ] = False,
+    min_districts: Annotated[int, Option(help="Keep parties in at least so many districts.")] = 1,
+    max_districts: Annotated[int | None, Option(help="Keep parties in at most so many.")] = None,
+    checkpoint: Annotated[
+        str | None, Option(metavar="FILE", help="Keep finished settings here, and resume from it.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Score on this Dask scheduler's workers.")
+    ] = None,
+    plot: Annotated[
+        str | None, Option(metavar="FILE", help="Write a heat map: .png, .svg or .pdf.")
+    ] = None,
+    jobs: Jobs = None,
+    form: Form = Format.table,
+    top: Top = 15,
+) -> None:
+    """Score a grid of bandwidths for seat share given vote share and threshold."""
+    import numpy as np
+
+    from gerrykern.detect.reference import describe
+    from gerrykern.report import canvas
+
+    kind = plot and canvas.image_format(plot)
+    counts, scales = _numbers("--k", k), _numbers("--scale", scale)
+    results = gk.read_results(files)
+    console.note(*results.notes)
+    parties = describe(results, gk.SeatThreshold().fit(results))
+    most = parties.contested.max() if max_districts is None else max_districts
+    parties = parties.take((parties.contested >= min_districts) & (parties.contested <= most))
+    if (n := len(parties.weight)) < 4:
+        raise gk.InputError(
+            f"Only {count(n, 'party', 'parties')} stood in {min_districts} to {most} districts. "
+            "Widen --min-districts and --max-districts, or bring more elections."
+        )
+    with _client(scheduler) as client:
+        table = gk.sweep(
+            parties.features,
+            parties.seat_share,
+            counts or np.unique(np.geomspace(min(10, n // 2), n // 2, 7).astype(int)).tolist(),
+            scales or [0.125, 0.25, 0.5, 1, 2, 4, 8],
+            split_commas(criterion) or "kl_aicc",
+            method,
+            min_radius=min_radius,
+            cv_weight=parties.weight if weighted else None,
+            checkpoint=checkpoint,
+            client=client,
+            n_jobs=jobs,
+        )
+    if plot and kind:
+        criteria = table["criterion"].unique()
+        figure = canvas.new_figure(7.5, 4.5 * len(criteria))
+        for name, ax in zip(criteria, figure.subplots(len(criteria), squeeze=False), strict=True):
+            gk.report.plot_sweep(table, name, ax[0])
+        write_files({plot: canvas.image(figure, kind)})
+        console.note(f"Wrote {plot}.")
+    for column in ("n_neighbors", "scale"):
+        if table[column].dtype == object:
+            table[column] = [":".join(f"{v:g}" for v in values) for values in table[column]]
+    if form is Format.table:
+        console.note(f"The best settings for {count(n, 'party', 'parties')}; --format csv has all.")
+        table = table.sort_values(["criterion", "score"]).groupby("criterion").head(top)
+    console.show_frame(table, form)
+
+
+def _numbers(flag: str, values: list[str] | None) -> list[list[float]]:
+    try:
+        return [[float(part) for part in entry.split(":")] for entry in split_commas(values)]
+    except ValueError as error:
+        raise gk.InputError(f"{flag}: {error}. Give numbers, as in 1,2 or 1:2.") from None
+
+
+@contextmanager
+def _client(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise gk.InputError('--scheduler needs Dask: pip install "dask[distributed]".') from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise gk.InputError(
+            f"--scheduler {address}: {error}. Give the address that `dask scheduler` prints."
+        ) from None
+    with client:
+        yield client

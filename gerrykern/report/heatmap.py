@@ -1,0 +1,50 @@
+"""The heat map of a sweep."""
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
+
+from gerrykern.report.canvas import axes
+from gerrykern.support.errors import check_choice
+
+_MOST_TICKS = 24
+
+
+def plot_sweep(table: pd.DataFrame, criterion: str | None = None, ax: Axes | None = None) -> Axes:
+    """Draw a :func:`gerrykern.sweep` over k and scale, with a star on its best setting.
+
+    `criterion` picks one of the table's, by default the first. Infinite scores are grey.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> x = np.linspace(0, 1, 100)
+    >>> plot_sweep(gk.sweep(x, x**2, [5, 20], [0.5, 1, 2], "l2")).get_xlabel()
+    'Scale'
+    """
+    criteria = table["criterion"].unique().tolist()
+    criterion = check_choice("criterion", criterion or criteria[0], criteria)
+    rows = table[table["criterion"] == criterion]
+    (down, counts), (across, scales) = (pd.factorize(rows[c]) for c in ("n_neighbors", "scale"))
+    scores = np.full((len(counts), len(scales)), np.nan)
+    scores[down, across] = rows["score"].where(np.isfinite(rows["score"]))
+
+    ax = axes(ax)
+    ax.set(xlabel="Scale", ylabel="Neighbours, k")
+    for axis, values in ((ax.xaxis, scales), (ax.yaxis, counts)):
+        ticks = range(0, len(values), len(values) // _MOST_TICKS + 1)
+        axis.set_ticks(ticks, [":".join(f"{v:g}" for v in np.ravel(values[i])) for i in ticks])
+    ax.tick_params(axis="x", labelrotation=90 if len(scales) > 8 else 0)
+    if np.isnan(scores).all():
+        ax.set_title(f"{criterion} is infinite for every setting")
+        return ax
+    # The optimum is flat, so most of the colours go to the lowest scores.
+    colours, norm = colormaps["viridis_r"].with_extremes(bad="0.8"), PowerNorm(0.4)
+    mesh = ax.imshow(scores, cmap=colours, norm=norm, origin="lower", aspect="auto")
+    ax.figure.colorbar(mesh, ax=ax, label=f"{criterion} (lower is better)")
+    row, column = np.unravel_index(np.nanargmin(scores), scores.shape)
+    ax.plot(column, row, "*", markersize=14, color="white", markeredgecolor="black")
+    ax.set_title(f"Best {criterion}: {np.nanmin(scores):.5g}")
+    return ax

@@ -1,0 +1,75 @@
+"""Write files so that a full disk or an interrupt leaves the earlier ones as they were."""
+
+import os
+import secrets
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+from gerrykern.support.errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def check_target(path: PathLike, *, folder: bool = False) -> Path:
+    """Refuse a place that cannot take a file, or a `folder`. Do so before long work."""
+    target = Path(path)
+    if os.path.exists(target) and target.is_dir() != folder:  # noqa: PTH110 (it never raises)
+        kinds = ("file", "folder") if folder else ("folder", "file")
+        raise InputError(f"{target}: is a {kinds[0]}. Give the path of a {kinds[1]} to write.")
+    above = next(parent for parent in target.absolute().parents if os.path.lexists(parent))
+    if not above.is_dir():
+        raise InputError(f"{target}: {above} is not a folder. Choose another place to write.")
+    return target
+
+
+def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
+    """Write every file in full beside its place, and only then move them all in."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in contents.items():
+            data = (
+                content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            )
+            target = check_target(path)
+            if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
+                target.write_bytes(data)
+                continue
+            target = target.resolve()
+            target.parent.mkdir(parents=True, exist_ok=True)
+            draft = target.with_name(f".{target.name[:80]}.{secrets.token_hex(4)}.part")
+            drafts[draft] = target
+            with draft.open("xb") as file:
+                if target.exists():
+                    draft.chmod(target.stat().st_mode & 0o777)
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+        with _uninterrupted():
+            for draft, target in drafts.items():
+                draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, f"{error.strerror}; it was not written", str(path)) from None
+    finally:
+        for draft in drafts:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C back until the end, so that old and new files are not left mixed."""
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or usual is None:
+        yield
+        return
+    held = []
+    signal.signal(signal.SIGINT, lambda number, frame: held.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if held:
+            signal.raise_signal(signal.SIGINT)
