@@ -1,5 +1,8 @@
 """The rows that benchmarks run on."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 
 
@@ -8,3 +11,9 @@ def simulated_rows(n, seed=0):
     rng = np.random.default_rng(seed)
     v, t = rng.beta(1.2, 3.5, n), 0.5 - 0.3 * rng.beta(1.5, 3, n)
     return np.column_stack([v, t]), rng.binomial(15, 1 / (1 + np.exp(-14 * (v - t)))) / 15
+
+
+def real_data():
+    """The folder of real elections (see docs/contributing.md), or None."""
+    folder = Path(os.environ.get("GERRYKERN_DATA", Path(__file__).parents[3] / "shared" / "data"))
+    return folder if (folder / "tidy").is_dir() else None

@@ -1,0 +1,88 @@
+"""Time, peak memory and error of the main jobs."""
+
+from typing import ClassVar
+
+import numpy as np
+
+import gerrykern as gk
+
+from .data import simulated_rows
+
+
+class Timed:
+    """A few single calls. The warm-up call is the one that compiles."""
+
+    number, repeat, rounds, warmup_time, timeout = 1, (3, 10, 1.0), 1, 0.01, 300
+
+
+class Scores(Timed):
+    def setup(self):
+        self.X, self.y = simulated_rows(50_000)
+
+    def time_radius(self):
+        for k in (20, 500, 2000, 25_000):
+            gk.knn_radius(self.X, k)
+
+    def time_tree(self):
+        gk.cv_score(self.X, self.y, 2000, method="tree")
+
+    def time_tree_of_isolated_rows(self):
+        gk.cv_score(self.X, self.y, 20, 0.1, method="tree")
+
+    def time_exact(self):
+        gk.cv_score(self.X[:10_000], self.y[:10_000], 400, method="exact")
+
+    def time_fit(self):
+        gk.ConditionalCDF().fit(self.X[:5000], self.y[:5000])
+
+
+class Queries(Timed):
+    def setup(self):
+        self.X, self.y = simulated_rows(50_000)
+        self.model = gk.ConditionalCDF(2000, 1.0).fit(self.X, self.y)
+
+    def time_cdf(self):
+        self.model.cdf(self.X, self.y)
+
+    def time_single_queries(self):
+        for i in range(200):
+            self.model.cdf(self.X[i : i + 1], 0.5)
+
+
+class Elections(Timed):
+    def setup(self):
+        self.table = gk.datasets.simulate(300, random_state=0).results.table
+
+    def time_audit(self):
+        gk.audit(self.table)
+
+    def peakmem_audit(self):
+        gk.audit(self.table)
+
+
+class Large(Timed):
+    def peakmem_score_of_500_000_rows(self):
+        gk.cv_score(*simulated_rows(500_000), 2000)
+
+
+class Accuracy(Timed):
+    params: ClassVar = [0.1, 1.0, 10.0]
+    param_names: ClassVar = ["scale"]
+    unit = "largest error"
+
+    def track_tree_against_exact(self, scale):
+        X, y = simulated_rows(10_000)
+        tree, exact = (gk.ConditionalCDF(400, scale, method=m).fit(X, y) for m in ("tree", "exact"))
+        return float(np.abs(tree.predict(X) - exact.predict(X)).max())
+
+
+class Start(Timed):
+    """Each of these runs in a new interpreter."""
+
+    repeat, warmup_time = 3, 0
+
+    def timeraw_import(self):
+        return "import gerrykern"
+
+    def timeraw_first_call(self):
+        return "import gerrykern; gerrykern.cv_score(range(99), [0, 1, 1] * 33, 9)"

@@ -1,0 +1,72 @@
+"""One pytest-benchmark case for each kernel, on one thread: ``pytest benchmarks``."""
+
+import numpy as np
+import pytest
+
+from benchmarks.suite.data import simulated_rows
+from gerrykern.kernels import layout
+from gerrykern.kernels.losses import add_losses
+from gerrykern.smoothing import exact, fast
+from gerrykern.smoothing.radii import SortedColumn
+from gerrykern.smoothing.sample import Sample, Setting
+
+N, FEW = 50_000, 500
+SETTING = Setting((2000, 2000), (1.0, 1.0))
+
+
+@pytest.fixture(scope="module")
+def rows():
+    return Sample(*simulated_rows(N))
+
+
+@pytest.fixture(scope="module")
+def tables(rows):
+    sources, queries = rows.tables(SETTING, 1)
+    return np.ascontiguousarray(sources), queries
+
+
+@pytest.fixture
+def timed(benchmark):
+    return lambda *call: benchmark.pedantic(call[0], call[1:], rounds=5, warmup_rounds=1)
+
+
+def test_radius(timed, rows):
+    assert timed(SortedColumn(rows.columns[0]).radius, 2000).min() > 0
+
+
+def test_tables(timed, rows):
+    assert timed(rows.tables, SETTING, 1)[0].shape == (8, N)
+
+
+@pytest.mark.parametrize("width", [layout.BRIEF, layout.DETAILED])
+def test_pairs(timed, tables, width):
+    assert timed(exact.exact_sums, tables[0], tables[1][:FEW], 1, width)[:, layout.TOTAL].min() >= 1
+
+
+def test_locate(timed, tables):
+    assert timed(exact.exact_locate, tables[0], tables[1][:FEW], np.full(FEW, 0.5), 1).max() < N
+
+
+def test_any_within(timed, tables):
+    assert timed(exact.has_neighbor, *tables, 3.0, 1).mean() > 0.99
+
+
+def test_tree(timed, tables):
+    sums = timed(lambda: fast.fast_sums(*tables, 1, own_rows=True))
+    assert sums[:, layout.TOTAL].min() > 0
+
+
+def test_runs_of_groups(timed, tables):
+    sources, queries = (table.copy() for table in tables)
+    sources[layout.GROUP] = queries[:, layout.QUERY_GROUP] = np.arange(N) // 200
+    assert timed(fast.fast_sums, sources, queries, 1)[:, layout.TOTAL].min() > 0
+
+
+def test_pruned(timed, rows):
+    sources, queries = rows.tables(Setting((20, 20), (0.1, 0.1)), 1)
+    assert timed(fast._pruned_sums, sources.T, queries, 1)[:, layout.TOTAL].min() >= 1
+
+
+def test_losses(timed, rows, tables):
+    sums, costs = fast.fast_sums(*tables, 1, own_rows=True), tables[0][layout.COST]
+    assert timed(add_losses, sums, costs, rows.y, np.full(N, 1 / N), 0.0, 1.0)[0] > 0
