@@ -162,3 +162,20 @@ def add_product(typing_context: Any, out: Any, left: Any, steps: Any, right: Any
                     builder.store(builder.load(total), place, align=8)
 
     return types.none(out, left, types.UniTuple(types.int64, 2), right), generate
+
+
+@intrinsic
+def prefetch(typing_context: Any, array: Any, row: Any) -> Any:
+    """Start loading ``array[row]``, of a C-ordered array of eight columns, into the cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(array)(context, builder, args[0]).data
+        byte, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, flag, flag, flag])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for column in (0, 7):  # a row may straddle two cache lines
+            at = builder.add(builder.mul(args[1], args[1].type(8)), args[1].type(column))
+            place = builder.bitcast(builder.gep(data, [at]), byte)
+            builder.call(function, [place, flag(0), flag(3), flag(1)])
+
+    return types.none(array, types.int64), generate

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from gerrykern.kernels.boxes import enclose, halve
+from gerrykern.kernels.boxes import enclose, halve, look_ahead
 from gerrykern.kernels.chebyshev import Frame
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
 from gerrykern.kernels.layout import CENTRE, COST, GROUP, IGNORED, SHARPNESS
@@ -31,6 +31,7 @@ def _keep_near(
     best = second = IGNORED
     best_group = -1.0
     for s in range(len(left)):
+        look_ahead(sources, left, s)
         source = sources[unsigned(left[s])]
         off_x, off_y = abs(source[CENTRE] - x), abs(source[CENTRE + 2] - y)
         # The margins cover rounding, which for a far query is many bandwidths.

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from gerrykern.kernels import chebyshev
-from gerrykern.kernels.boxes import enclose, halve
+from gerrykern.kernels.boxes import enclose, halve, look_ahead
 from gerrykern.kernels.chebyshev import NODES, Frame
 from gerrykern.kernels.fastexp import MAX_COST
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
@@ -65,6 +65,7 @@ def _sort_sources(
         limits[2],
     )
     for s in range(len(left)):
+        look_ahead(sources, left, s)
         j = left[s]
         source = sources[unsigned(j)]
         reach_x, reach_y = half_x * source[CENTRE + 1], half_y * source[CENTRE + 3]
