@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from gerrykern.support.errors import InputError
 from gerrykern.support.lazy import lazy_names
+from gerrykern.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from gerrykern import datasets, report
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
     from gerrykern.smoothing.estimator import ConditionalCDF
     from gerrykern.smoothing.radii import knn_radius
     from gerrykern.smoothing.sweeps import sweep
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Audit",

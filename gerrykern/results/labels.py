@@ -1,13 +1,16 @@
 """Columns of text held as integer codes, so that millions of rows cost what their names do."""
 
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gerrykern.kernels.groups import number_pairs
+from gerrykern.results.spelling import Words
 from gerrykern.support.arrays import Bools, Ints
 
 
@@ -17,23 +20,48 @@ class Labels:
 
     codes: Ints
     names: NDArray[np.object_]
+    _words: list[Words] = field(default_factory=list, repr=False)  # found once, shared by subsets
 
     @classmethod
     def merged(cls, codes: Ints, names: Sequence[str] | NDArray[Any]) -> Self:
         """Labels from names that may repeat."""
         recode, distinct = pd.factorize(np.asarray(names, dtype=object))
-        return cls(recode[codes], distinct)
+        unchanged = len(distinct) == len(recode) and codes.min(initial=0) >= 0
+        return cls(codes if unchanged else recode[codes], distinct)
 
     @classmethod
     def constant(cls, name: str, n: int) -> Self:
         """The same name in n rows."""
         return cls(np.zeros(n, np.int64), np.array([name], dtype=object))
 
+    @classmethod
+    def stacked(cls, columns: Sequence["Labels"]) -> "Labels":
+        """One column after another."""
+        if len(columns) == 1:
+            return columns[0]
+        starts = np.cumsum([0] + [len(column.names) for column in columns])
+        codes = [column.codes + start for column, start in zip(columns, starts, strict=False)]
+        return cls.merged(np.concatenate(codes), np.concatenate([c.names for c in columns]))
+
+    @classmethod
+    def joined(cls, columns: Sequence["Labels"], n: int) -> "Labels":
+        """Columns of n rows side by side, with spaces between. Distinct rows stay distinct."""
+        if len(columns) <= 1:
+            return columns[0] if columns else cls.constant("", n)
+        ids = group_ids(*(column.codes for column in columns))
+        first = first_rows(ids)
+        parts = list(zip(*(column[first].text() for column in columns), strict=True))
+        names = [" ".join(filter(None, part)) for part in parts]
+        if len(set(names)) < len(names):  # as for ("A", "1 1") and ("A 1", "1")
+            names = [" / ".join(text.replace("/", "//") for text in part) for part in parts]
+            names = [name if any(part) else "" for name, part in zip(names, parts, strict=True)]
+        return cls.merged(ids, names)
+
     def __len__(self) -> int:
         return len(self.codes)
 
-    def __getitem__(self, rows: Bools | Ints) -> "Labels":
-        return Labels(self.codes[rows], self.names)
+    def __getitem__(self, rows: Bools | Ints | slice) -> "Labels":
+        return Labels(self.codes[rows], self.names, self._words)
 
     def at(self, row: int | np.integer) -> str:
         """The text of one row."""
@@ -49,13 +77,28 @@ class Labels:
 
     def test(self, holds: Callable[[str], object]) -> Bools:
         """Which rows' text passes a test, which runs once for each name."""
-        return np.fromiter(map(holds, self.names), bool, len(self.names))[self.codes]
+        return self.by_row(np.fromiter(map(holds, self.names), bool, len(self.names)))
 
-    def replaced(self, rows: Bools | Ints, texts: Sequence[str] | NDArray[Any]) -> "Labels":
-        """A copy with new text in some rows."""
-        codes = self.codes.copy()
-        codes[rows] = len(self.names) + np.arange(len(texts))
-        return Labels.merged(codes, np.concatenate([self.names, np.asarray(texts, dtype=object)]))
+    def by_row(self, by_name: Bools) -> Bools:
+        """For each row, what is true of its name."""
+        if by_name.any() and not by_name.all():
+            return by_name[self.codes]
+        return np.full(len(self), by_name.any())
+
+    def means(self, pattern: re.Pattern[str] | str) -> Bools:
+        """Which rows' `plain_words` match a pattern."""
+        if not self._words:
+            self._words.append(Words(self.names.tolist()))
+        return self.by_row(self._words[0].matching(re.compile(pattern)))
+
+    def is_blank(self) -> Bools:
+        """Which rows have no text."""
+        return self.by_row(self.names == "")
+
+    def where(self, rows: Bools, other: "Labels") -> "Labels":
+        """A copy with the text of `other` in some rows."""
+        both = Labels.stacked([self, other])
+        return both[np.arange(len(self)) + rows * len(self)]
 
     def sorted(self) -> "Labels":
         """The same text with only the names in use, and codes in alphabetical order."""
@@ -68,18 +111,35 @@ class Labels:
 
 
 def group_ids(*codes: Ints) -> Ints:
-    """Number the distinct combinations of some non-negative codes, in order of appearance."""
-    ids = codes[0]
-    for more in codes[1:]:
-        if int(ids.max(initial=0) + 1) * int(more.max(initial=0) + 1) >= 2**62:
-            ids = pd.factorize(ids)[0]
-        ids = ids * (more.max(initial=0) + 1) + more
-    return pd.factorize(ids)[0]
+    """Number the distinct combinations of some small codes from 0 up, in order of appearance."""
+    ids, *others = codes if len(codes) > 1 else (np.zeros_like(codes[0]), *codes)
+    for more in others:
+        pair = [np.require(column, np.int64, ["C", "W"]) for column in (ids, more)]
+        starts = np.zeros(ids.max(initial=0) + 2, np.int64)
+        seen = np.full(more.max(initial=0) + 1, -1, np.int64)
+        order, ids = np.empty(len(ids), np.int64), np.empty(len(ids), np.int64)
+        number_pairs(pair[0], pair[1], starts, seen, order, ids)
+    return ids
 
 
 def first_rows(ids: Ints) -> Ints:
     """The first row of each group, for ids in order of appearance."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(ids), prepend=-1))
+    first = np.empty(ids.max(initial=-1) + 1, np.int64)
+    first[ids[::-1]] = np.arange(len(ids) - 1, -1, -1)
+    return first
+
+
+def repeated(ids: Ints) -> Bools:
+    """Which rows share their id with another."""
+    several = np.bincount(ids) > 1
+    return several[ids] if several.any() else np.zeros(len(ids), bool)
+
+
+def varies(ids: Ints, codes: Ints) -> Bools:
+    """Which rows differ in `codes` from one chosen row of their group."""
+    one = np.empty(ids.max(initial=-1) + 1, codes.dtype)
+    one[ids[::-1]] = codes[::-1]
+    return codes != one[ids]
 
 
 def group_max(ids: Ints, values: NDArray[Any]) -> NDArray[np.float64]:

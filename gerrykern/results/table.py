@@ -8,6 +8,7 @@ import pandas as pd
 
 from gerrykern.results.labels import Labels, first_rows, group_ids, group_max
 from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.text import count
 
 
 def seats_won(district_ids: Ints, votes: Floats) -> Floats:
@@ -28,6 +29,8 @@ class Results:
     ----------
     notes : list of str
         What was dropped, merged or guessed on the way in, with counts.
+    layouts : list of str
+        For each file, its layout and the columns that were read.
 
     Examples
     --------
@@ -52,18 +55,20 @@ class Results:
         votes: Floats,
         won: Floats | None = None,
         notes: Iterable[str] = (),
+        layouts: Iterable[str] = (),
     ) -> None:
         self._election, self._district, self._party = election.sorted(), district, party
         self._votes = votes
         self._district_ids = group_ids(self._election.codes, district.codes)
         self._won = seats_won(self._district_ids, votes) if won is None else won
-        self.notes = list(notes)
+        self.notes, self.layouts = list(notes), list(layouts)
 
     def __repr__(self) -> str:
-        return (
-            f"<Results: {len(self._election.names):,} elections, "
-            f"{self._district_ids.max() + 1:,} districts, {len(self._votes):,} candidates>"
-        )
+        return f"<Results: {self}>"
+
+    def __str__(self) -> str:
+        sizes = (len(self._election.names), self._district_ids.max() + 1, len(self._votes))
+        return ", ".join(map(count, sizes, ("election", "district", "candidate")))
 
     @property
     def table(self) -> pd.DataFrame:
@@ -107,8 +112,15 @@ class Results:
         """Each candidate's row in `parties`, and one candidate of each such row."""
         ids = group_ids(self._election.codes, self._party.codes)
         first = first_rows(ids)
-        by_name = self._party[first].sorted().codes
-        order = np.lexsort((by_name, -np.bincount(ids, self._votes), self._election.codes[first]))
+        votes, election = np.bincount(ids, self._votes), self._election.codes[first]
+        # One integer key sorts several times faster than lexsort, and few ties need their names.
+        levels, size = np.unique(-votes, return_inverse=True)
+        key = election * len(levels) + size
+        order = np.argsort(key)
+        same = np.diff(key[order]) == 0
+        ties = np.flatnonzero(np.r_[same, False] | np.r_[False, same])
+        tied = order[ties]
+        order[ties] = tied[np.lexsort((self._party[first[tied]].sorted().codes, key[tied]))]
         position = np.empty_like(order)
         position[order] = np.arange(len(order))
         return position[ids], first[order]

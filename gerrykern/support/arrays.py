@@ -10,6 +10,7 @@ from gerrykern.support.errors import check_count
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
+Bytes: TypeAlias = NDArray[np.uint8]
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
 

@@ -4,7 +4,7 @@ import os
 import secrets
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
@@ -14,12 +14,14 @@ from gerrykern.support.errors import InputError
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-def check_target(path: PathLike, *, folder: bool = False) -> Path:
+def check_target(path: PathLike, *, folder: bool = False, inputs: Iterable[PathLike] = ()) -> Path:
     """Refuse a place that cannot take a file, or a `folder`. Do so before long work."""
     target = Path(path)
     if os.path.exists(target) and target.is_dir() != folder:  # noqa: PTH110 (it never raises)
         kinds = ("file", "folder") if folder else ("folder", "file")
         raise InputError(f"{target}: is a {kinds[0]}. Give the path of a {kinds[1]} to write.")
+    if target.resolve() in {Path(source).resolve() for source in inputs}:
+        raise InputError(f"{target}: is also an input, and would be lost. Write to another place.")
     above = next(parent for parent in target.absolute().parents if os.path.lexists(parent))
     if not above.is_dir():
         raise InputError(f"{target}: {above} is not a folder. Choose another place to write.")

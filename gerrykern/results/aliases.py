@@ -1,0 +1,43 @@
+"""The mapping of labels to parties and coalitions."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gerrykern.results.files.load import one_sheet
+from gerrykern.results.options import Options
+from gerrykern.results.rules.names import Alias
+from gerrykern.results.spelling import tidied
+from gerrykern.support.errors import InputError, listing
+
+_FROM, _TO = ("label", "alias", "from", "party"), ("coalition", "to", "party")
+
+
+def read_aliases(source: Any, max_mb: float, notes: list[str]) -> list[Alias]:
+    """A mapping {label: party}, or a table with the columns label, party and perhaps election."""
+    if source is None:
+        return []
+    if isinstance(source, Mapping):
+        return [Alias(*tidied([str(label), str(party)])) for label, party in source.items()]
+    sheet = one_sheet(source, Options({"any": [*_FROM, *_TO]}, max_mb=max_mb), notes)
+    label = next((name for name in _FROM if sheet.matches(name)), None)
+    party = next((name for name in _TO if name != label and sheet.matches(name)), None)
+    if label is None or party is None:
+        raise InputError(
+            f"{sheet.name}: has the columns {listing(sheet.header)}. Start a file of aliases with "
+            "the header label,party, and add election for those that hold in one election only."
+        )
+    election = sheet.key(["election"] if sheet.matches("election") else [])
+    found: dict[tuple[str, str], Alias] = {}
+    for row in range(len(sheet)):
+        alias = Alias(sheet.column(label).at(row), sheet.column(party).at(row), election.at(row))
+        if not any(alias):
+            continue
+        if not (alias.label and alias.party):
+            raise InputError(f"{sheet.place(row)}: lacks its label or its party. Fill it in.")
+        earlier = found.setdefault((alias.label.casefold(), alias.election.casefold()), alias)
+        if earlier.party != alias.party:
+            raise InputError(
+                f"{sheet.place(row)}: gives {alias.label!r} to {alias.party!r}, and an earlier row "
+                f"gives it to {earlier.party!r}. Delete one, or add an election column."
+            )
+    return list(found.values())

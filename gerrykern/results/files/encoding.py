@@ -1,0 +1,84 @@
+"""Text in any usual encoding, as UTF-8."""
+
+import codecs
+import re
+
+from gerrykern.results.options import flag
+from gerrykern.support.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_PUNCTUATION = set("\u00a0–—‘’“”„…°§«»·×€")  # noqa: RUF001
+_POLISH = set("ąćęłńóśźżĄĆĘŁŃÓŚŹŻ")
+_ONLY_POLISH = re.compile("[ąłśźżĄŁŚŹŻ]|[Oo]kręg|OKRĘG")  # as Western text, these bytes are signs
+_WESTERN = set(map(chr, range(0xC0, 0x100))) | set("œŒšŠžŽ£©®ºª")
+_LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257", "iso8859-2"]
+_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+
+
+def as_utf8(name: str, data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    """Recode `data`. An encoding that the file does not mark is guessed, and noted."""
+    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    codec = marked or encoding or _guess(data)
+    if not (marked or encoding) and codec != "utf-8":
+        notes.append(f"Guessed the encoding {codec}. If names look wrong, give {flag('encoding')}.")
+    if not (codec == "utf-8" and data.isascii()):
+        try:
+            data = data.decode(codec).lstrip("\ufeff").encode()
+        except LookupError:
+            raise InputError(f"No encoding is called {codec!r}. Try utf-8 or cp1250.") from None
+        except UnicodeError as error:
+            raise InputError(
+                f"{name}, line {_line(data, getattr(error, 'start', 0))}: is not {codec} text. "
+                f"Mend that line, or give {flag('encoding')}."
+            ) from None
+    if (at := data.find(b"\0")) >= 0:
+        raise InputError(
+            f"{name}, line {_line(data, at)}: has a NUL byte, so the file is damaged or is not "
+            "text. Give a CSV file, a workbook or a Parquet file."
+        )
+    return data
+
+
+def _line(data: bytes, position: int) -> int:
+    return max(data.count(b"\n", 0, position), data.count(b"\r", 0, position)) + 1
+
+
+def _guess(data: bytes) -> str:
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + min(len(data), 2000) // 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if data.isascii() or b"\0" in data:
+        return "utf-8"
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd") - data.count("\ufffd".encode())
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * broken:
+        return "utf-8"  # sound, or with a few stray bytes, which the caller reports
+
+    lines = [line for line in data.splitlines() if not line.isascii()][:5000]
+    words = b" ".join(dict.fromkeys(_FOREIGN_WORD.findall(b"\n".join(lines))))
+
+    def spells(codec: str, letters: set[str]) -> bool:
+        return all(c.isascii() or c in letters for c in set(words.decode(codec, "replace")))
+
+    # Statistical detectors need more text than a few accented names, so alphabets come first.
+    for codec in ("cp1250", "iso8859-2"):
+        if spells(codec, _POLISH | _PUNCTUATION) and _ONLY_POLISH.search(words.decode(codec)):
+            return codec
+    latin = sum(byte > 127 for byte in words) < 0.6 * len(words) or len(words) < 4
+    if latin and spells("cp1252", _WESTERN | _PUNCTUATION):
+        return "cp1252"
+
+    from charset_normalizer import from_bytes
+
+    if best := from_bytes(
+        b"\n".join(lines), cp_isolation=_LATIN_PAGES if latin else _OTHER_PAGES
+    ).best():
+        return best.encoding
+    return "latin-1"  # keeps every byte apart, so at worst a name looks wrong

@@ -1,0 +1,36 @@
+"""Labels that look like one party spelt twice."""
+
+from difflib import SequenceMatcher
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from gerrykern.results.spelling import plain_words
+from gerrykern.results.table import Coded, Results
+
+_LARGEST = 40  # parties of each election
+
+
+def lookalikes(results: Results) -> dict[tuple[str, str], list[str]]:
+    """Pairs of like labels that never meet in a district, each with its elections."""
+    coded, parties = Coded(results), results.parties()
+    order = np.argsort(coded.party, kind="stable")
+    districts, ends = coded.district[order], np.r_[0, parties["contested"].cumsum()]
+    real = parties[(parties["contested"] > 1) | ~parties["party"].str.contains(r"\)(?: \d+)*$|\d$")]
+    found: dict[tuple[str, str], list[str]] = {}
+    for election, some in real.groupby("election", sort=False).head(_LARGEST).groupby("election"):
+        for (i, first), (j, second) in combinations(some["party"].items(), 2):
+            if _alike(first, second):
+                one, other = (districts[ends[k] : ends[k + 1]] for k in (i, j))
+                if not np.isin(one, other).any():
+                    found.setdefault((first, second), []).append(election)
+    return found
+
+
+@cache
+def _alike(first: str, second: str) -> bool:
+    short, long = sorted((name.replace(" ", "") for name in plain_words([first, second])), key=len)
+    if len(short) < 5:
+        return short == long or (len(short) > 2 and long.startswith(short) and len(long) > 5)
+    return long.startswith(short) or SequenceMatcher(None, short, long).ratio() > 0.85

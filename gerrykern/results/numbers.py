@@ -1,0 +1,97 @@
+"""Counts of votes, however their thousands are marked."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.results.labels import Labels
+from gerrykern.results.options import flag
+from gerrykern.results.spelling import plain_words
+from gerrykern.results.vocabulary import NO_COUNT
+from gerrykern.support.arrays import Bools, Floats
+from gerrykern.support.errors import InputError
+
+_MOST_VOTES = 1e18
+
+
+def _form(thousands: str, decimal: str) -> re.Pattern[str]:
+    # Groups of two before the last are India's: 12,34,567.
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{2,3}})*[{thousands} '’]\d{{3}}"
+    fraction = rf"[{decimal}]\d+"
+    return re.compile(
+        rf"[-+]?(?:(?:\d+|{grouped})(?:{fraction})?|{fraction})(?:[eE][-+]?\d+)?", re.A
+    )
+
+
+_FORMS = {".": _form(",", "."), ",": _form(".", ",")}
+
+
+class Counts(NamedTuple):
+    """Cells as numbers, NaN where there is none; `garbled` marks text other than a blank."""
+
+    values: Floats
+    garbled: Bools
+
+
+def is_number(cells: Labels) -> Bools:
+    """Which cells hold a number in any notation."""
+    return cells.test(lambda t: t.isdigit() or not all(np.isnan(_parse(t, m)) for m in _FORMS))
+
+
+def _parse(text: str, decimal: str) -> float:
+    text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    if not _FORMS[decimal].fullmatch(text):
+        return np.nan
+    digits = re.sub(rf"[^\deE+\-{decimal}]", "", text).replace(",", ".")
+    return value if abs(value := float(digits)) < _MOST_VOTES else np.nan
+
+
+def read_counts(cells: Labels, decimal: str | None, place: Callable[[int], str]) -> Counts:
+    """Read a column under one notation. `place` says where a cell is, for a message."""
+    names = cells.names.tolist()
+    plain = np.array([text.isdigit() and text.isascii() and len(text) < 18 for text in names], bool)
+    values, garbled = np.full(len(names), np.nan), np.zeros(len(names), bool)
+    values[plain] = list(map(int, cells.names[plain]))
+    if len(rest := np.flatnonzero(~plain & (cells.names != ""))):
+        rest = rest[np.bincount(cells.codes, minlength=len(names))[rest] > 0]
+    if len(rest):
+        point, comma = (np.array([_parse(names[i], mark) for i in rest]) for mark in ".,")
+
+        def example(which: Bools) -> str:
+            code = rest[which.argmax()]
+            return f"{place(int((cells.codes == code).argmax()))} has {names[code]!r}"
+
+        values[rest] = (
+            {".": point, ",": comma}[decimal] if decimal else _agreed(point, comma, example)
+        )
+        # "625 331" is two numbers in a table whose other large counts have no such spaces.
+        spaced = np.array([" " in name for name in names]) & ~np.isnan(values)
+        if spaced.any() and decimal is None:
+            unspaced = np.nan_to_num(values[cells.codes[~spaced[cells.codes]]])
+            n, least = spaced[cells.codes].sum(), values[spaced].min()
+            if (unspaced >= 10_000).sum() > n or (
+                len(unspaced) > 2 * n and least > 20 * unspaced.max()
+            ):
+                values[spaced] = np.nan
+        blank = [NO_COUNT.fullmatch(words) for words in plain_words(cells.names[rest].tolist())]
+        garbled[rest] = np.isnan(values[rest]) & ~np.array(blank, bool)
+    return Counts(values[cells.codes], cells.by_row(garbled))
+
+
+def _agreed(point: Floats, comma: Floats, example: Callable[[Bools], str]) -> Floats:
+    """Choose between the readings with a decimal point and with a decimal comma.
+
+    Both can read 1.234 and 1,234. Votes are whole, so those are thousands, unless other cells
+    show the same mark in use for fractions.
+    """
+    for_point = (np.isnan(comma) & ~np.isnan(point)) | (point > comma)
+    for_comma = (np.isnan(point) & ~np.isnan(comma)) | (comma > point)
+    if for_point.any() and for_comma.any():
+        raise InputError(
+            f"{example(for_comma)}, and {example(for_point)}: which mark is for thousands and "
+            f"which for fractions cannot be told. Give {flag('decimal')}, or write plain counts."
+        )
+    return comma if for_comma.any() else point

@@ -1,0 +1,105 @@
+"""Candidates on their way through the rules, and the means to say what happened to them."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from gerrykern.results.files.sheet import Sheet
+from gerrykern.results.labels import Labels
+from gerrykern.results.layouts import Layout
+from gerrykern.results.options import Options, flag
+from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.errors import InputError, listing
+from gerrykern.support.text import count
+
+
+@dataclass(frozen=True)
+class Rows:
+    """One entry for each candidate, or for each part of one until those are summed."""
+
+    source: Ints  # the row of the sheet
+    race: Ints  # numbers the districts of all elections
+    election: Labels
+    district: Labels
+    party: Labels
+    candidate: Labels
+    votes: Floats
+    winner: Bools
+    alone: Bools  # stands for no party
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def __getitem__(self, rows: Bools | Ints) -> "Rows":
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Rows(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def but(self, **changes: Any) -> "Rows":
+        """A copy with some columns changed."""
+        return replace(self, **changes)
+
+    def race_total(self, values: Bools | Floats) -> Floats:
+        """For each row, the sum of `values` over its district."""
+        return self.by_race(values)[self.race]
+
+    def by_race(self, values: Bools | Floats) -> Floats:
+        """For each district's number, the sum of `values`."""
+        return np.bincount(self.race, values).astype(np.float64, copy=False)
+
+    def with_several(self, marked: Bools) -> Bools:
+        """Which rows are in a district with two or more `marked` rows."""
+        if not marked.any():
+            return marked
+        return (self.by_race(marked) > 1)[self.race]
+
+    def races(self, which: Bools) -> int:
+        """The number of districts that some rows are in."""
+        return int(np.count_nonzero(np.bincount(self.race[which])))
+
+    def race_name(self, row: int | np.integer) -> str:
+        """A row's district and election, for a message."""
+        return f"district {self.district.at(row)!r} of {self.election.at(row)!r}"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One sheet being read."""
+
+    sheet: Sheet
+    layout: Layout
+    options: Options
+    notes: list[str]
+
+    def refuse(self, rows: Rows, which: Bools, cause: str) -> InputError:
+        """The error for the first of some rows. `cause` goes on from the name of its district."""
+        row = which.argmax()
+        return InputError(f"{self.sheet.place(rows.source[row])}: {rows.race_name(row)} {cause}")
+
+    def nothing_left(self) -> InputError:
+        """The error for a sheet of which the rules have left no district."""
+        return InputError(
+            f"{self.sheet.name}: no contested single-seat district is left. {' '.join(self.notes)} "
+            f"Check {flag('district')} and any filters."
+        )
+
+    def note_races(self, rows: Rows, which: Bools, message: str) -> None:
+        """Note the districts of some rows, if any. Their number goes in the braces of `message`."""
+        if which.any():
+            n, first = rows.races(which), rows.race_name(which.argmax())
+            example = first if n == 1 else f"the first is {first}"
+            self.notes.append(f"{message.format(count(n, 'district'))} ({example}).")
+
+    def drop_races(self, rows: Rows, which: Bools, reason: str) -> Rows:
+        """Drop the whole districts of some rows, with a note."""
+        if not which.any():
+            return rows
+        self.note_races(rows, which, f"Dropped {{}} {reason}")
+        return rows[rows.race_total(which) == 0]
+
+
+def commonest(labels: Labels, most: int = 4) -> str:
+    """The most frequent texts, for a note."""
+    counts = np.bincount(labels.codes)
+    order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+    return listing(labels.names[order], most)

@@ -1,0 +1,1 @@
+"""Election rules. Each takes rows of candidates, changes or refuses them, and says what it did."""

@@ -1,0 +1,97 @@
+"""Tidy and compare text in bulk. Names are joined, so that each step is one pass in C."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.support.arrays import Bools
+
+# Invisible marks go, and full-width letters and digits become the usual ones.
+_PLAIN_FORMS = dict.fromkeys((0x200B, 0x2060, 0xFEFF, 0xAD), "") | {
+    code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)
+}
+_SPACES = re.compile(r"\s+")
+_UNTIDY = ("  ", "\0 ", " \0", ".0", *"\t\n\r\v\f")
+_POINT_ZERO = re.compile(r"(?<=\0)(\d+)\.0{1,2}(?=\0)")
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_ASCII_MARKS = {code: " " for code in range(1, 128) if not chr(code).isalnum()}
+_ONE_DIGIT = str.maketrans("123456789", "0" * 9)
+_MARKS = re.compile(r"[^\w\0 ]")
+
+
+def _joined(names: Sequence[str]) -> str:
+    text = "\0".join(names)
+    if text.count("\0") != len(names) - 1:
+        text = "\0".join(name.replace("\0", "\ufffd") for name in names)
+    return f"\0{text}\0"
+
+
+def _parted(text: str) -> list[str]:
+    while "  " in text:
+        text = text.replace("  ", " ")
+    return text.replace("\0 ", "\0").replace(" \0", "\0")[1:-1].split("\0")
+
+
+def tidied(names: Sequence[str]) -> list[str]:
+    """Names with single inner spaces, composed accents, and 7.0 as 7.
+
+    >>> tidied([" Labour\\u00a0 Party", "07", "7.0"])
+    ['Labour Party', '07', '7']
+    """
+    if not len(names):
+        return []
+    text = _joined(names)
+    if text.isascii() and not any(mark in text for mark in _UNTIDY):
+        return list(names)
+    if not text.isascii():
+        text = _SPACES.sub(" ", unicodedata.normalize("NFC", text.translate(_PLAIN_FORMS)))
+    elif any(space in text for space in "\t\n\r\v\f"):
+        text = _SPACES.sub(" ", text)
+    if ".0" in text:
+        text = _POINT_ZERO.sub(r"\1", _joined(_parted(text)))
+    return _parted(text)
+
+
+def plain_words(names: Sequence[str]) -> list[str]:
+    """Names as lower-case words without accents or punctuation, for matching to a vocabulary.
+
+    >>> plain_words(["Liczba_głosów", "Share (%)"])
+    ['liczba glosow', 'share pct']
+    """
+    if not len(names):
+        return []
+    text = _joined(names)
+    if not text.isascii():
+        text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
+        text = _MARKS.sub(" ", text.casefold().replace("%", " pct ")).replace("ł", "l")
+    return _parted(text.lower().replace("%", " pct ").translate(_ASCII_MARKS))
+
+
+class Words:
+    """The `plain_words` of many names, to be matched against patterns.
+
+    Half a million labels such as solo-17 differ only in their digits. A pattern that names no
+    digit treats all digits alike, and so is tried once for each shape.
+    """
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
+        shapes = _joined(names).translate(_ONE_DIGIT)[1:-1].split("\0") if names else []
+        self.shape, distinct = pd.factorize(np.array(shapes, dtype=object))
+        self.shapes = plain_words(distinct.tolist())
+
+    def matching(self, pattern: re.Pattern[str]) -> Bools:
+        """Which names match the whole pattern."""
+        if re.search("[0-9]", pattern.pattern):
+            return np.array([bool(pattern.fullmatch(w)) for w in plain_words(self.names)], bool)
+        return np.array([bool(pattern.fullmatch(w)) for w in self.shapes], bool)[self.shape]
+
+
+@lru_cache(4096)
+def header_key(name: str) -> str:
+    """A column's name with all that varies between spellings taken out."""
+    return plain_words([name])[0].replace(" ", "") or name

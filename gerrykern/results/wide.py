@@ -1,0 +1,73 @@
+"""Tables with a column for each party."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from gerrykern.results import vocabulary as words
+from gerrykern.results.labels import Labels
+from gerrykern.results.numbers import Counts
+from gerrykern.results.spelling import plain_words
+from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.text import count
+
+_SEVERAL = re.compile(r"[\d,]+( [\d,]+)+", re.ASCII)
+_LEAST_ROWS = 5  # fewer could add up by chance
+
+
+def split_shared_cells(
+    cells: Labels, found: Counts, titles: Sequence[str], notes: list[str]
+) -> list[tuple[int, float]]:
+    """Part the cells that list several independents' votes, as "625 331".
+
+    The first number stays in `found`. The others are returned, each with its cell.
+    """
+    more, rows = [], len(cells) // len(titles)
+    for i in np.flatnonzero(found.garbled).tolist():
+        shared = words.INDEPENDENT.fullmatch(plain_words([titles[i // rows]])[0])
+        if shared and _SEVERAL.fullmatch(text := cells.at(i)):
+            first, *rest = (float("0" + part.replace(",", "")) for part in text.split())
+            found.values[i], found.garbled[i] = first, False
+            more += [(i, votes) for votes in rest]
+    if more:
+        notes.append(
+            f"Read {count(len(dict(more)), 'cell')} as the votes of several independents, "
+            f"such as {cells.at(more[0][0])!r}."
+        )
+    return more
+
+
+def drop_subtotals(counts: Floats, titles: Sequence[str], notes: list[str]) -> None:
+    """Empty each column of `counts` (columns, rows) that is always the sum of a run of others."""
+    known = np.nan_to_num(counts)
+    # Each column as one number, so that runs are found without a pass over the rows for each.
+    marks = np.rint(known).astype(np.int64) @ np.random.default_rng(0).integers(
+        1, 2**20, known.shape[1]
+    )
+    running: Ints = np.r_[0, marks.cumsum()]
+    starts = {total: i for i, total in reversed(list(enumerate(running.tolist())))}
+    for c, name in enumerate(plain_words(titles)):
+        lump = words.LUMP.fullmatch(name) or words.TOTAL.fullmatch(name)
+        if np.count_nonzero(known[c]) < (2 if lump else _LEAST_ROWS):
+            continue
+        for stop in np.flatnonzero(np.isin(running - marks[c], running)).tolist():
+            start = starts[int(running[stop] - marks[c])]
+            others = start < stop - (not lump) and not start <= c < stop
+            if others and (np.nan_to_num(counts[start:stop]).sum(axis=0) == known[c]).all():
+                notes.append(
+                    f"Left out the column {titles[c]!r}, which is the sum of {titles[start]!r} "
+                    f"to {titles[stop - 1]!r}."
+                )
+                counts[c] = 0
+                break
+
+
+def standing(counts: Floats, more: list[tuple[int, float]]) -> tuple[Ints, Ints, Floats]:
+    """The row, the column and the votes of each candidate. A 0 or a blank did not stand."""
+    stands = (counts != 0) & ~np.isnan(counts)
+    stands[0] |= ~stands.any(axis=0)  # so that a row without votes is dropped with a note
+    row, column = np.nonzero(stands.T)
+    votes = np.r_[counts[column, row], [votes for _, votes in more]]
+    more_columns, more_rows = np.divmod(np.array([i for i, _ in more], np.int64), counts.shape[1])
+    return np.r_[row, more_rows], np.r_[column, more_columns], votes
