@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (audit.demo, audit.audit, inspect.inspect, sweep.sweep):
+for command in (audit.demo, audit.audit, inspect.inspect, audit.fit, inspect.datasets, sweep.sweep):
     app.command()(with_groups(command))
 
 
@@ -42,7 +42,9 @@ def main() -> None:
     """Run the program. Bad input exits with 2, and a failure of the system with 1."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+            # Files and pipes get UTF-8 in any locale, and a terminal what it can show.
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         with progress.bar():
             try:

@@ -1,4 +1,4 @@
-"""The commands that score elections: ``audit`` and ``demo``."""
+"""The commands that learn from elections: ``audit``, ``fit`` and ``demo``."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,6 +7,8 @@ from typer import Option
 import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.options import Detecting, Files, Form, Format, SeedOption, Top
+from gerrykern.cli.reading import Reading
+from gerrykern.support.files import check_target
 from gerrykern.support.text import count
 
 if TYPE_CHECKING:
@@ -16,23 +18,46 @@ if TYPE_CHECKING:
 def audit(
     files: Files,
     detecting: Detecting,
+    reading: Reading,
     reference: Annotated[
         list[str] | None,
-        Option(metavar="FILE", help="Elections to learn from. By default, those audited."),
+        Option(metavar="FILE|NAME", help="Elections to learn from. By default, those audited."),
+    ] = None,
+    model: Annotated[
+        str | None, Option(metavar="FILE", help="A reference saved by `gerrykern fit`.")
     ] = None,
     form: Form = Format.table,
     top: Top = 15,
 ) -> None:
     """Rank elections by how unusually votes became seats."""
-    results = gk.read_results(files)
-    console.note(*results.notes)
-    if reference:
-        usual = gk.read_results(reference)
-        console.note(*(f"Reference: {line}" for line in usual.notes))
-        outcome = gk.BiasDetector(**detecting.given()).fit(usual).audit(results)
+    if model and (reference or detecting.strata):
+        raise gk.InputError("A --model has its own reference and strata. Leave those flags out.")
+    results = reading.read(files)
+    if model:
+        outcome = gk.BiasDetector.load(model).set_params(**detecting.given()).audit(results)
+    elif reference:
+        detector = gk.BiasDetector(**detecting.given()).fit(reading.read_reference(reference))
+        outcome = detector.audit(results)
     else:
         outcome = gk.audit(results, **detecting.given())
     _show(outcome, form, top)
+
+
+def fit(
+    files: Files,
+    out: Annotated[str, Option("--out", "-o", metavar="FILE", help="The model to write.")],
+    detecting: Detecting,
+    reading: Reading,
+    form: Form = Format.table,
+) -> None:
+    """Learn from a reference once, and save it for `audit --model`."""
+    check_target(out, inputs=files)
+    detector = gk.BiasDetector(**detecting.given()).fit(reading.read(files))
+    detector.save(out)
+    console.note(
+        f"Wrote {out}, a reference of {count(len(detector.reference_index_), 'election')}."
+    )
+    console.show_frame(detector.strata_, form)
 
 
 def demo(

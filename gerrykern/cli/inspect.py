@@ -1,13 +1,66 @@
-"""The ``inspect`` command."""
+"""The commands that look at data: ``inspect`` and ``datasets``."""
+
+from typing import Annotated
+
+from typer import Argument
 
 import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.options import Files, Form, Format, Top
+from gerrykern.cli.reading import Reading
+from gerrykern.support.errors import listing
+from gerrykern.support.text import count
 
 
-def inspect(files: Files, form: Form = Format.table, top: Top = 30) -> None:
-    """Show how files are read, and the parties in them. Fits nothing."""
-    results = gk.read_results(files)
-    console.note(*results.notes)
+def inspect(files: Files, reading: Reading, form: Form = Format.table, top: Top = 30) -> None:
+    """Show how files are read, and each party's seats. Fits nothing."""
+    from gerrykern.results.lookalikes import lookalikes
+
+    results = reading.read(files)
+    pairs = sorted(lookalikes(results).items(), key=lambda pair: -len(pair[1]))
+    for (first, second), elections in pairs[:top]:
+        console.note(
+            f"{first!r} and {second!r} look alike and never meet, in {listing(elections, 2)}. "
+            "If they are one party, say so with --aliases."
+        )
+    if len(pairs) > top:
+        console.note(f"So do {len(pairs) - top:,} more pairs; --top shows more.")
+
     parties = results.parties()
-    console.show_frame(parties.head(top) if form is Format.table else parties, form)
+    if form is not Format.table:
+        console.note(*(f"Layout of {layout}." for layout in results.layouts))
+        console.show_frame(parties, form)
+        return
+    for layout in results.layouts:
+        console.say(f"Layout of {layout}.")
+    console.say(f"Read {results}.")
+    console.say()
+    if len(parties) > top:
+        parties = parties[(parties["seats"] > 0) | (parties["weight"] >= 0.01)].head(top)
+    console.show_frame(parties.round(4), form)
+    if hidden := len(results.parties()) - len(parties):
+        console.say()
+        console.say(f"Not shown: {count(hidden, 'party', 'parties')}. --format csv gives them all.")
+
+
+def datasets(
+    names: Annotated[
+        list[str] | None,
+        Argument(metavar="[NAME]...", help="Sets to download.", show_default=False),
+    ] = None,
+    form: Form = Format.table,
+) -> None:
+    """List public reference sets, or download some and print their paths."""
+    table = gk.datasets.catalogue()
+    if not names:
+        console.show_frame(table, form)
+        return
+    paths = {name: str(gk.datasets.fetch(name)) for name in names}
+    table = table.set_index("name").loc[list(paths)].assign(downloaded=True, path=paths.values())
+    console.note(
+        *(f"{r.Index}: data by {r.credit}. Licence: {r.licence}." for r in table.itertuples())
+    )
+    if form is Format.table:
+        print(*paths.values(), sep="\n")
+    else:
+        console.show_frame(table.reset_index(), form)

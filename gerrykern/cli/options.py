@@ -26,7 +26,12 @@ class Strata(StrEnum):
 
 
 Files: TypeAlias = Annotated[
-    list[str], Argument(metavar="FILE...", help="Election results.", show_default=False)
+    list[str],
+    Argument(
+        metavar="FILE...",
+        help="Result files, names of public sets, or - for standard input.",
+        show_default=False,
+    ),
 ]
 Form: TypeAlias = Annotated[Format, Option("--format", help="What goes to standard output.")]
 Top: TypeAlias = Annotated[int, Option(min=1, help="Rows to show in the table format.")]

@@ -9,12 +9,14 @@ from typer import Option
 import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.options import Files, Form, Format, Jobs, Top, split_commas
+from gerrykern.cli.reading import Reading
 from gerrykern.support.files import write_files
 from gerrykern.support.text import count
 
 
 def sweep(
     files: Files,
+    reading: Reading,
     k: Annotated[
         list[str] | None,
         Option("--k", help="Numbers of neighbours, as 100,500. By default, 7 up to half the rows."),
@@ -54,8 +56,7 @@ def sweep(
 
     kind = plot and canvas.image_format(plot)
     counts, scales = _numbers("--k", k), _numbers("--scale", scale)
-    results = gk.read_results(files)
-    console.note(*results.notes)
+    results = reading.read(files)
     parties = describe(results, gk.SeatThreshold().fit(results))
     most = parties.contested.max() if max_districts is None else max_districts
     parties = parties.take((parties.contested >= min_districts) & (parties.contested <= most))

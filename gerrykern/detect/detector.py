@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from gerrykern.detect import verdict
+from gerrykern.detect import saved, verdict
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.reference import Parties, Reference, describe
 from gerrykern.detect.strata import RULES, Band, make_bands
@@ -23,6 +23,7 @@ from gerrykern.smoothing.sample import Setting
 from gerrykern.smoothing.smoother import Comparison, best_setting
 from gerrykern.support.arrays import Ints, Seed
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number
+from gerrykern.support.files import PathLike
 from gerrykern.support.threads import thread_count
 
 _LEAST_ELECTIONS = 3
@@ -107,6 +108,25 @@ class BiasDetector(BaseEstimator):
         found = self._reference.compare(parties, self.method, thread_count(self.n_jobs))
         return self._outcome(results, own, parties, found)
 
+    def save(self, path: PathLike) -> None:
+        """Write the fitted detector to a file that later releases open too. It holds no pickle."""
+        check_is_fitted(self)
+        model = (self.get_params(), self.threshold_, self._reference, self.reference_index_)
+        saved.save(path, saved.Model(*model))
+
+    @classmethod
+    def load(cls, path: PathLike) -> Self:
+        """Read a detector written by :meth:`save`. It gives the very same scores."""
+        model = saved.load(path)
+        try:
+            detector = cls(**model.options)
+            detector._check_options()
+        except (TypeError, InputError) as error:
+            raise saved.damaged(path, error) from None
+        detector.threshold_ = model.threshold
+        detector._adopt(model.reference, model.reference_index)
+        return detector
+
     def _check_options(self) -> None:
         check_choice("strata", self.strata, RULES)
         check_number("alpha", self.alpha, 0, 1, strict=True)
@@ -184,6 +204,9 @@ class BiasDetector(BaseEstimator):
         election, threads = coded.party_election, thread_count(self.n_jobs)
         index = verdict.election_index(election, parties.weight, p_value)
         doubts = verdict.warnings(self._reference, parties, table, election, self.alpha, threads)
+        for i, twin in self._reference.twins(parties, election).items():
+            name = self.reference_index_.index[twin]
+            doubts[i].append(f"the reference has these results as {name}, so they judge themselves")
         elections = pd.DataFrame(
             {
                 "election": coded.election_names.tolist(),
@@ -192,7 +215,7 @@ class BiasDetector(BaseEstimator):
                 "rank_p_value": verdict.rank_p_values(index, own, self.reference_index_.to_numpy()),
                 "flagged": index < self.alpha,
                 "favoured": table["party"].array.take(verdict.most_favoured(election, table)),
-                "warning": doubts,
+                "warning": ["; ".join(doubts.get(i, ())) for i in range(len(index))],
             }
         ).sort_values("index", kind="stable", ignore_index=True)
         return Audit(elections, table, results, copy.copy(self))

@@ -98,6 +98,21 @@ class Reference:
             far[rows] = ~smoother.is_near(some.features, FAR, threads, some.election)
         return far
 
+    def twins(self, parties: Parties, election: Ints) -> dict[int, int]:
+        """For each election that the reference has only under another name, its number there."""
+
+        def prints(some: Parties, ids: Ints) -> list[tuple[float, ...]]:
+            terms = (some.contested, some.weight * some.features[:, 0], some.seat_share)
+            return list(
+                zip(*(np.bincount(ids, term).round(10).tolist() for term in terms), strict=True)
+            )
+
+        if not len(strangers := np.unique(election[parties.election < 0])):
+            return {}
+        known = {mark: i for i, mark in enumerate(prints(self.parties, self.parties.election))}
+        marks = prints(parties, election)
+        return {i: known[marks[i]] for i in strangers.tolist() if marks[i] in known}
+
     def band_spans(self, contested: Ints) -> Ints:
         """The fewest and the most districts, (n, 2), among the parties each is compared with."""
         return self.spans[judging_band(self.bands, contested)]

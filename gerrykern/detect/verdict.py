@@ -47,8 +47,8 @@ def warnings(
     election: Ints,
     alpha: float,
     threads: int,
-) -> list[str]:
-    """For each election, why the reference cannot support a verdict; empty if it can."""
+) -> defaultdict[int, list[str]]:
+    """For each election, any reasons why the reference cannot support a verdict."""
     doubts: defaultdict[int, list[str]] = defaultdict(list)
     main = np.flatnonzero(parties.weight >= MAIN_PARTY)
     names = table["party"].to_numpy()
@@ -74,4 +74,4 @@ def warnings(
             f"too few comparable parties: the index cannot fall below {floor[i]:.2g}, "
             "whatever the seats"
         )
-    return ["; ".join(doubts.get(i, ())) for i in range(len(floor))]
+    return doubts

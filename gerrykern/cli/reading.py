@@ -1,0 +1,99 @@
+"""The reader's flags, and reading what a command names: files, or public sets."""
+
+from dataclasses import asdict, dataclass, replace
+from os.path import lexists
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+import gerrykern as gk
+from gerrykern.cli import console
+
+if TYPE_CHECKING:
+    from gerrykern.results.table import Results
+
+
+def _column(text: str) -> Any:
+    return Option(metavar="COLUMN", help=text)
+
+
+@dataclass
+class Reading:
+    """One flag for each argument of `read_results`."""
+
+    election: Annotated[list[str] | None, _column("Names the election; a,b for several.")] = None
+    district: Annotated[list[str] | None, _column("Names the district; a,b for several.")] = None
+    party: Annotated[list[str] | None, _column("Names the party.")] = None
+    votes: Annotated[list[str] | None, _column("Counts the votes; a,b are summed.")] = None
+    parties: Annotated[list[str] | None, _column("A wide table's parties: a,b or a..z.")] = None
+    candidate: Annotated[list[str] | None, _column("Names the candidate.")] = None
+    winner: Annotated[str | None, _column("Marks the winner, to break ties.")] = None
+    seats: Annotated[str | None, _column("Counts a district's seats; over 1 drops it.")] = None
+    where: Annotated[
+        list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only such rows. Repeatable.")
+    ] = None
+    exclude: Annotated[
+        list[str] | None, Option(metavar="COLUMN=VALUE", help="Drop such rows. Repeatable.")
+    ] = None
+    aliases: Annotated[
+        str | None, Option(metavar="FILE", help="Maps labels to parties: label,party[,election].")
+    ] = None
+    join: Annotated[
+        str | None, Option(metavar="FILE", help="A second table, joined on shared columns.")
+    ] = None
+    repeats: Annotated[
+        str | None, Option(metavar="sum|separate", help="What a party's repeated rows are.")
+    ] = None
+    fusion: Annotated[
+        bool | None, Option("--fusion/--no-fusion", help="Sum one name's lines across parties.")
+    ] = None
+    drop_incomplete: Annotated[
+        bool, Option("--drop-incomplete", help="Drop districts with missing votes.")
+    ] = False
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as cp1250.")] = None
+    decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None
+    max_mb: Annotated[float | None, Option(help="Refuse larger files. [default: 1000]")] = None
+
+    def read(self, names: list[str], prefix: str = "") -> "Results":
+        """Read files and public sets, and print the notes."""
+        from gerrykern.datasets.public import DATASETS
+        from gerrykern.results.combine import combine
+
+        options = {key: value for key, value in asdict(self).items() if value is not None}
+        options |= {key: _conditions(key, options.get(key, [])) for key in ("where", "exclude")}
+        public = [name for name in names if name in DATASETS and not lexists(name)]
+        files = [name for name in names if name not in public]
+        parts = [(name, gk.datasets.load(name)) for name in public]
+        if files:
+            parts.append((", ".join(files), gk.read_results(files, **options)))
+        elif not prefix and self != Reading():
+            raise gk.InputError(
+                "A public set is read in its own way. To read it with flags, name its file: "
+                f"`gerrykern datasets {public[0]}` prints the path."
+            )
+        results = combine(parts, [])
+        console.note(*(prefix + note for note in results.notes))
+        return results
+
+    def read_reference(self, names: list[str]) -> "Results":
+        """Filters choose what is audited. The other flags hold here too, if the columns exist."""
+        from gerrykern.results.options import MissingColumnError
+
+        if self.where or self.exclude:
+            console.note("Reference: read without --where and --exclude.")
+        try:
+            return replace(self, where=None, exclude=None).read(names, "Reference: ")
+        except MissingColumnError:
+            console.note("Reference: lacks the named columns, so it is read without those flags.")
+            return Reading(aliases=self.aliases, max_mb=self.max_mb).read(names, "Reference: ")
+
+
+def _conditions(flag: str, entries: list[str]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for entry in entries:
+        column, equals, value = entry.partition("=")
+        if not equals:
+            raise gk.InputError(f"--{flag} {entry}: has no '='. Write it as COLUMN=VALUE.")
+        found.setdefault(column.strip(), []).append(value)
+    return found

@@ -1,0 +1,158 @@
+"""Public reference sets, downloaded from their publishers at a pinned commit."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gerrykern.support.errors import InputError, check_choice
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from gerrykern.results.table import Results
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """One published file, and the arguments that read it."""
+
+    content: str
+    credit: str
+    licence: str
+    repository: str
+    commit: str
+    path: str
+    sha256: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def url(self) -> str:
+        """Where the file is. GERRYKERN_MIRROR names another host with the same paths."""
+        host = os.environ.get("GERRYKERN_MIRROR", "https://raw.githubusercontent.com")
+        return f"{host.rstrip('/')}/{self.repository}/{self.commit}/{self.path}"
+
+
+_UK = {
+    2010: (55, "5f7368cd66e8fbfb467c08071f096d4e3bd40a578dd7ff6296252c822fe3daaa"),
+    2015: (56, "dec2d4dd40050e122504e5cbce5653fcaa4d524e5d4630234c0f99917d83b9f4"),
+    2017: (57, "1720a20e4ae0cc786dd4185c0ee11b8b85612f85f8f2d882149d73c5fa8bc584"),
+    2019: (58, "5a057ae4a33423af406f9da8d980759dad4036bca836bbde2c7a3d5774bfaae3"),
+    2024: (59, "2fe33932f57423c3b486341c6acefb7307ef0e97f4c40c2bd6a36ec545a7c951"),
+}
+DATASETS = {
+    "us-house-medsl-2018": Dataset(
+        "US House by state, 1976–2018",
+        "MIT Election Data and Science Lab",
+        "none stated in its repository",
+        "MEDSL/constituency-returns",
+        "fe67c056502fc09ddb1ace2ff8f87c53233a744e",
+        "1976-2018-house.csv",
+        "e7fc0f913c16d1f143f4b425f4722de2fb5f1d8781d2391096d76c9651a6ce2a",
+    ),
+    "us-stateleg-princeton": Dataset(
+        "US state legislatures, two parties, 1971–2018",
+        "Carl Klarner, Ballotpedia and the Princeton Gerrymandering Project",
+        "CC0",
+        "PrincetonUniversity/historic_state_legislative_election_results",
+        "6514ea0ef6d195cc4e33edeb24572f07e0a62559",
+        "state_legislative_election_results_post1971.csv",
+        "d988bc33445f25a98dfe70f85b35b838ae42c6703ba1bc9a8076f731fd66197a",
+        {
+            "election": ["State", "Year"],
+            "parties": ["Dem Votes", "GOP Votes"],
+            "aliases": {"Dem Votes": "Democrat", "GOP Votes": "Republican"},
+            "where": {"Party": ["D", "R"]},  # the file has no votes for other winners
+        },
+    ),
+    "malaysia-meco": Dataset(
+        "Malaysia, federal and state, from 1955",
+        "Thevesh Thevananthan, Malaysian Election Corpus",
+        "CC0",
+        "Thevesh/paper-meco-results",
+        "8a78fd663941ad498c3442d106021b209224a8d1",
+        "data/raw_ballots.csv",
+        "91f4202cf01255b1738f60d325c045f29684a251f8ddaac3cdca7ba28aaee126",
+    ),
+    **{
+        f"uk-ge{year}": Dataset(
+            f"UK general election, {year}",
+            "House of Commons Library",
+            "Open Parliament Licence",
+            "ukparliament/psephology",
+            "774c93e64c4d69a5094d0518aef68060c4d74df0",
+            f"db/data/results-by-parliament/{parliament}/general-election/candidacies.csv",
+            sha256,
+        )
+        for year, (parliament, sha256) in _UK.items()
+    },
+}
+
+
+def _place(name: str) -> Path:
+    import pooch
+
+    folder = os.environ.get("GERRYKERN_CACHE") or pooch.os_cache("gerrykern")
+    return Path(folder).expanduser() / f"{name}.csv"
+
+
+def catalogue() -> "pd.DataFrame":
+    """The public sets: ``name``, ``content``, ``credit``, ``licence`` and ``downloaded``.
+
+    Examples
+    --------
+    >>> catalogue().set_index("name").credit["uk-ge2024"]
+    'House of Commons Library'
+    """
+    import pandas as pd
+
+    rows = [(n, d.content, d.credit, d.licence, _place(n).is_file()) for n, d in DATASETS.items()]
+    return pd.DataFrame(rows, columns=["name", "content", "credit", "licence", "downloaded"])
+
+
+def fetch(name: str) -> Path:
+    """The path of a set's file, which is downloaded once and checked against its SHA-256.
+
+    Files are kept in the user's cache folder, or in the folder that GERRYKERN_CACHE names.
+
+    Examples
+    --------
+    >>> fetch("atlantis")
+    Traceback (most recent call last):
+    gerrykern.support.errors.InputError: The data set must be one of 'us-house-medsl-2018', ...
+    """
+    import pooch
+
+    dataset, place = DATASETS[check_choice("The data set", name, DATASETS)], _place(name)
+    if place.is_file() and pooch.file_hash(str(place)) == dataset.sha256:
+        return place
+    by_hand = f"Download {dataset.url} by hand, and save it as {place}"
+    try:
+        downloader = pooch.HTTPDownloader(timeout=20)
+        pooch.retrieve(dataset.url, dataset.sha256, place.name, place.parent, downloader=downloader)
+    except OSError as error:
+        cause = error.strerror if type(error).__module__ == "builtins" else type(error).__name__
+        raise InputError(f"{name}: the download failed ({cause}). {by_hand}") from None
+    except ValueError:
+        raise InputError(
+            f"{name}: the download was cut short or altered (its SHA-256 differs), and was not "
+            f"kept. {by_hand}"
+        ) from None
+    return place
+
+
+def load(name: str) -> "Results":
+    """:func:`fetch` a set and read it. Its first note is its credit and licence.
+
+    Examples
+    --------
+    >>> load("uk-ge2024")  # doctest: +SKIP
+    <Results: 1 election, 650 districts, 4,515 candidates>
+    """
+    from gerrykern.results.read import read_results
+
+    path, dataset = fetch(name), DATASETS[name]
+    results = read_results(path, **dataset.options)
+    results.notes.insert(0, f"Data by {dataset.credit}. Licence: {dataset.licence}.")
+    return results
