@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from gerrykern.detect.detector import BiasDetector, audit
     from gerrykern.detect.outcome import Audit
     from gerrykern.detect.threshold import SeatThreshold
+    from gerrykern.detect.twoparty import two_party_measures
     from gerrykern.results.read import read_results
     from gerrykern.results.table import Results
     from gerrykern.smoothing.criteria import cv_score
@@ -35,6 +36,7 @@ __all__ = [
     "read_results",
     "report",
     "sweep",
+    "two_party_measures",
 ]
 
 __getattr__, __dir__ = lazy_names(
@@ -52,5 +54,6 @@ __getattr__, __dir__ = lazy_names(
         "read_results": "results.read",
         "report": "report",
         "sweep": "smoothing.sweeps",
+        "two_party_measures": "detect.twoparty",
     },
 )

@@ -1,6 +1,6 @@
 """The commands that learn from elections: ``audit``, ``fit`` and ``demo``."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 from typer import Option
 
@@ -14,6 +14,11 @@ from gerrykern.support.text import count
 if TYPE_CHECKING:
     from gerrykern.detect.outcome import Audit
 
+Folder: TypeAlias = Annotated[
+    str | None,
+    Option("--out", "-o", metavar="DIR", help="Write elections.csv, parties.csv and report.html."),
+]
+
 
 def audit(
     files: Files,
@@ -26,12 +31,14 @@ def audit(
     model: Annotated[
         str | None, Option(metavar="FILE", help="A reference saved by `gerrykern fit`.")
     ] = None,
+    out: Folder = None,
     form: Form = Format.table,
     top: Top = 15,
 ) -> None:
     """Rank elections by how unusually votes became seats."""
     if model and (reference or detecting.strata):
         raise gk.InputError("A --model has its own reference and strata. Leave those flags out.")
+    _check_folder(out, [*files, *(reference or [])])
     results = reading.read(files)
     if model:
         outcome = gk.BiasDetector.load(model).set_params(**detecting.given()).audit(results)
@@ -40,6 +47,7 @@ def audit(
         outcome = detector.audit(results)
     else:
         outcome = gk.audit(results, **detecting.given())
+    _write(outcome, out)
     _show(outcome, form, top)
 
 
@@ -64,13 +72,16 @@ def demo(
     detecting: Detecting,
     elections: Annotated[int, Option(min=3, help="Elections to simulate.")] = 500,
     seed: SeedOption = 0,
+    out: Folder = None,
     form: Form = Format.table,
     top: Top = 15,
 ) -> None:
     """Audit simulated elections, a few of them packed and cracked. Works offline."""
+    _check_folder(out, [])
     results, truth = gk.datasets.simulate(elections, random_state=seed)
     console.note(*results.notes)
     outcome = gk.audit(results, **detecting.given())
+    _write(outcome, out)
     planted = outcome.elections["election"].isin(truth.loc[truth["gerrymandered"], "election"])
     _show(outcome, form, top, {"Planted": ["yes" if p else "no" for p in planted[:top]]})
     n, flagged = int(planted.sum()), outcome.elections["flagged"]
@@ -79,6 +90,21 @@ def demo(
         f"rank in the first {n}, and {(planted & flagged).sum()} are among the "
         f"{flagged.sum()} flagged."
     )
+
+
+def _check_folder(out: str | None, inputs: list[str]) -> None:
+    if out is not None:
+        from gerrykern.report.page import OUTPUTS
+
+        for name in OUTPUTS:
+            check_target(check_target(out, folder=True) / name, inputs=inputs)
+
+
+def _write(outcome: "Audit", out: str | None) -> None:
+    if out is not None:
+        from gerrykern.report.page import write_folder
+
+        console.note(f"Wrote {', '.join(map(str, write_folder(outcome, out)))}.")
 
 
 def _show(
@@ -90,7 +116,9 @@ def _show(
         console.show_frame(outcome.elections, form)
         return
     first = outcome.elections.head(top)
-    doubted = first["warning"] != ""
+    doubted, gap = first["warning"] != "", first["efficiency_gap"]
+    if gap.notna().any():
+        more = {"Eff. gap": gap.map("{:+.2f}".format).mask(gap.isna(), "").tolist()} | (more or {})
     console.say(wording.headline(outcome))
     console.say()
     console.show_table(

@@ -14,6 +14,7 @@ from gerrykern.detect.outcome import Audit
 from gerrykern.detect.reference import Parties, Reference, describe
 from gerrykern.detect.strata import RULES, Band, make_bands
 from gerrykern.detect.threshold import SeatThreshold
+from gerrykern.detect.twoparty import beside_index, two_party_measures
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import Coded, Results
 from gerrykern.smoothing import checks
@@ -21,7 +22,7 @@ from gerrykern.smoothing.criteria import CRITERIA
 from gerrykern.smoothing.fast import METHODS
 from gerrykern.smoothing.sample import Setting
 from gerrykern.smoothing.smoother import Comparison, best_setting
-from gerrykern.support.arrays import Ints, Seed
+from gerrykern.support.arrays import Floats, Ints, Seed
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number
 from gerrykern.support.files import PathLike
 from gerrykern.support.threads import thread_count
@@ -56,6 +57,8 @@ class BiasDetector(BaseEstimator):
         Each stratum's range of districts, number of parties, k and scales.
     reference_index_ : Series
         The index of each election of the reference, by name, judged by the others.
+    reference_notes_ : list of str
+        What the reader said of the reference.
 
     Examples
     --------
@@ -112,7 +115,7 @@ class BiasDetector(BaseEstimator):
         """Write the fitted detector to a file that later releases open too. It holds no pickle."""
         check_is_fitted(self)
         model = (self.get_params(), self.threshold_, self._reference, self.reference_index_)
-        saved.save(path, saved.Model(*model))
+        saved.save(path, saved.Model(*model, self.reference_notes_))
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -123,7 +126,7 @@ class BiasDetector(BaseEstimator):
             detector._check_options()
         except (TypeError, InputError) as error:
             raise saved.damaged(path, error) from None
-        detector.threshold_ = model.threshold
+        detector.threshold_, detector.reference_notes_ = model.threshold, model.notes
         detector._adopt(model.reference, model.reference_index)
         return detector
 
@@ -149,6 +152,7 @@ class BiasDetector(BaseEstimator):
                 "BiasDetector().fit(reference).audit(results)."
             )
         self.threshold_ = SeatThreshold(self.random_state).fit(results)
+        self.reference_notes_ = list(results.notes)
         own = np.arange(len(names))
         parties = describe(results, self.threshold_, own)
         ordered = parties.ordered()
@@ -172,6 +176,21 @@ class BiasDetector(BaseEstimator):
                 "scale_threshold": scales[:, 1],
             }
         )
+
+    def _reference_parties(self) -> pd.DataFrame:
+        """The reference's parties with their own scores, for plots."""
+        return self._reference.own_scores(self.method, thread_count(self.n_jobs))
+
+    def _seat_share_cdf(self, rows: pd.DataFrame, seat_share: Floats) -> Floats:
+        """For rows of an audit's parties, the predicted chance of at most `seat_share`."""
+        parties = Parties(
+            self.reference_index_.index.get_indexer(rows["election"]),
+            rows["contested"].to_numpy(),
+            rows[["vote_share", "threshold"]].to_numpy(),
+            seat_share,
+            rows["weight"].to_numpy(),
+        )
+        return self._reference.cdf(parties, self.method, thread_count(self.n_jobs))
 
     def _tune(self, parties: Parties, bands: list[Band]) -> list[Setting]:
         members = [parties.take(band.holds(parties.contested)) for band in bands]
@@ -218,6 +237,7 @@ class BiasDetector(BaseEstimator):
                 "warning": ["; ".join(doubts.get(i, ())) for i in range(len(index))],
             }
         ).sort_values("index", kind="stable", ignore_index=True)
+        elections = beside_index(elections, two_party_measures(results))
         return Audit(elections, table, results, copy.copy(self))
 
 

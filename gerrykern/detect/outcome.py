@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from gerrykern.results.table import Results
+from gerrykern.support.files import PathLike, write_files
 
 if TYPE_CHECKING:
     from gerrykern.detect.detector import BiasDetector
@@ -18,7 +19,8 @@ class Audit:
     elections : DataFrame
         One row for each election, the lowest ``index`` first: ``election``, ``districts``,
         ``index``, ``rank_p_value``, ``flagged``, the party most ``favoured``, and a ``warning``
-        that is empty unless the reference cannot support a verdict.
+        that is empty unless the reference cannot support a verdict. Where two parties hold 90%
+        of the vote, :func:`two_party_measures` follow, for the party ``measured_for``.
     parties : DataFrame
         :meth:`Results.parties`, with ``threshold``, ``expected_seats``, ``prob_fewer``,
         ``prob_same``, ``prob_more``, ``p_value`` and ``effective_n``.
@@ -52,3 +54,14 @@ class Audit:
             f"<Audit: {len(self.elections):,} elections, {len(self.parties):,} parties, "
             f"{self.elections['flagged'].sum():,} flagged>"
         )
+
+    def to_html(self, path: PathLike) -> None:
+        """Write the report: one page that needs no other file and no network."""
+        from gerrykern.report.page import page
+
+        write_files({path: page(self)})
+
+    def _repr_html_(self) -> str:
+        from gerrykern.report.page import notebook_display
+
+        return notebook_display(self)

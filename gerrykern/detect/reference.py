@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from gerrykern.detect.competition import competition
 from gerrykern.detect.strata import Band, judging_band
@@ -66,6 +67,7 @@ class Reference:
     ) -> None:
         self.parties, self.bands, self.settings = parties, bands, settings
         self.min_radius = min_radius
+        self._own_scores: pd.DataFrame | None = None
         members = [parties.take(band.holds(parties.contested)) for band in bands]
         #: The fewest and the most districts in each band.
         self.spans = np.array([(some.contested.min(), some.contested.max()) for some in members])
@@ -90,6 +92,33 @@ class Reference:
                 )
                 advance(len(rows))
         return Comparison(*found)
+
+    def cdf(self, parties: Parties, method: str, threads: int) -> Floats:
+        """The chance that a party like each has at most its seat share."""
+        found = np.empty(len(parties.weight))
+        for smoother, rows, some in self._by_band(parties):
+            found[rows] = smoother.cdf(
+                some.features, some.seat_share, method, threads, some.election
+            )
+        return found
+
+    def own_scores(self, method: str, threads: int) -> pd.DataFrame:
+        """The reference's parties, each compared with those of its other elections."""
+        if self._own_scores is None:
+            own, found = self.parties, self.compare(self.parties, method, threads)
+            self._own_scores = pd.DataFrame(
+                {
+                    "contested": own.contested,
+                    "vote_share": own.features[:, 0],
+                    "threshold": own.features[:, 1],
+                    "seat_share": own.seat_share,
+                    "weight": own.weight,
+                    "expected_share": found.mean,
+                    "prob_fewer": found.below,
+                    "prob_same": found.same,
+                }
+            )
+        return self._own_scores
 
     def is_far(self, parties: Parties, threads: int) -> Bools:
         """Which parties are over `FAR` bandwidths from every party they are compared with."""

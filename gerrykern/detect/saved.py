@@ -38,6 +38,7 @@ class Model(NamedTuple):
     threshold: SeatThreshold
     reference: Reference
     reference_index: pd.Series
+    notes: list[str]
 
 
 def save(path: PathLike, model: Model) -> None:
@@ -57,6 +58,7 @@ def save(path: PathLike, model: Model) -> None:
             b._asdict() | s._asdict()
             for b, s in zip(reference.bands, reference.settings, strict=True)
         ],
+        "notes": model.notes,
         "index": model.reference_index.to_dict(),
     }
     members = {"model.json": json.dumps(header, default=lambda v: np.asarray(v).tolist()).encode()}
@@ -144,4 +146,6 @@ def _model(header: dict[str, Any], arrays: dict[str, Any]) -> Model:
     reference = Reference(
         parties, bands, settings, check_number("min_radius", header["min_radius"])
     )
-    return Model(header["options"], threshold, reference, index)
+    return Model(
+        header["options"], threshold, reference, index, list(map(str, header.get("notes", [])))
+    )

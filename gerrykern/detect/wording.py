@@ -10,18 +10,23 @@ if TYPE_CHECKING:
     from gerrykern.detect.outcome import Audit
 
 
+def is_own_reference(audit: "Audit") -> bool:
+    """Whether the audited elections are those of the reference."""
+    return set(audit.elections["election"]) == set(audit.detector.reference_index_.index)
+
+
 def headline(audit: "Audit") -> str:
     """What was scored against what, and how much stood out."""
     elections, reference = audit.elections, audit.detector.reference_index_.index
-    own = len(reference) == len(elections) and elections["election"].isin(reference).all()
-    against = "each other" if own else f"a reference of {count(len(reference), 'election')}"
-    doubted = int((elections["warning"] != "").sum())
+    against = f"a reference of {count(len(reference), 'election')}"
+    against = "each other" if is_own_reference(audit) else against
+    flagged, doubted = int(elections["flagged"].sum()), int((elections["warning"] != "").sum())
+    are = {0: "None is", 1: "1 is"}.get(flagged, f"{flagged:,} are")
     return (
         f"Scored {count(len(elections), 'election')} "
         f"({count(len(audit.parties), 'party', 'parties')}) against {against}. "
-        f"Flagged as unusual, with an index under {audit.detector.alpha:g}: "
-        f"{int(elections['flagged'].sum()):,}."
-        + (f" With a warning that the reference may not fit: {doubted:,}." if doubted else "")
+        f"{are} flagged as unusual (index under {audit.detector.alpha:g})."
+        + (f" For {doubted:,}, the reference may not support a verdict." if doubted else "")
     )
 
 

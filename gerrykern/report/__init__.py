@@ -5,8 +5,22 @@ from typing import TYPE_CHECKING
 from gerrykern.support.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from gerrykern.report.figures import (
+        plot_calibration,
+        plot_seat_shares,
+        plot_seats_votes,
+        plot_thresholds,
+    )
     from gerrykern.report.heatmap import plot_sweep
 
-__all__ = ["plot_sweep"]
+__all__ = [
+    "plot_calibration",
+    "plot_seat_shares",
+    "plot_seats_votes",
+    "plot_sweep",
+    "plot_thresholds",
+]
 
-__getattr__, __dir__ = lazy_names(__name__, {"plot_sweep": "heatmap"})
+__getattr__, __dir__ = lazy_names(
+    __name__, dict.fromkeys(__all__, "figures") | {"plot_sweep": "heatmap"}
+)

@@ -81,9 +81,9 @@ class Smoother:
         share = np.minimum(np.maximum(sums[:, layout.WEIGHTED] / sums[:, layout.TOTAL], 0.0), 1.0)
         return self.sample.low + self.sample.span * share
 
-    def mean(self, X: Floats, method: str, threads: int, groups: Ints | None = None) -> Floats:
+    def mean(self, X: Floats, method: str, threads: int) -> Floats:
         """The expected response at each row of `X`."""
-        queries = self._queries(X, groups, threads)
+        queries = self._queries(X, None, threads)
         add = fast_sums if uses_tree(method, self.sources, queries) else exact_sums
         return self._means(add(self.sources, queries, threads))
 
@@ -105,9 +105,11 @@ class Smoother:
         same = np.minimum(same, 1.0 - below)
         return Comparison(self._means(sums), below, same, 1.0 - below - same, effective_n)
 
-    def cdf(self, X: Floats, y: Floats, method: str, threads: int) -> Floats:
+    def cdf(
+        self, X: Floats, y: Floats, method: str, threads: int, groups: Ints | None = None
+    ) -> Floats:
         """The chance of a response of at most ``y[i]`` at ``X[i]``."""
-        queries, levels = self._queries(X, None, threads), self.sample.levels
+        queries, levels = self._queries(X, groups, threads), self.sample.levels
         queries[:, layout.QUERY_RANK] = levels.searchsorted(y, "right") - 0.5
         if uses_tree(method, self.sources, queries):
             below = Shares(self.sources, queries, threads).below_and_same()[0]
@@ -116,11 +118,9 @@ class Smoother:
             below = sums[:, layout.BELOW] / sums[:, layout.TOTAL]
         return np.where(y >= levels[-1], 1.0, np.minimum(below, 1.0))
 
-    def quantile(
-        self, X: Floats, q: Floats, method: str, threads: int, groups: Ints | None = None
-    ) -> Floats:
+    def quantile(self, X: Floats, q: Floats, method: str, threads: int) -> Floats:
         """The least response whose `cdf` at ``X[i]`` reaches ``q[i]``."""
-        queries = self._queries(X, groups, threads)
+        queries = self._queries(X, None, threads)
         if uses_tree(method, self.sources, queries):
             found = Shares(self.sources, queries, threads).locate(q)
         else:

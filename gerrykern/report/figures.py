@@ -1,0 +1,186 @@
+"""The paper's figures, and a calibration plot."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from gerrykern.detect import calibration
+from gerrykern.detect.competition import competition
+from gerrykern.detect.detector import BiasDetector
+from gerrykern.detect.outcome import Audit
+from gerrykern.detect.threshold import SeatThreshold
+from gerrykern.report.canvas import COLOURS, axes, plain
+from gerrykern.results.read import Readable, read_results
+from gerrykern.results.table import Coded
+from gerrykern.smoothing.estimator import ConditionalCDF
+from gerrykern.support.errors import InputError, check_choice, check_count, check_number
+
+Fitted: TypeAlias = Audit | BiasDetector
+
+_MOST_POINTS = 6000
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+
+
+def _reference_parties(source: Fitted) -> pd.DataFrame:
+    detector = source.detector if isinstance(source, Audit) else source
+    if not hasattr(detector, "reference_index_"):
+        raise InputError("This plot needs an Audit or a fitted BiasDetector. Call audit or fit.")
+    return detector._reference_parties()
+
+
+def _in_many_districts(parties: pd.DataFrame, min_districts: int) -> tuple[pd.DataFrame, str]:
+    """Parties in at least so many districts, or in as many as leaves enough to draw."""
+    ordered = np.sort(parties["contested"])
+    least = min(check_count("min_districts", min_districts), ordered[-min(20, len(ordered))])
+    return parties[parties["contested"] >= least], f"parties in {least}+ districts"
+
+
+def _percent(ax: Axes) -> Axes:
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(PercentFormatter(1))
+    return ax
+
+
+def plot_thresholds(
+    results: Readable, n_candidates: int, model: SeatThreshold | None = None, ax: Axes | None = None
+) -> Axes:
+    """The threshold curve over the winners and losers of districts with `n_candidates`.
+
+    `results` may be an :class:`Audit`, which brings its `model`; otherwise one is fitted.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> plot_thresholds(gk.datasets.simulate(30, random_state=0).results, 4).get_title()
+    '4 candidates'
+    """
+    n = check_count("n_candidates", n_candidates, least=2)
+    if isinstance(results, Audit):
+        results, model = results.results, model or results.detector.threshold_
+    results = read_results(results)
+    model, coded = model or SeatThreshold().fit(results), Coded(results)
+    races = competition(coded.district, coded.votes)
+    rows = np.flatnonzero(races.n == n)
+    rows = np.random.default_rng(0).permutation(rows)[:_MOST_POINTS]
+
+    ax = axes(ax)
+    for name, won, colour, marker in (
+        ("Lost", False, COLOURS[1], "x"),
+        ("Won", True, COLOURS[0], "o"),
+    ):
+        some = rows[(coded.won[rows] > 0) == won]
+        style: dict[str, Any] = {
+            "marker": marker,
+            "markersize": 2.5,
+            "alpha": 0.45,
+            "rasterized": True,
+        }
+        ax.plot(races.rivals[some], races.share[some], ls="", color=colour, label=name, **style)
+    rivals = np.linspace(1, n - 1, 300)
+    ax.plot(rivals, model.threshold(n, rivals), "k", marker="_" * (n == 2), label="Threshold")
+    ax.set(xlabel="Effective number of rivals", ylabel="Candidate's vote share", ylim=(0, 1))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.set_title(f"{n} candidates")
+    ax.legend(loc="upper right", markerscale=2)
+    return ax
+
+
+def plot_seats_votes(
+    references: Fitted | Mapping[str, Fitted],
+    band: float = 0.9,
+    min_districts: int = 5,
+    ax: Axes | None = None,
+) -> Axes:
+    """Expected seat share by vote share, in a band that holds the central `band` of parties.
+
+    Give one reference, or several by name. Parties in under `min_districts` are left out.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> audit = gk.audit(gk.datasets.simulate(30, random_state=0).results)
+    >>> plot_seats_votes({"Simulated": audit}).get_ylabel()
+    'Seat share'
+    """
+    tail = (1 - check_number("band", band, 0, 1)) / 2
+    named = references if isinstance(references, Mapping) else {"Expected": references}
+    ax = axes(ax)
+    for i, (name, source) in enumerate(named.items()):
+        parties, which = _in_many_districts(_reference_parties(source), min_districts)
+        votes = parties["vote_share"].to_numpy()[:, None]
+        model = ConditionalCDF(min_radius=0.1).fit(votes, parties["seat_share"], parties["weight"])
+        grid = np.linspace(votes.min(), np.quantile(votes, 0.995), 120)[:, None]
+        colour, dashes = COLOURS[i % len(COLOURS)], _DASHES[i % len(_DASHES)]
+        low, high = model.quantile(grid, tail), model.quantile(grid, 1 - tail)
+        ax.fill_between(grid[:, 0], low, high, color=colour, alpha=0.18, linewidth=0)
+        ax.plot(grid, model.predict(grid), color=colour, ls=dashes, label=f"{plain(name)}, {which}")
+    ax.plot([0, 1], [0, 1], color="0.5", linewidth=0.8, label="Proportional")
+    ax.set(xlabel="Vote share", ylabel="Seat share", xlim=(0, 1), ylim=(-0.02, 1.02))
+    ax.set_title(f"Seats for votes, with the central {band:.0%}")
+    ax.legend(loc="lower right", fontsize="small")
+    return _percent(ax)
+
+
+def plot_seat_shares(
+    reference: Fitted, kind: str = "observed", min_districts: int = 5, ax: Axes | None = None
+) -> Axes:
+    """The "observed", "expected" or "residual" seat share over vote share and threshold.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> audit = gk.audit(gk.datasets.simulate(30, random_state=0).results)
+    >>> plot_seat_shares(audit, "residual").get_title()
+    'Residual, parties in 5+ districts'
+    """
+    check_choice("kind", kind, ("observed", "expected", "residual"))
+    parties, which = _in_many_districts(_reference_parties(reference), min_districts)
+    parties = parties.sample(min(len(parties), _MOST_POINTS), random_state=0)
+    observed, expected = parties["seat_share"].to_numpy(), parties["expected_share"].to_numpy()
+    values = {"observed": observed, "expected": expected, "residual": observed - expected}[kind]
+    colours, low, high = ("PuOr", -0.5, 0.5) if kind == "residual" else ("cividis", 0, 1)
+    order = np.argsort(abs(values)) if kind == "residual" else np.arange(len(values))
+
+    ax = axes(ax)
+    x, y = (parties[name].to_numpy()[order] for name in ("vote_share", "threshold"))
+    dots = ax.scatter(x, y, 14, values[order], cmap=colours, vmin=low, vmax=high, rasterized=True)
+    dots.set(edgecolor="0.6", linewidth=0.15)
+    label = "Observed minus expected seat share" if kind == "residual" else "Seat share"
+    ends = "both" if kind == "residual" else "neither"
+    ax.figure.colorbar(dots, ax=ax, label=label, format=PercentFormatter(1), extend=ends)
+    ax.set(xlabel="Vote share", ylabel="Threshold", title=f"{kind.capitalize()}, {which}")
+    return _percent(ax)
+
+
+def plot_calibration(reference: Fitted, ax: Axes | None = None) -> Axes:
+    """How often the reference's own parties fall below each quantile predicted for them.
+
+    Lines near the diagonal mean that its probabilities can be trusted.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> plot_calibration(gk.audit(gk.datasets.simulate(30, random_state=0).results)).get_title()
+    'Calibration'
+    """
+    parties, levels = _reference_parties(reference), np.linspace(0, 1, 101)
+    outside, ax = calibration.outside_central(parties), axes(ax)
+    ax.plot([0, 1], [0, 1], color="0.6", linewidth=4, alpha=0.5, label="Ideal: 10%")
+    for i, (name, some) in enumerate(calibration.groups(parties).items()):
+        label = f"{name}: {outside[name]:.0%} of {len(some):,}"
+        ax.plot(
+            levels,
+            calibration.share_below(some, levels),
+            color=COLOURS[i],
+            ls=_DASHES[i],
+            label=label,
+        )
+    ax.set(xlabel="Predicted quantile", ylabel="Parties below it", xlim=(0, 1), ylim=(0, 1))
+    ax.set_title("Calibration")
+    ax.legend(title="Districts: outside the central 90%", fontsize="small", title_fontsize="small")
+    return _percent(ax)

@@ -1,0 +1,102 @@
+"""The report as one self-contained page, and an audit's display in a notebook."""
+
+import base64
+import hashlib
+import platform
+from collections.abc import Callable
+from importlib import metadata, resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from gerrykern.detect import calibration, wording
+from gerrykern.detect.outcome import Audit
+from gerrykern.report.payload import payload
+from gerrykern.results.table import Coded
+from gerrykern.support import progress
+from gerrykern.support.files import PathLike, write_files
+from gerrykern.support.text import to_csv
+from gerrykern.support.version import __version__
+
+OUTPUTS = ("elections.csv", "parties.csv", "report.html")
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("gerrykern.report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+
+
+def write_folder(audit: Audit, folder: PathLike) -> list[Path]:
+    """Write the two tables and the page, all or none."""
+    paths = [Path(folder) / name for name in OUTPUTS]
+    contents = (to_csv(audit.elections), to_csv(audit.parties), page(audit))
+    write_files(dict(zip(paths, contents, strict=True)))
+    return paths
+
+
+def notebook_display(audit: Audit) -> str:
+    """The headline and the ten most unusual elections."""
+    return _TEMPLATES.get_template("notebook.html").render(_summary(audit, 10))
+
+
+def page(audit: Audit) -> str:
+    """The whole report."""
+    assets = resources.files("gerrykern.report") / "templates"
+    script, style = ((assets / name).read_text("utf-8") for name in ("report.js", "report.css"))
+    detector = audit.detector
+    libraries = ("numpy", "numba", "scipy", "scikit-learn", "pandas")
+    return _TEMPLATES.get_template("report.html").render(
+        _summary(audit, 3),
+        elections=payload(audit),
+        figures=_figures(audit),
+        outside=calibration.outside_central(detector._reference_parties()),
+        notes=audit.results.notes,
+        layouts=audit.results.layouts,
+        reference_notes=[] if wording.is_own_reference(audit) else detector.reference_notes_,
+        settings=detector.get_params(),
+        strata=detector.strata_.to_dict("records"),
+        versions={"gerrykern": __version__, "Python": platform.python_version()}
+        | {name: metadata.version(name) for name in libraries},
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        style=style,
+    )
+
+
+def _summary(audit: Audit, n: int) -> dict[str, Any]:
+    first = audit.elections.head(n)
+    return {
+        "headline": wording.headline(audit),
+        "first": first.assign(gain=wording.gains(audit, first)).to_dict("records"),
+        "own": wording.is_own_reference(audit),
+        "alpha": audit.detector.alpha,
+        "doubted": int((audit.elections["warning"] != "").sum()),
+    }
+
+
+def _figures(audit: Audit) -> dict[str, list[dict[str, str]]]:
+    from gerrykern.report import canvas, figures
+
+    sizes = np.bincount(np.bincount(Coded(audit.results).district))
+    fields = [n for n in np.flatnonzero(sizes).tolist() if n > 2]
+    plots: dict[str, list[tuple[Callable[..., Any], tuple[Any, ...]]]] = {
+        "trust": [(figures.plot_calibration, ()), (figures.plot_seats_votes, ())],
+        "shares": [(figures.plot_seat_shares, (k,)) for k in ("observed", "expected", "residual")],
+        "thresholds": [(figures.plot_thresholds, (n,)) for n in fields[:4]],
+    }
+    drawn: dict[str, list[dict[str, str]]] = {group: [] for group in plots}
+    with progress.stage("Drawing the report", sum(map(len, plots.values()))) as advance:
+        for group, calls in plots.items():
+            for plot, arguments in calls:
+                figure = canvas.new_figure(5, 4)
+                ax = plot(audit, *arguments, ax=figure.subplots())
+                image = base64.b64encode(canvas.image(figure)).decode()
+                text = f"{ax.get_title()}: {ax.get_ylabel()} against {ax.get_xlabel()}"
+                drawn[group].append({"png": image, "text": text})
+                advance(1)
+    return drawn
