@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import gerrykern as gk
-from gerrykern.cli import audit, console, inspect, sweep
+from gerrykern.cli import audit, console, inspect, replicate, sweep
 from gerrykern.cli.options import with_groups
 from gerrykern.support import progress
 
@@ -19,7 +19,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (audit.demo, audit.audit, inspect.inspect, audit.fit, inspect.datasets, sweep.sweep):
+for command in (
+    audit.demo,
+    audit.audit,
+    inspect.inspect,
+    audit.fit,
+    inspect.datasets,
+    sweep.sweep,
+    replicate.replicate,
+):
     app.command()(with_groups(command))
 
 

@@ -1,0 +1,72 @@
+"""The ``replicate`` command."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import gerrykern as gk
+from gerrykern.cli import console
+from gerrykern.cli.options import Form, Format, Jobs, SeedOption
+from gerrykern.support.errors import check_choice
+
+# Each study is the function of its name in one module of `studies`.
+_STUDIES = {
+    "diversity": "simulations",
+    "thresholds": "empirical",
+    "datasets": "empirical",
+    "incidence": "empirical",
+    "regression": "empirical",
+    "ranks": "empirical",
+    "planted": "simulations",
+}
+
+
+def replicate(
+    studies: Annotated[
+        list[str] | None,
+        Argument(metavar="[STUDY]...", help=f"Of {', '.join(_STUDIES)}. By default, all."),
+    ] = None,
+    data: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR",
+            envvar="GERRYKERN_DATA",
+            help="The folder of real data; see docs/validation.md.",
+        ),
+    ] = None,
+    seed: SeedOption = 0,
+    jobs: Jobs = None,
+    form: Form = Format.table,
+) -> None:
+    """Compute the paper's results again, and print them beside its figures."""
+    import pandas as pd
+
+    from gerrykern.studies.base import Inputs, NoDataError
+
+    if data is not None and not data.is_dir():
+        raise gk.InputError(f"--data {data}: is not a folder. Name the one that holds the files.")
+    inputs, tables = Inputs(data, seed, jobs), []
+    for name in [check_choice("A study", name, _STUDIES) for name in studies or _STUDIES]:
+        try:
+            findings = getattr(import_module(f"gerrykern.studies.{_STUDIES[name]}"), name)(inputs)
+        except NoDataError as error:
+            if studies:
+                raise gk.InputError(f"The study {name} {error}.") from None
+            console.note(f"Skipped {name}, which {error}.")
+            continue
+        for title, table, remark in findings:
+            if form is Format.table:
+                console.say(f"{name}: {title}")
+                console.say()
+                console.show_frame(table, form)
+                for line in ("", remark, "") if remark else ("",):
+                    console.say(line)
+            else:
+                console.note(f"{name}: {title}. {remark}")
+                tables.append(
+                    pd.concat([pd.Series(name, table.index, name="study"), table], axis=1)
+                )
+    if tables:
+        console.show_frame(pd.concat(tables, ignore_index=True), form)

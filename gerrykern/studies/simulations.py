@@ -1,0 +1,104 @@
+"""Studies that need no data."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy.special import softmax, xlogy
+from scipy.stats import spearmanr
+from sklearn.metrics import roc_auc_score
+
+from gerrykern.datasets.simulated import simulate
+from gerrykern.detect.detector import audit
+from gerrykern.detect.twoparty import two_party_measures
+from gerrykern.studies import paper
+from gerrykern.studies.base import Finding, Inputs, precision_and_recall
+from gerrykern.support.arrays import Floats
+
+_DRAWS = 2**16
+
+
+def _diversity_measures(n: int, shape: int, rng: np.random.Generator) -> dict[str, Floats]:
+    alpha = rng.gamma(shape, size=(_DRAWS, 1))
+    # Gamma draws for a tiny alpha underflow, so they are made as logarithms.
+    logs = (
+        np.log(rng.gamma(alpha + 1, size=(_DRAWS, n))) - rng.exponential(size=(_DRAWS, n)) / alpha
+    )
+    shares = np.sort(softmax(logs, axis=1))
+    return {
+        "alpha": alpha[:, 0],
+        "largest": shares[:, -1],
+        "smallest": shares[:, 0],
+        "median": np.median(shares, axis=1),
+        "entropy": -xlogy(shares, shares).sum(axis=1),
+        "Herfindahl": (shares**2).sum(axis=1),
+        "Gini": shares @ (2 * np.arange(n) + 1 - n) / n,
+        "Bhattacharyya": np.arccos(np.minimum(np.sqrt(shares / n).sum(axis=1), 1)),
+    }
+
+
+def diversity(inputs: Inputs) -> list[Finding]:
+    """Spearman correlations among measures of how votes are spread."""
+    stated = "as the paper states"
+    guessed = "not what the paper states, but the likely source of its tables"
+    return [_correlations(1, stated, inputs.seed), _correlations(2, guessed, inputs.seed)]
+
+
+def _correlations(shape: int, standing: str, seed: int) -> Finding:
+    columns: dict[str, Floats] = {}
+    rng, gaps = np.random.default_rng(seed), []
+    for n, printed in paper.DIVERSITY.items():
+        measures = _diversity_measures(n, shape, rng)
+        ours = spearmanr(np.column_stack(list(measures.values()))).statistic[np.triu_indices(8, 1)]
+        theirs = np.array(printed.split(), float)
+        columns |= {f"n = {n}": ours.round(3), f"paper, {n}": theirs}
+        gaps.append(abs(ours - theirs))
+    pairs = [" and ".join(pair) for pair in combinations(measures, 2)]
+    misses, most = (np.array(gaps) > 0.02).sum(), np.max(gaps)
+    return Finding(
+        f"Spearman correlations over {_DRAWS:,} draws, alpha ~ Gamma({shape}, 1): {standing}",
+        pd.DataFrame({"measures": pairs, "shape": shape, **columns}),
+        f"{misses} of 84 cells differ by over 0.02; the largest difference is {most:.3f}.",
+    )
+
+
+def planted(inputs: Inputs) -> list[Finding]:
+    """How well the index and two classical measures find the simulator's gerrymanders."""
+    results, truth = simulate(4000, gerrymandered=0.05, strength=(0, 1), random_state=inputs.seed)
+    table = truth.merge(
+        audit(results, n_jobs=inputs.n_jobs).elections[["election", "index", "flagged"]]
+    )
+    table = table.merge(two_party_measures(results, min_share=0))
+    fair = ~table["gerrymandered"].to_numpy()
+    false_alarms = table["flagged"][fair].mean()
+    scores = {
+        "index": -table["index"],
+        "efficiency gap": table["efficiency_gap"].abs(),
+        "mean-median": table["mean_median"].abs(),
+    }
+    rows = []
+    for low, high in ((0, 0.25), (0.25, 0.5), (0.5, 0.75), (0.75, 1), (0, 1)):
+        drawn = ~fair & table["strength"].between(low, high, inclusive="right").to_numpy()
+        for name, score in scores.items():
+            flagged = (
+                table["flagged"]
+                if name == "index"
+                else score > score[fair].quantile(1 - false_alarms)
+            )
+            both = fair | drawn
+            rows.append(
+                {
+                    "strength": f"{low}–{high}",
+                    "planted": int(drawn.sum()),
+                    "measure": name,
+                    **precision_and_recall(flagged.to_numpy()[both], drawn[both]),
+                    "ROC area": roc_auc_score(drawn[both], score[both]),
+                }
+            )
+    remark = (
+        f"Each row is against the {fair.sum():,} fair elections. At 0.05 the index flags "
+        f"{false_alarms:.1%} of those, and the other measures' limits are set to flag as many."
+    )
+    return [
+        Finding("Planted gerrymanders in simulated elections", pd.DataFrame(rows).round(3), remark)
+    ]
