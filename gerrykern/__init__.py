@@ -10,7 +10,7 @@ from gerrykern.support.lazy import lazy_names
 from gerrykern.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from gerrykern import datasets, report
+    from gerrykern import datasets, plans, report
     from gerrykern.detect.detector import BiasDetector, audit
     from gerrykern.detect.outcome import Audit
     from gerrykern.detect.threshold import SeatThreshold
@@ -33,6 +33,7 @@ __all__ = [
     "cv_score",
     "datasets",
     "knn_radius",
+    "plans",
     "read_results",
     "report",
     "sweep",
@@ -51,6 +52,7 @@ __getattr__, __dir__ = lazy_names(
         "cv_score": "smoothing.criteria",
         "datasets": "datasets",
         "knn_radius": "smoothing.radii",
+        "plans": "plans",
         "read_results": "results.read",
         "report": "report",
         "sweep": "smoothing.sweeps",

@@ -1,5 +1,6 @@
 """Time, peak memory and error of the main jobs."""
 
+import io
 from typing import ClassVar
 
 import numpy as np
@@ -58,6 +59,23 @@ class Elections(Timed):
 
     def peakmem_audit(self):
         gk.audit(self.table)
+
+
+class Reading(Timed):
+    def setup(self):
+        table = gk.datasets.simulate(3000, random_state=0).results.table
+        self.content = table.drop(columns="won").to_csv(index=False).encode()
+
+    def time_read(self):
+        gk.read_results(io.BytesIO(self.content)).parties()
+
+
+class Plans(Timed):
+    def setup(self):
+        self.graph = gk.plans.simulate_city(200, random_state=0).graph
+
+    def time_sample(self):
+        gk.plans.sample_plans(self.graph, 20, 4, 0.2, burn_in=50_000, random_state=0)
 
 
 class Large(Timed):

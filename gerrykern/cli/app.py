@@ -2,24 +2,32 @@
 
 import os
 import sys
+import warnings
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 import gerrykern as gk
-from gerrykern.cli import audit, console, inspect, replicate, sweep
+from gerrykern.cli import audit, console, inspect, plans, replicate, sweep
 from gerrykern.cli.options import with_groups
 from gerrykern.support import progress
 
-# Rich's help pages would double the start-up time.
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for command in (
+
+def _group(*commands: Callable[..., None]) -> typer.Typer:
+    group = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # Rich's help pages would double the start-up time
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for command in commands:
+        group.command(command.__name__.rstrip("_"))(with_groups(command))
+    return group
+
+
+app = _group(
     audit.demo,
     audit.audit,
     inspect.inspect,
@@ -27,8 +35,12 @@ for command in (
     inspect.datasets,
     sweep.sweep,
     replicate.replicate,
-):
-    app.command()(with_groups(command))
+)
+app.add_typer(
+    _group(plans.demo, plans.sample, plans.gerrymander, plans.test, plans.map_),
+    name="plans",
+    help="Draw and test plans on a graph of precincts.",
+)
 
 
 def _print_version(asked: bool) -> None:
@@ -54,7 +66,8 @@ def main() -> None:
             encoding = None if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        with progress.bar():
+        with progress.bar(), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: console.note(f"Warning: {message}")
             try:
                 app(prog_name="gerrykern")
             finally:

@@ -20,6 +20,7 @@ _STUDIES = {
     "regression": "empirical",
     "ranks": "empirical",
     "planted": "simulations",
+    "plans": "experiment",
 }
 
 

@@ -37,6 +37,12 @@ def helper(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """A `helper` for every step of a hot loop. Passing a tuple of arrays costs more than a step."""
+    options = {"no_cpython_wrapper": True, "_nrt": False, "forceinline": True}
+    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+
+
 def kernel(function: Function) -> Function:
     """Compile a function on its first call, and keep the code on disk if any folder allows."""
     compiled = numba.njit(**_OPTIONS)(function)

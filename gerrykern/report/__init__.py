@@ -12,9 +12,11 @@ if TYPE_CHECKING:
         plot_thresholds,
     )
     from gerrykern.report.heatmap import plot_sweep
+    from gerrykern.report.maps import plot_plan
 
 __all__ = [
     "plot_calibration",
+    "plot_plan",
     "plot_seat_shares",
     "plot_seats_votes",
     "plot_sweep",
@@ -22,5 +24,5 @@ __all__ = [
 ]
 
 __getattr__, __dir__ = lazy_names(
-    __name__, dict.fromkeys(__all__, "figures") | {"plot_sweep": "heatmap"}
+    __name__, dict.fromkeys(__all__, "figures") | {"plot_plan": "maps", "plot_sweep": "heatmap"}
 )

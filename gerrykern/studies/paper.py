@@ -50,3 +50,6 @@ MOST_BIASED_NATIONAL = (
     *("UK 1874", "Denmark 1873", "Canada 1882", "UK 1841", "Malaysia 2013", "India 2014"),
     *("Japan 2005", "Japan 2009", "UK 1983"),
 )
+
+#: Precision and recall on Kraków's plans. The second is from the paper's IJCAI 2024 version.
+EXPERIMENT = {"paper": (1.0, 0.857), "paper, IJCAI 2024": (0.896, 0.912)}

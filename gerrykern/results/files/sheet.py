@@ -38,6 +38,13 @@ class Sheet:
         """The same cells, some of which stand for a blank."""
         return replace(self, missing=missing, _columns={}) if missing else self
 
+    def filled_rows(self) -> "Sheet":
+        """The same without its blank rows."""
+        filled = [~self.column(i).is_blank() for i in range(len(self.header))]
+        if not len(rows := np.flatnonzero(np.any(filled, axis=0))):
+            raise InputError(f"{self.name}: is empty below its header. Give it rows.")
+        return Sheet(self.name, self.header, lambda i: self.column(i)[rows], self.numbers[rows])
+
     def __len__(self) -> int:
         return len(self.numbers)
 

@@ -1,0 +1,33 @@
+"""Whether chains agree, and how many independent draws they are worth."""
+
+import numpy as np
+
+from gerrykern.support.arrays import Floats, Ints
+
+_LEAST_DRAWS = 8  # in each chain
+
+
+def by_chain(values: Floats | Ints, chain: Ints) -> Floats:
+    """Each chain's first and second half as rows of equal length."""
+    length = np.bincount(chain).min() // 2
+    halves = [values[chain == c][: 2 * length] for c in range(chain.max() + 1)]
+    return np.array(halves, np.float64).reshape(2 * len(halves), length)
+
+
+def mixing(values: Floats | Ints, chain: Ints) -> tuple[float, float]:
+    """Gelman and Rubin's split R-hat, and the effective sample size. NaN for too few draws."""
+    rows = by_chain(values, chain)
+    n = rows.shape[1]
+    if 2 * n < _LEAST_DRAWS:
+        return np.nan, np.nan
+    if np.ptp(rows) == 0:
+        return 1.0, float(len(values))
+    within = rows.var(axis=1, ddof=1).mean()
+    overall = within * (n - 1) / n + rows.mean(axis=1).var(ddof=1)
+    spectrum = np.fft.rfft(rows - rows.mean(axis=1, keepdims=True), 2 * n)
+    covariance = np.fft.irfft(abs(spectrum) ** 2)[:, :n].mean(axis=0) / (n - 1)
+    # Geyer's rule: sum the correlations in pairs for as long as those stay positive and fall.
+    pairs = (1 - (within - covariance) / overall)[: n // 2 * 2].reshape(-1, 2).sum(axis=1)
+    time = 2 * np.minimum.accumulate(pairs).clip(0).sum() - 1
+    r_hat = np.sqrt(overall / within) if within else np.inf
+    return float(r_hat), len(values) / max(float(time), 1.0)

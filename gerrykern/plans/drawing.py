@@ -1,0 +1,201 @@
+"""Draw the plan that gives one party the most seats."""
+
+import time
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.kernels.annealing import Goal, anneal
+from gerrykern.kernels.moves import Map
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.merging import merge_precincts
+from gerrykern.plans.outcomes import need_parties, wins
+from gerrykern.plans.partition import divide, feasible_districts
+from gerrykern.plans.problem import district_sums, make_map, make_plans, make_scratch
+from gerrykern.plans.start import starting_plan
+from gerrykern.support import progress
+from gerrykern.support.arrays import Floats, Ints, Seed, generator
+from gerrykern.support.errors import check_choice, check_count, check_number
+from gerrykern.support.threads import run, thread_count
+
+_MERGED_NODES, _NODES_PER_DISTRICT = 199, (4, 8)
+_MOST_COLUMNS, _WINDOW_COLUMNS, _WINDOW_NODES = 60_000, 3000, 30
+_ILP_SHARE = 0.3  # of the time limit
+_STEPS_PER_TURN, _MOST_SEARCHES = 100_000, 8
+
+
+class Gerrymander(NamedTuple):
+    """A valid plan drawn for one party. See :func:`gerrymander`.
+
+    Attributes
+    ----------
+    assignment : array of shape (precincts,)
+    seats : int
+        The districts in which the party beats every rival by the margin.
+    optimal : bool
+        Whether it is proven that no plan gives more.
+    stages : dict
+        The seats at the "start", after the "ilp", and after the "local search".
+
+    Examples
+    --------
+    >>> from gerrykern.plans import simulate_city
+    >>> list(gerrymander(simulate_city(12, random_state=0).graph, 3, "Blue", 0.3).stages)
+    ['start', 'ilp', 'local search']
+    """
+
+    assignment: Ints
+    seats: int
+    optimal: bool
+    stages: dict[str, int]
+
+
+def gerrymander(
+    graph: PrecinctGraph,
+    n_districts: int,
+    party: str,
+    tolerance: float = 0.05,
+    time_limit: float = 20,
+    *,
+    margin: float = 0.0,
+    seats: int | None = None,
+    random_state: Seed = None,
+    n_jobs: int | None = None,
+) -> Gerrymander:
+    """Search for the valid plan in which `party` wins the most districts.
+
+    Parameters
+    ----------
+    graph, n_districts, tolerance, random_state, n_jobs
+        As in :func:`sample_ensemble`. A search that the clock ends may differ between runs.
+    party : str
+    time_limit : float
+        Seconds to search for, once a first valid plan is found.
+    margin : float
+        A win must lead every rival by this share of the district's votes.
+    seats : int, optional
+        Stop at this many. Only a first plan that has more already goes beyond it.
+
+    Examples
+    --------
+    >>> from gerrykern.plans import simulate_city
+    >>> gerrymander(simulate_city(12, random_state=0).graph, 3, "Blue", 0.3).optimal
+    True
+    """
+    problem, k = make_map(graph, n_districts, tolerance), int(n_districts)
+    need_parties(graph)
+    column = graph.parties.index(check_choice("party", party, graph.parties))
+    check_number("time_limit", time_limit)
+    wanted = k if seats is None else min(check_count("seats", seats, least=0), k)
+    votes = np.ascontiguousarray(np.roll(graph.votes, -column, axis=1))
+    threads, rng = thread_count(n_jobs), generator(random_state)
+    search = _Search(problem, votes, k, check_number("margin", margin, 0, 1), wanted, rng)
+
+    plan = starting_plan(graph, problem, k, rng)
+    began, stages, proven = time.monotonic(), {"start": search.seats(plan)}, k == 1
+    if not proven and stages["start"] < wanted:
+        plan, proven = search.solve_whole(plan, began + 0.8 * time_limit)
+    if not proven:
+        plan = search.solve_windows(plan, began + _ILP_SHARE * time_limit)
+    stages["ilp"] = search.seats(plan)
+    if not proven:
+        plan = search.improve(plan, began + time_limit, threads)
+    won = stages["local search"] = search.seats(plan)
+    return Gerrymander(plan, won, won == k or (proven and (wanted == k or k == 1)), stages)
+
+
+@dataclass
+class _Search:
+    """The party's votes are column 0."""
+
+    problem: Map
+    votes: Floats
+    k: int
+    margin: float
+    wanted: int
+    rng: np.random.Generator
+
+    def seats(self, plan: Ints) -> int:
+        return int(wins(district_sums(plan, self.votes, self.k), self.margin).sum())
+
+    def solve_whole(self, plan: Ints, deadline: float) -> tuple[Ints, bool]:
+        """The integer program over every possible district, where those are few enough to list."""
+        members = feasible_districts(self.problem, np.arange(len(plan)), _MOST_COLUMNS)
+        if members is None:
+            return plan, False
+        worth = wins(members @ self.votes, self.margin).astype(np.float64)
+        found, proven = divide(members, self.k, worth, deadline - time.monotonic(), self.wanted)
+        return plan if found is None else max(plan, found, key=self.seats), proven
+
+    def solve_windows(self, plan: Ints, deadline: float) -> Ints:
+        """On merged precincts, redraw one group of neighbouring districts after another, exactly.
+
+        Even under 200 nodes allow far too many districts for one program. Those within a window
+        can all be listed, and the rest of the plan completes any choice among them.
+        """
+        least, most = (self.k * nodes for nodes in _NODES_PER_DISTRICT)
+        target = min(max(_MERGED_NODES, least), most)
+        merged, node = merge_precincts(self.problem, self.votes, plan, target)
+        votes = district_sums(node, self.votes, len(merged.population))
+        coarse, size, idle = np.empty(len(votes), np.int64), _WINDOW_NODES, 0
+        coarse[node] = plan
+        with progress.stage("Solving integer programs", deadline - time.monotonic()) as advance:
+            while (now := time.monotonic()) < deadline and idle < 4 * self.k:
+                won = wins(district_sums(coarse, votes, self.k), self.margin)
+                if won.sum() >= self.wanted:
+                    break
+                window = self._window(merged, coarse, self.rng.choice(np.flatnonzero(~won)), size)
+                nodes, idle = np.flatnonzero(np.isin(coarse, window)), idle + 1
+                if (members := feasible_districts(merged, nodes, _WINDOW_COLUMNS)) is None:
+                    size -= 1
+                    continue
+                # A little noise varies the plan among equals, which opens new gains next door.
+                worth = (
+                    wins(members @ votes[nodes], self.margin) + self.rng.random(len(members)) * 1e-7
+                )
+                room = self.wanted - won.sum() + won[window].sum()
+                found, _ = divide(members, len(window), worth, min(deadline - now, 1.0), room)
+                if found is not None:
+                    gain = wins(district_sums(found, votes[nodes], len(window)), self.margin).sum()
+                    if gain >= won[window].sum():
+                        coarse[nodes], idle = window[found], idle * (gain == won[window].sum())
+                advance(time.monotonic() - now)
+        return coarse[node]
+
+    def _window(self, merged: Map, plan: Ints, first: int, size: int) -> Ints:
+        """A district and some of those around it, with about `size` nodes among them."""
+        pairs, nodes = plan[merged.ends], np.bincount(plan)
+        inside = np.arange(self.k) == first
+        while len(border := pairs[inside[pairs].sum(axis=1) == 1]):
+            pair = self.rng.choice(border)
+            if inside.sum() > 1 and nodes[inside].sum() + nodes[pair[~inside[pair]]].sum() > size:
+                break
+            inside[pair] = True
+        return np.flatnonzero(inside)
+
+    def improve(self, plan: Ints, deadline: float, threads: int) -> Ints:
+        """Anneal on the real precincts, cooling by the clock, in independent searches."""
+        problem, began, record = self.problem, time.monotonic(), self.seats(plan)
+        searches = [
+            (make_plans(problem, plan), make_scratch(problem, self.rng), plan.copy())
+            for _ in range(min(threads, _MOST_SEARCHES))
+        ]
+        typical = problem.population.mean()
+        near = max(0.1 * self.votes.sum() / self.k, 1e-300)
+
+        def turn(i: int) -> None:
+            plans, scratch, best = searches[i]
+            done = min((time.monotonic() - began) / (deadline - began), 1.0)
+            heat = 0.12 * (0.02 / 0.12) ** done
+            goal = Goal(self.votes, self.margin, near, self.wanted, 3.0 / typical, 0.0, 0.1 * heat)
+            totals = district_sums(plans.district[0], self.votes, self.k + 2)
+            anneal(problem, plans, scratch, goal, totals, heat, _STEPS_PER_TURN, best, record)
+
+        with progress.stage("Searching locally", deadline - began) as advance:
+            while record < self.wanted and (now := time.monotonic()) < deadline:
+                run(turn, range(len(searches)), threads)
+                plan = max([plan, *(best for _, _, best in searches)], key=self.seats).copy()
+                record = self.seats(plan)
+                advance(time.monotonic() - now)
+        return plan

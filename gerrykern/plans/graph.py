@@ -1,0 +1,104 @@
+"""Precincts, their people and votes, and which of them touch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.errors import InputError, listing
+from gerrykern.support.text import count
+
+
+def distinct_edges(pairs: Ints) -> Ints:
+    """Each pair of different precincts once, the lower first."""
+    pairs = np.sort(pairs.reshape(-1, 2), axis=1)
+    return np.unique(pairs[pairs[:, 0] != pairs[:, 1]], axis=0)
+
+
+def components(n: int, edges: Ints) -> Ints:
+    """Number the connected parts of a graph of n precincts."""
+    matrix = coo_array((np.ones(len(edges)), tuple(edges.T.astype(np.int32))), shape=(n, n))
+    return connected_components(matrix, directed=False)[1].astype(np.int64)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PrecinctGraph:
+    """A connected graph of precincts, in the order of its file. See :func:`read_precincts`.
+
+    Attributes
+    ----------
+    ids : list of str
+    edges : array of shape (edges, 2)
+        Positions of precincts that touch.
+    population : array of shape (precincts,)
+    parties : list of str
+    votes : array of shape (precincts, parties)
+    attributes : DataFrame
+        Everything that the file says of the precincts, as text.
+
+    Examples
+    --------
+    >>> from gerrykern import plans
+    >>> plans.simulate_city(50, random_state=0).graph.votes.shape
+    (50, 4)
+    """
+
+    ids: list[str]
+    edges: Ints
+    population: Floats
+    parties: list[str]
+    votes: Floats
+    attributes: pd.DataFrame
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        sizes = f"{count(len(self), 'precinct')}, {count(len(self.edges), 'edge')}"
+        return f"<PrecinctGraph: {sizes}, {count(len(self.parties), 'party', 'parties')}>"
+
+    def plan(self, attribute: str) -> Ints:
+        """The plan that an attribute of the precincts holds, such as the enacted one."""
+        if attribute not in self.attributes:
+            raise InputError(
+                f"The precincts have no attribute {attribute!r}. "
+                f"Choose from {listing(self.attributes, 30)}."
+            )
+        return number_districts(self, self.attributes[attribute].to_numpy(object), attribute)
+
+
+def name_precincts(graph: PrecinctGraph, which: ArrayLike) -> str:
+    """The ids of some precincts, for a message."""
+    return listing(np.array(graph.ids, dtype=object)[np.asarray(which)])
+
+
+def number_districts(graph: PrecinctGraph, labels: ArrayLike, name: str) -> Ints:
+    """Districts' labels as numbers from 0, in the labels' order."""
+    text = pd.Series(np.asarray(labels)).astype(object)
+    if (blank := (text.isna() | (text == "")).to_numpy()).any():
+        raise InputError(
+            f"{name}: gives no district to {name_precincts(graph, blank)}. Fill it in."
+        )
+    numbers = pd.to_numeric(text, errors="coerce")
+    plain = numbers.notna().all() and numbers.nunique() == text.nunique()
+    return pd.factorize(numbers if plain else text.astype(str), sort=True)[0]
+
+
+def check_plans(graph: PrecinctGraph, plans: ArrayLike) -> Ints:
+    """One plan or several as an array (plans, precincts), with districts from 0 up."""
+    try:
+        array = np.atleast_2d(np.asarray(plans))
+    except ValueError:
+        array = np.empty((0, 0))
+    if array.ndim != 2 or array.shape[1] != len(graph) or not len(array):
+        raise InputError(
+            f"A plan must give a district to each of the {len(graph):,} precincts; "
+            f"got shape {array.shape}."
+        )
+    if array.dtype.kind in "iu" and array.min() == 0 and array.max() < len(graph):
+        return array
+    return np.array([number_districts(graph, plan, "The plan") for plan in array])

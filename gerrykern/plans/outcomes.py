@@ -1,0 +1,97 @@
+"""What plans give: districts' votes, seats, and results for the detector."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gerrykern.plans.graph import PrecinctGraph, check_plans
+from gerrykern.results.labels import Labels
+from gerrykern.results.table import Results
+from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.errors import InputError
+from gerrykern.support.text import count
+from gerrykern.support.threads import blocks
+
+
+def _chunks(plans: Ints) -> Iterator[Ints]:
+    return (plans[block] for block in blocks(len(plans), 2**20 // plans.shape[1] + 1))
+
+
+def district_totals(plans: Ints, values: Floats) -> Floats:
+    """Sums of `values` (precincts, columns), as (plans, districts, columns)."""
+    m, k = len(plans), int(plans.max()) + 1
+    cells = (plans + k * np.arange(m)[:, None]).ravel()
+    sums = [np.bincount(cells, np.tile(column, m), m * k) for column in values.T]
+    return np.array(sums).T.reshape(m, k, values.shape[1])
+
+
+def seats(graph: PrecinctGraph, plans: Ints) -> Floats:
+    """Each party's seats, (plans, parties). A tie shares the seat; no votes, no seat."""
+    found = []
+    for chunk in _chunks(plans):
+        totals = district_totals(chunk, graph.votes)
+        leads = (totals == totals.max(axis=2, keepdims=True, initial=0)) & (totals > 0)
+        found.append((leads / leads.sum(axis=2, keepdims=True).clip(1)).sum(axis=1))
+    return np.concatenate(found)
+
+
+def cut_edges(graph: PrecinctGraph, plans: Ints) -> Ints:
+    """The number of edges between districts, which is low for compact plans."""
+    a, b = graph.edges.T
+    return np.concatenate([(chunk[:, a] != chunk[:, b]).sum(axis=1) for chunk in _chunks(plans)])
+
+
+def deviation(graph: PrecinctGraph, plan: Ints) -> float:
+    """The largest gap between a district's population and the mean, as a share of the mean."""
+    load = np.bincount(plan, graph.population)
+    return float(abs(load / load.mean() - 1).max())
+
+
+def wins(totals: Floats, margin: float) -> Bools:
+    """Where the party in column 0 beats every rival, by `margin` of the votes or more."""
+    lead = totals[..., 0] - totals[..., 1:].max(axis=-1, initial=0)
+    return (lead > 0) & (lead >= margin * totals.sum(axis=-1))
+
+
+def need_parties(graph: PrecinctGraph) -> None:
+    """Refuse a graph that was read without votes."""
+    if np.count_nonzero(graph.votes.sum(axis=0)) < 2:
+        raise InputError(
+            "This needs the votes of two parties or more. Name them with --parties (parties=)."
+        )
+
+
+def to_results(
+    graph: PrecinctGraph, plans: ArrayLike, names: Sequence[str] | None = None
+) -> Results:
+    """The election that each plan gives, for :func:`gerrykern.audit` or a detector.
+
+    The elections are called "Plan 1" and so on, unless `names` are given.
+
+    Examples
+    --------
+    >>> from gerrykern.plans import simulate_city
+    >>> to_results(simulate_city(4, random_state=0).graph, [0, 0, 1, 1])
+    <Results: 1 election, 2 districts, 8 candidates>
+    """
+    need_parties(graph)
+    array = check_plans(graph, plans)
+    if names is None:
+        names = [f"Plan {i + 1:0{len(str(len(array)))}}" for i in range(len(array))]
+    if len(set(names)) != len(array) or len(names) != len(array):
+        raise InputError(f"names must be {count(len(array), 'different name')}, one for each plan.")
+    totals = district_totals(array, graph.votes)
+    contested = np.count_nonzero(totals, axis=2) > 1
+    if not contested.any(axis=1).all():
+        raise InputError("A plan has no district where two parties have votes. Check --parties.")
+    plan, district, party = np.nonzero(totals * contested[:, :, None])
+    dropped = int((~contested & totals.any(axis=2)).sum())
+    return Results(
+        Labels(plan, np.array(list(map(str, names)), dtype=object)),
+        Labels(district, np.arange(totals.shape[1]).astype(str).astype(object)),
+        Labels(party, np.array(graph.parties, dtype=object)),
+        totals[plan, district, party],
+        notes=[f"Dropped {count(dropped, 'district')} where one party has all the votes."]
+        * bool(dropped),
+    )

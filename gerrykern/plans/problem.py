@@ -1,0 +1,72 @@
+"""A request for districts, in the form that the kernels work on."""
+
+import math
+
+import numpy as np
+
+from gerrykern.kernels.moves import Map, Plans, Scratch
+from gerrykern.plans.graph import PrecinctGraph, name_precincts
+from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.errors import InputError, check_count, check_number
+
+
+def make_map(graph: PrecinctGraph, n_districts: int, tolerance: float) -> Map:
+    """Check a request, and refuse bounds that plainly allow no plan."""
+    if not isinstance(graph, PrecinctGraph):
+        raise InputError(f"graph must come from read_precincts; got a {type(graph).__name__}.")
+    k = check_count("n_districts", n_districts)
+    check_number("tolerance (a share, such as 0.05)", tolerance, 0, 1)
+    if k > len(graph):
+        raise InputError(f"{len(graph):,} precincts cannot make {k:,} districts. Ask for fewer.")
+    # Whole numbers, so that a long run of additions cannot drift across a bound.
+    whole = (graph.population % 1 == 0).all() and graph.population.sum() < 2**50
+    unit = 1.0 if whole else graph.population.sum() / 2**46
+    people = np.rint(graph.population / unit).astype(np.int64)
+    ideal, slack = people.sum() / k, 1e-9 if whole else len(people)
+    least, most = (
+        math.ceil(ideal * (1 - tolerance) - slack),
+        math.floor(ideal * (1 + tolerance) + slack),
+    )
+    bounds = f"{k:,} districts within {100 * tolerance:g}% have {least * unit:,.10g} to {most * unit:,.10g} people"
+    if (large := people > most).any():
+        raise InputError(
+            f"{bounds}, and the precincts {name_precincts(graph, large)} each have more. Raise the "
+            f"tolerance to {math.ceil(1000 * (people.max() / ideal - 1)) / 1000:g} or more, or ask for fewer districts."
+        )
+    if not k * least <= people.sum() <= k * most:
+        raise InputError(f"{bounds}, which cannot add up to the whole. Raise the tolerance.")
+    return build_map(graph.edges, people, least, most)
+
+
+def build_map(edges: Ints, people: Ints, least: int, most: int) -> Map:
+    """A map from distinct edges (e, 2)."""
+    ends = np.ascontiguousarray(edges, np.int64)
+    order = np.argsort(ends.ravel(), kind="stable")
+    starts = np.r_[0, np.bincount(ends.ravel(), minlength=len(people)).cumsum()]
+    return Map(starts, ends.ravel()[order ^ 1], order // 2, ends, people, least, most)
+
+
+def district_sums(district: Ints, values: Floats | Ints, k: int) -> Floats:
+    """Each of k districts' sums of `values` (precincts, ...)."""
+    sums = np.zeros((k, *values.shape[1:]))
+    np.add.at(sums, district, values)
+    return sums
+
+
+def make_plans(graph: Map, district: Ints, copies: int = 1) -> Plans:
+    """Copies of a plan for the kernels to change."""
+    load = district_sums(district, graph.population, district.max() + 1)
+    inside = district[graph.ends[:, 0]] == district[graph.ends[:, 1]]
+    cut = np.argsort(inside, kind="stable")
+    rows = [
+        np.tile(row, (copies, 1)).astype(np.int64) for row in (district, load, cut, np.argsort(cut))
+    ]
+    return Plans(rows[0], rows[1], rows[2], rows[3], np.full(copies, (~inside).sum(), np.int64))
+
+
+def make_scratch(graph: Map, rng: np.random.Generator) -> Scratch:
+    """Working space, with a stream of random numbers of its own."""
+    state = np.zeros(16, np.int64)  # padded, so that no two threads write to one cache line
+    state[0] = rng.integers(2**63)
+    mark, cluster, queue = np.zeros((3, len(graph.population)), np.int64)
+    return Scratch(state, mark, cluster, queue)

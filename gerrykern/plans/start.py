@@ -1,0 +1,100 @@
+"""Find some valid plan: grow districts from random seeds, then even out their populations."""
+
+import heapq
+
+import numpy as np
+
+from gerrykern.kernels.annealing import Goal, anneal
+from gerrykern.kernels.moves import Map
+from gerrykern.kernels.recombine import recombine
+from gerrykern.plans.graph import PrecinctGraph, name_precincts
+from gerrykern.plans.partition import divide, feasible_districts
+from gerrykern.plans.problem import make_plans, make_scratch
+from gerrykern.support.arrays import Ints
+from gerrykern.support.errors import InputError
+
+# Steps of each attempt, for each precinct. The exact search, where it can run, comes after a few.
+_EFFORTS = (100, 400, 400, *[1600] * 3, *[6400] * 3, 25_600, 25_600, 102_400)
+_BEFORE_EXACT, _MOST_STEPS, _STAGES = 4, 20_000_000, 50
+_HEATS = np.geomspace(1.0, 0.05, _STAGES)
+
+
+def starting_plan(graph: PrecinctGraph, problem: Map, k: int, rng: np.random.Generator) -> Ints:
+    """A plan of k connected districts within the bounds, or an error that says where it failed."""
+    n = len(graph)
+    if k == 1:
+        return np.zeros(n, np.int64)
+    advice, spent = "Raise the tolerance, or change the number of districts.", 0
+    for attempt, effort in enumerate(_EFFORTS):
+        steps = min(effort * max(n, 30), _MOST_STEPS)
+        district, outside = _balance(problem, _grow(problem, k, rng), steps, rng)
+        if not outside.any():
+            return district
+        stuck = name_precincts(graph, outside[district] == outside.max())
+        if (
+            attempt == _BEFORE_EXACT
+            and (members := feasible_districts(problem, np.arange(n), 50_000)) is not None
+        ):
+            found, proven = divide(members, k, np.zeros(len(members)), 20)
+            if found is not None:
+                return found
+            if proven:
+                homeless = ~members.any(axis=0)
+                stuck = name_precincts(graph, homeless) if 0 < homeless.sum() < n else stuck
+                raise InputError(
+                    f"No plan of {k} connected districts is within the tolerance: none fits "
+                    f"around the precincts {stuck}. {advice}"
+                )
+        if (spent := spent + steps) > _MOST_STEPS:
+            break
+    raise InputError(
+        f"Found no plan of {k} connected districts within the tolerance in {spent:,} steps, and "
+        f"there may be none. The district of the precincts {stuck} stayed furthest out. {advice}"
+    )
+
+
+def _grow(problem: Map, k: int, rng: np.random.Generator) -> Ints:
+    """From k seeds, drawn by population, the smallest district always takes a precinct next."""
+    people, starts = problem.population.tolist(), problem.starts.tolist()
+    neighbours, district = problem.neighbours.tolist(), [-1] * len(people)
+    chance = problem.population + problem.population.mean() / 100
+    seeds = rng.choice(len(people), k, replace=False, p=chance / chance.sum()).tolist()
+    fronts, next_in_front = [neighbours[starts[s] : starts[s + 1]] for s in seeds], [0] * k
+    for d, seed in enumerate(seeds):
+        district[seed] = d
+    growing = sorted((people[seed], d) for d, seed in enumerate(seeds))
+    while growing:
+        load, d = heapq.heappop(growing)
+        if next_in_front[d] < len(fronts[d]):
+            node = fronts[d][next_in_front[d]]
+            next_in_front[d] += 1
+            if district[node] < 0:
+                district[node], load = d, load + people[node]
+                fronts[d] += neighbours[starts[node] : starts[node + 1]]
+            heapq.heappush(growing, (load, d))
+    return np.array(district, np.int64)
+
+
+def _balance(
+    problem: Map, district: Ints, steps: int, rng: np.random.Generator
+) -> tuple[Ints, Ints]:
+    """The plan after annealing and recombining, and how far each district is still outside the bounds."""
+    plans, scratch, k = (
+        make_plans(problem, district),
+        make_scratch(problem, rng),
+        district.max() + 1,
+    )
+    typical, no_votes, totals = (
+        problem.population.mean(),
+        np.empty((len(district), 0)),
+        np.empty((k + 2, 0)),
+    )
+    for pressure in np.geomspace(0.05, 30, _STAGES):
+        # Squares pass people on from district to district. Short borders keep precincts free to move.
+        goal = Goal(no_votes, 0.0, 1.0, 0, pressure / typical, min(pressure, 1) / typical**2, 0.5)
+        if anneal(problem, plans, scratch, goal, totals, 1.0, steps // _STAGES, district, -1) >= 0:
+            break
+    else:
+        any(recombine(problem, plans, scratch, heat, 4 * steps // _STAGES) for heat in _HEATS)
+    load = plans.load[0]
+    return plans.district[0], np.maximum(problem.least - load, load - problem.most).clip(0)
