@@ -27,7 +27,10 @@ DISTRICTS, TOLERANCE = 43, 0.25
 
 def single_flips(path, start, steps=200_000):
     """Accepted moves and effective samples of the cut edges, each per second."""
-    counted = {"population": updaters.Tally("wyborcy"), "cut_edges": updaters.cut_edges}
+    counted = {
+        "population": updaters.Tally("wyborcy", alias="population"),
+        "cut_edges": updaters.cut_edges,
+    }
     first = Partition(Graph.from_json(str(path)), dict(enumerate(start.tolist())), counted)
     rules = [
         constraints.single_flip_contiguous,

@@ -81,3 +81,30 @@ def party_scores(parties, row, pool, k, scale, min_radius):
         "effective_n": n,
         "p_value": min(tail, 1 - tail),
     }
+
+
+def is_connected(nodes, edges):
+    nodes, reached = set(nodes), {min(nodes)}
+    while True:
+        more = {b for pair in edges for a, b in (pair, pair[::-1]) if a in reached and b in nodes}
+        if more <= reached:
+            return reached == nodes
+        reached |= more
+
+
+def is_valid_plan(plan, population, edges, k, tolerance):
+    load = np.bincount(plan, population)
+    if set(plan) != set(range(k)) or abs(load / load.mean() - 1).max() > tolerance + 1e-9:
+        return False
+    return all(is_connected(np.flatnonzero(plan == d).tolist(), edges.tolist()) for d in range(k))
+
+
+def all_plans(population, edges, k, tolerance):
+    """Every valid plan once, with districts numbered in order of appearance."""
+    plans = [[0]]
+    for _ in population[1:]:
+        plans = [[*plan, d] for plan in plans for d in range(min(max(plan) + 2, k))]
+    plans = np.array(plans)
+    return np.array(
+        [plan for plan in plans if is_valid_plan(plan, population, edges, k, tolerance)]
+    )

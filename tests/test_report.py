@@ -23,7 +23,7 @@ def hostile_table(corpus, audited):
     return table.replace(
         {
             "election": dict(zip(worst, HOSTILE, strict=True)),
-            "party": {"Amber": HOSTILE[0], "Blue": HOSTILE[3]},
+            "party": {"Alder": HOSTILE[0], "Birch": HOSTILE[3]},
         }
     )
 

@@ -54,8 +54,8 @@ def test_they_stand_beside_the_index_only_where_two_parties_dominate(audited, co
     top_two = audited.parties.groupby("election").weight.agg(lambda w: w.nlargest(2).sum())
     elections = audited.elections.set_index("election")
     assert (elections.efficiency_gap.notna() == (top_two >= 0.9)[elections.index]).all()
-    amber = gk.two_party_measures(corpus.results, "Amber").set_index("election").efficiency_gap
-    sides = elections.measured_for[amber.index].map({"Amber": 1, "Blue": -1})
+    amber = gk.two_party_measures(corpus.results, "Alder").set_index("election").efficiency_gap
+    sides = elections.measured_for[amber.index].map({"Alder": 1, "Birch": -1})
     assert set(sides) == {1, -1}
     np.testing.assert_allclose(elections.efficiency_gap[amber.index], sides * amber)
 

@@ -185,10 +185,10 @@ def demo(
         check_target(out, folder=True)
     graph, shapes = gk.plans.simulate_city(random_state=seed)
     console.note(
-        "This city is simulated. The tested plan is drawn for Blue, in 25 districts within 10%."
+        "This city is simulated. The tested plan is drawn for Birch, in 25 districts within 10%."
     )
     fair = gk.plans.sample_ensemble(graph, 25, 400, 0.1, random_state=seed)
-    drawn = gk.plans.gerrymander(graph, 25, "Blue", 0.1, 5, random_state=seed).assignment
+    drawn = gk.plans.gerrymander(graph, 25, "Birch", 0.1, 5, random_state=seed).assignment
     if out is not None:
         files: dict[str, str | bytes] = {
             "city.json": graph_json(graph),
@@ -226,8 +226,8 @@ def _show_test(found: "PlanComparison", form: Format) -> None:
         console.show_frame(parties.assign(**summary), form)
         return
     console.say(
-        f"Drawn bias: p = {found.p_value:.2g} that a fair plan's seats are as unusual as this plan's "
-        f"({summary['fair_plans']:,} fair plans, worth {summary['effective_n']:,.0f} independent ones)."
+        f"Drawn bias: p = {found.p_value:.2g} that a fair plan's seats are as unusual "
+        f"({summary['fair_plans']:,} fair plans, worth {summary['effective_n']:,.0f} draws)."
     )
     columns = {
         "Party": parties["party"],
@@ -243,8 +243,9 @@ def _show_test(found: "PlanComparison", form: Format) -> None:
     if "index" in summary:
         console.say(
             f"Natural bias: against the reference, fair plans have a median index of "
-            f"{summary['fair_index']:.3f}, and {summary['fair_flagged']:.0%} are flagged. This plan "
-            f"has {summary['index']:.3f}; p = {summary['index_p_value']:.2g} that a fair one is as low."
+            f"{summary['fair_index']:.3f}, and {summary['fair_flagged']:.0%} are flagged. "
+            f"This plan has {summary['index']:.3f}; p = {summary['index_p_value']:.2g} that a fair "
+            "one is as low."
         )
         columns["Natural bias"] = parties["natural_bias"].map("{:+.1f}".format)
     console.say()

@@ -11,7 +11,7 @@ from gerrykern.support.arrays import Bools, Floats, Ints, Seed, generator
 from gerrykern.support.errors import InputError, check_count, check_number
 
 # A district's ballot has ten places: five parties, two local lists, three independents.
-_LISTS = ["Amber", "Blue", "Coral", "Jade", "Plum", "Riverside List", "Uplands List"]
+_LISTS = ["Alder", "Birch", "Cedar", "Elm", "Hazel", "Riverside List", "Uplands List"]
 _LOCAL, _INDEPENDENT, _PLACES = slice(5, 7), slice(7, 10), 10
 _USUAL_STRENGTH = np.array([0, 0, -0.8, -1.3, -1.8, -0.6, -0.9, -1.8, -2.4, -3.0])  # log scale
 _CHANCE_TO_EXIST = np.array([1, 1, 0.8, 0.5, 0.3, 0.5, 0.25, 1, 1, 1])

@@ -11,7 +11,7 @@ from gerrykern.plans.graph import PrecinctGraph, distinct_edges
 from gerrykern.support.arrays import Floats, Seed, generator
 from gerrykern.support.errors import check_count
 
-_SHARES = {"Amber": 0.38, "Blue": 0.38, "Coral": 0.16, "Jade": 0.08}
+_SHARES = {"Alder": 0.38, "Birch": 0.38, "Cedar": 0.16, "Elm": 0.08}
 
 
 class City(NamedTuple):
@@ -22,9 +22,9 @@ class City(NamedTuple):
 
 
 def simulate_city(n_precincts: int = 300, random_state: Seed = None) -> City:
-    """Simulate a square city where Amber and Blue are tied, ahead of Coral and Jade.
+    """Simulate a square city where Alder and Birch are tied, ahead of Cedar and Elm.
 
-    Support varies smoothly across it, and Amber's is strongest in the centre. Returns the
+    Support varies smoothly across it, and Alder's is strongest in the centre. Returns the
     ``graph``, and the ``shapes`` for :func:`gerrykern.report.plot_plan`.
 
     Examples
@@ -39,17 +39,8 @@ def simulate_city(n_precincts: int = 300, random_state: Seed = None) -> City:
         points = np.array([ring.mean(axis=0) for ring in _cells(points)[0]])
     rings, pairs = _cells(points)
 
-    waves, phases = rng.normal(0, 6, (2, 12)), rng.uniform(0, 2 * np.pi, 12)
-    appeal = np.cos(points @ waves + phases) @ rng.normal(0, 0.08, (12, len(_SHARES)))
-    appeal += rng.normal(0, 0.12, appeal.shape)
-    appeal[:, 0] -= 1.2 * np.linalg.norm(points - 0.5, axis=1)
     population = np.rint(rng.lognormal(np.log(1400), 0.25, n))
-    cast = population * rng.uniform(0.45, 0.65, n)
-    for _ in range(30):
-        appeal += np.log(list(_SHARES.values())) - np.log(
-            cast @ softmax(appeal, axis=1) / cast.sum()
-        )
-    votes = np.rint(softmax(appeal, axis=1) * cast[:, None])
+    votes = simulate_votes(points, population, np.array(list(_SHARES.values())), rng)
 
     table = pd.DataFrame(votes, columns=list(_SHARES)).assign(population=population, id=range(n))
     table = table.astype(int).astype(str)
@@ -69,6 +60,20 @@ def simulate_city(n_precincts: int = 300, random_state: Seed = None) -> City:
     return City(
         graph, {"type": "FeatureCollection", "name": "Simulated city", "features": features}
     )
+
+
+def simulate_votes(
+    points: Floats, population: Floats, shares: Floats, rng: np.random.Generator
+) -> Floats:
+    """Votes (precincts, parties) with these overall `shares`. Party 0 gathers in the centre."""
+    waves, phases = rng.normal(0, 6, (2, 12)), rng.uniform(0, 2 * np.pi, 12)
+    appeal = np.cos(points @ waves + phases) @ rng.normal(0, 0.08, (12, len(shares)))
+    appeal += rng.normal(0, 0.12, appeal.shape)
+    appeal[:, 0] -= 1.2 * np.linalg.norm(points - 0.5, axis=1)
+    cast = population * rng.uniform(0.45, 0.65, len(points))
+    for _ in range(30):
+        appeal += np.log(shares) - np.log(cast @ softmax(appeal, axis=1) / cast.sum())
+    return np.rint(softmax(appeal, axis=1) * cast[:, None])
 
 
 def _cells(points: Floats) -> tuple[list[Floats], Any]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import betaincinv
 
 from gerrykern.plans import outcomes
 from gerrykern.plans.diagnostics import mixing
@@ -12,6 +13,8 @@ from gerrykern.plans.graph import PrecinctGraph, check_plans, components
 from gerrykern.plans.sampler import R_HAT_LIMIT, Ensemble
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError
+
+_CONFIDENCE = 0.95
 
 
 class PlanComparison(NamedTuple):
@@ -49,7 +52,8 @@ def compare_plan(
 ) -> PlanComparison:
     """Test a plan against `fair` ones, which tells a drawn bias from that of the geography.
 
-    P-values allow for the chains' dependence: none is below 1 / (1 + the effective sample size).
+    Each p-value is the upper 95% confidence limit of the share of fair plans as extreme, at the
+    chains' effective sample size. It takes 59 effective draws to reach 0.05.
 
     Parameters
     ----------
@@ -64,7 +68,7 @@ def compare_plan(
     >>> from gerrykern import plans
     >>> graph = plans.simulate_city(100, random_state=0).graph
     >>> fair = plans.sample_ensemble(graph, 12, 200, 0.25, random_state=0)
-    >>> drawn = plans.gerrymander(graph, 12, "Blue", 0.25, seats=10, random_state=0)
+    >>> drawn = plans.gerrymander(graph, 12, "Birch", 0.25, seats=10, random_state=0)
     >>> compare_plan(graph, drawn.assignment, fair).p_value < 0.05
     True
     """
@@ -96,7 +100,11 @@ def compare_plan(
         effective_n = 1.0
 
     def chance(as_extreme: Any, size: float = effective_n) -> Any:
-        return (1 + size * as_extreme.mean(axis=0)) / (1 + size)
+        """Clopper and Pearson's upper limit for a share seen in `size` draws."""
+        seen = size * as_extreme.mean(axis=0)
+        return np.where(
+            seen < size, betaincinv(seen + 1, (size - seen).clip(1e-9), _CONFIDENCE), 1.0
+        )
 
     p_value = float(chance(usual[1:] <= usual[0] + 1e-12))
     parties = pd.DataFrame(
@@ -132,7 +140,7 @@ def compare_plan(
 def _usualness(seats: Floats, weight: Floats) -> Floats:
     """The logarithm of each plan's index, with all these plans as the reference.
 
-    Treating the tested plan like the others makes its rank an exact p-value for independent draws.
+    The tested plan is treated like the others, so that it is exchangeable with them if it is fair.
     """
     below = (pd.DataFrame(seats).rank().to_numpy() - 0.5) / len(seats)
     return np.log(np.minimum(below, 1 - below)) @ weight
@@ -159,13 +167,13 @@ def _doubts(
     doubts = []
     if r_hat > R_HAT_LIMIT:
         doubts.append(f"The chains disagree (R-hat {r_hat:.2f}). Sample with a larger thin.")
-    if effective_n < 19:
+    if (1 - _CONFIDENCE) ** (1 / effective_n) < 0.95:
         doubts.append(f"The fair plans are worth {effective_n:.0f} draws, so p cannot reach 0.05.")
     pieces = components(len(graph), graph.edges[plan[graph.edges[:, 0]] == plan[graph.edges[:, 1]]])
     if pieces.max() > plan.max():
         doubts.append(
-            f"The plan's {plan.max() + 1} districts are in {pieces.max() + 1} pieces on this graph, "
-            "whereas every fair district is connected."
+            f"The plan's {plan.max() + 1} districts are in {pieces.max() + 1} pieces on this "
+            "graph, whereas every fair district is connected."
         )
     own, widest = (
         outcomes.deviation(graph, plan),

@@ -41,7 +41,7 @@ class Gerrymander(NamedTuple):
     Examples
     --------
     >>> from gerrykern.plans import simulate_city
-    >>> list(gerrymander(simulate_city(12, random_state=0).graph, 3, "Blue", 0.3).stages)
+    >>> list(gerrymander(simulate_city(12, random_state=0).graph, 3, "Birch", 0.3).stages)
     ['start', 'ilp', 'local search']
     """
 
@@ -80,7 +80,7 @@ def gerrymander(
     Examples
     --------
     >>> from gerrykern.plans import simulate_city
-    >>> gerrymander(simulate_city(12, random_state=0).graph, 3, "Blue", 0.3).optimal
+    >>> gerrymander(simulate_city(12, random_state=0).graph, 3, "Birch", 0.3).optimal
     True
     """
     problem, k = make_map(graph, n_districts, tolerance), int(n_districts)

@@ -23,7 +23,7 @@ def district_totals(plans: Ints, values: Floats) -> Floats:
     m, k = len(plans), int(plans.max()) + 1
     cells = (plans + k * np.arange(m)[:, None]).ravel()
     sums = [np.bincount(cells, np.tile(column, m), m * k) for column in values.T]
-    return np.array(sums).T.reshape(m, k, values.shape[1])
+    return np.array(sums, np.float64).T.reshape(m, k, values.shape[1])
 
 
 def seats(graph: PrecinctGraph, plans: Ints) -> Floats:

@@ -27,11 +27,13 @@ def make_map(graph: PrecinctGraph, n_districts: int, tolerance: float) -> Map:
         math.ceil(ideal * (1 - tolerance) - slack),
         math.floor(ideal * (1 + tolerance) + slack),
     )
-    bounds = f"{k:,} districts within {100 * tolerance:g}% have {least * unit:,.10g} to {most * unit:,.10g} people"
+    span = f"{least * unit:,.10g} to {most * unit:,.10g}"
+    bounds = f"{k:,} districts within {100 * tolerance:g}% have {span} people"
     if (large := people > most).any():
+        needed = math.ceil(1000 * (people.max() / ideal - 1)) / 1000
         raise InputError(
-            f"{bounds}, and the precincts {name_precincts(graph, large)} each have more. Raise the "
-            f"tolerance to {math.ceil(1000 * (people.max() / ideal - 1)) / 1000:g} or more, or ask for fewer districts."
+            f"{bounds}, and the precincts {name_precincts(graph, large)} each have more. "
+            f"Raise the tolerance to {needed:g} or more, or ask for fewer districts."
         )
     if not k * least <= people.sum() <= k * most:
         raise InputError(f"{bounds}, which cannot add up to the whole. Raise the tolerance.")

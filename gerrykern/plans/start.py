@@ -78,7 +78,7 @@ def _grow(problem: Map, k: int, rng: np.random.Generator) -> Ints:
 def _balance(
     problem: Map, district: Ints, steps: int, rng: np.random.Generator
 ) -> tuple[Ints, Ints]:
-    """The plan after annealing and recombining, and how far each district is still outside the bounds."""
+    """The plan after annealing and recombining, and how far out each district still is."""
     plans, scratch, k = (
         make_plans(problem, district),
         make_scratch(problem, rng),
@@ -90,7 +90,7 @@ def _balance(
         np.empty((k + 2, 0)),
     )
     for pressure in np.geomspace(0.05, 30, _STAGES):
-        # Squares pass people on from district to district. Short borders keep precincts free to move.
+        # Squares pass people from district to district. Short borders keep precincts free to move.
         goal = Goal(no_votes, 0.0, 1.0, 0, pressure / typical, min(pressure, 1) / typical**2, 0.5)
         if anneal(problem, plans, scratch, goal, totals, 1.0, steps // _STAGES, district, -1) >= 0:
             break

@@ -5,12 +5,14 @@ import pandas as pd
 
 from gerrykern.datasets.simulated import simulate
 from gerrykern.detect.detector import BiasDetector
+from gerrykern.plans.city import simulate_city, simulate_votes
 from gerrykern.plans.comparison import compare_plan
 from gerrykern.plans.drawing import gerrymander
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.outcomes import seats, to_results
+from gerrykern.plans.problem import district_sums
 from gerrykern.plans.read import read_precincts
-from gerrykern.plans.sampler import sample_ensemble
+from gerrykern.plans.sampler import sample_ensemble, sample_plans
 from gerrykern.studies import paper
 from gerrykern.studies.base import Finding, Inputs, precision_and_recall
 from gerrykern.support import progress
@@ -30,32 +32,35 @@ _PARTIES = [
 _DISTRICTS, _TOLERANCE, _THIN = 43, 0.25, 10_000
 _FAIR, _ENSEMBLE, _DRAWN_EACH, _WEAKEST = 128, 1000, 14, 29
 _ALPHA = 0.05
+_COUNCIL_SIZES, _PLANS_PER_CITY = range(15, 51, 5), 300  # 2,400 elections, as the paper had
 
 
 def plans(inputs: Inputs) -> list[Finding]:
-    """Precision and recall of the index, under two references, and of the ensemble test."""
+    """Precision and recall of the index, under three references, and of the ensemble test."""
     graph = read_precincts(inputs.path("krakow2024-tied.json"), "wyborcy", _PARTIES)
-    municipal = simulate(2400, (15, 45), gerrymandered=0, random_state=inputs.seed).results
+    general = simulate(2400, (15, 45), gerrymandered=0, random_state=inputs.seed).results
+    municipal = _municipal_elections(np.random.default_rng([inputs.seed, 1]), inputs.n_jobs)
     detectors = {
         "index, subnational reference": inputs.audit("subnational").detector,
+        "index, general simulator as reference": BiasDetector(n_jobs=inputs.n_jobs).fit(general),
         "index, simulated municipal reference": BiasDetector(n_jobs=inputs.n_jobs).fit(municipal),
     }
     rng = np.random.default_rng(inputs.seed)
-    fair, ensemble = (
+    fair, ensemble, fresh = (
         sample_ensemble(
             graph, _DISTRICTS, n, _TOLERANCE, _THIN, random_state=rng, n_jobs=inputs.n_jobs
         )
-        for n in (_FAIR, _ENSEMBLE)
+        for n in (_FAIR, _ENSEMBLE, _ENSEMBLE)
     )
     drawn = {party: _graded(graph, party, rng, inputs.n_jobs) for party in _PARTIES[:2]}
     everything = np.vstack([fair.plans, *drawn.values()])
     planted = np.arange(len(everything)) >= _FAIR
 
     results = to_results(graph, everything)
-    scores: dict[str, Floats] = {
-        name: detector.audit(results).elections.sort_values("election")["index"].to_numpy()
-        for name, detector in detectors.items()
+    audits = {
+        name: d.audit(results).elections.sort_values("election") for name, d in detectors.items()
     }
+    scores: dict[str, Floats] = {name: table["index"].to_numpy() for name, table in audits.items()}
     scores["ensemble test"] = np.array(
         [compare_plan(graph, p, ensemble).p_value for p in everything]
     )
@@ -64,6 +69,7 @@ def plans(inputs: Inputs) -> list[Finding]:
             "test": name,
             **precision_and_recall(score < _ALPHA, planted),
             "false alarms": (score[~planted] < _ALPHA).mean(),
+            "warned": (audits[name]["warning"] != "").mean() if name in audits else np.nan,
             "fair plans": _span(score[~planted], ".3f"),
             "drawn plans": _span(score[planted], ".3f"),
         }
@@ -78,8 +84,34 @@ def plans(inputs: Inputs) -> list[Finding]:
         for i, (party, own) in enumerate(drawn.items())
     ]
     title = f"{_FAIR} fair and {planted.sum()} gerrymandered plans on Kraków, altered to a tie"
-    remark = f"The ensemble test uses {_ENSEMBLE:,} other fair plans. {' '.join(spans)}"
+    alarms = np.mean([compare_plan(graph, p, ensemble).p_value < _ALPHA for p in fresh.plans])
+    remark = (
+        f"The ensemble test uses {_ENSEMBLE:,} other fair plans, and flags {alarms:.1%} of "
+        f"{_ENSEMBLE:,} more. {' '.join(spans)}"
+    )
     return [Finding(title, pd.DataFrame(rows).round(3), remark)]
+
+
+def _municipal_elections(rng: np.random.Generator, n_jobs: int | None) -> pd.DataFrame:
+    """Fair plans on simulated cities, each with new votes of 2 to 10 parties that stand everywhere."""
+    tables = []
+    with progress.stage("Simulating cities", len(_COUNCIL_SIZES)) as advance:
+        for k in _COUNCIL_SIZES:
+            city, shapes = simulate_city(10 * k, rng)
+            points = np.array(
+                [np.mean(f["geometry"]["coordinates"][0], 0) for f in shapes["features"]]
+            )
+            fair = sample_plans(
+                city, k, _PLANS_PER_CITY, _TOLERANCE, random_state=rng, n_jobs=n_jobs
+            )
+            for i, plan in enumerate(fair):
+                shares = rng.dirichlet(np.ones(rng.integers(2, 11)))
+                votes = district_sums(plan, simulate_votes(points, city.population, shares, rng), k)
+                district, party = np.nonzero(votes)
+                rows = {"district": district, "party": party, "votes": votes[district, party]}
+                tables.append(pd.DataFrame({"election": f"Simulated {k}-{i}", **rows}))
+            advance(1)
+    return pd.concat(tables)
 
 
 def _span(values: Floats, form: str) -> str:
