@@ -13,6 +13,8 @@ from gerrykern.cli import audit, console, inspect, plans, replicate, sweep
 from gerrykern.cli.options import with_groups
 from gerrykern.support import progress
 
+_INTERRUPTED = 130
+
 
 def _group(*commands: Callable[..., None]) -> typer.Typer:
     group = typer.Typer(
@@ -72,6 +74,14 @@ def main() -> None:
                 app(prog_name="gerrykern")
             finally:
                 sys.stdout.flush()
+    except (KeyboardInterrupt, SystemExit) as stop:
+        if getattr(stop, "code", _INTERRUPTED) != _INTERRUPTED:
+            raise
+        console.note("Interrupted.")
+        os._exit(_INTERRUPTED)  # a normal exit would wait for the solver's threads
+    except MemoryError:
+        console.note("Error: out of memory. Work on fewer elections or plans at a time.")
+        sys.exit(1)
     except gk.InputError as error:
         console.note(f"Error: {error}")
         sys.exit(2)

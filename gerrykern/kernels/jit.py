@@ -1,6 +1,7 @@
 """Every Numba option, and where compiled code is kept."""
 
 import hashlib
+import logging
 import os
 import stat
 import tempfile
@@ -11,6 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -53,6 +55,27 @@ def kernel(function: Function) -> Function:
         finally:
             numba.config.CACHE_DIR = usual
     return cast(Function, compiled)
+
+
+class _Announcer(event.Listener):
+    """Explains the pause of a first run, once. Code loaded from the disk raises no event."""
+
+    said = False
+
+    def on_start(self, compiling: Any) -> None:
+        ours = str(compiling.data["dispatcher"].py_func.__module__).startswith("gerrykern.")
+        if ours and not self.said:
+            self.said = True
+            later = (
+                "Later runs skip this" if _cache_folder() else "Set NUMBA_CACHE_DIR to keep them"
+            )
+            logging.getLogger("gerrykern").warning("Compiling kernels for this machine. %s.", later)
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 @cache

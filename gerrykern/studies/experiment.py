@@ -93,7 +93,7 @@ def plans(inputs: Inputs) -> list[Finding]:
 
 
 def _municipal_elections(rng: np.random.Generator, n_jobs: int | None) -> pd.DataFrame:
-    """Fair plans on simulated cities, each with new votes of 2 to 10 parties that stand everywhere."""
+    """Fair plans on simulated cities, each with new votes of 2 to 10 parties, all standing."""
     tables = []
     with progress.stage("Simulating cities", len(_COUNCIL_SIZES)) as advance:
         for k in _COUNCIL_SIZES:

@@ -1,0 +1,90 @@
+"""Starting, compiling, stopping and ten times the size: ``python -m benchmarks.startup``."""
+
+import os
+import resource
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import gerrykern as gk
+from benchmarks.timing import header, race, row
+from gerrykern.plans.store import graph_json
+
+PROGRAM = [sys.executable, "-m", "gerrykern"]
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+CAP = 4 * 10**9
+
+
+def run(command, **options):
+    """Seconds and peak resident bytes of a command."""
+    began = time.perf_counter()
+    with subprocess.Popen(command, **QUIET, **options) as child:
+        _, status, usage = os.wait4(child.pid, 0)
+    assert status == 0, command
+    return time.perf_counter() - began, usage.ru_maxrss * 1024
+
+
+def starting(folder):
+    header()
+    jobs = (lambda: run([*PROGRAM, "--help"]), lambda: run([sys.executable, "-c", "import numpy"]))
+    ours, theirs = race(*jobs, rounds=21)
+    row("`--help`", ours, "`import numpy`", theirs)
+    empty = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    first, second = (run([*PROGRAM, "demo"], env=empty)[0] for _ in range(2))
+    row("`demo`", second, "its first run, which compiles", first)
+
+
+def growing(folder):
+    print(
+        "\n| Simulated parties | Candidates | `audit` | Peak memory |\n| ---: | ---: | ---: | ---: |"
+    )
+    for elections in (3050, 30_500):
+        command = f"""import gerrykern as gk
+r = gk.datasets.simulate({elections}, random_state=0).results
+r.table.to_csv("{folder}/large.csv", index=False)
+print(f"{{len(r.parties()):,}} | {{len(r.table):,}}")"""
+        sizes = subprocess.check_output([sys.executable, "-c", command], text=True).strip()
+        seconds, peak = run(
+            [*PROGRAM, "audit", folder / "large.csv"],
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP)),
+        )
+        print(f"| {sizes} | {seconds:.1f} s | {peak / 1e6:,.0f} MB |", flush=True)
+
+
+def stopping(folder):
+    (folder / "city.json").write_text(graph_json(gk.plans.simulate_city(random_state=0).graph))
+    city = "city.json --parties Alder,Birch --districts 20 --tolerance 0.2 --out out"
+    jobs = [
+        "audit large.csv",
+        "sweep large.csv --method exact",
+        f"plans sample {city} --thin 1000000000",
+        f"plans gerrymander {city} --party Alder --time-limit 30",
+    ]
+    delays = []
+    for job in jobs:
+        for seconds in (3, 6, 11):
+            with subprocess.Popen(
+                [*PROGRAM, *job.split()],
+                cwd=folder,
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                **QUIET,
+            ) as child:
+                time.sleep(seconds)
+                child.send_signal(signal.SIGINT)
+                began = time.perf_counter()
+                assert child.wait() == 130, job
+            delays.append(time.perf_counter() - began)
+    print(f"\nThe slowest of {len(delays)} interrupts took {max(delays):.2f} s.")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        for part in (starting, growing, stopping):
+            part(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

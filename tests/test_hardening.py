@@ -1,0 +1,175 @@
+"""Awkward places to run in, and awkward moments to stop."""
+
+import os
+import pickle
+import shutil
+import signal
+import subprocess
+import sys
+import textwrap
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+from samples import sample
+
+import gerrykern as gk
+from gerrykern.support import files
+from gerrykern.support.threads import run, thread_count
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals and resource limits")
+
+
+def python(code, **options):
+    command = [sys.executable, "-c", textwrap.dedent(code)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+
+
+@posix
+def test_a_forked_child_after_use_in_the_parent():
+    outcome = python("""
+        import multiprocessing, numpy as np, gerrykern as gk
+        X = np.random.default_rng(0).random((12_000, 2))
+        city = gk.plans.simulate_city(12, random_state=0).graph
+        def work(_=None):
+            scores = [gk.cv_score(X, X[:, 0], 20, bandwidth=b, n_jobs=2) for b in ("per_column", "adaptive")]
+            drawn = gk.plans.gerrymander(city, 4, "Alder", 0.4, random_state=0)
+            return scores, drawn.seats, drawn.optimal
+        mine = work()
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            assert pool.apply_async(work).get(120) == mine
+    """)  # noqa: E501
+    assert outcome.returncode == 0, outcome.stderr
+
+
+def test_several_threads_at_once(corpus, audited):
+    X, y = sample("plain", 5000)
+    jobs = [
+        lambda: gk.cv_score(X, y, 50),
+        lambda: audited.detector.audit(corpus.results).elections["index"].sum(),
+    ] * 4
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(lambda job: job(), jobs)) == [job() for job in jobs]
+
+
+@pytest.mark.parametrize("backend", ["loky", "threading"])
+def test_joblib_workers_use_one_thread_each(backend):
+    X, y = sample("plain", 2000)
+    calls = [joblib.delayed(thread_count)(None), joblib.delayed(gk.cv_score)(X, y, 50)]
+    assert joblib.Parallel(2, backend, max_nbytes=1000)(calls) == [1, gk.cv_score(X, y, 50)]
+
+
+def test_estimators_and_results_pickle(corpus, audited):
+    detector, results, audit = pickle.loads(
+        pickle.dumps((audited.detector, corpus.results, audited))
+    )
+    pd.testing.assert_frame_equal(detector.audit(results).elections, audit.elections)
+    assert detector.threshold_.threshold(5, 2.2) == audited.detector.threshold_.threshold(5, 2.2)
+
+
+@posix
+def test_a_read_only_install_with_no_home_compiles_once_and_only_what_it_needs(tmp_path):
+    package = shutil.copytree(
+        Path(gk.__file__).parent,
+        tmp_path / "site/gerrykern",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
+    (package / "kernels/__pycache__").touch()  # a file in the way stops root too
+    (tmp_path / "tmp").mkdir()
+    environment = {
+        "HOME": "/nonexistent/home",
+        "TMPDIR": str(tmp_path / "tmp"),
+        "PYTHONDONTWRITEBYTECODE": "1",
+    }
+    code = "import gerrykern as gk; print(gk.knn_radius([1, 2, 4], 1).sum())"
+    first, second = (python(code, cwd=package.parent, env=environment) for _ in range(2))
+    assert first.stdout == second.stdout == "4.0\n"
+    assert ("Compiling" in first.stderr, second.stderr) == (True, "")
+    assert [path.name.split("-")[0] for path in tmp_path.rglob("*.nbi")] == ["radius.slide_radius"]
+
+
+@posix
+@pytest.mark.parametrize("job", ["audit", "sample", "gerrymander"])
+def test_ctrl_c_stops_a_job_that_would_not_end_and_leaves_nothing(tmp_path, job):
+    """How soon it stops is measured by ``python -m benchmarks.startup``."""
+    city = "city.json --parties Alder,Birch --districts 20 --tolerance 0.2 --out out"
+    arguments = {
+        "audit": "demo --elections 40000 --out out",
+        "sample": f"plans sample {city} --thin 1000000000",
+        "gerrymander": f"plans gerrymander {city} --party Alder --time-limit 9999",
+    }[job]
+    from gerrykern.plans.store import graph_json
+
+    (tmp_path / "city.json").write_text(graph_json(gk.plans.simulate_city(random_state=0).graph))
+    outcome = python(
+        f"""
+        import os, signal, sys, threading
+        from gerrykern.cli.app import main
+        from gerrykern.support import progress
+        def stage(*arguments, real=progress.stage):
+            threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+            progress.stage = real
+            return real(*arguments)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        progress.stage, sys.argv[1:] = stage, {arguments.split()}
+        main()
+        """,
+        cwd=tmp_path,
+    )
+    assert outcome.returncode == 130
+    assert "Traceback" not in outcome.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["city.json"]
+
+
+@posix
+def test_a_full_disk_leaves_the_earlier_report_whole(tmp_path, cli):
+    assert cli("demo", "--elections", 5, "--out", tmp_path).code == 0
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    outcome = python(f"""
+        import resource, sys
+        from gerrykern.cli.app import main
+        resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))  # the tables fit, the page not
+        sys.argv[1:] = ["demo", "--elections", "6", "--out", {str(tmp_path)!r}]
+        main()
+    """)  # noqa: E501
+    assert outcome.returncode == 1
+    assert "report.html: File too large; it was not written" in outcome.stderr
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@posix
+def test_an_interrupt_cannot_mix_old_and_new_files(tmp_path, monkeypatch):
+    def replace(draft, target, real=Path.replace):
+        signal.raise_signal(signal.SIGINT)
+        return real(draft, target)
+
+    monkeypatch.setattr(Path, "replace", replace)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        files.write_files({tmp_path / "a": "new", tmp_path / "b": "new"})
+    signal.signal(signal.SIGINT, usual)
+    assert sorted((path.name, path.read_text()) for path in tmp_path.iterdir()) == [
+        ("a", "new"),
+        ("b", "new"),
+    ]
+
+
+@posix
+@pytest.mark.parametrize("form", ["csv", "table"])
+def test_a_closed_pipe_is_no_error_worth_a_word(corpus_file, form):
+    read, write = os.pipe()
+    os.close(read)
+    command = [sys.executable, "-m", "gerrykern", "inspect", corpus_file, "--format", form]
+    outcome = subprocess.run(command, stdout=write, stderr=subprocess.PIPE, text=True)
+    os.close(write)
+    assert outcome.returncode == 1
+    assert "Error" not in outcome.stderr
+
+
+def test_a_failure_in_any_thread_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        run(lambda i: 1 // (i - 37), range(100), 4)
+    assert run(np.square, range(100), 4) == [i * i for i in range(100)]

@@ -1,0 +1,96 @@
+"""Whatever is public is kept for good. A change may add lines to the record, and no more."""
+
+import inspect
+from pathlib import Path
+from types import ModuleType
+
+import pytest
+import typer
+
+import gerrykern as gk
+from gerrykern.cli.app import app
+
+RECORD = Path(__file__).parent / "fixtures" / "public-surface.txt"
+
+
+def public_names(module=gk):
+    for name in module.__all__:
+        value = getattr(module, name)
+        if isinstance(value, ModuleType):
+            yield from public_names(value)
+        else:
+            yield f"{module.__name__}.{name}", value
+
+
+def parameters(name, function):
+    for i, p in enumerate(inspect.signature(function).parameters.values()):
+        place = f"{i}: " if p.kind is p.POSITIONAL_OR_KEYWORD else ""
+        yield f"{name}({place}{p.replace(annotation=p.empty)})"
+
+
+def flags(name, command):
+    yield name
+    for option in command.params:
+        words = (
+            " ".join(option.opts + option.secondary_opts)
+            if option.opts[0][0] == "-"
+            else "ARGUMENT"
+        )
+        yield f"{name} {words} = {getattr(option.default, 'value', option.default)}"
+    for child, below in getattr(command, "commands", {}).items():
+        yield from flags(f"{name} {child}", below)
+
+
+def surface():
+    for name, value in public_names():
+        yield name
+        if inspect.isfunction(value) or hasattr(value, "fit"):
+            yield from parameters(name, value)
+        for member, item in vars(value).items() if inspect.isclass(value) else ():
+            if not member.startswith(("_", "set_")):
+                yield f"{name}.{member}"
+                if inspect.isfunction(item) or isinstance(item, classmethod):
+                    yield from parameters(f"{name}.{member}", getattr(value, member))
+    yield from flags("gerrykern", typer.main.get_command(app))
+
+
+def test_the_surface_is_the_recorded_one():
+    assert sorted(surface()) == RECORD.read_text().splitlines()
+
+
+def test_the_columns(audited):
+    parties = [
+        "election",
+        "party",
+        "votes",
+        "contested",
+        "seats",
+        "vote_share",
+        "seat_share",
+        "weight",
+    ]
+    scores = [
+        "threshold",
+        "expected_seats",
+        "prob_fewer",
+        "prob_same",
+        "prob_more",
+        "p_value",
+        "effective_n",
+    ]
+    verdict = ["election", "districts", "index", "rank_p_value", "flagged", "favoured", "warning"]
+    measures = ["measured_for", "efficiency_gap", "mean_median", "partisan_bias", "declination"]
+    assert audited.parties.columns.tolist() == parties + scores
+    assert audited.elections.columns.tolist() == verdict + measures
+
+
+@pytest.mark.parametrize(("name", "value"), list(public_names()))
+def test_every_name_has_an_example_and_a_line_in_the_docs(name, value):
+    assert ">>> " in value.__doc__
+    assert f"`{name.rsplit('.')[-1]}" in (Path(__file__).parents[1] / "docs/api.md").read_text(
+        encoding="utf-8"
+    )
+
+
+if __name__ == "__main__":
+    RECORD.write_text("\n".join(sorted(surface())) + "\n")
