@@ -10,18 +10,8 @@ from gerrychain import Graph, MarkovChain, Partition, accept, constraints, propo
 from benchmarks.suite.data import real_data
 from gerrykern import plans
 from gerrykern.plans.diagnostics import mixing
+from gerrykern.studies.experiment import PARTIES
 
-PARTIES = [
-    "KO",
-    "PiS",
-    "Gibala",
-    "TD",
-    "Konfederacja",
-    "Kulig",
-    "Mazur",
-    "Zjednoczeni",
-    "Samorzadny",
-]
 DISTRICTS, TOLERANCE = 43, 0.25
 
 

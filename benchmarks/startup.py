@@ -38,9 +38,8 @@ def starting(folder):
 
 
 def growing(folder):
-    print(
-        "\n| Simulated parties | Candidates | `audit` | Peak memory |\n| ---: | ---: | ---: | ---: |"
-    )
+    print("\n| Simulated parties | Candidates | `audit` | Peak memory |")
+    print("| ---: | ---: | ---: | ---: |")
     for elections in (3050, 30_500):
         command = f"""import gerrykern as gk
 r = gk.datasets.simulate({elections}, random_state=0).results

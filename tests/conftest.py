@@ -1,7 +1,5 @@
 import functools
-import os
 import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -12,15 +10,6 @@ from gerrykern.cli.app import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
-
-
-@pytest.fixture(scope="session")
-def data():
-    """The folder of real data, which is other people's and not part of the project."""
-    folder = Path(os.environ.get("GERRYKERN_DATA", Path(__file__).parents[2] / "shared" / "data"))
-    if not (folder / "tidy").is_dir():
-        pytest.skip("needs real election data: set GERRYKERN_DATA (see docs/contributing.md)")
-    return folder
 
 
 @pytest.fixture(scope="session")

@@ -22,7 +22,8 @@ TRIES = range(int(os.environ.get("GERRYKERN_FUZZ", "400")))
 FIXTURES = Path(__file__).parent / "fixtures"
 WORDS = [
     *(bytes([byte]) for byte in b',;\t\n\r" -.%0\xff\0{}'),
-    *b"-1 1e999 9999999999999999999999 0.5 NaN Total IND Other votes party seats year state".split(),
+    *b"-1 1e999 9999999999999999999999 0.5 NaN Total IND Other votes party seats year".split(),
+    b"state",
     *b"precinct winner stage round candidate election district 1,234 1.234 sep=; true".split(),
     "ż²٣\u2028İ".encode(),
 ]

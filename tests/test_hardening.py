@@ -92,6 +92,19 @@ def test_a_read_only_install_with_no_home_compiles_once_and_only_what_it_needs(t
 
 
 @posix
+def test_a_full_or_damaged_cache_costs_only_a_compilation(tmp_path):
+    def run_once(first=""):
+        code = f"import resource, gerrykern as gk; {first}print(gk.knn_radius([1, 2, 4], 1).sum())"
+        outcome = python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
+        assert outcome.stdout == "4.0\n", outcome.stderr
+        return "Compiling" in outcome.stderr
+
+    assert run_once("resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)); ")
+    next(tmp_path.rglob("*.nbi")).write_bytes(b"")
+    assert [run_once(), run_once()] == [True, False]
+
+
+@posix
 @pytest.mark.parametrize("job", ["audit", "sample", "gerrymander"])
 def test_ctrl_c_stops_a_job_that_would_not_end_and_leaves_nothing(tmp_path, job):
     """How soon it stops is measured by ``python -m benchmarks.startup``."""

@@ -46,7 +46,8 @@ def surface():
         yield name
         if inspect.isfunction(value) or hasattr(value, "fit"):
             yield from parameters(name, value)
-        for member, item in vars(value).items() if inspect.isclass(value) else ():
+        members = {**getattr(value, "__dataclass_fields__", {}), **vars(value)}
+        for member, item in members.items() if inspect.isclass(value) else ():
             if not member.startswith(("_", "set_")):
                 yield f"{name}.{member}"
                 if inspect.isfunction(item) or isinstance(item, classmethod):
@@ -59,29 +60,15 @@ def test_the_surface_is_the_recorded_one():
 
 
 def test_the_columns(audited):
-    parties = [
-        "election",
-        "party",
-        "votes",
-        "contested",
-        "seats",
-        "vote_share",
-        "seat_share",
-        "weight",
-    ]
-    scores = [
-        "threshold",
-        "expected_seats",
-        "prob_fewer",
-        "prob_same",
-        "prob_more",
-        "p_value",
-        "effective_n",
-    ]
-    verdict = ["election", "districts", "index", "rank_p_value", "flagged", "favoured", "warning"]
-    measures = ["measured_for", "efficiency_gap", "mean_median", "partisan_bias", "declination"]
-    assert audited.parties.columns.tolist() == parties + scores
-    assert audited.elections.columns.tolist() == verdict + measures
+    assert " ".join(audited.results.table) == "election district party votes won"
+    assert " ".join(audited.parties) == (
+        "election party votes contested seats vote_share seat_share weight "
+        "threshold expected_seats prob_fewer prob_same prob_more p_value effective_n"
+    )
+    assert " ".join(audited.elections) == (
+        "election districts index rank_p_value flagged favoured warning "
+        "measured_for efficiency_gap mean_median partisan_bias declination"
+    )
 
 
 @pytest.mark.parametrize(("name", "value"), list(public_names()))

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import gerrykern as gk
-from gerrykern.cli import audit, console, inspect, plans, replicate, sweep
+from gerrykern.cli import audit, console, datasets, inspect, plans, replicate, sweep
 from gerrykern.cli.options import with_groups
 from gerrykern.support import progress
 
@@ -34,7 +34,7 @@ app = _group(
     audit.audit,
     inspect.inspect,
     audit.fit,
-    inspect.datasets,
+    datasets.datasets,
     sweep.sweep,
     replicate.replicate,
 )

@@ -1,10 +1,5 @@
-"""The commands that look at data: ``inspect`` and ``datasets``."""
+"""The ``inspect`` command."""
 
-from typing import Annotated
-
-from typer import Argument
-
-import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.options import Files, Form, Format, Top
 from gerrykern.cli.reading import Reading
@@ -41,26 +36,3 @@ def inspect(files: Files, reading: Reading, form: Form = Format.table, top: Top 
     if hidden := len(results.parties()) - len(parties):
         console.say()
         console.say(f"Not shown: {count(hidden, 'party', 'parties')}. --format csv gives them all.")
-
-
-def datasets(
-    names: Annotated[
-        list[str] | None,
-        Argument(metavar="[NAME]...", help="Sets to download.", show_default=False),
-    ] = None,
-    form: Form = Format.table,
-) -> None:
-    """List public reference sets, or download some and print their paths."""
-    table = gk.datasets.catalogue()
-    if not names:
-        console.show_frame(table, form)
-        return
-    paths = {name: str(gk.datasets.fetch(name)) for name in names}
-    table = table.set_index("name").loc[list(paths)].assign(downloaded=True, path=paths.values())
-    console.note(
-        *(f"{r.Index}: data by {r.credit}. Licence: {r.licence}." for r in table.itertuples())
-    )
-    if form is Format.table:
-        print(*paths.values(), sep="\n")
-    else:
-        console.show_frame(table.reset_index(), form)

@@ -104,13 +104,10 @@ def gerrymander(
     import pandas as pd
 
     graph = precincts.read(out)
-    options: dict[str, Any] = {
-        "margin": margin,
-        "seats": seats,
-        "random_state": seed,
-        "n_jobs": jobs,
-    }
-    best = gk.plans.gerrymander(graph, districts, party, tolerance, time_limit, **options)
+    options: dict[str, Any] = {"margin": margin, "seats": seats, "random_state": seed}
+    best = gk.plans.gerrymander(
+        graph, districts, party, tolerance, time_limit, n_jobs=jobs, **options
+    )
     gk.plans.write_plans(out, graph, best.assignment)
     console.note(f"Wrote {out}.")
     row = {"party": party, "seats": best.seats, "proven_optimal": best.optimal}
@@ -142,18 +139,16 @@ def test(
     graph = precincts.read()
     need_parties(graph)
     own = _one_plan(graph, plan)
-    usual = (
-        gk.BiasDetector.load(model)
-        if model
-        else reference and Reading().read(reference, "Reference: ")
-    )
+    usual: Any = gk.BiasDetector.load(model) if model else None
+    if reference:
+        usual = Reading().read(reference, "Reference: ")
     if tolerance is None:
         tolerance = min((deviation(graph, own) * 100 // 1 + 1) / 100, 1)
         console.note(f"Took a tolerance of {tolerance:.0%}, the plan's own rounded up.")
     fair = gk.plans.sample_ensemble(
         graph, own.max() + 1, n_plans, tolerance, thin, random_state=seed, n_jobs=jobs
     )
-    _show_test(gk.plans.compare_plan(graph, own, fair, usual or None), form)
+    _show_test(gk.plans.compare_plan(graph, own, fair, usual), form)
 
 
 def map_(

@@ -118,9 +118,8 @@ def fetch(name: str) -> Path:
 
     Examples
     --------
-    >>> fetch("atlantis")
-    Traceback (most recent call last):
-    gerrykern.support.errors.InputError: The data set must be one of 'us-house-medsl-2018', ...
+    >>> fetch("uk-ge2024").name
+    'uk-ge2024.csv'
     """
     import pooch
 
@@ -147,7 +146,7 @@ def load(name: str) -> "Results":
 
     Examples
     --------
-    >>> load("uk-ge2024")  # doctest: +SKIP
+    >>> load("uk-ge2024")
     <Results: 1 election, 650 districts, 4,515 candidates>
     """
     from gerrykern.results.read import read_results

@@ -14,6 +14,7 @@ from gerrykern.support.arrays import Bools, Floats
 _DRAWN_DISTRICTS = 400  # enough for a curve alone, and few enough to yield to real races
 _MOST_ROWS = 8000  # of a reference's close races: ample for ten coefficients
 _POWERS = [(a, b) for a, b in product(range(4), repeat=2) if a + b <= 3]
+_PENALTY = 100.0  # the SVM's C
 _FOLDS = 4
 _GOOD_ENOUGH = 5e-4  # in vote share: more knots must gain this much to be worth having
 
@@ -61,16 +62,32 @@ def _boundary(rows: Floats, rivals: Floats, n: int) -> Floats:
         terms = [w * us[a] * vs[b] for w, (a, b) in zip(weights, _POWERS, strict=True)]
         return np.column_stack(np.broadcast_arrays(*terms))
 
-    svm = LinearSVC(C=100.0, dual=False, fit_intercept=False, tol=1e-6, random_state=0)
-    svm.fit(monomials(seen), rows[:, 2])
+    coefficients = _separate(monomials(seen), 2 * rows[:, 2] - 1)
     # Only the stretch between the bounds is searched: a cubic has stray roots outside it.
     low, high = threshold_bounds(n, rivals)
     shares = np.linspace(low, high, 33, axis=1)
-    margin = monomials(np.stack([shares.ravel(), rivals.repeat(33)])) @ svm.coef_[0]
+    margin = monomials(np.stack([shares.ravel(), rivals.repeat(33)])) @ coefficients
     margin = margin.reshape(shares.shape)
     start, end = margin[:, :-1], margin[:, 1:]
     losing = -(np.minimum(start, 0) + np.minimum(end, 0)) / (abs(start) + abs(end) + 1e-300)
     return low + (high - low) * losing.mean(axis=1)
+
+
+def _separate(X: Floats, side: Floats) -> Floats:
+    """The coefficients of a squared-hinge SVM, for sides of -1 and 1.
+
+    liblinear stops near the optimum, at a point that rounding moves by 1e-6. The loss is quadratic
+    over the support vectors, so once those stay the same, one solve gives the optimum itself.
+    """
+    svm = LinearSVC(C=_PENALTY, dual=False, fit_intercept=False, tol=1e-6, random_state=0)
+    found = near = svm.fit(X, side).coef_[0]
+    ridge = np.eye(X.shape[1]) / (2 * _PENALTY)
+    for _ in range(20):
+        support = side * (X @ found) < 1
+        found = np.linalg.solve(X[support].T @ X[support] + ridge, X[support].T @ side[support])
+        if np.array_equal(support, side * (X @ found) < 1):
+            return found
+    return near
 
 
 def _spline(rivals: Floats, shares: Floats, n: int) -> tuple[Floats, Floats]:

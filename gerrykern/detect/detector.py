@@ -25,6 +25,7 @@ from gerrykern.smoothing.smoother import Comparison, best_setting
 from gerrykern.support.arrays import Floats, Ints, Seed
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number
 from gerrykern.support.files import PathLike
+from gerrykern.support.text import count
 from gerrykern.support.threads import thread_count
 
 _LEAST_ELECTIONS = 3
@@ -145,7 +146,7 @@ class BiasDetector(BaseEstimator):
         names = Coded(results).election_names
         if len(names) < _LEAST_ELECTIONS:
             raise InputError(
-                f"A reference of {len(names)} election{'s' * (len(names) > 1)} is too small to "
+                f"A reference of {count(len(names), 'election')} is too small to "
                 "learn from, since an election never helps to judge itself. Bring a reference of "
                 f"many similar elections (at least {_LEAST_ELECTIONS}, ideally hundreds), such as "
                 "other years or regions: --reference FILE, or "
@@ -202,7 +203,7 @@ class BiasDetector(BaseEstimator):
         for i, some in enumerate(members):
             sample = some.sample(self.min_radius)
             weights = checks.cv_weights(some.weight if some.weight.any() else None, sample.n)
-            k = asked and tuple(min(count, sample.n - 1) for count in asked)
+            k = asked and tuple(min(each, sample.n - 1) for each in asked)
             title = f"Choosing bandwidths, stratum {i + 1} of {len(bands)}"
             options = (weights, self.criterion, self.method, threads)
             settings.append(best_setting(sample, *options, k=k, scale=scale, title=title))

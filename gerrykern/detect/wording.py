@@ -18,8 +18,8 @@ def is_own_reference(audit: "Audit") -> bool:
 def headline(audit: "Audit") -> str:
     """What was scored against what, and how much stood out."""
     elections, reference = audit.elections, audit.detector.reference_index_.index
-    against = f"a reference of {count(len(reference), 'election')}"
-    against = "each other" if is_own_reference(audit) else against
+    own = is_own_reference(audit)
+    against = "each other" if own else f"a reference of {count(len(reference), 'election')}"
     flagged, doubted = int(elections["flagged"].sum()), int((elections["warning"] != "").sum())
     are = {0: "None is", 1: "1 is"}.get(flagged, f"{flagged:,} are")
     return (

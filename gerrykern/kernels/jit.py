@@ -3,9 +3,11 @@
 import hashlib
 import logging
 import os
+import pickle
 import stat
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,6 +15,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -51,10 +54,27 @@ def kernel(function: Function) -> Function:
     if (folder := _cache_folder()) is not None and compiled is not function:
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            compiled.enable_caching()
+            compiled._cache = _OptionalCache(function)
         finally:
             numba.config.CACHE_DIR = usual
     return cast(Function, compiled)
+
+
+class _OptionalCache(FunctionCache):
+    """A full disk or a damaged file costs a compilation, and not the result."""
+
+    _FAULTS = (OSError, EOFError, pickle.UnpicklingError)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        with suppress(*self._FAULTS):
+            return super().load_overload(*arguments)
+        with suppress(OSError):
+            self.flush()  # empties the index, so that the new code can be kept
+        return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(*self._FAULTS):
+            super().save_overload(*arguments)
 
 
 class _Announcer(event.Listener):

@@ -59,11 +59,9 @@ def _sort_sources(
     x, half_x, y, half_y = frame
     n_rough = n_smooth = unsigned(0)
     dropped = lean = 0.0
-    widest, slack, faint = (
-        limits[0] * SLOPE_PER_BANDWIDTH,
-        limits[1] * SLOPE_PER_BANDWIDTH,
-        limits[2],
-    )
+    widest = limits[0] * SLOPE_PER_BANDWIDTH
+    slack = limits[1] * SLOPE_PER_BANDWIDTH
+    faint = limits[2]
     for s in range(len(left)):
         look_ahead(sources, left, s)
         j = left[s]

@@ -1,6 +1,7 @@
 """The ensemble test: one plan against fair plans on the same precincts."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,8 @@ from gerrykern.support.errors import InputError
 _CONFIDENCE = 0.95
 
 
-class PlanComparison(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class PlanComparison:
     """How a plan stands among fair plans. See :func:`compare_plan`.
 
     Attributes
@@ -37,8 +39,11 @@ class PlanComparison(NamedTuple):
 
     Examples
     --------
-    >>> PlanComparison._fields
-    ('p_value', 'parties', 'summary', 'warnings')
+    >>> from gerrykern import plans
+    >>> graph = plans.simulate_city(60, random_state=0).graph
+    >>> fair = plans.sample_plans(graph, 5, 200, 0.2, random_state=0)
+    >>> compare_plan(graph, fair[0], fair[1:]).parties.party.tolist()
+    ['Alder', 'Birch', 'Cedar', 'Elm']
     """
 
     p_value: float
@@ -73,10 +78,8 @@ def compare_plan(
     True
     """
     outcomes.need_parties(graph)
-    own, others = (
-        check_plans(graph, plan),
-        check_plans(graph, fair.plans if isinstance(fair, Ensemble) else fair),
-    )
+    own = check_plans(graph, plan)
+    others = check_plans(graph, fair.plans if isinstance(fair, Ensemble) else fair)
     chain = fair.chain if isinstance(fair, Ensemble) else np.zeros(len(others), np.int64)
     k = len(np.unique(own))
     if len(own) > 1 or own.max() + 1 != k or others.max() + 1 != k:
@@ -88,10 +91,8 @@ def compare_plan(
         raise InputError(f"{len(others)} fair plans are too few to judge by. Draw hundreds.")
 
     plans = np.vstack([own, others])
-    seats, weight = (
-        outcomes.seats(graph, plans).round(9),
-        graph.votes.sum(axis=0) / graph.votes.sum(),
-    )
+    seats = outcomes.seats(graph, plans).round(9)
+    weight = graph.votes.sum(axis=0) / graph.votes.sum()
     usual = _usualness(seats, weight)
     # A statistic that happens not to vary must not vouch for the chains, so the least size counts.
     checks = [mixing(values[1:], chain) for values in (usual, *seats.T)]
@@ -131,9 +132,8 @@ def compare_plan(
         summary["index_p_value"] = float(chance(index[1:] <= index[0] * (1 + 1e-9), size))
         parties["expected_seats"] = parties["party"].map(expected).fillna(0)
         parties["natural_bias"] = parties["fair_mean"] - parties["expected_seats"]
-        doubts += [f"Against the reference, {scores['warning'].iloc[0]}."] * bool(
-            scores["warning"].iloc[0]
-        )
+        if warning := scores["warning"].iloc[0]:
+            doubts.append(f"Against the reference, {warning}.")
     return PlanComparison(p_value, parties, summary, doubts)
 
 
@@ -156,9 +156,8 @@ def _against_reference(
     names = ["The tested plan", *(f"Fair plan {i}" for i in range(1, len(plans)))]
     audit = detector.audit(outcomes.to_results(graph, plans, names))
     fair = audit.parties[audit.parties["election"] != names[0]]
-    return audit.elections.set_index("election").loc[names], fair.groupby("party")[
-        "expected_seats"
-    ].mean()
+    expected = fair.groupby("party")["expected_seats"].mean()
+    return audit.elections.set_index("election").loc[names], expected
 
 
 def _doubts(
@@ -175,10 +174,8 @@ def _doubts(
             f"The plan's {plan.max() + 1} districts are in {pieces.max() + 1} pieces on this "
             "graph, whereas every fair district is connected."
         )
-    own, widest = (
-        outcomes.deviation(graph, plan),
-        max(outcomes.deviation(graph, p) for p in fair[:2000]),
-    )
+    own = outcomes.deviation(graph, plan)
+    widest = max(outcomes.deviation(graph, p) for p in fair[:2000])
     if own > 1.1 * widest + 0.001:
         doubts.append(
             f"The plan's populations deviate by {own:.1%}, the fair plans' by at most {widest:.1%}."

@@ -7,7 +7,7 @@ from gerrykern.support.arrays import Floats, Ints
 _LEAST_DRAWS = 8  # in each chain
 
 
-def by_chain(values: Floats | Ints, chain: Ints) -> Floats:
+def _by_chain(values: Floats | Ints, chain: Ints) -> Floats:
     """Each chain's first and second half as rows of equal length."""
     length = np.bincount(chain).min() // 2
     halves = [values[chain == c][: 2 * length] for c in range(chain.max() + 1)]
@@ -16,7 +16,7 @@ def by_chain(values: Floats | Ints, chain: Ints) -> Floats:
 
 def mixing(values: Floats | Ints, chain: Ints) -> tuple[float, float]:
     """Gelman and Rubin's split R-hat, and the effective sample size. NaN for too few draws."""
-    rows = by_chain(values, chain)
+    rows = _by_chain(values, chain)
     n = rows.shape[1]
     if 2 * n < _LEAST_DRAWS:
         return np.nan, np.nan

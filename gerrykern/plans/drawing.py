@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -25,7 +24,8 @@ _ILP_SHARE = 0.3  # of the time limit
 _STEPS_PER_TURN, _MOST_SEARCHES = 100_000, 8
 
 
-class Gerrymander(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Gerrymander:
     """A valid plan drawn for one party. See :func:`gerrymander`.
 
     Attributes

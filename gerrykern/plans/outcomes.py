@@ -26,12 +26,16 @@ def district_totals(plans: Ints, values: Floats) -> Floats:
     return np.array(sums, np.float64).T.reshape(m, k, values.shape[1])
 
 
+def leaders(totals: Floats) -> Bools:
+    """Which parties, along the last axis, have the most votes. Without votes, none leads."""
+    return (totals == totals.max(axis=-1, keepdims=True, initial=0)) & (totals > 0)
+
+
 def seats(graph: PrecinctGraph, plans: Ints) -> Floats:
     """Each party's seats, (plans, parties). A tie shares the seat; no votes, no seat."""
     found = []
     for chunk in _chunks(plans):
-        totals = district_totals(chunk, graph.votes)
-        leads = (totals == totals.max(axis=2, keepdims=True, initial=0)) & (totals > 0)
+        leads = leaders(district_totals(chunk, graph.votes))
         found.append((leads / leads.sum(axis=2, keepdims=True).clip(1)).sum(axis=1))
     return np.concatenate(found)
 
@@ -86,12 +90,13 @@ def to_results(
     if not contested.any(axis=1).all():
         raise InputError("A plan has no district where two parties have votes. Check --parties.")
     plan, district, party = np.nonzero(totals * contested[:, :, None])
-    dropped = int((~contested & totals.any(axis=2)).sum())
+    notes = []
+    if dropped := int((~contested & totals.any(axis=2)).sum()):
+        notes.append(f"Dropped {count(dropped, 'district')} where one party has all the votes.")
     return Results(
         Labels(plan, np.array(list(map(str, names)), dtype=object)),
         Labels(district, np.arange(totals.shape[1]).astype(str).astype(object)),
         Labels(party, np.array(graph.parties, dtype=object)),
         totals[plan, district, party],
-        notes=[f"Dropped {count(dropped, 'district')} where one party has all the votes."]
-        * bool(dropped),
+        notes=notes,
     )

@@ -23,10 +23,8 @@ def make_map(graph: PrecinctGraph, n_districts: int, tolerance: float) -> Map:
     unit = 1.0 if whole else graph.population.sum() / 2**46
     people = np.rint(graph.population / unit).astype(np.int64)
     ideal, slack = people.sum() / k, 1e-9 if whole else len(people)
-    least, most = (
-        math.ceil(ideal * (1 - tolerance) - slack),
-        math.floor(ideal * (1 + tolerance) + slack),
-    )
+    least = math.ceil(ideal * (1 - tolerance) - slack)
+    most = math.floor(ideal * (1 + tolerance) + slack)
     span = f"{least * unit:,.10g} to {most * unit:,.10g}"
     bounds = f"{k:,} districts within {100 * tolerance:g}% have {span} people"
     if (large := people > most).any():

@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,8 @@ class MixingWarning(UserWarning):
     """
 
 
-class Ensemble(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Ensemble:
     """Fair plans, and how far to trust them. See :func:`sample_ensemble`.
 
     Attributes
@@ -76,9 +78,8 @@ class _Chain:
         self.ladder, self.energy = np.arange(levels), np.zeros(levels, np.int64)
         self.counts = np.zeros((3, levels), np.int64)
         # The logarithm of level 1's inverse temperature, then of each further fall in that.
-        self.tuning = np.r_[np.log(10 / problem.population.mean()), np.full(levels, -1.0)][
-            : levels - 1
-        ]
+        self.tuning = np.full(levels - 1, -1.0)
+        self.tuning[:1] = np.log(10 / problem.population.mean())
 
     def fill(self, out: Ints, thin: int) -> None:
         beta = np.r_[0.0, np.exp(self.tuning[:1] - np.r_[0.0, np.exp(self.tuning[1:]).cumsum()])]
@@ -162,7 +163,7 @@ def sample_ensemble(
         _draw(chains, outs, burn, thin, threads, advance)
 
     chain = np.arange(n_chains).repeat([len(out) for out in outs])
-    ensemble = Ensemble(plans, chain, _acceptance(chains), diagnose(graph, plans, chain))
+    ensemble = Ensemble(plans, chain, _acceptance(chains), _diagnostics(graph, plans, chain))
     worst = ensemble.diagnostics.sort_values("r_hat", ascending=False).iloc[0]
     if worst["r_hat"] > R_HAT_LIMIT:
         advice = "Raise thin and burn_in, or the tolerance."
@@ -246,8 +247,7 @@ def _acceptance(chains: list[_Chain]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["chain", "level", "moves", "swaps"])
 
 
-def diagnose(graph: PrecinctGraph, plans: Ints, chain: Ints) -> pd.DataFrame:
-    """The diagnostics of an :class:`Ensemble`."""
+def _diagnostics(graph: PrecinctGraph, plans: Ints, chain: Ints) -> pd.DataFrame:
     names = ["cut edges", *(f"seats of {party}" for party in graph.parties)]
     columns = [outcomes.cut_edges(graph, plans), *outcomes.seats(graph, plans).T]
     rows = [

@@ -79,16 +79,12 @@ def _balance(
     problem: Map, district: Ints, steps: int, rng: np.random.Generator
 ) -> tuple[Ints, Ints]:
     """The plan after annealing and recombining, and how far out each district still is."""
-    plans, scratch, k = (
-        make_plans(problem, district),
-        make_scratch(problem, rng),
-        district.max() + 1,
-    )
-    typical, no_votes, totals = (
-        problem.population.mean(),
-        np.empty((len(district), 0)),
-        np.empty((k + 2, 0)),
-    )
+    plans = make_plans(problem, district)
+    scratch = make_scratch(problem, rng)
+    k = district.max() + 1
+    typical = problem.population.mean()
+    no_votes = np.empty((len(district), 0))
+    totals = np.empty((k + 2, 0))
     for pressure in np.geomspace(0.05, 30, _STAGES):
         # Squares pass people from district to district. Short borders keep precincts free to move.
         goal = Goal(no_votes, 0.0, 1.0, 0, pressure / typical, min(pressure, 1) / typical**2, 0.5)

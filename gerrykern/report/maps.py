@@ -11,7 +11,7 @@ from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
 from gerrykern.plans.graph import PrecinctGraph, check_plans
-from gerrykern.plans.outcomes import district_totals
+from gerrykern.plans.outcomes import district_totals, leaders
 from gerrykern.plans.shapes import area, precinct_rings
 from gerrykern.report.canvas import COLOURS, axes, plain
 from gerrykern.support.text import count
@@ -33,7 +33,7 @@ def plot_plan(graph: PrecinctGraph, plan: ArrayLike, shapes: Any, ax: Axes | Non
     """
     district, rings = check_plans(graph, plan)[0], precinct_rings(graph, shapes)
     totals = district_totals(district[None], graph.votes)[0]
-    leads = (totals == totals.max(axis=1, keepdims=True, initial=0)) & (totals > 0)
+    leads = leaders(totals)
     leads &= leads.sum(axis=1, keepdims=True) == 1
     by_size = np.argsort(-graph.votes.sum(axis=0), kind="stable").tolist()
     tints = {
@@ -46,16 +46,9 @@ def plot_plan(graph: PrecinctGraph, plan: ArrayLike, shapes: Any, ax: Axes | Non
         outline = [PathPatch(Path.make_compound_path(*(Path(ring, closed=True) for ring in own)))]
         colour = tints[int(leads[d].argmax())] if leads[d].any() else _UNDECIDED
         # Filling over the strokes hides those inside the district, and leaves its border.
-        ax.add_collection(
-            PatchCollection(
-                outline, facecolor="none", edgecolor="k", linewidth=2, joinstyle="round"
-            )
-        )
-        ax.add_collection(
-            PatchCollection(
-                outline, facecolor=colour, edgecolor=colour, linewidth=0.4, joinstyle="round"
-            )
-        )
+        for face, edge, width in (("none", "k", 2), (colour, colour, 0.4)):
+            style: dict[str, Any] = {"facecolor": face, "edgecolor": edge, "linewidth": width}
+            ax.add_collection(PatchCollection(outline, joinstyle="round", **style))
         largest = max(own, key=area)
         x, y = (largest.min(axis=0) + largest.max(axis=0)) / 2
         ax.text(x, y, str(d), ha="center", va="center", fontsize=7)

@@ -42,9 +42,8 @@ def drop_subtotals(counts: Floats, titles: Sequence[str], notes: list[str]) -> N
     """Empty each column of `counts` (columns, rows) that is always the sum of a run of others."""
     known = np.nan_to_num(counts)
     # Each column as one number, so that runs are found without a pass over the rows for each.
-    marks = np.rint(known).astype(np.int64) @ np.random.default_rng(0).integers(
-        1, 2**20, known.shape[1]
-    )
+    multipliers = np.random.default_rng(0).integers(1, 2**20, known.shape[1])
+    marks = np.rint(known).astype(np.int64) @ multipliers
     running: Ints = np.r_[0, marks.cumsum()]
     starts = {total: i for i, total in reversed(list(enumerate(running.tolist())))}
     for c, name in enumerate(plain_words(titles)):

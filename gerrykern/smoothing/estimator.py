@@ -93,11 +93,8 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         check_criterion(criterion, sample.y)
         method, threads = self._engine()
 
-        k = (
-            None
-            if checks.is_auto(self.n_neighbors)
-            else checks.neighbor_counts(self.n_neighbors, n, d)
-        )
+        asked = self.n_neighbors
+        k = None if checks.is_auto(asked) else checks.neighbor_counts(asked, n, d)
         scale = None if checks.is_auto(self.scale) else checks.scales(self.scale, d)
         fixed = self.bandwidth == "fixed"
         weights = checks.cv_weights(cv_weight, n)

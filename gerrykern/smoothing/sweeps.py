@@ -121,11 +121,9 @@ class _Scorer:
     def __init__(
         self, X: Floats, y: Floats, weights: Floats, bandwidth: str, min_radius: float, method: str
     ) -> None:
-        self.sample, self.weights, self.method = (
-            Sample(X, y, bandwidth, min_radius),
-            weights,
-            method,
-        )
+        self.sample = Sample(X, y, bandwidth, min_radius)
+        self.weights = weights
+        self.method = method
 
     def score(self, setting: Setting, n_jobs: int | None) -> dict[str, float]:
         return all_scores(self.sample, setting, self.weights, self.method, thread_count(n_jobs))

@@ -18,17 +18,9 @@ from gerrykern.studies.base import Finding, Inputs, precision_and_recall
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats, Ints
 
-_PARTIES = [
-    "KO",
-    "PiS",
-    "Gibala",
-    "TD",
-    "Konfederacja",
-    "Kulig",
-    "Mazur",
-    "Zjednoczeni",
-    "Samorzadny",
-]
+#: The attributes of the Kraków graphs, the two leading parties first.
+PARTIES = ["KO", "PiS", "Gibala", "TD", "Konfederacja"]
+PARTIES += ["Kulig", "Mazur", "Zjednoczeni", "Samorzadny"]
 _DISTRICTS, _TOLERANCE, _THIN = 43, 0.25, 10_000
 _FAIR, _ENSEMBLE, _DRAWN_EACH, _WEAKEST = 128, 1000, 14, 29
 _ALPHA = 0.05
@@ -37,7 +29,7 @@ _COUNCIL_SIZES, _PLANS_PER_CITY = range(15, 51, 5), 300  # 2,400 elections, as t
 
 def plans(inputs: Inputs) -> list[Finding]:
     """Precision and recall of the index, under three references, and of the ensemble test."""
-    graph = read_precincts(inputs.path("krakow2024-tied.json"), "wyborcy", _PARTIES)
+    graph = read_precincts(inputs.path("krakow2024-tied.json"), "wyborcy", PARTIES)
     general = simulate(2400, (15, 45), gerrymandered=0, random_state=inputs.seed).results
     municipal = _municipal_elections(np.random.default_rng([inputs.seed, 1]), inputs.n_jobs)
     detectors = {
@@ -52,7 +44,7 @@ def plans(inputs: Inputs) -> list[Finding]:
         )
         for n in (_FAIR, _ENSEMBLE, _ENSEMBLE)
     )
-    drawn = {party: _graded(graph, party, rng, inputs.n_jobs) for party in _PARTIES[:2]}
+    drawn = {party: _graded(graph, party, rng, inputs.n_jobs) for party in PARTIES[:2]}
     everything = np.vstack([fair.plans, *drawn.values()])
     planted = np.arange(len(everything)) >= _FAIR
 

@@ -63,9 +63,8 @@ def refuse_shares(rows: Rows, reading: Reading) -> None:
     if not fractional.any():
         # Percentages to three places pass for thousands: 45.123 as 45,123.
         title = (reading.layout.parties or reading.layout.votes)[0]
-        if (abs(total - 100_000) < 9).all() and reading.sheet.column(title).means(
-            r"\d+ \d{3}"
-        ).any():
+        cells = reading.sheet.column(title)
+        if (abs(total - 100_000) < 9).all() and cells.means(r"\d+ \d{3}").any():
             raise reading.refuse(rows, rows.votes > 0, f"has percentages, not counts. {advice}")
         if (abs(total - 100) < 2).all():
             reading.notes.append(
@@ -101,7 +100,6 @@ def drop_summaries(rows: Rows, reading: Reading) -> Rows:
     suspect = suspect[rows.race]
     party = group_ids(election, rows.party.codes)
     halves = 2 * rows.votes == np.bincount(party, rows.votes)[party]
-    suspect &= (rows.race_total(~halves) == 0) & (
-        rows.race_total(np.bincount(party)[party] > 3) > 0
-    )
+    suspect &= rows.race_total(~halves) == 0
+    suspect &= rows.race_total(np.bincount(party)[party] > 3) > 0  # fewer could add up by chance
     return reading.drop_races(rows, suspect, "holding the sum of all the others")
