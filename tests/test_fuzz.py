@@ -28,6 +28,7 @@ WORDS = [
     "ż²٣\u2028İ".encode(),
 ]
 VALUES = [None, True, -1, 0, 1, 0.5, 1e308, 10**30, float("nan"), "", "auto", [], [[]], [1, 2], {}]
+VALUES += ["\ud800"]
 
 
 def mangled(data, rng):

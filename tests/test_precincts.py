@@ -65,6 +65,24 @@ def test_plans_go_to_csv_and_back(tmp_path):
         plans.read_plans(path, graph)
 
 
+@pytest.mark.parametrize("gap", [None, np.nan, "", "NaN", "n/a", "NA", "#REF!", "inf"])
+def test_a_missing_value_is_no_district(gap):
+    table = pd.DataFrame({"precinct": read().ids, "plan": [1, 1, gap, 2]})
+    with pytest.raises(gk.InputError, match=f"gives no district to '{read().ids[2]}'"):
+        plans.read_plans(table, read())
+
+
+def test_a_files_name_is_no_graph(tmp_path):
+    for call in (
+        lambda graph: plans.to_results(graph, [0]),
+        lambda graph: plans.sample_plans(graph, 2),
+        lambda graph: plans.write_plans(tmp_path / "plan.csv", graph, [0]),
+        lambda graph: plans.read_plans(tmp_path / "plan.csv", graph),
+    ):
+        with pytest.raises(gk.InputError, match="must come from read_precincts; got a str"):
+            call("city.json")
+
+
 def test_plans_become_results():
     parties = plans.to_results(read(parties=["A", "B"]), [0, 0, 1, 1]).parties().set_index("party")
     assert parties.votes.to_dict() == {"B": 8, "A": 6}

@@ -194,3 +194,24 @@ def test_the_cell_splitter_as_its_table_grows():
     sheet = read_delimited("x", text(rows=rows).encode(), Options(), [])
     assert sheet.cells(0).text().tolist() == [row[0] for row in rows]
     assert [len(sheet.cells(i).names) for i in range(4)] == [9001, 40_001, 2, 8]
+
+
+def test_a_number_with_an_exponent_has_no_thousands():
+    text = "district,party,votes\n1,A,1.200E+03\n1,B,9.000E+02\n"
+    assert gk.read_results(io.StringIO(text)).table.votes.tolist() == [1200, 900]
+
+
+def test_a_parquet_file_with_broken_text(tmp_path):
+    path = tmp_path / "results.parquet"
+    pd.DataFrame(ROWS, columns=HEADER).to_parquet(path, compression=None)
+    path.write_bytes(path.read_bytes().replace("ź".encode(), b"\xc54"))
+    with pytest.raises(gk.InputError, match="damaged Parquet"):
+        gk.read_results(path)
+
+
+def test_text_that_has_no_utf8_is_spelt_out():
+    file = io.StringIO("district,party,votes\n1,\udcb3,500\n1,\udcb9,400\n1,C,3\n")
+    file.name = "\udca3.csv"  # as Python reads a name in a Windows code page
+    table = gk.read_results(file, aliases={"C": "\ud800"}).table
+    assert table.party.tolist() == [r"\udcb3", r"\udcb9", r"\ud800"]
+    assert table.election[0] == r"\udca3"

@@ -95,7 +95,7 @@ def simulate(
 
 def _ends(name: str, value: Any) -> tuple[Any, Any]:
     ends = tuple(value) if isinstance(value, tuple | list) else (value, value)
-    if len(ends) != 2 or ends[0] > ends[1]:
+    if len(ends) != 2 or check_number(name, ends[0]) > check_number(name, ends[1]):
         raise InputError(f"{name} must be one number, or a pair (least, most); got {value!r}.")
     return ends[0], ends[1]
 

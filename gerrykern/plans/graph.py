@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from gerrykern.results.vocabulary import NO_NAME
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
@@ -71,6 +72,12 @@ class PrecinctGraph:
         return number_districts(self, self.attributes[attribute].to_numpy(object), attribute)
 
 
+def check_graph(graph: object) -> None:
+    """Refuse anything but a graph, such as its file's name."""
+    if not isinstance(graph, PrecinctGraph):
+        raise InputError(f"graph must come from read_precincts; got a {type(graph).__name__}.")
+
+
 def name_precincts(graph: PrecinctGraph, which: ArrayLike) -> str:
     """The ids of some precincts, for a message."""
     return listing(np.array(graph.ids, dtype=object)[np.asarray(which)])
@@ -79,17 +86,21 @@ def name_precincts(graph: PrecinctGraph, which: ArrayLike) -> str:
 def number_districts(graph: PrecinctGraph, labels: ArrayLike, name: str) -> Ints:
     """Districts' labels as numbers from 0, in the labels' order."""
     text = pd.Series(np.asarray(labels)).astype(object)
-    if (blank := (text.isna() | (text == "")).to_numpy()).any():
+    numbers = pd.to_numeric(text, errors="coerce").astype(float)
+    unset = {name for name in text[numbers.isna()].unique() if NO_NAME.fullmatch(str(name))}
+    if set(text[numbers.isna()]) - unset == {"NA"}:  # among numbers, it is R's missing value
+        unset.add("NA")
+    if (blank := (text.isna() | text.isin(unset) | np.isinf(numbers)).to_numpy()).any():
         raise InputError(
             f"{name}: gives no district to {name_precincts(graph, blank)}. Fill it in."
         )
-    numbers = pd.to_numeric(text, errors="coerce")
     plain = numbers.notna().all() and numbers.nunique() == text.nunique()
     return pd.factorize(numbers if plain else text.astype(str), sort=True)[0]
 
 
 def check_plans(graph: PrecinctGraph, plans: ArrayLike) -> Ints:
     """One plan or several as an array (plans, precincts), with districts from 0 up."""
+    check_graph(graph)
     try:
         array = np.atleast_2d(np.asarray(plans))
     except ValueError:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gerrykern.plans.graph import PrecinctGraph, check_plans
+from gerrykern.plans.graph import PrecinctGraph, check_graph, check_plans
 from gerrykern.results.labels import Labels
 from gerrykern.results.table import Results
 from gerrykern.support.arrays import Bools, Floats, Ints
@@ -60,6 +60,7 @@ def wins(totals: Floats, margin: float) -> Bools:
 
 def need_parties(graph: PrecinctGraph) -> None:
     """Refuse a graph that was read without votes."""
+    check_graph(graph)
     if np.count_nonzero(graph.votes.sum(axis=0)) < 2:
         raise InputError(
             "This needs the votes of two parties or more. Name them with --parties (parties=)."

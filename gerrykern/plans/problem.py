@@ -5,15 +5,14 @@ import math
 import numpy as np
 
 from gerrykern.kernels.moves import Map, Plans, Scratch
-from gerrykern.plans.graph import PrecinctGraph, name_precincts
+from gerrykern.plans.graph import PrecinctGraph, check_graph, name_precincts
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, check_count, check_number
 
 
 def make_map(graph: PrecinctGraph, n_districts: int, tolerance: float) -> Map:
     """Check a request, and refuse bounds that plainly allow no plan."""
-    if not isinstance(graph, PrecinctGraph):
-        raise InputError(f"graph must come from read_precincts; got a {type(graph).__name__}.")
+    check_graph(graph)
     k = check_count("n_districts", n_districts)
     check_number("tolerance (a share, such as 0.05)", tolerance, 0, 1)
     if k > len(graph):

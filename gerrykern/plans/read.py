@@ -112,7 +112,8 @@ def _from_json(source: Any) -> tuple[Sheet, Any]:
     name, content = read_json(source, advice)
     try:
         nodes = [
-            {str(key): cell_text(value) for key, value in node.items()} for node in content["nodes"]
+            {cell_text(key): cell_text(value) for key, value in node.items()}
+            for node in content["nodes"]
         ]
         if "adjacency" in content:
             lists = zip(content["nodes"], content["adjacency"], strict=True)

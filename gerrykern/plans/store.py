@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gerrykern.plans.graph import PrecinctGraph, check_plans, name_precincts, number_districts
+from gerrykern.plans.graph import (
+    PrecinctGraph,
+    check_graph,
+    check_plans,
+    name_precincts,
+    number_districts,
+)
 from gerrykern.plans.read import ID_COLUMNS, id_column
 from gerrykern.results.files.load import one_sheet
 from gerrykern.results.options import Options
@@ -53,6 +59,7 @@ def read_plans(source: Any, graph: PrecinctGraph) -> Ints:
     >>> read_plans(table, simulate_city(4, random_state=0).graph)
     array([[1, 1, 0, 0]])
     """
+    check_graph(graph)
     sheet = one_sheet(source, Options({"any": list(ID_COLUMNS)}), []).filled_rows()
     column, known = id_column(sheet), set(graph.ids)
     # An id that a spreadsheet would run was written with an apostrophe before it.

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 
 from gerrykern.report.canvas import axes
-from gerrykern.support.errors import check_choice
+from gerrykern.support.errors import InputError, check_choice
 
 _MOST_TICKS = 24
 
@@ -24,6 +24,8 @@ def plot_sweep(table: pd.DataFrame, criterion: str | None = None, ax: Axes | Non
     >>> plot_sweep(gk.sweep(x, x**2, [5, 20], [0.5, 1, 2], "l2")).get_xlabel()
     'Scale'
     """
+    if not {"n_neighbors", "scale", "criterion", "score"} <= set(table) or not len(table):
+        raise InputError("This plot needs the table that sweep returns, with a row or more.")
     criteria = table["criterion"].unique().tolist()
     criterion = check_choice("criterion", criterion or criteria[0], criteria)
     rows = table[table["criterion"] == criterion]

@@ -21,9 +21,8 @@ def _form(thousands: str, decimal: str) -> re.Pattern[str]:
     # Groups of two before the last are India's: 12,34,567.
     grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{2,3}})*[{thousands} '’]\d{{3}}"
     fraction = rf"[{decimal}]\d+"
-    return re.compile(
-        rf"[-+]?(?:(?:\d+|{grouped})(?:{fraction})?|{fraction})(?:[eE][-+]?\d+)?", re.A
-    )
+    plain = rf"(?:\d+(?:{fraction})?|{fraction})(?:[eE][-+]?\d+)?"  # 1.200E+03 has no thousands
+    return re.compile(rf"[-+]?(?:{plain}|{grouped}(?:{fraction})?)", re.A)
 
 
 _FORMS = {".": _form(",", "."), ",": _form(".", ",")}

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.support.arrays import Bools
+from gerrykern.support.text import encodable
 
 # Invisible marks go, and full-width letters and digits become the usual ones.
 _PLAIN_FORMS = dict.fromkeys((0x200B, 0x2060, 0xFEFF, 0xAD), "") | {
@@ -48,7 +49,9 @@ def tidied(names: Sequence[str]) -> list[str]:
     if text.isascii() and not any(mark in text for mark in _UNTIDY):
         return list(names)
     if not text.isascii():
-        text = _SPACES.sub(" ", unicodedata.normalize("NFC", text.translate(_PLAIN_FORMS)))
+        text = _SPACES.sub(
+            " ", unicodedata.normalize("NFC", encodable(text).translate(_PLAIN_FORMS))
+        )
     elif any(space in text for space in "\t\n\r\v\f"):
         text = _SPACES.sub(" ", text)
     if ".0" in text:

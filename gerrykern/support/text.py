@@ -15,6 +15,11 @@ def printable(text: object) -> str:
     return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
 
 
+def encodable(text: str) -> str:
+    """Spell out lone surrogates, such as a file name in another encoding leaves."""
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
+
+
 def count(n: float, noun: str, plural: str = "") -> str:
     """A number with its noun.
 

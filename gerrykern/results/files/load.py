@@ -16,6 +16,7 @@ from gerrykern.results.labels import Labels, repeated
 from gerrykern.results.options import Options
 from gerrykern.results.spelling import header_key
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.text import encodable
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NOT_TABLES = {
@@ -42,7 +43,7 @@ def gather(sources: list[Any], max_mb: float, notes: list[str]) -> list[tuple[An
         names = [
             new if names.count(old) > 1 else old for old, new in zip(names, longer, strict=True)
         ]
-    return list(zip(found, names, strict=True))
+    return list(zip(found, map(encodable, names), strict=True))
 
 
 def open_sheet(item: Any, name: str, options: Options, notes: list[str]) -> Sheet:

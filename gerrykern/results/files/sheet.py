@@ -16,6 +16,7 @@ from gerrykern.results.options import MissingColumnError
 from gerrykern.results.spelling import header_key, tidied
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.text import encodable
 
 #: How far down a header may be.
 HEAD = 60
@@ -91,7 +92,7 @@ class Sheet:
 def cell_text(value: Any) -> str:
     """A typed cell as text."""
     if isinstance(value, str):
-        return value
+        return encodable(value)
     if isinstance(value, float | np.floating):
         if value != value:
             return ""

@@ -45,12 +45,14 @@ def read_parquet(name: str, data: bytes, options: Options) -> Sheet:
     except ImportError:
         raise InputError(f"{name}: Parquet files need pyarrow: pip install pyarrow.") from None
     try:
-        file = parquet.ParquetFile(io.BytesIO(data))
+        file = parquet.ParquetFile(io.BytesIO(data), page_checksum_verification=True)
         facts = file.metadata
         stored = sum(facts.row_group(i).total_byte_size for i in range(facts.num_row_groups))
         cells = facts.num_rows * facts.num_columns
         check_size(name, max(stored, cells * _BYTES_PER_CELL), options.max_mb)
-        frame = file.read(use_threads=False).to_pandas(use_threads=False)
+        table = file.read(use_threads=False)
+        table.validate(full=True)  # text is otherwise decoded later, when a column is used
+        frame = table.to_pandas(use_threads=False)
     except InputError:
         raise
     except Exception as error:  # pyarrow passes on whatever its decoders raise

@@ -62,7 +62,7 @@ def check_size(name: str, size: float, max_mb: float) -> None:
 def _read(name: str, stream: Any, max_mb: float, expected: int = 0) -> bytes:
     parts, size = [], 0
     while part := stream.read(max(expected - size, 2**22)):
-        parts.append(part.encode(errors="replace") if isinstance(part, str) else part)
+        parts.append(part.encode(errors="backslashreplace") if isinstance(part, str) else part)
         size += len(part)
         check_size(name, size, max_mb)
     return b"".join(parts)
