@@ -138,6 +138,36 @@ def test_ctrl_c_stops_a_job_that_would_not_end_and_leaves_nothing(tmp_path, job)
 
 
 @posix
+def test_an_interrupt_at_any_moment_is_a_keyboard_interrupt_and_spoils_nothing():
+    outcome = python("""
+        import signal, numpy as np, gerrykern as gk
+        X = np.random.default_rng(0).random((12_000, 2))
+        score = gk.cv_score(X, X[:, 0], 200, n_jobs=2)
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        for delay in np.linspace(0.001, 0.02, 100):
+            try:
+                signal.setitimer(signal.ITIMER_REAL, delay, 1)
+                while gk.cv_score(X, X[:, 0], 200, n_jobs=2) == score:
+                    pass
+                raise SystemExit("The score changed.")
+            except KeyboardInterrupt:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+    """)
+    assert outcome.returncode == 0, outcome.stderr
+
+
+def test_an_interrupt_that_a_callback_swallows_still_ends_the_program():
+    outcome = python("""
+        import ctypes, gerrykern.cli.app as program
+        def interrupt():
+            raise KeyboardInterrupt
+        program.app = lambda prog_name: ctypes.CFUNCTYPE(None)(interrupt)()
+        program.main()
+    """)
+    assert (outcome.returncode, outcome.stderr) == (130, "Interrupted.\n")
+
+
+@posix
 def test_a_full_disk_leaves_the_earlier_report_whole(tmp_path, cli):
     assert cli("demo", "--elections", 5, "--out", tmp_path).code == 0
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}

@@ -3,8 +3,9 @@
 import os
 import sys
 import warnings
-from collections.abc import Callable
-from typing import Annotated
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
 
 import typer
 
@@ -12,6 +13,7 @@ import gerrykern as gk
 from gerrykern.cli import audit, console, datasets, inspect, plans, replicate, sweep
 from gerrykern.cli.options import with_groups
 from gerrykern.support import progress
+from gerrykern.support.interrupts import interrupt_behind
 
 _INTERRUPTED = 130
 
@@ -60,6 +62,29 @@ def _program(
     """Find electoral bias in first-past-the-post elections with any number of parties."""
 
 
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """End at Ctrl-C, also where it is wrapped in another error or lost in a compiler's callback."""
+
+    def stop_for(error: BaseException | None) -> None:
+        if interrupt_behind(error):
+            console.note("Interrupted.")
+            os._exit(_INTERRUPTED)  # a normal exit would wait for the solver's threads
+
+    def lost(report: Any) -> None:
+        stop_for(report.exc_value)
+        usual(report)
+
+    usual, sys.unraisablehook = sys.unraisablehook, lost
+    try:
+        yield
+    except BaseException as error:
+        stop_for(error)
+        raise
+    finally:
+        sys.unraisablehook = usual
+
+
 def main() -> None:
     """Run the program. Bad input exits with 2, and a failure of the system with 1."""
     for stream in (sys.stdout, sys.stderr):
@@ -68,17 +93,12 @@ def main() -> None:
             encoding = None if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        with progress.bar(), warnings.catch_warnings():
+        with _interruptible(), progress.bar(), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: console.note(f"Warning: {message}")
             try:
                 app(prog_name="gerrykern")
             finally:
                 sys.stdout.flush()
-    except (KeyboardInterrupt, SystemExit) as stop:
-        if getattr(stop, "code", _INTERRUPTED) != _INTERRUPTED:
-            raise
-        console.note("Interrupted.")
-        os._exit(_INTERRUPTED)  # a normal exit would wait for the solver's threads
     except MemoryError:
         console.note("Error: out of memory. Work on fewer elections or plans at a time.")
         sys.exit(1)

@@ -2,14 +2,12 @@
 
 import os
 import secrets
-import signal
-import threading
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TypeAlias
 
 from gerrykern.support.errors import InputError
+from gerrykern.support.interrupts import uninterrupted
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -50,7 +48,7 @@ def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-        with _uninterrupted():
+        with uninterrupted():  # or old and new files could be left mixed
             for draft, target in drafts.items():
                 draft.replace(target)
     except OSError as error:
@@ -58,20 +56,3 @@ def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
     finally:
         for draft in drafts:
             draft.unlink(missing_ok=True)
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C back until the end, so that old and new files are not left mixed."""
-    usual = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or usual is None:
-        yield
-        return
-    held = []
-    signal.signal(signal.SIGINT, lambda number, frame: held.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
-        if held:
-            signal.raise_signal(signal.SIGINT)

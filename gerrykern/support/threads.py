@@ -13,9 +13,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from numbers import Integral
+from queue import SimpleQueue
 from typing import Generic, TypeVar
 
 from gerrykern.support.errors import InputError
+from gerrykern.support.interrupts import interrupt_behind, uninterrupted
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -71,33 +73,33 @@ if hasattr(os, "register_at_fork"):
 
 
 class _Job(Generic[Task]):
-    """A stack of tasks that several threads empty together, and may add to."""
+    """A stack of tasks that several threads empty together, and may add to.
+
+    It uses only locks written in C: Ctrl-C can leave a `threading.Condition` held for ever.
+    """
 
     def __init__(self, work: Callable[[Task], Iterable[Task]], tasks: Iterable[Task]) -> None:
-        self.work, self.waiting, self.running = work, list(tasks), 0
+        self.work, self.lock, self.unfinished = work, threading.Lock(), 1
+        self.waiting: list[Task] = []
+        self.tickets: SimpleQueue[bool] = SimpleQueue()  # True for each task, False at the end
         self.failure: BaseException | None = None
-        self.changed = threading.Condition()
+        self._finish_one(list(tasks))
+
+    def _finish_one(self, more: list[Task]) -> None:
+        with self.lock:
+            self.waiting += more
+            self.unfinished += len(more) - 1
+            for ticket in [True] * len(more) if self.unfinished else [False]:
+                self.tickets.put(ticket)
 
     def drain(self) -> None:
         """Work until all is done or something fails. Ctrl-C is such a failure."""
         try:
-            while True:
-                with self.changed:
-                    while self.running and not (self.waiting or self.failure):
-                        self.changed.wait()
-                    if self.failure or not self.waiting:
-                        return
-                    task = self.waiting.pop()
-                    self.running += 1
-                more = self.work(task)
-                with self.changed:
-                    self.waiting.extend(more)
-                    self.running -= 1
-                    self.changed.notify_all()
+            while self.tickets.get() and not self.failure:
+                self._finish_one(list(self.work(self.waiting.pop())))
         except BaseException as error:
-            with self.changed:
-                self.failure = self.failure or error
-                self.changed.notify_all()
+            self.failure = self.failure or error
+        self.tickets.put(False)  # for the next thread
 
 
 def spread(work: Callable[[Task], Iterable[Task]], tasks: Iterable[Task], threads: int) -> None:
@@ -106,10 +108,18 @@ def spread(work: Callable[[Task], Iterable[Task]], tasks: Iterable[Task], thread
     The caller works too, so a helper that is slow to wake costs nothing, and calls may nest.
     """
     job = _Job(work, tasks)
-    with suppress(RuntimeError):  # no thread can start: at exit, or under a limit
-        for _ in range(threads - 1):
-            _helpers().submit(job.drain)
-    job.drain()
+    try:
+        if threads > 1:
+            # At exit, or under a limit, no thread can start.
+            with uninterrupted(), suppress(RuntimeError):
+                for _ in range(threads - 1):
+                    _helpers().submit(job.drain)
+        job.drain()
+    except KeyboardInterrupt as interrupt:  # outside `drain`; the helpers must stop too
+        job.failure = interrupt
+        job.tickets.put(False)
+    if isinstance(job.failure, SystemError):
+        raise interrupt_behind(job.failure) or job.failure
     if job.failure:
         raise job.failure
 
