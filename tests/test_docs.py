@@ -27,12 +27,9 @@ def squeezed(text):
 )
 def test_examples(name, cli, corpus_file, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("GERRYKERN_CACHE", str(tmp_path))
     shutil.copy(corpus_file, "results.csv")
     if "tutorial" in name:
-        published = request.getfixturevalue("data") / "raw/us-house-medsl-2018/1976-2018-house.csv"
-        shutil.copy(published, "us-house-medsl-2018.csv")
-        shutil.copy(published, "house.csv")
+        request.getfixturevalue("downloaded")
 
     examples = [
         e for block in blocks(ROOT / name, "console") for e in block.split("$ gerrykern ")[1:]
@@ -45,7 +42,7 @@ def test_examples(name, cli, corpus_file, tmp_path, monkeypatch, request):
         run = cli(*shlex.split(command))
         assert run.code == 0, run.err
         for line in shown:
-            assert squeezed(line).removesuffix("...") in squeezed(run.err + run.out)
+            assert squeezed(line.removesuffix("...")) in squeezed(run.err + run.out)
 
     source = "\n".join(blocks(ROOT / name, "pycon"))
     test = doctest.DocTestParser().get_doctest(source, {}, name, name, 0)
