@@ -56,8 +56,8 @@ def test_links_lead_somewhere(page):
     for target, anchor in re.findall(
         r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")
     ):
-        content = (page.parent / target).read_bytes().lower()
-        assert not anchor or f"# {anchor.replace('-', ' ')}".encode() in content
+        content = (page.parent / target).read_bytes().lower().replace(b" ", b"-")
+        assert not anchor or f"#-{anchor}".encode() in content
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -51,6 +51,15 @@ def test_a_set_is_downloaded_once_and_credited(server, cli, corpus_file):
     assert gk.datasets.catalogue().query("downloaded").name.tolist() == [NAME]
 
 
+def test_flags_come_on_top_of_a_sets_own(server, cli, corpus_file, monkeypatch):
+    own = {"where": {"election": ["Simulated 001", "Simulated 002", "Simulated 003"]}}
+    monkeypatch.setitem(DATASETS, NAME, dataclasses.replace(DATASETS[NAME], options=own))
+    assert "Read 2 elections" in cli("inspect", NAME, "--exclude", "election=Simulated 002").err
+    beside = cli("inspect", NAME, corpus_file, "--where", "election=Simulated 009")
+    assert f"The flags do not apply to {NAME}." in beside.err
+    assert all(f"Simulated 00{n}" in beside.out for n in (1, 2, 3, 9))
+
+
 @pytest.mark.parametrize("spoil", [lambda data: data[:-100], lambda data: data[:-2] + b"X\n"])
 def test_a_truncated_or_altered_download_is_not_kept(server, tmp_path, spoil):
     server.spoil = spoil

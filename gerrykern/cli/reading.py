@@ -64,14 +64,13 @@ class Reading:
         options |= {key: _conditions(key, options.get(key, [])) for key in ("where", "exclude")}
         public = [name for name in names if name in DATASETS and not lexists(name)]
         files = [name for name in names if name not in public]
-        parts = [(name, gk.datasets.load(name)) for name in public]
+        # Beside the user's own files, the flags describe those, and not a public set.
+        alone = not files and not prefix
+        parts = [(name, gk.datasets.load(name, **options if alone else {})) for name in public]
         if files:
             parts.append((", ".join(files), gk.read_results(files, **options)))
-        elif not prefix and self != Reading():
-            raise gk.InputError(
-                "A public set is read in its own way. To read it with flags, name its file: "
-                f"`gerrykern datasets {public[0]}` prints the path."
-            )
+            if public and self != Reading():
+                console.note(f"{prefix}The flags do not apply to {', '.join(public)}.")
         results = combine(parts, [])
         console.note(*(prefix + note for note in results.notes))
         return results

@@ -141,8 +141,11 @@ def fetch(name: str) -> Path:
     return place
 
 
-def load(name: str) -> "Results":
+def load(name: str, **options: Any) -> "Results":
     """:func:`fetch` a set and read it. Its first note is its credit and licence.
+
+    `options` are arguments of :func:`gerrykern.read_results`, such as ``where``, and come on top
+    of those that the set needs.
 
     Examples
     --------
@@ -152,6 +155,7 @@ def load(name: str) -> "Results":
     from gerrykern.results.read import read_results
 
     path, dataset = fetch(name), DATASETS[name]
-    results = read_results(path, **dataset.options)
+    where = {**dataset.options.get("where", {}), **(options.get("where") or {})}
+    results = read_results(path, **{**dataset.options, **options, "where": where})
     results.notes.insert(0, f"Data by {dataset.credit}. Licence: {dataset.licence}.")
     return results
