@@ -43,19 +43,31 @@ def measure(source, pattern, *, must_pass, options=()):
     return {name: row[0][0] for name, row in results.items() if row[0] and row[0][0] is not None}
 
 
-def main(revision="HEAD~1"):
-    others = measure(ROOT, r"\.(peakmem|track|timeraw)_", must_pass=True, options=["--quick"])
-    print(f"Ran {len(others)} benchmarks of memory, error and start-up.")
+def unpack(revision, folder):
+    """Put the package as of `revision` in `folder`. Return git's complaint if it has none."""
+    command = ["git", "archive", revision, "gerrykern"]
+    archive = subprocess.run(command, cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        return f"Cannot compare with {revision}: {archive.stderr.decode().strip()}"
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return None
+
+
+def main(named=None):
+    revision = named or "HEAD~1"
     with tempfile.TemporaryDirectory() as old:
-        command = ["git", "archive", revision, "gerrykern"]
-        archive = subprocess.run(command, cwd=ROOT, capture_output=True)
-        if archive.returncode:
-            sys.exit(f"Cannot compare with {revision}: {archive.stderr.decode()}")
-        subprocess.run(["tar", "-x", "-C", old], input=archive.stdout, check=True)
+        missing = unpack(revision, old)
+        if missing and named:
+            sys.exit(missing)
+        others = measure(ROOT, r"\.(peakmem|track|timeraw)_", must_pass=True, options=["--quick"])
+        print(f"Ran {len(others)} benchmarks of memory, error and start-up.")
+        if missing:
+            print(f"{missing}\nSPEED IS NOT GUARDED in this run. Clone with --depth 2 or more.")
 
         before, now, pattern = {}, {}, r"\.time_"
+        sides = [(ROOT, now)] if missing else [(old, before), (ROOT, now)]
         for _ in range(1 + RETRIES):
-            for source, best in ((old, before), (ROOT, now)):
+            for source, best in sides:
                 for name, seconds in measure(source, pattern, must_pass=best is now).items():
                     best[name] = min(seconds, best.get(name, seconds))
             slower = [name for name in before if now[name] > LIMIT * before[name]]
