@@ -1,5 +1,8 @@
 """Drawn plans, and the ensemble test that catches them."""
 
+import itertools
+from types import SimpleNamespace
+
 import naive
 import numpy as np
 import pytest
@@ -7,6 +10,7 @@ from graphs import grid
 
 import gerrykern as gk
 from gerrykern import plans
+from gerrykern.plans import drawing
 from gerrykern.plans.merging import merge_precincts
 from gerrykern.plans.partition import feasible_districts
 from gerrykern.plans.problem import make_map
@@ -61,6 +65,20 @@ def test_any_time_limit_gives_a_valid_plan(city, time_limit):
     assert naive.is_valid_plan(best.assignment, city.population, city.edges, 20, 0.1)
     assert best.seats == seats_of(city, best.assignment, 0, 0.05)
     assert sorted(best.stages.values()) == list(best.stages.values())
+
+
+def test_a_solver_that_overruns_leaves_time_for_the_local_search(city, monkeypatch):
+    ticks = itertools.count(0, 0.01)
+
+    def overrun(self, plan, deadline):
+        nonlocal ticks
+        ticks = itertools.count(100, 0.01)
+        return plan
+
+    monkeypatch.setattr(drawing, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    monkeypatch.setattr(drawing._Search, "solve_windows", overrun)
+    best = plans.gerrymander(city, 20, "Birch", 0.2, 2, random_state=0, n_jobs=1)
+    assert best.seats > best.stages["ilp"]
 
 
 def test_merging_keeps_people_connection_and_the_plan(city, fair):

@@ -109,21 +109,10 @@ def test_the_commands(cli, tmp_path, monkeypatch):
     request = [*city, "--districts", 10, "--tolerance", 0.2]
     assert "r_hat" in cli("plans", "sample", *request, "--plans", 8, "--out", "few.csv").out
     assert pd.read_csv("few.csv").shape == (300, 9)
-    run = cli(
-        "plans",
-        "gerrymander",
-        *request,
-        "--party",
-        "Alder",
-        "--time-limit",
-        1,
-        "-o",
-        "own.csv",
-        "--format",
-        "json",
-    )
+    goal = ["--party", "Alder", "--seats", 7]
+    run = cli("plans", "gerrymander", *request, *goal, "-o", "own.csv", "--format", "json")
     tested = cli("plans", "test", *city, "--plan", "own.csv", "--plans", 40, "--format", "json")
-    assert json.loads(tested.out)[0]["seats"] >= json.loads(run.out)[0]["seats"] > 5
+    assert json.loads(tested.out)[0]["seats"] >= json.loads(run.out)[0]["seats"] == 7
     assert (
         cli(
             "plans", "map", *city, "--plan", "own.csv", "--shapes", "city.geojson", "-o", "own.png"

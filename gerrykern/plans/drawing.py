@@ -20,7 +20,7 @@ from gerrykern.support.threads import run, thread_count
 
 _MERGED_NODES, _NODES_PER_DISTRICT = 199, (4, 8)
 _MOST_COLUMNS, _WINDOW_COLUMNS, _WINDOW_NODES = 60_000, 3000, 30
-_ILP_SHARE = 0.3  # of the time limit
+_ILP_SHARE, _LEAST_LOCAL_SHARE = 0.3, 0.2  # of the time limit
 _STEPS_PER_TURN, _MOST_SEARCHES = 100_000, 8
 
 
@@ -71,7 +71,8 @@ def gerrymander(
         As in :func:`sample_ensemble`. A search that the clock ends may differ between runs.
     party : str
     time_limit : float
-        Seconds to search for, once a first valid plan is found.
+        Seconds to search for, once a first valid plan is found. The solver can overrun a short
+        limit by a second or so.
     margin : float
         A win must lead every rival by this share of the district's votes.
     seats : int, optional
@@ -95,12 +96,14 @@ def gerrymander(
     plan = starting_plan(graph, problem, k, rng)
     began, stages, proven = time.monotonic(), {"start": search.seats(plan)}, k == 1
     if not proven and stages["start"] < wanted:
-        plan, proven = search.solve_whole(plan, began + 0.8 * time_limit)
+        plan, proven = search.solve_whole(plan, began + (1 - _LEAST_LOCAL_SHARE) * time_limit)
     if not proven:
         plan = search.solve_windows(plan, began + _ILP_SHARE * time_limit)
     stages["ilp"] = search.seats(plan)
     if not proven:
-        plan = search.improve(plan, began + time_limit, threads)
+        # Most seats come from this stage, so it keeps a share even where the others ran late.
+        deadline = max(began + time_limit, time.monotonic() + _LEAST_LOCAL_SHARE * time_limit)
+        plan = search.improve(plan, deadline, threads)
     won = stages["local search"] = search.seats(plan)
     return Gerrymander(plan, won, won == k or (proven and (wanted == k or k == 1)), stages)
 
