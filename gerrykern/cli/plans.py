@@ -190,7 +190,7 @@ def demo(
             "city.geojson": json.dumps(shapes),
             "fair.csv": plans_csv(graph, fair.plans),
             "drawn.csv": plans_csv(graph, drawn),
-            "drawn.png": _map_image(graph, drawn, shapes, "png"),
+            "drawn.png": _map_image(graph, drawn, shapes, "png", "A simulated city: "),
         }
         write_files({Path(out) / name: content for name, content in files.items()})
         console.note(f"Wrote {', '.join(files)} to {out}.")
@@ -206,11 +206,14 @@ def _one_plan(graph: "PrecinctGraph", name: str) -> "Ints":
     return plans[0]
 
 
-def _map_image(graph: "PrecinctGraph", plan: "Ints", shapes: Any, kind: str) -> bytes:
+def _map_image(
+    graph: "PrecinctGraph", plan: "Ints", shapes: Any, kind: str, lead: str = ""
+) -> bytes:
     from gerrykern.report import canvas
 
     figure = canvas.new_figure(9, 7)
-    gk.report.plot_plan(graph, plan, shapes, figure.subplots())
+    ax = gk.report.plot_plan(graph, plan, shapes, figure.subplots())
+    ax.set_title(lead + ax.get_title())
     return canvas.image(figure, kind, dpi=150)
 
 
