@@ -29,6 +29,10 @@ class Reading:
     candidate: Annotated[list[str] | None, _column("Names the candidate.")] = None
     winner: Annotated[str | None, _column("Marks the winner, to break ties.")] = None
     seats: Annotated[str | None, _column("Counts a district's seats; over 1 drops it.")] = None
+    electorate: Annotated[str | None, _column("Counts the people entitled to vote.")] = None
+    name: Annotated[str | None, Option(metavar="TEXT", help="What to call a single election.")] = (
+        None
+    )
     where: Annotated[
         list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only such rows. Repeatable.")
     ] = None
@@ -62,6 +66,7 @@ class Reading:
 
         options = {key: value for key, value in asdict(self).items() if value is not None}
         options |= {key: _conditions(key, options.get(key, [])) for key in ("where", "exclude")}
+        called = options.pop("name") if len(names) > 1 and self.name is not None else None
         public = [name for name in names if name in DATASETS and not lexists(name)]
         files = [name for name in names if name not in public]
         # Beside the user's own files, the flags describe those, and not a public set.
@@ -71,18 +76,19 @@ class Reading:
             parts.append((", ".join(files), gk.read_results(files, **options)))
             if public and self != Reading():
                 console.note(f"{prefix}The flags do not apply to {', '.join(public)}.")
-        results = combine(parts, [])
+        results = gk.read_results(combine(parts, []), name=called)
         console.note(*(prefix + note for note in results.notes))
         return results
 
     def read_reference(self, names: list[str]) -> "Results":
-        """Filters choose what is audited. The other flags hold here too, if the columns exist."""
+        """Filters and the name are for what is audited. Other flags hold if the columns exist."""
         from gerrykern.results.options import MissingColumnError
 
         if self.where or self.exclude:
             console.note("Reference: read without --where and --exclude.")
         try:
-            return replace(self, where=None, exclude=None).read(names, "Reference: ")
+            shared = replace(self, where=None, exclude=None, electorate=None, name=None)
+            return shared.read(names, "Reference: ")
         except MissingColumnError:
             console.note("Reference: lacks the named columns, so it is read without those flags.")
             return Reading(aliases=self.aliases, max_mb=self.max_mb).read(names, "Reference: ")

@@ -16,7 +16,7 @@ from gerrykern.detect.strata import RULES, Band, make_bands
 from gerrykern.detect.threshold import SeatThreshold
 from gerrykern.detect.twoparty import beside_index, two_party_measures
 from gerrykern.results.read import Readable, read_results
-from gerrykern.results.table import Coded, Results
+from gerrykern.results.table import Results, coded
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.criteria import CRITERIA
 from gerrykern.smoothing.fast import METHODS
@@ -107,7 +107,7 @@ class BiasDetector(BaseEstimator):
         check_is_fitted(self)
         self._check_options()
         results = read_results(results)
-        own = self.reference_index_.index.get_indexer(Coded(results).election_names)
+        own = self.reference_index_.index.get_indexer(coded(results).election_names)
         parties = describe(results, self.threshold_, own)
         found = self._reference.compare(parties, self.method, thread_count(self.n_jobs))
         return self._outcome(results, own, parties, found)
@@ -143,7 +143,7 @@ class BiasDetector(BaseEstimator):
     def _fit(self, results: Results) -> tuple[Ints, Parties, Comparison]:
         """Fit, and return the reference's own scores, which its ranking needs anyway."""
         self._check_options()
-        names = Coded(results).election_names
+        names = coded(results).election_names
         if len(names) < _LEAST_ELECTIONS:
             raise InputError(
                 f"A reference of {count(len(names), 'election')} is too small to "
@@ -210,7 +210,7 @@ class BiasDetector(BaseEstimator):
         return settings
 
     def _outcome(self, results: Results, own: Ints, parties: Parties, found: Comparison) -> Audit:
-        coded = Coded(results)
+        arrays = coded(results)
         p_value = verdict.p_values(found)
         table = results.parties().assign(
             threshold=parties.features[:, 1],
@@ -221,7 +221,7 @@ class BiasDetector(BaseEstimator):
             p_value=p_value,
             effective_n=found.effective_n,
         )
-        election, threads = coded.party_election, thread_count(self.n_jobs)
+        election, threads = arrays.party_election, thread_count(self.n_jobs)
         index = verdict.election_index(election, parties.weight, p_value)
         doubts = verdict.warnings(self._reference, parties, table, election, self.alpha, threads)
         for i, twin in self._reference.twins(parties, election).items():
@@ -229,8 +229,8 @@ class BiasDetector(BaseEstimator):
             doubts[i].append(f"the reference has these results as {name}, so they judge themselves")
         elections = pd.DataFrame(
             {
-                "election": coded.election_names.tolist(),
-                "districts": np.bincount(coded.district_election),
+                "election": arrays.election_names.tolist(),
+                "districts": np.bincount(arrays.district_election),
                 "index": index,
                 "rank_p_value": verdict.rank_p_values(index, own, self.reference_index_.to_numpy()),
                 "flagged": index < self.alpha,

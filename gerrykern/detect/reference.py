@@ -9,7 +9,7 @@ import pandas as pd
 from gerrykern.detect.competition import competition
 from gerrykern.detect.strata import Band, judging_band
 from gerrykern.detect.threshold import SeatThreshold
-from gerrykern.results.table import Coded, Results
+from gerrykern.results.table import Results, coded
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.smoother import Comparison, Smoother
 from gerrykern.support import progress
@@ -45,13 +45,13 @@ class Parties(NamedTuple):
 
 def describe(results: Results, model: SeatThreshold, own: Ints | None = None) -> Parties:
     """The rows of ``results.parties()``. `own` gives each election's number in the reference."""
-    coded, table = Coded(results), results.parties()
-    races = competition(coded.district, coded.votes)
+    arrays, table = coded(results), results.parties()
+    races = competition(arrays.district, arrays.votes)
     contested = table["contested"].to_numpy()
-    threshold = np.bincount(coded.party, model.threshold(races.n, races.rivals)) / contested
+    threshold = np.bincount(arrays.party, model.threshold(races.n, races.rivals)) / contested
     # Rounding makes equal values equal, whatever the order in which they were summed.
     return Parties(
-        coded.party_election if own is None else own[coded.party_election],
+        arrays.party_election if own is None else own[arrays.party_election],
         contested,
         np.column_stack([table["vote_share"], threshold]).round(12),
         table["seat_share"].to_numpy().round(12),

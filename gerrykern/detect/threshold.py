@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from gerrykern.detect.boundary import learn_curve
 from gerrykern.detect.competition import Competition, competition, threshold_bounds
 from gerrykern.results.read import Readable, read_results
-from gerrykern.results.table import Coded
+from gerrykern.results.table import coded
 from gerrykern.smoothing.checks import finite
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats, Seed, generator
@@ -53,20 +53,20 @@ class SeatThreshold(BaseEstimator):
 
     def fit(self, results: Readable, y: None = None) -> Self:
         """Learn the curves from `results`, or from anything that :func:`read_results` takes."""
-        coded = Coded(read_results(results))
-        races = competition(coded.district, coded.votes)
+        arrays = coded(read_results(results))
+        races = competition(arrays.district, arrays.votes)
         rng = generator(self.random_state)
         curves = []
         with progress.stage("Learning seat thresholds", len(_LARGEST)) as advance:
             for below, largest in pairwise((3, *_LARGEST)):
                 rows = np.flatnonzero((races.n > below) & (races.n <= largest))
                 real = Competition(races.n[rows], races.share[rows], races.rivals[rows])
-                curves.append(learn_curve(largest, real, coded.won[rows] > 0.5, rng))
+                curves.append(learn_curve(largest, real, arrays.won[rows] > 0.5, rng))
                 advance(1)
         self._curves = curves
 
         called = races.share > self._evaluate(races.n, races.rivals)
-        count, wrong = np.bincount(races.n), np.bincount(races.n, abs(called - coded.won))
+        count, wrong = np.bincount(races.n), np.bincount(races.n, abs(called - arrays.won))
         n = np.flatnonzero(count)
         self.errors_ = pd.DataFrame(
             {"n_candidates": n, "candidates": count[n], "error": wrong[n] / count[n]}

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.results.read import Readable, read_results
-from gerrykern.results.table import Coded
+from gerrykern.results.table import coded
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, check_number
 
@@ -43,9 +43,9 @@ def two_party_measures(
     """
     check_number("min_share", min_share, 0, 1)
     results = read_results(results)
-    coded, parties = Coded(results), results.parties()
+    arrays, parties = coded(results), results.parties()
     names, weight = parties["party"].to_numpy(), parties["weight"].to_numpy()
-    first = np.flatnonzero(np.diff(coded.party_election, prepend=-1))  # the largest comes first
+    first = np.flatnonzero(np.diff(arrays.party_election, prepend=-1))  # the largest comes first
     swap = names[first + 1] == party
     own, rival = first + swap, first + 1 - swap
     named = np.full(len(first), True) if party is None else names[own] == party
@@ -56,14 +56,14 @@ def two_party_measures(
         )
 
     def votes_of(rows: Ints) -> Floats:
-        chosen = np.isin(coded.party, rows)
-        return np.bincount(coded.district, coded.votes * chosen).astype(np.float64)
+        chosen = np.isin(arrays.party, rows)
+        return np.bincount(arrays.district, arrays.votes * chosen).astype(np.float64)
 
     a, b = votes_of(own), votes_of(rival)
     both = (a > 0) & (b > 0)
-    table = _measures(coded.district_election[both], a[both], b[both])
+    table = _measures(arrays.district_election[both], a[both], b[both])
     rows = table.index.to_numpy()
-    table.insert(0, "election", coded.election_names[rows].tolist())
+    table.insert(0, "election", arrays.election_names[rows].tolist())
     table.insert(1, "party", names[own[rows]].tolist())
     table.insert(2, "rival", names[rival[rows]].tolist())
     wanted = named & (weight[own] + weight[rival] >= min_share - _TIE)

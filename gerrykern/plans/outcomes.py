@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gerrykern.plans.graph import PrecinctGraph, check_graph, check_plans
+from gerrykern.results import dropped
 from gerrykern.results.labels import Labels
 from gerrykern.results.table import Results
 from gerrykern.support.arrays import Bools, Floats, Ints
@@ -91,13 +92,16 @@ def to_results(
     if not contested.any(axis=1).all():
         raise InputError("A plan has no district where two parties have votes. Check --parties.")
     plan, district, party = np.nonzero(totals * contested[:, :, None])
-    notes = []
-    if dropped := int((~contested & totals.any(axis=2)).sum()):
-        notes.append(f"Dropped {count(dropped, 'district')} where one party has all the votes.")
+    elections = np.array(list(map(str, names)), dtype=object)
+    districts = np.arange(totals.shape[1]).astype(str).astype(object)
+    notes, (in_plan, lone) = [], np.nonzero(~contested & totals.any(axis=2))
+    if len(lone):
+        notes.append(f"Dropped {count(len(lone), 'district')} where one party has all the votes.")
     return Results(
-        Labels(plan, np.array(list(map(str, names)), dtype=object)),
-        Labels(district, np.arange(totals.shape[1]).astype(str).astype(object)),
+        Labels(plan, elections),
+        Labels(district, districts),
         Labels(party, np.array(graph.parties, dtype=object)),
         totals[plan, district, party],
         notes=notes,
+        dropped=[dropped.record(elections[in_plan], districts[lone], 1, dropped.UNOPPOSED)],
     )

@@ -15,7 +15,7 @@ from gerrykern.detect.outcome import Audit
 from gerrykern.detect.threshold import SeatThreshold
 from gerrykern.report.canvas import COLOURS, axes, plain
 from gerrykern.results.read import Readable, read_results
-from gerrykern.results.table import Coded
+from gerrykern.results.table import coded
 from gerrykern.smoothing.estimator import ConditionalCDF
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number
 
@@ -63,8 +63,8 @@ def plot_thresholds(
     if isinstance(results, Audit):
         results, model = results.results, model or results.detector.threshold_
     results = read_results(results)
-    model, coded = model or SeatThreshold().fit(results), Coded(results)
-    races = competition(coded.district, coded.votes)
+    model, arrays = model or SeatThreshold().fit(results), coded(results)
+    races = competition(arrays.district, arrays.votes)
     rows = np.flatnonzero(races.n == n)
     rows = np.random.default_rng(0).permutation(rows)[:_MOST_POINTS]
 
@@ -73,7 +73,7 @@ def plot_thresholds(
         ("Lost", False, COLOURS[1], "x"),
         ("Won", True, COLOURS[0], "o"),
     ):
-        some = rows[(coded.won[rows] > 0) == won]
+        some = rows[(arrays.won[rows] > 0) == won]
         style: dict[str, Any] = {
             "marker": marker,
             "markersize": 2.5,

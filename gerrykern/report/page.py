@@ -14,7 +14,7 @@ import numpy as np
 from gerrykern.detect import calibration, wording
 from gerrykern.detect.outcome import Audit
 from gerrykern.report.payload import payload
-from gerrykern.results.table import Coded
+from gerrykern.results.table import coded
 from gerrykern.support import progress
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.text import to_csv
@@ -82,7 +82,7 @@ def _summary(audit: Audit, n: int) -> dict[str, Any]:
 def _figures(audit: Audit) -> dict[str, list[dict[str, str]]]:
     from gerrykern.report import canvas, figures
 
-    sizes = np.bincount(np.bincount(Coded(audit.results).district))
+    sizes = np.bincount(np.bincount(coded(audit.results).district))
     fields = [n for n in np.flatnonzero(sizes).tolist() if n > 2]
     plots: dict[str, list[tuple[Callable[..., Any], tuple[Any, ...]]]] = {
         "trust": [(figures.plot_calibration, ()), (figures.plot_seats_votes, ())],

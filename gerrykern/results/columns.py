@@ -7,6 +7,7 @@ from gerrykern.results import vocabulary as words
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.labels import group_ids
 from gerrykern.results.layouts import ROLES, Layout, When, recognise
+from gerrykern.results.numbers import is_number
 from gerrykern.results.options import Options, flag
 from gerrykern.results.spelling import header_key
 from gerrykern.support.errors import InputError, listing
@@ -17,11 +18,13 @@ _CLEAN = ("election", "district", "party", "votes")
 def choose_layout(sheet: Sheet, options: Options, notes: list[str]) -> Layout:
     """The layout of `sheet`. Every guess is noted, and a doubt stops the reading."""
     given = {role: named(sheet, names) for role, names in options.roles.items() if names}
+    if len(given.get("electorate", ())) > 1:
+        raise InputError(f"{sheet.name}: {flag('electorate')} takes one column. Name just one.")
     if known := recognise(sheet.header):
-        layout = _fitted(known, sheet, given)
+        layout = _with_electorate(_fitted(known, sheet, given), sheet, notes)
         notes.append(f"Recognised the layout of {known.name}: {layout.describe()}.")
     else:
-        layout = _Guess(sheet, given).layout()
+        layout = _with_electorate(_Guess(sheet, given).layout(), sheet, notes)
         guessed = {
             role: getattr(layout, role)
             for role in (*ROLES, "precincts")
@@ -84,6 +87,20 @@ def _fitted(known: Layout, sheet: Sheet, given: dict[str, tuple[str, ...]]) -> L
         changes["election"] = _Guess(sheet, {}).usual("election") or _Guess(sheet, {}).usual("time")
     changes.update(given)
     return replace(known, **changes)
+
+
+def _with_electorate(layout: Layout, sheet: Sheet, notes: list[str]) -> Layout:
+    """Find the electorate's column. It must hold numbers: in Australia the word names a seat."""
+    if layout.electorate:
+        return layout
+    usual = _Guess(sheet, {role: getattr(layout, role) for role in ROLES}).usual("electorate")
+    found = [t for t in usual if len(sheet.matches(t)) == 1 and is_number(sheet.column(t)).any()]
+    if len(found) > 1:
+        notes.append(
+            f"Used no electorate, since it could be in {listing(found)}. "
+            f"Say which with {flag('electorate')}."
+        )
+    return replace(layout, electorate=tuple(found)) if len(found) == 1 else layout
 
 
 def _vote_like(sheet: Sheet, layout: Layout) -> list[str]:

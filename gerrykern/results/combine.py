@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gerrykern.results import dropped as dropped_seats
 from gerrykern.results.labels import Labels, group_ids, varies
 from gerrykern.results.options import flag
 from gerrykern.results.rules.names import one_spelling
@@ -36,4 +37,34 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
     votes = np.concatenate([part._votes for part in sets])
     won = np.concatenate([part._won for part in sets])
     layouts = [layout for part in sets for layout in part.layouts]
-    return Results(election, district, party, votes, won, notes, layouts)
+    electorate = None
+    if any(part._electorate is not None for part in sets):
+        electorate = np.concatenate(
+            [p._votes * np.nan if p._electorate is None else p._electorate for p in sets]
+        )
+    spelt = {_spelling_key(name): name for name in election.sorted().names}
+    dropped = dropped_seats.together([each for part in sets for each in part._dropped])
+    respelt = {old: spelt.get(_spelling_key(old), old) for old in dropped["election"].unique()}
+    dropped["election"] = dropped["election"].map(respelt).astype(str)
+    return Results(election, district, party, votes, won, notes, layouts, [dropped], electorate)
+
+
+def _spelling_key(name: str) -> str:
+    """What the spellings of a name that `one_spelling` merges have in common."""
+    return name.casefold().removesuffix(".")
+
+
+def under_name(results: Results, name: str) -> Results:
+    """The one election in `results`, called `name`."""
+    if len(old := results._election.names) > 1:
+        raise InputError(
+            f"{flag('name')} names a single election, but the results hold {len(old):,}: "
+            f"{listing(old, 4)}. Choose one with {flag('where')}, or leave the name out."
+        )
+    dropped = results.dropped
+    dropped = dropped[dropped["election"] == old[0]].assign(election=name)
+    arrays = (results._district, results._party, results._votes, results._won)
+    election = Labels.constant(name, len(results._votes))
+    return Results(
+        election, *arrays, results.notes, results.layouts, [dropped], results._electorate
+    )

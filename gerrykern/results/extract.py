@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from gerrykern.results import dropped, wide
 from gerrykern.results import vocabulary as words
-from gerrykern.results import wide
 from gerrykern.results.files.sheet import cell_text
 from gerrykern.results.labels import Labels, group_ids, group_max
 from gerrykern.results.layouts import When
@@ -83,7 +83,8 @@ class _Extraction:
         for title in self.layout.seats:
             found = self.counts([self.sheet.column(title)], rows.source)
             seats = self.checked(*found, [title], rows.source)[0]
-            rows = self.reading.drop_races(rows, seats > 1, "with more than one seat")
+            wording = "with more than one seat"
+            rows = self.reading.drop_races(rows, seats > 1, wording, dropped.MULTI_MEMBER, seats)
         return rows
 
     def drop_clutter(self) -> None:
@@ -104,7 +105,8 @@ class _Extraction:
             stranger = ~(familiar(self.district) | familiar(self.party))
             if self.layout.election:
                 stranger &= ~familiar(self.election)
-            self.drop(~counted & (stranger | (filled == 1)), "of headings or notes, with no count")
+            clutter = ~counted & (stranger | (filled == 1)) & ~self.uncounted_seats()
+            self.drop(clutter, "of headings or notes, with no count")
 
         names = (*self.layout.election, *self.layout.district, *self.layout.dividers)
         totals = self.matching(When(title, words.TOTAL.pattern) for title in names)
@@ -120,6 +122,15 @@ class _Extraction:
             self.drop(
                 sums & (np.bincount(race, ~sums & self.keep)[race] > 0), "of precincts' totals"
             )
+
+    def uncounted_seats(self) -> Bools:
+        """Rows that are plainly of a seat, even without votes. They count as dropped seats."""
+        sure = np.any([cells.means(words.UNOPPOSED) for cells in self.cells], axis=0)
+        sure |= self.role("winner").means(words.YES)
+        for title in (*self.layout.seats, *self.layout.electorate):
+            sure |= is_number(self.sheet.column(title))
+        sure &= np.all([cells.means(words.NO_COUNT) for cells in self.cells], axis=0)
+        return sure & ~np.any(list(self.nameless().values()), axis=0)
 
     def unique_titles(self) -> list[str]:
         return [title for title in self.sheet.header if len(self.sheet.matches(title)) == 1]
@@ -140,14 +151,21 @@ class _Extraction:
                     rows |= found
                 self.drop(rows != wanted, f"by the filter on {title!r}")
 
-    def check_keys(self) -> None:
-        keys = {"election": self.election, "district": self.district}
-        for role, labels in keys.items():
+    def nameless(self) -> dict[str, Bools]:
+        """The rows that lack their election, and those that lack their district."""
+        found = {}
+        for role, labels in {"election": self.election, "district": self.district}.items():
             blank = labels.test(words.NO_NAME.fullmatch)
             titles = getattr(self.layout, role)
             if not self.layout.name and len(titles) > 1:  # a gap in one part would split a district
                 blank = blank | np.any([self.sheet.column(t).is_blank() for t in titles], axis=0)
+            found[role] = blank
+        return found
+
+    def check_keys(self) -> None:
+        for role, blank in self.nameless().items():
             if (blank := blank & self.keep).any():
+                titles = getattr(self.layout, role)
                 raise InputError(
                     f"{self.sheet.place(blank.argmax())}: has no {role} ({' + '.join(titles)}). "
                     "Fill it in on every row, merged cells included, or delete the row."

@@ -7,7 +7,10 @@ from typing import NamedTuple
 from gerrykern.results.spelling import header_key
 from gerrykern.results.vocabulary import INDEPENDENT, LUMP, NOT_A_CANDIDATE
 
-ROLES = ("election", "district", "party", "candidate", "votes", "parties", "winner", "seats")
+ROLES = (
+    *("election", "district", "party", "candidate", "votes", "parties", "winner", "seats"),
+    "electorate",
+)
 
 
 class When(NamedTuple):
@@ -43,6 +46,7 @@ class Layout:
     parties: tuple[str, ...] = ()
     winner: tuple[str, ...] = ()
     seats: tuple[str, ...] = ()
+    electorate: tuple[str, ...] = ()
     switches: tuple[Switch, ...] = ()
     election_prefix: str = ""
 
@@ -137,6 +141,7 @@ KNOWN = (
         candidate=("Candidate",),
         votes=("Votes",),
         winner=("Position",),
+        electorate=("Electors",),
         switches=(
             Switch("election", When("Election_Type", ".* ae"), ("Assembly_No", "State_Name")),
         ),
@@ -187,6 +192,7 @@ KNOWN = (
         votes=("cv1",),
         winner=("seat",),
         seats=("mag",),
+        electorate=("pev1",),
         switches=(
             Switch("votes", When("cv1", ""), ("pv1",)),
             Switch("party", When("pty_n", ""), ("pty",)),

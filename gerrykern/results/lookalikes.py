@@ -7,16 +7,16 @@ from itertools import combinations
 import numpy as np
 
 from gerrykern.results.spelling import plain_words
-from gerrykern.results.table import Coded, Results
+from gerrykern.results.table import Results, coded
 
 _LARGEST = 40  # parties of each election
 
 
 def lookalikes(results: Results) -> dict[tuple[str, str], list[str]]:
     """Pairs of like labels that never meet in a district, each with its elections."""
-    coded, parties = Coded(results), results.parties()
-    order = np.argsort(coded.party, kind="stable")
-    districts, ends = coded.district[order], np.r_[0, parties["contested"].cumsum()]
+    arrays, parties = coded(results), results.parties()
+    order = np.argsort(arrays.party, kind="stable")
+    districts, ends = arrays.district[order], np.r_[0, parties["contested"].cumsum()]
     real = parties[(parties["contested"] > 1) | ~parties["party"].str.contains(r"\)(?: \d+)*$|\d$")]
     found: dict[tuple[str, str], list[str]] = {}
     for election, some in real.groupby("election", sort=False).head(_LARGEST).groupby("election"):

@@ -4,17 +4,21 @@ from collections.abc import Generator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+import pandas as pd
+
 from gerrykern.results.aliases import read_aliases
 from gerrykern.results.columns import choose_layout
-from gerrykern.results.combine import combine
+from gerrykern.results.combine import combine, under_name
 from gerrykern.results.extract import extract
 from gerrykern.results.files import load
 from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.options import MAX_MB, Options, as_list
+from gerrykern.results.options import MAX_MB, Options, as_list, flag
 from gerrykern.results.rows import Reading
 from gerrykern.results.rules import candidates, contests, names
+from gerrykern.results.rules.electorates import read_electorates
 from gerrykern.results.rules.repeats import resolve_repeats
-from gerrykern.results.table import Results
+from gerrykern.results.spelling import tidied
+from gerrykern.results.table import Results, coded
 from gerrykern.support.errors import InputError, listing
 
 #: Results, a path, an open file, a pandas or polars frame, or a list of any but the first.
@@ -33,6 +37,8 @@ def read_results(
     candidate: Columns = None,
     winner: str | None = None,
     seats: str | None = None,
+    electorate: str | None = None,
+    name: str | None = None,
     where: Mapping[str, Any] | None = None,
     exclude: Mapping[str, Any] | None = None,
     aliases: Any = None,
@@ -64,6 +70,11 @@ def read_results(
         A column that marks winners (in a wide table, names them). It breaks ties.
     seats : str
         A column of districts' seats. Those with more than one are dropped.
+    electorate : str
+        A column of the number of people entitled to vote in each district. With it, an audit
+        splits the seats that come from district size into apportionment and turnout.
+    name : str
+        What to call the election, if the results hold just one.
     where, exclude : dict
         Keep, or drop, the rows in which a column has a value, or one of a list of values.
     aliases : dict or path
@@ -96,37 +107,54 @@ def read_results(
     """
     columns = {"election": election, "district": district, "party": party, "votes": votes}
     columns |= {"parties": parties, "candidate": candidate, "winner": winner, "seats": seats}
-    roles = {role: [str(name) for name in as_list(given)] for role, given in columns.items()}
+    columns["electorate"] = electorate
+    roles = {role: [str(title) for title in as_list(given)] for role, given in columns.items()}
+    if name is not None and not (name := tidied([str(name)])[0]):
+        raise InputError(f"{flag('name')} is blank. Give the election a name, or leave it out.")
     filters = (where or {}, exclude or {})
     options = Options(
         roles, *filters, repeats, fusion, drop_incomplete, sheet, encoding, decimal, max_mb
     )
     if isinstance(source, Results) and aliases is None and not any((*roles.values(), *filters)):
-        return source
+        return under_name(source, name) if name else source
     sources = list(source) if isinstance(source, list | tuple | Generator | map) else [source]
     if not sources:
         raise InputError("The list of files is empty. Give at least one.")
-    return _read(sources, options, aliases, join)
+    results = _read(sources, options, aliases, join, name)
+    return under_name(results, name) if name else results
 
 
-def _read(sources: list[Any], options: Options, mapping: Any, join: Any) -> Results:
+def _read(
+    sources: list[Any], options: Options, mapping: Any, join: Any, called: str | None
+) -> Results:
     notes: list[str] = []
     aliases = read_aliases(mapping, options.max_mb, notes)
     unused = set(aliases)
     other = None if join is None else load.one_sheet(join, replace(options, sheet=None), notes)
-    frames = [source.table if isinstance(source, Results) else source for source in sources]
+    frames = [_as_frame(source) if isinstance(source, Results) else source for source in sources]
     parts = []
-    for item, name in load.gather(frames, options.max_mb, notes):
+    tables = load.gather(frames, options.max_mb, notes)
+    for item, name in tables:
         own: list[str] = []
         sheet = load.open_sheet(item, name, options, own)
         sheet = sheet if other is None else load.join(sheet, other, own)
+        # Several files stay several elections: one name must not pool them.
+        name = called if called and len(tables) == 1 else name
         parts.append((sheet.name, _read_sheet(sheet, name, options, aliases, unused, own)))
     if unused:
         notes.append(
             f"No party has the aliases' labels {listing(sorted(a.label for a in unused))}."
         )
-    notes += [note for source in sources if isinstance(source, Results) for note in source.notes]
-    return combine(parts, notes)
+    earlier = [source for source in sources if isinstance(source, Results)]
+    results = combine(parts, notes + [note for source in earlier for note in source.notes])
+    for dropped in (source.dropped for source in earlier):
+        results._dropped.append(dropped[dropped["election"].isin(results._election.names)])
+    return results
+
+
+def _as_frame(results: Results) -> pd.DataFrame:
+    electorate = coded(results).electorate
+    return results.table if electorate is None else results.table.assign(electorate=electorate)
 
 
 def _read_sheet(
@@ -140,7 +168,7 @@ def _read_sheet(
     """Apply the rules, in an order that matters: each relies on those before it."""
     layout = choose_layout(sheet, options, notes)
     reading = Reading(sheet.with_missing(layout.missing), layout, options, notes)
-    rows = extract(reading, name)
+    rows = read = extract(reading, name)
     rows = rows.but(party=names.one_spelling(rows.party, "party", notes, rows.race))
     rows = names.mark_independents(rows, reading)
     rows = candidates.drop_non_candidates(rows, reading)
@@ -162,4 +190,6 @@ def _read_sheet(
     rows = names.parties_of_one(rows, reading)
     kind = layout.name or ("wide" if layout.parties else "long")
     layouts = [f"{sheet.name}: {kind}; {layout.describe()}"]
-    return Results(rows.election, rows.district, rows.party, rows.votes, won, notes, layouts)
+    electorate = read_electorates(read, rows, reading)
+    columns = (rows.election, rows.district, rows.party, rows.votes, won)
+    return Results(*columns, notes, layouts, reading.left_out, electorate)

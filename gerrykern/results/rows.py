@@ -1,17 +1,21 @@
 """Candidates on their way through the rules, and the means to say what happened to them."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from gerrykern.results import dropped
 from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.labels import Labels
+from gerrykern.results.labels import Labels, group_max
 from gerrykern.results.layouts import Layout
 from gerrykern.results.options import Options, flag
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
+
+_MOST_SEATS = 10**9  # of one district, so that no sum of them overflows
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,8 @@ class Reading:
     layout: Layout
     options: Options
     notes: list[str]
+    #: The records of the seats dropped so far.
+    left_out: list[pd.DataFrame] = field(default_factory=list)
 
     def refuse(self, rows: Rows, which: Bools, cause: str) -> InputError:
         """The error for the first of some rows. `cause` goes on from the name of its district."""
@@ -90,11 +96,23 @@ class Reading:
             example = first if n == 1 else f"the first is {first}"
             self.notes.append(f"{message.format(count(n, 'district'))} ({example}).")
 
-    def drop_races(self, rows: Rows, which: Bools, reason: str) -> Rows:
-        """Drop the whole districts of some rows, with a note."""
+    def drop_races(
+        self, rows: Rows, which: Bools, wording: str, why: str | None, seats: Floats | None = None
+    ) -> Rows:
+        """Drop the whole districts of some rows, with a note.
+
+        Their `seats`, by default one each, are recorded under the reason `why`. None says that
+        they were not really districts.
+        """
         if not which.any():
             return rows
-        self.note_races(rows, which, f"Dropped {{}} {reason}")
+        self.note_races(rows, which, f"Dropped {{}} {wording}")
+        if why is not None:
+            some = rows[which]
+            races, first = np.unique(some.race, return_index=True)
+            n = 1 if seats is None else np.ceil(group_max(some.race, seats[which])[races])
+            names = (some.election[first].text(), some.district[first].text())
+            self.left_out.append(dropped.record(*names, np.minimum(n, _MOST_SEATS), why))
         return rows[rows.race_total(which) == 0]
 
 

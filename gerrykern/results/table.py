@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from gerrykern.results import dropped as left_out
 from gerrykern.results.labels import Labels, first_rows, group_ids, group_max
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.text import count
@@ -56,9 +57,11 @@ class Results:
         won: Floats | None = None,
         notes: Iterable[str] = (),
         layouts: Iterable[str] = (),
+        dropped: Iterable[pd.DataFrame] = (),
+        electorate: Floats | None = None,
     ) -> None:
         self._election, self._district, self._party = election.sorted(), district, party
-        self._votes = votes
+        self._votes, self._electorate, self._dropped = votes, electorate, list(dropped)
         self._district_ids = group_ids(self._election.codes, district.codes)
         self._won = seats_won(self._district_ids, votes) if won is None else won
         self.notes, self.layouts = list(notes), list(layouts)
@@ -83,12 +86,29 @@ class Results:
             }
         )
 
+    @property
+    def dropped(self) -> pd.DataFrame:
+        """A new frame of the districts that the rules left out: election, district, seats, reason.
+
+        Rows that the caller filtered out, by-elections and primaries are no part of an election,
+        and so are not listed.
+        """
+        return left_out.together(self._dropped)
+
     def parties(self) -> pd.DataFrame:
         """One row for each party of each election, the largest first.
 
         ``vote_share`` and ``seat_share`` are taken over the ``contested`` districts in which
         the party stood; ``weight`` is its share of all the election's votes.
         """
+        return self._parties.copy()
+
+    @cached_property
+    def _coded(self) -> "Coded":
+        return Coded(self)
+
+    @cached_property
+    def _parties(self) -> pd.DataFrame:
         ids, first = self._party_rows
         election = self._election[first]
         votes, contested = np.bincount(ids, self._votes), np.bincount(ids)
@@ -127,14 +147,21 @@ class Results:
 
 
 class Coded:
-    """The integer-coded arrays behind a :class:`Results`, for the layers above."""
+    """The integer-coded arrays behind a :class:`Results`, for the layers above. See `coded`."""
 
     def __init__(self, results: Results) -> None:
         self.election_names = results._election.names
         #: For each candidate: its votes, its share of a seat, its district and its party's row.
         self.votes, self.won = results._votes, results._won
         self.district = results._district_ids
+        #: For each candidate, its district's electorate or NaN. None if no file has any.
+        self.electorate = results._electorate
         self.party, first = results._party_rows
         #: For each party and each district: its election.
         self.party_election = results._election.codes[first]
         self.district_election = results._election.codes[first_rows(self.district)]
+
+
+def coded(results: Results) -> Coded:
+    """The arrays behind `results`, which are made once and must not be changed."""
+    return results._coded

@@ -58,6 +58,12 @@ COLUMNS: dict[str, list[re.Pattern[str]]] = {
             "|mandaty|liczbamandatow"
         )
     ],
+    "electorate": [
+        re.compile(
+            "(total|numberof|n)?(electorate(size)?|electors|(eligible|registered)(voters|electors)?)"
+            "|elect|(liczba)?(uprawnieni|uprawnionych|wyborcy|wyborcow)(uprawnionych)?(doglosowania)?"
+        )
+    ],
     "stage": [re.compile("stage|phase|(election|race|poll|contest)type|rodzajwyborow")],
     "round": [re.compile("round|tura")],
     "by_election": [re.compile("(is)?(bye?election|special(election)?)|uzupelniajace")],
@@ -73,6 +79,7 @@ COLUMNS: dict[str, list[re.Pattern[str]]] = {
         )
     ],
 }
+KIND_OF_BALLOT = _named("mode|votetype")
 SHARE_COLUMN = re.compile(".*(pct|percent|share(?!d)|procent|odsetek).*|.*(perc|proc)")
 #: Numbers that stand beside the parties in a wide file.
 NOT_A_PARTY_COLUMN = re.compile(
@@ -96,6 +103,7 @@ _NOT_A_NAME = (
 )
 #: Razem is both "total" and a Polish party, so it is a total only where the votes add up to it.
 NOT_A_CANDIDATE = re.compile(rf"(({_FILLER}) )*({_NOT_A_NAME})( ({_FILLER}|{_NOT_A_NAME}))*")
+UNNAMED = re.compile("|no name|write ?ins?|scatter(ing|ed)?|others?")
 MAYBE_TOTAL = re.compile("|razem|all|all (parties|candidates)")
 LUMP = re.compile(r"(all )?oth(ers?)?( (parties|candidates|votes))?|inn[ei]|pozostal[ei]")
 INDEPENDENT = re.compile(
@@ -105,7 +113,8 @@ INDEPENDENT = re.compile(
 )
 #: What programs write for a value that they lack. This one is matched to the cell as it stands.
 NO_NAME = re.compile(r"|nan|NaN|NULL|null|[Nn]/[Aa]|<NA>|#(N/A|[A-Z/0]+[!?])")
-NO_COUNT = re.compile(r"|na|n a|nan|null|none|unopposed|uncontested|acclaimed|acclamation")
+UNOPPOSED = re.compile("unopposed|uncontested|acclaimed|acclamation")
+NO_COUNT = re.compile(rf"|na|n a|nan|null|none|{UNOPPOSED.pattern}")
 
 
 def is_usual(key: str) -> bool:

@@ -9,7 +9,7 @@ from gerrykern.detect.calibration import outside_central
 from gerrykern.detect.strata import RULES
 from gerrykern.detect.threshold import SeatThreshold
 from gerrykern.detect.twoparty import two_party_measures
-from gerrykern.results.table import Coded, Results
+from gerrykern.results.table import Results, coded
 from gerrykern.studies import paper
 from gerrykern.studies.base import Finding, Inputs
 from gerrykern.support.errors import InputError
@@ -26,18 +26,18 @@ def thresholds(inputs: Inputs) -> list[Finding]:
 
 
 def _characteristics(results: Results) -> list[Any]:
-    coded = Coded(results)
-    share = coded.votes / np.bincount(coded.district, coded.votes)[coded.district]
-    districts = np.bincount(coded.district_election)
+    arrays = coded(results)
+    share = arrays.votes / np.bincount(arrays.district, arrays.votes)[arrays.district]
+    districts = np.bincount(arrays.district_election)
     n, effective, serious = (
-        np.bincount(coded.district_election, each) / districts
+        np.bincount(arrays.district_election, each) / districts
         for each in (
-            np.bincount(coded.district),
-            1 / np.bincount(coded.district, share**2),
-            np.bincount(coded.district, share >= 0.05),
+            np.bincount(arrays.district),
+            1 / np.bincount(arrays.district, share**2),
+            np.bincount(arrays.district, share >= 0.05),
         )
     )
-    figures = [len(districts), len(coded.party_election), np.median(districts)]
+    figures = [len(districts), len(arrays.party_election), np.median(districts)]
     figures += [districts.min(), districts.max(), n.mean(), n.max()]
     return figures + [f(each) for each in (effective, serious) for f in (np.mean, np.min, np.max)]
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gerrykern.results import dropped as reasons
 from gerrykern.results import vocabulary as words
 from gerrykern.results.labels import group_ids
 from gerrykern.results.options import flag
@@ -27,7 +28,14 @@ def drop_non_candidates(rows: Rows, reading: Reading) -> Rows:
     reading.notes.append(
         f"Dropped {count(int(dropped.sum()), 'row')} of no candidate: {commonest(labels, 6)}."
     )
-    return rows[~dropped]
+    emptied = rows.race_total(~dropped) == 0
+    # Unnamed or written-in candidates make a seat. Totals and spoilt ballots alone do not.
+    people = rows.candidate.means(words.UNNAMED) & ~rows.party.means(words.NOT_A_CANDIDATE)
+    seats = emptied & (rows.race_total(people) > 0)
+    kept = rows[~dropped | seats]
+    return reading.drop_races(
+        kept, seats[~dropped | seats], "with no named candidate", reasons.NO_CANDIDATE
+    )
 
 
 def check_counts(rows: Rows, reading: Reading) -> Rows:
@@ -40,7 +48,8 @@ def check_counts(rows: Rows, reading: Reading) -> Rows:
         raise reading.refuse(
             rows, bad, f"has negative votes, {rows.votes[bad][0]:g}. Correct them to a count."
         )
-    rows = reading.drop_races(rows, (unknown | negative) & ~counted, "unopposed or with no count")
+    uncounted = (unknown | negative) & ~counted
+    rows = reading.drop_races(rows, uncounted, "unopposed or with no count", reasons.UNCOUNTED)
     unknown = np.isnan(rows.votes)
     coded = any(code.startswith("-") for code in reading.layout.missing)
     if unknown.any() and not (coded or reading.options.drop_incomplete):
@@ -50,7 +59,8 @@ def check_counts(rows: Rows, reading: Reading) -> Rows:
             "has a candidate whose votes are missing (blank or NaN). Fill them in, or drop such "
             f"districts with {flag('drop_incomplete')}.",
         )
-    return reading.drop_races(rows, unknown, "where a candidate's votes are missing")
+    wording = "where a candidate's votes are missing"
+    return reading.drop_races(rows, unknown, wording, reasons.VOTES_MISSING)
 
 
 def refuse_shares(rows: Rows, reading: Reading) -> None:
@@ -102,4 +112,4 @@ def drop_summaries(rows: Rows, reading: Reading) -> Rows:
     halves = 2 * rows.votes == np.bincount(party, rows.votes)[party]
     suspect &= rows.race_total(~halves) == 0
     suspect &= rows.race_total(np.bincount(party)[party] > 3) > 0  # fewer could add up by chance
-    return reading.drop_races(rows, suspect, "holding the sum of all the others")
+    return reading.drop_races(rows, suspect, "holding the sum of all the others", None)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gerrykern.results import dropped
 from gerrykern.results import vocabulary as words
 from gerrykern.results.labels import group_max
 from gerrykern.results.rows import Reading, Rows, commonest
@@ -13,7 +14,7 @@ def drop_unopposed(rows: Rows, reading: Reading) -> Rows:
     lone = ~rows.with_several(rows.votes > 0)
     if (rows.votes == 1).any():
         lone |= (rows.by_race(rows.votes > 1) == 0)[rows.race]
-    rows = reading.drop_races(rows, lone, "unopposed")
+    rows = reading.drop_races(rows, lone, "unopposed", dropped.UNOPPOSED)
     reading.note_races(rows, rows.votes == 0, "Kept candidates with 0 votes as having stood, in {}")
     return rows
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from gerrykern.results import dropped
 from gerrykern.results.labels import Labels, group_ids, repeated, varies
 from gerrykern.results.options import flag
 from gerrykern.results.rows import Reading, Rows
@@ -36,7 +37,9 @@ def resolve_repeats(rows: Rows, reading: Reading) -> Rows:
             rows = _summed(rows, same)
     if layout.fusion and layout.candidate:
         rows = _fuse(rows, reading)
-    rows = reading.drop_races(rows, rows.with_several(rows.winner), "with more than one winner")
+    if (several := rows.with_several(rows.winner)).any():
+        why = ("with more than one winner", dropped.SEVERAL_WINNERS)
+        rows = reading.drop_races(rows, several, *why, rows.race_total(rows.winner))
     if doubles and asked != "separate" and not layout.name:
         _check_doubles(rows, reading)
     return rows

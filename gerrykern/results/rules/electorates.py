@@ -1,0 +1,94 @@
+"""Each district's electorate: the number of people entitled to vote there."""
+
+import numpy as np
+
+from gerrykern.results import vocabulary as words
+from gerrykern.results.labels import first_rows, group_ids, group_max, varies
+from gerrykern.results.numbers import read_counts
+from gerrykern.results.options import flag
+from gerrykern.results.rows import Reading, Rows
+from gerrykern.results.spelling import header_key
+from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.errors import InputError
+
+_UNKNOWN = "so the seats of parties that stood there are not split into apportionment and turnout"
+
+
+def read_electorates(read: Rows, kept: Rows, reading: Reading) -> Floats | None:
+    """The electorate of each `kept` candidate's district, or NaN. `read` is before any rule.
+
+    A fault stops the reading if the caller named the column. In a column that was only found,
+    it costs the electorate of that district and a note.
+    """
+    if not reading.layout.electorate:
+        return None
+    title, asked = reading.layout.electorate[0], bool(reading.options.roles.get("electorate"))
+    cast = np.bincount(kept.race, kept.votes, read.race.max() + 1)
+    rows = read[cast[read.race] > 0]
+    cells = reading.sheet.column(title)[rows.source]
+    try:
+        values, garbled = read_counts(
+            cells, reading.options.decimal, lambda i: reading.sheet.place(rows.source[i])
+        )
+    except InputError as error:
+        if asked:
+            raise
+        reading.notes.append(f"Did not use the electorates in {title!r}. {error}")
+        return None
+
+    def faulty(which: Bools, cause: str) -> Bools:
+        if asked and which.any():
+            raise reading.refuse(
+                rows,
+                which,
+                f"has {cause} in column {title!r} ({cells.at(which.argmax())[:40]!r}). Correct "
+                f"it, leave it blank, or name another column with {flag('electorate')}.",
+            )
+        return rows.race_total(which) > 0
+
+    bad = faulty(garbled | (values < 0), "an electorate that is not a count")
+    values = np.where(values > 0, values, -np.inf)  # a 0 stands for "not known"
+    found, known = group_max(rows.race, values)[rows.race], values > 0
+    differs = known & (values != found)
+    too_few = (found > 0) & (found < cast[rows.race])
+    parts = _parts(rows, reading)
+    divided = rows.race_total(varies(rows.race, parts)) > 0
+    if ((differs | too_few) & divided).any():  # then the column counts each part's own voters
+        own, home = group_max(parts, values), rows.race[first_rows(parts)]
+        idle = np.bincount(parts, np.nan_to_num(rows.votes)) == 0
+        found = np.bincount(home, np.where(idle, own.clip(0), own)).astype(float)[rows.race]
+        differs = known & (values != own[parts])
+        too_few = (found > 0) & (found < cast[rows.race])
+        reading.note_races(rows, divided, "Summed the electorates of precincts or parts in {}")
+    else:
+        message = "Took the electorate that its parts repeat for the whole district's in {}"
+        reading.note_races(rows, divided & known, message)
+    bad |= faulty(differs, "two different electorates")
+    bad |= faulty(too_few & known, "an electorate smaller than its votes")
+
+    unknown = ~(found > 0) & ~bad
+    reading.note_races(rows, unknown, f"Found no electorate for {{}}, {_UNKNOWN}")
+    why = "is no count, differs between rows or is under the votes cast"
+    reading.note_races(rows, bad, f"Did not use the electorate of {{}}, which {why}, {_UNKNOWN}")
+    by_race = np.full(len(cast), np.nan)
+    by_race[rows.race] = np.where(unknown | bad, np.nan, found)
+    return by_race[kept.race]
+
+
+def _parts(rows: Rows, reading: Reading) -> Ints:
+    """Number the precincts or counties that districts are given in. An undivided one is a part."""
+    layout = reading.layout
+    # Postal and other kinds of ballot are cast by one electorate.
+    kinds = [t for t in layout.precincts if words.KIND_OF_BALLOT.fullmatch(header_key(t))]
+    places = [title for title in (*layout.precincts, *layout.regions) if title not in kinds]
+    parts = group_ids(rows.race, *(reading.sheet.column(t).codes[rows.source] for t in places))
+    if reading.options.repeats != "sum" or layout.precincts:
+        return parts
+    # No column names the parts. A wide row is one, and so is each candidate's n-th long row.
+    if layout.parties:
+        return group_ids(rows.source)
+    ticket = group_ids(parts, rows.party.codes, rows.candidate.codes)
+    order = np.argsort(ticket, kind="stable")
+    turn = np.empty(len(rows), np.int64)
+    turn[order] = np.arange(len(rows)) - ticket[order].searchsorted(ticket[order])
+    return group_ids(parts, turn)
