@@ -11,9 +11,11 @@ from gerrykern.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from gerrykern import datasets, plans, report
-    from gerrykern.detect.detector import BiasDetector, audit
+    from gerrykern.detect.auditing import audit
+    from gerrykern.detect.detector import BiasDetector
+    from gerrykern.detect.index.threshold import SeatThreshold
+    from gerrykern.detect.margin.estimator import MarginTest
     from gerrykern.detect.outcome import Audit
-    from gerrykern.detect.threshold import SeatThreshold
     from gerrykern.detect.twoparty import two_party_measures
     from gerrykern.results.read import read_results
     from gerrykern.results.table import Results
@@ -27,6 +29,7 @@ __all__ = [
     "BiasDetector",
     "ConditionalCDF",
     "InputError",
+    "MarginTest",
     "Results",
     "SeatThreshold",
     "audit",
@@ -46,9 +49,10 @@ __getattr__, __dir__ = lazy_names(
         "Audit": "detect.outcome",
         "BiasDetector": "detect.detector",
         "ConditionalCDF": "smoothing.estimator",
+        "MarginTest": "detect.margin.estimator",
         "Results": "results.table",
-        "SeatThreshold": "detect.threshold",
-        "audit": "detect.detector",
+        "SeatThreshold": "detect.index.threshold",
+        "audit": "detect.auditing",
         "cv_score": "smoothing.criteria",
         "datasets": "datasets",
         "knn_radius": "smoothing.radii",

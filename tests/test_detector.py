@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
-from gerrykern.detect.strata import make_bands
+from gerrykern.detect.index.strata import make_bands
 
 
 @pytest.mark.parametrize("strata", ["banded", "at_least"])

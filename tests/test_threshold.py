@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gerrykern as gk
-from gerrykern.detect.competition import competition, threshold_bounds
+from gerrykern.detect.index.competition import competition, threshold_bounds
 
 PAPER = [0.0137, 0.0152, 0.0137, 0.0136, 0.0068, 0.0073, 0.0067, 0.0142, 0.0186]  # n = 4 to 12
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import gerrykern as gk
-from gerrykern.cli import audit, console, datasets, inspect, plans, replicate, sweep
+from gerrykern.cli import audit, console, corpus, datasets, inspect, plans, replicate, sweep
 from gerrykern.cli.options import with_groups
 from gerrykern.support import progress
 from gerrykern.support.interrupts import interrupt_behind
@@ -37,6 +37,7 @@ app = _group(
     inspect.inspect,
     audit.fit,
     datasets.datasets,
+    corpus.corpus,
     sweep.sweep,
     replicate.replicate,
 )

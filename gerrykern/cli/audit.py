@@ -1,5 +1,6 @@
 """The commands that learn from elections: ``audit``, ``fit`` and ``demo``."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 from typer import Option
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 Folder: TypeAlias = Annotated[
     str | None,
-    Option("--out", "-o", metavar="DIR", help="Write elections.csv, parties.csv and report.html."),
+    Option("--out", "-o", metavar="DIR", help="Write report.html, and the tables as CSV."),
 ]
 
 
@@ -26,29 +27,44 @@ def audit(
     reading: Reading,
     reference: Annotated[
         list[str] | None,
-        Option(metavar="FILE|NAME", help="Elections to learn from. By default, those audited."),
+        Option(
+            metavar="FILE|NAME",
+            help="Like elections for the paper's index. By default, those audited.",
+        ),
     ] = None,
     model: Annotated[
-        str | None, Option(metavar="FILE", help="A reference saved by `gerrykern fit`.")
+        str | None, Option(metavar="FILE", help="A reference for the index, from `gerrykern fit`.")
+    ] = None,
+    margin_test: Annotated[
+        str | None,
+        Option(
+            metavar="FILE",
+            help="A reference for the verdict, from `gerrykern fit --margin-test`. "
+            "By default, the built-in one.",
+        ),
     ] = None,
     out: Folder = None,
     form: Form = Format.table,
     top: Top = 15,
 ) -> None:
-    """Rank elections by how unusually votes became seats."""
+    """Say whether votes became seats unusually, in one election or many, and why."""
+    from gerrykern.cli import verdicts
+
     if model and (reference or detecting.strata):
         raise gk.InputError("A --model has its own reference and strata. Leave those flags out.")
     _check_folder(out, [*files, *(reference or [])])
+    test = None if margin_test is None else gk.MarginTest.load(margin_test)
     results = reading.read(files)
     if model:
-        outcome = gk.BiasDetector.load(model).set_params(**detecting.given()).audit(results)
+        detector = gk.BiasDetector.load(model).set_params(**detecting.given())
+        outcome = detector.audit(results, margin_test=test)
     elif reference:
         detector = gk.BiasDetector(**detecting.given()).fit(reading.read_reference(reference))
-        outcome = detector.audit(results)
+        outcome = detector.audit(results, margin_test=test)
     else:
-        outcome = gk.audit(results, **detecting.given())
+        outcome = gk.audit(results, margin_test=test, **detecting.given())
     _write(outcome, out)
-    _show(outcome, form, top)
+    verdicts.show(outcome, form, top)
 
 
 def fit(
@@ -56,10 +72,27 @@ def fit(
     out: Annotated[str, Option("--out", "-o", metavar="FILE", help="The model to write.")],
     detecting: Detecting,
     reading: Reading,
+    margin_test: Annotated[
+        bool,
+        Option("--margin-test", help="Fit the verdict's test instead, for `audit --margin-test`."),
+    ] = False,
     form: Form = Format.table,
 ) -> None:
-    """Learn from a reference once, and save it for `audit --model`."""
+    """Fit the paper's index to a reference once, and save it for `audit --model`."""
     check_target(out, inputs=files)
+    if margin_test:
+        if detecting.strata or detecting.alpha is not None:
+            raise gk.InputError(
+                "A margin test has no strata, and takes its --alpha from each audit. "
+                "Leave those flags out."
+            )
+        test = gk.MarginTest(Path(out).name, n_jobs=detecting.jobs).fit(reading.read(files))
+        test.save(out)
+        size = count(len(test.elections_), "election")
+        console.note(f"Wrote {out}, a margin test of {size} (version {test.version_}).")
+        if form is not Format.table:
+            console.show_frame(test.elections_, form)
+        return
     detector = gk.BiasDetector(**detecting.given()).fit(reading.read(files))
     detector.save(out)
     console.note(
@@ -77,18 +110,21 @@ def demo(
     top: Top = 15,
 ) -> None:
     """Audit simulated elections, a few of them packed and cracked. Works offline."""
+    from gerrykern.cli import verdicts
+
     _check_folder(out, [])
     results, truth = gk.datasets.simulate(elections, random_state=seed)
     console.note(*results.notes)
     outcome = gk.audit(results, **detecting.given())
     _write(outcome, out)
-    planted = outcome.elections["election"].isin(truth.loc[truth["gerrymandered"], "election"])
-    _show(outcome, form, top, {"Planted": ["yes" if p else "no" for p in planted[:top]]})
-    n, flagged = int(planted.sum()), outcome.elections["flagged"]
+    planted = truth.set_index("election")["gerrymandered"]
+    verdicts.show(outcome, form, top, {"Planted": planted.map({True: "yes", False: "no"})})
+    found = outcome.elections.set_index("election")
+    unusual, flagged = found["verdict"] == "unusual", found["flagged"]
     console.note(
-        f"The simulator packed and cracked {count(n, 'election')}: {planted[:n].sum()} of them "
-        f"rank in the first {n}, and {(planted & flagged).sum()} are among the "
-        f"{flagged.sum()} flagged."
+        f"The simulator planted a gerrymander in {count(int(planted.sum()), 'election')}: "
+        f"{(planted & unusual).sum()} of them are among the {unusual.sum()} unusual, and "
+        f"{(planted & flagged).sum()} among the {flagged.sum()} that the index flags."
     )
 
 
@@ -105,36 +141,3 @@ def _write(outcome: "Audit", out: str | None) -> None:
         from gerrykern.report.page import write_folder
 
         console.note(f"Wrote {', '.join(map(str, write_folder(outcome, out)))}.")
-
-
-def _show(
-    outcome: "Audit", form: Format, top: int, more: dict[str, list[str]] | None = None
-) -> None:
-    from gerrykern.detect import wording
-
-    if form is not Format.table:
-        console.show_frame(outcome.elections, form)
-        return
-    first = outcome.elections.head(top)
-    doubted, gap = first["warning"] != "", first["efficiency_gap"]
-    if gap.notna().any():
-        more = {"Eff. gap": gap.map("{:+.2f}".format).mask(gap.isna(), "").tolist()} | (more or {})
-    console.say(wording.headline(outcome))
-    console.say()
-    console.show_table(
-        {
-            "Election": first["election"] + doubted.map({True: " *", False: ""}),
-            "Index": [f"{value:.3f}" for value in first["index"]],
-            "Rank p": [f"{value:.3f}" for value in first["rank_p_value"]],
-            "Flagged": ["yes" if flag else "no" for flag in first["flagged"]],
-            "Who gained": wording.gains(outcome, first),
-            **(more or {}),
-        },
-        left=["Election", "Who gained"],
-    )
-    console.say()
-    for name, warning in first.loc[doubted, ["election", "warning"]].itertuples(index=False):
-        console.say(f"* {name}: {warning}.")
-    if len(first) < len(outcome.elections):
-        console.say(f"These are the {len(first)} most unusual. --format csv gives them all.")
-    console.say("A low index means unusual. It shows bias, not intent, and is not a p-value.")

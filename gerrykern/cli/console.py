@@ -29,20 +29,29 @@ def note(*lines: str) -> None:
 
 
 def say(text: str = "") -> None:
-    """Print a paragraph of the result."""
-    _console().print(printable(text))
+    """Print a paragraph of the result. In a file or a pipe it stays one line, to be quoted."""
+    if sys.stdout.isatty():
+        _console().print(printable(text))
+    else:
+        print(printable(text))
 
 
-def show_table(columns: Mapping[str, Iterable[object]], left: Sequence[str] = ()) -> None:
-    """Print columns of cells. Those named in `left` hold text, and the others numbers."""
+def show_table(
+    columns: Mapping[str, Iterable[object]], left: Sequence[str] = (), two_lines: bool = False
+) -> None:
+    """Print columns of cells. Those named in `left` hold text, and the others numbers.
+
+    `two_lines` breaks headings at their first space, which leaves more room for the text.
+    """
     from rich import box
     from rich.table import Table
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for name in columns:
         text = name in left
+        heading = printable(name).replace(" ", "\n", two_lines)
         table.add_column(
-            printable(name), justify="left" if text else "right", overflow="fold", no_wrap=not text
+            heading, justify="left" if text else "right", overflow="fold", no_wrap=not text
         )
     for row in zip(*columns.values(), strict=True):
         table.add_row(*map(printable, row))

@@ -47,7 +47,10 @@ class Detecting:
         Strata | None,
         Option(help="Compare parties of about as many districts (default), or at least as many."),
     ] = None
-    alpha: Annotated[float | None, Option(help="Flag an index under this. [default: 0.05]")] = None
+    alpha: Annotated[
+        float | None,
+        Option(help="The limit for an unusual p-value and a flagged index. [default: 0.05]"),
+    ] = None
     jobs: Jobs = None
 
     def given(self) -> dict[str, Any]:

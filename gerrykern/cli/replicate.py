@@ -13,6 +13,7 @@ from gerrykern.support.errors import check_choice
 
 # Each study is the function of its name in one module of `studies`.
 _STUDIES = {
+    "margins": "margins",
     "diversity": "simulations",
     "thresholds": "empirical",
     "datasets": "empirical",
@@ -41,7 +42,7 @@ def replicate(
     jobs: Jobs = None,
     form: Form = Format.table,
 ) -> None:
-    """Compute the paper's results again, and print them beside its figures."""
+    """Run the studies that show how well the tests work, beside the paper's figures."""
     import pandas as pd
 
     from gerrykern.studies.base import Inputs, NoDataError

@@ -51,7 +51,7 @@ def sweep(
     """Score a grid of bandwidths for seat share given vote share and threshold."""
     import numpy as np
 
-    from gerrykern.detect.reference import describe
+    from gerrykern.detect.index.reference import describe
     from gerrykern.report import canvas
 
     kind = plot and canvas.image_format(plot)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
 
 from gerrykern.support.errors import InputError, check_choice
 
@@ -31,7 +32,7 @@ class Dataset:
     def url(self) -> str:
         """Where the file is. GERRYKERN_MIRROR names another host with the same paths."""
         host = os.environ.get("GERRYKERN_MIRROR", "https://raw.githubusercontent.com")
-        return f"{host.rstrip('/')}/{self.repository}/{self.commit}/{self.path}"
+        return f"{host.rstrip('/')}/{self.repository}/{self.commit}/{quote(self.path)}"
 
 
 _UK = {
@@ -121,9 +122,13 @@ def fetch(name: str) -> Path:
     >>> fetch("uk-ge2024").name
     'uk-ge2024.csv'
     """
+    return download(name, DATASETS[check_choice("The data set", name, DATASETS)], _place(name))
+
+
+def download(name: str, dataset: Dataset, place: Path) -> Path:
+    """Make sure that `place` holds the published file. `name` is for messages."""
     import pooch
 
-    dataset, place = DATASETS[check_choice("The data set", name, DATASETS)], _place(name)
     if place.is_file() and pooch.file_hash(str(place)) == dataset.sha256:
         return place
     by_hand = f"Download {dataset.url} by hand, and save it as {place}"

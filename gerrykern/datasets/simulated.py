@@ -1,4 +1,4 @@
-"""Simulated multiparty elections, some of them packed and cracked."""
+"""Simulated multiparty elections, some of them gerrymandered."""
 
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ import pandas as pd
 from gerrykern.results.labels import Labels
 from gerrykern.results.table import Results
 from gerrykern.support.arrays import Bools, Floats, Ints, Seed, generator
-from gerrykern.support.errors import InputError, check_count, check_number
+from gerrykern.support.errors import InputError, check_choice, check_count, check_number
 
 # A district's ballot has ten places: five parties, two local lists, three independents.
 _LISTS = ["Alder", "Birch", "Cedar", "Elm", "Hazel", "Riverside List", "Uplands List"]
@@ -32,6 +32,7 @@ def simulate(
     *,
     gerrymandered: float = 0.04,
     strength: float | tuple[float, float] = (0.5, 1.0),
+    kind: str = "packed",
     random_state: Seed = None,
 ) -> Simulation:
     """Simulate partly contested elections of 2 to 10 candidates in a district.
@@ -45,9 +46,13 @@ def simulate(
     n_elections : int
     n_districts : int, or a range (fewest, most) to draw from
     gerrymandered : float
-        The share of elections that are packed and cracked.
+        The share of elections that are gerrymandered.
     strength : float, or a range to draw from
-        The share that the drawer takes of the extra seats that packing and cracking could give.
+        From 0 to 1. When packing, the share that the drawer takes of the extra seats on offer.
+        When evening out, the share of each district's difference from the whole that is removed.
+    kind : {"packed", "even"}
+        Either leader packs its rival's voters into a few districts and wins the rest narrowly,
+        or the one with more votes spreads its majority evenly over all of them.
     random_state : int, Generator, RandomState or None
 
     Returns
@@ -66,6 +71,7 @@ def simulate(
     fewest, most = (check_count("n_districts", end) for end in _ends("n_districts", n_districts))
     weakest, strongest = (check_number("strength", e, 0, 1) for e in _ends("strength", strength))
     n_drawn = round(n * check_number("gerrymandered", gerrymandered, 0, 1))
+    check_choice("kind", kind, ("packed", "even"))
     rng = generator(random_state)
 
     sizes = rng.integers(fewest, most + 1, n)
@@ -77,8 +83,11 @@ def simulate(
     favoured, power, gained = np.full(n, "", object), np.zeros(n), np.zeros(n, np.int64)
     for i in rng.choice(n, n_drawn, replace=False):
         drawer, power[i] = int(rng.integers(2)), rng.uniform(weakest, strongest)
+        own = votes[starts[i] : starts[i + 1]]
+        if kind == "even":
+            drawer = int(own[:, :2].sum(axis=0).argmax())
         favoured[i] = _LISTS[drawer]
-        gained[i] = _pack_and_crack(votes[starts[i] : starts[i + 1]], drawer, power[i])
+        gained[i] = (_even_out if kind == "even" else _pack_and_crack)(own, drawer, power[i])
 
     names = np.array([f"Simulated {i + 1:0{len(str(n))}}" for i in range(n)], object)
     truth = pd.DataFrame(
@@ -147,6 +156,19 @@ def _pack_and_crack(votes: Floats, drawer: int, strength: float) -> int:
         own[tipped] = safe[tipped]
         rival[:] = pair - own
     return len(tipped)
+
+
+def _even_out(votes: Floats, drawer: int, strength: float) -> int:
+    """Move each district's split between the two leaders towards the whole election's, in place.
+
+    Return the seats gained, which are negative if the drawer was luckier before.
+    """
+    own, rival, others = votes[:, drawer], votes[:, 1 - drawer], votes[:, 2:].max(axis=1)
+    pair, before = own + rival, (own > np.maximum(rival, others)).sum()
+    wanted = own + strength * (pair * own.sum() / pair.sum() - own)
+    own[:] = np.diff(np.rint(wanted.cumsum()), prepend=0)
+    rival[:] = pair - own
+    return int((own > np.maximum(rival, others)).sum() - before)
 
 
 def _results(election: Labels, number: Ints, votes: Floats) -> Results:

@@ -26,9 +26,11 @@ def share_below(parties: pd.DataFrame, levels: Floats) -> Floats:
     return np.clip((levels - fewer) / np.maximum(same, 1e-12), 0, 1).mean(axis=0)
 
 
+def share_outside(parties: pd.DataFrame) -> float:
+    """The share of parties outside the central 90% of their predictions. Ideally 0.1."""
+    return 1 - np.ptp(share_below(parties, np.array([0.05, 0.95]))).item()
+
+
 def outside_central(parties: pd.DataFrame) -> dict[str, float]:
-    """For each group, the share outside the central 90% of its predictions. Ideally 0.1."""
-    ends = np.array([0.05, 0.95])
-    return {
-        name: 1 - np.ptp(share_below(some, ends)).item() for name, some in groups(parties).items()
-    }
+    """`share_outside` for each of the `groups`."""
+    return {name: share_outside(some) for name, some in groups(parties).items()}

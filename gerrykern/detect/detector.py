@@ -1,7 +1,7 @@
 """Learn how votes usually become seats, and score elections against that."""
 
 import copy
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -9,31 +9,33 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from gerrykern.detect import saved, verdict
+from gerrykern.detect import assembly
+from gerrykern.detect.index import saved, scoring
+from gerrykern.detect.index.model import Compared, IndexModel
+from gerrykern.detect.index.reference import Parties, Reference, describe
+from gerrykern.detect.index.strata import RULES, Band, make_bands
+from gerrykern.detect.index.threshold import SeatThreshold
+from gerrykern.detect.margin.estimator import MarginTest, table_of
+from gerrykern.detect.margin.table import Table
 from gerrykern.detect.outcome import Audit
-from gerrykern.detect.reference import Parties, Reference, describe
-from gerrykern.detect.strata import RULES, Band, make_bands
-from gerrykern.detect.threshold import SeatThreshold
-from gerrykern.detect.twoparty import beside_index, two_party_measures
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import Results, coded
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.criteria import CRITERIA
 from gerrykern.smoothing.fast import METHODS
 from gerrykern.smoothing.sample import Setting
-from gerrykern.smoothing.smoother import Comparison, best_setting
-from gerrykern.support.arrays import Floats, Ints, Seed
+from gerrykern.smoothing.smoother import best_setting
+from gerrykern.support.arrays import Seed
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number
 from gerrykern.support.files import PathLike
 from gerrykern.support.text import count
 from gerrykern.support.threads import thread_count
 
-_LEAST_ELECTIONS = 3
-
 
 class BiasDetector(BaseEstimator):
-    """Say how unusually elections turned votes into seats, against a reference of others.
+    """Score elections by the paper's index, against a reference of like elections.
 
+    Its audits also carry the margin test's verdict, which does not depend on that reference.
     It finds bias, not intent: geography can tilt an election as a drawn map does.
 
     Parameters
@@ -42,7 +44,8 @@ class BiasDetector(BaseEstimator):
         Compare a party with those that stood in about as many districts, or, as in the paper,
         with all that stood in at least as many.
     alpha : float
-        An election is flagged where its index is under this.
+        An election is flagged where its index is under this, and is called unusual where the
+        margin test's p-value is at most this.
     cutoff : int
         Under "at_least", parties from this many districts up share one model.
     n_neighbors, scale, criterion, min_radius, method, n_jobs
@@ -75,7 +78,7 @@ class BiasDetector(BaseEstimator):
     def __init__(
         self,
         strata: str = "banded",
-        alpha: float = 0.05,
+        alpha: float = assembly.ALPHA,
         *,
         cutoff: int = 15,
         n_neighbors: ArrayLike = "auto",
@@ -102,21 +105,18 @@ class BiasDetector(BaseEstimator):
         self._fit(read_results(reference))
         return self
 
-    def audit(self, results: Readable) -> Audit:
-        """Score elections. One that the reference has under the same name is left out of it."""
-        check_is_fitted(self)
-        self._check_options()
+    def audit(self, results: Readable, *, margin_test: MarginTest | None = None) -> Audit:
+        """Score elections. One that the reference has under the same name is left out of it.
+
+        The verdict comes from the margin test's built-in reference, or from `margin_test`.
+        """
+        model, table = model_of(self), table_of(margin_test)
         results = read_results(results)
-        own = self.reference_index_.index.get_indexer(coded(results).election_names)
-        parties = describe(results, self.threshold_, own)
-        found = self._reference.compare(parties, self.method, thread_count(self.n_jobs))
-        return self._outcome(results, own, parties, found)
+        return assembly.with_index(results, table, model, model.compare(results), copy.copy(self))
 
     def save(self, path: PathLike) -> None:
         """Write the fitted detector to a file that later releases open too. It holds no pickle."""
-        check_is_fitted(self)
-        model = (self.get_params(), self.threshold_, self._reference, self.reference_index_)
-        saved.save(path, saved.Model(*model, self.reference_notes_))
+        saved.save(path, model_of(self))
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -124,74 +124,40 @@ class BiasDetector(BaseEstimator):
         model = saved.load(path)
         try:
             detector = cls(**model.options)
-            detector._check_options()
+            check_options(detector)
         except (TypeError, InputError) as error:
             raise saved.damaged(path, error) from None
-        detector.threshold_, detector.reference_notes_ = model.threshold, model.notes
-        detector._adopt(model.reference, model.reference_index)
+        detector._adopt(model)
         return detector
 
-    def _check_options(self) -> None:
-        check_choice("strata", self.strata, RULES)
-        check_number("alpha", self.alpha, 0, 1, strict=True)
-        check_count("cutoff", self.cutoff)
-        check_choice("criterion", self.criterion, CRITERIA)
-        check_number("min_radius", self.min_radius)
-        check_choice("method", self.method, METHODS)
-        thread_count(self.n_jobs)
-
-    def _fit(self, results: Results) -> tuple[Ints, Parties, Comparison]:
+    def _fit(self, results: Results) -> Compared:
         """Fit, and return the reference's own scores, which its ranking needs anyway."""
-        self._check_options()
+        check_options(self)
         names = coded(results).election_names
-        if len(names) < _LEAST_ELECTIONS:
+        if len(names) < assembly.LEAST_FOR_INDEX:
             raise InputError(
-                f"A reference of {count(len(names), 'election')} is too small to "
-                "learn from, since an election never helps to judge itself. Bring a reference of "
-                f"many similar elections (at least {_LEAST_ELECTIONS}, ideally hundreds), such as "
-                "other years or regions: --reference FILE, or "
-                "BiasDetector().fit(reference).audit(results)."
+                f"A reference of {count(len(names), 'election')} is too small for the index to "
+                "learn from, since an election never helps to judge itself. Give --reference "
+                f"many similar elections (at least {assembly.LEAST_FOR_INDEX}, ideally hundreds), "
+                "such as other years or regions. The verdict alone needs no reference: run "
+                "`gerrykern audit FILE`, or gerrykern.audit(results)."
             )
-        self.threshold_ = SeatThreshold(self.random_state).fit(results)
-        self.reference_notes_ = list(results.notes)
+        threshold = SeatThreshold(self.random_state).fit(results)
         own = np.arange(len(names))
-        parties = describe(results, self.threshold_, own)
+        parties = describe(results, threshold, own)
         ordered = parties.ordered()
         bands = make_bands(self.strata, self.cutoff, parties.contested, parties.election)
         reference = Reference(ordered, bands, self._tune(ordered, bands), self.min_radius)
         found = reference.compare(parties, self.method, thread_count(self.n_jobs))
-        index = verdict.election_index(parties.election, parties.weight, verdict.p_values(found))
-        self._adopt(reference, pd.Series(index, pd.Index(names, name="election"), name="index"))
-        return own, parties, found
+        values = scoring.election_index(parties.election, parties.weight, scoring.p_values(found))
+        index = pd.Series(values, pd.Index(names, name="election"), name="index")
+        self._adopt(IndexModel(self.get_params(), threshold, reference, index, list(results.notes)))
+        return Compared(own, parties, found)
 
-    def _adopt(self, reference: Reference, index: pd.Series) -> None:
-        self._reference, self.reference_index_ = reference, index
-        scales = np.array([setting.scale for setting in reference.settings])
-        self.strata_ = pd.DataFrame(
-            {
-                "fewest_districts": reference.spans[:, 0],
-                "most_districts": reference.spans[:, 1],
-                "parties": [smoother.sample.n for smoother in reference.smoothers],
-                "n_neighbors": [max(setting.n_neighbors) for setting in reference.settings],
-                "scale_vote_share": scales[:, 0],
-                "scale_threshold": scales[:, 1],
-            }
-        )
-
-    def _reference_parties(self) -> pd.DataFrame:
-        """The reference's parties with their own scores, for plots."""
-        return self._reference.own_scores(self.method, thread_count(self.n_jobs))
-
-    def _seat_share_cdf(self, rows: pd.DataFrame, seat_share: Floats) -> Floats:
-        """For rows of an audit's parties, the predicted chance of at most `seat_share`."""
-        parties = Parties(
-            self.reference_index_.index.get_indexer(rows["election"]),
-            rows["contested"].to_numpy(),
-            rows[["vote_share", "threshold"]].to_numpy(),
-            seat_share,
-            rows["weight"].to_numpy(),
-        )
-        return self._reference.cdf(parties, self.method, thread_count(self.n_jobs))
+    def _adopt(self, model: IndexModel) -> None:
+        self._reference, self.strata_ = model.reference, model.strata()
+        self.threshold_, self.reference_index_ = model.threshold, model.reference_index
+        self.reference_notes_ = model.notes
 
     def _tune(self, parties: Parties, bands: list[Band]) -> list[Setting]:
         members = [parties.take(band.holds(parties.contested)) for band in bands]
@@ -209,55 +175,27 @@ class BiasDetector(BaseEstimator):
             settings.append(best_setting(sample, *options, k=k, scale=scale, title=title))
         return settings
 
-    def _outcome(self, results: Results, own: Ints, parties: Parties, found: Comparison) -> Audit:
-        arrays = coded(results)
-        p_value = verdict.p_values(found)
-        table = results.parties().assign(
-            threshold=parties.features[:, 1],
-            expected_seats=found.mean * parties.contested,
-            prob_fewer=found.below,
-            prob_same=found.same,
-            prob_more=found.above,
-            p_value=p_value,
-            effective_n=found.effective_n,
-        )
-        election, threads = arrays.party_election, thread_count(self.n_jobs)
-        index = verdict.election_index(election, parties.weight, p_value)
-        doubts = verdict.warnings(self._reference, parties, table, election, self.alpha, threads)
-        for i, twin in self._reference.twins(parties, election).items():
-            name = self.reference_index_.index[twin]
-            doubts[i].append(f"the reference has these results as {name}, so they judge themselves")
-        elections = pd.DataFrame(
-            {
-                "election": arrays.election_names.tolist(),
-                "districts": np.bincount(arrays.district_election),
-                "index": index,
-                "rank_p_value": verdict.rank_p_values(index, own, self.reference_index_.to_numpy()),
-                "flagged": index < self.alpha,
-                "favoured": table["party"].array.take(verdict.most_favoured(election, table)),
-                "warning": ["; ".join(doubts.get(i, ())) for i in range(len(index))],
-            }
-        ).sort_values("index", kind="stable", ignore_index=True)
-        elections = beside_index(elections, two_party_measures(results))
-        return Audit(elections, table, results, copy.copy(self))
+
+def check_options(detector: BiasDetector) -> BiasDetector:
+    """Return `detector` if its options are sound."""
+    check_choice("strata", detector.strata, RULES)
+    check_number("alpha", detector.alpha, 0, 1, strict=True)
+    check_count("cutoff", detector.cutoff)
+    check_choice("criterion", detector.criterion, CRITERIA)
+    check_number("min_radius", detector.min_radius)
+    check_choice("method", detector.method, METHODS)
+    thread_count(detector.n_jobs)
+    return detector
 
 
-def audit(results: Readable, **options: Any) -> Audit:
-    """Rank a set of elections by bias, each judged by all the others.
+def model_of(detector: BiasDetector) -> IndexModel:
+    """What a fitted detector has learnt, under the options that it has now."""
+    check_is_fitted(detector)
+    learnt = (detector.threshold_, detector._reference, detector.reference_index_)
+    return IndexModel(check_options(detector).get_params(), *learnt, detector.reference_notes_)
 
-    Parameters
-    ----------
-    results : Results, or anything that :func:`read_results` takes
-    **options
-        Those of :class:`BiasDetector`.
 
-    Examples
-    --------
-    >>> import gerrykern as gk
-    >>> results, truth = gk.datasets.simulate(200, random_state=0)
-    >>> first = gk.audit(results).elections.election[0]
-    >>> bool(truth.set_index("election").gerrymandered[first])
-    True
-    """
-    detector, results = BiasDetector(**options), read_results(results)
-    return detector._outcome(results, *detector._fit(results))
+def audit_among_themselves(detector: BiasDetector, results: Results, table: Table) -> Audit:
+    """Fit `detector` to `results` and audit them, comparing each party only once."""
+    compared = detector._fit(results)
+    return assembly.with_index(results, table, model_of(detector), compared, detector)

@@ -1,14 +1,47 @@
 """What an audit returns."""
 
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
+from gerrykern.detect.margin import sentences
+from gerrykern.detect.margin.estimator import BUILT_IN
+from gerrykern.detect.margin.table import Table
+from gerrykern.detect.margin.verdicts import UNUSUAL, Verdicts
 from gerrykern.results.table import Results
+from gerrykern.support.errors import InputError, listing
 from gerrykern.support.files import PathLike, write_files
+from gerrykern.support.text import count
 
-if TYPE_CHECKING:
-    from gerrykern.detect.detector import BiasDetector
+if TYPE_CHECKING:  # the index needs scikit-learn, and an audit of one election does not
+    from gerrykern.detect.index.model import IndexModel
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """What an audit's tables rest on, which is all that its page and its wording need beside."""
+
+    alpha: float
+    reference: Table
+    verdicts: Verdicts
+    #: None where there were too few elections for the index.
+    index: "IndexModel | None"
+
+    def ranking(self) -> list[int]:
+        """The rows of ``verdicts.elections``, the most unusual first."""
+        elections = self.verdicts.elections
+        return np.lexsort((-elections["score"].round(9), elections["p_value"])).tolist()
+
+    @property
+    def compared_with(self) -> str:
+        """What to call the reference's elections. A user's own may be simulated."""
+        return "real elections" if self.reference.name == BUILT_IN else "reference elections"
+
+    def sentences(self, rows: list[int]) -> list[str]:
+        """The verdicts on some rows of ``verdicts.elections``."""
+        return sentences.sentences(self.verdicts, rows, self.compared_with)
 
 
 class Audit:
@@ -17,17 +50,33 @@ class Audit:
     Attributes
     ----------
     elections : DataFrame
-        One row for each election, the lowest ``index`` first: ``election``, ``districts``,
-        ``index``, ``rank_p_value``, ``flagged``, the party most ``favoured``, and a ``warning``
-        that is empty unless the reference cannot support a verdict. Where two parties hold 90%
-        of the vote, :func:`two_party_measures` follow, for the party ``measured_for``.
+        One row for each election, the lowest ``index`` first, or without an index the lowest
+        ``p_value``. After ``election`` and ``districts`` come three groups of columns.
+
+        The paper's index: ``index``, ``rank_p_value``, ``flagged``, the party most ``favoured``,
+        and a ``warning`` that is empty unless the index's reference cannot support it.
+
+        Where two parties hold 90% of the vote, the party ``measured_for`` and its
+        :func:`two_party_measures`.
+
+        The margin test: its ``verdict`` ("unusual", "ordinary" or "cannot tell"), ``p_value``
+        and any ``caveat``; the party that ``gained``; the seats ``dropped`` in reading, and
+        ``dropped_why``; and the name and version of its ``reference``.
+    margins : DataFrame
+        One row for each party that the margin test scores: ``election``, ``party``,
+        ``contested``, ``seats``, ``weight``, ``lead`` and ``spread``; the 5%, 50% and 95% points
+        ``usual_low``, ``usual_seats`` and ``usual_high``; ``prob_fewer``, ``prob_same``,
+        ``prob_more``, ``p_value`` and ``effective_n``; the four parts of its seats,
+        ``seats_proportional``, ``seats_bonus``, ``seats_size`` and ``seats_distribution``; given
+        electorates, the two parts of ``seats_size``, ``seats_apportionment`` and
+        ``seats_turnout``; and the ``reference``.
     parties : DataFrame
-        :meth:`Results.parties`, with ``threshold``, ``expected_seats``, ``prob_fewer``,
-        ``prob_same``, ``prob_more``, ``p_value`` and ``effective_n``.
+        :meth:`Results.parties`, with the index's ``threshold``, ``expected_seats``,
+        ``prob_fewer``, ``prob_same``, ``prob_more``, ``p_value`` and ``effective_n``.
     results : Results
         What was audited, with the reader's notes.
-    detector : BiasDetector
-        What it was audited with.
+    detector : BiasDetector or None
+        What gave the index. None where there were too few elections for one.
 
     Examples
     --------
@@ -42,18 +91,33 @@ class Audit:
         elections: pd.DataFrame,
         parties: pd.DataFrame,
         results: Results,
-        detector: "BiasDetector",
+        detector: Any,
+        basis: Basis,
     ) -> None:
         self.elections = elections
+        self.margins = basis.verdicts.margins.copy()
         self.parties = parties
         self.results = results
         self.detector = detector
+        self.basis = basis
 
     def __repr__(self) -> str:
-        return (
-            f"<Audit: {len(self.elections):,} elections, {len(self.parties):,} parties, "
-            f"{self.elections['flagged'].sum():,} flagged>"
+        elections = self.elections
+        sizes = (
+            f"{count(len(elections), 'election')}, {count(len(self.parties), 'party', 'parties')}"
         )
+        flagged = f", {elections['flagged'].sum():,} flagged" if self.basis.index else ""
+        return f"<Audit: {sizes}, {(elections['verdict'] == UNUSUAL).sum():,} unusual{flagged}>"
+
+    def sentence(self, election: str | None = None) -> str:
+        """The verdict on an election, by default the most unusual, in words that can be quoted."""
+        names = self.basis.verdicts.elections["election"].tolist()
+        if election is not None and str(election) not in names:
+            raise InputError(
+                f"The audit has no election {election!r}. Choose from {listing(names)}."
+            )
+        row = self.basis.ranking()[0] if election is None else names.index(str(election))
+        return self.basis.sentences([row])[0]
 
     def to_html(self, path: PathLike) -> None:
         """Write the report: one page that needs no other file and no network."""

@@ -1,39 +1,137 @@
-"""An audit in plain words. They say "unusual" or "biased": intent is never a finding."""
+"""An audit in plain words, for the terminal and the page. Intent is never a finding."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import pandas as pd
 
+from gerrykern.detect.assembly import NO_INDEX
+from gerrykern.detect.margin import sentences
+from gerrykern.detect.margin.verdicts import CANNOT_TELL, ORDINARY, UNUSUAL
+from gerrykern.detect.outcome import Audit
 from gerrykern.support.text import count
 
-if TYPE_CHECKING:
-    from gerrykern.detect.outcome import Audit
+#: The heading and the meaning of each part of a party's seats.
+PARTS = {
+    "seats_proportional": ("Proportional", "its share of the vote where it stood, in seats"),
+    "seats_bonus": ("Winner's bonus", "what first past the post gives or costs any such party"),
+    "seats_size": ("District size", "the gain from doing better where fewer votes are cast"),
+    "seats_distribution": ("Distribution", "the gain from narrow wins and heavy losses"),
+}
+SIZE_PARTS = {
+    "seats_apportionment": ("Apportionment", "the part of district size due to small electorates"),
+    "seats_turnout": ("Turnout", "the part of district size due to low turnout"),
+}
+USUAL = "Usual: the seats that 9 in 10 parties with such votes win."
+LACKS_INDEX = f"The paper's index is left empty: {NO_INDEX}."
 
 
-def is_own_reference(audit: "Audit") -> bool:
-    """Whether the audited elections are those of the reference."""
-    return set(audit.elections["election"]) == set(audit.detector.reference_index_.index)
+def ranked(audit: Audit, most: int | None = None) -> pd.DataFrame:
+    """The first rows of ``audit.elections`` by p-value, with each one's ``sentence`` and ``gain``.
+
+    ``twin`` is its name in the margin test's reference, if it is there.
+    """
+    basis = audit.basis
+    rows = basis.ranking()[:most]
+    verdicts = basis.verdicts.elections.iloc[rows]
+    known = [*basis.reference.elections["election"].tolist(), ""]
+    words = verdicts[["election"]].assign(
+        sentence=basis.sentences(rows),
+        gain=sentences.gains(basis.verdicts, rows),
+        twin=[known[i] for i in verdicts["twin"]],
+    )
+    return words.merge(audit.elections, on="election")
 
 
-def headline(audit: "Audit") -> str:
-    """What was scored against what, and how much stood out."""
-    elections, reference = audit.elections, audit.detector.reference_index_.index
-    own = is_own_reference(audit)
-    against = "each other" if own else f"a reference of {count(len(reference), 'election')}"
-    flagged, doubted = int(elections["flagged"].sum()), int((elections["warning"] != "").sum())
-    are = {0: "None is", 1: "1 is"}.get(flagged, f"{flagged:,} are")
+def _are(n: int) -> str:
+    return {0: "none is", 1: "1 is"}.get(n, f"{n:,} are")
+
+
+def tally(audit: Audit) -> str:
+    """How many of several elections have each verdict, and how many chance would make unusual."""
+    verdicts, alpha = audit.elections["verdict"], audit.basis.alpha
+    unusual, ordinary, unsure = (
+        int((verdicts == v).sum()) for v in (UNUSUAL, ORDINARY, CANNOT_TELL)
+    )
     return (
-        f"Scored {count(len(elections), 'election')} "
-        f"({count(len(audit.parties), 'party', 'parties')}) against {against}. "
-        f"{are} flagged as unusual (index under {audit.detector.alpha:g})."
-        + (f" For {doubted:,}, the reference may not support a verdict." if doubted else "")
+        f"Of {count(len(verdicts), 'election')}, {_are(unusual)} unusual and {_are(ordinary)} "
+        f"ordinary{f', and for {unsure:,} the test cannot tell' if unsure else ''}. "
+        f"Unusual means p of {alpha:g} or less, which about {100 * alpha:g}% of "
+        f"{audit.basis.compared_with} reach."
     )
 
 
-def gains(audit: "Audit", elections: pd.DataFrame) -> list[str]:
-    """For some rows of ``audit.elections``, the favoured party's seats against those expected."""
-    keys = elections[["election", "favoured"]].rename(columns={"favoured": "party"})
+def reference_line(audit: Audit) -> str:
+    """What the verdicts rest on."""
+    basis = audit.basis
+    known, twins = basis.reference.elections["election"], basis.verdicts.elections["twin"]
+    text = f"Reference for the verdict: {basis.reference.label} ({count(len(known), 'election')})."
+    if not (n := int((twins >= 0).sum())):
+        return text
+    if len(twins) == 1:
+        return f"{text} Its {known[twins[0]]} has these figures, and so was left out."
+    return f"{text} It holds {n:,} of these, and none was used to judge itself."
+
+
+def left_out(dropped: int, why: str) -> str:
+    """The seats of one election that were not used, if any."""
+    were = "was" if dropped == 1 else "were"
+    return f"{count(dropped, 'seat')} {were} left out ({why})." if dropped else ""
+
+
+def is_own_reference(audit: Audit) -> bool:
+    """Whether the audited elections are those of the index's reference."""
+    model = audit.basis.index
+    return model is not None and set(audit.elections["election"]) == set(
+        model.reference_index.index
+    )
+
+
+def index_headline(audit: Audit) -> str:
+    """What the index scored against what, and how much stood out."""
+    if (model := audit.basis.index) is None:
+        return LACKS_INDEX
+    elections, size = audit.elections, count(len(model.reference_index), "election")
+    against = "each other" if is_own_reference(audit) else f"a reference of {size}"
+    flagged, doubted = int(elections["flagged"].sum()), int((elections["warning"] != "").sum())
+    start, limit = "The paper's index, a second test,", f"under {audit.basis.alpha:g}"
+    if len(elections) == 1:
+        row = next(elections.itertuples())
+        return (
+            f"{start} is {elections['index'].item():.3f} against {against}. That is "
+            f"{'' if flagged else 'not '}flagged as unusual, which needs an index {limit}: "
+            f"{index_gains(audit, elections['election'])[0]}."
+            + (f" Take care: {row.warning}." if doubted else "")
+        )
+    return (
+        f"{start} compared {count(len(elections), 'election')} with {against}, and "
+        f"{_are(flagged)} flagged (index {limit})."
+        + (f" For {doubted:,}, its reference may be too thin to judge by." if doubted else "")
+    )
+
+
+def index_gains(audit: Audit, names: Sequence[str]) -> list[str]:
+    """For some elections, the seats of the index's favoured party against those that it expects."""
+    favoured = audit.elections.set_index("election").loc[list(names), "favoured"]
     return [
         f"{row.party} won {count(round(row.seats, 2), 'seat')}, {row.expected_seats:,.1f} expected"
-        for row in keys.merge(audit.parties, how="left").itertuples()
+        for row in favoured.rename("party")
+        .reset_index()
+        .merge(audit.parties, how="left")
+        .itertuples()
     ]
+
+
+def party_cells(margins: pd.DataFrame) -> dict[str, list[str]]:
+    """Rows of ``audit.margins`` as columns of text, under their headings."""
+    rows = list(margins.itertuples())
+    cells = {
+        "Party": [row.party for row in rows],
+        "Vote": [f"{row.seats_proportional / row.contested:.1%}" for row in rows],
+        "Seats": [f"{round(row.seats, 2):,g} of {row.contested:,}" for row in rows],
+        "Usual": list(map(sentences.usual_range, rows)),
+    }
+    for column, (heading, _) in (PARTS | SIZE_PARTS).items():
+        form = "z,.1f" if column == "seats_proportional" else "+z,.1f"
+        if column in PARTS or margins[column].notna().any():
+            cells[heading] = ["" if pd.isna(n) else format(n, form) for n in margins[column]]
+    return cells

@@ -27,6 +27,10 @@ from gerrykern.support.arrays import Bools, Floats, Ints
 
 #: Sources handled at a time. A tile stays in the first-level cache while queries pass over it.
 TILE = 448
+#: Weights that are added up at a time, which vectorises, where a running sum is wanted.
+_RUN = 64
+#: Keeps rounding from stepping past a source that meets a share exactly.
+_SLACK = 1.0 - 1e-12
 
 
 @helper
@@ -58,6 +62,24 @@ def _lowest(costs: Floats, n: int) -> float:
     for s in range(unsigned(n)):
         least = min(least, np.float64(costs[s]).view(np.int64))
     return np.int64(least).view(np.float64)
+
+
+@helper
+def _sum(weights: Floats, start: int, stop: int) -> float:
+    total = 0.0
+    for s in range(unsigned(start), unsigned(stop)):
+        total += weights[s]
+    return total
+
+
+@helper
+def _reach(weights: Floats, start: int, missing: float) -> int:
+    """The first place at which the weights from `start` on add up to `missing`, or the last."""
+    j = start
+    while j < len(weights) - 1 and missing > weights[j]:
+        missing -= weights[j]
+        j += 1
+    return j
 
 
 @helper
@@ -114,12 +136,47 @@ def locate_share(sources: Floats, queries: Floats, shares: Floats, out: Ints) ->
         for s in range(unsigned(n)):
             weights[s] = weight(weights[s] - shift)
             total += weights[s]
-        # The slack keeps rounding from stepping past a source that meets the share exactly.
-        missing, j = shares[i] * total * (1.0 - 1e-12), 0
-        while j < n - 1 and missing > weights[j]:
-            missing -= weights[j]
-            j += 1
-        out[i] = j
+        out[i] = _reach(weights, signed(0), shares[i] * total * _SLACK)
+
+
+@kernel
+def summarise_weights(
+    sources: Floats,
+    queries: Floats,
+    counts: Ints,
+    shares: Floats,
+    below: Floats,
+    found: Ints,
+    effective_n: Floats,
+) -> None:
+    """Weigh the sources once for each query i, and read several things from the running sum.
+
+    ``below[i, c]`` is the share of the first ``counts[i, c]`` sources, and ``found[i, q]`` the
+    first source at which the running share reaches ``shares[q]``.
+    """
+    n = sources.shape[1]
+    runs = n // _RUN + 1
+    weights, before = np.empty(n), np.empty(runs + 1)
+    for i in range(len(queries)):
+        _costs(sources, signed(0), n, queries, i, weights)
+        shift, squares = _lowest(weights, n), 0.0
+        for s in range(unsigned(n)):
+            weights[s] = weight(weights[s] - shift)
+            squares += weights[s] * weights[s]
+        before[0] = 0.0
+        for run in range(runs):
+            before[run + 1] = before[run] + _sum(weights, run * _RUN, min((run + 1) * _RUN, n))
+        total = before[runs]
+        effective_n[i] = total * total / squares
+        for c in range(counts.shape[1]):
+            run = counts[i, c] // _RUN
+            part = before[run] + _sum(weights, run * _RUN, counts[i, c])
+            below[i, c] = 1.0 if counts[i, c] == n else min(part / total, 1.0)
+        for q in range(len(shares)):
+            wanted, run = shares[q] * total * _SLACK, 0
+            while before[run + 1] < wanted and (run + 1) * _RUN < n:
+                run += 1
+            found[i, q] = _reach(weights, run * _RUN, wanted - before[run])
 
 
 @kernel

@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from gerrykern.detect import calibration
-from gerrykern.detect.competition import competition
-from gerrykern.detect.detector import BiasDetector
+from gerrykern.detect.assembly import NO_INDEX
+from gerrykern.detect.detector import BiasDetector, model_of
+from gerrykern.detect.index.competition import competition
+from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.detect.outcome import Audit
-from gerrykern.detect.threshold import SeatThreshold
 from gerrykern.report.canvas import COLOURS, axes, plain
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import coded
@@ -26,10 +27,13 @@ _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
 
 def _reference_parties(source: Fitted) -> pd.DataFrame:
-    detector = source.detector if isinstance(source, Audit) else source
-    if not hasattr(detector, "reference_index_"):
+    if isinstance(source, BiasDetector) and hasattr(source, "reference_index_"):
+        return model_of(source).reference_parties()
+    if not isinstance(source, Audit):
         raise InputError("This plot needs an Audit or a fitted BiasDetector. Call audit or fit.")
-    return detector._reference_parties()
+    if source.basis.index is None:
+        raise InputError(f"This plot is of the paper's index, which this audit lacks: {NO_INDEX}.")
+    return source.basis.index.reference_parties()
 
 
 def _in_many_districts(parties: pd.DataFrame, min_districts: int) -> tuple[pd.DataFrame, str]:
@@ -61,7 +65,8 @@ def plot_thresholds(
     """
     n = check_count("n_candidates", n_candidates, least=2)
     if isinstance(results, Audit):
-        results, model = results.results, model or results.detector.threshold_
+        index = results.basis.index
+        results, model = results.results, model or (index.threshold if index else None)
     results = read_results(results)
     model, arrays = model or SeatThreshold().fit(results), coded(results)
     races = competition(arrays.district, arrays.votes)

@@ -12,6 +12,7 @@ import jinja2
 import numpy as np
 
 from gerrykern.detect import calibration, wording
+from gerrykern.detect.margin import sentences
 from gerrykern.detect.outcome import Audit
 from gerrykern.report.payload import payload
 from gerrykern.results.table import coded
@@ -20,7 +21,7 @@ from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.text import to_csv
 from gerrykern.support.version import __version__
 
-OUTPUTS = ("elections.csv", "parties.csv", "report.html")
+OUTPUTS = ("elections.csv", "parties.csv", "margins.csv", "report.html")
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("gerrykern.report"),
     autoescape=True,
@@ -32,15 +33,15 @@ _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan
 
 
 def write_folder(audit: Audit, folder: PathLike) -> list[Path]:
-    """Write the two tables and the page, all or none."""
+    """Write the three tables and the page, all or none."""
     paths = [Path(folder) / name for name in OUTPUTS]
-    contents = (to_csv(audit.elections), to_csv(audit.parties), page(audit))
+    contents = (*map(to_csv, (audit.elections, audit.parties, audit.margins)), page(audit))
     write_files(dict(zip(paths, contents, strict=True)))
     return paths
 
 
 def notebook_display(audit: Audit) -> str:
-    """The headline and the ten most unusual elections."""
+    """The verdict on one election with its parts, or the ten most unusual of several."""
     return _TEMPLATES.get_template("notebook.html").render(_summary(audit, 10))
 
 
@@ -48,18 +49,17 @@ def page(audit: Audit) -> str:
     """The whole report."""
     assets = resources.files("gerrykern.report") / "templates"
     script, style = ((assets / name).read_text("utf-8") for name in ("report.js", "report.css"))
-    detector = audit.detector
+    split = audit.margins["seats_turnout"].notna().any()
     libraries = ("numpy", "numba", "scipy", "scikit-learn", "pandas")
     return _TEMPLATES.get_template("report.html").render(
         _summary(audit, 3),
         elections=payload(audit),
-        figures=_figures(audit),
-        outside=calibration.outside_central(detector._reference_parties()),
+        index=_index(audit),
+        parts=(wording.PARTS | (wording.SIZE_PARTS if split else {})).values(),
+        usual=wording.USUAL,
+        credits=audit.basis.reference.credits,
         notes=audit.results.notes,
         layouts=audit.results.layouts,
-        reference_notes=[] if wording.is_own_reference(audit) else detector.reference_notes_,
-        settings=detector.get_params(),
-        strata=detector.strata_.to_dict("records"),
         versions={"gerrykern": __version__, "Python": platform.python_version()}
         | {name: metadata.version(name) for name in libraries},
         script=script,
@@ -69,13 +69,33 @@ def page(audit: Audit) -> str:
 
 
 def _summary(audit: Audit, n: int) -> dict[str, Any]:
-    first = audit.elections.head(n)
+    first, single = wording.ranked(audit, n), len(audit.elections) == 1
     return {
-        "headline": wording.headline(audit),
-        "first": first.assign(gain=wording.gains(audit, first)).to_dict("records"),
-        "own": wording.is_own_reference(audit),
-        "alpha": audit.detector.alpha,
-        "doubted": int((audit.elections["warning"] != "").sum()),
+        "single": single,
+        "first": first.assign(p=first["p_value"].map(sentences.p_text)).to_dict("records"),
+        "cells": wording.party_cells(audit.margins) if single and len(audit.margins) else {},
+        "tally": wording.tally(audit),
+        "reference": wording.reference_line(audit),
+        "index_headline": wording.index_headline(audit),
+        "has_index": audit.basis.index is not None,
+        "not_intent": sentences.NOT_INTENT,
+        "not_cleared": sentences.NOT_CLEARED,
+        "alpha": audit.basis.alpha,
+    }
+
+
+def _index(audit: Audit) -> dict[str, Any] | None:
+    """What the page says of the paper's index and its reference, if there is one."""
+    if (model := audit.basis.index) is None:
+        return None
+    own = wording.is_own_reference(audit)
+    return {
+        "own": own,
+        "figures": _figures(audit),
+        "outside": calibration.outside_central(model.reference_parties()),
+        "notes": [] if own else model.notes,
+        "settings": model.options,
+        "strata": model.strata().to_dict("records"),
     }
 
 

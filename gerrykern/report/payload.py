@@ -1,6 +1,7 @@
 """The data that the report's page draws its table and its elections from."""
 
-from typing import Any
+from collections import defaultdict
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -8,40 +9,56 @@ import pandas as pd
 from gerrykern.detect import wording
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.twoparty import MEASURES
-from gerrykern.detect.verdict import MAIN_PARTY
+
+if TYPE_CHECKING:
+    from gerrykern.detect.index.model import IndexModel
 
 _MOST_BARS = 41
 _MOST_PARTIES = 8
 
 
 def payload(audit: Audit) -> list[dict[str, Any]]:
-    """For each election, lowest index first: its scores, and its main parties' predicted seats."""
-    by_election: dict[str, list[dict[str, Any]]] = {}
-    for election, party in _main_parties(audit):
-        by_election.setdefault(election, []).append(party)
-    table = audit.elections.assign(gain=wording.gains(audit, audit.elections))
+    """For each election, the most unusual first: its verdict, its seats' parts, and its index."""
+    table, parts, by_index = wording.ranked(audit), defaultdict(list), defaultdict(list)
+    cells = wording.party_cells(audit.margins)
+    for election, *row in zip(audit.margins["election"], *cells.values(), strict=True):
+        parts[election].append(row)
+    gains = [""] * len(table)
+    if (model := audit.basis.index) is not None:
+        gains = wording.index_gains(audit, table["election"])
+        for election, party in _main_parties(audit, model):
+            by_index[election].append(party)
     return [
         {
             "name": row["election"],
             "districts": row["districts"],
+            "verdict": row["verdict"],
+            "p": _short(row["p_value"]),
+            "sentence": row["sentence"],
+            "caveat": row["caveat"],
+            "leftOut": wording.left_out(row["dropped"], row["dropped_why"]),
+            "gain": row["gain"],
+            "parts": parts[row["election"]],
             "index": _short(row["index"]),
             "rank": _short(row["rank_p_value"]),
             "flagged": row["flagged"],
-            "gain": row["gain"],
-            "warning": row["warning"],
+            "indexGain": gain,
+            "warning": row["warning"] if model else "",
             "side": row["measured_for"],
             "measures": [None if pd.isna(row[m]) else round(row[m], 3) for m in MEASURES],
-            "parties": by_election[row["election"]],
+            "parties": by_index[row["election"]],
         }
-        for row in table.to_dict("records")
+        for row, gain in zip(table.to_dict("records"), gains, strict=True)
     ]
 
 
-def _short(value: float) -> float:
-    return float(f"{value:.4g}")
+def _short(value: float) -> float | None:
+    return None if pd.isna(value) else float(f"{value:.4g}")
 
 
-def _main_parties(audit: Audit) -> list[tuple[str, dict[str, Any]]]:
+def _main_parties(audit: Audit, model: "IndexModel") -> list[tuple[str, dict[str, Any]]]:
+    from gerrykern.detect.index.scoring import MAIN_PARTY
+
     parties = audit.parties
     favoured = parties["election"].map(audit.elections.set_index("election")["favoured"])
     place = parties.groupby("election").cumcount()
@@ -54,7 +71,7 @@ def _main_parties(audit: Audit) -> list[tuple[str, dict[str, Any]]]:
     bars = contested // steps + 1
     owner, starts = np.arange(len(main)).repeat(bars), bars.cumsum() - bars
     edges = ((np.arange(len(owner)) - starts[owner] + 1) * steps[owner] - 0.5) / contested[owner]
-    reached = audit.detector._seat_share_cdf(main.iloc[owner], edges)
+    reached = model.seat_share_cdf(main.iloc[owner], edges)
     return [
         (
             row.election,

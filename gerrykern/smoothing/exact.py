@@ -3,7 +3,7 @@
 import numpy as np
 
 from gerrykern.kernels import layout
-from gerrykern.kernels.pairs import add_pairs, any_within, locate_share
+from gerrykern.kernels.pairs import add_pairs, any_within, locate_share, summarise_weights
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.threads import blocks, run
 
@@ -35,6 +35,23 @@ def exact_locate(sources: Floats, queries: Floats, shares: Floats, threads: int)
     tasks = _tasks(len(queries), n)
     run(lambda b: locate_share(sources, queries[b], shares[b], out[b]), tasks, threads)
     return out
+
+
+def exact_summary(
+    sources: Floats, queries: Floats, counts: Ints, shares: Floats, threads: int
+) -> tuple[Floats, Ints, Floats]:
+    """Each query's share of weight in its first `counts` sources, its `exact_locate` of each of
+    `shares`, and its effective number of sources."""
+    m, counts = len(queries), np.ascontiguousarray(counts, np.int64)
+    below, found, size = np.empty(counts.shape), np.empty((m, len(shares)), np.int64), np.empty(m)
+    run(
+        lambda b: summarise_weights(
+            sources, queries[b], counts[b], shares, below[b], found[b], size[b]
+        ),
+        _tasks(m, sources.shape[1]),
+        threads,
+    )
+    return below, found, size
 
 
 def has_neighbor(sources: Floats, queries: Floats, bandwidths: float, threads: int) -> Bools:

@@ -7,7 +7,7 @@ import numpy as np
 
 from gerrykern.kernels import layout
 from gerrykern.smoothing.criteria import all_scores
-from gerrykern.smoothing.exact import exact_locate, exact_sums, has_neighbor
+from gerrykern.smoothing.exact import exact_locate, exact_summary, exact_sums, has_neighbor
 from gerrykern.smoothing.fast import fast_sums, uses_tree
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.search import choose_setting
@@ -26,6 +26,20 @@ class Comparison(NamedTuple):
     same: Floats
     above: Floats
     effective_n: Floats
+
+
+class Summary(NamedTuple):
+    """Some points of the distribution predicted for each of m queries."""
+
+    cdf: Floats  # (m, cuts)
+    quantiles: Floats  # (m, levels)
+    effective_n: Floats
+
+
+def mid_p(below: Floats, same: Floats, above: Floats, effective_n: Floats) -> Floats:
+    """The smaller tail, with half of the ties, shrunk towards 1/2 by one imaginary row."""
+    tail = np.minimum(below, above) + same / 2
+    return np.minimum((effective_n * tail + 0.5) / (effective_n + 1), 0.5)
 
 
 def best_setting(
@@ -126,6 +140,19 @@ class Smoother:
         else:
             found = exact_locate(self.sources, queries, q, threads)
         return self.sample.levels[self.sources[layout.RANK, found].astype(np.int64)]
+
+    def summarise(
+        self, X: Floats, cuts: Floats, levels: Floats, threads: int, groups: Ints | None = None
+    ) -> Summary:
+        """At each ``X[i]``, the `cdf` of every ``cuts[i]`` and the `quantile` of every level.
+
+        It weighs each pair once, and exactly, so a query's answer owes nothing to the others.
+        """
+        responses = self.sample.levels[self.sources[layout.RANK].astype(np.int64)]
+        counts = responses.searchsorted(cuts, "right")
+        queries = self._queries(X, groups, threads)
+        cdf, found, effective_n = exact_summary(self.sources, queries, counts, levels, threads)
+        return Summary(cdf, responses[found], effective_n)
 
     def is_near(
         self, X: Floats, bandwidths: float, threads: int, groups: Ints | None = None

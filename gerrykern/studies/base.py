@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.detector import audit
+from gerrykern.detect.auditing import audit
 from gerrykern.detect.outcome import Audit
 from gerrykern.results.read import read_results
 from gerrykern.results.table import Results
@@ -39,7 +39,9 @@ class Inputs:
         for pattern in patterns:
             if self.folder and (found := sorted(self.folder.rglob(pattern))):
                 return found[0]
-        raise NoDataError(f"needs {patterns[0]} in the folder that --data names")
+        raise NoDataError(
+            f"needs {patterns[0]} in the folder that --data names (see docs/validation.md)"
+        )
 
     def results(self, name: str) -> Results:
         """One of the sets us-house, national and subnational."""

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.detect.calibration import outside_central
-from gerrykern.detect.strata import RULES
-from gerrykern.detect.threshold import SeatThreshold
+from gerrykern.detect.index.strata import RULES
+from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.detect.twoparty import two_party_measures
 from gerrykern.results.table import Results, coded
 from gerrykern.studies import paper

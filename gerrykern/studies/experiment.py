@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.datasets.simulated import simulate
+from gerrykern.detect.auditing import audit
 from gerrykern.detect.detector import BiasDetector
+from gerrykern.detect.margin.verdicts import UNUSUAL
 from gerrykern.plans.city import simulate_city, simulate_votes
 from gerrykern.plans.comparison import compare_plan
 from gerrykern.plans.drawing import gerrymander
@@ -28,7 +30,7 @@ _COUNCIL_SIZES, _PLANS_PER_CITY = range(15, 51, 5), 300  # 2,400 elections, as t
 
 
 def plans(inputs: Inputs) -> list[Finding]:
-    """Precision and recall of the index, under three references, and of the ensemble test."""
+    """Precision and recall of the margin test, the index under three references, and ensembles."""
     graph = read_precincts(inputs.path("krakow2024-tied.json"), "wyborcy", PARTIES)
     general = simulate(2400, (15, 45), gerrymandered=0, random_state=inputs.seed).results
     municipal = _municipal_elections(np.random.default_rng([inputs.seed, 1]), inputs.n_jobs)
@@ -52,16 +54,21 @@ def plans(inputs: Inputs) -> list[Finding]:
     audits = {
         name: d.audit(results).elections.sort_values("election") for name, d in detectors.items()
     }
-    scores: dict[str, Floats] = {name: table["index"].to_numpy() for name, table in audits.items()}
+    verdicts = next(iter(audits.values()))  # the same under any detector
+    scores: dict[str, Floats] = {"margin test": verdicts["p_value"].to_numpy()}
+    scores |= {name: table["index"].to_numpy() for name, table in audits.items()}
+    doubts = {"margin test": verdicts["caveat"]} | {n: t["warning"] for n, t in audits.items()}
     scores["ensemble test"] = np.array(
         [compare_plan(graph, p, ensemble).p_value for p in everything]
     )
+    flagged = {name: score < _ALPHA for name, score in scores.items()}
+    flagged["margin test"] = (verdicts["verdict"] == UNUSUAL).to_numpy()
     rows = [
         {
             "test": name,
-            **precision_and_recall(score < _ALPHA, planted),
-            "false alarms": (score[~planted] < _ALPHA).mean(),
-            "warned": (audits[name]["warning"] != "").mean() if name in audits else np.nan,
+            **precision_and_recall(flagged[name], planted),
+            "false alarms": flagged[name][~planted].mean(),
+            "warned": (doubts[name] != "").mean() if name in doubts else np.nan,
             "fair plans": _span(score[~planted], ".3f"),
             "drawn plans": _span(score[planted], ".3f"),
         }
@@ -77,9 +84,11 @@ def plans(inputs: Inputs) -> list[Finding]:
     ]
     title = f"{_FAIR} fair and {planted.sum()} gerrymandered plans on Kraków, altered to a tie"
     alarms = np.mean([compare_plan(graph, p, ensemble).p_value < _ALPHA for p in fresh.plans])
+    called = (audit(to_results(graph, fresh.plans)).elections["verdict"] == UNUSUAL).mean()
     remark = (
         f"The ensemble test uses {_ENSEMBLE:,} other fair plans, and flags {alarms:.1%} of "
-        f"{_ENSEMBLE:,} more. {' '.join(spans)}"
+        f"{_ENSEMBLE:,} more. The margin test calls {called:.1%} of those unusual. "
+        + " ".join(spans)
     )
     return [Finding(title, pd.DataFrame(rows).round(3), remark)]
 

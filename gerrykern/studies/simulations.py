@@ -9,13 +9,19 @@ from scipy.stats import spearmanr
 from sklearn.metrics import roc_auc_score
 
 from gerrykern.datasets.simulated import simulate
-from gerrykern.detect.detector import audit
+from gerrykern.detect.auditing import audit
+from gerrykern.detect.margin.verdicts import CANNOT_TELL, UNUSUAL
 from gerrykern.detect.twoparty import two_party_measures
 from gerrykern.studies import paper
 from gerrykern.studies.base import Finding, Inputs, precision_and_recall
 from gerrykern.support.arrays import Floats
 
 _DRAWS = 2**16
+_FALSE_ALARMS = 0.01
+_KINDS = {
+    "packed": "Simulated elections in which one party's voters are packed and cracked",
+    "even": "Simulated elections in which a majority is spread evenly",
+}
 
 
 def _diversity_measures(n: int, shape: int, rng: np.random.Generator) -> dict[str, Floats]:
@@ -63,15 +69,23 @@ def _correlations(shape: int, standing: str, seed: int) -> Finding:
 
 
 def planted(inputs: Inputs) -> list[Finding]:
-    """How well the index and two classical measures find the simulator's gerrymanders."""
-    results, truth = simulate(4000, gerrymandered=0.05, strength=(0, 1), random_state=inputs.seed)
-    table = truth.merge(
-        audit(results, n_jobs=inputs.n_jobs).elections[["election", "index", "flagged"]]
+    """How well both tests and two classical measures find the simulator's gerrymanders."""
+    return [_planted(kind, title, inputs) for kind, title in _KINDS.items()]
+
+
+def _planted(kind: str, title: str, inputs: Inputs) -> Finding:
+    results, truth = simulate(
+        4000, gerrymandered=0.05, strength=(0, 1), kind=kind, random_state=inputs.seed
     )
-    table = table.merge(two_party_measures(results, min_share=0))
-    fair = ~table["gerrymandered"].to_numpy()
-    false_alarms = table["flagged"][fair].mean()
+    outcome = audit(results, n_jobs=inputs.n_jobs)
+    table = (
+        truth.merge(outcome.elections[["election", "index", "flagged", "verdict"]])
+        .merge(outcome.basis.verdicts.elections[["election", "score"]])
+        .merge(two_party_measures(results, min_share=0))
+    )
+    fair, unusual = ~table["gerrymandered"].to_numpy(), table["verdict"] == UNUSUAL
     scores = {
+        "margin test": table["score"],
         "index": -table["index"],
         "efficiency gap": table["efficiency_gap"].abs(),
         "mean-median": table["mean_median"].abs(),
@@ -79,26 +93,20 @@ def planted(inputs: Inputs) -> list[Finding]:
     rows = []
     for low, high in ((0, 0.25), (0.25, 0.5), (0.5, 0.75), (0.75, 1), (0, 1)):
         drawn = ~fair & table["strength"].between(low, high, inclusive="right").to_numpy()
+        both = fair | drawn
         for name, score in scores.items():
-            flagged = (
-                table["flagged"]
-                if name == "index"
-                else score > score[fair].quantile(1 - false_alarms)
-            )
-            both = fair | drawn
-            rows.append(
-                {
-                    "strength": f"{low}–{high}",
-                    "planted": int(drawn.sum()),
-                    "measure": name,
-                    **precision_and_recall(flagged.to_numpy()[both], drawn[both]),
-                    "ROC area": roc_auc_score(drawn[both], score[both]),
-                }
-            )
+            flagged = (score > score[fair].quantile(1 - _FALSE_ALARMS)).to_numpy()
+            row = {"kind": kind, "strength": f"{low}–{high}", "planted": int(drawn.sum())}
+            row |= {"measure": name, **precision_and_recall(flagged[both], drawn[both])}
+            row["ROC area"] = roc_auc_score(drawn[both], score[both])
+            if name == "margin test":
+                row["cannot tell"] = (table["verdict"][drawn] == CANNOT_TELL).mean()
+            rows.append(row)
     remark = (
-        f"Each row is against the {fair.sum():,} fair elections. At 0.05 the index flags "
-        f"{false_alarms:.1%} of those, and the other measures' limits are set to flag as many."
+        f"Each row is against the {fair.sum():,} fair elections, and every measure's limit is set "
+        f"to flag {_FALSE_ALARMS:.0%} of those. At their own limits of 0.05, the margin test calls "
+        f"{unusual[fair].mean():.1%} of the fair and {unusual[~fair].mean():.1%} of the planted "
+        f"unusual, and the index flags {table['flagged'][fair].mean():.1%} and "
+        f"{table['flagged'][~fair].mean():.1%}."
     )
-    return [
-        Finding("Planted gerrymanders in simulated elections", pd.DataFrame(rows).round(3), remark)
-    ]
+    return Finding(title, pd.DataFrame(rows).round(3), remark)

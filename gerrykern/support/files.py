@@ -26,6 +26,15 @@ def check_target(path: PathLike, *, folder: bool = False, inputs: Iterable[PathL
     return target
 
 
+def read_file(path: PathLike) -> bytes:
+    """The whole content of a saved file."""
+    try:
+        return Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be opened: {cause}. Check the path.") from None
+
+
 def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
     """Write every file in full beside its place, and only then move them all in."""
     drafts: dict[Path, Path] = {}

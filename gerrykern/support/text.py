@@ -29,6 +29,15 @@ def count(n: float, noun: str, plural: str = "") -> str:
     return f"{n:,.10g} {noun if n == 1 else plural or noun + 's'}"
 
 
+def percent(share: float) -> str:
+    """A share in whole percent, rounded down so that "under half" never reads as 50%.
+
+    >>> percent(0.499), percent(0.29)
+    ('49%', '29%')
+    """
+    return f"{int(100 * share + 1e-9)}%"
+
+
 def to_csv(frame: "pd.DataFrame") -> str:
     """A table as CSV, with an apostrophe before any text that a spreadsheet would run."""
 

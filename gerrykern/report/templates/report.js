@@ -3,8 +3,10 @@
 const byId = (id) => document.getElementById(id);
 const elections = JSON.parse(byId("data").textContent);
 const MEASURES = ["efficiency gap", "mean-median", "partisan bias", "declination"];
+const HEADINGS = ["Party", "Vote", "Seats", "Usual",
+  ...[...document.querySelectorAll("#parts b")].map((term) => term.textContent)];
 const FIRST_ROWS = 15;
-const view = { key: "index", sign: 1, rows: FIRST_ROWS, chosen: elections[0] };
+const view = { key: "p", sign: 1, rows: FIRST_ROWS, chosen: elections[0] };
 const collator = new Intl.Collator(undefined, { numeric: true });
 for (const election of elections) election.gap = election.measures[0];
 
@@ -31,8 +33,10 @@ function drawTable() {
   const wanted = byId("search").value.trim().toLowerCase();
   const rows = elections.filter((e) =>
     (e.flagged || !byId("only-flagged").checked) &&
-    (e.warning || !byId("only-warned").checked) &&
-    [e, ...e.parties].some(({ name }) => name.toLowerCase().includes(wanted))).sort(compare);
+    (e.verdict === "unusual" || !byId("only-unusual").checked) &&
+    (e.caveat || e.warning || !byId("only-warned").checked) &&
+    [e.name, ...e.parties.map((party) => party.name), ...e.parts.map((row) => row[0])]
+      .some((name) => name.toLowerCase().includes(wanted))).sort(compare);
   const body = document.createDocumentFragment();
   for (const election of rows.slice(0, view.rows)) body.append(tableRow(election));
   byId("ranking").tBodies[0].replaceChildren(body);
@@ -56,12 +60,15 @@ function tableRow(election) {
   });
   return html("tr", { class: election === view.chosen ? "chosen" : "" },
     html("td", {}, button,
-      election.flagged ? html("span", { class: "tag flagged" }, "flagged") : null,
-      election.warning ? html("span", { class: "tag", title: election.warning }, "warning") : null),
+      election.caveat ? html("span", { class: "tag", title: election.caveat }, "caveat") : null),
     html("td", { class: "number wide" }, election.districts.toLocaleString("en")),
-    html("td", { class: "number" }, small(election.index)),
-    html("td", { class: "number wide" }, small(election.rank)),
+    html("td", { class: election.verdict === "unusual" ? "unusual" : "" }, election.verdict),
+    html("td", { class: "number" }, election.p === null ? "" : election.p.toPrecision(2)),
     html("td", {}, election.gain),
+    html("td", { class: "number wide" },
+      election.flagged ? html("span", { class: "tag flagged" }, "flagged") : null,
+      election.warning ? html("span", { class: "tag", title: election.warning }, "warning") : null,
+      election.index === null ? "" : ` ${small(election.index)}`),
     html("td", { class: "number wide", title: `For ${election.side}` },
       election.gap === null ? "" : signed(election.gap)));
 }
@@ -72,13 +79,31 @@ function drawDetail() {
     `${name} ${e.measures[i] === null ? "undefined" : signed(e.measures[i])}`);
   byId("detail").replaceChildren(html("div", {},
     html("h2", {}, e.name),
-    html("p", {}, `${e.gain}. The index is ${small(e.index)}, which is `,
-      html("b", {}, e.flagged ? "flagged as unusual" : "not flagged"),
-      `. Of the reference's elections and this one, ${percent(e.rank)} have an index as low.`),
-    e.warning ? html("p", { class: "warning" }, html("b", {}, "Warning: "), `${e.warning}.`) : null,
-    html("div", { class: "parties" }, ...e.parties.map(partyCard)),
+    html("p", { class: e.caveat ? "lead warning" : "lead" }, e.sentence),
+    e.leftOut ? html("p", {}, e.leftOut) : null,
+    e.parts.length ? partsTable(e.parts) : null,
+    e.index === null ? null : indexSection(e),
     e.side ? html("p", { class: "soft" },
       `Two-party measures, positive where ${e.side} gains: ${measures.join(", ")}.`) : null));
+}
+
+function partsTable(rows) {
+  const line = (tag, cells) =>
+    html("tr", {}, ...cells.map((text, i) => html(tag, { class: i ? "number" : "" }, text)));
+  return html("div", { class: "scroll", tabindex: 0 }, html("table", { class: "parts" },
+    html("caption", {}, "Where the seats came from"),
+    html("thead", {}, line("th", HEADINGS)),
+    html("tbody", {}, ...rows.map((row) => line("td", row)))));
+}
+
+function indexSection(e) {
+  return html("div", {},
+    html("p", {}, `The paper's index, a second test, is ${small(e.index)}, which is `,
+      html("b", {}, e.flagged ? "flagged as unusual" : "not flagged"),
+      `: ${e.indexGain}. Of its reference's elections and this one, ${percent(e.rank)} have an ` +
+      "index as low (rank p)."),
+    e.warning ? html("p", { class: "warning" }, html("b", {}, "Warning: "), `${e.warning}.`) : null,
+    html("div", { class: "parties" }, ...e.parties.map(partyCard)));
 }
 
 function partyCard(p) {
@@ -126,7 +151,7 @@ for (const cell of byId("ranking").tHead.rows[0].cells) {
     drawTable();
   });
 }
-for (const id of ["search", "only-flagged", "only-warned"]) {
+for (const id of ["search", "only-unusual", "only-flagged", "only-warned"]) {
   byId(id).addEventListener("input", () => { view.rows = FIRST_ROWS; drawTable(); });
 }
 byId("more").addEventListener("click", () => { view.rows *= 4; drawTable(); });

@@ -8,7 +8,7 @@ from scipy.interpolate import BSpline
 from scipy.optimize import nnls
 from sklearn.svm import LinearSVC
 
-from gerrykern.detect.competition import Competition, competition, threshold_bounds
+from gerrykern.detect.index.competition import Competition, competition, threshold_bounds
 from gerrykern.support.arrays import Bools, Floats
 
 _DRAWN_DISTRICTS = 400  # enough for a curve alone, and few enough to yield to real races

@@ -4,20 +4,20 @@ import io
 import json
 import math
 import zipfile
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.reference import Parties, Reference
-from gerrykern.detect.strata import Band
-from gerrykern.detect.threshold import SeatThreshold
+from gerrykern.detect.index.model import IndexModel
+from gerrykern.detect.index.reference import Parties, Reference
+from gerrykern.detect.index.strata import Band
+from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.results.files.unpack import DAMAGE
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.sample import Setting
-from gerrykern.support.errors import InputError, check_count, check_number
-from gerrykern.support.files import PathLike, write_files
+from gerrykern.support.errors import InputError, check_count, check_number, require
+from gerrykern.support.files import PathLike, read_file, write_files
 from gerrykern.support.version import __version__
 
 _FORMAT, _VERSION = "gerrykern model", 1
@@ -31,17 +31,7 @@ _ARRAYS = {
 _MOST_BYTES = 2 * 10**9
 
 
-class Model(NamedTuple):
-    """All that a fitted detector is."""
-
-    options: dict[str, Any]
-    threshold: SeatThreshold
-    reference: Reference
-    reference_index: pd.Series
-    notes: list[str]
-
-
-def save(path: PathLike, model: Model) -> None:
+def save(path: PathLike, model: IndexModel) -> None:
     """Write a model. The same model always gives the same bytes."""
     reference, options = model.reference, dict(model.options)
     if not isinstance(options["random_state"], int | np.integer):
@@ -71,18 +61,19 @@ def save(path: PathLike, model: Model) -> None:
     write_files({path: buffer.getvalue()})
 
 
-def load(path: PathLike) -> Model:
+def load(path: PathLike) -> IndexModel:
     """Read a model, trusting nothing in it: the kernels do not check their indices."""
-    try:
-        data = Path(path).read_bytes()
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot be opened: {cause}. Check the path.") from None
+    data = read_file(path)
+    if data.startswith(b"\x1f\x8b"):
+        raise InputError(
+            f"{path}: is not a gerrykern model. If `gerrykern fit --margin-test` made it, give it "
+            "to --margin-test."
+        )
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _require(sum(e.file_size for e in archive.infolist()) < _MOST_BYTES, "it is too large")
+            require(sum(e.file_size for e in archive.infolist()) < _MOST_BYTES, "it is too large")
             header = json.loads(archive.read("model.json"))
-            _require(header["format"] == _FORMAT, "it is of another format")
+            require(header["format"] == _FORMAT, "it is of another format")
             if (version := check_count("version", header["version"])) <= _VERSION:
                 arrays = {n: np.frombuffer(archive.read(n), kind) for n, kind in _ARRAYS.items()}
                 return _model(header, arrays)
@@ -102,19 +93,14 @@ def damaged(path: PathLike, cause: Exception) -> InputError:
     )
 
 
-def _require(holds: Any, otherwise: str) -> None:
-    if not holds:
-        raise ValueError(otherwise)
-
-
-def _model(header: dict[str, Any], arrays: dict[str, Any]) -> Model:
+def _model(header: dict[str, Any], arrays: dict[str, Any]) -> IndexModel:
     index = pd.Series(header["index"], dtype=float, name="index").rename_axis("election")
-    _require(isinstance(header["index"], dict) and index.between(0, 0.5).all(), "an index is wrong")
+    require(isinstance(header["index"], dict) and index.between(0, 0.5).all(), "an index is wrong")
     parties = Parties(**arrays | {"features": arrays["features"].reshape(-1, 2)})
-    _require(len({len(column) for column in parties}) == 1, "its arrays differ in length")
+    require(len({len(column) for column in parties}) == 1, "its arrays differ in length")
     shares = np.column_stack([parties.features, parties.seat_share, parties.weight])
-    _require(((shares >= 0) & (shares <= 1)).all(), "a share is not from 0 to 1")
-    _require(
+    require(((shares >= 0) & (shares <= 1)).all(), "a share is not from 0 to 1")
+    require(
         np.array_equal(np.unique(parties.election), np.arange(len(index))), "an election is lost"
     )
 
@@ -122,12 +108,12 @@ def _model(header: dict[str, Any], arrays: dict[str, Any]) -> Model:
     for stratum in header["strata"]:
         band = Band(check_count("start", stratum["start"]), check_count("stop", stratum["stop"]))
         elections = parties.election[band.holds(parties.contested)]
-        _require(len(np.unique(elections)) > 1, "a stratum is empty")
+        require(len(np.unique(elections)) > 1, "a stratum is empty")
         k = checks.neighbor_counts(stratum["n_neighbors"], len(elections), 2)
         bands.append(band)
         settings.append(Setting(k, checks.scales(stratum["scale"], 2)))
     starts = [band.start for band in bands]
-    _require(starts[0] == 1 and starts == sorted(set(starts)), "the strata are out of order")
+    require(starts[0] == 1 and starts == sorted(set(starts)), "the strata are out of order")
 
     threshold = SeatThreshold(header["options"]["random_state"])
     threshold._curves = [
@@ -135,17 +121,17 @@ def _model(header: dict[str, Any], arrays: dict[str, Any]) -> Model:
     ]
     threshold.errors_ = pd.DataFrame(header["threshold_errors"])
     ends = [knots[-1] for knots, _ in threshold._curves]
-    _require(ends[0] > 1 and ends == sorted(ends) and math.isfinite(ends[-1]), "a curve is wrong")
+    require(ends[0] > 1 and ends == sorted(ends) and math.isfinite(ends[-1]), "a curve is wrong")
     for knots, coefficients in threshold._curves:
         sound: Any = (
             knots.shape == (len(coefficients) + 4,) and len(knots) > 7 and coefficients.ndim == 1
         )
         sound = sound and (knots[:4] == 1).all() and (knots[-4:] == knots[-1]).all()
         sound = sound and (np.diff(knots[3:-3]) > 1e-9).all() and (abs(coefficients) <= 0.5).all()
-        _require(sound, "a curve is wrong")
+        require(sound, "a curve is wrong")
     reference = Reference(
         parties, bands, settings, check_number("min_radius", header["min_radius"])
     )
-    return Model(
+    return IndexModel(
         header["options"], threshold, reference, index, list(map(str, header.get("notes", [])))
     )

@@ -5,19 +5,20 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.reference import FAR, OUTSIDE, Parties, Reference
-from gerrykern.smoothing.smoother import Comparison
+from gerrykern.detect.index.reference import FAR, OUTSIDE, Parties, Reference
+from gerrykern.smoothing.smoother import Comparison, mid_p
 from gerrykern.support.arrays import Floats, Ints
 
 #: Parties with less of an election's vote barely move its index, and raise no warning.
 MAIN_PARTY = 0.05
+#: Fewer like parties than this could not, by themselves, give a p-value under 0.05.
+_LEAST_ALIKE = 10
 _SAME_INDEX = 1 + 1e-9
 
 
 def p_values(found: Comparison) -> Floats:
-    """The smaller tail of the mid-p, shrunk towards 1/2 by one imaginary party."""
-    tail = np.minimum(found.below, found.above) + found.same / 2
-    return np.minimum((found.effective_n * tail + 0.5) / (found.effective_n + 1), 0.5)
+    """Each party's p-value."""
+    return mid_p(found.below, found.same, found.above, found.effective_n)
 
 
 def election_index(election: Ints, weight: Floats, p_value: Floats) -> Floats:
@@ -73,5 +74,13 @@ def warnings(
         doubts[i].append(
             f"too few comparable parties: the index cannot fall below {floor[i]:.2g}, "
             "whatever the seats"
+        )
+    alike, lacking = reference.count_alike(parties.take(main)), defaultdict(list)
+    for row, n in zip(main[alike < _LEAST_ALIKE], alike[alike < _LEAST_ALIKE], strict=True):
+        lacking[election[row]].append(f"{n or 'none'} like {names[row]}")
+    for i, counts in lacking.items():
+        doubts[i].append(
+            "the reference has too few parties that are alike in both number of districts and "
+            f"vote share ({', '.join(counts)})"
         )
     return doubts

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.competition import competition
-from gerrykern.detect.strata import Band, judging_band
-from gerrykern.detect.threshold import SeatThreshold
+from gerrykern.detect.index.competition import competition
+from gerrykern.detect.index.strata import Band, judging_band
+from gerrykern.detect.index.threshold import SeatThreshold
+from gerrykern.detect.peers import Peers
 from gerrykern.results.table import Results, coded
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.smoother import Comparison, Smoother
@@ -17,6 +18,7 @@ from gerrykern.support.arrays import Bools, Floats, Ints
 
 FAR = 3.0  # bandwidths
 OUTSIDE = 2.0  # times the band's fewest or most districts
+LIKE_VOTE = 0.05  # the most that a like party's vote share may differ by
 
 
 class Parties(NamedTuple):
@@ -126,6 +128,18 @@ class Reference:
         for smoother, rows, some in self._by_band(parties):
             far[rows] = ~smoother.is_near(some.features, FAR, threads, some.election)
         return far
+
+    def count_alike(self, parties: Parties) -> Ints:
+        """How many of the parties that each is compared with are like it in districts and vote.
+
+        A merged band may hold hundreds of tiny parties, which make `effective_n` look ample.
+        """
+        own, spans = self.parties, self.band_spans(parties.contested)
+        fewest = np.maximum(spans[:, 0], np.ceil(parties.contested / OUTSIDE))
+        most = np.minimum(spans[:, 1], parties.contested * OUTSIDE)
+        districts, vote = np.column_stack([fewest, most]).astype(np.int64), parties.features[:, 0]
+        peers = Peers(own.election, own.contested, own.features[:, 0])
+        return peers.alike(parties.election, districts, vote - LIKE_VOTE, vote + LIKE_VOTE)
 
     def twins(self, parties: Parties, election: Ints) -> dict[int, int]:
         """For each election that the reference has only under another name, its number there."""

@@ -10,8 +10,8 @@ from scipy.interpolate import BSpline
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from gerrykern.detect.boundary import learn_curve
-from gerrykern.detect.competition import Competition, competition, threshold_bounds
+from gerrykern.detect.index.boundary import learn_curve
+from gerrykern.detect.index.competition import Competition, competition, threshold_bounds
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import coded
 from gerrykern.smoothing.checks import finite

@@ -1,0 +1,87 @@
+"""An audit on the terminal: the verdict first, and then its reasons."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from gerrykern.cli import console
+from gerrykern.cli.options import Format
+from gerrykern.detect import wording
+from gerrykern.detect.margin import sentences
+from gerrykern.detect.margin.verdicts import ORDINARY, UNUSUAL
+from gerrykern.detect.outcome import Audit
+
+
+def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | None = None) -> None:
+    """Print an audit. `more` adds columns to the ranking, each with a text for every election."""
+    if form is not Format.table:
+        if audit.basis.index is None:
+            console.note(wording.LACKS_INDEX)
+        console.show_frame(audit.elections, form)
+        return
+    first = wording.ranked(audit, top)
+    console.say(first["sentence"][0])
+    console.say()
+    if len(audit.elections) == 1:
+        _show_parts(audit, top)
+    else:
+        _show_ranking(audit, first, more or {})
+    if (first["verdict"] == UNUSUAL).any():
+        console.say(sentences.NOT_INTENT)
+    if (audit.elections["verdict"] == ORDINARY).any():
+        console.say(sentences.NOT_CLEARED)
+    console.say(wording.reference_line(audit))
+    console.say(wording.index_headline(audit))
+
+
+def _show_parts(audit: Audit, top: int) -> None:
+    if len(audit.margins):
+        cells = wording.party_cells(audit.margins.head(top))
+        halves = {name: cells.pop(name) for name, _ in wording.SIZE_PARTS.values() if name in cells}
+        console.show_table(cells, ["Party"], two_lines=True)
+        console.say()
+        if halves:
+            size = {name: cells[name] for name in ("Party", wording.PARTS["seats_size"][0])}
+            console.show_table(size | halves, ["Party"])
+            console.say()
+        if len(audit.margins) > top:
+            console.say(f"These are the {top} largest parties. --top shows more.")
+        console.say(f"{wording.USUAL} The four parts add up to the seats won.")
+        for heading, meaning in (wording.PARTS | (wording.SIZE_PARTS if halves else {})).values():
+            console.say(f"  {heading}: {meaning}.")
+        console.say()
+    election = audit.elections.iloc[0]
+    if text := wording.left_out(election["dropped"], election["dropped_why"]):
+        console.say(text)
+
+
+def _show_ranking(audit: Audit, first: pd.DataFrame, more: Mapping[str, pd.Series]) -> None:
+    has_index, notes = audit.basis.index is not None, first["caveat"].tolist()
+    if has_index:
+        doubts = [warning and f"for the index, {warning}" for warning in first["warning"]]
+        notes = ["; ".join(filter(None, pair)) for pair in zip(notes, doubts, strict=True)]
+    names = first["election"].tolist()
+    columns = {
+        "Election": [name + " *" * bool(note) for name, note in zip(names, notes, strict=True)],
+        "Verdict": first["verdict"].tolist(),
+        "p": list(map(sentences.p_text, first["p_value"])),
+        "Who gained": first["gain"].tolist(),
+    }
+    if has_index:
+        pairs = zip(first["index"], first["flagged"], strict=True)
+        columns["Index"] = [f"{index:.3f}{' !' if flagged else '  '}" for index, flagged in pairs]
+    columns |= {heading: cells[names].tolist() for heading, cells in more.items()}
+
+    console.say(wording.tally(audit))
+    console.say()
+    console.show_table(columns, left=["Election", "Verdict", "Who gained"])
+    console.say()
+    for name, note in zip(names, notes, strict=True):
+        if note:
+            console.say(f"* {name}: {note}.")
+    if has_index and first["flagged"].any():
+        console.say("! The paper's index flags this election.")
+    if len(first) < len(audit.elections):
+        console.say(
+            f"These are the {len(first)} most unusual. --format csv gives them all, with reasons."
+        )

@@ -1,0 +1,62 @@
+"""Put the two tests' findings together as one audit."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.detect.margin.table import Table
+from gerrykern.detect.margin.verdicts import judge
+from gerrykern.detect.outcome import Audit, Basis
+from gerrykern.detect.twoparty import beside_index, two_party_measures
+from gerrykern.results.table import Results
+from gerrykern.support.threads import thread_count
+
+if TYPE_CHECKING:
+    from gerrykern.detect.index.model import Compared, IndexModel
+
+ALPHA = 0.05
+#: An election never helps to judge itself, so the index needs others.
+LEAST_FOR_INDEX = 3
+NO_INDEX = (
+    f"it needs {LEAST_FOR_INDEX} or more like elections, so add --reference FILE "
+    "(fit a BiasDetector in Python)"
+)
+_VERDICT = ["verdict", "p_value", "caveat", "gained", "dropped", "dropped_why", "reference"]
+_PARTY_SCORES = [
+    *("threshold", "expected_seats", "prob_fewer", "prob_same", "prob_more"),
+    *("p_value", "effective_n"),
+]
+
+
+def with_index(
+    results: Results, reference: Table, model: "IndexModel", compared: "Compared", detector: Any
+) -> Audit:
+    """An audit by both tests."""
+    alpha, threads = model.options["alpha"], thread_count(model.options["n_jobs"])
+    basis = Basis(alpha, reference, judge(results, reference, alpha, threads), model)
+    scores, parties = model.tables(results, compared)
+    order = np.argsort(scores["index"].to_numpy(), kind="stable").tolist()
+    return Audit(_elections(results, scores, basis, order), parties, results, detector, basis)
+
+
+def without_index(results: Results, reference: Table, alpha: float, threads: int) -> Audit:
+    """An audit by the margin test alone. The index's columns are there, and empty."""
+    basis = Basis(alpha, reference, judge(results, reference, alpha, threads), None)
+    empty = {"index": np.nan, "rank_p_value": np.nan, "flagged": False}
+    scores = pd.DataFrame({**empty, "favoured": basis.verdicts.elections["gained"]})
+    elections = _elections(
+        results, scores.assign(warning=f"there is no index: {NO_INDEX}"), basis, basis.ranking()
+    )
+    parties = results.parties().assign(**dict.fromkeys(_PARTY_SCORES, np.nan))
+    return Audit(elections, parties, results, None, basis)
+
+
+def _elections(
+    results: Results, scores: pd.DataFrame, basis: Basis, order: list[int]
+) -> pd.DataFrame:
+    verdicts = basis.verdicts.elections
+    table = beside_index(
+        verdicts[["election", "districts"]].join(scores), two_party_measures(results)
+    )
+    return table.join(verdicts[_VERDICT]).iloc[order].reset_index(drop=True)

@@ -1,0 +1,49 @@
+"""The main job in one call."""
+
+from typing import Any
+
+from gerrykern.detect import assembly
+from gerrykern.detect.margin.estimator import MarginTest, table_of
+from gerrykern.detect.outcome import Audit
+from gerrykern.results.read import Readable, read_results
+from gerrykern.results.table import coded
+from gerrykern.support.errors import check_number
+from gerrykern.support.threads import thread_count
+
+
+def audit(results: Readable, *, margin_test: MarginTest | None = None, **options: Any) -> Audit:
+    """Give a verdict on each election, and say where its parties' seats came from.
+
+    The verdict needs no reference, because one is built in. Given three elections or more, each
+    also gets the paper's index, for which the others are its reference.
+
+    Parameters
+    ----------
+    results : Results, or anything that :func:`read_results` takes
+    margin_test : MarginTest, optional
+        A reference of your own for the verdict.
+    **options
+        Those of :class:`BiasDetector`.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> one = gk.datasets.simulate(1, 40, gerrymandered=1, strength=1, random_state=1).results
+    >>> gk.audit(one).elections.verdict.item()
+    'unusual'
+    >>> results, truth = gk.datasets.simulate(200, random_state=0)
+    >>> first = gk.audit(results).elections.election[0]
+    >>> bool(truth.set_index("election").gerrymandered[first])
+    True
+    """
+    results, reference = read_results(results), table_of(margin_test)
+    enough = len(coded(results).election_names) >= assembly.LEAST_FOR_INDEX
+    # The detector loads scikit-learn, which takes longer than the whole audit of one election.
+    if enough or set(options) - {"alpha", "n_jobs"}:
+        from gerrykern.detect.detector import BiasDetector, audit_among_themselves, check_options
+
+        detector = check_options(BiasDetector(**options))
+        if enough:
+            return audit_among_themselves(detector, results, reference)
+    alpha = check_number("alpha", options.get("alpha", assembly.ALPHA), 0, 1, strict=True)
+    return assembly.without_index(results, reference, alpha, thread_count(options.get("n_jobs")))

@@ -1,0 +1,105 @@
+"""All that the index has learnt from a reference, and the scores that it gives."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.detect.index import scoring
+from gerrykern.detect.index.reference import Parties, Reference, describe
+from gerrykern.detect.index.threshold import SeatThreshold
+from gerrykern.results.table import Results, coded
+from gerrykern.smoothing.smoother import Comparison
+from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.threads import thread_count
+
+
+class Compared(NamedTuple):
+    """Some elections' numbers in the reference or -1, their parties, and how those stand."""
+
+    own: Ints
+    parties: Parties
+    found: Comparison
+
+
+@dataclass(frozen=True, eq=False)
+class IndexModel:
+    """A fitted index. `options` are those of :class:`BiasDetector`."""
+
+    options: dict[str, Any]
+    threshold: SeatThreshold
+    reference: Reference
+    #: The index of each of the reference's elections, by name.
+    reference_index: pd.Series
+    notes: list[str]
+
+    @property
+    def _summing(self) -> tuple[str, int]:
+        return self.options["method"], thread_count(self.options["n_jobs"])
+
+    def strata(self) -> pd.DataFrame:
+        """Each stratum's range of districts, number of parties, k and scales."""
+        reference = self.reference
+        scales = np.array([setting.scale for setting in reference.settings])
+        return pd.DataFrame(
+            {
+                "fewest_districts": reference.spans[:, 0],
+                "most_districts": reference.spans[:, 1],
+                "parties": [smoother.sample.n for smoother in reference.smoothers],
+                "n_neighbors": [max(setting.n_neighbors) for setting in reference.settings],
+                "scale_vote_share": scales[:, 0],
+                "scale_threshold": scales[:, 1],
+            }
+        )
+
+    def reference_parties(self) -> pd.DataFrame:
+        """The reference's parties, each compared with those of its other elections."""
+        return self.reference.own_scores(*self._summing)
+
+    def seat_share_cdf(self, rows: pd.DataFrame, seat_share: Floats) -> Floats:
+        """For rows of an audit's parties, the predicted chance of at most `seat_share`."""
+        parties = Parties(
+            self.reference_index.index.get_indexer(rows["election"]),
+            rows["contested"].to_numpy(),
+            rows[["vote_share", "threshold"]].to_numpy(),
+            seat_share,
+            rows["weight"].to_numpy(),
+        )
+        return self.reference.cdf(parties, *self._summing)
+
+    def compare(self, results: Results) -> Compared:
+        """Place each party in the reference, less any election of the same name."""
+        own = self.reference_index.index.get_indexer(coded(results).election_names)
+        parties = describe(results, self.threshold, own)
+        return Compared(own, parties, self.reference.compare(parties, *self._summing))
+
+    def tables(self, results: Results, compared: Compared) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The index's columns for each election, in order of name, and the table of parties."""
+        own, parties, found = compared
+        p_value, alpha = scoring.p_values(found), self.options["alpha"]
+        table = results.parties().assign(
+            threshold=parties.features[:, 1],
+            expected_seats=found.mean * parties.contested,
+            prob_fewer=found.below,
+            prob_same=found.same,
+            prob_more=found.above,
+            p_value=p_value,
+            effective_n=found.effective_n,
+        )
+        election, threads = coded(results).party_election, self._summing[1]
+        index = scoring.election_index(election, parties.weight, p_value)
+        doubts = scoring.warnings(self.reference, parties, table, election, alpha, threads)
+        for i, twin in self.reference.twins(parties, election).items():
+            name = self.reference_index.index[twin]
+            doubts[i].append(f"the reference has these results as {name}, so they judge themselves")
+        elections = pd.DataFrame(
+            {
+                "index": index,
+                "rank_p_value": scoring.rank_p_values(index, own, self.reference_index.to_numpy()),
+                "flagged": index < alpha,
+                "favoured": table["party"].array.take(scoring.most_favoured(election, table)),
+                "warning": ["; ".join(doubts.get(i, ())) for i in range(len(index))],
+            }
+        )
+        return elections, table

@@ -1,0 +1,1 @@
+"""The margin test: seats against those of parties with a like lead, in any country."""

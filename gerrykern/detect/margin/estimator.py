@@ -1,0 +1,142 @@
+"""The margin test as users hold it: built in, or fitted to a corpus of their own."""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Self
+
+import pandas as pd
+
+from gerrykern.detect.margin import saved
+from gerrykern.detect.margin.table import Table, tabulate
+from gerrykern.detect.margin.twins import MARKS
+from gerrykern.results.read import Readable, read_results
+from gerrykern.support.errors import InputError
+from gerrykern.support.files import PathLike, write_files
+from gerrykern.support.text import encodable
+from gerrykern.support.threads import thread_count
+
+BUILT_IN = "built-in"
+BUILT_IN_FILE = Path(__file__).with_name("built-in.gkt")
+
+
+@cache
+def _built_in() -> Table:
+    return saved.load(BUILT_IN_FILE)
+
+
+class MarginTest:
+    """The reference behind an audit's verdict: how leads become seats in many elections.
+
+    An audit uses :meth:`built_in` unless it is given another as ``margin_test``.
+
+    Parameters
+    ----------
+    name : str
+        What outputs call this reference.
+    n_jobs : int, optional
+        Threads for fitting.
+
+    Attributes
+    ----------
+    version_ : str
+        The built-in reference's number, or else a digest of the figures.
+    elections_ : DataFrame
+        Each ``election``, with its ``source``, ``districts`` and ``score``.
+    parties_ : DataFrame
+        Each scored party's ``election``, ``party``, ``contested``, ``seats``, ``weight``,
+        ``lead``, ``spread`` and ``residual``.
+    credits_ : dict
+        For each source of the built-in reference, whose data it was computed from.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> fair = gk.datasets.simulate(200, gerrymandered=0, random_state=0).results
+    >>> test = MarginTest("simulated").fit(fair)
+    >>> drawn = gk.datasets.simulate(1, 40, gerrymandered=1, strength=1, random_state=1).results
+    >>> gk.audit(drawn, margin_test=test).elections.verdict.item()
+    'unusual'
+    >>> MarginTest.built_in().elections_.source.nunique()
+    7
+    """
+
+    def __init__(self, name: str = "own corpus", *, n_jobs: int | None = None) -> None:
+        self.name, self.n_jobs = name, n_jobs
+
+    def __repr__(self) -> str:
+        if not hasattr(self, "table_"):
+            return f"<MarginTest: {self.name}, not fitted>"
+        return f"<MarginTest: {self.table_.label}, {len(self.table_.elections):,} elections>"
+
+    def fit(self, corpus: Readable | Mapping[str, Readable], y: None = None) -> Self:
+        """Learn from `corpus`: results, or anything that :func:`read_results` takes.
+
+        Each election is then scored by the others, to learn how rare a score is. If the corpus
+        is a dictionary of sources, such as countries, each is scored by the other sources
+        instead, which is right for auditing elections from yet another.
+        """
+        if not isinstance(self.name, str) or self.name.strip() in ("", BUILT_IN):
+            raise InputError(
+                f"A margin test's name must be some text other than {BUILT_IN!r}; "
+                f"got {self.name!r}."
+            )
+        name, threads = encodable(self.name), thread_count(self.n_jobs)
+        named = corpus if isinstance(corpus, Mapping) else {name: corpus}
+        sources = {encodable(str(source)): read_results(each) for source, each in named.items()}
+        tables = tabulate(sources, threads)
+        self.table_ = Table(name, saved.digest(*tables), *tables, {})
+        return self
+
+    def save(self, path: PathLike) -> None:
+        """Write the fitted test to a file that later releases open too. It holds no pickle."""
+        write_files({path: saved.to_bytes(table_of(self))})
+
+    @classmethod
+    def load(cls, path: PathLike) -> Self:
+        """Read a test written by :meth:`save`. It gives the very same verdicts."""
+        return cls._holding(saved.load(path))
+
+    @classmethod
+    def built_in(cls) -> Self:
+        """The test that ships with the package, computed from public results."""
+        return cls._holding(_built_in())
+
+    @classmethod
+    def _holding(cls, table: Table) -> Self:
+        test = cls(table.name)
+        test.table_ = table
+        return test
+
+    @property
+    def version_(self) -> str:
+        return self.table_.version
+
+    @property
+    def elections_(self) -> pd.DataFrame:
+        return self.table_.elections.drop(columns=list(MARKS))
+
+    @property
+    def parties_(self) -> pd.DataFrame:
+        parties = self.table_.parties.copy()
+        names = self.table_.elections["election"].array.take(parties.pop("number").to_numpy())
+        parties.insert(0, "election", names)
+        return parties
+
+    @property
+    def credits_(self) -> dict[str, str]:
+        return dict(self.table_.credits)
+
+
+def table_of(test: MarginTest | None) -> Table:
+    """The figures of a fitted test. None means the built-in one."""
+    if test is None:
+        return _built_in()
+    if not isinstance(test, MarginTest):
+        raise InputError(
+            f"margin_test must be a MarginTest; got {type(test).__name__}. "
+            "Make one with MarginTest().fit(corpus) or MarginTest.load(path)."
+        )
+    if not hasattr(test, "table_"):
+        raise InputError("This MarginTest is not fitted. Call its fit method with a corpus first.")
+    return test.table_

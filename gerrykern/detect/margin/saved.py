@@ -1,0 +1,111 @@
+"""The margin test's file: gzipped JSON. See docs/api.md for the format."""
+
+import gzip
+import hashlib
+import io
+import json
+import zlib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.detect.margin.leads import LARGEST_LEAD, LEAST_CONTESTED
+from gerrykern.detect.margin.table import ELECTIONS, LEAST_ELECTIONS, PARTIES, Table
+from gerrykern.detect.margin.twins import MARKS
+from gerrykern.support.errors import InputError, check_count, require
+from gerrykern.support.files import PathLike, read_file
+from gerrykern.support.text import encodable
+
+_FORMAT, _VERSION = "gerrykern margin test", 1
+_MOST_BYTES = 5 * 10**8
+_MOST_DISTRICTS = 10**9
+_RANGES = {
+    "districts": (1, _MOST_DISTRICTS),
+    "score": (0, 1000),
+    "contested": (LEAST_CONTESTED, _MOST_DISTRICTS),
+    "seats": (0, _MOST_DISTRICTS),
+    "weight": (1e-6, 1),
+    "lead": (-LARGEST_LEAD, LARGEST_LEAD),
+    "spread": (1e-6, 1),
+    "residual": (-100, 100),
+    **dict.fromkeys(MARKS, (-1e9, 1e9)),
+}
+
+
+def digest(elections: pd.DataFrame, parties: pd.DataFrame) -> str:
+    """Eight characters that change with any figure of a reference."""
+    text = json.dumps([elections.to_dict("list"), parties.to_dict("list")])
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
+
+
+def to_bytes(table: Table) -> bytes:
+    """The content of the file. The same table always gives the same bytes."""
+    content = {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "name": table.name,
+        "reference_version": table.version,
+        "credits": dict(table.credits),
+        "elections": table.elections.to_dict("list"),
+        "parties": table.parties.to_dict("list"),
+    }
+    return gzip.compress(json.dumps(content, separators=(",", ":")).encode(), mtime=0)
+
+
+def load(path: PathLike) -> Table:
+    """Read a file, trusting nothing in it."""
+    data = read_file(path)
+    if data.startswith(b"PK"):
+        raise InputError(
+            f"{path}: is not a saved margin test. If `gerrykern fit` made it without "
+            "--margin-test, it is a model for the index: give it to --model."
+        )
+    try:
+        text = gzip.GzipFile(fileobj=io.BytesIO(data)).read(_MOST_BYTES + 1)
+        require(len(text) <= _MOST_BYTES, "it is too large")
+        content = json.loads(text)
+        require(content["format"] == _FORMAT, "it is of another format")
+        if (version := check_count("version", content["version"])) <= _VERSION:
+            return _table(content)
+    except (
+        *(OSError, EOFError, zlib.error, RecursionError),
+        *(ValueError, LookupError, TypeError, AttributeError, ArithmeticError),
+    ) as error:
+        raise InputError(
+            f"{path}: is damaged, or is not a saved margin test ({str(error).rstrip('.')}). "
+            "Copy it again, or make it anew with `gerrykern fit --margin-test`."
+        ) from None
+    raise InputError(
+        f"{path}: has format version {version}, from a newer gerrykern; this one reads up to "
+        f"{_VERSION}. Upgrade gerrykern, or fit the test again."
+    )
+
+
+def _table(content: dict[str, Any]) -> Table:
+    elections, parties = (
+        _frame(content["elections"], ELECTIONS),
+        _frame(content["parties"], PARTIES),
+    )
+    require(len(elections) >= LEAST_ELECTIONS, "it has too few elections")
+    numbers = np.unique(parties["number"])
+    require(np.array_equal(numbers, np.arange(len(elections))), "an election is lost")
+    require((parties["seats"] <= parties["contested"]).all(), "a party has too many seats")
+    credits = {encodable(source): encodable(text) for source, text in content["credits"].items()}
+    name, version = encodable(content["name"]), encodable(content["reference_version"])
+    return Table(name, version, elections, parties, credits)
+
+
+def _frame(columns: dict[str, Any], kinds: dict[str, type]) -> pd.DataFrame:
+    checked: dict[str, Any] = {}
+    for name, kind in kinds.items():
+        values, wrong = columns[name], f"the column {name} is wrong"
+        require(isinstance(values, list), wrong)
+        if kind is str:
+            checked[name] = list(map(encodable, values))
+            continue
+        array, (low, high) = np.array(values, np.float64), _RANGES.get(name, (0, 2**31))
+        require(array.ndim == 1 and ((array >= low) & (array <= high)).all(), wrong)
+        require(kind is float or (array % 1 == 0).all(), wrong)
+        checked[name] = array
+    return pd.DataFrame(checked).astype(kinds)

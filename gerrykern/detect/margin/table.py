@@ -1,0 +1,96 @@
+"""The margin test's reference: figures of many parties and elections, and how they are made."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.detect.margin.distribution import SeatDistribution, election_scores
+from gerrykern.detect.margin.leads import LEAST_DISTRICTS, scored_parties
+from gerrykern.detect.margin.twins import MARKS, marks
+from gerrykern.results.table import Results, coded
+from gerrykern.support.errors import InputError
+from gerrykern.support.text import count
+
+#: With fewer elections than this, no p-value could reach 0.05.
+LEAST_ELECTIONS = 20
+#: The decimal places that figures keep, so that a saved table is the very same table.
+PLACES = 6
+#: The columns of the two tables. A party's ``number`` is its election's row.
+ELECTIONS = {"election": str, "source": str, "districts": int, "score": float}
+ELECTIONS |= dict.fromkeys(MARKS, float)
+PARTIES = {"number": int, "party": str, "contested": int} | dict.fromkeys(
+    ("seats", "weight", "lead", "spread", "residual"), float
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A reference. `credits` says of each source whose data it was computed from."""
+
+    name: str
+    version: str
+    elections: pd.DataFrame
+    parties: pd.DataFrame
+    credits: Mapping[str, str]
+
+    @property
+    def label(self) -> str:
+        """The name and the version, which every output records."""
+        return f"{self.name}, version {self.version}"
+
+    @cached_property
+    def distribution(self) -> SeatDistribution:
+        """What all the parties say together."""
+        return SeatDistribution(self.parties)
+
+
+def tabulate(sources: Mapping[str, Results], threads: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The elections and the parties of a reference made of `sources`."""
+    all_elections, all_parties, start = [], [], 0
+    for source, results in sources.items():
+        elections, parties = marks(results), scored_parties(results)
+        parties = parties[elections["districts"].to_numpy()[parties["number"]] >= LEAST_DISTRICTS]
+        used, number = np.unique(parties["number"], return_inverse=True)
+        if not len(used) and len(sources) > 1:
+            raise InputError(
+                f"The source {source!r} has no election of {LEAST_DISTRICTS} districts or more "
+                "with a party to score. Leave it out."
+            )
+        names = coded(results).election_names[used]
+        all_elections.append(elections.iloc[used].assign(election=names, source=source))
+        all_parties.append(parties.assign(number=start + number)[list(PARTIES)])
+        start += len(used)
+    if start < LEAST_ELECTIONS:
+        raise InputError(
+            f"The corpus has {count(start, 'election')} of {LEAST_DISTRICTS} districts or more, "
+            f"and the margin test needs at least {LEAST_ELECTIONS}, ideally hundreds. Add more, "
+            "or use the built-in reference, which needs no fitting."
+        )
+    elections = pd.concat(all_elections, ignore_index=True)
+    parties = pd.concat(all_parties, ignore_index=True).astype(PARTIES).round(PLACES)
+    elections["score"] = election_scores(held_out(elections, parties, threads), start)
+    return elections[list(ELECTIONS)].astype(ELECTIONS).round(PLACES), parties
+
+
+def held_out(elections: pd.DataFrame, parties: pd.DataFrame, threads: int) -> pd.DataFrame:
+    """A reference's parties, each placed without its own source, or if that is all, its election.
+
+    A user's election may come from anywhere, so the reference must be judged as a stranger is.
+    """
+    number = parties["number"].to_numpy()
+    source, names = pd.factorize(elections["source"])
+    if len(names) == 1:
+        return parties.join(SeatDistribution(parties).place(parties, number, threads))
+    placed = []
+    for own in (source[number] == i for i in range(len(names))):
+        if (~own).sum() < LEAST_ELECTIONS:
+            raise InputError(
+                f"The source {names[source[number[own][0]]]!r} would be judged by only "
+                f"{count(int((~own).sum()), 'party', 'parties')} of the other sources. "
+                "Add more sources, or give all the elections as one."
+            )
+        placed.append(SeatDistribution(parties[~own]).place(parties[own], number[own], threads))
+    return parties.join(pd.concat(placed))

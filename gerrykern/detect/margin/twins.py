@@ -1,0 +1,53 @@
+"""Recognise an audited election in the reference, by its figures and never by its name."""
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.detect.margin.leads import top_two
+from gerrykern.results.table import Results, coded
+from gerrykern.support.arrays import Floats, Ints
+
+#: Figures that owe nothing to names, order or the unit of votes. A race's gap is the winner's
+#: lead as a share of the first two candidates' votes, and its size is the logarithm of those.
+MARKS = ("gap_mean", "gap_sd", "gap_by_size", "size_sd", "size_skew")
+# Two publishers of one election differ in a few counts, and in a large one by a few districts.
+_CLOSE, _SHARE_OF_DISTRICTS = 0.003, 0.01
+
+
+def marks(results: Results) -> pd.DataFrame:
+    """Each election's number of ``districts`` and its `MARKS`, in order of name."""
+    arrays = coded(results)
+    election, (first, second) = arrays.district_election, top_two(arrays.district, arrays.votes)
+    districts = np.bincount(election)
+
+    def mean(values: Floats) -> Floats:
+        return np.bincount(election, values) / districts
+
+    gap, size = (first - second) / (first + second), np.log(first + second)
+    usual_gap = mean(gap)
+    gap, size = gap - usual_gap[election], size - mean(size)[election]
+    size_sd = np.sqrt(mean(size**2))
+    unit = np.maximum(size_sd, _CLOSE)
+    figures = (usual_gap, np.sqrt(mean(gap**2)), mean(gap * size) / unit, size_sd)
+    skew = mean(size * abs(size)) / unit
+    return pd.DataFrame({"districts": districts, **dict(zip(MARKS, (*figures, skew), strict=True))})
+
+
+def find_twins(own: pd.DataFrame, known: pd.DataFrame) -> Ints:
+    """For each election's `marks`, the row of the nearest known election that has them, or -1."""
+    mine, others = (each[list(MARKS)].to_numpy() for each in (own, known))
+    # Only those that are close in the first figure need a look at the rest.
+    order = np.argsort(others[:, 0])
+    start, stop = others[order, 0].searchsorted(mine[:, 0] + np.array([[-_CLOSE], [_CLOSE]]))
+    ours = np.arange(len(own)).repeat(stop - start)
+    theirs = order[np.arange(len(ours)) + (stop - (stop - start).cumsum())[ours]]
+
+    size = own["districts"].to_numpy()[ours]
+    like_sized = abs(known["districts"].to_numpy()[theirs] - size) <= _SHARE_OF_DISTRICTS * size
+    ours, theirs = ours[like_sized], theirs[like_sized]
+    distance = abs(mine[ours] - others[theirs]).max(axis=1)
+    nearest = np.argsort(distance, kind="stable")[: np.count_nonzero(distance <= _CLOSE)]
+    found, first = np.unique(ours[nearest], return_index=True)
+    twins = np.full(len(own), -1)
+    twins[found] = theirs[nearest[first]]
+    return twins
