@@ -91,6 +91,17 @@ def test_a_read_only_install_with_no_home_compiles_once_and_only_what_it_needs(t
     assert [path.name.split("-")[0] for path in tmp_path.rglob("*.nbi")] == ["radius.slide_radius"]
 
 
+def test_code_just_compiled_and_code_from_the_cache_give_the_same_bits(tmp_path):
+    code = """import numpy as np, gerrykern as gk
+X = np.random.default_rng(0).beta(1.2, 3.5, (5000, 2))
+model = gk.ConditionalCDF(30, 1.0, method="tree").fit(X, X[:, 0].round(1))
+print(model.predict(X).tobytes().hex(), model.cdf(X, X[:, 0]).tobytes().hex())"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (python(code, env=environment) for _ in range(2))
+    assert ("Compiling" in first.stderr, second.stderr) == (True, "")
+    assert hash(first.stdout) == hash(second.stdout)
+
+
 @posix
 def test_a_full_or_damaged_cache_costs_only_a_compilation(tmp_path):
     def run_once(first=""):

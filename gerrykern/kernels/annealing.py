@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from gerrykern.kernels.jit import inlined, kernel, signed
+from gerrykern.kernels.jit import helper, kernel, signed
 from gerrykern.kernels.moves import (
     Map,
     Plans,
@@ -32,7 +32,7 @@ class Goal(NamedTuple):
     per_cut: float
 
 
-@inlined
+@helper
 def _worth(totals: Floats, d: int, goal: Goal) -> float:
     """1 for a won district. A lost one gets part credit, convex so that losses concentrate."""
     if totals.shape[1] == 0:

@@ -38,12 +38,11 @@ def helper(function: Function) -> Function:
     """Compile a function that only kernels call, and that neither makes nor returns an array.
 
     It can then go without reference counts, whose atomic updates cost more than a short loop.
+
+    It is always inlined. Otherwise a kernel that was just compiled would call the helper's own
+    code, and a kernel from the disk its private copy, which was optimised again and adds in
+    another order. A first run and a later one would then differ in the last bit.
     """
-    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
-
-
-def inlined(function: Function) -> Function:
-    """A `helper` for every step of a hot loop. Passing a tuple of arrays costs more than a step."""
     options = {"no_cpython_wrapper": True, "_nrt": False, "forceinline": True}
     return cast(Function, numba.njit(**options, **_OPTIONS)(function))
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.kernels.jit import inlined, signed, unsigned
+from gerrykern.kernels.jit import helper, signed, unsigned
 from gerrykern.support.arrays import Ints
 
 
@@ -53,7 +53,7 @@ class Move(NamedTuple):
 _STEP, _MIX_1, _MIX_2 = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], "u8")
 
 
-@inlined
+@helper
 def uniform(state: Ints) -> float:
     """The next number in [0, 1) from Steele, Lea and Flood's SplitMix64."""
     z = unsigned(state[0]) + _STEP
@@ -63,13 +63,13 @@ def uniform(state: Ints) -> float:
     return signed((z ^ (z >> unsigned(31))) >> unsigned(11)) * 2.0**-53
 
 
-@inlined
+@helper
 def excess(graph: Map, people: int) -> int:
     """How far a district's population lies outside the bounds."""
     return max(graph.least - people, people - graph.most, 0)
 
 
-@inlined
+@helper
 def added_excess(graph: Map, plans: Plans, p: int, move: Move) -> int:
     """What a move adds to plan p's total excess."""
     old, new = plans.load[p, move.old], plans.load[p, move.new]
@@ -77,7 +77,7 @@ def added_excess(graph: Map, plans: Plans, p: int, move: Move) -> int:
     return after - excess(graph, old) - excess(graph, new)
 
 
-@inlined
+@helper
 def propose(graph: Map, plans: Plans, p: int, bond: float, scratch: Scratch) -> Move:
     """Pick an edge between districts, and the cluster at one of its ends.
 
@@ -112,7 +112,7 @@ def propose(graph: Map, plans: Plans, p: int, bond: float, scratch: Scratch) -> 
     return Move(size, old, new, people, to_old, to_new)
 
 
-@inlined
+@helper
 def stays_whole(graph: Map, plans: Plans, p: int, move: Move, scratch: Scratch) -> bool:
     """Whether the old district is connected without the cluster, which is not all of it."""
     state, mark, cluster, queue = scratch
@@ -137,7 +137,7 @@ def stays_whole(graph: Map, plans: Plans, p: int, move: Move, scratch: Scratch) 
     return missing == 1
 
 
-@inlined
+@helper
 def apply(graph: Map, plans: Plans, p: int, move: Move, scratch: Scratch) -> None:
     """Make a move."""
     plans.load[p, move.old] -= move.people
