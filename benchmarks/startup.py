@@ -7,10 +7,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import gerrykern as gk
 from benchmarks.timing import header, race, row
+from gerrykern.detect.margin.estimator import table_of
+from gerrykern.detect.margin.verdicts import judge
 from gerrykern.plans.store import graph_json
 
 PROGRAM = [sys.executable, "-m", "gerrykern"]
@@ -32,9 +35,26 @@ def starting(folder):
     jobs = (lambda: run([*PROGRAM, "--help"]), lambda: run([sys.executable, "-c", "import numpy"]))
     ours, theirs = race(*jobs, rounds=21)
     row("`--help`", ours, "`import numpy`", theirs)
+    one = gk.datasets.simulate(1, 650, random_state=0).results.table
+    one.to_csv(folder / "one.csv", index=False)
+    bare = [sys.executable, "-c", "import pandas, numba"]
+    ours, theirs = race(
+        lambda: run([*PROGRAM, "audit", folder / "one.csv"]), lambda: run(bare), rounds=11
+    )
+    row("`audit` of one election of 650 districts", ours, "`import pandas, numba`", theirs)
     empty = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
     first, second = (run([*PROGRAM, "demo"], env=empty)[0] for _ in range(2))
     row("`demo`", second, "its first run, which compiles", first)
+
+
+def scaling(folder):
+    for name, job in (
+        ("the verdicts", lambda table: judge(gk.read_results(table), table_of(None), 0.05, 2)),
+        ("both tests", gk.audit),
+    ):
+        tables = [gk.datasets.simulate(n, random_state=0).results.table for n in (1000, 10_000)]
+        few, many = race(*(partial(job, table) for table in tables), rounds=3)
+        row(f"{name} on 1,000 elections, in process", few, "10,000 elections", many)
 
 
 def growing(folder):
@@ -81,7 +101,7 @@ def stopping(folder):
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        for part in (starting, growing, stopping):
+        for part in (starting, scaling, growing, stopping):
             part(Path(folder))
 
 

@@ -47,6 +47,11 @@ def test_locate(timed, tables):
     assert timed(exact.exact_locate, tables[0], tables[1][:FEW], np.full(FEW, 0.5), 1).max() < N
 
 
+def test_summary(timed, tables):
+    asked = (np.full((FEW, 2), N // 2), np.array([0.05, 0.5, 0.95]))
+    assert timed(exact.exact_summary, tables[0], tables[1][:FEW], *asked, 1)[2].min() >= 1
+
+
 def test_any_within(timed, tables):
     assert timed(exact.has_neighbor, *tables, 3.0, 1).mean() > 0.99
 

@@ -1,13 +1,19 @@
 """Slow, obvious versions of the mathematics. Nothing here imports the package."""
 
+from functools import lru_cache
+from statistics import NormalDist
+
 import numpy as np
 
 
 def radius(X, k):
     ks = np.broadcast_to(k, X.shape[1])
-    return np.column_stack(
-        [np.sort(abs(x[:, None] - x))[:, k] for x, k in zip(X.T, ks, strict=True)]
-    )
+    return np.column_stack([_kth_distance(tuple(x), k) for x, k in zip(X.T, ks, strict=True)])
+
+
+@lru_cache(4)  # many queries are put to one large reference
+def _kth_distance(x, k):
+    return np.sort(abs(np.subtract.outer(x, x)))[:, k].copy()
 
 
 def log_weights(X, points, k, scale, bandwidth="per_column", min_radius=0.01, own=False):
@@ -108,3 +114,65 @@ def all_plans(population, edges, k, tolerance):
     return np.array(
         [plan for plan in plans if is_valid_plan(plan, population, edges, k, tolerance)]
     )
+
+
+def phi(z):
+    return NormalDist().cdf(z)
+
+
+def margin_figures(table, party):
+    """One party's lead, spread, residual and seats' parts. `table` is one election's candidates."""
+    margins, cast, electors, votes, seats = [], [], [], 0, 0
+    for _, race in table.groupby("district"):
+        own = race[race.party == party]
+        if len(own):
+            total = race.votes.sum()
+            x, r = own.votes.item() / total, race.votes[race.party != party].max() / total
+            margins.append(x - r / (1 - x + r))
+            cast.append(total)
+            electors.append(own.electorate.item() if "electorate" in own else np.nan)
+            votes, seats = votes + own.votes.item(), seats + own.won.item()
+    c, v, spread = len(margins), votes / sum(cast), max(np.std(margins, ddof=1), 1e-4)
+    z, z0, ze = (
+        np.clip(np.average(margins, weights=w) / spread, -4, 4) for w in (cast, None, electors)
+    )
+    return {
+        "contested": c,
+        "lead": z,
+        "spread": spread,
+        "residual": (seats / c - phi(z)) / margin_unit(z, c),
+        "seats_proportional": c * v,
+        "seats_bonus": c * (phi(z) - v),
+        "seats_size": c * (phi(z0) - phi(z)),
+        "seats_distribution": seats - c * phi(z0),
+        "seats_apportionment": c * (phi(z0) - phi(ze)),
+        "seats_turnout": c * (phi(ze) - phi(z)),
+    }
+
+
+def margin_unit(z, c):
+    return np.sqrt((phi(z) * phi(-z) + 0.01) * (1 / c + 0.01))
+
+
+def margin_scores(known, z, c, seats, without=None):
+    """A party's place among the `known` parties, less those of the election `without`."""
+    X = np.column_stack([known.lead, np.log(known.contested)])
+    log_w = log_weights(X, np.array([[z, np.log(c)]]), len(X) // 20, (1, 2), min_radius=0.15)
+    w = shares(np.where(known.election == without, -np.inf, log_w))[0]
+    cuts = [((j + 0.5) / c - phi(z)) / margin_unit(z, c) for j in range(c)]
+    at_most = np.array([w[known.residual <= cut].sum() for cut in cuts] + [1])
+    chance, j = np.diff(at_most, prepend=0), np.arange(c + 1)
+    fewer, same, more = chance[j < seats].sum(), chance[j == seats].sum(), chance[j > seats].sum()
+    n = 1 / (w**2).sum()
+    tail = (n * (fewer + same / 2) + 0.5) / (n + 1)
+    low, middle, high = (int(np.argmax(at_most >= q)) for q in (0.05, 0.5, 0.95))
+    return {
+        "usual_low": low,
+        "usual_seats": middle,
+        "usual_high": high,
+        "prob_fewer": fewer,
+        "prob_same": same,
+        "prob_more": more,
+        "effective_n": n,
+        "p_value": min(tail, 1 - tail),
+    }

@@ -1,6 +1,7 @@
 """Made-up training data, in the shapes that break kernel code."""
 
 import numpy as np
+import pandas as pd
 
 SHAPES = ["plain", "ties", "constant", "isolated", "skewed", "one_column", "five_columns"]
 
@@ -19,3 +20,14 @@ def sample(shape, n=300, seed=0):
     y = rng.binomial(15, 1 / (1 + np.exp(-14 * np.clip(v - t, -2, 2)))) / 15
     columns = {"one_column": [v], "five_columns": [v, t, *rng.normal(size=(3, n))]}
     return np.column_stack(columns.get(shape, [v, t])), y
+
+
+def two_way(shares, name="Odd", cast=100):
+    """A made-up election in which A has these percentages, and B the rest."""
+    sizes = np.broadcast_to(cast, len(shares))
+    rows = [
+        (name, d, party, round(part * size))
+        for d, (share, size) in enumerate(zip(shares, sizes, strict=True))
+        for party, part in (("A", share), ("B", 100 - share))
+    ]
+    return pd.DataFrame(rows, columns=["election", "district", "party", "votes"])

@@ -4,9 +4,12 @@ import naive
 import numpy as np
 import pandas as pd
 import pytest
+from samples import two_way
 
 import gerrykern as gk
 from gerrykern.detect.index.strata import make_bands
+from gerrykern.detect.peers import Peers
+from gerrykern.results.table import Coded
 
 
 @pytest.mark.parametrize("strata", ["banded", "at_least"])
@@ -68,11 +71,6 @@ def test_thin_bands_merge_until_each_can_judge():
     assert len(make_bands("banded", 15, contested, one_election)) == 2
 
 
-def two_way(shares):
-    rows = [("Odd", d, p, v) for d, s in enumerate(shares) for p, v in (("A", s), ("B", 100 - s))]
-    return pd.DataFrame(rows, columns=["election", "district", "party", "votes"])
-
-
 def test_warnings(corpus, audited):
     assert (audited.elections.warning == "").mean() > 0.5
     narrow = gk.BiasDetector(n_neighbors=10, scale=0.2).fit(corpus.results)
@@ -84,7 +82,37 @@ def test_warnings(corpus, audited):
 
 def test_one_election_is_no_reference():
     with pytest.raises(gk.InputError, match=r"1 election is too small.*--reference"):
-        gk.audit(two_way([55, 40]))
+        gk.BiasDetector().fit(two_way([55, 40]))
+
+
+def test_many_small_parties_are_no_peers_of_a_large_one():
+    """A few large elections: the bands merge, and the effective number of parties looks ample."""
+    reference = gk.datasets.simulate(4, 300, gerrymandered=0, random_state=0).results
+    audit = gk.BiasDetector().fit(reference).audit(two_way([56] * 300))
+    assert "too few parties that are alike in both" in audit.elections.warning[0]
+    assert "like A" in audit.elections.warning[0]
+
+
+def test_like_parties_are_counted_as_a_plain_loop_counts_them():
+    rng = np.random.default_rng(0)
+    peers = Peers(rng.integers(0, 9, 400), rng.integers(1, 30, 400), rng.random(400))
+    own, fewest, low = rng.integers(-1, 9, 60), rng.integers(1, 20, 60), rng.uniform(-0.2, 1, 60)
+    expected = [
+        sum(
+            e != o and f <= c <= 2 * f and x <= v <= x + 0.3 for e, c, v in zip(*peers, strict=True)
+        )
+        for o, f, x in zip(own, fewest, low, strict=True)
+    ]
+    found = peers.alike(own, np.column_stack([fewest, 2 * fewest]), low, low + 0.3)
+    assert found.tolist() == expected
+
+
+def test_an_audit_and_its_page_number_the_results_once(corpus, tmp_path, monkeypatch):
+    made, make = [], Coded.__init__
+    monkeypatch.setattr(Coded, "__init__", lambda *given: made.append(make(*given)))
+    table = corpus.results.table.query("election < 'Simulated 020'")
+    gk.audit(table).to_html(tmp_path / "report.html")
+    assert len(made) == 1
 
 
 @pytest.mark.parametrize("option", [{"strata": "all"}, {"alpha": 0}, {"cutoff": 0}, {"scale": 0}])

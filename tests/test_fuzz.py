@@ -118,6 +118,19 @@ def test_models(tmp_path):
             )
 
 
+def test_margin_tests(tmp_path):
+    saved, path = (FIXTURES / "version-1.gkt").read_bytes(), tmp_path / "test.gkt"
+    content = json.loads(gzip.decompress(saved))
+    table = gk.read_results(FIXTURES / "version-1-results.csv", where={"election": "Simulated 1"})
+    for seed in TRIES[::2]:
+        rng = random.Random(seed)
+        spoilt = gzip.compress(json.dumps(mangled_json(content, rng)).encode())
+        path.write_bytes(spoilt if seed % 3 else mangled(saved, rng))
+        with suppress(gk.InputError):
+            audit = gk.audit(table, margin_test=gk.MarginTest.load(path))
+            assert 0 < audit.elections.p_value.item() <= 1
+
+
 def test_graphs():
     graph = {"nodes": NODES, "links": [{"source": a, "target": b} for a, b in LINKS]}
     for seed in TRIES[::2]:

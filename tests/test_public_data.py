@@ -8,6 +8,7 @@ import threading
 import pytest
 
 import gerrykern as gk
+from gerrykern.datasets import sources
 from gerrykern.datasets.public import DATASETS
 
 NAME = "uk-ge2024"
@@ -54,7 +55,7 @@ def test_a_set_is_downloaded_once_and_credited(server, cli, corpus_file):
 def test_flags_come_on_top_of_a_sets_own(server, cli, corpus_file, monkeypatch):
     own = {"where": {"election": ["Simulated 001", "Simulated 002", "Simulated 003"]}}
     monkeypatch.setitem(DATASETS, NAME, dataclasses.replace(DATASETS[NAME], options=own))
-    assert "Read 2 elections" in cli("inspect", NAME, "--exclude", "election=Simulated 002").err
+    assert "Read 2 elections" in cli("inspect", NAME, "--exclude", "election=Simulated 002").out
     beside = cli("inspect", NAME, corpus_file, "--where", "election=Simulated 009")
     assert f"The flags do not apply to {NAME}." in beside.err
     assert all(f"Simulated 00{n}" in beside.out for n in (1, 2, 3, 9))
@@ -77,6 +78,14 @@ def test_offline_the_file_can_be_put_in_place_by_hand(server, tmp_path, corpus_f
     assert str(error.value).endswith(str(place))
     place.write_bytes(corpus_file.read_bytes())
     assert len(gk.datasets.load(NAME).parties())
+
+
+def test_the_corpus_downloads_only_the_files_that_it_lacks(server, tmp_path, monkeypatch):
+    monkeypatch.setattr(sources, "FILES", {"uk/results.csv": DATASETS[NAME]})
+    for _ in range(2):
+        found = sources.locate(tmp_path / "data", fetch=True)
+        assert found == {"uk/results.csv": tmp_path / "data/uk/results.csv"}
+    assert len(server.paths) == 1
 
 
 @pytest.mark.parametrize("name", DATASETS)

@@ -67,8 +67,17 @@ def test_the_columns(audited):
     )
     assert " ".join(audited.elections) == (
         "election districts index rank_p_value flagged favoured warning "
-        "measured_for efficiency_gap mean_median partisan_bias declination"
+        "measured_for efficiency_gap mean_median partisan_bias declination "
+        "verdict p_value caveat gained dropped dropped_why reference"
     )
+    assert " ".join(audited.margins) == (
+        "election party contested seats weight lead spread usual_low usual_seats usual_high "
+        "prob_fewer prob_same prob_more p_value effective_n seats_proportional seats_bonus "
+        "seats_size seats_distribution seats_apportionment seats_turnout reference"
+    )
+    alone = gk.audit(audited.results.table.query("election == 'Simulated 001'"))
+    for name in ("elections", "parties", "margins"):
+        assert getattr(alone, name).dtypes.equals(getattr(audited, name).dtypes)
 
 
 @pytest.mark.parametrize(("name", "value"), list(public_names()))

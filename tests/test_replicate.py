@@ -44,9 +44,13 @@ def test_characteristics_by_hand():
 
 def test_stronger_gerrymanders_are_found_more_often(cli):
     table = pd.read_csv(io.StringIO(cli("replicate", "planted", "--format", "csv").out))
-    areas = table.query("measure == 'index'")["ROC area"][:4]
-    assert areas.is_monotonic_increasing
-    assert areas.iloc[-1] > 0.95
+    areas = table.pivot(index=["kind", "measure"], columns="strength", values="ROC area")
+    for measure in ("index", "margin test"):
+        packed = areas[["0–0.25", "0.25–0.5", "0.5–0.75", "0.75–1"]].loc["packed", measure]
+        assert packed.is_monotonic_increasing
+        assert packed.iloc[-1] > 0.95
+    even = areas.loc["even", "0.75–1"]
+    assert even["index"] > 0.9 > even["margin test"]
 
 
 def test_a_study_without_its_data_says_what_it_needs(cli, monkeypatch):

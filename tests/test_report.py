@@ -67,6 +67,9 @@ def test_the_table_sorts_and_filters(page, audited):
     page.get_by_label("Flagged").check()
     assert len(column(page, 1)) == audited.elections.flagged.sum() > 0
     page.get_by_label("Flagged").uncheck()
+    page.get_by_label("Unusual").check()
+    assert column(page, 3) == ["unusual"] * (audited.elections.verdict == "unusual").sum()
+    page.get_by_label("Unusual").uncheck()
     page.get_by_role("searchbox").fill("FOO")
     assert page.locator("#ranking tbody button").all_inner_texts() == [HOSTILE[1]]
 
@@ -76,8 +79,19 @@ def test_any_election_opens_and_names_stay_text(page):
     assert page.locator("#detail h2").inner_text() == HOSTILE[1]
     assert HOSTILE[0] in page.locator("#detail h3").all_inner_texts()
     assert page.locator("#detail svg line.won").count() >= 2
-    assert HOSTILE[0] in page.locator("#summary").inner_text()
+    assert HOSTILE[3] in page.locator("#summary").inner_text()
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+
+
+def test_one_election_opens_on_its_verdict(page, hostile_table, tmp_path):
+    audit = gk.audit(hostile_table[hostile_table.election == HOSTILE[0]])
+    audit.to_html(tmp_path / "one.html")
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto((tmp_path / "one.html").as_uri())
+    assert page.locator("#detail .lead").inner_text() == audit.sentence()
+    assert page.locator(".parts td:first-child").all_inner_texts() == audit.margins.party.tolist()
+    assert not page.locator("#ranking").is_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
 def test_it_fits_a_phone(page):
@@ -88,7 +102,7 @@ def test_it_fits_a_phone(page):
 def test_names_stay_text_in_spreadsheets_terminals_and_notebooks(
     folder, hostile_table, cli, tmp_path
 ):
-    for name in ("elections.csv", "parties.csv"):
+    for name in ("elections.csv", "parties.csv", "margins.csv"):
         assert "'=1+1" in pd.read_csv(folder / name).election.tolist()
     hostile_table.to_csv(tmp_path / "hostile.csv", index=False)
     out = cli("audit", tmp_path / "hostile.csv").out

@@ -61,6 +61,18 @@ class Elections(Timed):
         gk.audit(self.table)
 
 
+class Verdicts(Timed):
+    def setup(self):
+        self.one = gk.datasets.simulate(1, 650, random_state=0).results.table
+        self.many = gk.datasets.simulate(1000, random_state=0).results
+
+    def time_one_election(self):
+        gk.audit(self.one)
+
+    def time_fit_margin_test(self):
+        gk.MarginTest().fit(self.many)
+
+
 class Reading(Timed):
     def setup(self):
         table = gk.datasets.simulate(3000, random_state=0).results.table
