@@ -36,22 +36,16 @@ def say(text: str = "") -> None:
         print(printable(text))
 
 
-def show_table(
-    columns: Mapping[str, Iterable[object]], left: Sequence[str] = (), two_lines: bool = False
-) -> None:
-    """Print columns of cells. Those named in `left` hold text, and the others numbers.
-
-    `two_lines` breaks headings at their first space, which leaves more room for the text.
-    """
+def show_table(columns: Mapping[str, Iterable[object]], left: Sequence[str] = ()) -> None:
+    """Print columns of cells. Those named in `left` hold text, and the others numbers."""
     from rich import box
     from rich.table import Table
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for name in columns:
         text = name in left
-        heading = printable(name).replace(" ", "\n", two_lines)
         table.add_column(
-            heading, justify="left" if text else "right", overflow="fold", no_wrap=not text
+            printable(name), justify="left" if text else "right", overflow="fold", no_wrap=not text
         )
     for row in zip(*columns.values(), strict=True):
         table.add_row(*map(printable, row))

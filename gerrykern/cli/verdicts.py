@@ -37,12 +37,12 @@ def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | N
 def _show_parts(audit: Audit, top: int) -> None:
     if len(audit.margins):
         cells = wording.party_cells(audit.margins.head(top))
-        halves = {name: cells.pop(name) for name, _ in wording.SIZE_PARTS.values() if name in cells}
-        console.show_table(cells, ["Party"], two_lines=True)
-        console.say()
-        if halves:
-            size = {name: cells[name] for name in ("Party", wording.PARTS["seats_size"][0])}
-            console.show_table(size | halves, ["Party"])
+        halves = [name for name, _ in wording.SIZE_PARTS.values() if name in cells]
+        # One table of all these would leave a terminal of 80 columns no room for the names.
+        tables = [["Vote", "Seats", "Usual"], [name for name, _ in wording.PARTS.values()]]
+        tables += [[wording.PARTS["seats_size"][0], *halves]] if halves else []
+        for names in tables:
+            console.show_table({name: cells[name] for name in ("Party", *names)}, ["Party"])
             console.say()
         if len(audit.margins) > top:
             console.say(f"These are the {top} largest parties. --top shows more.")

@@ -19,8 +19,8 @@ ALPHA = 0.05
 #: An election never helps to judge itself, so the index needs others.
 LEAST_FOR_INDEX = 3
 NO_INDEX = (
-    f"it needs {LEAST_FOR_INDEX} or more like elections, so add --reference FILE "
-    "(fit a BiasDetector in Python)"
+    f"it needs {LEAST_FOR_INDEX} or more similar elections to compare with, so give them with "
+    "--reference FILE (in Python, fit a BiasDetector to them)"
 )
 _VERDICT = ["verdict", "p_value", "caveat", "gained", "dropped", "dropped_why", "reference"]
 _PARTY_SCORES = [

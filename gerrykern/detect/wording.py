@@ -68,8 +68,8 @@ def reference_line(audit: Audit) -> str:
     if not (n := int((twins >= 0).sum())):
         return text
     if len(twins) == 1:
-        return f"{text} Its {known[twins[0]]} has these figures, and so was left out."
-    return f"{text} It holds {n:,} of these, and none was used to judge itself."
+        return f"{text} It holds this election as {known[twins[0]]}, which was left out of it."
+    return f"{text} It holds {n:,} of the audited elections, and none was used to judge itself."
 
 
 def left_out(dropped: int, why: str) -> str:

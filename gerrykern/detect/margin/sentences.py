@@ -54,8 +54,8 @@ def _rarity(election: Any, kind: str) -> str:
     if n == 0:
         many = f"None {among} was"
     else:
-        only = "Only" if election.verdict == UNUSUAL else "Such a result is not rare:"
-        many = f"{only} {n:,} {among} {'was' if n == 1 else 'were'}"
+        start = f"Only {n:,} {among}" if election.verdict == UNUSUAL else f"Out {among}, {n:,}"
+        many = f"{start} {'was' if n == 1 else 'were'}"
     return f"{many} at least as unusual (p = {p_text(election.p_value)})."
 
 
