@@ -8,6 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.suite.data import real_data
+from gerrykern.datasets.public import DATASETS
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -28,7 +31,7 @@ def squeezed(text):
 def test_examples(name, cli, corpus_file, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     shutil.copy(corpus_file, "results.csv")
-    if "tutorial" in name:
+    if "tutorial" in name or real_data():
         request.getfixturevalue("downloaded")
 
     examples = [
@@ -39,6 +42,8 @@ def test_examples(name, cli, corpus_file, tmp_path, monkeypatch, request):
     ]
     for example in examples:
         command, *shown = example.splitlines()
+        if DATASETS.keys() & command.split() and not real_data():
+            continue  # it would go to the network
         run = cli(*shlex.split(command))
         assert run.code == 0, run.err
         for line in shown:

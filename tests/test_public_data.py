@@ -56,6 +56,8 @@ def test_flags_come_on_top_of_a_sets_own(server, cli, corpus_file, monkeypatch):
     own = {"where": {"election": ["Simulated 001", "Simulated 002", "Simulated 003"]}}
     monkeypatch.setitem(DATASETS, NAME, dataclasses.replace(DATASETS[NAME], options=own))
     assert "Read 2 elections" in cli("inspect", NAME, "--exclude", "election=Simulated 002").out
+    named = cli("audit", NAME, "--where", "election=Simulated 001", "--name", "Ours")
+    assert named.out.startswith("Ours is ")
     beside = cli("inspect", NAME, corpus_file, "--where", "election=Simulated 009")
     assert f"The flags do not apply to {NAME}." in beside.err
     assert all(f"Simulated 00{n}" in beside.out for n in (1, 2, 3, 9))

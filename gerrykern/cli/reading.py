@@ -66,9 +66,10 @@ class Reading:
 
         options = {key: value for key, value in asdict(self).items() if value is not None}
         options |= {key: _conditions(key, options.get(key, [])) for key in ("where", "exclude")}
-        called = options.pop("name") if len(names) > 1 and self.name is not None else None
         public = [name for name in names if name in DATASETS and not lexists(name)]
         files = [name for name in names if name not in public]
+        # A lone file is read under the name, so that the notes use it too.
+        called = options.pop("name", None) if public or len(files) > 1 else None
         # Beside the user's own files, the flags describe those, and not a public set.
         alone = not files and not prefix
         parts = [(name, gk.datasets.load(name, **options if alone else {})) for name in public]
