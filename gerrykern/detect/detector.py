@@ -126,7 +126,7 @@ class BiasDetector(BaseEstimator):
             detector = cls(**model.options)
             check_options(detector)
         except (TypeError, InputError) as error:
-            raise saved.damaged(path, error) from None
+            raise saved.FORMAT.damaged(path, error) from None
         detector._adopt(model)
         return detector
 

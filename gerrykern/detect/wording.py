@@ -26,18 +26,13 @@ LACKS_INDEX = f"The paper's index is left empty: {NO_INDEX}."
 
 
 def ranked(audit: Audit, most: int | None = None) -> pd.DataFrame:
-    """The first rows of ``audit.elections`` by p-value, with each one's ``sentence`` and ``gain``.
-
-    ``twin`` is its name in the margin test's reference, if it is there.
-    """
+    """The first rows of ``audit.elections`` by p-value, each with a ``sentence`` and ``gain``."""
     basis = audit.basis
     rows = basis.ranking()[:most]
     verdicts = basis.verdicts.elections.iloc[rows]
-    known = [*basis.reference.elections["election"].tolist(), ""]
     words = verdicts[["election"]].assign(
         sentence=basis.sentences(rows),
         gain=sentences.gains(basis.verdicts, rows),
-        twin=[known[i] for i in verdicts["twin"]],
     )
     return words.merge(audit.elections, on="election")
 

@@ -41,7 +41,8 @@ def helper(function: Function) -> Function:
 
     It is always inlined. Otherwise a kernel that was just compiled would call the helper's own
     code, and a kernel from the disk its private copy, which was optimised again and adds in
-    another order. A first run and a later one would then differ in the last bit.
+    another order. A first run and a later one would then differ in the last bit. Besides,
+    passing a tuple of arrays costs more than a step of a hot loop.
     """
     options = {"no_cpython_wrapper": True, "_nrt": False, "forceinline": True}
     return cast(Function, numba.njit(**options, **_OPTIONS)(function))

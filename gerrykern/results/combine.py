@@ -5,7 +5,7 @@ import numpy as np
 from gerrykern.results import dropped as dropped_seats
 from gerrykern.results.labels import Labels, group_ids, varies
 from gerrykern.results.options import flag
-from gerrykern.results.rules.names import one_spelling
+from gerrykern.results.rules.names import one_spelling, spelling_keys
 from gerrykern.results.table import Results
 from gerrykern.support.errors import InputError, listing
 
@@ -42,16 +42,12 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
         electorate = np.concatenate(
             [p._votes * np.nan if p._electorate is None else p._electorate for p in sets]
         )
-    spelt = {_spelling_key(name): name for name in election.sorted().names}
     dropped = dropped_seats.together([each for part in sets for each in part._dropped])
-    respelt = {old: spelt.get(_spelling_key(old), old) for old in dropped["election"].unique()}
+    kept, given = election.sorted().names, dropped["election"].unique()
+    spelt = dict(zip(spelling_keys(kept), kept, strict=True))
+    respelt = {old: spelt.get(k, old) for old, k in zip(given, spelling_keys(given), strict=True)}
     dropped["election"] = dropped["election"].map(respelt).astype(str)
     return Results(election, district, party, votes, won, notes, layouts, [dropped], electorate)
-
-
-def _spelling_key(name: str) -> str:
-    """What the spellings of a name that `one_spelling` merges have in common."""
-    return name.casefold().removesuffix(".")
 
 
 def under_name(results: Results, name: str) -> Results:

@@ -12,6 +12,7 @@ def _named(stems: str) -> re.Pattern[str]:
     return re.compile(f"{_BEFORE}(?P<stem>{stems}){_AFTER}")
 
 
+_BALLOT = "mode|votetype"
 #: For each role, the names of its column, in tiers: the first tier that a file has is used.
 COLUMNS: dict[str, list[re.Pattern[str]]] = {
     "election": [_named("election|wybory|generalelection")],
@@ -70,7 +71,7 @@ COLUMNS: dict[str, list[re.Pattern[str]]] = {
     "primary": [re.compile("(is)?primary")],
     "runoff": [re.compile("(is)?runoff")],
     "precinct": [
-        _named("precinct|poll(?:ing)?(?:station|place|district)|booth|obwodu?|mode|votetype")
+        _named(f"precinct|poll(?:ing)?(?:station|place|district)|booth|obwodu?|{_BALLOT}")
     ],
     "region": [
         _named(
@@ -79,7 +80,7 @@ COLUMNS: dict[str, list[re.Pattern[str]]] = {
         )
     ],
 }
-KIND_OF_BALLOT = _named("mode|votetype")
+KIND_OF_BALLOT = _named(_BALLOT)
 SHARE_COLUMN = re.compile(".*(pct|percent|share(?!d)|procent|odsetek).*|.*(perc|proc)")
 #: Numbers that stand beside the parties in a wide file.
 NOT_A_PARTY_COLUMN = re.compile(

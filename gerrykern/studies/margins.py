@@ -8,6 +8,7 @@ from gerrykern.detect.calibration import share_outside
 from gerrykern.detect.margin.caveats import MAIN_WEIGHT
 from gerrykern.detect.margin.estimator import table_of
 from gerrykern.detect.margin.table import held_out
+from gerrykern.detect.margin.verdicts import rank_scores
 from gerrykern.studies.base import Finding, Inputs
 from gerrykern.support.threads import thread_count
 
@@ -25,9 +26,9 @@ def margins(inputs: Inputs) -> list[Finding]:
 
     def unusual(name: str) -> float:
         own = (elections["source"] == name).to_numpy()
-        others = np.sort(elections["score"][~own])
-        as_high = len(others) - others.searchsorted(elections["score"][own])
-        return float(((1 + as_high) / (1 + len(others)) <= ALPHA).mean())
+        score = elections["score"].to_numpy()
+        p_value = rank_scores(score[~own], score[own], np.full(own.sum(), -1))[2]
+        return float((p_value <= ALPHA).mean())
 
     def calibration(groups: object, by: str) -> pd.DataFrame:
         rows = [

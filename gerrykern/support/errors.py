@@ -26,12 +26,6 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
-def require(holds: object, otherwise: str) -> None:
-    """Raise a plain ValueError, for a loader to report as damage to its file."""
-    if not holds:
-        raise ValueError(otherwise)
-
-
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     """Return `value` if it is one of `choices`."""
     if not isinstance(value, str) or value not in choices:

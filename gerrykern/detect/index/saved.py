@@ -9,18 +9,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gerrykern.detect.formats import SavedFormat, require
 from gerrykern.detect.index.model import IndexModel
 from gerrykern.detect.index.reference import Parties, Reference
 from gerrykern.detect.index.strata import Band
 from gerrykern.detect.index.threshold import SeatThreshold
-from gerrykern.results.files.unpack import DAMAGE
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.sample import Setting
-from gerrykern.support.errors import InputError, check_count, check_number, require
-from gerrykern.support.files import PathLike, read_file, write_files
+from gerrykern.support.errors import check_count, check_number
+from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.version import __version__
 
-_FORMAT, _VERSION = "gerrykern model", 1
+FORMAT = SavedFormat(
+    name="gerrykern model",
+    version=1,
+    title="a gerrykern model",
+    noun="model",
+    command="gerrykern fit",
+    other_start=b"\x1f\x8b",
+    other_advice="If `gerrykern fit --margin-test` made it, give it to --margin-test.",
+)
 _ARRAYS = {
     "election": "<i8",
     "contested": "<i8",
@@ -37,8 +45,7 @@ def save(path: PathLike, model: IndexModel) -> None:
     if not isinstance(options["random_state"], int | np.integer):
         options["random_state"] = None  # a generator has done its work
     header = {
-        "format": _FORMAT,
-        "version": _VERSION,
+        **FORMAT.header,
         "written_by": __version__,
         "options": options,
         "curves": model.threshold._curves,
@@ -63,37 +70,20 @@ def save(path: PathLike, model: IndexModel) -> None:
 
 def load(path: PathLike) -> IndexModel:
     """Read a model, trusting nothing in it: the kernels do not check their indices."""
-    data = read_file(path)
-    if data.startswith(b"\x1f\x8b"):
-        raise InputError(
-            f"{path}: is not a gerrykern model. If `gerrykern fit --margin-test` made it, give it "
-            "to --margin-test."
-        )
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            require(sum(e.file_size for e in archive.infolist()) < _MOST_BYTES, "it is too large")
-            header = json.loads(archive.read("model.json"))
-            require(header["format"] == _FORMAT, "it is of another format")
-            if (version := check_count("version", header["version"])) <= _VERSION:
-                arrays = {n: np.frombuffer(archive.read(n), kind) for n, kind in _ARRAYS.items()}
-                return _model(header, arrays)
-    except (*DAMAGE, LookupError, TypeError, AttributeError, ArithmeticError) as error:
-        raise damaged(path, error) from None
-    raise InputError(
-        f"{path}: has format version {version}, from a newer gerrykern; this one reads up to "
-        f"{_VERSION}. Upgrade gerrykern, or fit the model again."
-    )
+    return FORMAT.load(path, _header, _model)
 
 
-def damaged(path: PathLike, cause: Exception) -> InputError:
-    """The error for a file that is no sound model."""
-    return InputError(
-        f"{path}: is damaged, or is not a gerrykern model ({str(cause).rstrip('.')}). "
-        "Copy it again, or make it anew with `gerrykern fit`."
-    )
+def _header(data: bytes) -> Any:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        require(sum(e.file_size for e in archive.infolist()) < _MOST_BYTES, "it is too large")
+        return json.loads(archive.read("model.json"))
 
 
-def _model(header: dict[str, Any], arrays: dict[str, Any]) -> IndexModel:
+def _model(header: dict[str, Any], data: bytes) -> IndexModel:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        arrays: dict[str, Any] = {
+            name: np.frombuffer(archive.read(name), kind) for name, kind in _ARRAYS.items()
+        }
     index = pd.Series(header["index"], dtype=float, name="index").rename_axis("election")
     require(isinstance(header["index"], dict) and index.between(0, 0.5).all(), "an index is wrong")
     parties = Parties(**arrays | {"features": arrays["features"].reshape(-1, 2)})

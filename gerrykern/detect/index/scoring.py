@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.detect.index.reference import FAR, OUTSIDE, Parties, Reference
+from gerrykern.detect.ranks import rank_among
 from gerrykern.smoothing.smoother import Comparison, mid_p
 from gerrykern.support.arrays import Floats, Ints
 
@@ -28,10 +29,7 @@ def election_index(election: Ints, weight: Floats, p_value: Floats) -> Floats:
 
 def rank_p_values(index: Floats, own: Ints, reference_index: Floats) -> Floats:
     """Rank each index among the reference's others. `own` is its place there, or -1."""
-    limit = index * _SAME_INDEX
-    as_low = np.searchsorted(np.sort(reference_index), limit, side="right")
-    as_low -= (own >= 0) & (reference_index[own] <= limit)
-    return (1 + as_low) / (1 + len(reference_index) - (own >= 0))
+    return rank_among(reference_index, index * _SAME_INDEX, own)[2]
 
 
 def most_favoured(election: Ints, parties: pd.DataFrame) -> Ints:

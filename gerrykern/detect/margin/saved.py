@@ -4,20 +4,28 @@ import gzip
 import hashlib
 import io
 import json
-import zlib
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gerrykern.detect.formats import SavedFormat, require
 from gerrykern.detect.margin.leads import LARGEST_LEAD, LEAST_CONTESTED
 from gerrykern.detect.margin.table import ELECTIONS, LEAST_ELECTIONS, PARTIES, Table
 from gerrykern.detect.margin.twins import MARKS
-from gerrykern.support.errors import InputError, check_count, require
-from gerrykern.support.files import PathLike, read_file
+from gerrykern.support.files import PathLike
 from gerrykern.support.text import encodable
 
-_FORMAT, _VERSION = "gerrykern margin test", 1
+FORMAT = SavedFormat(
+    name="gerrykern margin test",
+    version=1,
+    title="a saved margin test",
+    noun="test",
+    command="gerrykern fit --margin-test",
+    other_start=b"PK",
+    other_advice="If `gerrykern fit` made it without --margin-test, it is a model for the index: "
+    "give it to --model.",
+)
 _MOST_BYTES = 5 * 10**8
 _MOST_DISTRICTS = 10**9
 _RANGES = {
@@ -42,8 +50,7 @@ def digest(elections: pd.DataFrame, parties: pd.DataFrame) -> str:
 def to_bytes(table: Table) -> bytes:
     """The content of the file. The same table always gives the same bytes."""
     content = {
-        "format": _FORMAT,
-        "version": _VERSION,
+        **FORMAT.header,
         "name": table.name,
         "reference_version": table.version,
         "credits": dict(table.credits),
@@ -55,31 +62,13 @@ def to_bytes(table: Table) -> bytes:
 
 def load(path: PathLike) -> Table:
     """Read a file, trusting nothing in it."""
-    data = read_file(path)
-    if data.startswith(b"PK"):
-        raise InputError(
-            f"{path}: is not a saved margin test. If `gerrykern fit` made it without "
-            "--margin-test, it is a model for the index: give it to --model."
-        )
-    try:
-        text = gzip.GzipFile(fileobj=io.BytesIO(data)).read(_MOST_BYTES + 1)
-        require(len(text) <= _MOST_BYTES, "it is too large")
-        content = json.loads(text)
-        require(content["format"] == _FORMAT, "it is of another format")
-        if (version := check_count("version", content["version"])) <= _VERSION:
-            return _table(content)
-    except (
-        *(OSError, EOFError, zlib.error, RecursionError),
-        *(ValueError, LookupError, TypeError, AttributeError, ArithmeticError),
-    ) as error:
-        raise InputError(
-            f"{path}: is damaged, or is not a saved margin test ({str(error).rstrip('.')}). "
-            "Copy it again, or make it anew with `gerrykern fit --margin-test`."
-        ) from None
-    raise InputError(
-        f"{path}: has format version {version}, from a newer gerrykern; this one reads up to "
-        f"{_VERSION}. Upgrade gerrykern, or fit the test again."
-    )
+    return FORMAT.load(path, _content, lambda content, _: _table(content))
+
+
+def _content(data: bytes) -> Any:
+    text = gzip.GzipFile(fileobj=io.BytesIO(data)).read(_MOST_BYTES + 1)
+    require(len(text) <= _MOST_BYTES, "it is too large")
+    return json.loads(text)
 
 
 def _table(content: dict[str, Any]) -> Table:

@@ -10,6 +10,7 @@ from gerrykern.detect.margin.distribution import election_scores
 from gerrykern.detect.margin.leads import scored_parties
 from gerrykern.detect.margin.table import PLACES, Table
 from gerrykern.detect.margin.twins import find_twins, marks
+from gerrykern.detect.ranks import rank_among
 from gerrykern.results.dropped import by_election
 from gerrykern.results.table import Results, coded
 from gerrykern.support.arrays import Floats, Ints
@@ -43,11 +44,10 @@ def judge(results: Results, table: Table, alpha: float, threads: int) -> Verdict
     parties, twin = scored_parties(results), find_twins(own, table.elections)
     parties = parties.join(table.distribution.place(parties, twin[parties["number"]], threads))
 
-    score, compared = election_scores(parties, len(names)), len(table.elections) - (twin >= 0)
-    as_high = _as_high(score, twin, table)
-    p_value = (1 + as_high) / (1 + compared)
+    score, known = election_scores(parties, len(names)), table.elections["score"].to_numpy()
+    as_high, compared, p_value = rank_scores(known, score, twin)
     extreme = parties.assign(p_value=0.5 / (parties["effective_n"] + 1))
-    least_p = (1 + _as_high(election_scores(extreme, len(names)), twin, table)) / (1 + compared)
+    least_p = rank_scores(known, election_scores(extreme, len(names)), twin)[2]
 
     gain = (parties["seats"] - parties["usual_seats"]).round(9)
     elections = pd.DataFrame(
@@ -76,11 +76,11 @@ def judge(results: Results, table: Table, alpha: float, threads: int) -> Verdict
     return Verdicts(elections, parties[_COLUMNS].assign(reference=table.label))
 
 
-def _as_high(score: Floats, twin: Ints, table: Table) -> Floats:
-    """How many of the reference's elections, apart from each one's twin, score as high."""
-    known, least = table.elections["score"].to_numpy(), score - 10.0**-PLACES  # they are rounded
-    found = len(known) - np.sort(known).searchsorted(least) - (twin >= 0) * (known[twin] >= least)
-    return np.where(np.isnan(score), np.nan, found)
+def rank_scores(known: Floats, score: Floats, twin: Ints) -> tuple[Floats, Ints, Floats]:
+    """How many `known` scores, less each one's twin, are as high; of how many; and the p-value."""
+    as_high, compared, p_value = rank_among(-known, 10.0**-PLACES - score, twin)  # they are rounded
+    unscored = np.isnan(score)
+    return np.where(unscored, np.nan, as_high), compared, np.where(unscored, np.nan, p_value)
 
 
 def _most_telling(parties: pd.DataFrame, n_elections: int) -> Ints:

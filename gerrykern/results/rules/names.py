@@ -1,5 +1,6 @@
 """Who a candidate stands for: spellings, aliases, independents and a party's second candidates."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +20,14 @@ class Alias(NamedTuple):
     election: str = ""
 
 
+def spelling_keys(names: Iterable[str]) -> list[str]:
+    """Each name without its letter case and any final stop."""
+    return "\0".join([*names, ""]).casefold().replace(".\0", "\0").split("\0")[:-1]
+
+
 def one_spelling(labels: Labels, what: str, notes: list[str], race: Ints | None = None) -> Labels:
     """Merge names that differ only in letter case or a final stop, unless they meet in a `race`."""
-    folded = (
-        "\0".join([*labels.names.tolist(), ""]).casefold().replace(".\0", "\0").split("\0")[:-1]
-    )
+    folded = spelling_keys(labels.names.tolist())
     if len(set(folded)) >= len(labels.names):
         return labels
     family = pd.factorize(np.array(folded, dtype=object))[0]

@@ -1,0 +1,15 @@
+"""Rank an election among a reference's, which both tests do to get a p-value."""
+
+import numpy as np
+
+from gerrykern.support.arrays import Floats, Ints
+
+
+def rank_among(known: Floats, limit: Floats, own: Ints) -> tuple[Ints, Ints, Floats]:
+    """For each `limit`: the `known` values at most that, the number compared, and the p-value.
+
+    The value at `own` is the election itself, and is left out. -1 leaves out none.
+    """
+    as_low = np.sort(known).searchsorted(limit, "right") - ((own >= 0) & (known[own] <= limit))
+    compared = len(known) - (own >= 0)
+    return as_low, compared, (1 + as_low) / (1 + compared)
