@@ -6,8 +6,8 @@ import numpy as np
 import gerrykern as gk
 from benchmarks.suite.data import simulated_rows
 from benchmarks.timing import race
-from gerrykern.kernels.chebyshev import WORK_SHAPE, add_sources
-from gerrykern.kernels.lanes import LANES, add_product, load, multiply_add, store
+from gerrykern.kernels.sums.chebyshev import WORK_SHAPE, add_sources
+from gerrykern.kernels.sums.lanes import LANES, add_product, load, multiply_add, store
 
 STEPS, PRODUCTS, ROWS = 2_000_000, 2000, 4000
 # Multiplications and multiply-adds in one power of two, and in the rest of one exact pair.

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.suite.data import simulated_rows
-from gerrykern.kernels import layout
-from gerrykern.kernels.losses import add_losses
+from gerrykern.kernels.sums import layout
+from gerrykern.kernels.sums.losses import add_losses
 from gerrykern.smoothing import exact, fast
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.smoothing.sample import Sample, Setting

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from samples import SHAPES, sample
 
 import gerrykern as gk
-from gerrykern.kernels.fastexp import MAX_COST, weight
+from gerrykern.kernels.sums.fastexp import MAX_COST, weight
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.smoother import Smoother
 

@@ -105,7 +105,7 @@ def _cache_folder() -> Path | None:
     Numba checks only the file that defines a kernel, and so keeps stale code when a helper in
     another file changes. It also fails at import where it finds nowhere to write.
     """
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     for root in _cache_roots():
         folder = root / f"kernels-{digest}"

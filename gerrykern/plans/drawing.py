@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gerrykern.kernels.annealing import Goal, anneal
-from gerrykern.kernels.moves import Map
+from gerrykern.kernels.maps.annealing import Goal, anneal
+from gerrykern.kernels.maps.moves import Map
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.merging import merge_precincts
 from gerrykern.plans.outcomes import need_parties, wins

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gerrykern.kernels.moves import Map
+from gerrykern.kernels.maps.moves import Map
 from gerrykern.plans.graph import distinct_edges
 from gerrykern.plans.problem import build_map, district_sums
 from gerrykern.support.arrays import Floats, Ints

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csc_array
 
-from gerrykern.kernels.districts import MOST_PRECINCTS, list_districts
-from gerrykern.kernels.moves import Map
+from gerrykern.kernels.maps.districts import MOST_PRECINCTS, list_districts
+from gerrykern.kernels.maps.moves import Map
 from gerrykern.support.arrays import Bools, Floats, Ints
 
 _TRIES_PER_DISTRICT = 300

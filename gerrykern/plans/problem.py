@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gerrykern.kernels.moves import Map, Plans, Scratch
+from gerrykern.kernels.maps.moves import Map, Plans, Scratch
 from gerrykern.plans.graph import PrecinctGraph, check_graph, name_precincts
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, check_count, check_number

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gerrykern.kernels.moves import Map
-from gerrykern.kernels.tempering import MOVES, STEPS, SWAPS, run_chain
+from gerrykern.kernels.maps.moves import Map
+from gerrykern.kernels.maps.tempering import MOVES, STEPS, SWAPS, run_chain
 from gerrykern.plans import outcomes
 from gerrykern.plans.diagnostics import mixing
 from gerrykern.plans.graph import PrecinctGraph

@@ -4,9 +4,9 @@ import heapq
 
 import numpy as np
 
-from gerrykern.kernels.annealing import Goal, anneal
-from gerrykern.kernels.moves import Map
-from gerrykern.kernels.recombine import recombine
+from gerrykern.kernels.maps.annealing import Goal, anneal
+from gerrykern.kernels.maps.moves import Map
+from gerrykern.kernels.maps.recombine import recombine
 from gerrykern.plans.graph import PrecinctGraph, name_precincts
 from gerrykern.plans.partition import divide, feasible_districts
 from gerrykern.plans.problem import make_plans, make_scratch

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gerrykern.kernels.losses import add_losses
+from gerrykern.kernels.sums.losses import add_losses
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.exact import exact_sums
 from gerrykern.smoothing.fast import METHODS, fast_sums, uses_tree

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gerrykern.kernels import layout
-from gerrykern.kernels.pairs import add_pairs, any_within, locate_share, summarise_weights
+from gerrykern.kernels.sums import layout
+from gerrykern.kernels.sums.pairs import add_pairs, any_within, locate_share, summarise_weights
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.threads import blocks, run
 

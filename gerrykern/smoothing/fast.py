@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gerrykern.kernels import layout, tables
-from gerrykern.kernels.chebyshev import NODES
-from gerrykern.kernels.pairs import add_runs
-from gerrykern.kernels.pruned import descend_exactly
-from gerrykern.kernels.tree import Limits, descend
+from gerrykern.kernels.sums import layout, tables
+from gerrykern.kernels.sums.chebyshev import NODES
+from gerrykern.kernels.sums.pairs import add_runs
+from gerrykern.kernels.sums.pruned import descend_exactly
+from gerrykern.kernels.sums.tree import Limits, descend
 from gerrykern.smoothing.exact import empty_sums
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import blocks, run, spread

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gerrykern.kernels.radius import slide_radius
+from gerrykern.kernels.sums.radius import slide_radius
 from gerrykern.smoothing import checks
 from gerrykern.support.arrays import Floats
 from gerrykern.support.threads import blocks, run, thread_count

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.kernels import layout
-from gerrykern.kernels.tables import fill_tables
+from gerrykern.kernels.sums import layout
+from gerrykern.kernels.sums.tables import fill_tables
 from gerrykern.smoothing.radii import SortedColumn, column_threads, joint_radius
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice, check_number

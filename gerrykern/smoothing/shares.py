@@ -7,7 +7,7 @@ sum; then each half is treated likewise, until it is small enough to sum directl
 
 import numpy as np
 
-from gerrykern.kernels import layout
+from gerrykern.kernels.sums import layout
 from gerrykern.smoothing.exact import exact_locate, exact_sums
 from gerrykern.smoothing.fast import absolute, fast_sums, pays
 from gerrykern.support.arrays import Floats, Ints

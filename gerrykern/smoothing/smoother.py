@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.kernels import layout
+from gerrykern.kernels.sums import layout
 from gerrykern.smoothing.criteria import all_scores
 from gerrykern.smoothing.exact import exact_locate, exact_summary, exact_sums, has_neighbor
 from gerrykern.smoothing.fast import fast_sums, uses_tree

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from gerrykern.kernels import cells
+from gerrykern.kernels.text import cells
 from gerrykern.results.files.encoding import as_utf8
 from gerrykern.results.files.header import HEAD, check_given, find_header, note_titles
 from gerrykern.results.files.sheet import Sheet

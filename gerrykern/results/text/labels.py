@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gerrykern.kernels.groups import number_pairs
+from gerrykern.kernels.text.groups import number_pairs
 from gerrykern.results.text.spelling import Words
 from gerrykern.support.arrays import Bools, Ints
 

@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from gerrykern.kernels.fastexp import emit_multiply_add, emit_weight
+from gerrykern.kernels.sums.fastexp import emit_multiply_add, emit_weight
 
 # A row is several short vectors: LLVM takes one vector of 24 apart into single numbers.
 _WIDTH, _PARTS = 8, 3

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gerrykern.kernels.fastexp import weight
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
-from gerrykern.kernels.layout import (
+from gerrykern.kernels.sums.fastexp import weight
+from gerrykern.kernels.sums.layout import (
     BELOW,
     CENTRE,
     COST,

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from gerrykern.kernels.jit import helper, kernel, signed
-from gerrykern.kernels.moves import (
+from gerrykern.kernels.maps.moves import (
     Map,
     Plans,
     Scratch,

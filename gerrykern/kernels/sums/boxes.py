@@ -1,8 +1,8 @@
 """Boxes of query points in the plane. Each is a run of rows (x, y, the query's number)."""
 
-from gerrykern.kernels.chebyshev import Frame
 from gerrykern.kernels.jit import helper, unsigned
-from gerrykern.kernels.lanes import prefetch
+from gerrykern.kernels.sums.chebyshev import Frame
+from gerrykern.kernels.sums.lanes import prefetch
 from gerrykern.support.arrays import Floats, Ints
 
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from gerrykern.kernels.jit import helper, kernel, signed
-from gerrykern.kernels.moves import Map, Move, Plans, Scratch, apply, excess, uniform
+from gerrykern.kernels.maps.moves import Map, Move, Plans, Scratch, apply, excess, uniform
 from gerrykern.support.arrays import Ints
 
 

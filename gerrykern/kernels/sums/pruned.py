@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from gerrykern.kernels.boxes import enclose, halve, look_ahead
-from gerrykern.kernels.chebyshev import Frame
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
-from gerrykern.kernels.layout import CENTRE, COST, GROUP, IGNORED, SHARPNESS
-from gerrykern.kernels.pairs import TILE, add_tile
+from gerrykern.kernels.sums.boxes import enclose, halve, look_ahead
+from gerrykern.kernels.sums.chebyshev import Frame
+from gerrykern.kernels.sums.layout import CENTRE, COST, GROUP, IGNORED, SHARPNESS
+from gerrykern.kernels.sums.pairs import TILE, add_tile
 from gerrykern.support.arrays import Floats, Ints
 
 _BITS = 28.0  # all that one box drops is at most 2 ** -_BITS of any of its queries' totals

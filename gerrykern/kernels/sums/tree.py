@@ -10,12 +10,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from gerrykern.kernels import chebyshev
-from gerrykern.kernels.boxes import enclose, halve, look_ahead
-from gerrykern.kernels.chebyshev import NODES, Frame
-from gerrykern.kernels.fastexp import MAX_COST
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
-from gerrykern.kernels.lanes import (
+from gerrykern.kernels.sums import chebyshev
+from gerrykern.kernels.sums.boxes import enclose, halve, look_ahead
+from gerrykern.kernels.sums.chebyshev import NODES, Frame
+from gerrykern.kernels.sums.fastexp import MAX_COST
+from gerrykern.kernels.sums.lanes import (
     LANES,
     lane_sum,
     load,
@@ -25,7 +25,7 @@ from gerrykern.kernels.lanes import (
     times,
     weights,
 )
-from gerrykern.kernels.layout import CENTRE, COST, SLOPE_PER_BANDWIDTH, VALUE
+from gerrykern.kernels.sums.layout import CENTRE, COST, SLOPE_PER_BANDWIDTH, VALUE
 from gerrykern.support.arrays import Floats, Ints
 
 #: (start, stop, sources left, grid or no rows, the grid's frame, error so far)

@@ -2,9 +2,9 @@
 
 import math
 
-from gerrykern.kernels.fastexp import weight
 from gerrykern.kernels.jit import kernel
-from gerrykern.kernels.layout import SHIFT, TOTAL, WEIGHTED
+from gerrykern.kernels.sums.fastexp import weight
+from gerrykern.kernels.sums.layout import SHIFT, TOTAL, WEIGHTED
 from gerrykern.support.arrays import Floats
 
 #: Leave-one-out means are kept this far from 0 and 1 in the Kullback-Leibler divergence.

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from gerrykern.kernels.jit import helper, unsigned
-from gerrykern.kernels.lanes import (
+from gerrykern.kernels.sums.lanes import (
     LANES,
     add_product,
     load,
@@ -19,7 +19,7 @@ from gerrykern.kernels.lanes import (
     times,
     weights,
 )
-from gerrykern.kernels.layout import CENTRE, COST, VALUE
+from gerrykern.kernels.sums.layout import CENTRE, COST, VALUE
 from gerrykern.support.arrays import Floats, Ints
 
 Frame: TypeAlias = tuple[float, float, float, float]

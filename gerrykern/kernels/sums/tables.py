@@ -3,9 +3,9 @@
 NumPy could do all this, but in many passes on one thread, which took a fifth of a whole score.
 """
 
-from gerrykern.kernels.fastexp import weight
 from gerrykern.kernels.jit import kernel, unsigned
-from gerrykern.kernels.layout import (
+from gerrykern.kernels.sums.fastexp import weight
+from gerrykern.kernels.sums.layout import (
     CENTRE,
     COST,
     GROUP,

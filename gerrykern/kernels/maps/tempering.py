@@ -3,7 +3,7 @@
 import math
 
 from gerrykern.kernels.jit import kernel
-from gerrykern.kernels.moves import (
+from gerrykern.kernels.maps.moves import (
     Map,
     Plans,
     Scratch,

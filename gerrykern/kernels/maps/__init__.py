@@ -1,0 +1,1 @@
+"""Kernels for plans on a graph of precincts."""

@@ -1,0 +1,1 @@
+"""Kernels for weighted sums of Gaussians, which the estimator drives."""
