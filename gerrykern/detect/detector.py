@@ -24,7 +24,7 @@ from gerrykern.smoothing import checks
 from gerrykern.smoothing.criteria import CRITERIA
 from gerrykern.smoothing.fast import METHODS
 from gerrykern.smoothing.sample import Setting
-from gerrykern.smoothing.smoother import best_setting
+from gerrykern.smoothing.search import Given, best_setting
 from gerrykern.support.arrays import Seed
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number
 from gerrykern.support.files import PathLike
@@ -171,8 +171,8 @@ class BiasDetector(BaseEstimator):
             weights = checks.cv_weights(some.weight if some.weight.any() else None, sample.n)
             k = asked and tuple(min(each, sample.n - 1) for each in asked)
             title = f"Choosing bandwidths, stratum {i + 1} of {len(bands)}"
-            options = (weights, self.criterion, self.method, threads)
-            settings.append(best_setting(sample, *options, k=k, scale=scale, title=title))
+            given = Given(k, scale, self.method, threads)
+            settings.append(best_setting(sample, weights, self.criterion, given, title))
         return settings
 
 

@@ -1,10 +1,16 @@
 """Turn callers' arguments into clean arrays, or say what is wrong with them."""
 
+import datetime
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gerrykern.support.arrays import Floats
-from gerrykern.support.errors import InputError
+from gerrykern.support.errors import InputError, check_number
+
+_TIMES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
+_LIGHTEST = 1e-30  # beside the heaviest row, so that products of weights cannot underflow
 
 
 def is_auto(value: object) -> bool:
@@ -12,8 +18,48 @@ def is_auto(value: object) -> bool:
     return isinstance(value, str) and value == "auto"
 
 
+def plain(name: str, values: Any) -> Any:
+    """`values`, unless they would turn into numbers that mean something else."""
+    if isinstance(values, np.ma.MaskedArray):
+        if (hidden := np.ma.getmaskarray(values)).any():
+            raise InputError(
+                f"{name} has a masked value{_first(hidden)}. Remove such rows, or fill them in."
+            )
+        values = values.data
+    if _holds_times(values):
+        raise InputError(
+            f"{name} holds dates or durations, whose numbers would depend on their unit. Give "
+            "plain numbers in one unit, such as (dates - start) / numpy.timedelta64(1, 'D') for "
+            "days, and remove any missing ones (NaT)."
+        )
+    return values
+
+
+def _holds_times(values: Any) -> bool:
+    kinds = getattr(values, "dtypes", None)
+    if kinds is None and not hasattr(values, "dtype"):
+        try:
+            values = np.asarray(values)
+        except (TypeError, ValueError):
+            return False  # whoever turns it into numbers says what is wrong
+    kinds = list(kinds) if kinds is not None and np.ndim(values) == 2 else [values.dtype]
+    # Names cover NumPy's, pandas', Arrow's and polars' types without loading those libraries.
+    names = [
+        str(getattr(getattr(kind, "categories", None), "dtype", kind)).lower() for kind in kinds
+    ]
+    if any(name.startswith(("date", "time", "duration", "period")) for name in names):
+        return True
+    return "object" in names and any(isinstance(v, _TIMES) for v in np.asarray(values).flat)
+
+
+def _first(marked: Any) -> str:
+    place = np.unravel_index(np.argmax(marked), marked.shape)
+    return "".join(f" {a} {i}" for a, i in zip(("at row", "column"), place, strict=False))
+
+
 def finite(name: str, values: ArrayLike) -> Floats:
     """Real, finite numbers of any shape."""
+    values = plain(name, values)
     try:
         if np.iscomplexobj(values):
             raise TypeError("complex values have no order")
@@ -21,10 +67,8 @@ def finite(name: str, values: ArrayLike) -> Floats:
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold real numbers only: {error}.") from None
     if not (good := np.isfinite(array)).all():
-        place = np.unravel_index(np.argmin(good), array.shape)
-        where = "".join(f" {a} {i}" for a, i in zip(("at row", "column"), place, strict=False))
-        what = "NaN" if np.isnan(array[place]) else "an infinite value"
-        raise InputError(f"{name} has {what}{where}. Remove or fill in such values first.")
+        what = "NaN" if np.isnan(array[~good][0]) else "an infinite value"
+        raise InputError(f"{name} has {what}{_first(~good)}. Remove or fill in such values first.")
     return array
 
 
@@ -54,11 +98,33 @@ def cv_weights(values: ArrayLike | None, n: int) -> Floats:
     """Non-negative weights that sum to 1."""
     if values is None:
         return np.full(n, 1 / n)
-    weights = vector("cv_weight", values, n)
-    if weights.min() < 0 or weights.max() == 0:
-        raise InputError("cv_weight must have no negative value and at least one positive one.")
-    weights /= weights.max()
+    weights = _up_to_one("cv_weight", values, n)
     return weights / weights.sum()
+
+
+def _up_to_one(name: str, values: ArrayLike, n: int) -> Floats:
+    weights = vector(name, values, n)
+    if weights.min() < 0 or weights.max() == 0:
+        raise InputError(f"{name} must have no negative weight, and not every weight zero.")
+    return weights / weights.max()
+
+
+def row_weights(
+    sample_weight: ArrayLike | None, cv_weight: ArrayLike | None, n: int
+) -> tuple[Any, Floats | None, Floats]:
+    """An index of the rows that count; their mass, unless all are alike; their `cv_weights`."""
+    weights = cv_weights(cv_weight, n)
+    if sample_weight is None:
+        return slice(None), None, weights
+    if np.ndim(sample_weight := finite("sample_weight", sample_weight)) == 0:
+        sample_weight = np.full(n, sample_weight)
+    mass = _up_to_one("sample_weight", sample_weight, n)
+    if len(kept := np.flatnonzero(mass)) < 2:
+        raise InputError("sample_weight leaves 1 sample, which has no neighbour. Weigh 2 or more.")
+    mass = np.maximum(mass[kept], _LIGHTEST)
+    if not (weights := weights[kept] * mass).any():
+        raise InputError("cv_weight is 0 wherever sample_weight is not. Give some row both.")
+    return kept, None if mass.min() == 1 else mass, cv_weights(weights, len(kept))
 
 
 def _per_column(name: str, values: ArrayLike, d: int) -> Floats:
@@ -94,3 +160,15 @@ def scales(scale: ArrayLike, d: int) -> tuple[float, ...]:
     if (array <= 0).any():
         raise InputError(f"scale must be above 0; got {scale!s}.")
     return tuple(array.tolist())
+
+
+def least_radii(min_radius: ArrayLike, d: int, separable: bool) -> float | Floats:
+    """One floor, or one for each of d columns where they differ."""
+    if not isinstance(min_radius, list | tuple | np.ndarray):
+        return check_number("min_radius", min_radius)
+    floors = [check_number("min_radius", each) for each in _per_column("min_radius", min_radius, d)]
+    if len(set(floors)) == 1:
+        return floors[0]
+    if not separable:
+        raise InputError(f"A radius across all columns takes one min_radius; got {min_radius!s}.")
+    return np.array(floors)

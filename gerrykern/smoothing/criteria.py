@@ -1,20 +1,16 @@
 """Leave-one-out criteria for a bandwidth."""
 
-import math
-
-import numpy as np
 from numpy.typing import ArrayLike
 
-from gerrykern.kernels.sums.losses import add_losses
 from gerrykern.smoothing import checks
-from gerrykern.smoothing.exact import exact_sums
-from gerrykern.smoothing.fast import METHODS, fast_sums, uses_tree
+from gerrykern.smoothing.fast import METHODS
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
+from gerrykern.smoothing.scoring import MEAN_CRITERIA, Scorer, in_order
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
-from gerrykern.support.threads import blocks, run, thread_count
+from gerrykern.support.threads import thread_count
 
-CRITERIA = ("kl_aicc", "kl", "l1", "l2", "aicc")
+CRITERIA = (*MEAN_CRITERIA, "crps")
 
 
 def check_criterion(criterion: object, y: Floats) -> str:
@@ -28,44 +24,6 @@ def check_criterion(criterion: object, y: Floats) -> str:
     return name
 
 
-def leave_one_out(sample: Sample, setting: Setting, method: str, threads: int) -> Floats:
-    """Each row's sums over the others."""
-    sources, queries = sample.tables(setting, threads)
-    if uses_tree(method, sources, queries):
-        return fast_sums(sources, queries, threads, own_rows=True)
-    return exact_sums(sources, queries, threads)
-
-
-def all_scores(
-    sample: Sample, setting: Setting, cv_weight: Floats, method: str, threads: int
-) -> dict[str, float]:
-    """Every criterion, from one leave-one-out pass. `cv_weight` sums to 1."""
-    sums = leave_one_out(sample, setting, method, threads)
-    return scores_of(sample, setting, sums, cv_weight, threads)
-
-
-def scores_of(
-    sample: Sample, setting: Setting, sums: Floats, cv_weight: Floats, threads: int
-) -> dict[str, float]:
-    """Every criterion, from the rows' leave-one-out `sums`."""
-    costs, y = sample.radii(setting.n_neighbors, threads).costs, sample.y
-    parts = run(
-        lambda b: add_losses(sums[b], costs[b], y[b], cv_weight[b], sample.low, sample.span),
-        blocks(sample.n, 2**13),
-        threads,
-    )
-    kl, l1, l2, in_sample, eta = np.sum(parts, axis=0).tolist()
-    room = 1 - eta - 2 / sample.n
-    penalty = (1 + eta) / room if room > 0 else math.inf
-    return {
-        "kl_aicc": math.log(max(kl, 0.0) + 1e-12) + penalty,
-        "kl": kl,
-        "l1": l1,
-        "l2": l2,
-        "aicc": math.log(max(in_sample, 1e-300)) + penalty,
-    }
-
-
 def cv_score(
     X: ArrayLike,
     y: ArrayLike,
@@ -75,7 +33,7 @@ def cv_score(
     method: str = "auto",
     *,
     bandwidth: str = "per_column",
-    min_radius: float = MIN_RADIUS,
+    min_radius: ArrayLike = MIN_RADIUS,
     cv_weight: ArrayLike | None = None,
     n_jobs: int | None = None,
 ) -> float:
@@ -88,9 +46,10 @@ def cv_score(
     n_neighbors : int, or one int for each column
         The k of the neighbour radius. Only a fixed bandwidth can do without.
     scale : float, or one float for each column
-    criterion : {"kl_aicc", "kl", "l1", "l2", "aicc"}
-        The first two need y in [0, 1]. The first and the last are infinite for a bandwidth so
-        narrow that the rows mostly predict themselves.
+    criterion : {"kl_aicc", "kl", "l1", "l2", "aicc", "crps"}
+        "crps" judges the whole predicted distribution, and the others its mean. The first two
+        need y in [0, 1]. "kl_aicc" and "aicc" are infinite for a bandwidth so narrow that the
+        rows mostly predict themselves.
     cv_weight : array of shape (n,), optional
         How much each row's error counts.
     method, bandwidth, min_radius, n_jobs
@@ -98,6 +57,7 @@ def cv_score(
 
     Examples
     --------
+    >>> import numpy as np
     >>> x = np.linspace(0, 1, 200)
     >>> cv_score(x, x**2, n_neighbors=10) < cv_score(x, x**2, n_neighbors=150)
     True
@@ -108,5 +68,8 @@ def cv_score(
     check_criterion(criterion, sample.y)
     check_choice("method", method, METHODS)
     setting = Setting(checks.needed_counts(n_neighbors, n, d, bandwidth), checks.scales(scale, d))
-    weights = checks.cv_weights(cv_weight, n)
-    return all_scores(sample, setting, weights, method, thread_count(n_jobs))[criterion]
+    weights, threads = checks.cv_weights(cv_weight, n), thread_count(n_jobs)
+    scorer = Scorer(*in_order(sample, weights, threads), method)
+    if criterion == "crps":
+        return scorer.crps(setting, threads)
+    return scorer.mean_scores(setting, threads)[criterion]

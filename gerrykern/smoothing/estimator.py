@@ -8,10 +8,12 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from gerrykern.smoothing import checks
+from gerrykern.smoothing.automatic import choose
 from gerrykern.smoothing.criteria import check_criterion
 from gerrykern.smoothing.fast import METHODS
+from gerrykern.smoothing.landscape import Given
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample
-from gerrykern.smoothing.smoother import Smoother, best_setting
+from gerrykern.smoothing.smoother import Smoother
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.threads import thread_count
@@ -70,7 +72,7 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         *,
         bandwidth: str = "per_column",
         criterion: str = "auto",
-        min_radius: float = MIN_RADIUS,
+        min_radius: ArrayLike = MIN_RADIUS,
         method: str = "auto",
         n_jobs: int | None = None,
     ) -> None:
@@ -82,33 +84,55 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         self.method = method
         self.n_jobs = n_jobs
 
-    def fit(self, X: ArrayLike, y: ArrayLike, cv_weight: ArrayLike | None = None) -> Self:
-        """Learn from `X` (n, d) and `y` (n,). `cv_weight` (n,) weighs rows in the criterion."""
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        cv_weight: ArrayLike | None = None,
+        *,
+        sample_weight: ArrayLike | None = None,
+    ) -> Self:
+        """Learn from `X` (n, d) and `y` (n,). A fit that is refused leaves the model as it was.
+
+        `sample_weight` (n,) multiplies each row's part in every estimate and in the criterion.
+        Only the weights' ratios matter, and a row of weight 0 is left out. A heavy row is still
+        one row: it is one of k neighbours, and is left out whole when it is predicted.
+        `cv_weight` (n,) weighs rows in the criterion alone.
+        """
+        before = dict(vars(self))
+        try:
+            self._fit(X, y, cv_weight, sample_weight)
+        except BaseException:
+            self.__dict__ = before
+            raise
+        return self
+
+    def _fit(
+        self, X: ArrayLike, y: ArrayLike, cv_weight: ArrayLike | None, weight: ArrayLike | None
+    ) -> None:
+        X, y = checks.plain("X", X), checks.plain("y", y)
         rows, response = self._validate(X, y, ensure_min_samples=2, y_numeric=True)
-        n, d = rows.shape
-        sample = Sample(rows, checks.vector("y", response, n), self.bandwidth, self.min_radius)
-        criterion = self.criterion
-        if checks.is_auto(criterion):
-            criterion = "kl_aicc" if sample.y.min() >= 0 and sample.y.max() <= 1 else "aicc"
-        check_criterion(criterion, sample.y)
+        response = checks.vector("y", response, len(rows))
+        kept, mass, weights = checks.row_weights(weight, cv_weight, len(rows))
+        sample = Sample(rows[kept], response[kept], self.bandwidth, self.min_radius, mass)
+        criterion = (
+            "auto" if checks.is_auto(self.criterion) else check_criterion(self.criterion, sample.y)
+        )
         method, threads = self._engine()
 
-        asked = self.n_neighbors
+        asked, n, d = self.n_neighbors, sample.n, sample.d
         k = None if checks.is_auto(asked) else checks.neighbor_counts(asked, n, d)
         scale = None if checks.is_auto(self.scale) else checks.scales(self.scale, d)
         fixed = self.bandwidth == "fixed"
-        weights = checks.cv_weights(cv_weight, n)
-        setting = best_setting(
-            sample, weights, criterion, method, threads, k=(1,) * d if fixed else k, scale=scale
-        )
-        self._smoother = Smoother(sample, setting, threads)
+        given = Given((1,) * d if fixed else k, scale, method, threads)
+        setting, min_radius, self.criterion_ = choose(sample, weights, criterion, given)
+        self._smoother = Smoother(sample.with_min_radius(min_radius), setting, threads)
         counts = setting.n_neighbors
         self.n_neighbors_: Any = np.array(counts) if np.ndim(self.n_neighbors) else counts[0]
         if fixed:
             self.n_neighbors_ = None
         self.scale_ = np.array(setting.scale)
-        self.criterion_ = criterion
-        return self
+        self.min_radius_ = np.full(d, min_radius)
 
     def predict(self, X: ArrayLike) -> Floats:
         """The conditional mean, shape (m,), at each row of `X` (m, d)."""

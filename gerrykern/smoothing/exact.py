@@ -3,7 +3,9 @@
 import numpy as np
 
 from gerrykern.kernels.sums import layout
+from gerrykern.kernels.sums.losses import crps_of_pairs
 from gerrykern.kernels.sums.pairs import add_pairs, any_within, locate_share, summarise_weights
+from gerrykern.smoothing.levels import Levels
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.threads import blocks, run
 
@@ -52,6 +54,25 @@ def exact_summary(
         threads,
     )
     return below, found, size
+
+
+def exact_crps(
+    sources: Floats,
+    ranks: Floats,
+    queries: Floats,
+    levels: Levels,
+    heights: Floats,
+    out: Floats,
+    threads: int,
+) -> None:
+    """Fill `out` as `crps_of_layers` does. `ranks` are the sources' heights, and are in order."""
+    sources, parts = np.ascontiguousarray(sources), ranks % 1
+    starts, gaps = ranks.searchsorted(np.arange(levels.size)), (levels.gaps, levels.coarse)
+    run(
+        lambda b: crps_of_pairs(sources, parts, starts, queries[b], *gaps, heights[b], out[b]),
+        _tasks(len(queries), len(ranks)),
+        threads,
+    )
 
 
 def has_neighbor(sources: Floats, queries: Floats, bandwidths: float, threads: int) -> Bools:

@@ -11,7 +11,7 @@ from gerrykern.smoothing.exact import empty_sums
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import blocks, run, spread
 
-METHODS = ("auto", "exact", "tree")
+METHODS = ("auto", "exact", "tree", "binned")
 
 #: A sum is kept if its error is within this share of the query's total weight, and is otherwise
 #: summed again. A mean, the ratio of two sums, is then within twice this.

@@ -1,5 +1,6 @@
 """Nearest-neighbour distances, along each column or across all of them."""
 
+import copy
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from gerrykern.kernels.sums.radius import slide_radius
 from gerrykern.smoothing import checks
-from gerrykern.support.arrays import Floats
+from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import blocks, run, thread_count
 
 _NEIGHBORS_PER_CHUNK = 2**19  # pykdtree returns all k neighbours, though only the last is needed
@@ -26,6 +27,12 @@ class SortedColumn:
         out = np.empty(len(self.order))
         slide_radius(self.ordered, self.order, k, out)
         return out
+
+    def moved(self, places: Ints) -> "SortedColumn":
+        """The same column, once row i has moved to ``places[i]``."""
+        other = copy.copy(self)
+        other.order = places[self.order]
+        return other
 
 
 def column_threads(n_rows: int, threads: int) -> int:

@@ -1,15 +1,20 @@
 """Training rows, prepared once and then laid out for the kernels under any bandwidth."""
 
+import copy
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gerrykern.kernels.sums import layout
+from gerrykern.kernels.sums.radius import invert_radii
 from gerrykern.kernels.sums.tables import fill_tables
+from gerrykern.smoothing import checks
 from gerrykern.smoothing.radii import SortedColumn, column_threads, joint_radius
-from gerrykern.support.arrays import Floats
-from gerrykern.support.errors import InputError, check_choice, check_number
+from gerrykern.smoothing.recent import Recent
+from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.threads import blocks, run
 
 BANDWIDTHS = ("per_column", "adaptive", "generalized", "fixed")
@@ -17,7 +22,7 @@ MIN_RADIUS = 0.01
 
 # Columns are scaled to about 1. Within these limits no squared distance can overflow.
 _FARTHEST, _NARROWEST = 1e40, 1e-40
-_RADII_KEPT = 8
+_ROWS_FOR_TYPICAL = 2000
 
 
 class Setting(NamedTuple):
@@ -31,24 +36,26 @@ class Radii(NamedTuple):
     """Floored radii under one k, in the forms that every scale reuses."""
 
     slopes: Floats  # (columns, n), at scale 1
-    costs: Floats  # (n,); a scale moves all costs alike, and so drops out
+    costs: Floats  # (n,), with the mass; a scale moves all costs alike, and so drops out
     sharpness: Floats | None  # of the rows as queries, if they have bandwidths
-    typical: Floats  # (columns,), the geometric mean in standard deviations
 
 
 class Sample:
-    """Rows `X` (n, d) and responses `y` (n,), both already checked."""
+    """Rows `X` (n, d), responses `y` (n,) and any `mass` (n,) in (0, 1], all already checked."""
 
     def __init__(
-        self, X: Floats, y: Floats, bandwidth: str = "per_column", min_radius: float = MIN_RADIUS
+        self,
+        X: Floats,
+        y: Floats,
+        bandwidth: str = "per_column",
+        min_radius: ArrayLike = MIN_RADIUS,
+        mass: Floats | None = None,
     ) -> None:
         self.bandwidth = check_choice("bandwidth", bandwidth, BANDWIDTHS)
-        self.min_radius = check_number("min_radius", min_radius)
         self.n, self.d = X.shape
-        self.y, self.low, self.span = y, float(y.min()), float(y.max()) - float(y.min())
-        if self.span > 1e150:
-            raise InputError("y spans more than 1e150, and its squares overflow. Rescale it.")
-        self.values = (y - self.low) / (self.span or 1.0)
+        self.min_radius: Any = checks.least_radii(min_radius, self.d, self.separable)
+        self.mass = mass
+        self._take_responses(y)
 
         columns = np.ascontiguousarray(X.T)
         least, most = columns.min(axis=1), columns.max(axis=1)
@@ -58,8 +65,61 @@ class Sample:
         self.columns = np.ldexp(columns[self.active], -self._exponents)
         self.sd = self.columns.std(axis=1)
         self._width = max(2, len(self.active))
+        self.forget_radii()
+
+    def _take_responses(self, y: Floats) -> None:
+        self.y, self.low, self.span = y, float(y.min()), float(y.max()) - float(y.min())
+        if self.span > 1e150:
+            raise InputError("y spans more than 1e150, and its squares overflow. Rescale it.")
+        self.values = (y - self.low) / (self.span or 1.0)
+        self.__dict__.pop("levels", None)
+
+    def forget_radii(self) -> None:
+        """Free the sorted columns and the radii."""
         self._sorted: list[SortedColumn | None] = [None] * self.d
-        self._radii: dict[tuple[int, ...], Radii] = {}
+        self._forget_floors()
+
+    def _forget_floors(self) -> None:
+        self._radii: Recent[Radii] = Recent(2, 8 * self.n * (self.d + 1))
+        self._along: Recent[Floats] = Recent(2 * self.d, 8 * self.n)
+
+    @property
+    def separable(self) -> bool:
+        """Whether a row's bandwidth along a column owes nothing to the other columns."""
+        return self.bandwidth in ("per_column", "fixed")
+
+    def with_min_radius(self, min_radius: float | Floats) -> Self:
+        """The same rows under another floor, or one for each column."""
+        other = copy.copy(self)
+        other.min_radius = min_radius
+        other._forget_floors()
+        return other
+
+    def with_responses(self, y: Floats) -> Self:
+        """The same rows with other responses."""
+        other = copy.copy(self)
+        other._take_responses(y)
+        return other
+
+    def reordered(self, order: Ints) -> Self:
+        """The same rows, with row ``order[i]`` in place i."""
+        other = self.with_responses(self.y[order])
+        other.columns = self.columns.take(order, axis=1)
+        other.mass = None if self.mass is None else self.mass[order]
+        places = np.empty_like(order)
+        places[order] = np.arange(self.n)
+        other._sorted = [column and column.moved(places) for column in self._sorted]
+        other._forget_floors()
+        return other
+
+    def sorted_column(self, c: int) -> SortedColumn:
+        """Active column c, sorted."""
+        column = self._sorted[c] = self._sorted[c] or SortedColumn(self.columns[c])
+        return column
+
+    def sorted_columns(self, threads: int) -> list[SortedColumn]:
+        """Every active column, sorted."""
+        return run(self.sorted_column, range(len(self.active)), column_threads(self.n, threads))
 
     @cached_property
     def levels(self) -> Floats:
@@ -71,54 +131,59 @@ class Sample:
         sides = np.searchsorted(self.levels, y, "left") + np.searchsorted(self.levels, y, "right")
         return (sides - 1) / 2
 
-    def radii(self, k: tuple[int, ...], threads: int) -> Radii:
-        """The radii under `k`. The latest few are kept."""
-        if (found := self._radii.get(k)) is None:
-            found = self._find_radii(k, threads)
-            # A new dictionary, because other threads may be reading the old one.
-            self._radii = dict([*self._radii.items(), (k, found)][-_RADII_KEPT:])
-        return found
+    def column_radii(self, c: int, k: int) -> Floats:
+        """The rows' floored radii along active column c, under a `separable` bandwidth."""
+        if self.bandwidth == "fixed":
+            return np.full(self.n, np.ldexp(1.0, np.clip(-self._exponents[c, 0], -1000, 500)))
+        least = np.broadcast_to(self.min_radius, self.d)[self.active[c]]
+        return self._along.get(
+            (c, k), lambda: _floored(self.sorted_column(c).radius(k), least, self.sd[c])
+        )
 
-    def forget_radii(self) -> None:
-        """Free the sorted columns and the radii."""
-        self._sorted, self._radii = [None] * self.d, {}
+    def radii(self, k: tuple[int, ...], threads: int) -> Radii:
+        """The radii under `k`, in the forms that the sums take."""
+        return self._radii.get(k, lambda: self._find_radii(k, threads))
+
+    def typical_radii(self, k: tuple[int, ...], threads: int) -> Floats:
+        """About the geometric mean of each active column's radii, in standard deviations."""
+        if not self.separable:
+            slopes, _, sharpness = self.radii(k, threads)
+            logs = np.log(layout.SLOPE_PER_BANDWIDTH / slopes).mean(axis=1)
+            return (
+                np.exp(logs - (0 if sharpness is None else np.log(sharpness).mean() / 2)) / self.sd
+            )
+        step = self.n // _ROWS_FOR_TYPICAL + 1
+
+        def along(c: int) -> float:
+            some = self.sorted_column(c).order[step // 2 :: step]
+            return np.log(self.column_radii(c, k[self.active[c]])[some]).mean()
+
+        return np.exp(run(along, range(len(self.sd)), column_threads(self.n, threads))) / self.sd
 
     def _find_radii(self, k: tuple[int, ...], threads: int) -> Radii:
         joint = None
-        if self.bandwidth in ("adaptive", "generalized") and len(self.active):
+        if not self.separable and len(self.active):
             if len(set(k)) > 1:
                 raise InputError(f"The {self.bandwidth} bandwidth takes one n_neighbors; got {k}.")
             joint = self._joint(self.columns, k[0] + 1, threads)  # a row is its own nearest
-        slopes, logs = np.empty_like(self.columns), np.empty_like(self.columns)
 
-        def along(c: int) -> None:
-            if self.bandwidth == "per_column":
-                column = self._sorted[c] = self._sorted[c] or SortedColumn(self.columns[c])
-                radius = self._floored(column.radius(k[self.active[c]]), self.sd[c])
-            elif joint is None:
-                radius = np.ldexp(1.0, np.minimum(-self._exponents[c], 500))
-            else:
-                radius = self.sd[c] * (joint if self.bandwidth == "adaptive" else np.ones(1))
-            np.divide(layout.SLOPE_PER_BANDWIDTH, radius, out=slopes[c])
-            np.log2(radius, out=logs[c])
+        def along(c: int) -> Floats:
+            if joint is None:
+                return self.column_radii(c, k[self.active[c]])
+            return self.sd[c] * (joint if self.bandwidth == "adaptive" else np.ones(self.n))
 
-        run(along, range(len(slopes)), column_threads(self.n, threads))
-        costs, typical = logs.sum(axis=0), np.exp2(logs.mean(axis=1)) / self.sd
+        slopes = np.empty_like(self.columns)
+        costs = np.zeros(self.n) if self.mass is None else -np.log2(self.mass)
+        for c, radii in enumerate(run(along, range(len(slopes)), column_threads(self.n, threads))):
+            invert_radii(radii, slopes[c], costs)
         costs -= costs.min()
         if joint is None or self.bandwidth == "adaptive":
-            return Radii(slopes, costs, None, typical)
-        return Radii(slopes, costs, joint**-2, typical * np.exp(np.log(joint).mean()))
+            return Radii(slopes, costs, None)
+        return Radii(slopes, costs, joint**-2)
 
     def _joint(self, points: Floats, k: int, threads: int) -> Floats:
         found = joint_radius(self.columns.T / self.sd, points.T / self.sd, k, threads)
-        return self._floored(found, 1.0)
-
-    def _floored(self, radius: Floats, sd: float) -> Floats:
-        if self.min_radius == 0 and radius.min() == 0:
-            raise InputError(
-                "Tied rows have a radius of 0, and min_radius is 0. Raise min_radius above 0."
-            )
-        return np.maximum(radius, max(min(self.min_radius, _FARTHEST) * sd, _NARROWEST))
+        return _floored(found, self.min_radius, 1.0)
 
     def tables(self, setting: Setting, threads: int) -> tuple[Floats, Floats]:
         """The rows as sources, without ranks, and as queries that each leave themselves out.
@@ -148,3 +213,11 @@ class Sample:
             joint = self._joint(points, setting.n_neighbors[0], threads)
             queries[:, layout.SHARPNESS] = joint**-2
         return queries
+
+
+def _floored(radius: Floats, least: float, sd: float) -> Floats:
+    if least == 0 and radius.min() == 0:
+        raise InputError(
+            "Tied rows have a radius of 0, and min_radius is 0. Raise min_radius above 0."
+        )
+    return np.maximum(radius, max(min(least, _FARTHEST) * sd, _NARROWEST), out=radius)

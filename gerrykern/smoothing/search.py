@@ -1,144 +1,124 @@
-"""Choose k and the scales: a coarse scan, then descents from its best points.
-
-A larger k and a larger scale both widen the kernel, which makes a long, flat, diagonal valley.
-The search therefore moves in (log k, log typical bandwidth of each column), where k changes only
-how the bandwidth varies from row to row, and the valley runs along an axis.
-"""
+"""Choose k and the scales under one criterion: search on a grid, and confirm without one."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from gerrykern.smoothing.binned import FINE, ROUGH, can_bin
+from gerrykern.smoothing.landscape import Given, Landscape, descend, scan
 from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.smoothing.scoring import Rows, Scorer, in_order
+from gerrykern.support import progress
 from gerrykern.support.arrays import Floats
+from gerrykern.support.threads import run
 
-_WIDTH_LIMITS = (math.log(1e-4), math.log(1e3))  # in standard deviations of the column
-_RUNGS = 5  # values of k in the scan
+#: Passes of a search, for its progress bar.
+USUAL_PASSES = 100
+
 _STARTS = 3
-_NOISE = 1e-5  # a smaller gain is no gain, so that rounding never steers the search
+_AGREEMENT = 0.002  # of a grid's criterion with the true one
+_LEVELS_ERROR, _MOST_LEVELS = 0.02, 48  # the error is much the same for settings near the best
+_SMALL = 1500  # rows, for which every pair is quick to weigh
 
 
-class _Landscape:
-    """The loss as a function of a point (log k, log width, ...), each point scored once."""
+class Job(NamedTuple):
+    """A `sample` that is `in_order`, all its `rows`, and the `spreads` of its columns."""
 
-    def __init__(
-        self,
-        sample: Sample,
-        loss: Callable[[Setting], float],
-        k: tuple[int, ...] | None,
-        scale: tuple[float, ...] | None,
-        threads: int,
-    ) -> None:
-        self.sample, self.loss, self.k, self.scale, self.threads = sample, loss, k, scale, threads
-        columns = len(sample.active)
-        # A joint search costs time in proportion to k and more; a larger scale serves as well.
-        most = sample.n - 1 if sample.bandwidth == "per_column" else min(sample.n - 1, 500)
-        self.low = np.array([0.0] + [_WIDTH_LIMITS[0]] * columns)
-        self.high = np.array([math.log(most)] + [_WIDTH_LIMITS[1]] * columns)
-        self.axes = [*range(1, columns + 1)] * (scale is None) + [0] * (k is None)
-        self._seen: dict[Setting, float] = {}
-
-    def setting(self, point: Floats) -> Setting:
-        k = self.k or (round(math.exp(point[0])),) * self.sample.d
-        if self.scale is not None:
-            return Setting(k, self.scale)
-        scale = np.ones(self.sample.d)
-        scale[self.sample.active] = np.exp(point[1:]) / self.sample.radii(k, self.threads).typical
-        # Four digits: what is printed is then what was fitted.
-        return Setting(k, tuple(float(f"{value:.4g}") for value in scale))
-
-    def __call__(self, point: Floats) -> float:
-        setting = self.setting(point)
-        if setting not in self._seen:
-            self._seen[setting] = self.loss(setting)
-        return self._seen[setting]
-
-    def moved(self, point: Floats, axis: int, step: float) -> Floats:
-        moved = point.copy()
-        moved[axis] += step * (2 if axis == 0 else 1)  # the loss is flatter along k
-        return np.clip(moved, self.low, self.high)
+    sample: Sample
+    rows: Rows
+    spreads: Floats
+    given: Given
+    advance: Callable[[float], None]
 
 
-def choose_setting(
-    sample: Sample,
-    loss: Callable[[Setting], float],
-    k: tuple[int, ...] | None,
-    scale: tuple[float, ...] | None,
-    threads: int,
-) -> Setting:
-    """Minimise `loss`, which is on a log scale, over whichever of `k` and `scale` is None."""
-    land = _Landscape(sample, loss, k, scale, threads)
-    starts = sorted(_scan(land), key=lambda point: _rounded(land(point)))[:_STARTS]
-    rough = [_descend(land, start, 0.7, rounds=1) for start in starts]
-    best = min(rough, key=lambda point: _rounded(land(point)))
-    for step in (0.7, 0.3):
-        best = _descend(land, best, step, rounds=6)
-    return land.setting(best)
-
-
-def _rounded(loss: float) -> float:
-    return round(loss / _NOISE) if math.isfinite(loss) else loss
-
-
-def _scan(land: _Landscape) -> list[Floats]:
-    """The best common width for each rung of a ladder of k. Ties go to the smoother."""
-    n, columns = land.sample.n, len(land.sample.active)
-    top = min(land.high[0], math.log(max(n / 2, 1)))
-    bottom = min(top, math.log(max(2.0, n**0.5 / 4)))
-    rungs = np.linspace(top, bottom, _RUNGS) if land.k is None else [0.0]
-    width = -math.log(n) / (4 + columns) - 0.7  # half of Scott's rule
-    found = []
-    for rung in rungs:
-        point = np.array([rung] + [width] * columns)
-        if land.scale is None:
-            point = _common_width(land, point)
-            width = point[-1] if columns else width
-        found.append(point)
-    return found
-
-
-def _common_width(land: _Landscape, point: Floats) -> Floats:
-    """Widen or narrow all columns together for as long as that helps."""
-    for step in (1.0, -1.0):
-        start = point
-        while True:
-            trial = np.clip(point + np.r_[0.0, np.full(len(point) - 1, step)], land.low, land.high)
-            too_narrow = step > 0 and land(point) == math.inf and (trial != point).any()
-            if not (too_narrow or land(trial) < land(point) - _NOISE):
-                break
-            point = trial
-        if point is not start:
-            break
-    return point
-
-
-def _descend(land: _Landscape, point: Floats, step: float, rounds: int) -> Floats:
-    """Search along each axis in turn, until a round gains next to nothing."""
-    for _ in range(rounds):
-        before = land(point)
-        for axis in land.axes:
-            point = _along(land, point, axis, step)
-        if not land(point) < before - 30 * _NOISE:
-            break
-    return point
-
-
-def _along(land: _Landscape, point: Floats, axis: int, step: float) -> Floats:
-    """Walk downhill along one axis, then try the bottom of the parabola through the last three."""
-    ahead = land.moved(point, axis, step)
-    if land(ahead) < land(point) - _NOISE:
-        behind = point
+def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
+    """A scorer for the first stage of a search, and one for the last. They may be the same."""
+    sample, rows, method = job.sample, job.rows, job.given.method
+    if not criterion.startswith("kl"):  # the others' best setting does not depend on y's units
+        sample = sample.with_responses(sample.values)
+    planar, by_grid = len(sample.active) <= 2, can_bin(sample)
+    if method in ("exact", "tree") or sample.n <= _SMALL:
+        return (Scorer(sample, rows, "binned" if method == "auto" else method),) * 2
+    if planar and not by_grid and criterion != "crps":
+        return (Scorer(sample, rows, "auto"),) * 2
+    # Every row is always a neighbour, but the errors of some are enough to choose by.
+    if not (planar and by_grid):
+        first, last = 1500, 8000
     else:
-        behind, ahead, step = ahead, land.moved(point, axis, -step), -step
-    while land(ahead) < land(point) - _NOISE:
-        behind, point, ahead = point, ahead, land.moved(ahead, axis, step)
-    back, forth = land(behind) - land(point), land(ahead) - land(point)
-    if math.isfinite(back + forth) and back + forth > 2 * _NOISE:
-        offset = 0.5 * (back - forth) / (back + forth)
-        promised = 0.5 * (back + forth) * offset**2
-        if promised > 5 * _NOISE:
-            bottom = land.moved(point, axis, step * offset)
-            if land(bottom) < land(point) - _NOISE:
-                return bottom
-    return point
+        first, last = (8000, 24_000) if criterion == "crps" else (100_000, 100_000)
+    fine = FINE if planar and criterion != "crps" else ROUGH
+    return (
+        Scorer(sample, rows.thinned(first), "binned", ROUGH),
+        Scorer(sample, rows.thinned(last), "binned", fine),
+    )
+
+
+def levels_near(scorer: Scorer, setting: Setting, threads: int) -> int:
+    """Levels enough to compare the CRPS of settings near this one."""
+    if scorer.method != "binned":
+        return scorer.sample.n + 1
+    return scorer.enough_levels(setting, threads, _LEVELS_ERROR, _MOST_LEVELS)[0]
+
+
+class Search:
+    """One job's landscapes under one criterion: a `rough` one to start on, a `fine` one to end on.
+
+    `hint` is a point near the best, if one is known.
+    """
+
+    def __init__(self, job: Job, criterion: str, hint: Floats | None = None) -> None:
+        self.job, self.criterion = job, criterion
+        self.first, self.last = scorers(job, criterion)
+        self.rough = self.fine = self._landscape(self.first, hint)
+
+    def _landscape(self, scorer: Scorer, hint: Floats | None) -> Landscape:
+        criterion, job = self.criterion, self.job
+
+        def loss(setting: Setting, threads: int) -> float:
+            job.advance(1)
+            if criterion == "crps":
+                score = scorer.crps_over(levels, setting, threads)[0]
+            else:
+                score = scorer.mean_scores(setting, threads)[criterion]
+            return score if criterion.endswith("aicc") else math.log(max(score, 1e-300))
+
+        land = Landscape(scorer.sample, loss, job.given, job.spreads)
+        if criterion == "crps":
+            near = land.setting(land.first_guess if hint is None else hint)
+            levels = levels_near(scorer, near, land.threads)
+        return land
+
+    def best(self, also: Sequence[Floats] = ()) -> Floats:
+        """The best point: descend from the best of a scan and `also`, then refine the winner."""
+        land, threads = self.rough, self.rough.threads
+        starts = land.ranked([*scan(land), *also])[:_STARTS]
+        within = max(threads // len(starts), 1)
+        point = land.ranked(run(lambda p: descend(land, p, 0.7, 1, within), starts, threads))[0]
+        point = descend(land, point, 0.7, 6, threads)
+        if self.last is not self.first or self.criterion == "crps":
+            self.fine = self._landscape(self.last, point)
+        return descend(self.fine, point, 0.3, 6, threads)
+
+    def confirmed(self, point: Floats) -> Setting:
+        """The setting at `point`, or a better one near it if the grid misjudged it."""
+        last, threads = self.last, self.job.given.threads
+        # The CRPS has no quick check, and is an average that no single row can upset.
+        if self.job.given.method == "auto" and last.used_grid and self.criterion != "crps":
+            true = self._landscape(Scorer(last.sample, last.rows, "auto"), point)
+            if abs(true(point, threads) - self.fine(point)) > _AGREEMENT:
+                point = descend(true, point, 0.3, 6, true.threads)
+        return self.fine.setting(point)
+
+
+def best_setting(
+    sample: Sample, cv_weight: Floats, criterion: str, given: Given, title: str
+) -> Setting:
+    """The k and the scales that minimise `criterion`. Those given are kept."""
+    if given.k is not None and given.scale is not None:
+        return Setting(given.k, given.scale)
+    with progress.stage(title, USUAL_PASSES) as advance:
+        ordered = in_order(sample, cv_weight, given.threads)
+        search = Search(Job(*ordered, np.ones(len(sample.sd)), given, advance), criterion)
+        return search.confirmed(search.best())

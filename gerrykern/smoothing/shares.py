@@ -56,6 +56,14 @@ class Shares:
                 waiting += [(start, middle, rows[~upper]), (middle, stop, rows[upper])]
         return found
 
+    def by_rank(self, n_ranks: int) -> Floats:
+        """The shares, (n_ranks, m), of the sources at each rank from 0."""
+        starts, rows = self.ranks.searchsorted(np.arange(n_ranks + 1)), np.arange(len(self.queries))
+        found = np.zeros((n_ranks, len(rows)))
+        for rank in np.flatnonzero(np.diff(starts)):  # their errors add up, so each gets a part
+            found[rank] = self._share(starts[rank], starts[rank + 1], rows, 1 / n_ranks)
+        return found
+
     def locate(self, shares: Floats) -> Ints:
         """A source of the least rank at which each query's running weight reaches its share."""
         missing, found = shares.copy(), np.empty(len(shares), np.int64)
@@ -85,10 +93,10 @@ class Shares:
     def _part(self, start: int, stop: int, rows: Ints) -> tuple[Floats, Floats]:
         return np.ascontiguousarray(self.sources[:, start:stop]), self.queries[rows]
 
-    def _share(self, start: int, stop: int, rows: Ints) -> Floats:
+    def _share(self, start: int, stop: int, rows: Ints, leeway: float = 1.0) -> Floats:
         part = self._part(start, stop, rows)
         if pays(stop - start, len(rows)):
-            sums = fast_sums(*part, self.threads, against=self._whole[rows])
+            sums = fast_sums(*part, self.threads, against=leeway * self._whole[rows])
         else:
             sums = exact_sums(*part, self.threads)
         return sums[:, layout.TOTAL] * self._unit(sums, rows)

@@ -1,21 +1,15 @@
 """A sample under one bandwidth: what it says of the response at new points."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from gerrykern.kernels.sums import layout
-from gerrykern.smoothing.criteria import all_scores
 from gerrykern.smoothing.exact import exact_locate, exact_summary, exact_sums, has_neighbor
 from gerrykern.smoothing.fast import fast_sums, uses_tree
 from gerrykern.smoothing.sample import Sample, Setting
-from gerrykern.smoothing.search import choose_setting
 from gerrykern.smoothing.shares import Shares
-from gerrykern.support import progress
 from gerrykern.support.arrays import Bools, Floats, Ints
-
-_USUAL_PASSES = 100  # of a search, for its progress bar
 
 
 class Comparison(NamedTuple):
@@ -40,31 +34,6 @@ def mid_p(below: Floats, same: Floats, above: Floats, effective_n: Floats) -> Fl
     """The smaller tail, with half of the ties, shrunk towards 1/2 by one imaginary row."""
     tail = np.minimum(below, above) + same / 2
     return np.minimum((effective_n * tail + 0.5) / (effective_n + 1), 0.5)
-
-
-def best_setting(
-    sample: Sample,
-    cv_weight: Floats,
-    criterion: str,
-    method: str,
-    threads: int,
-    *,
-    k: tuple[int, ...] | None = None,
-    scale: tuple[float, ...] | None = None,
-    title: str = "Choosing the bandwidth",
-) -> Setting:
-    """The k and the scales that minimise `criterion`. Those given are kept."""
-    if k is not None and scale is not None:
-        return Setting(k, scale)
-
-    with progress.stage(title, _USUAL_PASSES) as advance:
-
-        def loss(setting: Setting) -> float:
-            score = all_scores(sample, setting, cv_weight, method, threads)[criterion]
-            advance(1)
-            return score if criterion.endswith("aicc") else math.log(max(score, 1e-300))
-
-        return choose_setting(sample, loss, k, scale, threads)
 
 
 class Smoother:

@@ -1,4 +1,4 @@
-"""A power of two that LLVM can vectorise. Numba calls ``math.exp`` one number at a time."""
+"""A power of two and a logarithm that LLVM can vectorise, as it cannot those of ``math``."""
 
 from typing import Any
 
@@ -6,6 +6,8 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+
+from gerrykern.kernels.jit import helper, signed
 
 #: Larger costs count as this one. A product of two weights then stays clear of subnormal
 #: numbers, which some processors handle a hundred times more slowly.
@@ -25,6 +27,12 @@ _FUSE = ("contract",)
 def emit_multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
     """Instructions for ``a * b + c``, fused where the processor can."""
     return builder.fadd(builder.fmul(a, b, flags=_FUSE), c, flags=_FUSE)
+
+
+def emit_repeated(builder: Any, number: Any, vector: Any) -> Any:
+    """Instructions for a `vector` full of one number."""
+    first = builder.insert_element(vector(None), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
 
 
 def emit_weight(builder: Any, cost: Any) -> Any:
@@ -51,3 +59,20 @@ def emit_weight(builder: Any, cost: Any) -> Any:
 def weight(typing_context: Any, cost: Any) -> Any:
     """``2 ** -cost``, for any cost above -1000."""
     return types.float64(types.float64), lambda _, builder, __, args: emit_weight(builder, *args)
+
+
+_TO_ONE = int(np.float64(1.0).view(np.int64) - np.sqrt(0.5).view(np.int64))
+_LN2 = float(np.log(2))
+
+
+@helper
+def logarithm(x: float) -> float:
+    """The natural logarithm of a positive number that is not subnormal, to a relative 1e-15."""
+    bits = np.float64(x).view(np.int64)
+    exponent = ((bits + _TO_ONE) >> 52) - 1023
+    near_one = signed(bits - (exponent << 52)).view(np.float64)  # from sqrt(1/2) to sqrt(2)
+    s = (near_one - 1.0) / (near_one + 1.0)
+    z = s * s  # the series of 2 artanh(s)
+    tail = 1 / 11 + z * (1 / 13 + z * (1 / 15 + z * (1 / 17 + z / 19)))
+    series = 1.0 + z * (1 / 3 + z * (1 / 5 + z * (1 / 7 + z * (1 / 9 + z * tail))))
+    return 2.0 * s * series + _LN2 * np.int32(exponent)

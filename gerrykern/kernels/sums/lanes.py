@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from gerrykern.kernels.sums.fastexp import emit_multiply_add, emit_weight
+from gerrykern.kernels.sums.fastexp import emit_multiply_add, emit_repeated, emit_weight
 
 # A row is several short vectors: LLVM takes one vector of 24 apart into single numbers.
 _WIDTH, _PARTS = 8, 3
@@ -43,9 +43,7 @@ def _parts(builder: Any, value: Any) -> list[Any]:
     """The vectors of a row. A number stands for a row full of it."""
     if value.type == _VECTORS:
         return [builder.extract_value(value, part) for part in range(_PARTS)]
-    first = builder.insert_element(_VECTOR(None), value, ir.IntType(32)(0))
-    everywhere = ir.VectorType(ir.IntType(32), _WIDTH)(None)
-    return [builder.shuffle_vector(first, first, everywhere)] * _PARTS
+    return [emit_repeated(builder, value, _VECTOR)] * _PARTS
 
 
 def _addresses(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> list[Any]:

@@ -52,7 +52,7 @@ def _costs(sources: Floats, start: int, n: int, queries: Floats, i: int, costs: 
 
 
 @helper
-def _lowest(costs: Floats, n: int) -> float:
+def lowest(costs: Floats, n: int) -> float:
     """The least of ``costs[:n]``.
 
     Non-negative floats sort as their bit patterns do. LLVM vectorises the integer minimum, but
@@ -88,7 +88,7 @@ def add_tile(
 ) -> None:
     """Add the n sources from `start` to ``sums[i]``. `costs` is scratch space."""
     _costs(sources, start, n, queries, i, costs)
-    shift = min(sums[i, SHIFT], _lowest(costs, n))
+    shift = min(sums[i, SHIFT], lowest(costs, n))
     first = unsigned(start)
     total = weighted = 0.0
     carry = weight(sums[i, SHIFT] - shift)
@@ -125,17 +125,24 @@ def add_pairs(sources: Floats, queries: Floats, sums: Floats) -> None:
             add_tile(sources, first, n, queries, i, costs, sums)
 
 
+@helper
+def weigh_all(sources: Floats, queries: Floats, i: int, weights: Floats) -> float:
+    """Fill `weights` with every source's for query i, the largest being 1, and return their sum."""
+    n = sources.shape[1]
+    _costs(sources, signed(0), n, queries, i, weights)
+    shift, total = lowest(weights, n), 0.0
+    for s in range(unsigned(n)):
+        weights[s] = weight(weights[s] - shift)
+        total += weights[s]
+    return total
+
+
 @kernel
 def locate_share(sources: Floats, queries: Floats, shares: Floats, out: Ints) -> None:
     """Find the first source at which each query's running weight reaches its share of the whole."""
-    n = sources.shape[1]
-    weights = np.empty(n)
+    weights = np.empty(sources.shape[1])
     for i in range(len(queries)):
-        _costs(sources, signed(0), n, queries, i, weights)
-        shift, total = _lowest(weights, n), 0.0
-        for s in range(unsigned(n)):
-            weights[s] = weight(weights[s] - shift)
-            total += weights[s]
+        total = weigh_all(sources, queries, i, weights)
         out[i] = _reach(weights, signed(0), shares[i] * total * _SLACK)
 
 
@@ -159,7 +166,7 @@ def summarise_weights(
     weights, before = np.empty(n), np.empty(runs + 1)
     for i in range(len(queries)):
         _costs(sources, signed(0), n, queries, i, weights)
-        shift, squares = _lowest(weights, n), 0.0
+        shift, squares = lowest(weights, n), 0.0
         for s in range(unsigned(n)):
             weights[s] = weight(weights[s] - shift)
             squares += weights[s] * weights[s]
@@ -188,7 +195,7 @@ def any_within(sources: Floats, queries: Floats, limit: float, out: Bools) -> No
         for first in range(0, sources.shape[1], TILE):
             n = min(TILE, sources.shape[1] - first)
             _costs(sources, first, n, queries, i, costs)
-            if _lowest(costs, n) <= limit:
+            if lowest(costs, n) <= limit:
                 out[i] = True
                 break
 

@@ -1,7 +1,14 @@
-"""Distance to the k-th nearest neighbour along one column."""
+"""Distance to the k-th nearest neighbour along one column, and the forms that the sums take it in."""
 
-from gerrykern.kernels.jit import kernel
+import math
+
+from gerrykern.kernels.jit import kernel, unsigned
+from gerrykern.kernels.sums.fastexp import logarithm
+from gerrykern.kernels.sums.layout import SLOPE_PER_BANDWIDTH
 from gerrykern.support.arrays import Floats, Ints
+
+_AHEAD = 4
+_BITS_PER_NAT = 1 / math.log(2)
 
 
 @kernel
@@ -15,7 +22,23 @@ def slide_radius(ordered: Floats, order: Ints, k: int, out: Floats) -> None:
     left = 0
     for i in range(n):
         x = ordered[i]
-        left = max(left, i - k)
-        while left < i and left + k + 1 < n and ordered[left + k + 1] - x <= x - ordered[left]:
-            left += 1
-        out[order[i]] = max(x - ordered[left], ordered[left + k] - x)
+        steps = _AHEAD
+        # Several windows at a time, without the branch that no processor could predict.
+        while steps == _AHEAD and left + k + _AHEAD < n:
+            steps = 0
+            for j in range(_AHEAD):
+                steps += ordered[unsigned(left + j + k + 1)] - x <= x - ordered[unsigned(left + j)]
+            left += steps
+        if steps == _AHEAD:
+            while left + k + 1 < n and ordered[left + k + 1] - x <= x - ordered[left]:
+                left += 1
+        low, high = ordered[unsigned(left)], ordered[unsigned(left + k)]
+        out[unsigned(order[i])] = max(x - low, high - x)
+
+
+@kernel
+def invert_radii(radii: Floats, slopes: Floats, costs: Floats) -> None:
+    """Write the slopes at scale 1, and add the cost of dividing each row's weight by its radius."""
+    for i in range(unsigned(len(radii))):
+        slopes[i] = SLOPE_PER_BANDWIDTH / radii[i]
+        costs[i] += _BITS_PER_NAT * logarithm(radii[i])

@@ -1,0 +1,202 @@
+"""Sums of Gaussians by way of a grid: spread the rows, convolve along each column, read back.
+
+A grid has one *layer* for each level of the response. A row's *height* is the number of the level
+below its response plus how far it is towards the next, and it divides its mass between those two
+layers. `splines` describes a row's first node and shares along one column. Of the two to four
+columns, the last two make the *planes* that the inner loops work in.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gerrykern.kernels.jit import helper, kernel, signed, unsigned
+from gerrykern.kernels.sums.splines import PANEL
+from gerrykern.kernels.sums.vectors import dot, eight, four, fused, put, scaled
+from gerrykern.support.arrays import Floats, Ints
+
+#: These hold something for each of four columns, of which the last d count.
+Firsts: TypeAlias = tuple[Ints, ...]
+Shares: TypeAlias = tuple[Floats, ...]
+#: (d, and then the nodes along each of the four columns)
+Shape: TypeAlias = tuple[int, ...]
+
+_LINES = 48  # convolved at a time, so that they stay in the cache while the panels pass
+
+
+@helper
+def _planes(
+    firsts: Firsts, shares: Shares, shape: Shape, i: int, starts: Ints, factors: Floats
+) -> None:
+    """Where each of row i's planes starts in a layer of 3 or 4 columns, and its share."""
+    plane, node, inner = shape[3] * shape[4], firsts[1][i], four(shares[1], 4 * signed(i))
+    for a in range(4 if shape[0] == 4 else 1):
+        outer, share = (firsts[0][i] + a, shares[0][i, a]) if shape[0] == 4 else (0, 1.0)
+        put(factors, 4 * a, scaled(inner, share))
+        for b in range(4):
+            starts[4 * a + b] = (outer * shape[2] + node + b) * plane
+
+
+@helper
+def _add_square(grid: Floats, at: int, line: int, down: Floats, along: Any) -> None:
+    for a in range(4):
+        put(grid, at + a * line, fused(along, down[a], four(grid, at + a * line)))
+
+
+@helper
+def _read_square(grid: Floats, at: int, line: int, down: Floats) -> Any:
+    upper = fused(four(grid, at + line), down[1], scaled(four(grid, at), down[0]))
+    return fused(
+        four(grid, at + 3 * line), down[3], fused(four(grid, at + 2 * line), down[2], upper)
+    )
+
+
+@helper
+def _spread(
+    firsts: Firsts,
+    shares: Shares,
+    shape: Shape,
+    heights: Floats,
+    mass: Floats,
+    grid: Floats,
+    starts: Ints,
+    factors: Floats,
+) -> None:
+    planes, line, layer = 1 << 2 * (shape[0] - 2), shape[4], grid.shape[1]
+    for i in range(unsigned(len(heights))):
+        level, down, along = signed(heights[i]), shares[2][i], four(shares[3], 4 * signed(i))
+        at = level * layer + firsts[2][i] * line + firsts[3][i]
+        upper = (heights[i] - level) * mass[i]
+        if planes == 1:
+            _add_square(grid, at, line, down, scaled(along, mass[i] - upper))
+            _add_square(grid, at + layer, line, down, scaled(along, upper))
+            continue
+        _planes(firsts, shares, shape, i, starts, factors)
+        for p in range(unsigned(planes)):
+            part = scaled(along, factors[p])
+            _add_square(grid, at + starts[p], line, down, scaled(part, mass[i] - upper))
+            if upper > 0:
+                _add_square(grid, at + layer + starts[p], line, down, scaled(part, upper))
+
+
+@kernel
+def spread_rows(
+    firsts: Firsts, shares: Shares, shape: Shape, heights: Floats, mass: Floats, grid: Floats
+) -> None:
+    """Add every row's `mass` to `grid` (layers, nodes or more). No height is the top layer's."""
+    _spread(firsts, shares, shape, heights, mass, grid, np.zeros(16, np.int64), np.ones(16))
+
+
+@kernel
+def convolve(layer: Floats, size: int, panels: Floats, near: Ints, out: Floats) -> None:
+    """Multiply ``layer[:size]`` by a kernel along its first axis, which becomes the last of `out`.
+
+    A panel that overruns its line spills into the next line, which is written later. So `out`
+    needs room for one panel beyond `size`.
+    """
+    n = panels.shape[1]
+    rest = size // n
+    for start in range(0, rest, _LINES):
+        for p in range(len(near) - 1, -1, -1):
+            sources = near[p, 1 : 1 + near[p, 0]]
+            for block in range(start, min(start + _LINES, rest), 4):
+                r = min(block, rest - 4)
+                a = b = c = d = scaled(eight(panels, 0), 0.0)
+                for s in range(unsigned(len(sources))):
+                    weights, at = eight(panels, (p * n + signed(s)) * PANEL), sources[s] * rest + r
+                    a = fused(weights, layer[unsigned(at)], a)
+                    b = fused(weights, layer[unsigned(at + 1)], b)
+                    c = fused(weights, layer[unsigned(at + 2)], c)
+                    d = fused(weights, layer[unsigned(at + 3)], d)
+                at = r * n + p * PANEL
+                put(out, at, a)
+                put(out, at + n, b)
+                put(out, at + 2 * n, c)
+                put(out, at + 3 * n, d)
+
+
+@helper
+def _read(
+    firsts: Firsts,
+    shares: Shares,
+    shape: Shape,
+    grid: Floats,
+    rows: Ints,
+    sums: Floats,
+    starts: Ints,
+    factors: Floats,
+) -> None:
+    planes, line, layer = 1 << 2 * (shape[0] - 2), shape[4], grid.shape[1]
+    if planes == 1:
+        for level in range(len(grid)):
+            for s in range(unsigned(len(rows))):
+                i = unsigned(rows[s])
+                at = level * layer + firsts[2][i] * line + firsts[3][i]
+                found = _read_square(grid, at, line, shares[2][i])
+                sums[unsigned(level), s] = dot(found, four(shares[3], 4 * rows[s]))
+        return
+    for s in range(unsigned(len(rows))):
+        i = unsigned(rows[s])
+        down, along = shares[2][i], four(shares[3], 4 * rows[s])
+        _planes(firsts, shares, shape, i, starts, factors)
+        for level in range(len(grid)):
+            at, found = level * layer + firsts[2][i] * line + firsts[3][i], scaled(along, 0.0)
+            for p in range(unsigned(planes)):
+                found = fused(_read_square(grid, at + starts[p], line, down), factors[p], found)
+            sums[unsigned(level), s] = dot(found, along)
+
+
+@kernel
+def read_rows(
+    firsts: Firsts, shares: Shares, shape: Shape, grid: Floats, rows: Ints, sums: Floats
+) -> None:
+    """Write each layer's value at each of `rows` to `sums` (layers, rows)."""
+    _read(firsts, shares, shape, grid, rows, sums, np.zeros(16, np.int64), np.ones(16))
+
+
+@kernel
+def own_weights(firsts: Ints, shares: Floats, matrix: Floats, own: Floats) -> None:
+    """Write the weight that the grid gives each row for itself along one column."""
+    width = matrix.shape[1]
+    for i in range(unsigned(len(own))):
+        found = _read_square(matrix, firsts[i] * (width + 1), width, shares[i])
+        own[i] = dot(found, four(shares, 4 * signed(i)))
+
+
+@kernel
+def leave_out(
+    own: Shares,
+    peaks: Shares,
+    d: int,
+    heights: Floats,
+    mass: Floats,
+    rows: Ints,
+    sums: Floats,
+    others: Floats,
+) -> None:
+    """Take from `sums` (layers, rows) what each row put in, and turn the rest into shares.
+
+    `own` is a row's weight for itself on the grid, and `peaks` its true one, along each column.
+    `others` gets the rest's weight over the true one.
+    """
+    totals = np.zeros(len(rows))
+    for s in range(unsigned(len(rows))):
+        i = unsigned(rows[s])
+        mine, peak = mass[i] * own[2][i] * own[3][i], mass[i] * peaks[2][i] * peaks[3][i]
+        if d > 2:
+            mine, peak = mine * own[1][i], peak * peaks[1][i]
+        if d > 3:
+            mine, peak = mine * own[0][i], peak * peaks[0][i]
+        level = signed(heights[i])
+        upper = (heights[i] - level) * mine
+        sums[unsigned(level), s] -= mine - upper
+        sums[unsigned(level + 1), s] -= upper
+        others[s] = peak
+    for level in range(len(sums)):
+        for s in range(unsigned(len(rows))):
+            totals[s] += sums[level, s]
+    for s in range(unsigned(len(rows))):
+        others[s], totals[s] = totals[s] / others[s], 1 / max(totals[s], 1e-300)
+    for level in range(len(sums)):
+        for s in range(unsigned(len(rows))):
+            sums[level, s] *= totals[s]

@@ -1,0 +1,128 @@
+"""Leave-one-out sums over any number of columns, skipping only what provably cannot matter.
+
+The rows are cut into *tiles* of consecutive rows. If rows that are near in order are near in
+space, each tile has a small box, and most tiles are too far from a given row to count.
+"""
+
+import math
+
+import numpy as np
+
+from gerrykern.kernels.jit import helper, kernel, signed, unsigned
+from gerrykern.kernels.sums.fastexp import weight
+from gerrykern.kernels.sums.layout import IGNORED
+from gerrykern.kernels.sums.pairs import lowest
+from gerrykern.kernels.sums.tables import STEEPEST
+from gerrykern.support.arrays import Floats, Ints
+
+TILE = 128
+_BITS = 24.0  # all that a row skips is at most 2 ** -_BITS of its total
+
+
+@helper
+def _bounds(
+    boxes: Floats, least: Floats, columns: Floats, widen: Floats, i: int, out: Floats
+) -> None:
+    """The least that any row of each tile can cost row i."""
+    for t in range(unsigned(len(out))):
+        out[t] = least[0, t]
+    for c in range(len(columns)):
+        x, low, high, slope = columns[c, i], boxes[0, c], boxes[1, c], least[1 + c]
+        for t in range(unsigned(len(out))):
+            gap = max(low[t] - x, x - high[t], 0.0) * min(slope[t] * widen[c], STEEPEST)
+            out[t] += gap * gap
+
+
+@helper
+def _costs(
+    columns: Floats, slopes: Floats, own: Floats, widen: Floats, start: int, i: int, out: Floats
+) -> None:
+    """What the rows from `start` cost row i."""
+    for s in range(unsigned(len(out))):
+        out[s] = own[unsigned(start) + s]
+    for c in range(len(columns)):
+        x, centre, slope, factor = columns[c, i], columns[c, start:], slopes[c, start:], widen[c]
+        for s in range(unsigned(len(out))):
+            distance = (x - centre[s]) * min(slope[s] * factor, STEEPEST)
+            out[s] += distance * distance
+    if start <= i < start + len(out):
+        out[i - start] = IGNORED
+
+
+@helper
+def _add(costs: Floats, shift: float, heights: Floats, before: float, layers: Floats) -> float:
+    """Divide the weights among the layers, and return their sum."""
+    total = upper = 0.0
+    for s in range(unsigned(len(costs))):
+        costs[s] = weight(costs[s] - shift)
+        total, upper = total + costs[s], upper + costs[s] * heights[s]
+    if len(layers) == 2:
+        layers[0], layers[1] = layers[0] + total - upper, layers[1] + upper
+        return total
+    least = (before + total) * 2.0**-44
+    for s in range(unsigned(len(costs))):
+        if costs[s] > least:
+            level = signed(heights[s])
+            upper = (heights[s] - level) * costs[s]
+            layers[unsigned(level)] += costs[s] - upper
+            layers[unsigned(level + 1)] += upper
+    return total
+
+
+@helper
+def _sum_row(
+    rows: tuple[Floats, Floats, Floats, Floats],
+    widen: Floats,
+    bounds: Floats,
+    i: int,
+    scratch: Floats,
+    layers: Floats,
+) -> tuple[float, float]:
+    """Add every tile that matters to `layers`. Return their shift and their sum."""
+    columns, slopes, own, heights = rows
+    shift, limit, total, spare = IGNORED, IGNORED, 0.0, _BITS + math.log2(len(own))
+    for turn in range(len(bounds)):
+        t = i // TILE + turn  # its own tile first, which sets the limit
+        t -= len(bounds) * (t >= len(bounds))
+        if bounds[t] > limit:
+            continue
+        costs = scratch[: min(TILE, len(own) - t * TILE)]
+        _costs(columns, slopes, own, widen, t * TILE, i, costs)
+        least = lowest(costs, len(costs))
+        if least > limit or least == IGNORED:
+            continue
+        if least < shift:
+            carry, shift = weight(shift - least), least
+            total *= carry
+            for level in range(len(layers)):
+                layers[level] *= carry
+        total += _add(costs, shift, heights[t * TILE :], total, layers)
+        # The exponent's bits give the logarithm, rounded down. The margin covers rounding.
+        limit = shift * (1 + 1e-14) + spare - ((np.float64(total).view(np.int64) >> 52) - 1023)
+    return shift, total
+
+
+@kernel
+def sum_tiles(
+    rows: tuple[Floats, Floats, Floats, Floats],
+    boxes: Floats,
+    least: Floats,
+    widen: Floats,
+    chosen: Ints,
+    shares: Floats,
+    others: Floats,
+) -> None:
+    """Write what `bins.leave_out` estimates, but with `shares` as (chosen, layers) and all zero.
+
+    `rows` holds the columns (d, n), their slopes (d, n), which `widen` (d,) multiplies, and the
+    rows' own costs and heights. `boxes` (2, d, tiles) has each tile's least and greatest values,
+    and `least` (1 + d, tiles) its least own cost and slopes.
+    """
+    scratch, bounds = np.empty(TILE), np.empty(boxes.shape[2])
+    for s in range(len(chosen)):
+        i, layers = chosen[s], shares[s]
+        _bounds(boxes, least, rows[0], widen, i, bounds)
+        shift, total = _sum_row(rows, widen, bounds, i, scratch, layers)
+        for level in range(len(layers)):
+            layers[level] /= total
+        others[s] = total * weight(shift - rows[2][i])

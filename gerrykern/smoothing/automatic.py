@@ -1,0 +1,175 @@
+"""The estimator's automatic choice, which must hold up on any rows.
+
+A plain search has two blind spots. It measures a column by its standard deviation, which a far
+row or a long tail inflates until the floor hides all detail. And the paper's criteria look only
+at the mean. Each is tried with a few passes, and searched in full only if those show a gain.
+"""
+
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.smoothing.landscape import Given, Landscape, descend
+from gerrykern.smoothing.radii import SortedColumn
+from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
+from gerrykern.smoothing.scoring import Scorer, in_order
+from gerrykern.smoothing.search import USUAL_PASSES, Job, Search, levels_near, scorers
+from gerrykern.support import progress
+from gerrykern.support.arrays import Floats
+from gerrykern.support.threads import run
+
+_LEAST_SPAN = 0.01  # of shares. Over less, the divergence's clip would decide it.
+_CROWDED = 0.15  # a column's least spread, in standard deviations
+_FLOOR_GAIN, _CRPS_GAIN = 0.02, 0.003  # shares of the loss that make a change worth while
+_QUICK = 3000  # rows
+_TOO_FINE = 1e-34  # beside a column's largest value
+
+
+class Choice(NamedTuple):
+    """A setting, the floor that it rests on, and the criterion that chose it."""
+
+    setting: Setting
+    min_radius: float | Floats
+    criterion: str
+
+
+class Found(NamedTuple):
+    """A search, and the best point that it found."""
+
+    search: Search
+    point: Floats
+
+
+def criterion_of_mean(y: Floats) -> str:
+    """The paper's criterion for shares, and its like for any other response."""
+    shares = y.min() >= 0 and y.max() <= 1 and not 0 < np.ptp(y) < _LEAST_SPAN
+    return "kl_aicc" if shares else "aicc"
+
+
+def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> Choice:
+    """Choose what is not `given`. The `criterion` may be "auto"."""
+    name = criterion_of_mean(sample.y) if criterion == "auto" else criterion
+    if given.k is not None and given.scale is not None:
+        return Choice(Setting(given.k, given.scale), sample.min_radius, name)
+    with progress.stage("Choosing the bandwidth", USUAL_PASSES) as advance:
+        plain = Job(
+            *in_order(sample, cv_weight, given.threads), np.ones_like(sample.sd), given, advance
+        )
+        close = _close_up(plain) if given.scale is None else None
+        found = _best(plain, close, name)
+        if criterion == "auto" and sample.span > 0:
+            found = _for_distribution(plain, close, found)
+        search, point = found
+        return Choice(search.confirmed(point), search.job.sample.min_radius, search.criterion)
+
+
+def _close_up(job: Job) -> Job | None:
+    """The job with its crowded columns measured by their crowds, if there are any."""
+    sample = job.sample
+    least, usual = np.ones((2, len(sample.sd)))
+    for c, column in enumerate(sample.sorted_columns(job.given.threads)):
+        # Ties are what the floor is for, so each value counts once.
+        values = column.ordered[np.r_[True, np.diff(column.ordered) > 0]]
+        values = values[:: len(values) // 2000 + 1]
+        k = min(max(len(values) // 10, 8), len(values) // 2)
+        radii = SortedColumn(values).radius(k) * (len(values) / k) / sample.sd[c]
+        # The factors make both about 1 for a normal column.
+        if 0.8 * radii.min() < _CROWDED:
+            least[c], usual[c] = 0.8 * radii.min(), min(0.5 * np.exp(np.log(radii).mean()), 1)
+        if usual[c] * sample.sd[c] < _TOO_FINE:
+            warnings.warn(
+                f"Column {sample.active[c]} of X has values over 1e34 times as far out as the "
+                "rest are apart, so the rest cannot be told apart. If they stand for missing "
+                "values, remove those rows; otherwise take the column's logarithm.",
+                stacklevel=4,
+            )
+    if (least == 1).all():
+        return None
+    if sample.bandwidth == "per_column" and np.all(sample.min_radius == MIN_RADIUS):
+        floors = np.full(sample.d, MIN_RADIUS)
+        floors[sample.active] = [float(f"{MIN_RADIUS * each:.2g}") for each in least]
+        sample = sample.with_min_radius(floors)
+    return job._replace(sample=sample, spreads=np.maximum(usual, 1e-100))
+
+
+def _best(plain: Job, close: Job | None, criterion: str, hint: Floats | None = None) -> Found:
+    """Search the plain job, and the close one too if a short look shows that it gains."""
+    search = Search(plain, criterion, hint)
+    point = search.best([] if hint is None else [hint])
+    if close is None:
+        return Found(search, point)
+    other = Search(close, criterion, point)
+    land, crowded = other.rough, (np.flatnonzero(close.spreads < 1) + 1).tolist()
+    guess, mixed = _guess(land), point.copy()
+    mixed[[0, *crowded]] = guess[[0, *crowded]]
+    start = descend(land, land.ranked([mixed, guess])[0], 1.0, 1, land.threads, crowded)
+    # Part of any gain comes of fitting the noise of the rows that are scored.
+    gain = _FLOOR_GAIN + len(land.axes) / len(search.first.rows.numbers)
+    if land(start) < search.rough(point) - gain / 2:
+        found = other.best([start])
+        if other.fine(found) < search.fine(point) - gain:
+            return Found(other, found)
+    return Found(search, point)
+
+
+def _guess(land: Landscape) -> Floats:
+    """A first guess whose radii follow the crowds: a tenth of the rows are neighbours."""
+    return land.moved(land.first_guess, 0, -math.log(5) / 2)
+
+
+def _for_distribution(plain: Job, close: Job | None, mean: Found) -> Found:
+    """The best by CRPS if it serves the distribution clearly better, and otherwise `mean`."""
+    values = _without_far(plain.sample.values)
+
+    def tamed(job: Job) -> Job:
+        return job._replace(sample=job.sample.with_responses(values))
+
+    land, point = mean.search.rough, mean.point
+    guess = _guess(land)
+    points = [guess, *(land.moved(point, axis, step) for axis in land.axes for step in (0.7, -0.7))]
+    for axis in land.axes:  # a column that the mean has smoothed away may still set the spread
+        if axis and point[axis] > guess[axis] + 1.4:
+            points.append(land.moved(point, axis, guess[axis] + 0.7 - point[axis]))
+    first, last = scorers(tamed(mean.search.job), "crps")
+    rivals = [(first, land.setting(each)) for each in points]
+    if close is not None and mean.search.job is not close:
+        other = Search(close, mean.search.criterion).rough
+        rivals.append((scorers(tamed(close), "crps")[0], other.setting(_guess(other))))
+    doubt = 1 if plain.sample.n <= _QUICK else 2  # where a search costs little, a hint is enough
+    gains = _sure_gains((first, land.setting(point)), rivals, doubt, land.threads)
+    if max(gains) < _CRPS_GAIN / 3:
+        return mean
+    hint = points[int(np.argmax(gains[: len(points)]))]
+    untried = tamed(close) if close is not None and mean.search.job is not close else None
+    found = _best(tamed(mean.search.job), untried, "crps", hint)
+    rival = (found.search.last, found.search.fine.setting(found.point))
+    gain = _sure_gains((last, land.setting(point)), [rival], 2, land.threads)[0]
+    return found if gain > _CRPS_GAIN else mean
+
+
+def _sure_gains(
+    usual: tuple[Scorer, Setting], rivals: list[tuple[Scorer, Setting]], doubt: int, threads: int
+) -> list[float]:
+    """The share of the CRPS that each rival saves, less `doubt` standard errors of that."""
+    levels, weights = levels_near(*usual, threads), usual[0].rows.weights
+    within = max(threads // (len(rivals) + 1), 1)
+    before, *after = run(
+        lambda pair: pair[0].crps_by_row(levels, pair[1], within)[0], [usual, *rivals], threads
+    )
+    whole, gains = max((weights * before).sum(), 1e-300), []
+    for each in after:
+        saved = (weights * (before - each)).sum()
+        error = math.sqrt(((weights * (before - each - saved)) ** 2).sum())
+        gains.append((saved - doubt * error) / whole)
+    return gains
+
+
+def _without_far(values: Floats) -> Floats:
+    """`values` with any far ones drawn in, since those would be most of the CRPS."""
+    few = len(values) // 200 + 1
+    low, high = (
+        np.partition(values, [few, -1 - few])[[few, -1 - few]] if len(values) > 9 else (0, 1)
+    )
+    return values.clip(low - 3 * (high - low), high + 3 * (high - low)) if low < high else values

@@ -1,0 +1,58 @@
+"""One column of a grid, under one k and one scale."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.kernels.sums import bins, splines
+from gerrykern.smoothing.radii import SortedColumn
+from gerrykern.support.arrays import Floats, Ints
+
+_MOST_NODES = 1024
+
+
+class Fineness(NamedTuple):
+    """The limits on a cell of the grid."""
+
+    width: float  # in bandwidths
+    ratio: float  # of its largest radius to its smallest
+
+
+class Placed(NamedTuple):
+    """The rows on a column's nodes, and the kernel between the nodes."""
+
+    firsts: Ints
+    shares: Floats
+    panels: Floats
+    near: Ints
+    own: Floats  # each row's weight for itself, by the grid
+    peaks: Floats  # and in truth, the largest being 1
+
+
+class Axis:
+    """The cells along a column. It has no `nodes` if it would need too many."""
+
+    def __init__(self, column: SortedColumn, radii: Floats, scale: float, fine: Fineness) -> None:
+        self._column, self._radii, self._scale = column, radii, scale
+        cells = np.zeros((_MOST_NODES, splines.CELL_FIELDS))
+        nodes = np.zeros((_MOST_NODES, splines.NODE_FIELDS))
+        n_cells, self.nodes = splines.lay_cells(
+            column.ordered, radii.take(column.order), fine.width * scale, fine.ratio, cells, nodes
+        )
+        self._cells, self._nodes = cells[:n_cells], nodes[: self.nodes]
+        self._placed: Placed | None = None
+
+    def placed(self) -> Placed:
+        """The costlier part, which is made once it is known that the whole grid will be used."""
+        if self._placed is None:
+            column, n, least = self._column, len(self._radii), self._radii.min()
+            firsts, shares, own = np.empty(n, np.int64), np.empty((n, 4)), np.empty(n)
+            splines.place_rows(column.ordered, column.order, self._cells, firsts, shares)
+            count = -(-self.nodes // splines.PANEL)
+            matrix = np.zeros((self.nodes, count * splines.PANEL))
+            panels = np.empty((count, self.nodes, splines.PANEL))
+            near = np.empty((count, self.nodes + 1), np.int64)
+            splines.weigh_nodes(self._nodes, self._scale, least, matrix, panels, near)
+            bins.own_weights(firsts, shares, matrix, own)
+            self._placed = Placed(firsts, shares, panels, near, own, least / self._radii)
+        return self._placed

@@ -1,0 +1,113 @@
+"""Leave-one-out sums by way of a grid, for one to four columns.
+
+A kernel that is a product over the columns can be applied to a grid one column at a time. The
+grid's cells follow each setting's bandwidths, so a narrower setting costs more and errs no more.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.kernels.sums import bins
+from gerrykern.kernels.sums.splines import PANEL
+from gerrykern.smoothing.axes import Axis, Fineness, Placed
+from gerrykern.smoothing.levels import Levels
+from gerrykern.smoothing.radii import SortedColumn, column_threads
+from gerrykern.smoothing.recent import Recent
+from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.threads import run
+
+FINE, ROUGH = Fineness(0.75, 1.25), Fineness(1.0, 1.6)
+
+_MOST_COLUMNS = 4
+_MOST_NUMBERS = 2**24  # in a grid
+# The grid's error is small beside the weights near by, but not beside a far tail. So a row is
+# summed exactly if the others weigh under this share of its own weight,
+_LONELY = 0.02
+# or if its mean is this near to 0 or 1 and its response is not, since the divergence takes logs.
+_SURPRISE = 1e-4
+
+
+class Grid(NamedTuple):
+    """The convolved `layers` of one setting, and the rows' places in them."""
+
+    layers: Floats
+    shape: tuple[int, ...]
+    axes: list[Placed]  # four, of which the last ``shape[0]`` count
+    heights: Floats
+
+
+def can_bin(sample: Sample) -> bool:
+    """Whether the sample's kernel is a product over few enough columns."""
+    return sample.separable and 1 <= len(sample.active) <= _MOST_COLUMNS
+
+
+class Bins:
+    """Grids for a `sample` that `can_bin`."""
+
+    def __init__(self, sample: Sample, fine: Fineness) -> None:
+        self.sample, self.fine = sample, fine
+        self._mass = np.ones(sample.n) if sample.mass is None else sample.mass
+        self._axes: Recent[Axis] = Recent(len(sample.active) + 1, 56 * sample.n)
+        self._spare: list[Axis] = []
+        if len(sample.active) == 1:  # the kernels work in planes
+            self._spare = [Axis(SortedColumn(np.zeros(sample.n)), np.ones(sample.n), 1.0, fine)]
+
+    def _axis(self, c: int, setting: Setting) -> Axis:
+        sample = self.sample
+        k, scale = (values[sample.active[c]] for values in setting)
+        return self._axes.get(
+            (c, k, scale),
+            lambda: Axis(sample.sorted_column(c), sample.column_radii(c, int(k)), scale, self.fine),
+        )
+
+    def grid(
+        self, setting: Setting, levels: Levels, n_rows: int, budget: float, threads: int
+    ) -> Grid | None:
+        """None if making the grid and reading `n_rows` would take over `budget` nanoseconds."""
+        sample, threads = self.sample, column_threads(self.sample.n, threads)
+        axes = run(lambda c: self._axis(c, setting), range(len(sample.active)), threads)
+        axes += self._spare
+        counts = [axis.nodes for axis in axes]
+        size, planes = math.prod(counts), 4 ** (len(axes) - 2)
+        products = levels.size * size * sum(3 + min(count, 48) / 8 for count in counts)
+        by_row = planes * (12 * sample.n + 6 * levels.size * n_rows) + 30 * sample.n
+        work = 3e5 + products + by_row + 8 * sum(count**2 for count in counts)
+        if not 0 < levels.size * size <= _MOST_NUMBERS or work > budget:
+            return None
+        placed = run(Axis.placed, axes, threads)
+        unused = 4 - len(axes)
+        shape, four = (len(axes), *[1] * unused, *counts), placed[:1] * unused + placed
+        layers = np.zeros((levels.size, size + PANEL))
+        bins.spread_rows(*_places(four), shape, levels.heights, self._mass, layers)
+
+        def convolve(layer: Floats) -> None:
+            now, spare = layer, np.empty_like(layer)
+            for axis in placed:
+                bins.convolve(now, size, axis.panels, axis.near, spare)
+                now, spare = spare, now
+            if now is not layer:
+                layer[:] = now
+
+        run(convolve, list(layers), threads if products > 5e5 else 1)
+        return Grid(layers, shape, four, levels.heights)
+
+    def left_out(self, grid: Grid, rows: Ints) -> tuple[Floats, Floats, Ints]:
+        """An estimate of `Tiles.left_out`, and the places in `rows` where it cannot be trusted."""
+        shares, others = np.empty((len(grid.layers), len(rows))), np.empty(len(rows))
+        bins.read_rows(*_places(grid.axes), grid.shape, grid.layers, rows, shares)
+        own, peaks = tuple(a.own for a in grid.axes), tuple(a.peaks for a in grid.axes)
+        bins.leave_out(own, peaks, grid.shape[0], grid.heights, self._mass, rows, shares, others)
+
+        doubtful = ~(others > _LONELY)
+        if len(shares) == 2:
+            heights = grid.heights.take(rows)
+            doubtful |= (shares[1] < _SURPRISE) & (heights > 10 * _SURPRISE)
+            doubtful |= (shares[0] < _SURPRISE) & (heights < 1 - 10 * _SURPRISE)
+        return shares, others, np.flatnonzero(doubtful)
+
+
+def _places(axes: list[Placed]) -> tuple[bins.Firsts, bins.Shares]:
+    return tuple(axis.firsts for axis in axes), tuple(axis.shares for axis in axes)

@@ -1,0 +1,164 @@
+"""Walk downhill over k and the scales.
+
+A larger k and a larger scale both widen the kernel, which makes a long, flat, diagonal valley.
+So a *point* is (log k, log typical bandwidth of each column), where k changes only how the
+bandwidth varies from row to row, and the valley runs along an axis.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.support.arrays import Floats
+from gerrykern.support.threads import run
+
+#: A smaller gain is no gain, so that rounding never steers the search.
+NOISE = 1e-5
+
+_NARROWEST, _WIDEST = 1e-4, 1e3  # in a column's spread, and in its standard deviation
+_RUNGS = 5  # values of k in the scan
+_ROWS_WORTH_THREADS = 2000
+
+
+class Given(NamedTuple):
+    """What the caller has settled. A k or a scale of None is to be chosen."""
+
+    k: tuple[int, ...] | None
+    scale: tuple[float, ...] | None
+    method: str
+    threads: int
+
+
+class Landscape:
+    """A `loss` on a log scale as a function of a point, each setting scored once.
+
+    `spreads` are the widths of the columns' rows, in standard deviations, by which the first
+    guess and the narrowest bandwidth are set. `loss` takes a setting and a number of threads.
+    """
+
+    def __init__(
+        self, sample: Sample, loss: Callable[[Setting, int], float], given: Given, spreads: Floats
+    ) -> None:
+        self.sample, self._loss, self.given = sample, loss, given
+        self.threads = given.threads if sample.n >= _ROWS_WORTH_THREADS else 1
+        columns = len(sample.active)
+        # A joint search costs time in proportion to k and more; a larger scale serves as well.
+        most = sample.n - 1 if sample.bandwidth == "per_column" else min(sample.n - 1, 500)
+        # Radii from fewer neighbours are mostly noise, which no grid of a useful size can follow.
+        fewest = max(sample.n**0.5 / 16, 1)
+        self.low = np.r_[math.log(min(fewest, most)), np.log(_NARROWEST * spreads)]
+        self.high = np.array([math.log(most)] + [math.log(_WIDEST)] * columns)
+        self.axes = [*range(1, columns + 1)] * (given.scale is None) + [0] * (given.k is None)
+        #: Half of the rows as neighbours, and half of the bandwidths of Scott's rule.
+        self.first_guess = np.r_[
+            min(self.high[0], math.log(max(sample.n / 2, 1))),
+            np.log(spreads) - math.log(sample.n) / (4 + columns) - 0.7,
+        ]
+        self._typical: dict[tuple[int, ...], Floats] = {}
+        self._seen: dict[bytes | Setting, float] = {}
+
+    def setting(self, point: Floats, threads: int = 1) -> Setting:
+        """The k and the scales at a point."""
+        k = self.given.k or (round(math.exp(point[0])),) * self.sample.d
+        if self.given.scale is not None:
+            return Setting(k, self.given.scale)
+        if k not in self._typical:
+            self._typical[k] = self.sample.typical_radii(k, threads)
+        scale = np.ones(self.sample.d)
+        scale[self.sample.active] = np.exp(point[1:]) / self._typical[k]
+        # Four digits: what is printed is then what was fitted.
+        return Setting(k, tuple(float(f"{value:.4g}") for value in scale.tolist()))
+
+    def __call__(self, point: Floats, threads: int = 1) -> float:
+        """The loss at a point."""
+        if (key := point.tobytes()) not in self._seen:
+            setting = self.setting(point, threads)
+            if setting not in self._seen:
+                self._seen[setting] = self._loss(setting, threads)
+            self._seen[key] = self._seen[setting]
+        return self._seen[key]
+
+    def prepare(self, points: Sequence[Floats], threads: int) -> None:
+        """Score, side by side, points that will probably be wanted. One thread would lose by it."""
+        if threads > 1:
+            new = [point for point in points if point.tobytes() not in self._seen]
+            run(lambda point: self(point, max(threads // len(new), 1)), new, threads)
+
+    def ranked(self, points: Sequence[Floats]) -> list[Floats]:
+        """The points from the best to the worst. Those that tie keep their order."""
+        self.prepare(points, self.threads)
+        losses = np.round(np.array([self(point) for point in points]) / NOISE)
+        return [points[i] for i in np.argsort(losses, kind="stable")]
+
+    def moved(self, point: Floats, axis: int | slice, step: float) -> Floats:
+        """The point a step further along one axis or several, within the limits."""
+        moved = point.copy()
+        moved[axis] += step * (2 if axis == 0 else 1)  # the loss is flatter along k
+        return np.minimum(np.maximum(moved, self.low), self.high)
+
+
+def scan(land: Landscape) -> list[Floats]:
+    """The best common width for each rung of a ladder of k, from the highest down."""
+    top = _common_width(land, land.first_guess, land.threads)
+    if land.given.k is not None:
+        return [top]
+    bottom = min(top[0], math.log(max(2.0, land.sample.n**0.5 / 4)))
+    starts = [np.r_[rung, top[1:]] for rung in np.linspace(top[0], bottom, _RUNGS)[1:]]
+    within = max(land.threads // len(starts), 1)
+    return [top, *run(lambda start: _common_width(land, start, within), starts, land.threads)]
+
+
+def _common_width(land: Landscape, point: Floats, threads: int) -> Floats:
+    """Widen or narrow all columns together for as long as that helps."""
+    if land.given.scale is not None:
+        return point
+    widths = slice(1, None)
+    land.prepare([point, land.moved(point, widths, 1.0)], threads)
+    for step in (1.0, -1.0):
+        start = point
+        while True:
+            trial = land.moved(point, widths, step)
+            too_narrow = step > 0 and land(point, threads) == math.inf and (trial != point).any()
+            if not (too_narrow or land(trial, threads) < land(point, threads) - NOISE):
+                break
+            point = trial
+        if point is not start:
+            break
+    return point
+
+
+def descend(
+    land: Landscape, point: Floats, step: float, rounds: int, threads: int, axes: Sequence[int] = ()
+) -> Floats:
+    """Search along each axis in turn, until a round gains next to nothing."""
+    for _ in range(rounds):
+        before = land(point, threads)
+        for axis in axes or land.axes:
+            point = _along(land, point, axis, step, threads)
+        if not land(point) < before - 30 * NOISE:
+            break
+    return point
+
+
+def _along(land: Landscape, point: Floats, axis: int, step: float, threads: int) -> Floats:
+    """Walk downhill along one axis, then try the bottom of the parabola through the last three."""
+    ahead, other_way = land.moved(point, axis, step), land.moved(point, axis, -step)
+    land.prepare([ahead, other_way], threads)
+    if land(ahead) < land(point) - NOISE:
+        behind = point
+    else:
+        behind, ahead, step = ahead, other_way, -step
+    while land(ahead, threads) < land(point) - NOISE:
+        behind, point, ahead = point, ahead, land.moved(ahead, axis, step)
+    back, forth = land(behind) - land(point), land(ahead) - land(point)
+    if math.isfinite(back + forth) and back + forth > 2 * NOISE:
+        offset = 0.5 * (back - forth) / (back + forth)
+        promised = 0.5 * (back + forth) * offset**2
+        if promised > 5 * NOISE:
+            bottom = land.moved(point, axis, step * offset)
+            if land(bottom, threads) < land(point) - NOISE:
+                return bottom
+    return point

@@ -1,0 +1,213 @@
+"""Score settings on one sample, by whichever way of summing was asked for or is quickest."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.kernels.sums import layout, losses
+from gerrykern.smoothing.axes import Fineness
+from gerrykern.smoothing.binned import FINE, Bins, can_bin
+from gerrykern.smoothing.exact import exact_crps, exact_sums
+from gerrykern.smoothing.fast import fast_sums, pays, uses_tree
+from gerrykern.smoothing.levels import Levels, choose_levels
+from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.smoothing.shares import Shares
+from gerrykern.smoothing.tiles import Tiles, spatial_order
+from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.threads import blocks, run
+
+MEAN_CRITERIA = ("kl_aicc", "kl", "l1", "l2", "aicc")
+
+# Levels are added until the CRPS needs a correction of at most this share for their fewness.
+_LEVELS_ERROR = 0.005
+_FEWEST_LEVELS, _MOST_LEVELS = 16, 256
+_LEVELS_FOR_TREE = 64
+_ROWS_FOR_TILES = 2000
+
+
+class Rows(NamedTuple):
+    """The rows whose errors are averaged, in order, and their weights, which sum to 1."""
+
+    numbers: Ints
+    weights: Floats
+
+    def thinned(self, most: int) -> "Rows":
+        """At most so many of the rows, drawn by weight, the same in every run."""
+        if len(self.numbers) <= most:
+            return self
+        draws = (np.arange(most) + np.random.default_rng(0).random(most)) / most
+        drawn = self.weights.cumsum()[:-1].searchsorted(draws, "right")
+        chosen, counts = np.unique(drawn, return_counts=True)
+        return Rows(self.numbers[chosen], counts / most)
+
+
+class LeftOut(NamedTuple):
+    """A way to get `Tiles.left_out` for a block of a scorer's rows, and how many to ask for."""
+
+    sums: Callable[[slice], tuple[Floats, Floats]]
+    rows: int
+
+
+def _can_tile(sample: Sample) -> bool:
+    return sample.separable and len(sample.active) > 0
+
+
+def in_order(sample: Sample, cv_weight: Floats, threads: int) -> tuple[Sample, Rows]:
+    """The sample in the order that is quickest to score, and all its rows."""
+    if _can_tile(sample) and sample.n >= _ROWS_FOR_TILES:
+        order = spatial_order(sample, threads)
+        sample, cv_weight = sample.reordered(order), cv_weight[order]
+    return sample, Rows(np.arange(sample.n), cv_weight)
+
+
+def leave_one_out(
+    sample: Sample, setting: Setting, method: str, threads: int, rows: Ints | None = None
+) -> Floats:
+    """The sums of `rows`, or of each row, over the others."""
+    sources, queries = sample.tables(setting, threads)
+    everyone = rows is None or len(rows) == sample.n
+    queries = queries if everyone else queries[rows]
+    if uses_tree(method, sources, queries):
+        return fast_sums(sources, queries, threads, own_rows=everyone)
+    return exact_sums(sources, queries, threads)
+
+
+class Scorer:
+    """The criteria over some `rows` of a `sample` that is `in_order`."""
+
+    def __init__(self, sample: Sample, rows: Rows, method: str, fine: Fineness = FINE) -> None:
+        self.sample, self.rows, self.method = sample, rows, method
+        self._bins = Bins(sample, fine) if method == "binned" and can_bin(sample) else None
+        self._tiles = Tiles(sample) if method != "exact" and _can_tile(sample) else None
+        self._values = sample.values[rows.numbers]
+        self._levels: dict[int, Levels] = {}
+        #: Whether any setting has been scored on a grid.
+        self.used_grid = False
+
+    def levels(self, most: int) -> Levels:
+        """Up to so many levels of the response."""
+        if most not in self._levels:
+            self._levels[most] = choose_levels(self.sample.values, most)
+        return self._levels[most]
+
+    def _by_grid(self, setting: Setting, levels: Levels, threads: int) -> LeftOut | None:
+        """The sums of a grid, unless there is none or another way is quicker."""
+        bins, tiles, numbers = self._bins, self._tiles, self.rows.numbers
+        if bins is None or tiles is None:
+            return None
+        n, m, d = self.sample.n, len(numbers), len(self.sample.active)
+        otherwise = n * m * (0.3 + 0.1 * d) + 20 * n  # nanoseconds
+        if levels.size == 2 and d <= 2 and pays(n, m):
+            otherwise = 1200 * (n + m)
+        if (grid := bins.grid(setting, levels, m, otherwise, threads)) is None:
+            return None
+        self.used_grid = True
+
+        def sums(b: slice) -> tuple[Floats, Floats]:
+            shares, others, doubtful = bins.left_out(grid, numbers[b])
+            if len(doubtful):
+                exact = tiles.left_out(setting, levels, numbers[b][doubtful])
+                shares[:, doubtful], others[doubtful] = exact
+            return shares, others
+
+        return LeftOut(sums, max(2**15 // (levels.size * 4 ** max(d - 2, 0)), 1024))
+
+    def _by_tiles(self, setting: Setting, levels: Levels, threads: int) -> LeftOut | None:
+        if (tiles := self._tiles) is None:
+            return None
+        self.sample.radii(setting.n_neighbors, threads)  # once, before the threads each want them
+        size = max(2**23 // self.sample.n, 16)
+        return LeftOut(lambda b: tiles.left_out(setting, levels, self.rows.numbers[b]), size)
+
+    def _by_table(self, setting: Setting, threads: int) -> LeftOut:
+        """The tree's sums or every pair's. Of the two layers, only the upper is given."""
+        sums = leave_one_out(self.sample, setting, self.method, threads, self.rows.numbers)
+        costs = self.sample.radii(setting.n_neighbors, threads).costs
+
+        def means(b: slice) -> tuple[Floats, Floats]:
+            shift, total, weighted = sums[b].T
+            own = np.minimum(costs.take(self.rows.numbers[b]) - shift, 500)
+            return (weighted / total)[None], total * np.exp2(own)
+
+        return LeftOut(means, 2**13)
+
+    def mean_scores(self, setting: Setting, threads: int) -> dict[str, float]:
+        """The five criteria of the mean, from one pass."""
+        sample, weights, ends = self.sample, self.rows.weights, self.levels(2)
+        way = self._by_grid(setting, ends, threads)
+        if way is None and len(sample.active) > 2 and sample.n >= _ROWS_FOR_TILES:
+            way = self._by_tiles(setting, ends, threads)
+        sums, size = way or self._by_table(setting, threads)
+
+        def add(b: slice) -> tuple[float, ...]:
+            shares, others = sums(b)
+            means, values = np.ascontiguousarray(shares[-1]), self._values[b]
+            return losses.add_losses(means, others, values, weights[b], sample.low, sample.span)
+
+        parts = run(add, blocks(len(weights), size), threads)
+        kl, l1, l2, in_sample, eta = np.sum(parts, axis=0).tolist()
+        room = 1 - eta - 2 / sample.n
+        penalty = (1 + eta) / room if room > 0 else math.inf
+        return {
+            "kl_aicc": math.log(max(kl, 0.0) + 1e-12) + penalty,
+            "kl": kl,
+            "l1": l1 * sample.span,
+            "l2": l2 * sample.span**2,
+            "aicc": math.log(max(in_sample * sample.span**2, 1e-300)) + penalty,
+        }
+
+    def crps(self, setting: Setting, threads: int) -> float:
+        """The mean CRPS, over every level unless a grid serves."""
+        if self._by_grid(setting, self.levels(2), threads) is not None:
+            _, found, error = self.enough_levels(setting, threads, _LEVELS_ERROR, _MOST_LEVELS)
+            if error <= _LEVELS_ERROR * found:
+                return found
+        return self.crps_over(self.sample.n + 1, setting, threads)[0]
+
+    def enough_levels(
+        self, setting: Setting, threads: int, share: float, limit: int
+    ) -> tuple[int, float, float]:
+        """Levels, up to `limit`, that move the CRPS by under this `share`; and `crps_over` them."""
+        most = _FEWEST_LEVELS
+        while True:
+            found, error = self.crps_over(most, setting, threads)
+            if error <= share * found or most >= limit:
+                return most, found, error
+            # The error falls with about the square of the number of levels.
+            needed = most * math.sqrt(error / (share * max(found, error)))
+            most = min(_FEWEST_LEVELS * math.ceil(1.1 * needed / _FEWEST_LEVELS), limit)
+
+    def crps_over(self, most: int, setting: Setting, threads: int) -> tuple[float, float]:
+        """The mean CRPS over up to `most` levels, and how far it was corrected for their fewness."""
+        each, weights = self.crps_by_row(most, setting, threads), self.rows.weights
+        return float((weights * each[0]).sum()), float((weights * each[1]).sum())
+
+    def crps_by_row(self, most: int, setting: Setting, threads: int) -> Floats:
+        """As `crps_over`, for each row: shape (2, rows)."""
+        sample, levels, numbers = self.sample, self.levels(most), self.rows.numbers
+        heights, out = levels.heights[numbers], np.empty((len(numbers), 2))
+
+        def add(b: slice, layers: Floats, others: Floats) -> None:
+            squares = 1 / (1 + 2 ** (len(sample.active) / 2) * others)  # as for evenly spread rows
+            layers, gaps = np.ascontiguousarray(layers.T), (levels.gaps, levels.coarse)
+            losses.crps_of_layers(layers, squares, *gaps, heights[b], out[b])
+
+        way = self._by_grid(setting, levels, threads) if levels.size <= _MOST_LEVELS else None
+        if way is None and levels.coarse.any():
+            way = self._by_tiles(setting, levels, threads)
+        if way is not None:
+            run(lambda b: add(b, *way.sums(b)), blocks(len(numbers), way.rows), threads)
+        else:
+            sources, queries = sample.tables(setting, threads)
+            order = np.argsort(levels.heights, kind="stable")
+            sources, queries, ranks = sources[:, order], queries[numbers], levels.heights[order]
+            few = levels.size <= _LEVELS_FOR_TREE and not levels.coarse.any()
+            if few and uses_tree(self.method, sources[:, :: levels.size], queries):
+                sources[layout.RANK] = ranks.round()
+                layers = Shares(sources, queries, threads).by_rank(levels.size)
+                add(slice(None), layers, np.full(len(numbers), np.inf))
+            else:
+                exact_crps(sources, ranks, queries, levels, heights, out, threads)
+        return sample.span * out.T

@@ -1,0 +1,52 @@
+"""Leave-one-out sums that pass over far tiles of rows, and the order that makes tiles small."""
+
+import numpy as np
+
+from gerrykern.kernels.sums.tiles import TILE, sum_tiles
+from gerrykern.smoothing.levels import Levels
+from gerrykern.smoothing.recent import Recent
+from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.support.arrays import Floats, Ints
+
+_KEY_BITS = 16  # NumPy sorts keys this short in linear time
+
+
+def spatial_order(sample: Sample, threads: int) -> Ints:
+    """An order in which near rows mostly come together: that of a Z-shaped curve through ranks."""
+    columns = sample.sorted_columns(threads)[:_KEY_BITS]
+    bits = _KEY_BITS // len(columns)
+    parts = np.arange(2**bits)
+    spaced = sum(((parts >> b) & 1) << (b * len(columns)) for b in range(bits))
+    sizes = np.diff(-(-np.arange(2**bits + 1) * sample.n // 2**bits))
+    keys, key = np.zeros((2, sample.n), np.uint16)
+    for c, column in enumerate(columns):
+        key[column.order] = np.repeat(np.left_shift(spaced, c).astype(np.uint16), sizes)
+        keys |= key
+    return np.argsort(keys, kind="stable")
+
+
+class Tiles:
+    """Exact sums, but for 2 ** -24 of each row's total, on a `sample` with a column or more."""
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample, self._starts = sample, np.arange(0, sample.n, TILE)
+        self._boxes: Floats | None = None
+        self._least: Recent[Floats] = Recent(2, 8 * sample.n)
+
+    def left_out(self, setting: Setting, levels: Levels, rows: Ints) -> tuple[Floats, Floats]:
+        """For each of `rows`, how the other rows' weight divides among the layers, (layers, rows),
+        and that weight over the row's own."""
+        sample, starts = self.sample, self._starts
+        if self._boxes is None:
+            ends = (np.minimum, np.maximum)
+            self._boxes = np.array([end.reduceat(sample.columns, starts, axis=1) for end in ends])
+        slopes, costs, _ = sample.radii(setting.n_neighbors, 1)
+        least = self._least.get(
+            setting.n_neighbors,
+            lambda: np.array([np.minimum.reduceat(each, starts) for each in (costs, *slopes)]),
+        )
+        widen = 1 / np.maximum(np.take(setting.scale, sample.active), 1e-250)
+        shares, others = np.zeros((len(rows), levels.size)), np.empty(len(rows))
+        given = (sample.columns, slopes, costs, levels.heights)
+        sum_tiles(given, self._boxes, least, widen, rows, shares, others)
+        return shares.T, others
