@@ -22,7 +22,11 @@ from gerrykern.support.threads import run
 
 _LEAST_SPAN = 0.01  # of shares. Over less, the divergence's clip would decide it.
 _CROWDED = 0.15  # a column's least spread, in standard deviations
-_FLOOR_GAIN, _CRPS_GAIN = 0.02, 0.003  # shares of the loss that make a change worth while
+_FLOOR_GAIN = 0.02  # the share of the loss that a lower floor must save
+# The CRPS always prefers a little less smoothing than the paper's criteria, and must save this
+# much to overrule them. A small saving is enough where it makes a column three times narrower: the
+# mean is then blind to that column, and the CRPS moves little even when quantiles are far out.
+_CRPS_GAIN, _SEEING_GAIN, _BLIND = 0.03, 0.002, math.log(3)
 _QUICK = 3000  # rows
 _TOO_FINE = 1e-34  # beside a column's largest value
 
@@ -97,7 +101,7 @@ def _close_up(job: Job) -> Job | None:
 def _best(plain: Job, close: Job | None, criterion: str, hint: Floats | None = None) -> Found:
     """Search the plain job, and the close one too if a short look shows that it gains."""
     search = Search(plain, criterion, hint)
-    point = search.best([] if hint is None else [hint])
+    point = search.best() if hint is None else search.best_from(hint)
     if close is None:
         return Found(search, point)
     other = Search(close, criterion, point)
@@ -127,26 +131,32 @@ def _for_distribution(plain: Job, close: Job | None, mean: Found) -> Found:
         return job._replace(sample=job.sample.with_responses(values))
 
     land, point = mean.search.rough, mean.point
+
+    def needed(other: Floats) -> float:
+        return _SEEING_GAIN if (other[1:] < point[1:] - _BLIND).any() else _CRPS_GAIN
+
     guess = _guess(land)
     points = [guess, *(land.moved(point, axis, step) for axis in land.axes for step in (0.7, -0.7))]
     for axis in land.axes:  # a column that the mean has smoothed away may still set the spread
         if axis and point[axis] > guess[axis] + 1.4:
-            points.append(land.moved(point, axis, guess[axis] + 0.7 - point[axis]))
+            wider = min(guess[axis] + 0.7, point[axis] - 1.4)
+            points.append(land.moved(point, axis, wider - point[axis]))
     first, last = scorers(tamed(mean.search.job), "crps")
-    rivals = [(first, land.setting(each)) for each in points]
-    if close is not None and mean.search.job is not close:
-        other = Search(close, mean.search.criterion).rough
-        rivals.append((scorers(tamed(close), "crps")[0], other.setting(_guess(other))))
+    rivals, bars = [(first, land.setting(each)) for each in points], list(map(needed, points))
+    untried = tamed(close) if close is not None and mean.search.job is not close else None
+    if untried is not None:
+        other = Search(untried, "l2").rough
+        rivals.append((scorers(untried, "crps")[0], other.setting(_guess(other))))
+        bars.append(needed(_guess(other)))
     doubt = 1 if plain.sample.n <= _QUICK else 2  # where a search costs little, a hint is enough
     gains = _sure_gains((first, land.setting(point)), rivals, doubt, land.threads)
-    if max(gains) < _CRPS_GAIN / 3:
+    if all(gain < bar / 2 for gain, bar in zip(gains, bars, strict=True)):
         return mean
     hint = points[int(np.argmax(gains[: len(points)]))]
-    untried = tamed(close) if close is not None and mean.search.job is not close else None
     found = _best(tamed(mean.search.job), untried, "crps", hint)
     rival = (found.search.last, found.search.fine.setting(found.point))
     gain = _sure_gains((last, land.setting(point)), [rival], 2, land.threads)[0]
-    return found if gain > _CRPS_GAIN else mean
+    return found if gain > needed(found.point) else mean
 
 
 def _sure_gains(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.kernels.sums import bins, splines
+from gerrykern.kernels.sums import bins, knots, splines
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.support.arrays import Floats, Ints
 
@@ -36,8 +36,8 @@ class Axis:
         self._column, self._radii, self._scale = column, radii, scale
         cells = np.zeros((_MOST_NODES, splines.CELL_FIELDS))
         nodes = np.zeros((_MOST_NODES, splines.NODE_FIELDS))
-        n_cells, self.nodes = splines.lay_cells(
-            column.ordered, radii.take(column.order), fine.width * scale, fine.ratio, cells, nodes
+        n_cells, self.nodes = knots.lay_cells(
+            column.ordered, radii.take(column.order), (scale, *fine), cells, nodes
         )
         self._cells, self._nodes = cells[:n_cells], nodes[: self.nodes]
         self._placed: Placed | None = None

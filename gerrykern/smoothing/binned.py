@@ -19,7 +19,8 @@ from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import run
 
-FINE, ROUGH = Fineness(0.75, 1.25), Fineness(1.0, 1.6)
+#: Scores come from the first. A search starts on the second, or on the third in many columns.
+FINE, ROUGH, COARSE = Fineness(0.75, 1.25), Fineness(1.0, 1.6), Fineness(1.25, 2.5)
 
 _MOST_COLUMNS = 4
 _MOST_NUMBERS = 2**24  # in a grid

@@ -115,7 +115,7 @@ class Scorer:
         return LeftOut(sums, max(2**15 // (levels.size * 4 ** max(d - 2, 0)), 1024))
 
     def _by_tiles(self, setting: Setting, levels: Levels, threads: int) -> LeftOut | None:
-        if (tiles := self._tiles) is None:
+        if (tiles := self._tiles) is None or self.sample.n < _ROWS_FOR_TILES:
             return None
         self.sample.radii(setting.n_neighbors, threads)  # once, before the threads each want them
         size = max(2**23 // self.sample.n, 16)
@@ -137,7 +137,7 @@ class Scorer:
         """The five criteria of the mean, from one pass."""
         sample, weights, ends = self.sample, self.rows.weights, self.levels(2)
         way = self._by_grid(setting, ends, threads)
-        if way is None and len(sample.active) > 2 and sample.n >= _ROWS_FOR_TILES:
+        if way is None and len(sample.active) > 2:
             way = self._by_tiles(setting, ends, threads)
         sums, size = way or self._by_table(setting, threads)
 
@@ -194,17 +194,21 @@ class Scorer:
             layers, gaps = np.ascontiguousarray(layers.T), (levels.gaps, levels.coarse)
             losses.crps_of_layers(layers, squares, *gaps, heights[b], out[b])
 
-        way = self._by_grid(setting, levels, threads) if levels.size <= _MOST_LEVELS else None
-        if way is None and levels.coarse.any():
-            way = self._by_tiles(setting, levels, threads)
+        few = levels.size <= _LEVELS_FOR_TREE and not levels.coarse.any()
+        by_tree = few and self.method != "exact" and len(sample.active) <= 2
+        by_tree &= self.method == "tree" or pays(sample.n // levels.size, len(numbers))
+        way = None
+        if levels.size <= _MOST_LEVELS:
+            way = self._by_grid(setting, levels, threads)
+            if way is None and not by_tree:
+                way = self._by_tiles(setting, levels, threads)
         if way is not None:
             run(lambda b: add(b, *way.sums(b)), blocks(len(numbers), way.rows), threads)
         else:
             sources, queries = sample.tables(setting, threads)
             order = np.argsort(levels.heights, kind="stable")
             sources, queries, ranks = sources[:, order], queries[numbers], levels.heights[order]
-            few = levels.size <= _LEVELS_FOR_TREE and not levels.coarse.any()
-            if few and uses_tree(self.method, sources[:, :: levels.size], queries):
+            if by_tree:
                 sources[layout.RANK] = ranks.round()
                 layers = Shares(sources, queries, threads).by_rank(levels.size)
                 add(slice(None), layers, np.full(len(numbers), np.inf))

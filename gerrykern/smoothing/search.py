@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.smoothing.binned import FINE, ROUGH, can_bin
+from gerrykern.smoothing.binned import COARSE, FINE, ROUGH, can_bin
 from gerrykern.smoothing.landscape import Given, Landscape, descend, scan
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import Rows, Scorer, in_order
@@ -45,12 +45,12 @@ def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
         return (Scorer(sample, rows, "auto"),) * 2
     # Every row is always a neighbour, but the errors of some are enough to choose by.
     if not (planar and by_grid):
-        first, last = 1500, 8000
+        first, last = 1500, 3000 if criterion == "crps" else 8000
     else:
         first, last = (8000, 24_000) if criterion == "crps" else (100_000, 100_000)
-    fine = FINE if planar and criterion != "crps" else ROUGH
+    rough, fine = (ROUGH, ROUGH if criterion == "crps" else FINE) if planar else (COARSE, COARSE)
     return (
-        Scorer(sample, rows.thinned(first), "binned", ROUGH),
+        Scorer(sample, rows.thinned(first), "binned", rough),
         Scorer(sample, rows.thinned(last), "binned", fine),
     )
 
@@ -96,7 +96,12 @@ class Search:
         starts = land.ranked([*scan(land), *also])[:_STARTS]
         within = max(threads // len(starts), 1)
         point = land.ranked(run(lambda p: descend(land, p, 0.7, 1, within), starts, threads))[0]
-        point = descend(land, point, 0.7, 6, threads)
+        return self.best_from(point)
+
+    def best_from(self, point: Floats) -> Floats:
+        """The best point that a descent from this one reaches."""
+        threads = self.rough.threads
+        point = descend(self.rough, point, 0.7, 6, threads)
         if self.last is not self.first or self.criterion == "crps":
             self.fine = self._landscape(self.last, point)
         return descend(self.fine, point, 0.3, 6, threads)
@@ -107,7 +112,8 @@ class Search:
         # The CRPS has no quick check, and is an average that no single row can upset.
         if self.job.given.method == "auto" and last.used_grid and self.criterion != "crps":
             true = self._landscape(Scorer(last.sample, last.rows, "auto"), point)
-            if abs(true(point, threads) - self.fine(point)) > _AGREEMENT:
+            allowed = _AGREEMENT * (1 if len(last.sample.active) <= 2 else 5)
+            if abs(true(point, threads) - self.fine(point)) > allowed:
                 point = descend(true, point, 0.3, 6, true.threads)
         return self.fine.setting(point)
 
