@@ -47,7 +47,7 @@ def test_a_checkpoint_resumes_after_a_torn_line(tmp_path, monkeypatch):
     path = tmp_path / "sweep.jsonl"
     whole = gk.sweep(X, y, **GRID, checkpoint=path)
     path.write_bytes(path.read_bytes()[:-20])
-    scored = counting(monkeypatch, sweeps, "all_scores")
+    scored = counting(monkeypatch, sweeps, "_score")
     pd.testing.assert_frame_equal(gk.sweep(X, y, **GRID, checkpoint=path), whole)
     assert len(scored) == 1
     gk.sweep(X, y, [10, 11], GRID["scale"], "l2", checkpoint=path)

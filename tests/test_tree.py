@@ -9,8 +9,8 @@ from samples import SHAPES, sample
 
 import gerrykern as gk
 from gerrykern.smoothing import fast
-from gerrykern.smoothing.criteria import leave_one_out
 from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.smoothing.scoring import leave_one_out
 from gerrykern.smoothing.smoother import Smoother
 
 

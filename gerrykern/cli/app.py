@@ -94,7 +94,7 @@ def main() -> None:
             encoding = None if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        with _interruptible(), progress.bar(), warnings.catch_warnings():
+        with _interruptible(), console.naming_faults(), progress.bar(), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: console.note(f"Warning: {message}")
             try:
                 app(prog_name="gerrykern")
@@ -108,8 +108,8 @@ def main() -> None:
         sys.exit(2)
     except OSError as error:
         if not isinstance(error, BrokenPipeError):
-            place = error.filename or "standard output"
-            console.note(f"Error: {place}: {error.strerror or error}.")
+            place = f"{error.filename}: " if error.filename else ""
+            console.note(f"Error: {place}{str(error.strerror or error).rstrip('.')}.")
         # Python flushes once more as it exits, and would fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)

@@ -3,7 +3,8 @@
 import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from contextlib import AbstractContextManager, redirect_stdout
+from typing import TYPE_CHECKING, Any, TextIO, cast
 
 from gerrykern.cli.options import Format
 from gerrykern.support.text import printable, to_csv
@@ -13,6 +14,32 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 _PIPE_WIDTH = 120
+
+
+class _Output:
+    """Standard output, whose failures say that they are its own."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        found = getattr(self._stream, name)
+        if name not in ("write", "flush"):
+            return found
+
+        def named(*arguments: Any) -> Any:
+            try:
+                return found(*arguments)
+            except OSError as error:
+                error.filename = error.filename or "standard output"
+                raise
+
+        return named
+
+
+def naming_faults() -> AbstractContextManager[Any]:
+    """A context in which a failure to print is told apart from any other."""
+    return redirect_stdout(cast(TextIO, _Output(sys.stdout)))
 
 
 def _console() -> "Console":

@@ -1,5 +1,6 @@
 """The ``sweep`` command."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any
@@ -26,9 +27,9 @@ def sweep(
         Option(help="Scales, as 0.5,1; 0.5:2 is one for each column. By default, 0.125 to 8."),
     ] = None,
     criterion: Annotated[
-        list[str] | None, Option(help="Any of kl_aicc (default), kl, l1, l2, aicc.")
+        list[str] | None, Option(help="Any of kl_aicc (default), kl, l1, l2, aicc, crps.")
     ] = None,
-    method: Annotated[str, Option(help="auto, exact or tree.")] = "auto",
+    method: Annotated[str, Option(help="auto, exact, tree, or binned (the quickest).")] = "auto",
     min_radius: Annotated[float, Option(help="The least radius, in standard deviations.")] = 0.01,
     weighted: Annotated[
         bool, Option("--weighted", help="Weigh parties by their votes, as the detector does.")
@@ -111,6 +112,8 @@ def _client(address: str | None) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise gk.InputError('--scheduler needs Dask: pip install "dask[distributed]".') from None
+    # Dask logs a traceback for each fault that the sweep then reports in a sentence.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from gerrykern.support.errors import InputError, check_choice
+from gerrykern.support.files import probe_folder
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -140,6 +141,7 @@ def download(name: str, dataset: Dataset, place: Path) -> Path:
         return place
     by_hand = f"Download {dataset.url} by hand, and save it as {place}"
     try:
+        probe_folder(place.parent)
         downloader = pooch.HTTPDownloader(timeout=20)
         pooch.retrieve(dataset.url, dataset.sha256, place.name, place.parent, downloader=downloader)
     except OSError as error:

@@ -17,6 +17,8 @@ import numpy as np
 from numba.core import event
 from numba.core.caching import FunctionCache
 
+from gerrykern.support.files import probe_folder
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Reordering sums and fusing multiply-adds is what lets LLVM vectorise. The flags that assume
@@ -27,6 +29,8 @@ _OPTIONS = {
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
     "no_cfunc_wrapper": True,
 }
+
+_NOT_KEPT = "To keep them, set NUMBA_CACHE_DIR to a folder with room that you can write to"
 
 #: Casts for indices. Numba wraps a negative signed index, and that test stops vectorising, so
 #: hot loops index with unsigned ones. A constant is cast so as not to get code of its own.
@@ -60,6 +64,12 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+@cache
+def _say(notice: str) -> None:
+    """Log a notice, once in a process."""
+    logging.getLogger("gerrykern").warning(notice)
+
+
 class _OptionalCache(FunctionCache):
     """A full disk or a damaged file costs a compilation, and not the result."""
 
@@ -73,23 +83,25 @@ class _OptionalCache(FunctionCache):
         return None
 
     def save_overload(self, *arguments: Any) -> None:
-        with suppress(*self._FAULTS):
+        try:
             super().save_overload(*arguments)
+        except self._FAULTS:
+            _say(f"The compiled kernels could not be saved. {_NOT_KEPT}.")
 
 
 class _Announcer(event.Listener):
-    """Explains the pause of a first run, once. Code loaded from the disk raises no event."""
+    """Explains the pause of compiling, once. Code loaded from the disk raises no event.
 
-    said = False
+    A job compiles only the kernels that it calls, or a first verdict would wait for all of them.
+    """
 
     def on_start(self, compiling: Any) -> None:
-        ours = str(compiling.data["dispatcher"].py_func.__module__).startswith("gerrykern.")
-        if ours and not self.said:
-            self.said = True
-            later = (
-                "Later runs skip this" if _cache_folder() else "Set NUMBA_CACHE_DIR to keep them"
+        if str(compiling.data["dispatcher"].py_func.__module__).startswith("gerrykern."):
+            kept = "Each is kept once compiled, but a different job may need others"
+            _say(
+                "Compiling the kernels that this job needs. "
+                f"{kept if _cache_folder() else _NOT_KEPT}."
             )
-            logging.getLogger("gerrykern").warning("Compiling kernels for this machine. %s.", later)
 
     def on_end(self, compiling: Any) -> None:
         pass
@@ -110,8 +122,9 @@ def _cache_folder() -> Path | None:
     for root in _cache_roots():
         folder = root / f"kernels-{digest}"
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            probe_folder(folder)
+            for inner in folder.glob("*_*"):  # Numba's own, which it probes with `tempfile`
+                probe_folder(inner)
         except OSError:
             continue
         return folder

@@ -4,14 +4,17 @@ import hashlib
 import json
 import os
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
-from gerrykern.smoothing.criteria import CRITERIA
 from gerrykern.smoothing.sample import Setting
+from gerrykern.smoothing.scoring import MEAN_CRITERIA
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError
 from gerrykern.support.files import PathLike, check_target, write_files
+from gerrykern.support.text import count
 
 _FORMAT, _VERSION = "gerrykern sweep", 1
 
@@ -65,16 +68,35 @@ class Checkpoint:
         try:
             entry = json.loads(line)
             setting = Setting(tuple(entry["n_neighbors"]), tuple(entry["scale"]))
-            self.scores[setting] = {name: float(entry[name]) for name in CRITERIA}
+            names = [*MEAN_CRITERIA, "crps"] if "crps" in entry else MEAN_CRITERIA
+            self.scores[setting] = {name: float(entry[name]) for name in names}
         except (ValueError, TypeError, KeyError, RecursionError):
             raise InputError(
                 f"{self.path}, line {number}: is damaged. Delete that line to score it again."
             ) from None
 
+    def has(self, setting: Setting, criteria: list[str]) -> bool:
+        """Whether the setting is scored. The CRPS is there only where it was asked for."""
+        return all(name in self.scores.get(setting, ()) for name in criteria)
+
+    @contextmanager
+    def noting_on_failure(self) -> Iterator[None]:
+        """Tell whoever a sweep fails for that its finished settings are safe."""
+        try:
+            yield
+        except (InputError, ConnectionError, ChildProcessError) as error:
+            if self.path is not None and self.scores:
+                kept = count(len(self.scores), "finished setting")
+                error.args = (f"{error} {self.path} keeps {kept}.",)
+            raise
+
     def add(self, setting: Setting, scores: dict[str, float]) -> None:
         """Record a setting. It is in the file when this returns."""
         with self._lock:
             if self.path is not None:
-                with self.path.open("a", encoding="ascii") as file:
-                    file.write(json.dumps(setting._asdict() | scores) + "\n")
+                try:
+                    with self.path.open("a", encoding="ascii") as file:
+                        file.write(json.dumps(setting._asdict() | scores) + "\n")
+                except OSError as error:
+                    raise OSError(error.errno, error.strerror, str(self.path)) from None
             self.scores[setting] = scores

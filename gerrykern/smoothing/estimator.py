@@ -33,15 +33,19 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         ("per_column") or across the standardized columns ("adaptive"), or the query's distance
         across them ("generalized"). Under "fixed" the scale is the bandwidth, in the column's
         own units.
-    criterion : {"auto", "kl_aicc", "kl", "l1", "l2", "aicc"}
-        What the automatic choice minimises; see :func:`cv_score`. "auto" is "kl_aicc" for a
-        response in [0, 1] and "aicc" for any other.
-    min_radius : float
+    criterion : {"auto", "kl_aicc", "kl", "l1", "l2", "aicc", "crps"}
+        What the automatic choice minimises; see :func:`cv_score`. "auto" starts with "kl_aicc"
+        for shares in [0, 1] and "aicc" for any other response. Those look only at the mean, so
+        it changes to "crps" where that gives a clearly better distribution.
+    min_radius : float, or one float for each column
         The least radius, in standard deviations of the column. Ties would otherwise give 0.
-    method : {"auto", "exact", "tree"}
+        Left at 0.01, it is lowered by the automatic choice of scale for a column whose far rows
+        or long tail would let it hide the detail of the rest.
+    method : {"auto", "exact", "tree", "binned"}
         "exact" sums every pair. "tree" takes near-linear time, and keeps means within 1e-6 of
         the response's range; it serves one or two columns, and more are summed exactly. "auto"
-        takes the quicker.
+        takes the quicker, and chooses the bandwidth on a grid before confirming it. "binned"
+        scores bandwidths on the grid alone, to about 0.002; its predictions are those of "auto".
     n_jobs : int, optional
         Threads. By default every usable core, or one inside a joblib or Dask worker. Results
         do not depend on it.
@@ -50,6 +54,8 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
     ----------
     n_neighbors_ : int, array of shape (d,) if given so, or None for a fixed bandwidth
     scale_ : array of shape (d,)
+    min_radius_ : array of shape (d,)
+        Given with the two above, it makes the same model again.
     criterion_ : str
 
     Examples
@@ -63,6 +69,9 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
     array([0.6])
     >>> model.quantile([[0.5]], [0.1, 0.5, 0.9])
     array([0.3, 0.5, 0.7])
+    >>> model.quantile([[0.3], [0.7]], [0.1, 0.5, 0.9], grid=True)
+    array([[0.1, 0.3, 0.5],
+           [0.5, 0.7, 0.9]])
     """
 
     def __init__(
@@ -139,20 +148,24 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         points = self._points(X)
         return self._smoother.mean(points, *self._engine())
 
-    def cdf(self, X: ArrayLike, y: ArrayLike) -> Floats:
+    def cdf(self, X: ArrayLike, y: ArrayLike, *, grid: bool = False) -> Floats:
         """The chance of a response of at most `y` at each row of `X`.
 
-        Give one y for each row, one y for all rows, or one row for many y.
+        Give one y for each row, one y for all rows, or one row for many y. With `grid`, every
+        row is paired with every y, and the answer has shape (rows, len(y)).
         """
-        points, values = self._paired(X, "y", y)
-        return self._smoother.cdf(points, values, *self._engine())
+        points, values, shape = self._paired(X, "y", y, grid)
+        return self._smoother.cdf(points, values, *self._engine()).reshape(shape)
 
-    def quantile(self, X: ArrayLike, q: ArrayLike) -> Floats:
-        """The least training response whose :meth:`cdf` reaches `q`, paired with `X` as there."""
-        points, shares = self._paired(X, "q", q)
+    def quantile(self, X: ArrayLike, q: ArrayLike, *, grid: bool = False) -> Floats:
+        """The least training response whose :meth:`cdf` reaches `q`, paired with `X` as there.
+
+        Three rows and three levels give three numbers. For all nine, pass ``grid=True``.
+        """
+        points, shares, shape = self._paired(X, "q", q, grid)
         if shares.min() < 0 or shares.max() > 1:
             raise InputError(f"q must lie from 0 to 1; got {shares.min():g} to {shares.max():g}.")
-        return self._smoother.quantile(points, shares, *self._engine())
+        return self._smoother.quantile(points, shares, *self._engine()).reshape(shape)
 
     def _engine(self) -> tuple[str, int]:
         return check_choice("method", self.method, METHODS), thread_count(self.n_jobs)
@@ -176,12 +189,22 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
             and not hasattr(self, "feature_names_in_")
         ):
             return checks.finite("X", X)
-        return self._validate(X, reset=False)
+        return self._validate(checks.plain("X", X), reset=False)
 
-    def _paired(self, X: ArrayLike, name: str, values: ArrayLike) -> tuple[Floats, Floats]:
+    def _paired(
+        self, X: ArrayLike, name: str, values: ArrayLike, grid: bool
+    ) -> tuple[Floats, Floats, tuple[int, ...]]:
+        """A point for each value, and the shape of the answer."""
         points, array = self._points(X), checks.finite(name, values)
-        if array.size == 1:
-            return points, np.full(len(points), array.item())
-        if len(points) == 1 and array.ndim == 1 and array.size:
-            points = points.repeat(array.size, axis=0)
-        return points, checks.vector(name, array, len(points))
+        m, flat = len(points), array.ndim == 1 and array.size > 0
+        if grid and not (flat or array.ndim == 0):
+            raise InputError(
+                f"For a grid, {name} must be a list of numbers; got shape {array.shape}."
+            )
+        if grid or array.size == 1 or (m == 1 and flat):
+            shape = (m, array.size) if grid else (-1,)
+            return points.repeat(array.size, axis=0), np.tile(array.ravel(), m), shape
+        try:
+            return points, checks.vector(name, array, m), (m,)
+        except InputError as error:
+            raise InputError(f"{error} For every {name} at every row, pass grid=True.") from None

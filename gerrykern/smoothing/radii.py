@@ -13,6 +13,7 @@ from gerrykern.support.threads import blocks, run, thread_count
 
 _NEIGHBORS_PER_CHUNK = 2**19  # pykdtree returns all k neighbours, though only the last is needed
 _ROWS_WORTH_A_THREAD = 10_000
+_MOST_FOR_TREE = 127  # columns; pykdtree takes no more, and a tree would gain nothing there
 
 
 class SortedColumn:
@@ -69,6 +70,8 @@ def knn_radius(X: ArrayLike, k: ArrayLike, *, n_jobs: int | None = None) -> Floa
 
 def joint_radius(rows: Floats, points: Floats, k: int, threads: int) -> Floats:
     """Euclidean distance from each of `points` to its k-th nearest of `rows`."""
+    if rows.shape[1] > _MOST_FOR_TREE:
+        return _joint_by_pairs(rows, points, k, threads)
     from pykdtree.kdtree import KDTree
     from threadpoolctl import ThreadpoolController
 
@@ -83,3 +86,15 @@ def joint_radius(rows: Floats, points: Floats, k: int, threads: int) -> Floats:
     chunk = max(1, min(_NEIGHBORS_PER_CHUNK // k, 2**28 // k**2))
     with ThreadPoolExecutor(threads, initializer=lambda: openmp.limit(limits=1)) as pool:
         return np.concatenate(list(pool.map(search, blocks(len(points), chunk))))
+
+
+def _joint_by_pairs(rows: Floats, points: Floats, k: int, threads: int) -> Floats:
+    from scipy.spatial.distance import cdist
+
+    rows = np.ascontiguousarray(rows)
+
+    def search(block: slice) -> Floats:
+        return np.partition(cdist(points[block], rows), k - 1)[:, k - 1].copy()
+
+    chunk = max(1, _NEIGHBORS_PER_CHUNK // len(rows))
+    return np.concatenate(run(search, blocks(len(points), chunk), threads))

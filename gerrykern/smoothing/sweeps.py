@@ -1,7 +1,6 @@
 """Score a grid of bandwidths, on this machine or on a Dask cluster."""
 
-import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import product
 from typing import Any
 
@@ -9,18 +8,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gerrykern.smoothing import checks
+from gerrykern.smoothing import checks, cluster
 from gerrykern.smoothing.checkpoint import Checkpoint, fingerprint
-from gerrykern.smoothing.criteria import all_scores, check_criterion
+from gerrykern.smoothing.criteria import check_criterion
 from gerrykern.smoothing.fast import METHODS
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
+from gerrykern.smoothing.scoring import Scorer, in_order
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.files import PathLike
 from gerrykern.support.progress import bar, stage
 from gerrykern.support.threads import run, thread_count
 
-_SMALL = 10_000  # rows: below this, threads gain more across settings than within one
+# Below so many rows, threads gain more across settings than within one.
+_SMALL, _SMALL_FOR_BINS = 10_000, 200_000
 
 
 def sweep(
@@ -32,7 +33,7 @@ def sweep(
     method: str = "auto",
     *,
     bandwidth: str = "per_column",
-    min_radius: float = MIN_RADIUS,
+    min_radius: ArrayLike = MIN_RADIUS,
     cv_weight: ArrayLike | None = None,
     checkpoint: PathLike | None = None,
     client: Any = None,
@@ -41,7 +42,8 @@ def sweep(
 ) -> pd.DataFrame:
     """:func:`cv_score` for every combination of k, scale and criterion.
 
-    Columns are sorted once, radii are found once for each k, and one pass gives all criteria.
+    Columns are sorted once, radii are found once for each k, and one pass gives all the criteria of
+    the mean. ``method="binned"`` is the one for large grids.
 
     Parameters
     ----------
@@ -54,6 +56,7 @@ def sweep(
         again. The grid may grow between runs; a file made for other data is refused.
     client : dask.distributed.Client, optional
         Score on its workers, with one thread for each task unless `n_jobs` says otherwise.
+        The scheduler and the workers need the same gerrykern, and are checked for it.
     progress : bool
         Draw a bar, if there is a terminal or a notebook to draw it on.
 
@@ -78,23 +81,27 @@ def sweep(
     scales = [checks.scales(value, d) for value in _axis("scale", scale)]
     grid = [Setting(*pair) for pair in product(counts, scales)]
     threads, given = thread_count(n_jobs), (data, response, weights, bandwidth, min_radius, method)
-    scorer = _Scorer(*given)
+    scorer, crps = _scorer(*given), "crps" in criteria
 
-    options = [bandwidth, float(min_radius), method]
+    options = [bandwidth, np.asarray(scorer.sample.min_radius).tolist(), method]
     raw_weights = [] if cv_weight is None else [checks.vector("cv_weight", cv_weight, n)]
     done = Checkpoint(checkpoint, fingerprint([data, response, *raw_weights], options))
-    waiting = [setting for setting in dict.fromkeys(grid) if setting not in done.scores]
-    with bar(progress), stage("Sweeping", len(waiting)) as advance:
+    waiting = [s for s in dict.fromkeys(grid) if not done.has(s, criteria)]
+    with bar(progress), stage("Sweeping", len(waiting)) as advance, done.noting_on_failure():
 
-        def record(setting: Setting, scores: dict[str, float]) -> None:
-            done.add(setting, scores)
+        def record(i: int, scores: dict[str, float]) -> None:
+            done.add(waiting[i], scores)
             advance(1)
 
         if client is not None and waiting:
-            _on_cluster(client, given, waiting, n_jobs, record)
+            tasks = [(*map(list, setting), crps, n_jobs) for setting in waiting]
+            cluster.map_with(client, _scorer, given, _score, tasks, record)
         else:
-            across, within = (threads, 1) if n < _SMALL else (1, threads)
-            run(lambda setting: record(setting, scorer.score(setting, within)), waiting, across)
+            small = n < (_SMALL_FOR_BINS if method == "binned" else _SMALL)
+            across = min(threads, len(waiting)) if small else 1
+            within = max(threads // max(across, 1), 1)
+            places = range(len(waiting))
+            run(lambda i: record(i, _score(scorer, *waiting[i], crps, within)), places, across)
 
     def shown(values: list[Any]) -> dict[Any, Any]:
         common = all(len(set(value)) == 1 for value in values)
@@ -115,47 +122,16 @@ def _axis(name: str, values: Any) -> list[Any]:
     return entries
 
 
-class _Scorer:
+def _scorer(
+    X: Floats, y: Floats, weights: Floats, bandwidth: str, min_radius: ArrayLike, method: str
+) -> Scorer:
     """The data of a sweep, which keeps its sorted columns and radii from setting to setting."""
-
-    def __init__(
-        self, X: Floats, y: Floats, weights: Floats, bandwidth: str, min_radius: float, method: str
-    ) -> None:
-        self.sample = Sample(X, y, bandwidth, min_radius)
-        self.weights = weights
-        self.method = method
-
-    def score(self, setting: Setting, n_jobs: int | None) -> dict[str, float]:
-        return all_scores(self.sample, setting, self.weights, self.method, thread_count(n_jobs))
+    return Scorer(*in_order(Sample(X, y, bandwidth, min_radius), weights, 1), method)
 
 
-def _on_cluster(
-    client: Any,
-    given: tuple[Any, ...],
-    waiting: list[Setting],
-    n_jobs: int | None,
-    record: Callable[[Setting, dict[str, float]], None],
-) -> None:
-    if not hasattr(client, "submit"):
-        raise InputError(f"client must be a dask.distributed.Client; got {client!r}.")
-    from distributed import as_completed
-
-    # The data goes once, as a task. Scattered data would be lost with the workers that held it,
-    # whereas the scheduler can always run a task again.
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")
-        scorer = client.submit(_Scorer, *given, pure=False)
-    tasks = {
-        # In order, so that a worker's consecutive settings share their k.
-        client.submit(_score, scorer, *map(list, setting), n_jobs, pure=False, priority=-i): setting
-        for i, setting in enumerate(waiting)
-    }
-    try:
-        for task in as_completed(tasks, loop=client.loop):
-            record(tasks[task], task.result())
-    finally:
-        client.cancel([scorer, *tasks])
-
-
-def _score(scorer: _Scorer, k: list[int], scale: list[float], n_jobs: int | None) -> Any:
-    return scorer.score(Setting(tuple(k), tuple(scale)), n_jobs)
+def _score(
+    scorer: Scorer, k: Iterable[int], scale: Iterable[float], crps: bool, n_jobs: int | None
+) -> dict[str, float]:
+    setting, threads = Setting(tuple(k), tuple(scale)), thread_count(n_jobs)
+    scores = scorer.mean_scores(setting, threads)
+    return scores | {"crps": scorer.crps(setting, threads)} if crps else scores

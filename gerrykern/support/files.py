@@ -26,6 +26,17 @@ def check_target(path: PathLike, *, folder: bool = False, inputs: Iterable[PathL
     return target
 
 
+def probe_folder(folder: Path) -> None:
+    """Make `folder`, and raise an `OSError` unless a file can be made in it.
+
+    It tries once. On Windows, ``tempfile`` takes a refusal for a name in use, and tries for ever.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    probe = folder / f".{secrets.token_hex(8)}.probe"
+    os.close(os.open(probe, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600))
+    probe.unlink()
+
+
 def read_file(path: PathLike) -> bytes:
     """The whole content of a saved file."""
     try:

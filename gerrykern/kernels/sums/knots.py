@@ -43,7 +43,9 @@ def _envelope(ordered: Floats, radii: Floats, scale: float, out: Floats) -> None
     for r in range(len(out)):
         out[r] = scale * radii[r * _RUN]
         if r:
-            out[r] = min(out[r], out[r - 1] + _GROWTH * (ordered[r * _RUN] - ordered[(r - 1) * _RUN]))
+            out[r] = min(
+                out[r], out[r - 1] + _GROWTH * (ordered[r * _RUN] - ordered[(r - 1) * _RUN])
+            )
     for r in range(len(out) - 2, -1, -1):
         out[r] = min(out[r], out[r + 1] + _GROWTH * (ordered[(r + 1) * _RUN] - ordered[r * _RUN]))
 
@@ -166,7 +168,9 @@ def _fit_radii(ordered: Floats, radii: Floats, cells: Floats, nodes: Floats, wor
         for i in range(16):
             fitted[first + i % 4, 0] += cell[i] * moments[7 + i // 4]
             for j in range(16):
-                band[first + i % 4, BAND + j % 4 - i % 4] += cell[i] * cell[j] * moments[i // 4 + j // 4]
+                band[first + i % 4, BAND + j % 4 - i % 4] += (
+                    cell[i] * cell[j] * moments[i // 4 + j // 4]
+                )
         start = stop
     factor(band)
     solve(band, fitted)

@@ -1,0 +1,149 @@
+"""Run a sweep's settings on a Dask cluster, and say so when the cluster cannot do it."""
+
+import hashlib
+import logging
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from gerrykern.support.errors import InputError
+
+#: Seconds to wait for a first worker, or for another when the last has gone.
+PATIENCE = 20.0
+_POLL, _CHECK_EVERY = 0.01, 1.0
+
+
+def code_digest() -> str:
+    """A digest of the code that scores a setting. Two copies that agree in it give one score."""
+    package = Path(__file__).parents[1]
+    files = [*(package / "smoothing").glob("*.py"), *(package / "kernels" / "sums").glob("*.py")]
+    texts = sorted(path.read_text(encoding="utf-8") for path in files)
+    return hashlib.sha256("".join(texts).encode()).hexdigest()
+
+
+def _inspector() -> Callable[[], str]:
+    """A function to run elsewhere. Being nested, it is sent whole, and needs no gerrykern there."""
+    wanted = code_digest()
+
+    def fault() -> str:
+        try:
+            from gerrykern.smoothing import sweeps
+        except Exception as error:
+            return f"cannot import gerrykern ({error})"
+        theirs = getattr(getattr(sweeps, "cluster", None), "code_digest", str)()
+        return "" if theirs == wanted else "has another version of gerrykern"
+
+    return fault
+
+
+class _Watch:
+    """Checks the scheduler at once, and then each worker as it joins."""
+
+    def __init__(self, client: Any) -> None:
+        self.client, self._fault = client, _inspector()
+        self._sound: set[str] = set()
+        self._idle_since: float | None = None
+        self._due = 0.0
+        self._require_connection()
+        self._refuse("The Dask scheduler", client.run_on_scheduler(self._fault))
+
+    def _require_connection(self) -> None:
+        if self.client.status != "running":
+            raise ConnectionError(f"the client is {self.client.status}")
+
+    @staticmethod
+    def _refuse(who: str, fault: str) -> None:
+        if fault:
+            raise InputError(
+                f"{who} {fault}. Install this same gerrykern for the scheduler and every worker, "
+                "restart them, and sweep again."
+            )
+
+    def check(self) -> None:
+        """Raise if a worker is unfit, or if there has been none for too long."""
+        if (now := time.monotonic()) < self._due:
+            return
+        self._due = now + _CHECK_EVERY
+        self._require_connection()
+        workers = set(self.client.nthreads())
+        if new := sorted(workers - self._sound):
+            # A worker that has left since then gives no answer, and does no harm.
+            for address, fault in self.client.run(
+                self._fault, workers=new, on_error="ignore"
+            ).items():
+                self._refuse(f"The Dask worker at {address}", fault)
+                self._sound.add(address)
+        cluster = self.client.cluster
+        if workers:
+            self._idle_since = None
+        elif self._idle_since is None:
+            self._idle_since = now
+            logging.getLogger("gerrykern").warning(
+                "The Dask cluster has no workers. Waiting for one."
+            )
+        elif getattr(cluster, "plan", None) or getattr(cluster, "_adaptive", None):
+            return  # it has asked for some, and a queue can take hours
+        elif now - self._idle_since > PATIENCE:
+            raise InputError(
+                f"The Dask cluster has had no workers for {PATIENCE:g} seconds. Start one with "
+                f"`dask worker {self.client.scheduler.address}`, and sweep again."
+            )
+
+
+def map_with(
+    client: Any,
+    make: Callable[..., Any],
+    given: tuple[Any, ...],
+    work: Callable[..., Any],
+    tasks: Sequence[tuple[Any, ...]],
+    record: Callable[[int, Any], None],
+) -> None:
+    """Call ``record(i, work(make(*given), *tasks[i]))`` for each task, as the workers finish it."""
+    if not hasattr(client, "submit"):
+        raise InputError(f"client must be a dask.distributed.Client; got {client!r}.")
+    from distributed import KilledWorker, as_completed
+    from distributed.comm import CommClosedError
+
+    address, futures = getattr(client.scheduler, "address", "its address"), []
+    try:
+        (watch := _Watch(client)).check()
+        # The data goes once, as a task. Scattered data would be lost with the workers that held
+        # it, whereas the scheduler can always run a task again.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            futures.append(shared := client.submit(make, *given, pure=False))
+        # In order, so that a worker's consecutive settings share their k.
+        numbers = {
+            client.submit(work, shared, *task, pure=False, priority=-i): i
+            for i, task in enumerate(tasks)
+        }
+        futures += numbers
+        finished = as_completed(numbers, loop=client.loop)
+        while numbers:
+            if finished.has_ready():
+                future = next(finished)
+                record(numbers.pop(future), future.result())
+            else:
+                time.sleep(_POLL)
+            watch.check()
+    except KilledWorker:
+        raise ChildProcessError(
+            "Several Dask workers died while scoring one setting. Their logs say why; too little "
+            "memory is the usual cause."
+        ) from None
+    except Exception as error:
+        lost = isinstance(error, CommClosedError | ConnectionError | CancelledError)
+        if isinstance(error, InputError) or not (lost or client.status != "running"):
+            raise
+        raise ConnectionError(
+            f"The connection to the Dask scheduler at {address} was lost. Start it again, and "
+            "sweep again."
+        ) from error
+    finally:
+        if futures and client.status == "running":
+            with suppress(OSError):  # the scheduler may be going
+                client.cancel(futures)
