@@ -13,7 +13,16 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 import gerrykern as gk
 
 
-@parametrize_with_checks([gk.ConditionalCDF()])
+WEIGHTS_ARE_NOT_COPIES = {
+    "check_sample_weight_equivalence_on_dense_data": (
+        "Copies of a row are its nearest neighbours, and predict it when it is left out."
+    )
+}
+
+
+@parametrize_with_checks(
+    [gk.ConditionalCDF()], expected_failed_checks=lambda _: WEIGHTS_ARE_NOT_COPIES
+)
 def test_scikit_learn_conventions(estimator, check):
     check(estimator)
 

@@ -42,7 +42,7 @@ def _holds_times(values: Any) -> bool:
             values = np.asarray(values)
         except (TypeError, ValueError):
             return False  # whoever turns it into numbers says what is wrong
-    kinds = list(kinds) if kinds is not None and np.ndim(values) == 2 else [values.dtype]
+    kinds = list(kinds) if kinds is not None and len(values.shape) == 2 else [values.dtype]
     # Names cover NumPy's, pandas', Arrow's and polars' types without loading those libraries.
     names = [
         str(getattr(getattr(kind, "categories", None), "dtype", kind)).lower() for kind in kinds
@@ -61,7 +61,7 @@ def finite(name: str, values: ArrayLike) -> Floats:
     """Real, finite numbers of any shape."""
     values = plain(name, values)
     try:
-        if np.iscomplexobj(values):
+        if np.iscomplexobj(np.asarray(values)):
             raise TypeError("complex values have no order")
         array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:

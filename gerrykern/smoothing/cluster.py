@@ -15,6 +15,7 @@ from gerrykern.support.errors import InputError
 #: Seconds to wait for a first worker, or for another when the last has gone.
 PATIENCE = 20.0
 _POLL, _CHECK_EVERY = 0.01, 1.0
+_LOG = logging.getLogger("gerrykern")
 
 
 def code_digest() -> str:
@@ -72,9 +73,8 @@ class _Watch:
         workers = set(self.client.nthreads())
         if new := sorted(workers - self._sound):
             # A worker that has left since then gives no answer, and does no harm.
-            for address, fault in self.client.run(
-                self._fault, workers=new, on_error="ignore"
-            ).items():
+            answers = self.client.run(self._fault, workers=new, on_error="ignore")
+            for address, fault in answers.items():
                 self._refuse(f"The Dask worker at {address}", fault)
                 self._sound.add(address)
         cluster = self.client.cluster
@@ -82,9 +82,7 @@ class _Watch:
             self._idle_since = None
         elif self._idle_since is None:
             self._idle_since = now
-            logging.getLogger("gerrykern").warning(
-                "The Dask cluster has no workers. Waiting for one."
-            )
+            _LOG.warning("The Dask cluster has no workers. Waiting for one.")
         elif getattr(cluster, "plan", None) or getattr(cluster, "_adaptive", None):
             return  # it has asked for some, and a queue can take hours
         elif now - self._idle_since > PATIENCE:

@@ -180,7 +180,7 @@ class Scorer:
             most = min(_FEWEST_LEVELS * math.ceil(1.1 * needed / _FEWEST_LEVELS), limit)
 
     def crps_over(self, most: int, setting: Setting, threads: int) -> tuple[float, float]:
-        """The mean CRPS over up to `most` levels, and how far it was corrected for their fewness."""
+        """The mean CRPS over up to `most` levels, and the size of its correction."""
         each, weights = self.crps_by_row(most, setting, threads), self.rows.weights
         return float((weights * each[0]).sum()), float((weights * each[1]).sum())
 

@@ -40,14 +40,11 @@ def _envelope(ordered: Floats, radii: Floats, scale: float, out: Floats) -> None
 
     A crowd's narrow kernels outweigh a sparse neighbourhood's own, well into their tails.
     """
-    for r in range(len(out)):
-        out[r] = scale * radii[r * _RUN]
-        if r:
-            out[r] = min(
-                out[r], out[r - 1] + _GROWTH * (ordered[r * _RUN] - ordered[(r - 1) * _RUN])
-            )
+    x, out[0] = ordered[::_RUN], scale * radii[0]
+    for r in range(1, len(out)):
+        out[r] = min(scale * radii[r * _RUN], out[r - 1] + _GROWTH * (x[r] - x[r - 1]))
     for r in range(len(out) - 2, -1, -1):
-        out[r] = min(out[r], out[r + 1] + _GROWTH * (ordered[(r + 1) * _RUN] - ordered[r * _RUN]))
+        out[r] = min(out[r], out[r + 1] + _GROWTH * (x[r + 1] - x[r]))
 
 
 @helper
@@ -168,9 +165,8 @@ def _fit_radii(ordered: Floats, radii: Floats, cells: Floats, nodes: Floats, wor
         for i in range(16):
             fitted[first + i % 4, 0] += cell[i] * moments[7 + i // 4]
             for j in range(16):
-                band[first + i % 4, BAND + j % 4 - i % 4] += (
-                    cell[i] * cell[j] * moments[i // 4 + j // 4]
-                )
+                term = cell[i] * cell[j] * moments[i // 4 + j // 4]
+                band[first + i % 4, BAND + j % 4 - i % 4] += term
         start = stop
     factor(band)
     solve(band, fitted)

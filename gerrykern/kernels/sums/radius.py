@@ -1,4 +1,4 @@
-"""Distance to the k-th nearest neighbour along one column, and the forms that the sums take it in."""
+"""Distance to the k-th nearest neighbour along one column, and the forms that the sums need."""
 
 import math
 
