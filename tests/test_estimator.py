@@ -12,7 +12,6 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import gerrykern as gk
 
-
 WEIGHTS_ARE_NOT_COPIES = {
     "check_sample_weight_equivalence_on_dense_data": (
         "Copies of a row are its nearest neighbours, and predict it when it is left out."

@@ -4,11 +4,12 @@ A grid has shape (2 * NODES, NODES): the total weight at each (x node, y node), 
 weighted values. A frame is the box it covers: (centre x, half-width x, centre y, half-width y).
 """
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from gerrykern.kernels.jit import helper, unsigned
+from gerrykern.kernels.sums.fastexp import MAX_SINGLE_COST
 from gerrykern.kernels.sums.lanes import (
     LANES,
     add_product,
@@ -27,7 +28,8 @@ Frame: TypeAlias = tuple[float, float, float, float]
 NODES = LANES
 _BATCH = 48  # sources in one product; their factors fill most of the first-level cache
 #: Shape of the scratch space that these functions take as `work`.
-WORK_SHAPE = (3, 2 * NODES, NODES)
+WORK_SHAPE = (5, 2 * NODES, NODES)
+_SINGLE_ERROR = 2e-6  # of the largest sum, which lies on an edge
 
 _ANGLES = np.pi * (np.arange(NODES) + 0.5) / NODES
 _POINTS = np.cos(_ANGLES)[None, :]
@@ -55,30 +57,48 @@ def clear(rows: Floats) -> None:
 
 
 @helper
-def add_sources(grid: Floats, frame: Frame, sources: Floats, chosen: Ints, work: Floats) -> None:
-    """Add the `chosen` rows of `sources` (n, 8). A Gaussian is separable, so this is a product."""
+def add_sources(grid: Floats, frame: Frame, sources: Floats, chosen: Ints, work: Any) -> None:
+    """Add the `chosen` rows of `sources` (n, 8). A Gaussian is separable, so this is a product.
+
+    It is made in the precision of `work`.
+    """
     x, half_x, y, half_y = frame
-    along_x, along_y, valued = work[0], work[1], work[2]
+    along_x, along_y, valued_x, valued_y, nodes = work[0], work[1], work[2], work[3], work[4]
+    for node in range(NODES):
+        nodes[0, node] = _POINTS[0, node]
     for first in range(0, len(chosen), _BATCH):
-        n = min(_BATCH, len(chosen) - first)
-        any_value = False
+        n, n_valued = min(_BATCH, len(chosen) - first), 0
         for s in range(n):
             source = sources[unsigned(chosen[first + s])]
             slope_x, slope_y = source[CENTRE + 1], source[CENTRE + 3]
-            a = multiply_add(load(_POINTS, 0), half_x * slope_x, (x - source[CENTRE]) * slope_x)
-            b = multiply_add(load(_POINTS, 0), half_y * slope_y, (y - source[CENTRE + 2]) * slope_y)
+            a = multiply_add(load(nodes, 0), half_x * slope_x, (x - source[CENTRE]) * slope_x)
+            b = multiply_add(load(nodes, 0), half_y * slope_y, (y - source[CENTRE + 2]) * slope_y)
             store(along_x, s, multiply_add(a, a, source[COST]))
             store(along_y, s, times(b, b))
         for s in range(n):
-            value = sources[unsigned(chosen[first + s]), VALUE]
-            any_value |= value != 0
             store(along_x, s, weights(load(along_x, s)))
-            factor = weights(load(along_y, s))
-            store(along_y, s, factor)
-            store(valued, s, times(factor, value))
+            store(along_y, s, weights(load(along_y, s)))
+        for s in range(n):  # most parties win nothing, and add nothing to the second half
+            value = sources[unsigned(chosen[first + s]), VALUE]
+            store(valued_x, n_valued, load(along_x, s))
+            store(valued_y, n_valued, times(load(along_y, s), value))
+            n_valued += value != 0
         _add_transposed_product(grid, along_x, along_y[:n])
-        if any_value:
-            _add_transposed_product(grid[NODES:], along_x, valued[:n])
+        if n_valued:
+            _add_transposed_product(grid[NODES:], valued_x, valued_y[:n_valued])
+
+
+@helper
+def add_far_sources(grid: Floats, frame: Frame, sources: Floats, chosen: Ints, work: Any) -> float:
+    """`add_sources` in single precision, to a grid of zeros. Return an estimate of the error.
+
+    Sources well outside the box add so little to it that seven digits of their sum are plenty.
+    """
+    add_sources(grid, frame, sources, chosen, work)
+    most = 0.0
+    for a in range(NODES):
+        most = max(most, grid[a, 0], grid[a, NODES - 1], grid[0, a], grid[NODES - 1, a])
+    return _SINGLE_ERROR * most + len(chosen) * 2.0**-MAX_SINGLE_COST
 
 
 @helper

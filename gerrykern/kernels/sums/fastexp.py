@@ -1,5 +1,6 @@
 """A power of two and a logarithm that LLVM can vectorise, as it cannot those of ``math``."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,19 @@ from gerrykern.kernels.jit import helper, signed
 #: Larger costs count as this one. A product of two weights then stays clear of subnormal
 #: numbers, which some processors handle a hundred times more slowly.
 MAX_COST = 480.0
+#: The same for single precision.
+MAX_SINGLE_COST = 50.0
 
-# 2**-f = 1 + f * P(f) on [-1/2, 1/2] to a relative 3e-12. This form makes 2**0 exactly 1.
-_NODES = 0.5 * np.cos(np.pi * (np.arange(8) + 0.5) / 8)
-_C8, _C7, _C6, _C5, _C4, _C3, _C2, _C1 = np.polyfit(
-    _NODES, np.expm1(-np.log(2) * _NODES) / _NODES, 7
-).tolist()
-_ROUNDER = 1.5 * 2.0**52
+
+def _polynomial(degree: int) -> list[float]:
+    """Coefficients, from the highest, of 2**-f on [-1/2, 1/2]. Their form makes 2**0 exactly 1."""
+    nodes = 0.5 * np.cos(np.pi * (np.arange(degree) + 0.5) / degree)
+    return [*np.polyfit(nodes, np.expm1(-np.log(2) * nodes) / nodes, degree - 1).tolist(), 1.0]
+
+
+# By a number's bits: those of its fraction, its largest cost, and a polynomial that is good to a
+# relative 3e-12 or 1e-8.
+_PRECISIONS = {64: (52, MAX_COST, _polynomial(8)), 32: (23, MAX_SINGLE_COST, _polynomial(6))}
 
 # The code is written as LLVM instructions, so that "reassoc" cannot cancel the rounding constant.
 _FUSE = ("contract",)
@@ -37,21 +44,23 @@ def emit_repeated(builder: Any, number: Any, vector: Any) -> Any:
 
 def emit_weight(builder: Any, cost: Any) -> Any:
     """Instructions for ``2 ** -cost``, of a number or of a vector."""
-    real, whole = cost.type, ir.IntType(64)
+    real = cost.type
+    size = 32 if getattr(real, "element", real) == ir.FloatType() else 64
+    bits, most, coefficients = _PRECISIONS[size]
+    whole, rounder = ir.IntType(size), real(1.5 * 2.0**bits)
     if isinstance(real, ir.VectorType):
         whole = ir.VectorType(whole, real.count)
-    x = builder.select(builder.fcmp_ordered("<", cost, real(MAX_COST)), cost, real(MAX_COST))
-    shifted = builder.fadd(x, real(_ROUNDER), flags=_FUSE)  # its low bits hold round(x)
-    f = builder.fsub(x, builder.fsub(shifted, real(_ROUNDER), flags=_FUSE), flags=_FUSE)
+    x = builder.select(builder.fcmp_ordered("<", cost, real(most)), cost, real(most))
+    shifted = builder.fadd(x, rounder, flags=_FUSE)  # its low bits hold round(x)
+    f = builder.fsub(x, builder.fsub(shifted, rounder, flags=_FUSE), flags=_FUSE)
     # Even and odd powers in two short chains: Horner's single chain waits on itself.
     square = builder.fmul(f, f, flags=_FUSE)
-    even, odd = real(_C8), real(_C7)
-    for coefficient in (_C6, _C4, _C2, 1.0):
-        even = emit_multiply_add(builder, even, square, real(coefficient))
-    for coefficient in (_C5, _C3, _C1):
-        odd = emit_multiply_add(builder, odd, square, real(coefficient))
+    even, odd = (
+        reduce(lambda a, b: emit_multiply_add(builder, a, square, b), map(real, chain))
+        for chain in (coefficients[::2], coefficients[1::2])
+    )
     fraction = builder.bitcast(emit_multiply_add(builder, odd, f, even), whole)
-    exponent = builder.shl(builder.bitcast(shifted, whole), whole(52))
+    exponent = builder.shl(builder.bitcast(shifted, whole), whole(bits))
     return builder.bitcast(builder.sub(fraction, exponent), real)
 
 

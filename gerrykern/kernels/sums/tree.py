@@ -10,11 +10,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from gerrykern.kernels.jit import helper, kernel, signed, unsigned
+from gerrykern.kernels.jit import helper, kernel, unsigned
 from gerrykern.kernels.sums import chebyshev
-from gerrykern.kernels.sums.boxes import enclose, halve, look_ahead
+from gerrykern.kernels.sums.boxes import enclose, halve
 from gerrykern.kernels.sums.chebyshev import NODES, Frame
 from gerrykern.kernels.sums.fastexp import MAX_COST
+from gerrykern.kernels.sums.fates import CHUNK, SCRATCH, Limits, sort_sources
 from gerrykern.kernels.sums.lanes import (
     LANES,
     lane_sum,
@@ -25,16 +26,11 @@ from gerrykern.kernels.sums.lanes import (
     times,
     weights,
 )
-from gerrykern.kernels.sums.layout import CENTRE, COST, SLOPE_PER_BANDWIDTH, VALUE
+from gerrykern.kernels.sums.layout import CENTRE, COST, VALUE
 from gerrykern.support.arrays import Floats, Ints
 
 #: (start, stop, sources left, grid or no rows, the grid's frame, error so far)
 Box: TypeAlias = tuple[int, int, Ints, Floats, Frame, float]
-
-#: (the largest half-width of a box, in bandwidths, across which a source counts as smooth;
-#: how much more for each bit by which the source is below its peak there; the bits at which it
-#: is dropped)
-Limits: TypeAlias = tuple[float, float, float]
 
 _SPARE_BITS = 10.0  # passing a source on is nearly free, so a rough one is kept a little longer
 
@@ -42,44 +38,6 @@ _SPARE_BITS = 10.0  # passing a source on is nearly free, so a rough one is kept
 _PER_GRID, _PER_SOURCE_ON_GRID, _PER_SPLIT = 4000, 80, 1200
 _LEAF = 32
 _TILE = 12  # rows of sources
-_HALVINGS = np.exp2(-np.arange(256.0))
-
-
-@helper
-def _sort_sources(
-    sources: Floats,
-    left: Ints,
-    frame: Frame,
-    limits: Limits,
-    gone: float,
-    rough: Ints,
-    smooth: Ints,
-) -> tuple[int, int, float, int]:
-    """Fill `rough` and `smooth`. Return their sizes, a bound on the rest, and the axis to cut."""
-    x, half_x, y, half_y = frame
-    n_rough = n_smooth = unsigned(0)
-    dropped = lean = 0.0
-    widest = limits[0] * SLOPE_PER_BANDWIDTH
-    slack = limits[1] * SLOPE_PER_BANDWIDTH
-    faint = limits[2]
-    for s in range(len(left)):
-        look_ahead(sources, left, s)
-        j = left[s]
-        source = sources[unsigned(j)]
-        reach_x, reach_y = half_x * source[CENTRE + 1], half_y * source[CENTRE + 3]
-        gap_x = max(abs(source[CENTRE] - x) * source[CENTRE + 1] - reach_x, 0.0)
-        gap_y = max(abs(source[CENTRE + 2] - y) * source[CENTRE + 3] - reach_y, 0.0)
-        gap = gap_x * gap_x + gap_y * gap_y
-        fits = max(reach_x, reach_y) < widest + slack * gap
-        is_smooth, is_rough = fits & (gap < faint), (not fits) & (gap < gone)
-        # Stores without branches: the three fates are too mixed to predict.
-        rough[n_rough] = smooth[n_smooth] = j
-        n_rough += unsigned(is_rough)
-        n_smooth += unsigned(is_smooth)
-        most = _HALVINGS[unsigned(signed(min(gap + source[COST], 255.0)))]
-        dropped += most * (1 - is_smooth - is_rough)
-        lean += (reach_y - reach_x) * (is_rough + 1e-6)
-    return signed(n_rough), signed(n_smooth), dropped, signed(lean > 0)
 
 
 @helper
@@ -122,7 +80,9 @@ def descend(
     error.
     """
     work, tile = np.empty(chebyshev.WORK_SHAPE), np.empty((9, _TILE, LANES))
-    smooth = np.empty(len(box[2]) + 1, np.int64)
+    single = np.empty(chebyshev.WORK_SHAPE, np.float32)
+    near, far = np.empty(len(box[2]) + 1, np.int64), np.empty(len(box[2]) + 1, np.int64)
+    copies, fates = np.empty(SCRATCH), np.empty(CHUNK, np.int64)
     stack = [box]
     while len(stack):
         start, stop, left, grid, frame, error = stack.pop()
@@ -130,19 +90,22 @@ def descend(
         here = enclose(inside)
         rough = np.empty(len(left) + 1, np.int64)
         gone = limits[2] + _SPARE_BITS * (m > _LEAF)
-        n, n_smooth, dropped, axis = _sort_sources(sources, left, here, limits, gone, rough, smooth)
-        error += dropped
-        if n_smooth * (m - _PER_SOURCE_ON_GRID) > _PER_GRID:
+        n, n_near, n_far, lost, axis = sort_sources(sources, left, here, limits, gone, (rough, near, far), copies, fates)
+        error += lost
+        if (n_near + n_far) * (m - _PER_SOURCE_ON_GRID) > _PER_GRID:
             own = np.zeros((2 * NODES, NODES))
-            chebyshev.add_sources(own, here, sources, smooth[:n_smooth], work)
+            error += chebyshev.add_far_sources(own, here, sources, far[:n_far], single)
+            chebyshev.add_sources(own, here, sources, near[:n_near], work)
             error += chebyshev.tail(own)
             if len(grid):
                 chebyshev.add_grid(own, here, grid, frame, work)
             grid, frame = own, here
         else:
-            for s in range(n_smooth):
-                rough[n + s] = smooth[s]
-            n += n_smooth
+            for s in range(n_near):
+                rough[n + s] = near[s]
+            for s in range(n_far):
+                rough[n + n_near + s] = far[s]
+            n += n_near + n_far
 
         if m > grain or (m > _LEAF and (n - 8) * m > _PER_SPLIT):
             middle = start + halve(inside, here, axis)
