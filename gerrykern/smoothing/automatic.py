@@ -59,7 +59,7 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
         return Choice(Setting(given.k, given.scale), sample.min_radius, name)
     with progress.stage("Choosing the bandwidth", USUAL_PASSES) as advance:
         plain = Job(
-            *in_order(sample, cv_weight, given.threads), np.ones_like(sample.sd), given, advance
+            *in_order(sample, cv_weight, "binned", given.threads), np.ones_like(sample.sd), given, advance
         )
         close = _close_up(plain) if given.scale is None else None
         found = _best(plain, close, name)

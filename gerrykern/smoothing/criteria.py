@@ -69,7 +69,7 @@ def cv_score(
     check_choice("method", method, METHODS)
     setting = Setting(checks.needed_counts(n_neighbors, n, d, bandwidth), checks.scales(scale, d))
     weights, threads = checks.cv_weights(cv_weight, n), thread_count(n_jobs)
-    scorer = Scorer(*in_order(sample, weights, threads), method)
+    scorer = Scorer(*in_order(sample, weights, method, threads), method)
     if criterion == "crps":
         return scorer.crps(setting, threads)
     return scorer.mean_scores(setting, threads)[criterion]

@@ -20,7 +20,7 @@ TOLERANCE = 5e-7
 
 # A quick pass for all queries, then a fine one for those in doubt. The limits decide only how
 # many are left in doubt, and so the speed: the accuracy is that of `TOLERANCE`.
-_ATTEMPTS: tuple[Limits, ...] = ((3.8, 0.18, 29.0, 8.0), (2.6, 0.1, 44.0, 44.0))
+_ATTEMPTS: tuple[Limits, ...] = ((3.8, 0.22, 29.0, 8.0), (2.6, 0.1, 44.0, 44.0))
 _FEW = 50  # queries that are quicker to sum exactly than to try again
 _LARGE_GROUP = 1000
 _NONE = np.empty((0, 0))

@@ -25,6 +25,7 @@ _LEVELS_ERROR = 0.005
 _FEWEST_LEVELS, _MOST_LEVELS = 16, 256
 _LEVELS_FOR_TREE = 64
 _ROWS_FOR_TILES = 2000
+_ROWS_BEYOND_CACHE = 100_000  # from where the tree, too, gains more by the order than it costs
 
 
 class Rows(NamedTuple):
@@ -54,9 +55,10 @@ def _can_tile(sample: Sample) -> bool:
     return sample.separable and len(sample.active) > 0
 
 
-def in_order(sample: Sample, cv_weight: Floats, threads: int) -> tuple[Sample, Rows]:
-    """The sample in the order that is quickest to score, and all its rows."""
-    if _can_tile(sample) and sample.n >= _ROWS_FOR_TILES:
+def in_order(sample: Sample, cv_weight: Floats, method: str, threads: int) -> tuple[Sample, Rows]:
+    """The sample in the order that `method` is quickest in, and all its rows."""
+    by_tiles = method == "binned" or len(sample.active) > 2
+    if _can_tile(sample) and sample.n >= (_ROWS_FOR_TILES if by_tiles else _ROWS_BEYOND_CACHE):
         order = spatial_order(sample, threads)
         sample, cv_weight = sample.reordered(order), cv_weight[order]
     return sample, Rows(np.arange(sample.n), cv_weight)

@@ -125,6 +125,6 @@ def best_setting(
     if given.k is not None and given.scale is not None:
         return Setting(given.k, given.scale)
     with progress.stage(title, USUAL_PASSES) as advance:
-        ordered = in_order(sample, cv_weight, given.threads)
+        ordered = in_order(sample, cv_weight, "binned", given.threads)
         search = Search(Job(*ordered, np.ones(len(sample.sd)), given, advance), criterion)
         return search.confirmed(search.best())

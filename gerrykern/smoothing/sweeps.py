@@ -126,7 +126,7 @@ def _scorer(
     X: Floats, y: Floats, weights: Floats, bandwidth: str, min_radius: ArrayLike, method: str
 ) -> Scorer:
     """The data of a sweep, which keeps its sorted columns and radii from setting to setting."""
-    return Scorer(*in_order(Sample(X, y, bandwidth, min_radius), weights, 1), method)
+    return Scorer(*in_order(Sample(X, y, bandwidth, min_radius), weights, method, 1), method)
 
 
 def _score(

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gerrykern.kernels.jit import helper, unsigned
+from gerrykern.kernels.jit import helper, signed, unsigned
 from gerrykern.kernels.sums.fastexp import MAX_SINGLE_COST
 from gerrykern.kernels.sums.lanes import (
     LANES,
@@ -26,10 +26,10 @@ from gerrykern.support.arrays import Floats, Ints
 Frame: TypeAlias = tuple[float, float, float, float]
 
 NODES = LANES
-_BATCH = 48  # sources in one product; their factors fill most of the first-level cache
+_BATCH = 32  # sources in one product; their factors fill most of the first-level cache
 #: Shape of the scratch space that these functions take as `work`.
 WORK_SHAPE = (5, 2 * NODES, NODES)
-_SINGLE_ERROR = 2e-6  # of the largest sum, which lies on an edge
+_SINGLE_ERROR = 3e-6  # of the largest sum, which lies on an edge
 
 _ANGLES = np.pi * (np.arange(NODES) + 0.5) / NODES
 _POINTS = np.cos(_ANGLES)[None, :]
@@ -57,6 +57,13 @@ def clear(rows: Floats) -> None:
 
 
 @helper
+def _distances(nodes: Any, offset: float, half: float, slope: float) -> Any:
+    """From a source to the nodes. Measuring from the nearer edge rounds least where it counts."""
+    side = signed(offset > 0)
+    return multiply_add(load(nodes, side), half * slope, (offset + (1 - 2 * side) * half) * slope)
+
+
+@helper
 def add_sources(grid: Floats, frame: Frame, sources: Floats, chosen: Ints, work: Any) -> None:
     """Add the `chosen` rows of `sources` (n, 8). A Gaussian is separable, so this is a product.
 
@@ -65,14 +72,13 @@ def add_sources(grid: Floats, frame: Frame, sources: Floats, chosen: Ints, work:
     x, half_x, y, half_y = frame
     along_x, along_y, valued_x, valued_y, nodes = work[0], work[1], work[2], work[3], work[4]
     for node in range(NODES):
-        nodes[0, node] = _POINTS[0, node]
+        nodes[0, node], nodes[1, node] = _POINTS[0, node] - 1, _POINTS[0, node] + 1
     for first in range(0, len(chosen), _BATCH):
         n, n_valued = min(_BATCH, len(chosen) - first), 0
         for s in range(n):
             source = sources[unsigned(chosen[first + s])]
-            slope_x, slope_y = source[CENTRE + 1], source[CENTRE + 3]
-            a = multiply_add(load(nodes, 0), half_x * slope_x, (x - source[CENTRE]) * slope_x)
-            b = multiply_add(load(nodes, 0), half_y * slope_y, (y - source[CENTRE + 2]) * slope_y)
+            a = _distances(nodes, x - source[CENTRE], half_x, source[CENTRE + 1])
+            b = _distances(nodes, y - source[CENTRE + 2], half_y, source[CENTRE + 3])
             store(along_x, s, multiply_add(a, a, source[COST]))
             store(along_y, s, times(b, b))
         for s in range(n):
