@@ -57,7 +57,7 @@ def test_any_within(timed, tables):
 
 
 def test_tree(timed, tables):
-    sums = timed(lambda: fast.fast_sums(*tables, 1, own_rows=True))
+    sums = timed(lambda: fast.fast_sums(*tables, 1, own_rows=slice(None)))
     assert sums[:, layout.TOTAL].min() > 0
 
 
@@ -73,5 +73,5 @@ def test_pruned(timed, rows):
 
 
 def test_losses(timed, rows, tables):
-    sums, costs = fast.fast_sums(*tables, 1, own_rows=True), tables[0][layout.COST]
+    sums, costs = fast.fast_sums(*tables, 1, own_rows=slice(None)), tables[0][layout.COST]
     assert timed(add_losses, sums, costs, rows.y, np.full(N, 1 / N), 0.0, 1.0)[0] > 0

@@ -23,8 +23,9 @@ from gerrykern.results.table import Results, coded
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.criteria import CRITERIA
 from gerrykern.smoothing.fast import METHODS
+from gerrykern.smoothing.landscape import Given
 from gerrykern.smoothing.sample import Setting
-from gerrykern.smoothing.search import Given, best_setting
+from gerrykern.smoothing.search import best_settings
 from gerrykern.support.arrays import Seed
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number
 from gerrykern.support.files import PathLike
@@ -165,15 +166,13 @@ class BiasDetector(BaseEstimator):
         asked = None
         if not checks.is_auto(self.n_neighbors):
             asked = checks.neighbor_counts(self.n_neighbors, len(parties.weight), 2)
-        threads, settings = thread_count(self.n_jobs), []
-        for i, some in enumerate(members):
+        threads, samples = thread_count(self.n_jobs), []
+        for some in members:
             sample = some.sample(self.min_radius)
             weights = checks.cv_weights(some.weight if some.weight.any() else None, sample.n)
             k = asked and tuple(min(each, sample.n - 1) for each in asked)
-            title = f"Choosing bandwidths, stratum {i + 1} of {len(bands)}"
-            given = Given(k, scale, self.method, threads)
-            settings.append(best_setting(sample, weights, self.criterion, given, title))
-        return settings
+            samples.append((sample, weights, Given(k, scale, self.method, threads)))
+        return best_settings(samples, self.criterion)
 
 
 def check_options(detector: BiasDetector) -> BiasDetector:

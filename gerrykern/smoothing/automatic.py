@@ -18,7 +18,6 @@ from gerrykern.smoothing.scoring import Scorer, in_order
 from gerrykern.smoothing.search import USUAL_PASSES, Job, Search, levels_near, scorers
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats
-from gerrykern.support.threads import run
 
 _LEAST_SPAN = 0.01  # of shares. Over less, the divergence's clip would decide it.
 _CROWDED = 0.15  # a column's least spread, in standard deviations
@@ -59,13 +58,18 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
         return Choice(Setting(given.k, given.scale), sample.min_radius, name)
     with progress.stage("Choosing the bandwidth", USUAL_PASSES) as advance:
         plain = Job(
-            *in_order(sample, cv_weight, "binned", given.threads), np.ones_like(sample.sd), given, advance
+            *in_order(sample, cv_weight, "binned", given.threads),
+            np.ones_like(sample.sd),
+            given,
+            advance,
         )
         close = _close_up(plain) if given.scale is None else None
         found = _best(plain, close, name)
         if criterion == "auto" and sample.span > 0:
             found = _for_distribution(plain, close, found)
         search, point = found
+        for job in filter(None, (plain, close)):  # the last step takes the most memory
+            job.sample.axes.clear()
         return Choice(search.confirmed(point), search.job.sample.min_radius, search.criterion)
 
 
@@ -104,6 +108,7 @@ def _best(plain: Job, close: Job | None, criterion: str, hint: Floats | None = N
     point = search.best() if hint is None else search.best_from(hint)
     if close is None:
         return Found(search, point)
+    plain.sample.axes.clear()
     other = Search(close, criterion, point)
     land, crowded = other.rough, (np.flatnonzero(close.spreads < 1) + 1).tolist()
     guess, mixed = _guess(land), point.copy()
@@ -149,24 +154,23 @@ def _for_distribution(plain: Job, close: Job | None, mean: Found) -> Found:
         rivals.append((scorers(untried, "crps")[0], other.setting(_guess(other))))
         bars.append(needed(_guess(other)))
     doubt = 1 if plain.sample.n <= _QUICK else 2  # where a search costs little, a hint is enough
-    gains = _sure_gains((first, land.setting(point)), rivals, doubt, land.threads)
+    gains = _sure_gains((first, land.setting(point)), rivals, doubt, land)
     if all(gain < bar / 2 for gain, bar in zip(gains, bars, strict=True)):
         return mean
     hint = points[int(np.argmax(gains[: len(points)]))]
     found = _best(tamed(mean.search.job), untried, "crps", hint)
     rival = (found.search.last, found.search.fine.setting(found.point))
-    gain = _sure_gains((last, land.setting(point)), [rival], 2, land.threads)[0]
+    gain = _sure_gains((last, land.setting(point)), [rival], 2, land)[0]
     return found if gain > needed(found.point) else mean
 
 
 def _sure_gains(
-    usual: tuple[Scorer, Setting], rivals: list[tuple[Scorer, Setting]], doubt: int, threads: int
+    usual: tuple[Scorer, Setting], rivals: list[tuple[Scorer, Setting]], doubt: int, land: Landscape
 ) -> list[float]:
     """The share of the CRPS that each rival saves, less `doubt` standard errors of that."""
-    levels, weights = levels_near(*usual, threads), usual[0].rows.weights
-    within = max(threads // (len(rivals) + 1), 1)
-    before, *after = run(
-        lambda pair: pair[0].crps_by_row(levels, pair[1], within)[0], [usual, *rivals], threads
+    levels, weights = levels_near(*usual, land.threads), usual[0].rows.weights
+    before, *after = land.each(
+        lambda pair, n: pair[0].crps_by_row(levels, pair[1], n)[0], [usual, *rivals], land.threads
     )
     whole, gains = max((weights * before).sum(), 1e-300), []
     for each in after:

@@ -14,7 +14,6 @@ from gerrykern.kernels.sums.splines import PANEL
 from gerrykern.smoothing.axes import Axis, Fineness, Placed
 from gerrykern.smoothing.levels import Levels
 from gerrykern.smoothing.radii import SortedColumn, column_threads
-from gerrykern.smoothing.recent import Recent
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import run
@@ -22,13 +21,11 @@ from gerrykern.support.threads import run
 #: Scores come from the first. A search starts on the second, or on the third in many columns.
 FINE, ROUGH, COARSE = Fineness(0.75, 1.25), Fineness(1.0, 1.6), Fineness(1.25, 2.5)
 
+#: Nanoseconds that even the smallest grid takes.
+LEAST_COST = 5e5
+
 _MOST_COLUMNS = 4
 _MOST_NUMBERS = 2**24  # in a grid
-# The grid's error is small beside the weights near by, but not beside a far tail. So a row is
-# summed exactly if the others weigh under this share of its own weight,
-_LONELY = 0.02
-# or if its mean is this near to 0 or 1 and its response is not, since the divergence takes logs.
-_SURPRISE = 1e-4
 
 
 class Grid(NamedTuple):
@@ -51,7 +48,6 @@ class Bins:
     def __init__(self, sample: Sample, fine: Fineness) -> None:
         self.sample, self.fine = sample, fine
         self._mass = np.ones(sample.n) if sample.mass is None else sample.mass
-        self._axes: Recent[Axis] = Recent(len(sample.active) + 1, 56 * sample.n)
         self._spare: list[Axis] = []
         if len(sample.active) == 1:  # the kernels work in planes
             self._spare = [Axis(SortedColumn(np.zeros(sample.n)), np.ones(sample.n), 1.0, fine)]
@@ -59,25 +55,28 @@ class Bins:
     def _axis(self, c: int, setting: Setting) -> Axis:
         sample = self.sample
         k, scale = (values[sample.active[c]] for values in setting)
-        return self._axes.get(
-            (c, k, scale),
+        return sample.axes.get(
+            (c, k, scale, self.fine),
             lambda: Axis(sample.sorted_column(c), sample.column_radii(c, int(k)), scale, self.fine),
         )
 
-    def grid(
-        self, setting: Setting, levels: Levels, n_rows: int, budget: float, threads: int
-    ) -> Grid | None:
-        """None if making the grid and reading `n_rows` would take over `budget` nanoseconds."""
-        sample, threads = self.sample, column_threads(self.sample.n, threads)
-        axes = run(lambda c: self._axis(c, setting), range(len(sample.active)), threads)
-        axes += self._spare
-        counts = [axis.nodes for axis in axes]
-        size, planes = math.prod(counts), 4 ** (len(axes) - 2)
-        products = levels.size * size * sum(3 + min(count, 48) / 8 for count in counts)
-        by_row = planes * (12 * sample.n + 6 * levels.size * n_rows) + 30 * sample.n
-        work = 3e5 + products + by_row + 8 * sum(count**2 for count in counts)
-        if not 0 < levels.size * size <= _MOST_NUMBERS or work > budget:
-            return None
+    def _axes_of(self, setting: Setting, threads: int) -> list[Axis]:
+        columns, threads = range(len(self.sample.active)), column_threads(self.sample.n, threads)
+        return run(lambda c: self._axis(c, setting), columns, threads) + self._spare
+
+    def cost(self, setting: Setting, layers: int, n_rows: int, threads: int) -> float:
+        """Rough nanoseconds to make the grid and read `n_rows`. Infinite if it is too large."""
+        n, counts = self.sample.n, [axis.nodes for axis in self._axes_of(setting, threads)]
+        numbers, planes = layers * math.prod(counts), 4 ** (len(counts) - 2)
+        if not 0 < numbers <= _MOST_NUMBERS:
+            return math.inf
+        by_node = sum(numbers * (3 + min(count, 48) / 8) + 12 * count**2 for count in counts)
+        return LEAST_COST + by_node + 30 * n + planes * (12 * n + 6 * layers * n_rows)
+
+    def grid(self, setting: Setting, levels: Levels, threads: int) -> Grid:
+        """The grid of a setting whose `cost` is finite."""
+        axes, threads = self._axes_of(setting, threads), column_threads(self.sample.n, threads)
+        size = math.prod(counts := [axis.nodes for axis in axes])
         placed = run(Axis.placed, axes, threads)
         unused = 4 - len(axes)
         shape, four = (len(axes), *[1] * unused, *counts), placed[:1] * unused + placed
@@ -92,7 +91,7 @@ class Bins:
             if now is not layer:
                 layer[:] = now
 
-        run(convolve, list(layers), threads if products > 5e5 else 1)
+        run(convolve, list(layers), threads if layers.size > 30_000 else 1)
         return Grid(layers, shape, four, levels.heights)
 
     def left_out(self, grid: Grid, rows: Ints) -> tuple[Floats, Floats, Ints]:
@@ -101,13 +100,12 @@ class Bins:
         bins.read_rows(*_places(grid.axes), grid.shape, grid.layers, rows, shares)
         own, peaks = tuple(a.own for a in grid.axes), tuple(a.peaks for a in grid.axes)
         bins.leave_out(own, peaks, grid.shape[0], grid.heights, self._mass, rows, shares, others)
-
-        doubtful = ~(others > _LONELY)
-        if len(shares) == 2:
-            heights = grid.heights.take(rows)
-            doubtful |= (shares[1] < _SURPRISE) & (heights > 10 * _SURPRISE)
-            doubtful |= (shares[0] < _SURPRISE) & (heights < 1 - 10 * _SURPRISE)
-        return shares, others, np.flatnonzero(doubtful)
+        doubtful = np.empty(len(rows), np.int64)
+        return (
+            shares,
+            others,
+            doubtful[: bins.find_doubtful(shares, others, grid.heights, rows, doubtful)],
+        )
 
 
 def _places(axes: list[Placed]) -> tuple[bins.Firsts, bins.Shares]:

@@ -48,18 +48,21 @@ def fast_sums(
     queries: Floats,
     threads: int,
     *,
-    own_rows: bool = False,
+    own_rows: Ints | slice | None = None,
     against: Floats | None = None,
 ) -> Floats:
     """As `exact_sums`, to within `TOLERANCE` of each total, or of `against` where that is more.
 
-    `own_rows` says that the queries are the sources, in order, each leaving itself out.
+    `own_rows` says which of the sources the queries are, if each is one and leaves itself out.
     """
     rows, m = np.ascontiguousarray(sources.T), len(queries)
     if (queries[:, layout.SHARPNESS] != 1).any():  # a query's own bandwidth is not separable
         return _pruned_sums(rows, queries, threads)
-    grouped = not own_rows and queries[:, layout.QUERY_GROUP].max() > layout.NO_GROUP
-    own, floor = rows if own_rows else _NONE, np.empty(0) if against is None else against
+    grouped = own_rows is None and queries[:, layout.QUERY_GROUP].max() > layout.NO_GROUP
+    own, floor = (
+        _NONE if own_rows is None else rows[own_rows],
+        np.empty(0) if against is None else against,
+    )
     sums, states = np.empty((m, layout.BRIEF)), np.empty(m, np.int64)
 
     def attempt(chosen: Ints, limits: Limits) -> None:

@@ -7,20 +7,22 @@ bandwidth varies from row to row, and the valley runs along an axis.
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.support.arrays import Floats
-from gerrykern.support.threads import run
+from gerrykern.support.threads import Outcome, Task, run_sharing
 
 #: A smaller gain is no gain, so that rounding never steers the search.
 NOISE = 1e-5
 
 _NARROWEST, _WIDEST = 1e-4, 1e3  # in a column's spread, and in its standard deviation
 _RUNGS = 5  # values of k in the scan
-_ROWS_WORTH_THREADS = 2000
+# Rows from which threads pay, and from which scoring two points at once takes too much memory.
+_ROWS_WORTH_THREADS, _LARGE = 2000, 200_000
 
 
 class Given(NamedTuple):
@@ -36,19 +38,25 @@ class Landscape:
     """A `loss` on a log scale as a function of a point, each setting scored once.
 
     `spreads` are the widths of the columns' rows, in standard deviations, by which the first
-    guess and the narrowest bandwidth are set. `loss` takes a setting and a number of threads.
+    guess and the narrowest bandwidth are set. `loss` takes a setting and a number of threads,
+    and so does `is_quick`, which says whether scoring it is cheap.
     """
 
     def __init__(
-        self, sample: Sample, loss: Callable[[Setting, int], float], given: Given, spreads: Floats
+        self,
+        sample: Sample,
+        loss: Callable[[Setting, int], float],
+        is_quick: Callable[[Setting, int], bool],
+        given: Given,
+        spreads: Floats,
     ) -> None:
-        self.sample, self._loss, self.given = sample, loss, given
+        self.sample, self._loss, self._is_quick, self.given = sample, loss, is_quick, given
         self.threads = given.threads if sample.n >= _ROWS_WORTH_THREADS else 1
         columns = len(sample.active)
         # A joint search costs time in proportion to k and more; a larger scale serves as well.
         most = sample.n - 1 if sample.bandwidth == "per_column" else min(sample.n - 1, 500)
         # Radii from fewer neighbours are mostly noise, which no grid of a useful size can follow.
-        fewest = max(sample.n**0.5 / 16, 1)
+        fewest = sample.n**0.5 / 8 if sample.n >= _ROWS_WORTH_THREADS else 1
         self.low = np.r_[math.log(min(fewest, most)), np.log(_NARROWEST * spreads)]
         self.high = np.array([math.log(most)] + [math.log(_WIDEST)] * columns)
         self.axes = [*range(1, columns + 1)] * (given.scale is None) + [0] * (given.k is None)
@@ -81,17 +89,38 @@ class Landscape:
             self._seen[key] = self._seen[setting]
         return self._seen[key]
 
+    def each(
+        self, work: Callable[[Task, int], Outcome], tasks: Sequence[Task], threads: int
+    ) -> list[Outcome]:
+        """Do tasks that score points, side by side if the rows allow."""
+        if self.sample.n >= _LARGE:
+            return [work(task, threads) for task in tasks]
+        return run_sharing(work, tasks, threads)
+
     def prepare(self, points: Sequence[Floats], threads: int) -> None:
         """Score, side by side, points that will probably be wanted. One thread would lose by it."""
         if threads > 1:
-            new = [point for point in points if point.tobytes() not in self._seen]
-            run(lambda point: self(point, max(threads // len(new), 1)), new, threads)
+            self.each(self, [p for p in points if p.tobytes() not in self._seen], threads)
 
     def ranked(self, points: Sequence[Floats]) -> list[Floats]:
         """The points from the best to the worst. Those that tie keep their order."""
         self.prepare(points, self.threads)
         losses = np.round(np.array([self(point) for point in points]) / NOISE)
         return [points[i] for i in np.argsort(losses, kind="stable")]
+
+    def step(
+        self, point: Floats, axis: int | slice, step: float, threads: int
+    ) -> tuple[Floats, float]:
+        """The point a step further, and its loss.
+
+        Where that is slow to score and half a step is already uphill, the loss is a guess.
+        """
+        trial = self.moved(point, axis, step)
+        if step < 0 and not self._is_quick(self.setting(trial, threads), threads):
+            half, here = self.moved(point, axis, step / 2), self(point, threads)
+            if self._is_quick(self.setting(half, threads), threads) and self(half, threads) > here:
+                return trial, here + 4 * (self(half) - here)
+        return trial, self(trial, threads)
 
     def moved(self, point: Floats, axis: int | slice, step: float) -> Floats:
         """The point a step further along one axis or several, within the limits."""
@@ -107,8 +136,7 @@ def scan(land: Landscape) -> list[Floats]:
         return [top]
     bottom = min(top[0], math.log(max(2.0, land.sample.n**0.5 / 4)))
     starts = [np.r_[rung, top[1:]] for rung in np.linspace(top[0], bottom, _RUNGS)[1:]]
-    within = max(land.threads // len(starts), 1)
-    return [top, *run(lambda start: _common_width(land, start, within), starts, land.threads)]
+    return [top, *land.each(partial(_common_width, land), starts, land.threads)]
 
 
 def _common_width(land: Landscape, point: Floats, threads: int) -> Floats:
@@ -120,9 +148,9 @@ def _common_width(land: Landscape, point: Floats, threads: int) -> Floats:
     for step in (1.0, -1.0):
         start = point
         while True:
-            trial = land.moved(point, widths, step)
-            too_narrow = step > 0 and land(point, threads) == math.inf and (trial != point).any()
-            if not (too_narrow or land(trial, threads) < land(point, threads) - NOISE):
+            here, (trial, loss) = land(point, threads), land.step(point, widths, step, threads)
+            too_narrow = step > 0 and here == math.inf and (trial != point).any()
+            if not (too_narrow or loss < here - NOISE):
                 break
             point = trial
         if point is not start:
@@ -135,30 +163,39 @@ def descend(
 ) -> Floats:
     """Search along each axis in turn, until a round gains next to nothing."""
     for _ in range(rounds):
-        before = land(point, threads)
+        start, before = point, land(point, threads)
         for axis in axes or land.axes:
             point = _along(land, point, axis, step, threads)
         if not land(point) < before - 30 * NOISE:
             break
+        # A valley that is not along an axis is quicker to follow than to zigzag down.
+        while rounds > 1 and np.count_nonzero(way := point - start) > 1:
+            ahead = np.clip(point + way, land.low, land.high)
+            if not land(ahead, threads) < land(point) - NOISE:
+                break
+            start, point = point, ahead
     return point
 
 
 def _along(land: Landscape, point: Floats, axis: int, step: float, threads: int) -> Floats:
     """Walk downhill along one axis, then try the bottom of the parabola through the last three."""
-    ahead, other_way = land.moved(point, axis, step), land.moved(point, axis, -step)
-    land.prepare([ahead, other_way], threads)
-    if land(ahead) < land(point) - NOISE:
-        behind = point
-    else:
-        behind, ahead, step = ahead, other_way, -step
-    while land(ahead, threads) < land(point) - NOISE:
-        behind, point, ahead = point, ahead, land.moved(ahead, axis, step)
-    back, forth = land(behind) - land(point), land(ahead) - land(point)
+    here = land(point)
+    if threads > 1:  # the way back is usually wanted too
+        land.each(partial(land.step, point, axis), (step, -step), threads)
+    ahead, forth = land.step(point, axis, step, threads)
+    back = forth
+    if not forth < here - NOISE:
+        step = -step
+        ahead, forth = land.step(point, axis, step, threads)
+    while forth < here - NOISE:
+        point, here, back = ahead, forth, here
+        ahead, forth = land.step(point, axis, step, threads)
+    back, forth = back - here, forth - here
     if math.isfinite(back + forth) and back + forth > 2 * NOISE:
         offset = 0.5 * (back - forth) / (back + forth)
         promised = 0.5 * (back + forth) * offset**2
         if promised > 5 * NOISE:
             bottom = land.moved(point, axis, step * offset)
-            if land(bottom, threads) < land(point) - NOISE:
+            if land(bottom, threads) < here - NOISE:
                 return bottom
     return point

@@ -5,18 +5,23 @@ from typing import Generic, TypeVar
 
 Kept = TypeVar("Kept")
 
-_BYTES, _MOST = 2**26, 64
+_NUMBERS, _MOST = 2**23, 32
+_LARGE = 200_000  # rows, which themselves leave little room
 
 
 class Recent(Generic[Kept]):
-    """Holds at least `least` results of `size` bytes, and more while they take little memory.
+    """Holds at least `least` results of `width` numbers a row, and more if the `rows` are few.
 
     It has no lock, so it can be pickled. Threads that miss together both do the work.
     """
 
-    def __init__(self, least: int, size: int) -> None:
-        self._room = max(least, min(_BYTES // (size * (1 + size // 2**21)), _MOST))
+    def __init__(self, least: int, rows: int, width: int) -> None:
+        self._room = least if rows > _LARGE else max(least, min(_NUMBERS // (rows * width), _MOST))
         self._kept: dict[Hashable, Kept] = {}
+
+    def clear(self) -> None:
+        """Let go of every result."""
+        self._kept = {}
 
     def get(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
         """The result under `key`, which is made if it is not held."""

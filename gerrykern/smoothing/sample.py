@@ -80,8 +80,10 @@ class Sample:
         self._forget_floors()
 
     def _forget_floors(self) -> None:
-        self._radii: Recent[Radii] = Recent(2, 8 * self.n * (self.d + 1))
-        self._along: Recent[Floats] = Recent(2 * self.d, 8 * self.n)
+        #: The axes of grids, which `Bins` keeps here so that all its instances share the room.
+        self.axes: Recent[Any] = Recent(self.d, self.n, 7)
+        self._radii: Recent[Radii] = Recent(1, self.n, self.d + 1)
+        self._along: Recent[Floats] = Recent(self.d, self.n, 1)
 
     @property
     def separable(self) -> bool:

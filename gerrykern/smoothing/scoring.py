@@ -8,7 +8,7 @@ import numpy as np
 
 from gerrykern.kernels.sums import layout, losses
 from gerrykern.smoothing.axes import Fineness
-from gerrykern.smoothing.binned import FINE, Bins, can_bin
+from gerrykern.smoothing.binned import FINE, LEAST_COST, Bins, can_bin
 from gerrykern.smoothing.exact import exact_crps, exact_sums
 from gerrykern.smoothing.fast import fast_sums, pays, uses_tree
 from gerrykern.smoothing.levels import Levels, choose_levels
@@ -69,10 +69,10 @@ def leave_one_out(
 ) -> Floats:
     """The sums of `rows`, or of each row, over the others."""
     sources, queries = sample.tables(setting, threads)
-    everyone = rows is None or len(rows) == sample.n
-    queries = queries if everyone else queries[rows]
+    own = slice(None) if rows is None or len(rows) == sample.n else rows
+    queries = queries[own]
     if uses_tree(method, sources, queries):
-        return fast_sums(sources, queries, threads, own_rows=everyone)
+        return fast_sums(sources, queries, threads, own_rows=own)
     return exact_sums(sources, queries, threads)
 
 
@@ -94,17 +94,21 @@ class Scorer:
             self._levels[most] = choose_levels(self.sample.values, most)
         return self._levels[most]
 
-    def _by_grid(self, setting: Setting, levels: Levels, threads: int) -> LeftOut | None:
-        """The sums of a grid, unless there is none or another way is quicker."""
-        bins, tiles, numbers = self._bins, self._tiles, self.rows.numbers
-        if bins is None or tiles is None:
-            return None
-        n, m, d = self.sample.n, len(numbers), len(self.sample.active)
+    def is_quick(self, setting: Setting, threads: int, layers: int = 2) -> bool:
+        """Whether the setting has a grid, and that is quicker than any other way."""
+        if self._bins is None:
+            return False
+        n, m, d = self.sample.n, len(self.rows.numbers), len(self.sample.active)
         otherwise = n * m * (0.3 + 0.1 * d) + 20 * n  # nanoseconds
-        if levels.size == 2 and d <= 2 and pays(n, m):
-            otherwise = 1200 * (n + m)
-        if (grid := bins.grid(setting, levels, m, otherwise, threads)) is None:
+        if layers == 2 and d <= 2 and pays(n, m):
+            otherwise = 1000 * (n + m)
+        return otherwise > LEAST_COST and self._bins.cost(setting, layers, m, threads) < otherwise
+
+    def _by_grid(self, setting: Setting, levels: Levels, threads: int) -> LeftOut | None:
+        bins, tiles, numbers = self._bins, self._tiles, self.rows.numbers
+        if bins is None or tiles is None or not self.is_quick(setting, threads, levels.size):
             return None
+        grid, d = bins.grid(setting, levels, threads), len(self.sample.active)
         self.used_grid = True
 
         def sums(b: slice) -> tuple[Floats, Floats]:
@@ -114,7 +118,10 @@ class Scorer:
                 shares[:, doubtful], others[doubtful] = exact
             return shares, others
 
-        return LeftOut(sums, max(2**15 // (levels.size * 4 ** max(d - 2, 0)), 1024))
+        # Few blocks, and an even number: threads wait on each other between kernels.
+        most = max(2**16 // (levels.size * 4 ** max(d - 2, 0)), 1024)
+        count = 2 * math.ceil(len(numbers) / most / 2) if 2 * len(numbers) > most else 1
+        return LeftOut(sums, math.ceil(len(numbers) / count))
 
     def _by_tiles(self, setting: Setting, levels: Levels, threads: int) -> LeftOut | None:
         if (tiles := self._tiles) is None or self.sample.n < _ROWS_FOR_TILES:
@@ -162,7 +169,7 @@ class Scorer:
 
     def crps(self, setting: Setting, threads: int) -> float:
         """The mean CRPS, over every level unless a grid serves."""
-        if self._by_grid(setting, self.levels(2), threads) is not None:
+        if self.is_quick(setting, threads):
             _, found, error = self.enough_levels(setting, threads, _LEVELS_ERROR, _MOST_LEVELS)
             if error <= _LEVELS_ERROR * found:
                 return found

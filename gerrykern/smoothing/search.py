@@ -84,7 +84,7 @@ class Search:
                 score = scorer.mean_scores(setting, threads)[criterion]
             return score if criterion.endswith("aicc") else math.log(max(score, 1e-300))
 
-        land = Landscape(scorer.sample, loss, job.given, job.spreads)
+        land = Landscape(scorer.sample, loss, scorer.is_quick, job.given, job.spreads)
         if criterion == "crps":
             near = land.setting(land.first_guess if hint is None else hint)
             levels = levels_near(scorer, near, land.threads)
@@ -94,9 +94,8 @@ class Search:
         """The best point: descend from the best of a scan and `also`, then refine the winner."""
         land, threads = self.rough, self.rough.threads
         starts = land.ranked([*scan(land), *also])[:_STARTS]
-        within = max(threads // len(starts), 1)
-        point = land.ranked(run(lambda p: descend(land, p, 0.7, 1, within), starts, threads))[0]
-        return self.best_from(point)
+        ends = land.each(lambda start, n: descend(land, start, 0.7, 1, n), starts, threads)
+        return self.best_from(land.ranked(ends)[0])
 
     def best_from(self, point: Floats) -> Floats:
         """The best point that a descent from this one reaches."""
@@ -104,7 +103,7 @@ class Search:
         point = descend(self.rough, point, 0.7, 6, threads)
         if self.last is not self.first or self.criterion == "crps":
             self.fine = self._landscape(self.last, point)
-        return descend(self.fine, point, 0.3, 6, threads)
+        return descend(self.fine, point, 0.3, 6 if self.first is self.last else 3, threads)
 
     def confirmed(self, point: Floats) -> Setting:
         """The setting at `point`, or a better one near it if the grid misjudged it."""
@@ -118,13 +117,19 @@ class Search:
         return self.fine.setting(point)
 
 
-def best_setting(
-    sample: Sample, cv_weight: Floats, criterion: str, given: Given, title: str
-) -> Setting:
-    """The k and the scales that minimise `criterion`. Those given are kept."""
-    if given.k is not None and given.scale is not None:
-        return Setting(given.k, given.scale)
-    with progress.stage(title, USUAL_PASSES) as advance:
-        ordered = in_order(sample, cv_weight, "binned", given.threads)
-        search = Search(Job(*ordered, np.ones(len(sample.sd)), given, advance), criterion)
-        return search.confirmed(search.best())
+def best_settings(samples: list[tuple[Sample, Floats, Given]], criterion: str) -> list[Setting]:
+    """For each sample and its `cv_weight`, the k and the scales that minimise `criterion`."""
+    threads, rows = samples[0][2].threads, sum(sample.n for sample, _, _ in samples)
+    with progress.stage("Choosing bandwidths", USUAL_PASSES * len(samples)) as advance:
+
+        def best(task: tuple[Sample, Floats, Given]) -> Setting:
+            sample, cv_weight, given = task
+            if given.k is not None and given.scale is not None:
+                return Setting(given.k, given.scale)
+            given = given._replace(threads=max(threads * sample.n // rows, 1))
+            ordered = in_order(sample, cv_weight, "binned", given.threads)
+            search = Search(Job(*ordered, np.ones(len(sample.sd)), given, advance), criterion)
+            return search.confirmed(search.best())
+
+        # Small samples keep one thread busy in Python, so more than two at a time gain nothing.
+        return run(best, samples, min(threads, 2))

@@ -18,7 +18,7 @@ from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.files import PathLike
 from gerrykern.support.progress import bar, stage
-from gerrykern.support.threads import run, thread_count
+from gerrykern.support.threads import run_sharing, thread_count
 
 # Below so many rows, threads gain more across settings than within one.
 _SMALL, _SMALL_FOR_BINS = 10_000, 200_000
@@ -97,11 +97,12 @@ def sweep(
             tasks = [(*map(list, setting), crps, n_jobs) for setting in waiting]
             cluster.map_with(client, _scorer, given, _score, tasks, record)
         else:
-            small = n < (_SMALL_FOR_BINS if method == "binned" else _SMALL)
-            across = min(threads, len(waiting)) if small else 1
-            within = max(threads // max(across, 1), 1)
-            places = range(len(waiting))
-            run(lambda i: record(i, _score(scorer, *waiting[i], crps, within)), places, across)
+            across = n < (_SMALL_FOR_BINS if method == "binned" else _SMALL)
+
+            def score(i: int, within: int) -> None:
+                record(i, _score(scorer, *waiting[i], crps, within if across else threads))
+
+            run_sharing(score, range(len(waiting)), threads if across else 1)
 
     def shown(values: list[Any]) -> dict[Any, Any]:
         common = all(len(set(value)) == 1 for value in values)

@@ -31,7 +31,7 @@ class Tiles:
     def __init__(self, sample: Sample) -> None:
         self.sample, self._starts = sample, np.arange(0, sample.n, TILE)
         self._boxes: Floats | None = None
-        self._least: Recent[Floats] = Recent(2, 8 * sample.n)
+        self._least: Recent[Floats] = Recent(2, sample.n, 1)
 
     def left_out(self, setting: Setting, levels: Levels, rows: Ints) -> tuple[Floats, Floats]:
         """For each of `rows`, how the other rows' weight divides among the layers, (layers, rows),

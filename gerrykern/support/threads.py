@@ -136,3 +136,16 @@ def run(work: Callable[[Task], Outcome], tasks: Sequence[Task], threads: int) ->
 
     spread(keep, reversed(range(len(tasks))), min(threads, len(tasks)))
     return [outcomes[i] for i in range(len(tasks))]
+
+
+def run_sharing(
+    work: Callable[[Task, int], Outcome], tasks: Sequence[Task], threads: int
+) -> list[Outcome]:
+    """As `run`, for `work` that can use threads itself, though less well, and is told how many.
+
+    Each task gets one, and the last few share those that would be idle.
+    """
+    whole = len(tasks) - len(tasks) % threads
+    first = run(lambda task: work(task, 1), tasks[:whole], threads)
+    each = threads // max(len(tasks) - whole, 1)
+    return first + run(lambda task: work(task, each), tasks[whole:], threads)

@@ -79,14 +79,16 @@ def _separate(X: Floats, side: Floats) -> Floats:
     liblinear stops near the optimum, at a point that rounding moves by 1e-6. The loss is quadratic
     over the support vectors, so once those stay the same, one solve gives the optimum itself.
     """
-    svm = LinearSVC(C=_PENALTY, dual=False, fit_intercept=False, tol=1e-6, random_state=0)
-    found = near = svm.fit(X, side).coef_[0]
     ridge = np.eye(X.shape[1]) / (2 * _PENALTY)
-    for _ in range(20):
-        support = side * (X @ found) < 1
-        found = np.linalg.solve(X[support].T @ X[support] + ridge, X[support].T @ side[support])
-        if np.array_equal(support, side * (X @ found) < 1):
-            return found
+    for tolerance in (1e-2, 1e-6):  # a rough start is usually near enough
+        svm = LinearSVC(C=_PENALTY, dual=False, fit_intercept=False, tol=tolerance, random_state=0)
+        found = near = svm.fit(X, side).coef_[0]
+        for _ in range(20):
+            support = side * (X @ found) < 1
+            inside = X[support]
+            found = np.linalg.solve(inside.T @ inside + ridge, inside.T @ side[support])
+            if np.array_equal(support, side * (X @ found) < 1):
+                return found
     return near
 
 

@@ -22,6 +22,11 @@ Shares: TypeAlias = tuple[Floats, ...]
 Shape: TypeAlias = tuple[int, ...]
 
 _LINES = 48  # convolved at a time, so that they stay in the cache while the panels pass
+# The grid's error is small beside the weights near by, but not beside a far tail. So a row is in
+# doubt if the others weigh under this share of its own weight,
+_LONELY = 0.02
+# or if its mean is this near to 0 or 1 and its response is not, since the divergence takes logs.
+_SURPRISE = 1e-4
 
 
 @helper
@@ -200,3 +205,19 @@ def leave_out(
     for level in range(len(sums)):
         for s in range(unsigned(len(rows))):
             sums[level, s] *= totals[s]
+
+
+@kernel
+def find_doubtful(shares: Floats, others: Floats, heights: Floats, rows: Ints, out: Ints) -> int:
+    """List the places in `rows` at which what `leave_out` gave cannot be trusted, and count them."""
+    n = 0
+    for s in range(unsigned(len(rows))):
+        doubtful = not others[s] > _LONELY
+        if len(shares) == 2:
+            height = heights[unsigned(rows[s])]
+            doubtful |= (shares[1, s] < _SURPRISE) & (height > 10 * _SURPRISE)
+            doubtful |= (shares[0, s] < _SURPRISE) & (height < 1 - 10 * _SURPRISE)
+        if doubtful:
+            out[n] = s
+            n += 1
+    return n

@@ -90,7 +90,9 @@ def descend(
         here = enclose(inside)
         rough = np.empty(len(left) + 1, np.int64)
         gone = limits[2] + _SPARE_BITS * (m > _LEAF)
-        n, n_near, n_far, lost, axis = sort_sources(sources, left, here, limits, gone, (rough, near, far), copies, fates)
+        n, n_near, n_far, lost, axis = sort_sources(
+            sources, left, here, limits, gone, (rough, near, far), copies, fates
+        )
         error += lost
         if (n_near + n_far) * (m - _PER_SOURCE_ON_GRID) > _PER_GRID:
             own = np.zeros((2 * NODES, NODES))
