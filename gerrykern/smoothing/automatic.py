@@ -68,8 +68,7 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
         if criterion == "auto" and sample.span > 0:
             found = _for_distribution(plain, close, found)
         search, point = found
-        for job in filter(None, (plain, close)):  # the last step takes the most memory
-            job.sample.axes.clear()
+        plain.sample.axes.clear()  # the last step takes the most memory
         return Choice(search.confirmed(point), search.job.sample.min_radius, search.criterion)
 
 
@@ -108,7 +107,6 @@ def _best(plain: Job, close: Job | None, criterion: str, hint: Floats | None = N
     point = search.best() if hint is None else search.best_from(hint)
     if close is None:
         return Found(search, point)
-    plain.sample.axes.clear()
     other = Search(close, criterion, point)
     land, crowded = other.rough, (np.flatnonzero(close.spreads < 1) + 1).tolist()
     guess, mixed = _guess(land), point.copy()

@@ -56,7 +56,7 @@ class Bins:
         sample = self.sample
         k, scale = (values[sample.active[c]] for values in setting)
         return sample.axes.get(
-            (c, k, scale, self.fine),
+            (c, k, scale, sample.floor(c), self.fine),
             lambda: Axis(sample.sorted_column(c), sample.column_radii(c, int(k)), scale, self.fine),
         )
 

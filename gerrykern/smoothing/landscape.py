@@ -55,9 +55,7 @@ class Landscape:
         columns = len(sample.active)
         # A joint search costs time in proportion to k and more; a larger scale serves as well.
         most = sample.n - 1 if sample.bandwidth == "per_column" else min(sample.n - 1, 500)
-        # Radii from fewer neighbours are mostly noise, which no grid of a useful size can follow.
-        fewest = sample.n**0.5 / 8 if sample.n >= _ROWS_WORTH_THREADS else 1
-        self.low = np.r_[math.log(min(fewest, most)), np.log(_NARROWEST * spreads)]
+        self.low = np.r_[0.0, np.log(_NARROWEST * spreads)]
         self.high = np.array([math.log(most)] + [math.log(_WIDEST)] * columns)
         self.axes = [*range(1, columns + 1)] * (given.scale is None) + [0] * (given.k is None)
         #: Half of the rows as neighbours, and half of the bandwidths of Scott's rule.
@@ -116,7 +114,7 @@ class Landscape:
         Where that is slow to score and half a step is already uphill, the loss is a guess.
         """
         trial = self.moved(point, axis, step)
-        if step < 0 and not self._is_quick(self.setting(trial, threads), threads):
+        if not self._is_quick(self.setting(trial, threads), threads):
             half, here = self.moved(point, axis, step / 2), self(point, threads)
             if self._is_quick(self.setting(half, threads), threads) and self(half, threads) > here:
                 return trial, here + 4 * (self(half) - here)

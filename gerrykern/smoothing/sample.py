@@ -77,13 +77,14 @@ class Sample:
     def forget_radii(self) -> None:
         """Free the sorted columns and the radii."""
         self._sorted: list[SortedColumn | None] = [None] * self.d
-        self._forget_floors()
+        self._keep_anew()
 
-    def _forget_floors(self) -> None:
-        #: The axes of grids, which `Bins` keeps here so that all its instances share the room.
-        self.axes: Recent[Any] = Recent(self.d, self.n, 7)
+    def _keep_anew(self) -> None:
+        # Copies of the sample with the same rows share these, and so the memory that they take.
         self._radii: Recent[Radii] = Recent(1, self.n, self.d + 1)
         self._along: Recent[Floats] = Recent(self.d, self.n, 1)
+        #: The axes of grids, which `Bins` keeps here.
+        self.axes: Recent[Any] = Recent(self.d, self.n, 7)
 
     @property
     def separable(self) -> bool:
@@ -94,7 +95,6 @@ class Sample:
         """The same rows under another floor, or one for each column."""
         other = copy.copy(self)
         other.min_radius = min_radius
-        other._forget_floors()
         return other
 
     def with_responses(self, y: Floats) -> Self:
@@ -111,7 +111,7 @@ class Sample:
         places = np.empty_like(order)
         places[order] = np.arange(self.n)
         other._sorted = [column and column.moved(places) for column in self._sorted]
-        other._forget_floors()
+        other._keep_anew()
         return other
 
     def sorted_column(self, c: int) -> SortedColumn:
@@ -133,18 +133,24 @@ class Sample:
         sides = np.searchsorted(self.levels, y, "left") + np.searchsorted(self.levels, y, "right")
         return (sides - 1) / 2
 
+    def floor(self, c: int) -> float:
+        """The `min_radius` of active column c."""
+        least = self.min_radius
+        return least if isinstance(least, float) else float(least[self.active[c]])
+
     def column_radii(self, c: int, k: int) -> Floats:
         """The rows' floored radii along active column c, under a `separable` bandwidth."""
         if self.bandwidth == "fixed":
             return np.full(self.n, np.ldexp(1.0, np.clip(-self._exponents[c, 0], -1000, 500)))
-        least = np.broadcast_to(self.min_radius, self.d)[self.active[c]]
+        least = self.floor(c)
         return self._along.get(
-            (c, k), lambda: _floored(self.sorted_column(c).radius(k), least, self.sd[c])
+            (c, k, least), lambda: _floored(self.sorted_column(c).radius(k), least, self.sd[c])
         )
 
     def radii(self, k: tuple[int, ...], threads: int) -> Radii:
         """The radii under `k`, in the forms that the sums take."""
-        return self._radii.get(k, lambda: self._find_radii(k, threads))
+        floors = tuple(map(self.floor, range(len(self.active))))
+        return self._radii.get((k, floors), lambda: self._find_radii(k, threads))
 
     def typical_radii(self, k: tuple[int, ...], threads: int) -> Floats:
         """About the geometric mean of each active column's radii, in standard deviations."""
