@@ -6,9 +6,9 @@ import pytest
 from benchmarks.suite.data import simulated_rows
 from gerrykern.kernels.sums import layout
 from gerrykern.kernels.sums.losses import add_losses
-from gerrykern.smoothing import exact, fast
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.smoothing.summing import exact, fast
 
 N, FEW = 50_000, 500
 SETTING = Setting((2000, 2000), (1.0, 1.0))

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from gerrykern.smoothing.criteria import cv_score
     from gerrykern.smoothing.estimator import ConditionalCDF
     from gerrykern.smoothing.radii import knn_radius
-    from gerrykern.smoothing.sweeps import sweep
+    from gerrykern.smoothing.sweeping.sweeps import sweep
 
 __all__ = [
     "Audit",
@@ -59,7 +59,7 @@ __getattr__, __dir__ = lazy_names(
         "plans": "plans",
         "read_results": "results.read",
         "report": "report",
-        "sweep": "smoothing.sweeps",
+        "sweep": "smoothing.sweeping.sweeps",
         "two_party_measures": "detect.twoparty",
     },
 )

@@ -29,7 +29,7 @@ def log_weights(X, points, k, scale, bandwidth="per_column", min_radius=0.01, ow
         return np.maximum(np.sort(distances)[:, position], min_radius)
 
     if bandwidth == "per_column":
-        h = scale * np.maximum(radius(X, k), min_radius * sd)
+        h = scale * np.maximum(radius(X, k), np.broadcast_to(min_radius, len(varies))[varies] * sd)
     elif bandwidth == "adaptive":
         h = scale * sd * joint(X, k[0])[:, None]
     elif bandwidth == "generalized":
@@ -44,11 +44,14 @@ def shares(log_w):
     return w / w.sum(axis=1, keepdims=True)
 
 
-def criteria(X, y, k, scale, cv_weight=None, **options):
+def criteria(X, y, k, scale, cv_weight=None, mass=1.0, **options):
     n = len(y)
-    log_w = log_weights(X, X, k, scale, own=True, **options)
+    log_w = log_weights(X, X, k, scale, own=True, **options) + np.log(mass)
     inside = shares(log_w)
-    m = shares(np.where(np.eye(n, dtype=bool), -np.inf, log_w)) @ y
+    others = shares(np.where(np.eye(n, dtype=bool), -np.inf, log_w))
+    m = others @ y
+    levels = np.unique(y)
+    happened = y[:, None] <= levels[:-1]
 
     def mean(terms):
         return np.average(terms, weights=cv_weight)
@@ -62,6 +65,7 @@ def criteria(X, y, k, scale, cv_weight=None, **options):
     return {
         "kl_aicc": np.log(kl + 1e-12) + penalty,
         "kl": kl,
+        "crps": mean((others @ happened - happened) ** 2 @ np.diff(levels)),
         "l1": mean(abs(y - m)),
         "l2": mean((y - m) ** 2),
         "aicc": np.log(mean((y - inside @ y) ** 2) + 1e-300) + penalty,

@@ -1,5 +1,7 @@
 """Made-up training data, in the shapes that break kernel code."""
 
+import time
+
 import numpy as np
 import pandas as pd
 
@@ -31,3 +33,10 @@ def two_way(shares, name="Odd", cast=100):
         for party, part in (("A", share), ("B", 100 - share))
     ]
     return pd.DataFrame(rows, columns=["election", "district", "party", "votes"])
+
+
+def wait_for_lines(path, n):
+    deadline = time.monotonic() + 120
+    while not path.exists() or path.read_bytes().count(b"\n") < n:
+        assert time.monotonic() < deadline
+        time.sleep(0.002)

@@ -2,13 +2,18 @@
 
 from itertools import product
 
+import naive
 import numpy as np
+import pandas as pd
+import polars
 import pytest
 from samples import sample
+from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.validation import check_is_fitted
 
 import gerrykern as gk
 
@@ -45,7 +50,7 @@ def test_the_search_matches_a_grid(shape):
 
 
 @pytest.mark.parametrize("bandwidth", ["per_column", "adaptive", "generalized", "fixed"])
-@pytest.mark.parametrize("criterion", ["kl_aicc", "kl", "l1", "l2", "aicc"])
+@pytest.mark.parametrize("criterion", ["kl_aicc", "kl", "l1", "l2", "aicc", "crps"])
 def test_every_criterion_and_bandwidth_learns(bandwidth, criterion):
     model = gk.ConditionalCDF(bandwidth=bandwidth, criterion=criterion).fit(*sample("plain"))
     assert model.score(*sample("plain", seed=1)) > 0.8
@@ -112,3 +117,81 @@ def test_bad_queries_are_named():
         model.quantile(X, 1.5)
     with pytest.raises(gk.InputError, match="one value for each of the 20 rows"):
         model.cdf(X, [0.1, 0.2])
+
+
+def test_a_grid_pairs_every_row_with_every_level():
+    model, levels = gk.ConditionalCDF(5, 1).fit(X, y), [0.1, 0.5, 0.9]
+    for ask in (model.quantile, model.cdf):
+        grid = ask(X[:3], levels, grid=True)
+        np.testing.assert_array_equal(grid, [ask(X[i : i + 1], levels) for i in range(3)])
+        np.testing.assert_array_equal(ask(X[:3], levels), grid.diagonal())
+        assert ask(X[:1], 0.5, grid=True).shape == (1, 1)
+        with pytest.raises(gk.InputError, match="pass grid=True"):
+            ask(X[:4], levels)
+
+
+DAYS = np.datetime64("2020-01-01") + np.arange(20)
+TIMES = {
+    "days": DAYS[:, None],
+    "nanoseconds with NaT": spoilt(DAYS.astype("M8[ns]"), np.datetime64("NaT", "ns"))[:, None],
+    "durations": (DAYS - DAYS[0])[:, None],
+    "objects": [[day] for day in DAYS.tolist()],
+    "beside numbers": [[day, 1.5] for day in DAYS],
+    "a frame": pd.DataFrame({"share": y, "day": DAYS}),
+    "a time zone": pd.DataFrame({"day": pd.to_datetime(DAYS, utc=True)}),
+    "categories": pd.DataFrame({"day": pd.Categorical(DAYS)}),
+    "polars": polars.DataFrame({"day": DAYS}),
+}
+
+
+@pytest.mark.parametrize("kind", TIMES)
+def test_dates_are_refused_since_their_unit_would_be_lost(kind):
+    model = gk.ConditionalCDF(3, 1)
+    for call in (
+        lambda rows: model.fit(rows, y),
+        lambda rows: gk.cv_score(rows, y, 3),
+        lambda rows: gk.knn_radius(rows, 3),
+        lambda rows: model.fit(X, y).predict(rows),
+    ):
+        with pytest.raises(gk.InputError, match="X holds dates or durations"):
+            call(TIMES[kind])
+    with pytest.raises(gk.InputError, match="y holds dates"):
+        model.fit(X, pd.Series(DAYS))
+
+
+def test_masked_values_are_refused_and_an_empty_mask_is_no_fault():
+    hidden = np.ma.array(X, mask=spoilt(np.zeros(X.shape, bool), True))
+    model = gk.ConditionalCDF(3, 1).fit(np.ma.array(X), np.ma.array(y))
+    assert model.predict(np.ma.array(X)).tolist() == model.predict(X).tolist()
+    for call in (
+        lambda: model.fit(hidden, y),
+        lambda: model.fit(X, hidden[:, 0]),
+        lambda: model.fit(X, y, sample_weight=hidden[:, 0]),
+        lambda: model.predict(hidden),
+        lambda: model.cdf(X, hidden[:, 0]),
+        lambda: gk.sweep(hidden, y, [3]),
+    ):
+        with pytest.raises(gk.InputError, match="masked value at row 3"):
+            call()
+
+
+@pytest.mark.parametrize("bandwidth", ["adaptive", "generalized"])
+@pytest.mark.parametrize("columns", [127, 128, 300])
+def test_a_radius_across_very_many_columns(bandwidth, columns):
+    wide = np.random.default_rng(0).normal(size=(20, columns))
+    model = gk.ConditionalCDF(4, 0.3, bandwidth=bandwidth).fit(wide, y)
+    expected = naive.shares(naive.log_weights(wide, wide + 0.5, 4, 0.3, bandwidth)) @ y
+    np.testing.assert_allclose(model.predict(wide + 0.5), expected, atol=1e-9)
+
+
+def test_a_refused_fit_leaves_the_model_as_it_was():
+    frame, other = pd.DataFrame(X, columns=["v", "t"]), pd.DataFrame({"u": y[:4]})
+    model = gk.ConditionalCDF(5, 1)
+    with pytest.raises(gk.InputError):
+        model.fit(other, y[:4])
+    with pytest.raises(NotFittedError):
+        check_is_fitted(model)
+    before = model.fit(frame, y).predict(frame)
+    with pytest.raises(gk.InputError):
+        model.fit(other, y[:4])
+    assert model.predict(frame).tolist() == before.tolist()

@@ -91,11 +91,68 @@ def test_a_read_only_install_with_no_home_compiles_once_and_only_what_it_needs(t
     assert [path.name.split("-")[0] for path in tmp_path.rglob("*.nbi")] == ["radius.slide_radius"]
 
 
+def test_a_folder_that_refuses_files_is_tried_once(tmp_path):
+    """On Windows such a folder looks writable, and ``tempfile`` would try name after name."""
+    code = """
+        import os, tempfile, numba, gerrykern as gk
+        real, refused = os.open, []
+        def refusing(path, *rest, **options):
+            if "denied" not in str(path):
+                return real(path, *rest, **options)
+            refused.append(path)
+            if len(refused) > 50:
+                os._exit(9)
+            raise PermissionError(13, "Access is denied")
+        class Windows:
+            name, open = "nt", staticmethod(refusing)
+            def __getattr__(self, name):
+                return getattr(os, name)
+        os.open, tempfile._os, tempfile._O_TMPFILE_WORKS = refusing, Windows(), False
+        print(gk.knn_radius([1, 2, 4], 1).sum(), len(refused))
+        try:
+            gk.datasets.fetch("uk-ge2024")
+        except gk.InputError as error:
+            print(len(refused), "Access is denied" in str(error))
+    """
+    denied = dict.fromkeys(["NUMBA_CACHE_DIR", "GERRYKERN_CACHE"], str(tmp_path / "denied"))
+    outcome = python(code, env=os.environ | denied)
+    assert outcome.stdout == "4.0 1\n2 True\n", outcome.stderr
+
+
+def test_the_notice_of_compiling_promises_only_what_holds(tmp_path):
+    def said(job):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return python(f"import gerrykern as gk; gk.{job}", env=environment).stderr
+
+    radius, score = "knn_radius([1, 2, 4], 1)", "cv_score([1, 2, 4], [0, 1, 1], 1)"
+    assert "a different job may need others" in said(radius)
+    assert said(radius) == ""
+    assert "Compiling the kernels that this job needs" in said(score)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_only_a_failure_to_print_is_blamed_on_standard_output():
+    command = [sys.executable, "-m", "gerrykern", "datasets"]
+    with Path("/dev/full").open("w") as full:
+        outcome = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert outcome.returncode == 1
+    assert outcome.stderr.endswith("Error: standard output: No space left on device.\n")
+    other = python("""
+        import sys, gerrykern.cli.app as app
+        def fail(**options):
+            raise OSError(5, "Input/output error")
+        app.app = fail
+        app.main()
+    """)
+    assert (other.returncode, other.stderr) == (1, "Error: Input/output error.\n")
+
+
 def test_code_just_compiled_and_code_from_the_cache_give_the_same_bits(tmp_path):
     code = """import numpy as np, gerrykern as gk
 X = np.random.default_rng(0).beta(1.2, 3.5, (5000, 2))
 model = gk.ConditionalCDF(30, 1.0, method="tree").fit(X, X[:, 0].round(1))
-print(model.predict(X).tobytes().hex(), model.cdf(X, X[:, 0]).tobytes().hex())"""
+print(model.predict(X).tobytes().hex(), model.cdf(X, X[:, 0]).tobytes().hex())
+print(gk.cv_score(X, X[:, 0].round(1), 300, method="binned").hex())"""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     first, second = (python(code, env=environment) for _ in range(2))
     assert ("Compiling" in first.stderr, second.stderr) == (True, "")
@@ -108,11 +165,11 @@ def test_a_full_or_damaged_cache_costs_only_a_compilation(tmp_path):
         code = f"import resource, gerrykern as gk; {first}print(gk.knn_radius([1, 2, 4], 1).sum())"
         outcome = python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
         assert outcome.stdout == "4.0\n", outcome.stderr
-        return "Compiling" in outcome.stderr
+        return "Compiling" in outcome.stderr, "could not be saved" in outcome.stderr
 
-    assert run_once("resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)); ")
+    assert run_once("resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)); ") == (True, True)
     next(tmp_path.rglob("*.nbi")).write_bytes(b"")
-    assert [run_once(), run_once()] == [True, False]
+    assert [run_once(), run_once()] == [(True, False), (False, False)]
 
 
 @posix

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from samples import SHAPES, sample
 
 import gerrykern as gk
-from gerrykern.kernels.sums.fastexp import MAX_COST, weight
+from gerrykern.kernels.sums.fastexp import MAX_COST, logarithm, weight
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.smoother import Smoother
 
@@ -122,3 +122,9 @@ def test_fixed_bandwidths_agree_with_statsmodels():
     for name, theirs in (("aicc", peer.aic_hurvich(h)), ("l2", peer.cv_loo(h, peer.est["lc"]))):
         ours = gk.cv_score(X, y, scale=h, criterion=name, bandwidth="fixed")
         assert ours == pytest.approx(np.ravel(theirs)[0], abs=1e-9)
+
+
+def test_the_logarithm():
+    x = np.r_[np.geomspace(1e-300, 1e300, 2001), 1 + np.linspace(-0.5, 1, 2001), 1 + 1e-12]
+    each = numba.njit(lambda x: [logarithm(value) for value in x])
+    np.testing.assert_allclose(each(x), np.log(x), rtol=2e-15, atol=0)

@@ -1,22 +1,17 @@
-"""Sweeps: the grid, checkpoints, and a real Dask cluster on this machine."""
+"""Sweeps: the grid and its checkpoints."""
 
-import io
 import json
-import os
-import signal
 import subprocess
 import sys
-import threading
-import time
 
 import numpy as np
 import pandas as pd
 import pytest
-from samples import sample
+from samples import sample, wait_for_lines
 
 import gerrykern as gk
-from gerrykern.smoothing import radii, sweeps
-from gerrykern.support.threads import thread_count
+from gerrykern.smoothing import radii
+from gerrykern.smoothing.sweeping import sweeps
 
 X, y = sample("plain", 400)
 GRID = {"n_neighbors": [10, 50, 200], "scale": [(0.5, 1.0), (1.0, 1.0)]}
@@ -26,13 +21,6 @@ def counting(monkeypatch, owner, name):
     calls, real = [], getattr(owner, name)
     monkeypatch.setattr(owner, name, lambda *a: (calls.append(a), real(*a))[1])
     return calls
-
-
-def wait_for_lines(path, n):
-    deadline = time.monotonic() + 120
-    while not path.exists() or path.read_bytes().count(b"\n") < n:
-        assert time.monotonic() < deadline
-        time.sleep(0.002)
 
 
 def test_each_row_is_a_cv_score_and_radii_are_shared(monkeypatch):
@@ -95,45 +83,20 @@ def test_a_stranger_or_a_damaged_file_is_refused(tmp_path):
         gk.sweep(X, y, **GRID, checkpoint=path)
 
 
-@pytest.fixture(scope="module")
-def client():
-    distributed = pytest.importorskip("distributed")
-    with (
-        distributed.LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
-        ) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
+def test_a_binned_sweep_is_its_cv_scores():
+    X, y = sample("plain", 6000)
+    table = gk.sweep(X, y, [20, 600], [0.02, (1, 2)], ["kl_aicc", "l2"], "binned")
+    for row in table.itertuples():
+        assert row.score == gk.cv_score(X, y, row.n_neighbors, row.scale, row.criterion, "binned")
 
 
-def test_workers_use_one_thread(client):
-    assert client.submit(thread_count, None).result() == 1
-
-
-def test_a_cluster_that_loses_a_worker_gives_the_same_table(client, tmp_path):
-    X, y = sample("plain", 5000)
-    grid, path = {"n_neighbors": range(20, 80), "scale": [1.0, 2.0]}, tmp_path / "sweep.jsonl"
-    victim, lines_at_death = next(iter(client.run(os.getpid).values())), []
-
-    def kill():
-        wait_for_lines(path, 10)
-        os.kill(victim, signal.SIGKILL)
-        lines_at_death.append(path.read_text().count("\n"))
-
-    killer = threading.Thread(target=kill)
-    killer.start()
-    table = gk.sweep(X, y, **grid, client=client, checkpoint=path)
-    killer.join()
-    assert lines_at_death[0] < 121 == path.read_text().count("\n")
-    pd.testing.assert_frame_equal(table, gk.sweep(X, y, **grid), check_exact=True)
-
-
-def test_the_command(cli, corpus_file, tmp_path, client):
-    common = ["sweep", corpus_file, "--k", "20,80", "--scale", "1,0.5:2", "--format", "csv"]
-    local = cli(*common, "--plot", tmp_path / "heat.png")
-    table = pd.read_csv(io.StringIO(local.out))
-    assert table.scale.tolist() == ["1:1", "0.5:2"] * 2
-    assert (tmp_path / "heat.png").read_bytes().startswith(b"\x89PNG")
-    assert cli(*common, "--scheduler", client.scheduler.address).out == local.out
-    assert cli("sweep", corpus_file, "--k", "many").code == 2
+def test_a_checkpoint_gains_the_crps_when_it_is_asked_for(tmp_path, monkeypatch):
+    path, criteria = tmp_path / "sweep.jsonl", ["l1", "crps"]
+    gk.sweep(X, y, **GRID, checkpoint=path)
+    whole = gk.sweep(X, y, **GRID, criterion=criteria, checkpoint=path)
+    assert whole.score[1] == gk.cv_score(X, y, 10, (0.5, 1.0), "crps")
+    scored = counting(monkeypatch, sweeps, "_score")
+    pd.testing.assert_frame_equal(
+        gk.sweep(X, y, **GRID, criterion=criteria, checkpoint=path), whole
+    )
+    assert not scored

@@ -1,6 +1,7 @@
 """The near-linear sums against the exact ones."""
 
 import naive
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,10 +9,11 @@ from hypothesis import strategies as st
 from samples import SHAPES, sample
 
 import gerrykern as gk
-from gerrykern.smoothing import fast
+from gerrykern.kernels.sums.chebyshev import NODES, WORK_SHAPE, add_far_sources
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import leave_one_out
 from gerrykern.smoothing.smoother import Smoother
+from gerrykern.smoothing.summing import fast
 
 
 def means(rows, setting, method):
@@ -47,7 +49,7 @@ def test_any_cloud_of_clusters(seed, n, log_x, log_y):
 def test_the_error_test_is_what_keeps_the_accuracy(monkeypatch):
     rows, setting = Sample(*sample("plain", 4000)), Setting((300, 300), (1.0, 1.0))
     exact = means(rows, setting, "exact")
-    monkeypatch.setattr(fast, "_ATTEMPTS", ((7.0, 0.2, 12.0),) * 2)
+    monkeypatch.setattr(fast, "_ATTEMPTS", ((7.0, 0.2, 12.0, 0.0),) * 2)
     assert abs(means(rows, setting, "tree") - exact).max() < 1e-6
     monkeypatch.setattr(fast, "TOLERANCE", 1.0)
     assert abs(means(rows, setting, "tree") - exact).max() > 1e-5
@@ -105,3 +107,32 @@ def test_real_parties(real_audit, k, scale):
     X, y = parties[["vote_share", "threshold"]], parties.seat_share
     tree, exact = (gk.cv_score(X, y, k, scale, "kl", method) for method in ("tree", "exact"))
     assert tree == pytest.approx(exact, rel=1e-5)
+
+
+@given(st.integers(0, 10**6), st.booleans())
+def test_single_precision_stays_within_its_stated_error(seed, tied):
+    rng = np.random.default_rng(seed)
+    sources = np.zeros((3000, 8))
+    sources[:, :2] = rng.random((3000, 2)) * [5, 1]
+    sources[:, [4, 6]], sources[:, [5, 7]] = (
+        rng.uniform(-3, 3, (3000, 2)),
+        rng.uniform(1, 5, (3000, 2)),
+    )
+    gaps = ((np.maximum(abs(sources[:, [4, 6]]) - 1, 0) * sources[:, [5, 7]]) ** 2).sum(axis=1)
+    far = np.flatnonzero((gaps > 8) & (gaps < 29))
+    far = np.full(200, far[0]) if tied else far
+    grid, work = np.zeros((2 * NODES, NODES)), np.empty(WORK_SHAPE, np.float32)
+    error = add_far(grid, (0.0, 1.0, 0.0, 1.0), sources, far, work)
+    cost, value, _, _, x, slope_x, y, slope_y = sources[far].T[:, :, None]
+    nodes = np.cos(np.pi * (np.arange(NODES) + 0.5) / NODES)
+    along_x, along_y = (
+        2 ** -(cost + ((nodes - x) * slope_x) ** 2),
+        2 ** -(((nodes - y) * slope_y) ** 2),
+    )
+    expected = np.vstack([along_x.T @ along_y, along_x.T @ (value * along_y)])
+    assert abs(grid - expected).max() < error < 1e-3 * expected.max()
+
+
+@numba.njit
+def add_far(grid, frame, sources, chosen, work):
+    return add_far_sources(grid, frame, sources, chosen, work)

@@ -21,11 +21,11 @@ from gerrykern.detect.outcome import Audit
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import Results, coded
 from gerrykern.smoothing import checks
+from gerrykern.smoothing.choosing.landscape import Given
+from gerrykern.smoothing.choosing.search import best_settings
 from gerrykern.smoothing.criteria import CRITERIA
-from gerrykern.smoothing.fast import METHODS
-from gerrykern.smoothing.landscape import Given
 from gerrykern.smoothing.sample import Setting
-from gerrykern.smoothing.search import best_settings
+from gerrykern.smoothing.summing.fast import METHODS
 from gerrykern.support.arrays import Seed
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number
 from gerrykern.support.files import PathLike

@@ -3,9 +3,9 @@
 from numpy.typing import ArrayLike
 
 from gerrykern.smoothing import checks
-from gerrykern.smoothing.fast import METHODS
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
 from gerrykern.smoothing.scoring import MEAN_CRITERIA, Scorer, in_order
+from gerrykern.smoothing.summing.fast import METHODS
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.threads import thread_count

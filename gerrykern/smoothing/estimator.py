@@ -8,12 +8,12 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from gerrykern.smoothing import checks
-from gerrykern.smoothing.automatic import choose
+from gerrykern.smoothing.choosing.automatic import choose
+from gerrykern.smoothing.choosing.landscape import Given
 from gerrykern.smoothing.criteria import check_criterion
-from gerrykern.smoothing.fast import METHODS
-from gerrykern.smoothing.landscape import Given
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample
 from gerrykern.smoothing.smoother import Smoother
+from gerrykern.smoothing.summing.fast import METHODS
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.threads import thread_count

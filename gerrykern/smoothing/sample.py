@@ -157,9 +157,8 @@ class Sample:
         if not self.separable:
             slopes, _, sharpness = self.radii(k, threads)
             logs = np.log(layout.SLOPE_PER_BANDWIDTH / slopes).mean(axis=1)
-            return (
-                np.exp(logs - (0 if sharpness is None else np.log(sharpness).mean() / 2)) / self.sd
-            )
+            of_queries = 0 if sharpness is None else np.log(sharpness).mean() / -2
+            return np.exp(logs + of_queries) / self.sd
         step = self.n // _ROWS_FOR_TYPICAL + 1
 
         def along(c: int) -> float:

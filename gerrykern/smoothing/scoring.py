@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.kernels.sums import layout, losses
-from gerrykern.smoothing.axes import Fineness
-from gerrykern.smoothing.binned import FINE, LEAST_COST, Bins, can_bin
-from gerrykern.smoothing.exact import exact_crps, exact_sums
-from gerrykern.smoothing.fast import fast_sums, pays, uses_tree
-from gerrykern.smoothing.levels import Levels, choose_levels
 from gerrykern.smoothing.sample import Sample, Setting
-from gerrykern.smoothing.shares import Shares
-from gerrykern.smoothing.tiles import Tiles, spatial_order
+from gerrykern.smoothing.summing.axes import Fineness
+from gerrykern.smoothing.summing.binned import FINE, LEAST_COST, Bins, can_bin
+from gerrykern.smoothing.summing.exact import exact_crps, exact_sums
+from gerrykern.smoothing.summing.fast import fast_sums, pays, uses_tree
+from gerrykern.smoothing.summing.levels import Levels, choose_levels
+from gerrykern.smoothing.summing.shares import Shares
+from gerrykern.smoothing.summing.tiles import Tiles, spatial_order
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import blocks, run
 

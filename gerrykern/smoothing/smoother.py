@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.kernels.sums import layout
-from gerrykern.smoothing.exact import exact_locate, exact_summary, exact_sums, has_neighbor
-from gerrykern.smoothing.fast import fast_sums, uses_tree
 from gerrykern.smoothing.sample import Sample, Setting
-from gerrykern.smoothing.shares import Shares
+from gerrykern.smoothing.summing.exact import exact_locate, exact_summary, exact_sums, has_neighbor
+from gerrykern.smoothing.summing.fast import fast_sums, uses_tree
+from gerrykern.smoothing.summing.shares import Shares
 from gerrykern.support.arrays import Bools, Floats, Ints
 
 

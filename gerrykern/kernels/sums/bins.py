@@ -24,9 +24,9 @@ Shape: TypeAlias = tuple[int, ...]
 _LINES = 48  # convolved at a time, so that they stay in the cache while the panels pass
 # The grid's error is small beside the weights near by, but not beside a far tail. So a row is in
 # doubt if the others weigh under this share of its own weight,
-_LONELY = 0.02
+_LONELY = 0.1
 # or if its mean is this near to 0 or 1 and its response is not, since the divergence takes logs.
-_SURPRISE = 1e-4
+_SURPRISE = 1e-3
 
 
 @helper
@@ -209,7 +209,7 @@ def leave_out(
 
 @kernel
 def find_doubtful(shares: Floats, others: Floats, heights: Floats, rows: Ints, out: Ints) -> int:
-    """List the places in `rows` at which what `leave_out` gave cannot be trusted, and count them."""
+    """List and count the places in `rows` at which `leave_out` cannot be trusted."""
     n = 0
     for s in range(unsigned(len(rows))):
         doubtful = not others[s] > _LONELY

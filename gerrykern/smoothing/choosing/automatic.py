@@ -11,11 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.smoothing.landscape import Given, Landscape, descend
+from gerrykern.smoothing.choosing.landscape import Given, Landscape, descend
+from gerrykern.smoothing.choosing.search import (
+    USUAL_PASSES,
+    Job,
+    Search,
+    levels_near,
+    plain_job,
+    scorers,
+)
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
-from gerrykern.smoothing.scoring import Scorer, in_order
-from gerrykern.smoothing.search import USUAL_PASSES, Job, Search, levels_near, scorers
+from gerrykern.smoothing.scoring import Scorer
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats
 
@@ -57,12 +64,7 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
     if given.k is not None and given.scale is not None:
         return Choice(Setting(given.k, given.scale), sample.min_radius, name)
     with progress.stage("Choosing the bandwidth", USUAL_PASSES) as advance:
-        plain = Job(
-            *in_order(sample, cv_weight, "binned", given.threads),
-            np.ones_like(sample.sd),
-            given,
-            advance,
-        )
+        plain = plain_job(sample, cv_weight, given, advance)
         close = _close_up(plain) if given.scale is None else None
         found = _best(plain, close, name)
         if criterion == "auto" and sample.span > 0:
@@ -94,10 +96,10 @@ def _close_up(job: Job) -> Job | None:
             )
     if (least == 1).all():
         return None
-    if sample.bandwidth == "per_column" and np.all(sample.min_radius == MIN_RADIUS):
+    if sample.bandwidth != "fixed" and np.all(sample.min_radius == MIN_RADIUS):
         floors = np.full(sample.d, MIN_RADIUS)
         floors[sample.active] = [float(f"{MIN_RADIUS * each:.2g}") for each in least]
-        sample = sample.with_min_radius(floors)
+        sample = sample.with_min_radius(floors if sample.separable else float(floors.min()))
     return job._replace(sample=sample, spreads=np.maximum(usual, 1e-100))
 
 
@@ -180,8 +182,6 @@ def _sure_gains(
 
 def _without_far(values: Floats) -> Floats:
     """`values` with any far ones drawn in, since those would be most of the CRPS."""
-    few = len(values) // 200 + 1
-    low, high = (
-        np.partition(values, [few, -1 - few])[[few, -1 - few]] if len(values) > 9 else (0, 1)
-    )
+    few = (len(values) + 190) // 200  # one in 200 at each end, from ten rows on
+    low, high = np.partition(values, [few, -1 - few])[[few, -1 - few]]
     return values.clip(low - 3 * (high - low), high + 3 * (high - low)) if low < high else values

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gerrykern.kernels.sums.tiles import TILE, sum_tiles
-from gerrykern.smoothing.levels import Levels
 from gerrykern.smoothing.recent import Recent
 from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.smoothing.summing.levels import Levels
 from gerrykern.support.arrays import Floats, Ints
 
 _KEY_BITS = 16  # NumPy sorts keys this short in linear time

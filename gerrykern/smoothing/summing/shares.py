@@ -8,8 +8,8 @@ sum; then each half is treated likewise, until it is small enough to sum directl
 import numpy as np
 
 from gerrykern.kernels.sums import layout
-from gerrykern.smoothing.exact import exact_locate, exact_sums
-from gerrykern.smoothing.fast import absolute, fast_sums, pays
+from gerrykern.smoothing.summing.exact import exact_locate, exact_sums
+from gerrykern.smoothing.summing.fast import absolute, fast_sums, pays
 from gerrykern.support.arrays import Floats, Ints
 
 

@@ -8,7 +8,7 @@ from gerrykern.kernels.sums.fates import Limits
 from gerrykern.kernels.sums.pairs import add_runs
 from gerrykern.kernels.sums.pruned import descend_exactly
 from gerrykern.kernels.sums.tree import descend
-from gerrykern.smoothing.exact import empty_sums
+from gerrykern.smoothing.summing.exact import empty_sums
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import blocks, run, spread
 

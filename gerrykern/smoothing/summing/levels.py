@@ -30,8 +30,11 @@ def choose_levels(values: Floats, most: int) -> Levels:
         # The error of a gap grows with its width and its rows, so each gets as much of both.
         steps = np.sqrt(np.diff(distinct) * (counts[1:] + counts[:-1])) + np.diff(distinct)
         reached = np.r_[0, steps.cumsum()]
-        after = reached.searchsorted(np.linspace(0, reached[-1], most)[1:-1])
-        chosen = np.unique(np.r_[0, after, len(distinct) - 1])
+        # A value that many rows share is a step in the distribution, which must not be blurred.
+        common = np.argsort(-counts, kind="stable")[: most // 3]
+        common = common[counts[common] > max(len(values) / most / 4, 1)]
+        after = reached.searchsorted(np.linspace(0, reached[-1], most - len(common))[1:-1])
+        chosen = np.unique(np.r_[0, after, common, len(distinct) - 1])
     heights = np.interp(distinct, distinct[chosen], np.arange(len(chosen)))
     heights = np.minimum(heights, np.nextafter(len(chosen) - 1, 0))
     gaps = np.diff(distinct[chosen])

@@ -5,7 +5,7 @@ import numpy as np
 from gerrykern.kernels.sums import layout
 from gerrykern.kernels.sums.losses import crps_of_pairs
 from gerrykern.kernels.sums.pairs import add_pairs, any_within, locate_share, summarise_weights
-from gerrykern.smoothing.levels import Levels
+from gerrykern.smoothing.summing.levels import Levels
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.threads import blocks, run
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.smoothing.binned import COARSE, FINE, ROUGH, can_bin
-from gerrykern.smoothing.landscape import Given, Landscape, descend, scan
+from gerrykern.smoothing.choosing.landscape import Given, Landscape, descend, scan
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import Rows, Scorer, in_order
+from gerrykern.smoothing.summing.axes import Fineness
+from gerrykern.smoothing.summing.binned import can_bin
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats
 from gerrykern.support.threads import run
@@ -17,6 +18,9 @@ from gerrykern.support.threads import run
 #: Passes of a search, for its progress bar.
 USUAL_PASSES = 100
 
+# A search only compares near settings, and so needs less of a grid than a score does. These are
+# for its first stage, for its last, and for three or four columns.
+_FIRST, _LAST, _MANY = Fineness(1.0, 1.6), Fineness(0.75, 1.25), Fineness(1.25, 2.5)
 _STARTS = 3
 _AGREEMENT = 0.002  # of a grid's criterion with the true one
 _LEVELS_ERROR, _MOST_LEVELS = 0.02, 48  # the error is much the same for settings near the best
@@ -31,6 +35,14 @@ class Job(NamedTuple):
     spreads: Floats
     given: Given
     advance: Callable[[float], None]
+
+
+def plain_job(
+    sample: Sample, cv_weight: Floats, given: Given, advance: Callable[[float], None]
+) -> Job:
+    """The job that measures each column by its standard deviation."""
+    ordered = in_order(sample, cv_weight, "binned", given.threads)
+    return Job(*ordered, np.ones_like(sample.sd), given, advance)
 
 
 def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
@@ -48,7 +60,7 @@ def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
         first, last = 1500, 3000 if criterion == "crps" else 8000
     else:
         first, last = (8000, 24_000) if criterion == "crps" else (100_000, 100_000)
-    rough, fine = (ROUGH, ROUGH if criterion == "crps" else FINE) if planar else (COARSE, COARSE)
+    rough, fine = (_FIRST, _FIRST if criterion == "crps" else _LAST) if planar else (_MANY, _MANY)
     return (
         Scorer(sample, rows.thinned(first), "binned", rough),
         Scorer(sample, rows.thinned(last), "binned", fine),
@@ -127,8 +139,7 @@ def best_settings(samples: list[tuple[Sample, Floats, Given]], criterion: str) -
             if given.k is not None and given.scale is not None:
                 return Setting(given.k, given.scale)
             given = given._replace(threads=max(threads * sample.n // rows, 1))
-            ordered = in_order(sample, cv_weight, "binned", given.threads)
-            search = Search(Job(*ordered, np.ones(len(sample.sd)), given, advance), criterion)
+            search = Search(plain_job(sample, cv_weight, given, advance), criterion)
             return search.confirmed(search.best())
 
         # Small samples keep one thread busy in Python, so more than two at a time gain nothing.

@@ -1,6 +1,7 @@
 """Run a sweep's settings on a Dask cluster, and say so when the cluster cannot do it."""
 
 import hashlib
+import importlib
 import logging
 import time
 import warnings
@@ -20,8 +21,8 @@ _LOG = logging.getLogger("gerrykern")
 
 def code_digest() -> str:
     """A digest of the code that scores a setting. Two copies that agree in it give one score."""
-    package = Path(__file__).parents[1]
-    files = [*(package / "smoothing").glob("*.py"), *(package / "kernels" / "sums").glob("*.py")]
+    package = Path(__file__).parents[2]
+    files = [*(package / "smoothing").rglob("*.py"), *(package / "kernels" / "sums").glob("*.py")]
     texts = sorted(path.read_text(encoding="utf-8") for path in files)
     return hashlib.sha256("".join(texts).encode()).hexdigest()
 
@@ -32,10 +33,10 @@ def _inspector() -> Callable[[], str]:
 
     def fault() -> str:
         try:
-            from gerrykern.smoothing import sweeps
+            sweep = importlib.import_module("gerrykern").sweep
         except Exception as error:
             return f"cannot import gerrykern ({error})"
-        theirs = getattr(getattr(sweeps, "cluster", None), "code_digest", str)()
+        theirs = getattr(sweep.__globals__.get("cluster"), "code_digest", str)()
         return "" if theirs == wanted else "has another version of gerrykern"
 
     return fault

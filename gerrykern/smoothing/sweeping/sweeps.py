@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gerrykern.smoothing import checks, cluster
-from gerrykern.smoothing.checkpoint import Checkpoint, fingerprint
+from gerrykern.smoothing import checks
 from gerrykern.smoothing.criteria import check_criterion
-from gerrykern.smoothing.fast import METHODS
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
 from gerrykern.smoothing.scoring import Scorer, in_order
+from gerrykern.smoothing.summing.fast import METHODS
+from gerrykern.smoothing.sweeping import cluster
+from gerrykern.smoothing.sweeping.checkpoint import Checkpoint, fingerprint
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.files import PathLike

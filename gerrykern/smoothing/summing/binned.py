@@ -11,15 +11,15 @@ import numpy as np
 
 from gerrykern.kernels.sums import bins
 from gerrykern.kernels.sums.splines import PANEL
-from gerrykern.smoothing.axes import Axis, Fineness, Placed
-from gerrykern.smoothing.levels import Levels
 from gerrykern.smoothing.radii import SortedColumn, column_threads
 from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.smoothing.summing.axes import Axis, Fineness, Placed
+from gerrykern.smoothing.summing.levels import Levels
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import run
 
-#: Scores come from the first. A search starts on the second, or on the third in many columns.
-FINE, ROUGH, COARSE = Fineness(0.75, 1.25), Fineness(1.0, 1.6), Fineness(1.25, 2.5)
+#: The grid of the scores that callers get.
+FINE = Fineness(0.6, 1.15)
 
 #: Nanoseconds that even the smallest grid takes.
 LEAST_COST = 5e5

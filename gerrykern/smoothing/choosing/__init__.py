@@ -1,0 +1,1 @@
+"""The automatic choice of k and the scales."""

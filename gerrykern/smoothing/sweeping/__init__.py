@@ -1,0 +1,1 @@
+"""Grids of settings, their checkpoints, and Dask clusters."""
