@@ -7,6 +7,8 @@ same for every query.
 import subprocess
 import sys
 import warnings
+from functools import partial
+from itertools import product
 
 import numpy as np
 from pykdtree.kdtree import KDTree
@@ -15,19 +17,30 @@ from statsmodels.nonparametric.kernel_density import KDEMultivariateConditional
 from statsmodels.nonparametric.kernel_regression import KernelReg
 
 import gerrykern as gk
+from benchmarks import r_np
 from benchmarks.plain import plain_means
-from benchmarks.suite.data import real_data, simulated_rows
+from benchmarks.suite.data import real_data, simulated_rows, with_more_columns
 from benchmarks.timing import header, race, row
 
 N, K, SOME = 50_000, 2000, 200
 
 
-def against_one_pass(X, y, jobs):
-    """`jobs` maps names to (job, rounds)."""
+def against_one_pass(X, y, jobs, each=1):
+    """`jobs` maps names to (job, rounds). A job may do `each` times what its name says."""
     peer = KernelReg(y, X, "cc", reg_type="lc", bw=np.median(gk.knn_radius(X, K), axis=0))
     for name, (job, rounds) in jobs.items():
         ours, theirs = race(job, lambda: peer.fit(X[:SOME]), rounds=rounds)
-        row(name, ours, "one pass", theirs * len(X) / SOME)
+        row(name, ours / each, "one pass", theirs * len(X) / SOME)
+
+
+def against_np():
+    """On one core each. R times itself, so its start and its reading do not count."""
+    X, y = simulated_rows(N)
+    (ours,), theirs = race(lambda: gk.cv_score(X, y, K, n_jobs=1), rounds=9), r_np.one_pass(X, y, K)
+    row("`cv_score`, one thread", ours, "R's `np`, a pass", theirs)
+    X, y = simulated_rows(2000)
+    (ours,) = race(lambda: gk.ConditionalCDF(n_jobs=1).fit(X, y))
+    row("automatic `fit`, 2,000 rows, one thread", ours, "R's `np`, a choice", r_np.choice(X, y))
 
 
 def simulated():
@@ -35,10 +48,21 @@ def simulated():
     model = gk.ConditionalCDF(K, 1.0).fit(X, y)
     jobs = {
         "`cv_score`": (lambda: gk.cv_score(X, y, K), 9),
-        "automatic `fit`": (lambda: gk.ConditionalCDF().fit(X, y), 3),
+        "automatic `fit`": (lambda: gk.ConditionalCDF().fit(X, y), 7),
         "`cdf` at every row": (lambda: model.cdf(X, y), 3),
     }
+    for d in (3, 4):
+        wider = with_more_columns(X, y, d)
+        jobs[f"automatic `fit`, {d} columns"] = (lambda w=wider: gk.ConditionalCDF().fit(*w), 3)
     against_one_pass(X, y, jobs)
+    for low, high in ((0.5, 4), (0.1, 10)):
+        scales, counts = (
+            np.geomspace(low, high, 10),
+            np.geomspace(1000 * low, N / 2, 10).astype(int),
+        )
+        job = partial(gk.sweep, X, y, counts, list(product(scales, scales)), method="binned")
+        name = f"each setting of a binned sweep, k from {counts[0]}, scales {low:g} to {high:g}"
+        against_one_pass(X, y, {name: (job, 2)}, each=1000)
 
     h = gk.knn_radius(X, K)
     typical = np.median(h, axis=0)
@@ -73,8 +97,8 @@ def national(path):
     command = [sys.executable, "-m", "gerrykern", "audit", path]
     jobs = {
         "`cv_score`, `national`": (lambda: gk.cv_score(X, y, K), 9),
-        "automatic `fit`, `national`": (lambda: gk.ConditionalCDF().fit(X, y), 3),
-        "`audit` of `national`, from the file": (lambda: gk.audit(path), 3),
+        "automatic `fit`, `national`": (lambda: gk.ConditionalCDF().fit(X, y), 7),
+        "`audit` of `national`, from the file": (lambda: gk.audit(path), 7),
         "the same as a command": (
             lambda: subprocess.run(command, capture_output=True, check=True),
             2,
@@ -95,11 +119,18 @@ def scaling():
         row(f"{name}, two threads", two, "one thread", one)
     few, many = race(lambda: gk.cv_score(*small, K), lambda: gk.cv_score(*large, K), rounds=7)
     row("`cv_score`", few, "500,000 rows", many)
+    fit = gk.ConditionalCDF().fit
+    few, many = race(lambda: fit(*small), lambda: fit(*large))
+    row("automatic `fit`", few, "500,000 rows", many)
 
 
 def main():
     warnings.simplefilter("ignore", FutureWarning)
     header()
+    if r_np.is_installed():
+        against_np()
+    else:
+        print("R's np is left out, because it is not installed.", file=sys.stderr)
     simulated()
     if data := real_data():
         national(data / "tidy" / "national.csv.gz")

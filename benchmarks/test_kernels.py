@@ -9,6 +9,10 @@ from gerrykern.kernels.sums.losses import add_losses
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.summing import exact, fast
+from gerrykern.smoothing.summing.axes import Axis
+from gerrykern.smoothing.summing.binned import FINE, Bins
+from gerrykern.smoothing.summing.levels import choose_levels
+from gerrykern.smoothing.summing.tiles import Tiles, spatial_order
 
 N, FEW = 50_000, 500
 SETTING = Setting((2000, 2000), (1.0, 1.0))
@@ -72,6 +76,26 @@ def test_pruned(timed, rows):
     assert timed(fast._pruned_sums, sources.T, queries, 1)[:, layout.TOTAL].min() >= 1
 
 
-def test_losses(timed, rows, tables):
-    sums, costs = fast.fast_sums(*tables, 1, own_rows=slice(None)), tables[0][layout.COST]
-    assert timed(add_losses, sums, costs, rows.y, np.full(N, 1 / N), 0.0, 1.0)[0] > 0
+def test_losses(timed, rows):
+    means, others, weights = rows.values[::-1].copy(), np.full(N, 30.0), np.full(N, 1 / N)
+    assert timed(add_losses, means, others, rows.values, weights, 0.0, 1.0)[0] > 0
+
+
+def test_axis(timed, rows):
+    given = (rows.sorted_column(0), rows.column_radii(0, 2000), 1.0, FINE)
+    assert timed(lambda: Axis(*given).placed()).own.min() > 0
+
+
+def test_spread_and_convolve(timed, rows):
+    assert timed(Bins(rows, FINE).grid, SETTING, choose_levels(rows.values, 2), 1).layers.sum() > 0
+
+
+def test_read_the_grid(timed, rows):
+    bins = Bins(rows, FINE)
+    grid = bins.grid(SETTING, choose_levels(rows.values, 2), 1)
+    assert np.median(timed(bins.left_out, grid, np.arange(N))[1]) > 1
+
+
+def test_tiles(timed, rows):
+    tiles, ends = Tiles(rows.reordered(spatial_order(rows, 1))), choose_levels(rows.values, 2)
+    assert timed(tiles.left_out, SETTING, ends, np.arange(FEW))[1].min() > 0

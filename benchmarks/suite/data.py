@@ -13,6 +13,14 @@ def simulated_rows(n, seed=0):
     return np.column_stack([v, t]), rng.binomial(15, 1 / (1 + np.exp(-14 * (v - t)))) / 15
 
 
+def with_more_columns(X, y, d, seed=1):
+    """Simulated rows with further columns, up to `d`, each of which moves the seat share."""
+    rng = np.random.default_rng(seed)
+    more = rng.random((len(y), d - 2))
+    lead = 14 * (X[:, 0] - X[:, 1]) + np.sin(4 * more).sum(axis=1)
+    return np.column_stack([X, more]), rng.binomial(15, 1 / (1 + np.exp(-lead))) / 15
+
+
 def real_data():
     """The folder of real elections (see docs/contributing.md), or None."""
     folder = Path(os.environ.get("GERRYKERN_DATA", Path(__file__).parents[3] / "shared" / "data"))

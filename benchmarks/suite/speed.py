@@ -7,7 +7,7 @@ import numpy as np
 
 import gerrykern as gk
 
-from .data import simulated_rows
+from .data import simulated_rows, with_more_columns
 
 
 class Timed:
@@ -33,8 +33,60 @@ class Scores(Timed):
     def time_exact(self):
         gk.cv_score(self.X[:10_000], self.y[:10_000], 400, method="exact")
 
+    def time_tiles(self):
+        gk.cv_score(*with_more_columns(self.X[:8000], self.y[:8000], 3), 400)
+
+    def time_crps_by_tree(self):
+        gk.cv_score(self.X[:10_000], self.y[:10_000], 400, criterion="crps")
+
+    def time_crps_of_pairs(self):
+        gk.cv_score(self.X[:4000], self.X[:4000, 0], 400, criterion="crps")
+
     def time_fit(self):
         gk.ConditionalCDF().fit(self.X[:5000], self.y[:5000])
+
+
+class Grids(Timed):
+    def setup(self):
+        self.X, self.y = simulated_rows(50_000)
+        self.smooth = self.y + np.random.default_rng(0).normal(0, 0.05, 50_000)
+        self.four = with_more_columns(self.X[:20_000], self.y[:20_000], 4)
+
+    def time_sweep(self):
+        scales = [(a, b) for a in (0.5, 1, 2) for b in (0.5, 1, 2)]
+        gk.sweep(self.X, self.y, [1000, 8000], scales, method="binned", progress=False)
+
+    def time_narrow_setting(self):
+        gk.cv_score(self.X, self.y, 400, 0.8, method="binned")
+
+    def time_four_columns(self):
+        gk.cv_score(*self.four, 3000, method="binned")
+
+    def time_crps(self):
+        gk.cv_score(self.X, self.smooth, 2000, criterion="crps", method="binned")
+
+
+class Choices(Timed):
+    """Automatic fits that take the grid. An earlier commit may need long for them."""
+
+    repeat = (2, 5, 1.0)
+
+    def setup(self):
+        self.X, self.y = simulated_rows(10_000)
+        self.noise = np.random.default_rng(0).uniform(-1, 1, 10_000)
+
+    def time_two_columns(self):
+        gk.ConditionalCDF().fit(self.X, self.y)
+
+    def time_three_columns(self):
+        gk.ConditionalCDF().fit(*with_more_columns(self.X[:3000], self.y[:3000], 3))
+
+    def time_crps(self):
+        gk.ConditionalCDF(criterion="crps").fit(self.X, self.X[:, 0] * self.noise)
+
+    def time_weights_and_a_long_tail(self):
+        X, weights = np.exp(20 * self.X[:5000]), 1.5 + self.noise[:5000]
+        gk.ConditionalCDF().fit(X, self.y[:5000], sample_weight=weights)
 
 
 class Queries(Timed):
@@ -94,6 +146,9 @@ class Large(Timed):
     def peakmem_score_of_500_000_rows(self):
         gk.cv_score(*simulated_rows(500_000), 2000)
 
+    def peakmem_fit_of_500_000_rows(self):
+        gk.ConditionalCDF().fit(*simulated_rows(500_000))
+
 
 class Accuracy(Timed):
     params: ClassVar = [0.1, 1.0, 10.0]
@@ -104,6 +159,11 @@ class Accuracy(Timed):
         X, y = simulated_rows(10_000)
         tree, exact = (gk.ConditionalCDF(400, scale, method=m).fit(X, y) for m in ("tree", "exact"))
         return float(np.abs(tree.predict(X) - exact.predict(X)).max())
+
+    def track_grid_against_tree(self, scale):
+        X, y = simulated_rows(10_000)
+        grid, tree = (gk.cv_score(X, y, 1500, scale, "kl", m) for m in ("binned", "tree"))
+        return abs(grid / tree - 1)
 
 
 class Start(Timed):

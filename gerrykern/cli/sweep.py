@@ -112,13 +112,26 @@ def _client(address: str | None) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise gk.InputError('--scheduler needs Dask: pip install "dask[distributed]".') from None
-    # Dask logs a traceback for each fault that the sweep then reports in a sentence.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    with _quiet_dask():
+        try:
+            client = Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise gk.InputError(
+                f"--scheduler {address}: {error}. Give the address that `dask scheduler` prints."
+            ) from None
+        with client:
+            yield client
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """Dask logs a traceback for each fault that the sweep then reports in a sentence."""
+    logs = [logging.getLogger(name) for name in ("distributed", "distributed.client")]
+    usual = [(log.handlers, log.propagate) for log in logs]
+    for log in logs:
+        log.handlers, log.propagate = [logging.NullHandler()], False
     try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise gk.InputError(
-            f"--scheduler {address}: {error}. Give the address that `dask scheduler` prints."
-        ) from None
-    with client:
-        yield client
+        yield
+    finally:
+        for log, (handlers, propagate) in zip(logs, usual, strict=True):
+            log.handlers, log.propagate = handlers, propagate

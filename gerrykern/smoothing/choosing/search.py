@@ -24,7 +24,9 @@ _FIRST, _LAST, _MANY = Fineness(1.0, 1.6), Fineness(0.75, 1.25), Fineness(1.25, 
 _STARTS = 3
 _AGREEMENT = 0.002  # of a grid's criterion with the true one
 _LEVELS_ERROR, _MOST_LEVELS = 0.02, 48  # the error is much the same for settings near the best
-_SMALL = 1500  # rows, for which every pair is quick to weigh
+# Up to so many rows, a grid saves too little. The detector's limit is higher because a first audit
+# should not wait a quarter of a minute for kernels that would save it a tenth of a second.
+_SMALL, _SMALL_STRATUM = 2000, 10_000
 
 
 class Job(NamedTuple):
@@ -35,6 +37,7 @@ class Job(NamedTuple):
     spreads: Floats
     given: Given
     advance: Callable[[float], None]
+    worth_grids: bool = True
 
 
 def plain_job(
@@ -51,9 +54,10 @@ def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
     if not criterion.startswith("kl"):  # the others' best setting does not depend on y's units
         sample = sample.with_responses(sample.values)
     planar, by_grid = len(sample.active) <= 2, can_bin(sample)
-    if method in ("exact", "tree") or sample.n <= _SMALL:
-        return (Scorer(sample, rows, "binned" if method == "auto" else method),) * 2
-    if planar and not by_grid and criterion != "crps":
+    without_grid = planar and criterion != "crps" and not (by_grid and job.worth_grids)
+    if method in ("exact", "tree"):
+        return (Scorer(sample, rows, method),) * 2
+    if sample.n <= _SMALL or without_grid:
         return (Scorer(sample, rows, "auto"),) * 2
     # Every row is always a neighbour, but the errors of some are enough to choose by.
     if not (planar and by_grid):
@@ -69,7 +73,7 @@ def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
 
 def levels_near(scorer: Scorer, setting: Setting, threads: int) -> int:
     """Levels enough to compare the CRPS of settings near this one."""
-    if scorer.method != "binned":
+    if scorer.method in ("exact", "tree"):
         return scorer.sample.n + 1
     return scorer.enough_levels(setting, threads, _LEVELS_ERROR, _MOST_LEVELS)[0]
 
@@ -139,7 +143,9 @@ def best_settings(samples: list[tuple[Sample, Floats, Given]], criterion: str) -
             if given.k is not None and given.scale is not None:
                 return Setting(given.k, given.scale)
             given = given._replace(threads=max(threads * sample.n // rows, 1))
-            search = Search(plain_job(sample, cv_weight, given, advance), criterion)
+            job = plain_job(sample, cv_weight, given, advance)
+            large = given.method == "binned" or sample.n > _SMALL_STRATUM
+            search = Search(job._replace(worth_grids=large), criterion)
             return search.confirmed(search.best())
 
         # Small samples keep one thread busy in Python, so more than two at a time gain nothing.
