@@ -24,7 +24,7 @@ def tree_errors(X, y):
 
 
 def grid_errors(X, y, settings=200):
-    """How far binned scores are from true ones, for random settings on random shares of the rows."""
+    """How far binned scores are from true ones, for random settings on some of the rows."""
     rng, threads, gaps, crps = np.random.default_rng(0), thread_count(None), [], []
     for i in range(settings):
         some = rng.permutation(len(y))[: rng.choice([2000, 10_000, len(y)])]
