@@ -55,7 +55,7 @@ def main():
         parties = gk.audit(data / "tidy" / "national.csv.gz").parties
         X = parties[["vote_share", "threshold"]].to_numpy()
         sets["`national`"] = X, parties.seat_share.to_numpy()
-    print("| Rows | Largest error of a mean | Of `kl_aicc` | Search minus the grid's best |")
+    print("| Rows | Largest error of a mean | Of `kl_aicc` | Search minus the sweep's best |")
     print("| --- | ---: | ---: | ---: |")
     for name, (X, y) in sets.items():
         mean, score = tree_errors(X, y)
@@ -64,7 +64,7 @@ def main():
     X, y = sets["simulated"]
     rng = np.random.default_rng(0)
     sets["simulated, with a continuous response"] = X, (y + rng.normal(0, 0.05, len(y))).clip(0, 1)
-    sets["simulated, with a third column"] = (
+    sets["20,000 simulated, with a third column"] = (
         np.column_stack([X, rng.random(len(y))])[:20_000],
         y[:20_000],
     )

@@ -42,8 +42,8 @@ def main():
     X, y = simulated_rows(ROWS)
     loops = {
         "registers only": (lambda: in_registers(out, 0.5), STEPS * 2 * LANES),
-        "the grid's matrix product": (lambda: products(out, left, right), PRODUCTS * 2 * LANES**3),
-        "sources onto a grid, powers included": (
+        "a box's matrix product": (lambda: products(out, left, right), PRODUCTS * 2 * LANES**3),
+        "sources onto a box's nodes, powers included": (
             lambda: onto_grid(out, sources, chosen, work),
             ROWS * LANES * (2 * LANES + 2 * (POWER + 2) + 1),
         ),
