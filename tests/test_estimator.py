@@ -132,31 +132,50 @@ def test_a_grid_pairs_every_row_with_every_level():
 
 DAYS = np.datetime64("2020-01-01") + np.arange(20)
 TIMES = {
-    "days": DAYS[:, None],
-    "nanoseconds with NaT": spoilt(DAYS.astype("M8[ns]"), np.datetime64("NaT", "ns"))[:, None],
-    "durations": (DAYS - DAYS[0])[:, None],
-    "objects": [[day] for day in DAYS.tolist()],
-    "beside numbers": [[day, 1.5] for day in DAYS],
-    "a frame": pd.DataFrame({"share": y, "day": DAYS}),
-    "a time zone": pd.DataFrame({"day": pd.to_datetime(DAYS, utc=True)}),
-    "categories": pd.DataFrame({"day": pd.Categorical(DAYS)}),
-    "polars": polars.DataFrame({"day": DAYS}),
+    "dates": lambda days: days[:, None],
+    "durations": lambda days: (days - days[0])[:, None],
+    "a list": lambda days: [[day] for day in days],
+    "a frame": lambda days: pd.DataFrame({"share": y, "day": days}),
+    "a time zone": lambda days: pd.DataFrame({"day": pd.to_datetime(days, utc=True)}),
+    "categories": lambda days: pd.DataFrame({"day": pd.Categorical(days)}),
+    "polars": lambda days: polars.DataFrame({"day": days}),
 }
 
 
 @pytest.mark.parametrize("kind", TIMES)
-def test_dates_are_refused_since_their_unit_would_be_lost(kind):
-    model = gk.ConditionalCDF(3, 1)
+def test_times_in_another_unit_are_the_same_times_and_nat_is_refused(kind):
+    form, model = TIMES[kind], gk.ConditionalCDF(3, 1)
+    numbers = np.column_stack([y, np.arange(20)])[:, kind != "a frame" :]
+    expected = model.fit(numbers, y).predict(numbers)
+    assert gk.cv_score(form(DAYS), y, 3) == pytest.approx(gk.cv_score(numbers, y, 3))
+    model.fit(form(DAYS), y)
+    for unit in ("D", "ms", "ns"):
+        np.testing.assert_allclose(model.predict(form(DAYS.astype(f"M8[{unit}]"))), expected)
+    gap = form(spoilt(DAYS, np.datetime64("NaT", "D")))
     for call in (
-        lambda rows: model.fit(rows, y),
-        lambda rows: gk.cv_score(rows, y, 3),
-        lambda rows: gk.knn_radius(rows, 3),
-        lambda rows: model.fit(X, y).predict(rows),
+        lambda: model.predict(gap),
+        lambda: model.fit(gap, y),
+        lambda: gk.knn_radius(gap, 3),
     ):
-        with pytest.raises(gk.InputError, match="X holds dates or durations"):
-            call(TIMES[kind])
-    with pytest.raises(gk.InputError, match="y holds dates"):
-        model.fit(X, pd.Series(DAYS))
+        with pytest.raises(gk.InputError, match=r"X has a missing time \(NaT\) at row 3"):
+            call()
+
+
+def test_a_response_of_dates():
+    model = gk.ConditionalCDF(3, 1).fit(X, pd.Series(DAYS))
+    expected = gk.ConditionalCDF(3, 1).fit(X, np.arange(20)).cdf(X, 9.5)
+    np.testing.assert_allclose(model.cdf(X, np.datetime64("2020-01-10T12", "h")), expected)
+
+
+def test_times_that_cannot_be_compared_are_refused():
+    dated, plain = (gk.ConditionalCDF(3, 1).fit(rows[:, None], y) for rows in (DAYS, y))
+    for model, rows in ((plain, DAYS), (dated, DAYS - DAYS[0]), (dated, DAYS.astype("M8[M]"))):
+        with pytest.raises(gk.InputError, match="where the model was fitted to"):
+            model.predict(rows[:, None])
+    mixed = polars.DataFrame({"share": y, "day": DAYS})
+    for rows in ([[day] for day in DAYS.tolist()], [[day, 1.5] for day in DAYS], mixed):
+        with pytest.raises(gk.InputError, match="no unit"):
+            gk.cv_score(rows, y, 3)
 
 
 def test_masked_values_are_refused_and_an_empty_mask_is_no_fault():

@@ -1,15 +1,14 @@
 """Turn callers' arguments into clean arrays, or say what is wrong with them."""
 
-import datetime
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gerrykern.smoothing.times import Units, as_numbers
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_number
 
-_TIMES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
 _LIGHTEST = 1e-30  # beside the heaviest row, so that products of weights cannot underflow
 
 
@@ -18,38 +17,15 @@ def is_auto(value: object) -> bool:
     return isinstance(value, str) and value == "auto"
 
 
-def plain(name: str, values: Any) -> Any:
-    """`values`, unless they would turn into numbers that mean something else."""
+def plain(name: str, values: Any, units: Units | None = None) -> tuple[Any, Units]:
+    """`values` without a mask, and with any times as numbers; see `as_numbers`."""
     if isinstance(values, np.ma.MaskedArray):
         if (hidden := np.ma.getmaskarray(values)).any():
             raise InputError(
                 f"{name} has a masked value{_first(hidden)}. Remove such rows, or fill them in."
             )
         values = values.data
-    if _holds_times(values):
-        raise InputError(
-            f"{name} holds dates or durations, whose numbers would depend on their unit. Give "
-            "plain numbers in one unit, such as (dates - start) / numpy.timedelta64(1, 'D') for "
-            "days, and remove any missing ones (NaT)."
-        )
-    return values
-
-
-def _holds_times(values: Any) -> bool:
-    kinds = getattr(values, "dtypes", None)
-    if kinds is None and not hasattr(values, "dtype"):
-        try:
-            values = np.asarray(values)
-        except (TypeError, ValueError):
-            return False  # whoever turns it into numbers says what is wrong
-    kinds = list(kinds) if kinds is not None and len(values.shape) == 2 else [values.dtype]
-    # Names cover NumPy's, pandas', Arrow's and polars' types without loading those libraries.
-    names = [
-        str(getattr(getattr(kind, "categories", None), "dtype", kind)).lower() for kind in kinds
-    ]
-    if any(name.startswith(("date", "time", "duration", "period")) for name in names):
-        return True
-    return "object" in names and any(isinstance(v, _TIMES) for v in np.asarray(values).flat)
+    return as_numbers(name, values, units)
 
 
 def _first(marked: Any) -> str:
@@ -59,7 +35,7 @@ def _first(marked: Any) -> str:
 
 def finite(name: str, values: ArrayLike) -> Floats:
     """Real, finite numbers of any shape."""
-    values = plain(name, values)
+    values = plain(name, values)[0]
     try:
         if np.iscomplexobj(np.asarray(values)):
             raise TypeError("complex values have no order")

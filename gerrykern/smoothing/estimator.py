@@ -107,6 +107,8 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         Only the weights' ratios matter, and a row of weight 0 is left out. A heavy row is still
         one row: it is one of k neighbours, and is left out whole when it is predicted.
         `cv_weight` (n,) weighs rows in the criterion alone.
+
+        Dates and durations are counted in their own unit, and later ones are converted to it.
         """
         before = dict(vars(self))
         try:
@@ -119,7 +121,8 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
     def _fit(
         self, X: ArrayLike, y: ArrayLike, cv_weight: ArrayLike | None, weight: ArrayLike | None
     ) -> None:
-        X, y = checks.plain("X", X), checks.plain("y", y)
+        (X, x_units), (y, y_units) = checks.plain("X", X), checks.plain("y", y)
+        self._units = {"X": x_units, "y": y_units, "q": {}}
         rows, response = self._validate(X, y, ensure_min_samples=2, y_numeric=True)
         response = checks.vector("y", response, len(rows))
         kept, mass, weights = checks.row_weights(weight, cv_weight, len(rows))
@@ -170,6 +173,10 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
     def _engine(self) -> tuple[str, int]:
         return check_choice("method", self.method, METHODS), thread_count(self.n_jobs)
 
+    def _plain(self, name: str, values: ArrayLike) -> Any:
+        # A model pickled by an earlier release has no units.
+        return checks.plain(name, values, getattr(self, "_units", {}).get(name))[0]
+
     def _validate(self, *arrays: Any, **options: Any) -> Any:
         try:
             return validate_data(self, *arrays, dtype=np.float64, **options)
@@ -189,13 +196,13 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
             and not hasattr(self, "feature_names_in_")
         ):
             return checks.finite("X", X)
-        return self._validate(checks.plain("X", X), reset=False)
+        return self._validate(self._plain("X", X), reset=False)
 
     def _paired(
         self, X: ArrayLike, name: str, values: ArrayLike, grid: bool
     ) -> tuple[Floats, Floats, tuple[int, ...]]:
         """A point for each value, and the shape of the answer."""
-        points, array = self._points(X), checks.finite(name, values)
+        points, array = self._points(X), checks.finite(name, self._plain(name, values))
         m, flat = len(points), array.ndim == 1 and array.size > 0
         if grid and not (flat or array.ndim == 0):
             raise InputError(

@@ -142,7 +142,7 @@ def best_settings(samples: list[tuple[Sample, Floats, Given]], criterion: str) -
             sample, cv_weight, given = task
             if given.k is not None and given.scale is not None:
                 return Setting(given.k, given.scale)
-            given = given._replace(threads=max(threads * sample.n // rows, 1))
+            given = given._replace(threads=max(threads * sample.n // rows, threads // 2, 1))
             job = plain_job(sample, cv_weight, given, advance)
             large = given.method == "binned" or sample.n > _SMALL_STRATUM
             search = Search(job._replace(worth_grids=large), criterion)

@@ -101,11 +101,8 @@ class Bins:
         own, peaks = tuple(a.own for a in grid.axes), tuple(a.peaks for a in grid.axes)
         bins.leave_out(own, peaks, grid.shape[0], grid.heights, self._mass, rows, shares, others)
         doubtful = np.empty(len(rows), np.int64)
-        return (
-            shares,
-            others,
-            doubtful[: bins.find_doubtful(shares, others, grid.heights, rows, doubtful)],
-        )
+        count = bins.find_doubtful(shares, others, grid.heights, rows, doubtful)
+        return shares, others, doubtful[:count]
 
 
 def _places(axes: list[Placed]) -> tuple[bins.Firsts, bins.Shares]:
