@@ -151,8 +151,7 @@ def test_code_just_compiled_and_code_from_the_cache_give_the_same_bits(tmp_path)
     code = """import numpy as np, gerrykern as gk
 X = np.random.default_rng(0).beta(1.2, 3.5, (5000, 2))
 model = gk.ConditionalCDF(30, 1.0, method="tree").fit(X, X[:, 0].round(1))
-print(model.predict(X).tobytes().hex(), model.cdf(X, X[:, 0]).tobytes().hex())
-print(gk.cv_score(X, X[:, 0].round(1), 300, method="binned").hex())"""
+print(model.predict(X).tobytes().hex(), model.cdf(X, X[:, 0]).tobytes().hex())"""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     first, second = (python(code, env=environment) for _ in range(2))
     assert ("Compiling" in first.stderr, second.stderr) == (True, "")

@@ -9,6 +9,9 @@ import gerrykern as gk
 
 from .data import simulated_rows, with_more_columns
 
+# asv forks each benchmark from one process. Loading these there saves seconds in every one.
+LOADED = (gk.ConditionalCDF, gk.BiasDetector, gk.audit, gk.sweep, gk.datasets.simulate)
+
 
 class Timed:
     """A few single calls. The warm-up call is the one that compiles."""

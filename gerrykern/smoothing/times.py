@@ -47,6 +47,8 @@ def _array(values: Any) -> Any:
 
 
 def _holds_times(values: Any) -> bool:
+    if isinstance(values, float) or (isinstance(values, np.ndarray) and values.dtype.kind in "fiu"):
+        return False  # the rest of this takes longer than a single query does
     if not hasattr(type(values), "dtype") and not hasattr(type(values), "dtypes"):
         try:
             values = np.asarray(values)

@@ -135,18 +135,20 @@ class Search:
 
 def best_settings(samples: list[tuple[Sample, Floats, Given]], criterion: str) -> list[Setting]:
     """For each sample and its `cv_weight`, the k and the scales that minimise `criterion`."""
-    threads, rows = samples[0][2].threads, sum(sample.n for sample, _, _ in samples)
+    threads, sizes = samples[0][2].threads, [sample.n for sample, _, _ in samples]
+    # Small samples keep a thread busy in Python. That costs little only beside a large one.
+    beside = threads > 1 and max(sizes) > _SMALL_STRATUM and min(sizes) <= _SMALL
     with progress.stage("Choosing bandwidths", USUAL_PASSES * len(samples)) as advance:
 
         def best(task: tuple[Sample, Floats, Given]) -> Setting:
             sample, cv_weight, given = task
             if given.k is not None and given.scale is not None:
                 return Setting(given.k, given.scale)
-            given = given._replace(threads=max(threads * sample.n // rows, threads // 2, 1))
+            if beside:
+                given = given._replace(threads=max(threads * sample.n // sum(sizes), threads // 2))
             job = plain_job(sample, cv_weight, given, advance)
             large = given.method == "binned" or sample.n > _SMALL_STRATUM
             search = Search(job._replace(worth_grids=large), criterion)
             return search.confirmed(search.best())
 
-        # Small samples keep one thread busy in Python, so more than two at a time gain nothing.
-        return run(best, samples, min(threads, 2))
+        return run(best, samples, 2 if beside else 1)
