@@ -33,6 +33,8 @@ def measure(source, pattern, *, must_pass, options=()):
         place = {"source": source, "scratch": Path(folder)}
         asv("machine", "--yes", **place)
         run = ["run", "-E", "existing", "--set-commit-hash", "HEAD", "--show-stderr", *options]
+        if sys.platform == "linux":  # which spares each benchmark the loading of libraries
+            run += ["--launch-method", "forkserver"]
         outcome = asv(*run, "--bench", pattern, **place)
         if must_pass and outcome.returncode:
             sys.exit(f"{outcome.stdout}{outcome.stderr}\nA benchmark is broken.")

@@ -9,7 +9,7 @@ import gerrykern as gk
 
 from .data import simulated_rows, with_more_columns
 
-# asv forks each benchmark from one process. Loading these there saves seconds in every one.
+# The guard forks each benchmark from one process. Loading these there saves seconds in every one.
 LOADED = (gk.ConditionalCDF, gk.BiasDetector, gk.audit, gk.sweep, gk.datasets.simulate)
 
 
