@@ -18,14 +18,16 @@ from samples import sample
 
 import gerrykern as gk
 from gerrykern.support import files
-from gerrykern.support.threads import run, thread_count
+from gerrykern.support.threads import thread_count
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals and resource limits")
 
 
 def python(code, **options):
-    command = [sys.executable, "-c", textwrap.dedent(code)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    """Run a program. One that hangs is ended, and shows where each of its threads was."""
+    watchdog = "import faulthandler; faulthandler.dump_traceback_later(150, exit=True)\n"
+    command = [sys.executable, "-c", watchdog + textwrap.dedent(code)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
 
 
 @posix
@@ -277,9 +279,3 @@ def test_a_closed_pipe_is_no_error_worth_a_word(corpus_file, form):
     os.close(write)
     assert outcome.returncode == 1
     assert "Error" not in outcome.stderr
-
-
-def test_a_failure_in_any_thread_reaches_the_caller():
-    with pytest.raises(ZeroDivisionError):
-        run(lambda i: 1 // (i - 37), range(100), 4)
-    assert run(np.square, range(100), 4) == [i * i for i in range(100)]

@@ -1,7 +1,6 @@
 """Nearest-neighbour distances, along each column or across all of them."""
 
 import copy
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -79,13 +78,13 @@ def joint_radius(rows: Floats, points: Floats, k: int, threads: int) -> Floats:
     openmp = ThreadpoolController().select(user_api="openmp")
 
     def search(block: slice) -> Floats:
-        distances, _ = tree.query(np.ascontiguousarray(points[block]), k=k)
+        # OpenMP's threads hang a forked child. Its limit is per thread, so each of ours sets it.
+        with openmp.limit(limits=1):
+            distances, _ = tree.query(np.ascontiguousarray(points[block]), k=k)
         return distances.reshape(-1, k)[:, -1].copy()
 
-    # OpenMP's threads hang a forked child. Its limit is per thread, so ours each set it to one.
     chunk = max(1, min(_NEIGHBORS_PER_CHUNK // k, 2**28 // k**2))
-    with ThreadPoolExecutor(threads, initializer=lambda: openmp.limit(limits=1)) as pool:
-        return np.concatenate(list(pool.map(search, blocks(len(points), chunk))))
+    return np.concatenate(run(search, blocks(len(points), chunk), threads))
 
 
 def _joint_by_pairs(rows: Floats, points: Floats, k: int, threads: int) -> Floats:

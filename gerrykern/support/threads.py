@@ -9,15 +9,14 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from functools import cache
 from numbers import Integral
 from queue import SimpleQueue
 from typing import Generic, TypeVar
 
+from gerrykern.support import pool
 from gerrykern.support.errors import InputError
-from gerrykern.support.interrupts import interrupt_behind, uninterrupted
+from gerrykern.support.interrupts import interrupt_behind
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -62,16 +61,6 @@ def blocks(n: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, n)) for start in range(0, n, size)]
 
 
-@cache
-def _helpers() -> ThreadPoolExecutor:
-    """Threads that start when first needed and then wait: starting one takes a millisecond."""
-    return ThreadPoolExecutor(1024, thread_name_prefix="gerrykern")
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_helpers.cache_clear)  # threads do not cross a fork
-
-
 class _Job(Generic[Task]):
     """A stack of tasks that several threads empty together, and may add to.
 
@@ -109,13 +98,10 @@ def spread(work: Callable[[Task], Iterable[Task]], tasks: Iterable[Task], thread
     """
     job = _Job(work, tasks)
     try:
-        if threads > 1:
-            # At exit, or under a limit, no thread can start.
-            with uninterrupted(), suppress(RuntimeError):
-                for _ in range(threads - 1):
-                    _helpers().submit(job.drain)
+        for _ in range(threads - 1):
+            pool.offer(job.drain)
         job.drain()
-    except KeyboardInterrupt as interrupt:  # outside `drain`; the helpers must stop too
+    except BaseException as interrupt:  # outside `drain`; the helpers must stop too
         job.failure = interrupt
         job.tickets.put(False)
     if isinstance(job.failure, SystemError):

@@ -1,0 +1,62 @@
+"""Threads that start when first needed and then wait, since starting one takes a millisecond.
+
+A signal's handler may raise between any two steps of the caller. The standard library's pool would
+then keep one of its locks for ever, because they are written in Python, and the next job or the
+program's exit would hang. Here each of the caller's steps is a single call into C, and the worst
+that an interrupt leaves behind is one idle thread too many.
+"""
+
+import atexit
+import os
+from _thread import LockType, allocate_lock, start_new_thread
+from collections.abc import Callable
+from queue import SimpleQueue
+
+_MOST_THREADS = 1024
+
+_jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
+_idle: list[None] = []  # an entry for each thread that waits and has not been spoken for
+_busy: list[LockType] = []  # each thread holds its own while it works
+
+
+def offer(job: Callable[[], None]) -> None:
+    """Have another thread call `job`, if one can be had. The job must catch its own errors."""
+    try:
+        _idle.pop()
+    except IndexError:
+        if len(_busy) >= _MOST_THREADS:
+            return
+        try:
+            start_new_thread(_serve, ())
+        except RuntimeError:  # at exit, or under a limit on threads
+            return
+    _jobs.put(job)
+
+
+def _serve() -> None:
+    busy = allocate_lock()
+    _busy.append(busy)
+    while True:
+        job = _jobs.get()
+        with busy:
+            job()
+        del job  # which may hold large arrays
+        _idle.append(None)
+
+
+@atexit.register
+def _let_finish() -> None:
+    """A kernel that outlasts an interrupted caller must end before its code is unloaded."""
+    for busy in _busy:
+        with busy:
+            pass
+
+
+def _forget() -> None:
+    """Threads do not cross a fork."""
+    global _jobs, _idle, _busy
+    _jobs, _idle, _busy = SimpleQueue(), [], []
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget)
