@@ -62,10 +62,15 @@ def matrix(X: ArrayLike) -> Floats:
 
 def vector(name: str, values: ArrayLike, n: int) -> Floats:
     """One value for each of n rows, in an array of its own."""
-    array = finite(name, values)
+    return one_each(name, finite(name, values), n)
+
+
+def one_each(name: str, array: Floats, n: int, advice: str = "") -> Floats:
+    """As `vector`, for numbers that are known to be finite."""
     if array.shape not in ((n,), (n, 1)):
         raise InputError(
-            f"{name} must have one value for each of the {n:,} rows of X; got shape {array.shape}."
+            f"{name} must have one value for each of the {n:,} rows of X; "
+            f"got shape {array.shape}.{advice}"
         )
     return array.flatten()
 

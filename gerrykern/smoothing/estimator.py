@@ -211,7 +211,5 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         if grid or array.size == 1 or (m == 1 and flat):
             shape = (m, array.size) if grid else (-1,)
             return points.repeat(array.size, axis=0), np.tile(array.ravel(), m), shape
-        try:
-            return points, checks.vector(name, array, m), (m,)
-        except InputError as error:
-            raise InputError(f"{error} For every {name} at every row, pass grid=True.") from None
+        advice = f" For every {name} at every row, pass grid=True."
+        return points, checks.one_each(name, array, m, advice), (m,)

@@ -6,7 +6,8 @@ from typing import Generic, TypeVar
 Kept = TypeVar("Kept")
 
 _NUMBERS, _MOST = 2**23, 32
-_LARGE = 200_000  # rows, which themselves leave little room
+#: Rows from which memory is short, so that few results are kept and one is made at a time.
+MANY_ROWS = 200_000
 
 
 class Recent(Generic[Kept]):
@@ -16,7 +17,8 @@ class Recent(Generic[Kept]):
     """
 
     def __init__(self, least: int, rows: int, width: int) -> None:
-        self._room = least if rows > _LARGE else max(least, min(_NUMBERS // (rows * width), _MOST))
+        fitting = 0 if rows > MANY_ROWS else min(_NUMBERS // (rows * width), _MOST)
+        self._room = max(least, fitting)
         self._kept: dict[Hashable, Kept] = {}
 
     def clear(self) -> None:

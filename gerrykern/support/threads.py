@@ -125,12 +125,15 @@ def run(work: Callable[[Task], Outcome], tasks: Sequence[Task], threads: int) ->
 
 
 def run_sharing(
-    work: Callable[[Task, int], Outcome], tasks: Sequence[Task], threads: int
+    work: Callable[[Task, int], Outcome], tasks: Sequence[Task], threads: int, *, side_by_side: bool
 ) -> list[Outcome]:
     """As `run`, for `work` that can use threads itself, though less well, and is told how many.
 
-    Each task gets one, and the last few share those that would be idle.
+    Side by side, each task gets one, and the last few share those that would be idle. Otherwise
+    each in turn gets them all.
     """
+    if not side_by_side:
+        return [work(task, threads) for task in tasks]
     whole = len(tasks) - len(tasks) % threads
     first = run(lambda task: work(task, 1), tasks[:whole], threads)
     each = threads // max(len(tasks) - whole, 1)

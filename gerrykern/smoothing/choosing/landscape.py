@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gerrykern.smoothing.recent import MANY_ROWS
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.support.arrays import Floats
 from gerrykern.support.threads import Outcome, Task, run_sharing
@@ -21,8 +22,7 @@ NOISE = 1e-5
 
 _NARROWEST, _WIDEST = 1e-4, 1e3  # in a column's spread, and in its standard deviation
 _RUNGS = 5  # values of k in the scan
-# Rows from which threads pay, and from which scoring two points at once takes too much memory.
-_ROWS_WORTH_THREADS, _LARGE = 2000, 200_000
+_ROWS_WORTH_THREADS = 2000
 
 
 class Given(NamedTuple):
@@ -91,9 +91,7 @@ class Landscape:
         self, work: Callable[[Task, int], Outcome], tasks: Sequence[Task], threads: int
     ) -> list[Outcome]:
         """Do tasks that score points, side by side if the rows allow."""
-        if self.sample.n >= _LARGE:
-            return [work(task, threads) for task in tasks]
-        return run_sharing(work, tasks, threads)
+        return run_sharing(work, tasks, threads, side_by_side=self.sample.n < MANY_ROWS)
 
     def prepare(self, points: Sequence[Floats], threads: int) -> None:
         """Score, side by side, points that will probably be wanted. One thread would lose by it."""

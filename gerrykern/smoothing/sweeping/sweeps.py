@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.criteria import check_criterion
+from gerrykern.smoothing.recent import MANY_ROWS
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
 from gerrykern.smoothing.scoring import Scorer, in_order
 from gerrykern.smoothing.summing.fast import METHODS
@@ -21,8 +22,8 @@ from gerrykern.support.files import PathLike
 from gerrykern.support.progress import bar, stage
 from gerrykern.support.threads import run_sharing, thread_count
 
-# Below so many rows, threads gain more across settings than within one.
-_SMALL, _SMALL_FOR_BINS = 10_000, 200_000
+# Below so many rows, threads gain more across settings than within one. With bins they always do.
+_FEW_ROWS = 10_000
 
 
 def sweep(
@@ -98,12 +99,12 @@ def sweep(
             tasks = [(*map(list, setting), crps, n_jobs) for setting in waiting]
             cluster.map_with(client, _scorer, given, _score, tasks, record)
         else:
-            across = n < (_SMALL_FOR_BINS if method == "binned" else _SMALL)
+            across = n < (MANY_ROWS if method == "binned" else _FEW_ROWS)
 
             def score(i: int, within: int) -> None:
-                record(i, _score(scorer, *waiting[i], crps, within if across else threads))
+                record(i, _score(scorer, *waiting[i], crps, within))
 
-            run_sharing(score, range(len(waiting)), threads if across else 1)
+            run_sharing(score, range(len(waiting)), threads, side_by_side=across)
 
     def shown(values: list[Any]) -> dict[Any, Any]:
         common = all(len(set(value)) == 1 for value in values)
