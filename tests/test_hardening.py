@@ -6,13 +6,13 @@ import shutil
 import signal
 import subprocess
 import sys
-import textwrap
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import joblib
 import pandas as pd
 import pytest
+from programs import python
 from samples import sample
 
 import gerrykern as gk
@@ -20,13 +20,6 @@ from gerrykern.support import files
 from gerrykern.support.threads import thread_count
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals and resource limits")
-
-
-def python(code, **options):
-    """Run a program. One that hangs is ended, and shows where each of its threads was."""
-    watchdog = "import faulthandler; faulthandler.dump_traceback_later(150, exit=True)\n"
-    command = [sys.executable, "-c", watchdog + textwrap.dedent(code)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
 
 
 @posix

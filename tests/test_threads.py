@@ -1,13 +1,12 @@
 """Work on several threads, and what an interrupt at the worst moment leaves of it."""
 
-import subprocess
-import sys
 import textwrap
 import threading
 import weakref
 
 import numpy as np
 import pytest
+from programs import python
 
 from gerrykern.support import pool
 from gerrykern.support.threads import run
@@ -15,9 +14,8 @@ from gerrykern.support.threads import run
 # Python runs a signal's handler as a function begins and after a call into C. `interrupted` raises
 # at the nth such moment of the calling thread, and says whether the job had that many.
 PRELUDE = """
-import faulthandler, itertools, sys, threading
+import itertools, sys, threading
 from gerrykern.support.threads import run
-faulthandler.dump_traceback_later(100, exit=True)  # a hang then shows where it is
 
 def interrupted(job, nth, error):
     moments = itertools.count()
@@ -35,16 +33,15 @@ def interrupted(job, nth, error):
 """
 
 
-def python(code):
-    command = [sys.executable, "-c", PRELUDE + textwrap.dedent(code)]
-    outcome = subprocess.run(command, capture_output=True, text=True)
+def output_of(code):
+    outcome = python(PRELUDE + textwrap.dedent(code))
     assert (outcome.returncode, outcome.stderr) == (0, "")
     return outcome.stdout
 
 
 @pytest.mark.parametrize("error", ["KeyboardInterrupt", "TimeoutError"])
 def test_after_an_interrupt_at_each_moment_threads_still_work_and_the_program_ends(error):
-    moments = python(f"""
+    moments = output_of(f"""
         nth = 0
         while interrupted(lambda: run(abs, range(6), 3), nth, {error}):
             together = threading.Barrier(3)
@@ -56,7 +53,7 @@ def test_after_an_interrupt_at_each_moment_threads_still_work_and_the_program_en
 
 
 def test_the_program_ends_only_after_a_task_that_outlasts_its_caller():
-    printed = python("""
+    printed = output_of("""
         import atexit
         begun, ending = threading.Event(), threading.Event()
         def task(_):
