@@ -11,10 +11,11 @@ if TYPE_CHECKING:
     from gerrykern.plans.city import simulate_city
     from gerrykern.plans.comparison import PlanComparison, compare_plan
     from gerrykern.plans.drawing import Gerrymander, gerrymander
+    from gerrykern.plans.ensemble import Ensemble, MixingWarning
     from gerrykern.plans.graph import PrecinctGraph
     from gerrykern.plans.outcomes import to_results
     from gerrykern.plans.read import read_precincts
-    from gerrykern.plans.sampler import Ensemble, MixingWarning, sample_ensemble, sample_plans
+    from gerrykern.plans.sampler import sample_ensemble, sample_plans
     from gerrykern.plans.store import read_plans, write_plans
 
 __all__ = [
@@ -38,9 +39,9 @@ __getattr__, __dir__ = lazy_names(
     __name__,
     {
         "PlanComparison": "comparison",
-        "Ensemble": "sampler",
+        "Ensemble": "ensemble",
         "Gerrymander": "drawing",
-        "MixingWarning": "sampler",
+        "MixingWarning": "ensemble",
         "PrecinctGraph": "graph",
         "compare_plan": "comparison",
         "gerrymander": "drawing",

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.special import betaincinv
 
 from gerrykern.plans import outcomes
-from gerrykern.plans.diagnostics import mixing
+from gerrykern.plans.diagnostics import R_HAT_LIMIT, mixing
+from gerrykern.plans.ensemble import Ensemble
 from gerrykern.plans.graph import PrecinctGraph, check_plans, components
-from gerrykern.plans.sampler import R_HAT_LIMIT, Ensemble
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError
 

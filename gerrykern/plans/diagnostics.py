@@ -4,7 +4,9 @@ import numpy as np
 
 from gerrykern.support.arrays import Floats, Ints
 
+R_HAT_LIMIT = 1.1
 _LEAST_DRAWS = 8  # in each chain
+_PARTS = 4  # of a single chain
 
 
 def _by_chain(values: Floats | Ints, chain: Ints) -> Floats:
@@ -15,7 +17,12 @@ def _by_chain(values: Floats | Ints, chain: Ints) -> Floats:
 
 
 def mixing(values: Floats | Ints, chain: Ints) -> tuple[float, float]:
-    """Gelman and Rubin's split R-hat, and the effective sample size. NaN for too few draws."""
+    """Gelman and Rubin's split R-hat, and the effective sample size. NaN for too few draws.
+
+    A single chain has no other to disagree with, so its quarters are taken for chains.
+    """
+    if not chain.any() and len(chain) >= _PARTS * _LEAST_DRAWS:
+        chain = np.arange(len(chain)) * _PARTS // len(chain)
     rows = _by_chain(values, chain)
     n = rows.shape[1]
     if 2 * n < _LEAST_DRAWS:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
@@ -64,12 +64,26 @@ class PrecinctGraph:
 
     def plan(self, attribute: str) -> Ints:
         """The plan that an attribute of the precincts holds, such as the enacted one."""
-        if attribute not in self.attributes:
+        return number_districts(self, attribute_of(self, attribute), attribute)
+
+    def counties(self, attribute: str) -> Ints:
+        """Each precinct's county, numbered from 0, by an attribute that names it."""
+        names = attribute_of(self, attribute)
+        if (blank := np.array([bool(NO_NAME.fullmatch(name)) for name in names])).any():
             raise InputError(
-                f"The precincts have no attribute {attribute!r}. "
-                f"Choose from {listing(self.attributes, 30)}."
+                f"{attribute}: gives no county to {name_precincts(self, blank)}. Fill it in."
             )
-        return number_districts(self, self.attributes[attribute].to_numpy(object), attribute)
+        return pd.factorize(names)[0]
+
+
+def attribute_of(graph: PrecinctGraph, attribute: str) -> NDArray[np.object_]:
+    """An attribute's text for each precinct."""
+    if not isinstance(attribute, str) or attribute not in graph.attributes:
+        raise InputError(
+            f"The precincts have no attribute {attribute!r}. "
+            f"Choose from {listing(graph.attributes, 30)}."
+        )
+    return graph.attributes[attribute].astype(str).to_numpy(object)
 
 
 def check_graph(graph: object) -> None:

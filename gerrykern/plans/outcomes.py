@@ -27,24 +27,42 @@ def district_totals(plans: Ints, values: Floats) -> Floats:
     return np.array(sums, np.float64).T.reshape(m, k, values.shape[1])
 
 
+def all_totals(plans: Ints, values: Floats) -> Floats:
+    """As `district_totals`, for any number of plans with the same number of districts."""
+    return np.concatenate([district_totals(chunk, values) for chunk in _chunks(plans)])
+
+
 def leaders(totals: Floats) -> Bools:
     """Which parties, along the last axis, have the most votes. Without votes, none leads."""
     return (totals == totals.max(axis=-1, keepdims=True, initial=0)) & (totals > 0)
 
 
-def seats(graph: PrecinctGraph, plans: Ints) -> Floats:
+def seats_won(totals: Floats) -> Floats:
     """Each party's seats, (plans, parties). A tie shares the seat; no votes, no seat."""
-    found = []
-    for chunk in _chunks(plans):
-        leads = leaders(district_totals(chunk, graph.votes))
-        found.append((leads / leads.sum(axis=2, keepdims=True).clip(1)).sum(axis=1))
-    return np.concatenate(found)
+    leads = leaders(totals)
+    return (leads / leads.sum(axis=2, keepdims=True).clip(1)).sum(axis=1)
+
+
+def seats(graph: PrecinctGraph, plans: Ints) -> Floats:
+    """The `seats_won` under each plan."""
+    return np.concatenate([seats_won(district_totals(c, graph.votes)) for c in _chunks(plans)])
 
 
 def cut_edges(graph: PrecinctGraph, plans: Ints) -> Ints:
     """The number of edges between districts, which is low for compact plans."""
     a, b = graph.edges.T
     return np.concatenate([(chunk[:, a] != chunk[:, b]).sum(axis=1) for chunk in _chunks(plans)])
+
+
+def split_counties(county: Ints, plans: Ints) -> Ints:
+    """The number of counties that lie in more than one district."""
+    order = np.argsort(county, kind="stable")
+    firsts = np.flatnonzero(np.diff(county[order], prepend=-1))
+    found = []
+    for chunk in _chunks(plans):
+        ends = (pick.reduceat(chunk[:, order], firsts, axis=1) for pick in (np.minimum, np.maximum))
+        found.append(np.not_equal(*ends).sum(axis=1))
+    return np.concatenate(found)
 
 
 def deviation(graph: PrecinctGraph, plan: Ints) -> float:

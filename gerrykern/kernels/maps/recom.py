@@ -1,0 +1,208 @@
+"""Two chains of compact plans. A step merges two districts, and cuts a random tree of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.kernels.jit import helper, kernel, signed, unsigned
+from gerrykern.kernels.maps.moves import Map, uniform
+from gerrykern.kernels.maps.trees import (
+    CROSSING,
+    Merging,
+    Pair,
+    Small,
+    Tree,
+    Walking,
+    balanced_cuts,
+    cut,
+    draw_weights,
+    lightest_tree,
+    list_neighbours,
+    parent,
+    uniform_tree,
+)
+from gerrykern.support.arrays import Ints
+
+#: The places in `Chain.counts`. Only the reversible chain keeps the cut edges up to date.
+STEPS, MOVES, CUT_EDGES = range(3)
+
+_HALF, _LOW = np.uint64(32), np.uint64(2**32 - 1)
+
+
+class Chain(NamedTuple):
+    """A plan being changed."""
+
+    district: Ints  # (n,)
+    first: Ints  # (districts,): the head of each district's list of precincts
+    following: Ints  # (n,): the next in that list, or -1
+    place: Small  # (n,): a precinct's number in the pair
+    county: Small  # (n,)
+    new_side: Small  # (n,)
+    state: Ints  # of the random numbers
+    counts: Ints
+
+
+class Turn(NamedTuple):
+    """What one call of a chain is to do."""
+
+    out: Ints  # (plans, n): for the plans after step `first` and every `thin` steps from there
+    first: int
+    thin: int
+    tries: int  # trees to draw for one pair, before the step stays put
+    work: int  # the call ends early once its trees have held this many precincts
+
+
+@helper
+def _has_steps(chain: Chain, turn: Turn) -> bool:
+    return chain.counts[STEPS] < turn.first + turn.thin * (len(turn.out) - 1)
+
+
+@helper
+def _end_step(chain: Chain, turn: Turn) -> None:
+    """Count a step, and keep the plan if it is due."""
+    chain.counts[STEPS] += 1
+    since = chain.counts[STEPS] - turn.first
+    if since >= 0 and since % turn.thin == 0:
+        row = since // turn.thin
+        for node in range(len(chain.district)):
+            turn.out[row, node] = chain.district[node]
+
+
+@helper
+def _cut_edge(graph: Map, chain: Chain) -> tuple[int, int]:
+    """The ends of a random edge between districts."""
+    while True:
+        edge = signed(uniform(chain.state) * len(graph.ends))
+        a, b = graph.ends[edge, 0], graph.ends[edge, 1]
+        if chain.district[a] != chain.district[b]:
+            return a, b
+
+
+@helper
+def _merge(graph: Map, chain: Chain, a: int, b: int, pair: Pair) -> tuple[int, int, int, int]:
+    """Copy districts a and b. Gives the precincts, the edges, and the bounds on either part."""
+    n = total = 0
+    for side in range(2):
+        node = chain.first[b if side else a]
+        while node >= 0:
+            pair.precinct[n], pair.people[n], pair.side[n] = node, graph.population[node], side
+            chain.place[node] = n
+            total += graph.population[node]
+            n, node = n + 1, chain.following[node]
+    e = unsigned(0)
+    for i in range(unsigned(n)):
+        here = unsigned(pair.precinct[i])
+        for at in range(unsigned(graph.starts[here]), unsigned(graph.starts[here + unsigned(1)])):
+            other = unsigned(graph.neighbours[at])
+            district = chain.district[other]
+            pair.ends[e] = i << _HALF | unsigned(chain.place[other])
+            pair.crossing[e] = CROSSING * (chain.county[other] != chain.county[here])
+            e += unsigned(((district == a) | (district == b)) & (here < other))
+    return n, signed(e), max(graph.least, total - graph.most), min(graph.most, total - graph.least)
+
+
+@helper
+def _seam(pair: Pair, e: int, side: Small) -> int:
+    """The number of edges between the two sides."""
+    edges = 0
+    for i in range(e):
+        edges += side[pair.ends[i] >> _HALF] != side[pair.ends[i] & _LOW]
+    return edges
+
+
+@helper
+def _split(chain: Chain, a: int, b: int, pair: Pair, n: int) -> None:
+    """Make the new sides districts a and b."""
+    chain.first[a] = chain.first[b] = -1
+    for i in range(n):
+        node, district = pair.precinct[i], b if chain.new_side[i] else a
+        chain.district[node], chain.following[node] = district, chain.first[district]
+        chain.first[district] = node
+    chain.counts[MOVES] += 1
+
+
+@helper
+def _heaviest_cut(pair: Pair, n: int, e: int, tree: Tree, found: int, work: Merging) -> int:
+    """Of several balanced cuts, that of the heaviest edge, as GerryChain chooses."""
+    if found == 1:
+        return signed(tree.cuts[0])
+    is_cut, heaviest, top = work.joins, -1, -1
+    for i in range(n):
+        is_cut[i] = 0
+    for i in range(found):
+        is_cut[tree.cuts[i]] = 1
+    for i in range(e):
+        a, b = pair.ends[i] >> _HALF, pair.ends[i] & _LOW
+        for node, other in ((a, b), (b, a)):
+            if is_cut[node] and parent(tree, node) == other and work.weight[i] > heaviest:
+                heaviest, top = signed(work.weight[i]), signed(node)
+    return top
+
+
+@kernel
+def run_recom(graph: Map, chain: Chain, pair: Pair, tree: Tree, work: Merging, turn: Turn) -> None:
+    """Take a turn of DeFord, Duchin and Solomon's ReCom."""
+    left = turn.work
+    while left > 0 and _has_steps(chain, turn):
+        u, v = _cut_edge(graph, chain)
+        a, b = chain.district[u], chain.district[v]
+        n, e, low, high = _merge(graph, chain, a, b, pair)
+        for _ in range(turn.tries):
+            left -= n
+            draw_weights(pair, e, chain.state, work.weight)
+            lightest_tree(pair, n, e, work, tree.link)
+            found = balanced_cuts(pair, n, low, high, tree)
+            if found:
+                cut(tree, n, _heaviest_cut(pair, n, e, tree, found, work), chain.new_side)
+                _split(chain, a, b, pair, n)
+                break
+        _end_step(chain, turn)
+
+
+@helper
+def _pick_cut(tree: Tree, found: int, county: Small, toll: float, state: Ints) -> tuple[int, float]:
+    """A balanced cut, drawn with odds of 1/toll for an edge between counties, and all the odds."""
+    top, odds = -1, 0.0
+    for i in range(found):
+        node = tree.cuts[i]
+        own = 1.0 if county[node] == county[parent(tree, node)] else 1 / toll
+        odds += own
+        if i == 0 or uniform(state) * odds < own:
+            top = signed(node)
+    return top, odds
+
+
+@kernel
+def run_reversible(
+    graph: Map, chain: Chain, pair: Pair, tree: Tree, walk: Walking, toll: float, turn: Turn
+) -> None:
+    """Take a turn with uniform trees, and the correction that docs/samplers.md derives."""
+    state, counts, left = chain.state, chain.counts, turn.work
+    while left > 0 and _has_steps(chain, turn):
+        u, v = _cut_edge(graph, chain)
+        a, b = chain.district[u], chain.district[v]
+        n, e, low, high = _merge(graph, chain, a, b, pair)
+        list_neighbours(pair, n, e, walk)
+        for i in range(n):
+            walk.county[i] = chain.county[pair.precinct[i]]
+        u, v, found = signed(chain.place[u]), signed(chain.place[v]), 0
+        for attempt in range(turn.tries + 1):
+            left -= 3 * n
+            # A balanced tree is followed by one that could have led to the present plan.
+            back = found > 0
+            if back:
+                top, forward = _pick_cut(tree, found, walk.county, toll, state)
+                cut(tree, n, top, chain.new_side)
+            elif attempt == turn.tries:
+                break
+            uniform_tree(pair, n, u, v if back else u, toll, state, walk, tree.link)
+            found = balanced_cuts(pair, n, low, high, tree)
+            if back:
+                backward = _pick_cut(tree, found, walk.county, toll, state)[1]
+                edges = counts[CUT_EDGES] - _seam(pair, e, pair.side)
+                edges += _seam(pair, e, chain.new_side)
+                if uniform(state) * edges * backward < counts[CUT_EDGES] * forward:
+                    counts[CUT_EDGES] = edges
+                    _split(chain, a, b, pair, n)
+                break
+        _end_step(chain, turn)

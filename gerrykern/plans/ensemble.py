@@ -1,0 +1,109 @@
+"""A sample of fair plans, and the words for each kind."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from gerrykern.plans import outcomes
+from gerrykern.plans.diagnostics import R_HAT_LIMIT, mixing
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.support.arrays import Ints
+
+METHODS = ("uniform", "recom", "reversible")
+#: The method of plans that came from elsewhere.
+UNKNOWN = "unknown"
+_KINDS = {
+    "uniform": "uniform plans (most are far less compact than real maps)",
+    "recom": "compact plans drawn by ReCom",
+    "reversible": "compact plans drawn by the reversible chain",
+    UNKNOWN: "plans drawn by an unknown method",
+}
+
+
+class MixingWarning(UserWarning):
+    """The chains disagree, so their plans may not stand for all plans.
+
+    Examples
+    --------
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", MixingWarning)  # to stop rather than go on
+    """
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """Fair plans, and how far to trust them. See :func:`sample_ensemble`.
+
+    Attributes
+    ----------
+    plans : array of shape (plans, precincts)
+    chain : array of shape (plans,)
+        The chain that each came from. A chain's plans are in order.
+    acceptance : DataFrame
+        For each ``chain`` and ``level`` (0 is the one sampled): the share of ``moves`` accepted,
+        and of ``swaps`` with the level below.
+    diagnostics : DataFrame
+        For each ``statistic`` (cut edges, each party's seats): ``mean``, ``sd``, ``r_hat`` and
+        ``effective_n``.
+    method : str
+        "uniform", "recom" or "reversible"; or "unknown" for plans from elsewhere.
+    tolerance : float or None
+    counties : str or None
+        The attribute whose counties were kept whole.
+
+    Examples
+    --------
+    >>> from gerrykern.plans import simulate_city
+    >>> graph = simulate_city(60, random_state=0).graph
+    >>> fair = sample_ensemble(graph, 5, 200, 0.2, random_state=0)
+    >>> bool((fair.diagnostics.r_hat < 1.1).all())
+    True
+    """
+
+    plans: Ints
+    chain: Ints
+    acceptance: pd.DataFrame
+    diagnostics: pd.DataFrame
+    method: str = UNKNOWN
+    tolerance: float | None = None
+    counties: str | None = None
+
+    @property
+    def kind(self) -> str:
+        """What kind of plans these are, in words."""
+        words = _KINDS[self.method]
+        if self.tolerance is not None:
+            words += f", with populations within {100 * self.tolerance:.3g}% of the mean"
+        if self.counties is not None:
+            words += f", keeping counties ({self.counties}) whole where they can"
+        return words
+
+
+def diagnose(
+    graph: PrecinctGraph, plans: Ints, chain: Ints, counties: str | None = None
+) -> pd.DataFrame:
+    """An ensemble's diagnostics."""
+    values: dict[str, Any] = {"cut edges": outcomes.cut_edges(graph, plans)}
+    if counties is not None:
+        values["split counties"] = outcomes.split_counties(graph.counties(counties), plans)
+    names = [f"seats of {party}" for party in graph.parties]
+    return diagnostics_table(
+        [*values.items(), *zip(names, outcomes.seats(graph, plans).T, strict=True)], chain
+    )
+
+
+def diagnostics_table(statistics: list[tuple[str, Any]], chain: Ints) -> pd.DataFrame:
+    """The diagnostics of named statistics, each with a value for every plan."""
+    rows = [(name, v.mean(), v.std(), *mixing(v, chain)) for name, v in statistics]
+    return pd.DataFrame(rows, columns=["statistic", "mean", "sd", "r_hat", "effective_n"])
+
+
+def warn_of_disagreement(ensemble: Ensemble, advice: str) -> None:
+    """Tell the caller of a sampler if its chains disagree."""
+    worst = ensemble.diagnostics.sort_values("r_hat", ascending=False).iloc[0]
+    if worst["r_hat"] > R_HAT_LIMIT:
+        who = "chains" if ensemble.chain.any() else "parts of the chain"
+        message = f"The {who} disagree on {worst['statistic']} (R-hat {worst['r_hat']:.2f})."
+        warnings.warn(f"{message} {advice}", MixingWarning, stacklevel=3)
