@@ -1,8 +1,8 @@
-"""Which statistic should head the ensemble test: ``python -m benchmarks.headline FOLDER``.
+"""Which statistic should head the ensemble test: ``python -m benchmarks.headline``.
 
 Gerrymanders are planted on real maps, and each candidate statistic tests them against ReCom's
-plans. It also tests neutral plans of other makes. FOLDER holds GerryChain's plans, from
-`benchmarks.gerrychain_recom`. No enacted plan takes part.
+plans. It also tests neutral plans of other makes, where an alarm is false. No enacted plan takes
+part.
 """
 
 import itertools
@@ -12,11 +12,11 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from benchmarks import gerrychain_recom as peer
 from benchmarks.suite.data import real_data
 from gerrykern import plans
 from gerrykern.plans import compact, measures, outcomes
 from gerrykern.plans.problem import make_map
+from gerrykern.plans.yardstick import usualness
 from gerrykern.studies.experiment import PARTIES
 
 #: The graph, its population and parties, the districts and the tolerance.
@@ -29,7 +29,7 @@ MAPS = [
     ("krakow2024-tied", "wyborcy", PARTIES, 43, 0.25),
 ]
 BURST, REPEATS = 10, 6
-BURSTS_A_DISTRICT = {"weak": 1, "strong": 5}
+BURSTS_A_DISTRICT = {"weak": 3, "strong": 15}
 LEADS = {"any win": 0.0, "safe wins": 0.1}
 #: The standard deviation of the logarithm of the error in each party's votes, as drawn on.
 ERRORS = {"votes known": 0.0, "votes misjudged": 0.1}
@@ -50,7 +50,7 @@ def plant(problem, start, votes, party, lead, rng):
 
 def chances(graph, fair, tested):
     """For each statistic, the share of fair plans at least as unusual as each tested one."""
-    totals = outcomes.all_totals(np.vstack([fair, tested]), graph.votes)
+    totals = outcomes.district_totals(np.vstack([fair, tested]), graph.votes)
     weight, m = graph.votes.sum(axis=0) / graph.votes.sum(), len(fair)
 
     def share_below(values, side="right"):
@@ -63,19 +63,24 @@ def chances(graph, fair, tested):
     ranked = measures.ranked_margins(totals)
     far = (ranked - ranked[:m].mean(axis=0)) / ranked[:m].std(axis=0)
     usual = {"Seats": either_tail(outcomes.seats_won(totals), weight)}
-    for swing in (0.05, 0.1, 0.2):
+    for swing in (0.05, 0.1):
         smoothed = measures.smoothed_seats(totals, swing)
         usual[f"Smoothed seats, {swing:g}"] = either_tail(smoothed, weight)
-    usual["Ranked margins' distance"] = -(far**2).sum(axis=1) @ weight
-    usual["That or smoothed seats, 0.1"] = np.minimum(
-        share_below(usual["Ranked margins' distance"]), share_below(usual["Smoothed seats, 0.1"])
+    usual["All ranks"] = -(far**2).sum(axis=1) @ weight
+    usual["Seats or all ranks"] = np.minimum(
+        *(share_below(usual[s]) for s in ("Seats", "All ranks"))
+    )
+    usual["Furthest rank"] = -abs(far).max(axis=1) @ weight
+    usual["Close ranks"] = np.array(
+        [*usualness(totals[:m], weight, "margins")]
+        + [usualness(totals[[i, *range(m)]], weight, "margins")[0] for i in range(m, len(totals))]
     )
     for name, values in measures.classical(totals, *np.argsort(-weight)[:2]).items():
         usual[name] = either_tail(values[:, None], np.ones(1))
     return pd.DataFrame({name: share_below(v.round(9))[m:] for name, v in usual.items()})
 
 
-def trial(data, folder, name, population, parties, k, tolerance):
+def trial(data, name, population, parties, k, tolerance):
     """One map's tested plans, each with its kind and its chances."""
     graph = plans.read_precincts(data / "graphs" / f"{name}.json", population, parties)
     rng, problem = np.random.default_rng(k), make_map(graph, k, tolerance)
@@ -91,8 +96,6 @@ def trial(data, folder, name, population, parties, k, tolerance):
     if "COUNTY" in graph.attributes:
         whole = plans.sample_plans(graph, k, 400, method="recom", counties="COUNTY", **options)
         neutral["whole counties"] = whole
-    if files := [path for p in peer.PAIRS if (path := peer.saved(folder, name, p)).exists()]:
-        neutral["GerryChain"] = np.vstack([np.load(path) for path in files])
     rows += [(make, "", "", "", plan) for make, drawn in neutral.items() for plan in drawn]
     table = pd.DataFrame(rows, columns=["kind", "effort", "aim", "known", "plan"])
     alarms = chances(graph, fair, np.array(table.pop("plan").tolist())) < 0.05
@@ -101,9 +104,9 @@ def trial(data, folder, name, population, parties, k, tolerance):
 
 def main():
     warnings.simplefilter("ignore")
-    if not (data := real_data()) or len(sys.argv) != 2:
-        sys.exit("Set GERRYKERN_DATA, and name the folder of GerryChain's plans.")
-    alarms = pd.concat([trial(data, sys.argv[1], *setting) for setting in MAPS])
+    if not (data := real_data()):
+        sys.exit("This needs the real graphs: set GERRYKERN_DATA.")
+    alarms = pd.concat([trial(data, *setting) for setting in MAPS])
     planted = alarms.xs("planted")
     by_map = alarms.groupby(["kind", "map"]).mean()
     tables = [by_map.groupby("kind").mean(), by_map]

@@ -10,7 +10,17 @@ from typing import Annotated, Any
 import typer
 
 import gerrykern as gk
-from gerrykern.cli import audit, console, corpus, datasets, inspect, plans, replicate, sweep
+from gerrykern.cli import (
+    audit,
+    console,
+    corpus,
+    datasets,
+    inspect,
+    plan_test,
+    plans,
+    replicate,
+    sweep,
+)
 from gerrykern.cli.options import with_groups
 from gerrykern.support import progress
 from gerrykern.support.interrupts import interrupt_behind
@@ -42,7 +52,7 @@ app = _group(
     replicate.replicate,
 )
 app.add_typer(
-    _group(plans.demo, plans.sample, plans.gerrymander, plans.test, plans.map_),
+    _group(plans.demo, plans.sample, plans.gerrymander, plan_test.test, plans.map_),
     name="plans",
     help="Draw and test plans on a graph of precincts.",
 )

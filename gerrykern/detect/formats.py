@@ -1,4 +1,4 @@
-"""What the saved files of the two tests share: a named format, a version, and their errors."""
+"""What saved files share: a named format, a version, and their errors."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,6 +29,7 @@ class SavedFormat:
     #: How the other test's file begins, and what to tell someone who gave that one instead.
     other_start: bytes
     other_advice: str
+    remake: str = "fit"
 
     @property
     def header(self) -> dict[str, Any]:
@@ -51,7 +52,7 @@ class SavedFormat:
             raise self.damaged(path, error) from None
         raise InputError(
             f"{path}: has format version {version}, from a newer gerrykern; this one reads up to "
-            f"{self.version}. Upgrade gerrykern, or fit the {self.noun} again."
+            f"{self.version}. Upgrade gerrykern, or {self.remake} the {self.noun} again."
         )
 
     def damaged(self, path: PathLike, cause: Exception) -> InputError:

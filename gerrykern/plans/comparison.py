@@ -1,21 +1,33 @@
 """The ensemble test: one plan against fair plans on the same precincts."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv
 
-from gerrykern.plans import outcomes
+from gerrykern.plans import doubts, measures, outcomes, sentences
 from gerrykern.plans.diagnostics import R_HAT_LIMIT, mixing
-from gerrykern.plans.ensemble import Ensemble
-from gerrykern.plans.graph import PrecinctGraph, check_plans, components
-from gerrykern.support.arrays import Floats, Ints
-from gerrykern.support.errors import InputError
+from gerrykern.plans.ensemble import UNKNOWN, Ensemble
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.labels import Plan, as_plan, check_plans
+from gerrykern.plans.yardstick import (
+    ALPHA,
+    STATISTICS,
+    Yardstick,
+    can_reach_alpha,
+    departures,
+    upper_limit,
+    usualness,
+)
+from gerrykern.results.text.vocabulary import NO_NAME
+from gerrykern.support.arrays import Floats
+from gerrykern.support.errors import InputError, check_choice
 
-_CONFIDENCE = 0.95
+_COUNTY = re.compile(r"(county|cnty|cty)_?(fp|fips|id|code|name?)?_?\d*", re.I)
+_POINTS = {"fair_1": 1, "fair_25": 25, "fair_median": 50, "fair_75": 75, "fair_99": 99}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +37,36 @@ class PlanComparison:
     Attributes
     ----------
     p_value : float
-        The chance that a fair plan's seats are as unusual, over all parties together.
+        The chance that a fair plan is as unusual in `statistic`, over all parties together.
     parties : DataFrame
         Each ``party``'s ``vote_share`` and ``seats``; the ``fair_mean`` with the 5% and 95% points
         ``fair_low`` and ``fair_high``; the ``drawn_bias``, seats minus that mean; and the chances
-        ``p_as_many`` and ``p_as_few``. With a reference, also its ``expected_seats``, and the
+        ``p_as_many`` and ``p_as_few``. ``smoothed_bias`` is the drawn bias when a close seat
+        counts about half. With a reference, also its ``expected_seats``, and the
         ``natural_bias``, the fair mean minus those.
     summary : dict
-        ``p_value``, ``fair_plans`` and their ``effective_n``. With a reference, also the plan's
-        ``index``, the fair plans' median ``fair_index``, their share ``fair_flagged``, and
-        ``index_p_value``, the chance of a fair plan's index being as low.
+        ``p_value``; the plain ``share`` of fair plans as unusual; ``fair_plans``, their
+        ``effective_n`` and ``r_hat``; and each of `measures` beside its fair median, as in
+        ``cut_edges`` and ``fair_cut_edges``. With a reference, also the plan's ``index``, the fair
+        plans' median ``fair_index``, their share ``fair_flagged``, and ``index_p_value``, the
+        chance of a fair plan's index being as low.
     warnings : list of str
+    verdict : str
+        "unusual" (p under 0.05), "ordinary", or "cannot tell" if the chains are not to be trusted.
+    sentence : str
+        The verdict with its reasons, to quote.
+    ranks : DataFrame
+        Each ``party``'s districts from its worst (``rank`` 1) to its best: the ``district`` and
+        the ``margin`` over the strongest rival; the percentiles ``fair_1``, ``fair_25``,
+        ``fair_median``, ``fair_75`` and ``fair_99`` of that rank; and the share of fair plans that
+        are lower there, ``share_below``, with ties counted half.
+    measures : DataFrame
+        The ``value`` of each ``measure``, with the same columns of the fair plans: cut edges,
+        split counties, and where two parties dominate, mean-median and efficiency gap. Those two
+        are positive where they help ``party``.
+    plan : Plan
+    election, method, statistic : str
+        The votes, how the fair plans were drawn, and what the p-value is of.
 
     Examples
     --------
@@ -50,10 +81,24 @@ class PlanComparison:
     parties: pd.DataFrame
     summary: dict[str, float]
     warnings: list[str]
+    verdict: str = ""
+    sentence: str = ""
+    ranks: pd.DataFrame = field(default_factory=pd.DataFrame)
+    measures: pd.DataFrame = field(default_factory=pd.DataFrame)
+    plan: Plan = field(default_factory=lambda: Plan("", np.empty(0, np.int64), []))
+    election: str = ""
+    method: str = UNKNOWN
+    statistic: str = "seats"
 
 
 def compare_plan(
-    graph: PrecinctGraph, plan: ArrayLike, fair: Ensemble | ArrayLike, reference: Any = None
+    graph: PrecinctGraph,
+    plan: ArrayLike,
+    fair: Ensemble | ArrayLike,
+    reference: Any = None,
+    *,
+    statistic: str | None = None,
+    counties: str | None = None,
 ) -> PlanComparison:
     """Test a plan against `fair` ones, which tells a drawn bias from that of the geography.
 
@@ -63,10 +108,16 @@ def compare_plan(
     Parameters
     ----------
     graph : PrecinctGraph
-    plan : array of shape (precincts,)
-    fair : Ensemble, or an array of plans, which is taken for one chain
+    plan : array of shape (precincts,), or Plan
+    fair : Ensemble, or an array of plans, which is taken for one chain of an unknown method
     reference : fitted BiasDetector, or results to fit one to, optional
         Adds the natural bias: fair plans against other elections.
+    statistic : {"margins", "seats"}, optional
+        What the p-value is of. By default the ranked margins if `fair` is an ensemble of compact
+        plans, and otherwise the seats, which depend less on how plans are drawn.
+    counties : str, optional
+        The attribute by which to count split counties. By default the one that `fair` kept whole,
+        or one with a name such as COUNTY.
 
     Examples
     --------
@@ -78,106 +129,178 @@ def compare_plan(
     True
     """
     outcomes.need_parties(graph)
-    own = check_plans(graph, plan)
-    others = check_plans(graph, fair.plans if isinstance(fair, Ensemble) else fair)
-    chain = fair.chain if isinstance(fair, Ensemble) else np.zeros(len(others), np.int64)
-    k = len(np.unique(own))
-    if len(own) > 1 or own.max() + 1 != k or others.max() + 1 != k:
+    own, ensemble = one_plan(graph, plan), as_ensemble(graph, fair)
+    counties = county_attribute(graph, counties, ensemble.counties)
+    yardstick = Yardstick(graph, ensemble.plans, ensemble.chain, counties)
+    statistic = choose_statistic(statistic, ensemble.method)
+    every = list(range(len(graph.parties)))
+    found = compare(yardstick, ensemble.method, own, "", every, statistic)
+    if reference is not None:
+        add_natural_bias([found], yardstick, graph, as_detector(reference))
+    return found
+
+
+def one_plan(graph: PrecinctGraph, plan: ArrayLike, name: str = "The plan") -> Plan:
+    """A caller's plan, checked."""
+    found = as_plan(graph, plan, name)
+    if np.size(plan) != len(graph):
+        raise InputError(f"Give one plan; got shape {np.shape(plan)}.")
+    return found
+
+
+def as_ensemble(graph: PrecinctGraph, fair: Ensemble | ArrayLike) -> Ensemble:
+    """A caller's fair plans, checked."""
+    plans = check_plans(graph, fair.plans if isinstance(fair, Ensemble) else fair)
+    if not isinstance(fair, Ensemble):
+        fair = Ensemble(plans, np.zeros(len(plans), np.int64), pd.DataFrame(), pd.DataFrame())
+    if np.isnan(mixing(np.zeros(len(plans)), fair.chain).effective_n):
+        raise InputError(f"{len(plans)} fair plans are too few to judge by. Draw hundreds.")
+    return replace(fair, plans=plans)
+
+
+def as_detector(reference: Any) -> Any:
+    """A fitted detector, from one or from results."""
+    from gerrykern.detect.detector import BiasDetector
+
+    return reference if isinstance(reference, BiasDetector) else BiasDetector().fit(reference)
+
+
+def choose_statistic(statistic: str | None, method: str) -> str:
+    """The statistic that was asked for, or the usual one for a kind of plans."""
+    if statistic is None:
+        return "seats" if method in ("uniform", UNKNOWN) else "margins"
+    return check_choice("statistic", statistic, STATISTICS)
+
+
+def county_attribute(graph: PrecinctGraph, given: str | None, kept: str | None) -> str | None:
+    """The attribute by which split counties are counted, if there is one."""
+    if given is not None:
+        return given
+    likely = [title for title in graph.attributes if _COUNTY.fullmatch(title)]
+    for title in [kept] * (kept in graph.attributes) + likely:
+        if not any(NO_NAME.fullmatch(str(name)) for name in graph.attributes[title].unique()):
+            return title
+    return None
+
+
+def compare(
+    yardstick: Yardstick, method: str, plan: Plan, election: str, columns: list[int], statistic: str
+) -> PlanComparison:
+    """One plan under the votes in some of the graph's columns."""
+    graph, weight = yardstick.graph, yardstick.weight(columns)
+    if len(plan.labels) != yardstick.totals.shape[1]:
         raise InputError(
-            f"Give one plan, with districts numbered without gaps, and fair plans of as many; got "
-            f"{len(own)} with {k} districts, against {others.max() + 1}."
+            f"The fair plans must have as many districts as the tested one; got {plan.name!r} "
+            f"with {len(plan.labels)} districts, against {yardstick.totals.shape[1]}."
         )
-    if np.isnan(mixing(np.zeros(len(chain)), chain)[1]):
-        raise InputError(f"{len(others)} fair plans are too few to judge by. Draw hundreds.")
+    own = outcomes.district_totals(plan.district[None], graph.votes)
+    totals = np.concatenate([own[..., columns], yardstick.totals[..., columns]])
+    names, mixed = [graph.parties[c] for c in columns], yardstick.mixing(columns, statistic)
+    usual = usualness(totals, weight, statistic)
+    as_unusual = usual[1:] <= usual[0] + 1e-12
+    p_value = float(upper_limit(as_unusual, mixed.effective_n))
+    parties = _parties(names, weight, totals, mixed.effective_n)
+    ranks, table = _ranks(names, plan, totals), _measures(yardstick, plan, names, weight, totals)
+    summary = {"p_value": p_value, "fair_plans": len(as_unusual), "effective_n": mixed.effective_n}
+    summary |= {"share": float(as_unusual.mean()), "r_hat": mixed.r_hat}
+    for row in table.itertuples():
+        summary |= {row.measure: row.value, f"fair_{row.measure}": row.fair_median}
 
-    plans = np.vstack([own, others])
-    seats = outcomes.seats(graph, plans).round(9)
-    weight = graph.votes.sum(axis=0) / graph.votes.sum()
-    usual = _usualness(seats, weight)
-    # A statistic that happens not to vary must not vouch for the chains, so the least size counts.
-    checks = [mixing(values[1:], chain) for values in (usual, *seats.T)]
-    effective_n = min(size for _, size in checks)
-    if (others == others[0]).all():
-        effective_n = 1.0
-
-    def chance(as_extreme: Any, size: float = effective_n) -> Any:
-        """Clopper and Pearson's upper limit for a share seen in `size` draws."""
-        seen = size * as_extreme.mean(axis=0)
-        return np.where(
-            seen < size, betaincinv(seen + 1, (size - seen).clip(1e-9), _CONFIDENCE), 1.0
+    of_chains = doubts.of_chains(yardstick, mixed)
+    warnings = of_chains + doubts.of_shape(yardstick, plan, method)
+    warnings += doubts.of_votes(graph, columns, plan, totals[0])
+    verdict = "unusual" if p_value < ALPHA else "ordinary"
+    if mixed.r_hat > R_HAT_LIMIT or not can_reach_alpha(mixed.effective_n):
+        verdict = "cannot tell"
+    elif summary["share"] < ALPHA <= p_value:
+        warnings.append(
+            f"This is a close call: {summary['share']:.1%} of the fair plans are as unusual, too "
+            "near 5% for so few draws to tell. More of them could change the verdict."
         )
+    smoothed = measures.smoothed_seats(totals)
+    grounds = sentences.Grounds(
+        parties, ranks, (smoothed[1:] < smoothed[0]).mean(axis=0), departures(totals)[0].T.ravel()
+    )
+    sentence = sentences.verdict(verdict, p_value, statistic, method, grounds)
+    found = (verdict, sentence, ranks, table, plan, election, method, statistic)
+    return PlanComparison(p_value, parties, summary, warnings, *found)
 
-    p_value = float(chance(usual[1:] <= usual[0] + 1e-12))
-    parties = pd.DataFrame(
+
+def _parties(names: list[str], weight: Floats, totals: Floats, size: float) -> pd.DataFrame:
+    seats, smoothed = outcomes.seats_won(totals).round(9), measures.smoothed_seats(totals)
+    return pd.DataFrame(
         {
-            "party": graph.parties,
+            "party": names,
             "vote_share": weight,
             "seats": seats[0],
             "fair_mean": seats[1:].mean(axis=0),
             "fair_low": np.quantile(seats[1:], 0.05, axis=0, method="lower"),
             "fair_high": np.quantile(seats[1:], 0.95, axis=0, method="higher"),
             "drawn_bias": seats[0] - seats[1:].mean(axis=0),
-            "p_as_many": chance(seats[1:] >= seats[0]),
-            "p_as_few": chance(seats[1:] <= seats[0]),
+            "p_as_many": upper_limit(seats[1:] >= seats[0], size),
+            "p_as_few": upper_limit(seats[1:] <= seats[0], size),
+            "smoothed_bias": smoothed[0] - smoothed[1:].mean(axis=0),
         }
     )
-    summary = {"p_value": p_value, "fair_plans": len(others), "effective_n": effective_n}
-    doubts = _doubts(graph, own[0], others, effective_n, max(r_hat for r_hat, _ in checks))
-    if reference is not None:
-        scores, expected = _against_reference(graph, plans, reference)
-        index = scores["index"].to_numpy()
-        size = min(effective_n, mixing(index[1:], chain)[1])
-        summary["index"], summary["fair_index"] = float(index[0]), float(np.median(index[1:]))
-        summary["fair_flagged"] = float(scores["flagged"].iloc[1:].mean())
-        summary["index_p_value"] = float(chance(index[1:] <= index[0] * (1 + 1e-9), size))
-        parties["expected_seats"] = parties["party"].map(expected).fillna(0)
-        parties["natural_bias"] = parties["fair_mean"] - parties["expected_seats"]
-        if warning := scores["warning"].iloc[0]:
-            doubts.append(f"Against the reference, {warning}.")
-    return PlanComparison(p_value, parties, summary, doubts)
 
 
-def _usualness(seats: Floats, weight: Floats) -> Floats:
-    """The logarithm of each plan's index, with all these plans as the reference.
-
-    The tested plan is treated like the others, so that it is exchangeable with them if it is fair.
-    """
-    below = (pd.DataFrame(seats).rank().to_numpy() - 0.5) / len(seats)
-    return np.log(np.minimum(below, 1 - below)) @ weight
+def _placed(values: Floats) -> dict[str, Floats]:
+    """Where the first row stands among the others, in each column."""
+    own, fair = values[0].round(12), values[1:].round(12)
+    points = dict(zip(_POINTS, np.percentile(fair, list(_POINTS.values()), axis=0), strict=True))
+    return points | {"share_below": ((fair < own).mean(axis=0) + (fair <= own).mean(axis=0)) / 2}
 
 
-def _against_reference(
-    graph: PrecinctGraph, plans: Ints, reference: Any
-) -> tuple[pd.DataFrame, pd.Series]:
-    """Each plan's scores, in order, and each party's expected seats under the fair ones."""
-    from gerrykern.detect.detector import BiasDetector
+def _ranks(names: list[str], plan: Plan, totals: Floats) -> pd.DataFrame:
+    order = np.argsort(measures.margins(totals[:1])[0].T, axis=1, kind="stable")
+    ranked = measures.ranked_margins(totals).transpose(0, 2, 1).reshape(len(totals), -1)
+    columns: dict[str, Any] = {
+        "party": np.repeat(names, order.shape[1]),
+        "rank": np.tile(np.arange(order.shape[1]) + 1, len(names)),
+        "district": np.array(plan.labels)[order.ravel()],
+        "margin": ranked[0],
+    }
+    return pd.DataFrame(columns | _placed(ranked))
 
-    detector = reference if isinstance(reference, BiasDetector) else BiasDetector().fit(reference)
-    names = ["The tested plan", *(f"Fair plan {i}" for i in range(1, len(plans)))]
+
+def _measures(
+    yardstick: Yardstick, plan: Plan, names: list[str], weight: Floats, totals: Floats
+) -> pd.DataFrame:
+    own = yardstick.shape_of(plan.district[None])
+    values = {name: np.r_[own[name], fair].astype(float) for name, fair in yardstick.shape.items()}
+    helped = [""] * len(values)
+    if pair := measures.two_parties(weight):
+        values |= measures.classical(totals, *pair)
+        helped += [names[pair[0]]] * 2
+    table = np.column_stack(list(values.values()))
+    columns: dict[str, Any] = {"measure": list(values), "party": helped, "value": table[0]}
+    return pd.DataFrame(columns | _placed(table))
+
+
+def add_natural_bias(
+    found: list[PlanComparison], yardstick: Yardstick, graph: PrecinctGraph, detector: Any
+) -> None:
+    """Score some plans and the fair ones against a reference. `graph` has their one election."""
+    m = len(found)
+    names = [f"Tested plan {i + 1}" for i in range(m)]
+    names += [f"Fair plan {i + 1}" for i in range(len(yardstick.plans))]
+    plans = np.vstack(
+        [*(one.plan.district for one in found), yardstick.plans], dtype=np.int32, casting="unsafe"
+    )
     audit = detector.audit(outcomes.to_results(graph, plans, names))
-    fair = audit.parties[audit.parties["election"] != names[0]]
-    expected = fair.groupby("party")["expected_seats"].mean()
-    return audit.elections.set_index("election").loc[names], expected
-
-
-def _doubts(
-    graph: PrecinctGraph, plan: Ints, fair: Ints, effective_n: float, r_hat: float
-) -> list[str]:
-    doubts = []
-    if r_hat > R_HAT_LIMIT:
-        doubts.append(f"The chains disagree (R-hat {r_hat:.2f}). Sample with a larger thin.")
-    if (1 - _CONFIDENCE) ** (1 / effective_n) < 0.95:
-        doubts.append(f"The fair plans are worth {effective_n:.0f} draws, so p cannot reach 0.05.")
-    pieces = components(len(graph), graph.edges[plan[graph.edges[:, 0]] == plan[graph.edges[:, 1]]])
-    if pieces.max() > plan.max():
-        doubts.append(
-            f"The plan's {plan.max() + 1} districts are in {pieces.max() + 1} pieces on this "
-            "graph, whereas every fair district is connected."
+    scores = audit.elections.set_index("election").loc[names]
+    fair_parties = audit.parties[~audit.parties["election"].isin(names[:m])]
+    expected = fair_parties.groupby("party")["expected_seats"].mean()
+    index: Floats = scores["index"].to_numpy()
+    for i, one in enumerate(found):
+        size = min(one.summary["effective_n"], mixing(index[m:], yardstick.chain).effective_n)
+        one.summary.update(
+            index=float(index[i]),
+            fair_index=float(np.median(index[m:])),
+            fair_flagged=float(scores["flagged"].iloc[m:].mean()),
+            index_p_value=float(upper_limit(index[m:] <= index[i] * (1 + 1e-9), size)),
         )
-    own = outcomes.deviation(graph, plan)
-    widest = max(outcomes.deviation(graph, p) for p in fair[:2000])
-    if own > 1.1 * widest + 0.001:
-        doubts.append(
-            f"The plan's populations deviate by {own:.1%}, the fair plans' by at most {widest:.1%}."
-        )
-    return doubts
+        one.parties["expected_seats"] = one.parties["party"].map(expected).fillna(0)
+        one.parties["natural_bias"] = one.parties["fair_mean"] - one.parties["expected_seats"]
+        if warning := scores["warning"].iloc[i]:
+            one.warnings.append(f"Against the reference, {warning}.")

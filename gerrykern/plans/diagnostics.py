@@ -1,5 +1,7 @@
 """Whether chains agree, and how many independent draws they are worth."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gerrykern.support.arrays import Floats, Ints
@@ -9,6 +11,13 @@ _LEAST_DRAWS = 8  # in each chain
 _PARTS = 4  # of a single chain
 
 
+class Mixing(NamedTuple):
+    """R-hat is near 1 where chains agree. The effective size counts independent draws."""
+
+    r_hat: float
+    effective_n: float
+
+
 def _by_chain(values: Floats | Ints, chain: Ints) -> Floats:
     """Each chain's first and second half as rows of equal length."""
     length = np.bincount(chain).min() // 2
@@ -16,7 +25,7 @@ def _by_chain(values: Floats | Ints, chain: Ints) -> Floats:
     return np.array(halves, np.float64).reshape(2 * len(halves), length)
 
 
-def mixing(values: Floats | Ints, chain: Ints) -> tuple[float, float]:
+def mixing(values: Floats | Ints, chain: Ints) -> Mixing:
     """Gelman and Rubin's split R-hat, and the effective sample size. NaN for too few draws.
 
     A single chain has no other to disagree with, so its quarters are taken for chains.
@@ -26,9 +35,9 @@ def mixing(values: Floats | Ints, chain: Ints) -> tuple[float, float]:
     rows = _by_chain(values, chain)
     n = rows.shape[1]
     if 2 * n < _LEAST_DRAWS:
-        return np.nan, np.nan
+        return Mixing(np.nan, np.nan)
     if np.ptp(rows) == 0:
-        return 1.0, float(len(values))
+        return Mixing(1.0, float(len(values)))
     within = rows.var(axis=1, ddof=1).mean()
     overall = within * (n - 1) / n + rows.mean(axis=1).var(ddof=1)
     spectrum = np.fft.rfft(rows - rows.mean(axis=1, keepdims=True), 2 * n)
@@ -37,4 +46,4 @@ def mixing(values: Floats | Ints, chain: Ints) -> tuple[float, float]:
     pairs = (1 - (within - covariance) / overall)[: n // 2 * 2].reshape(-1, 2).sum(axis=1)
     time = 2 * np.minimum.accumulate(pairs).clip(0).sum() - 1
     r_hat = np.sqrt(overall / within) if within else np.inf
-    return float(r_hat), len(values) / max(float(time), 1.0)
+    return Mixing(float(r_hat), len(values) / max(float(time), 1.0))

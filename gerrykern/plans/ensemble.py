@@ -14,8 +14,8 @@ from gerrykern.support.arrays import Ints
 METHODS = ("uniform", "recom", "reversible")
 #: The method of plans that came from elsewhere.
 UNKNOWN = "unknown"
-_KINDS = {
-    "uniform": "uniform plans (most are far less compact than real maps)",
+KINDS = {
+    "uniform": "plans drawn uniformly",
     "recom": "compact plans drawn by ReCom",
     "reversible": "compact plans drawn by the reversible chain",
     UNKNOWN: "plans drawn by an unknown method",
@@ -73,7 +73,7 @@ class Ensemble:
     @property
     def kind(self) -> str:
         """What kind of plans these are, in words."""
-        words = _KINDS[self.method]
+        words = KINDS[self.method]
         if self.tolerance is not None:
             words += f", with populations within {100 * self.tolerance:.3g}% of the mean"
         if self.counties is not None:
@@ -89,13 +89,7 @@ def diagnose(
     if counties is not None:
         values["split counties"] = outcomes.split_counties(graph.counties(counties), plans)
     names = [f"seats of {party}" for party in graph.parties]
-    return diagnostics_table(
-        [*values.items(), *zip(names, outcomes.seats(graph, plans).T, strict=True)], chain
-    )
-
-
-def diagnostics_table(statistics: list[tuple[str, Any]], chain: Ints) -> pd.DataFrame:
-    """The diagnostics of named statistics, each with a value for every plan."""
+    statistics = [*values.items(), *zip(names, outcomes.seats(graph, plans).T, strict=True)]
     rows = [(name, v.mean(), v.std(), *mixing(v, chain)) for name, v in statistics]
     return pd.DataFrame(rows, columns=["statistic", "mean", "sd", "r_hat", "effective_n"])
 

@@ -1,6 +1,6 @@
 """Precincts, their people and votes, and which of them touch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,12 @@ class PrecinctGraph:
     votes : array of shape (precincts, parties)
     attributes : DataFrame
         Everything that the file says of the precincts, as text.
+    shapes : list or None
+        Each precinct's rings of (x, y), if its file has them.
+    dropped : DataFrame
+        The attributes of the empty islands that were left out, by their ids.
+    notes : list of str
+        What was derived, left out or bridged in reading.
 
     Examples
     --------
@@ -54,6 +60,9 @@ class PrecinctGraph:
     parties: list[str]
     votes: Floats
     attributes: pd.DataFrame
+    shapes: list[list[Floats]] | None = None
+    dropped: pd.DataFrame = field(default_factory=pd.DataFrame)
+    notes: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -64,7 +73,9 @@ class PrecinctGraph:
 
     def plan(self, attribute: str) -> Ints:
         """The plan that an attribute of the precincts holds, such as the enacted one."""
-        return number_districts(self, attribute_of(self, attribute), attribute)
+        from gerrykern.plans.labels import label_districts, noted
+
+        return noted(label_districts(self, attribute_of(self, attribute), attribute))
 
     def counties(self, attribute: str) -> Ints:
         """Each precinct's county, numbered from 0, by an attribute that names it."""
@@ -95,35 +106,3 @@ def check_graph(graph: object) -> None:
 def name_precincts(graph: PrecinctGraph, which: ArrayLike) -> str:
     """The ids of some precincts, for a message."""
     return listing(np.array(graph.ids, dtype=object)[np.asarray(which)])
-
-
-def number_districts(graph: PrecinctGraph, labels: ArrayLike, name: str) -> Ints:
-    """Districts' labels as numbers from 0, in the labels' order."""
-    text = pd.Series(np.asarray(labels)).astype(object)
-    numbers = pd.to_numeric(text, errors="coerce").astype(float)
-    unset = {name for name in text[numbers.isna()].unique() if NO_NAME.fullmatch(str(name))}
-    if set(text[numbers.isna()]) - unset == {"NA"}:  # among numbers, it is R's missing value
-        unset.add("NA")
-    if (blank := (text.isna() | text.isin(unset) | np.isinf(numbers)).to_numpy()).any():
-        raise InputError(
-            f"{name}: gives no district to {name_precincts(graph, blank)}. Fill it in."
-        )
-    plain = numbers.notna().all() and numbers.nunique() == text.nunique()
-    return pd.factorize(numbers if plain else text.astype(str), sort=True)[0]
-
-
-def check_plans(graph: PrecinctGraph, plans: ArrayLike) -> Ints:
-    """One plan or several as an array (plans, precincts), with districts from 0 up."""
-    check_graph(graph)
-    try:
-        array = np.atleast_2d(np.asarray(plans))
-    except ValueError:
-        array = np.empty((0, 0))
-    if array.ndim != 2 or array.shape[1] != len(graph) or not len(array):
-        raise InputError(
-            f"A plan must give a district to each of the {len(graph):,} precincts; "
-            f"got shape {array.shape}."
-        )
-    if array.dtype.kind in "iu" and array.min() == 0 and array.max() < len(graph):
-        return array
-    return np.array([number_districts(graph, plan, "The plan") for plan in array])

@@ -6,7 +6,7 @@ from scipy.special import ndtr
 from gerrykern.plans.outcomes import seats_won
 from gerrykern.support.arrays import Floats
 
-#: The standard deviation of the shift in a margin that smoothed seats allow for.
+#: The standard deviation of the shift in a margin that is allowed for. It sets what is close.
 SWING = 0.1
 #: Two parties dominate where they have this share of the votes, as in `two_party_measures`.
 TWO_PARTY_SHARE = 0.9
@@ -28,6 +28,11 @@ def ranked_margins(totals: Floats) -> Floats:
 def smoothed_seats(totals: Floats, swing: float = SWING) -> Floats:
     """Each party's mean seats if its margins shifted at random: a close seat counts about half."""
     return (ndtr(margins(totals) / swing) * totals.any(axis=2, keepdims=True)).sum(axis=1)
+
+
+def main_parties(weight: Floats) -> list[int]:
+    """The two largest parties, and any other with a tenth of the votes, in their columns' order."""
+    return np.flatnonzero(weight >= min(np.sort(weight)[-2], 0.1)).tolist()
 
 
 def two_parties(weight: Floats) -> tuple[int, int] | None:

@@ -1,11 +1,14 @@
 """What plans give: districts' votes, seats, and results for the detector."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gerrykern.plans.graph import PrecinctGraph, check_graph, check_plans
+from gerrykern.kernels.maps.tallies import add_totals, count_mixed
+from gerrykern.plans.graph import PrecinctGraph, check_graph
+from gerrykern.plans.labels import check_plans
 from gerrykern.results.account import dropped
 from gerrykern.results.table import Results
 from gerrykern.results.text.labels import Labels
@@ -15,21 +18,19 @@ from gerrykern.support.text import count
 from gerrykern.support.threads import blocks
 
 
-def _chunks(plans: Ints) -> Iterator[Ints]:
-    return (plans[block] for block in blocks(len(plans), 2**20 // plans.shape[1] + 1))
+def _chunks(plans: Ints) -> Iterator[tuple[slice, Any]]:
+    """A few plans at a time, in the one type that the kernels are compiled for."""
+    for block in blocks(len(plans), 2**20 // plans.shape[1] + 1):
+        yield block, np.array(plans[block], np.int32, order="C")
 
 
 def district_totals(plans: Ints, values: Floats) -> Floats:
     """Sums of `values` (precincts, columns), as (plans, districts, columns)."""
-    m, k = len(plans), int(plans.max()) + 1
-    cells = (plans + k * np.arange(m)[:, None]).ravel()
-    sums = [np.bincount(cells, np.tile(column, m), m * k) for column in values.T]
-    return np.array(sums, np.float64).T.reshape(m, k, values.shape[1])
-
-
-def all_totals(plans: Ints, values: Floats) -> Floats:
-    """As `district_totals`, for any number of plans with the same number of districts."""
-    return np.concatenate([district_totals(chunk, values) for chunk in _chunks(plans)])
+    totals = np.zeros((len(plans), int(plans.max()) + 1, values.shape[1]))
+    values = np.array(values, np.float64, order="C")
+    for block, chunk in _chunks(plans):
+        add_totals(chunk, values, totals[block])
+    return totals
 
 
 def leaders(totals: Floats) -> Bools:
@@ -45,30 +46,31 @@ def seats_won(totals: Floats) -> Floats:
 
 def seats(graph: PrecinctGraph, plans: Ints) -> Floats:
     """The `seats_won` under each plan."""
-    return np.concatenate([seats_won(district_totals(c, graph.votes)) for c in _chunks(plans)])
+    return np.concatenate([seats_won(district_totals(c, graph.votes)) for _, c in _chunks(plans)])
+
+
+def _mixed(plans: Ints, pairs: Ints, group: Ints) -> Ints:
+    counts, pairs = np.zeros(len(plans), np.int64), np.array(pairs, np.int64, order="C")
+    for block, chunk in _chunks(plans):
+        count_mixed(chunk, pairs, group.astype(np.int64), counts[block])
+    return counts
 
 
 def cut_edges(graph: PrecinctGraph, plans: Ints) -> Ints:
     """The number of edges between districts, which is low for compact plans."""
-    a, b = graph.edges.T
-    return np.concatenate([(chunk[:, a] != chunk[:, b]).sum(axis=1) for chunk in _chunks(plans)])
+    return _mixed(plans, graph.edges, np.arange(len(graph.edges)))
 
 
 def split_counties(county: Ints, plans: Ints) -> Ints:
     """The number of counties that lie in more than one district."""
-    order = np.argsort(county, kind="stable")
-    firsts = np.flatnonzero(np.diff(county[order], prepend=-1))
-    found = []
-    for chunk in _chunks(plans):
-        ends = (pick.reduceat(chunk[:, order], firsts, axis=1) for pick in (np.minimum, np.maximum))
-        found.append(np.not_equal(*ends).sum(axis=1))
-    return np.concatenate(found)
+    order, first = np.argsort(county), np.unique(county, return_index=True)[1]
+    return _mixed(plans, np.column_stack([order, first[county[order]]]), county[order])
 
 
-def deviation(graph: PrecinctGraph, plan: Ints) -> float:
-    """The largest gap between a district's population and the mean, as a share of the mean."""
-    load = np.bincount(plan, graph.population)
-    return float(abs(load / load.mean() - 1).max())
+def deviations(graph: PrecinctGraph, plans: Ints) -> Floats:
+    """The gap between each district's population and the mean, as a share of the mean."""
+    load = district_totals(plans, graph.population[:, None])[..., 0]
+    return load / load.mean(axis=1, keepdims=True) - 1
 
 
 def wins(totals: Floats, margin: float) -> Bools:

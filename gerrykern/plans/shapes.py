@@ -1,61 +1,56 @@
-"""Match the features of a GeoJSON file to a graph's precincts."""
+"""Match a file's polygons to a graph's precincts."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from gerrykern.plans.features import ADVICE, Features, open_map
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.read import read_json
-from gerrykern.results.files.sheet import cell_text
 from gerrykern.results.text.spelling import tidied
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, listing
 
-_ADVICE = "Give a GeoJSON FeatureCollection with a polygon for each precinct."
+
+def precinct_rings(graph: PrecinctGraph, shapes: Any = None) -> list[list[Floats]]:
+    """Each precinct's rings of (x, y), from `shapes` or else from the graph's own file."""
+    if shapes is not None:
+        return matched_rings(graph.attributes, shapes)
+    if graph.shapes is None:
+        raise InputError(f"The graph has no shapes. Add them with --shapes (shapes=). {ADVICE}")
+    return graph.shapes
 
 
-def precinct_rings(graph: PrecinctGraph, shapes: Any) -> list[list[Floats]]:
-    """Each precinct's rings of (x, y): outlines anticlockwise, and holes clockwise."""
-    name, content = (
-        ("The shapes", shapes) if isinstance(shapes, Mapping) else read_json(shapes, _ADVICE)
-    )
-    try:
-        features = content["features"]
-        facts = [{"id": f.get("id")} | (f.get("properties") or {}) for f in features]
-        rings = [_rings(feature["geometry"]) for feature in features]
-    except (LookupError, TypeError, AttributeError, ValueError):
-        raise InputError(f"{name}: is not a collection of polygons. {_ADVICE}") from None
-
-    for key in graph.attributes:
-        ours = graph.attributes[key].tolist()
-        theirs = tidied([cell_text(fact.get(key)) for fact in facts])
-        if len(set(ours)) == len(ours) and set(ours) <= set(theirs):
+def matched_rings(
+    attributes: pd.DataFrame, shapes: Any, layer: str | None = None
+) -> list[list[Floats]]:
+    """The rings of each row of `attributes`, by a column that the features have too."""
+    name, features = open_map(shapes, layer, ADVICE)
+    if not isinstance(features, Features):
+        raise InputError(f"{name}: is not a collection of polygons. {ADVICE}")
+    theirs = {title: tidied(column.tolist()) for title, column in features.table.items()}
+    keys = [title for title in attributes if attributes[title].is_unique]
+    # Under another name, only codes are trusted: two columns of row numbers agree by chance.
+    codes = [key for key in keys if attributes[key].astype(str).str.len().min() > 4]
+    for key, title in [*((k, k) for k in keys), *((k, t) for k in codes for t in theirs)]:
+        if set(attributes[key]) <= set(theirs.get(title, ())):
             found: dict[str, list[Floats]] = {}
-            for label, own in zip(theirs, rings, strict=True):
+            for label, own in zip(theirs[title], features.rings, strict=True):
                 found.setdefault(label, []).extend(own)
-            return [found[label] for label in ours]
+            return [found[label] for label in attributes[key]]
     raise InputError(
         f"{name}: no property names every precinct as the graph does. Give each feature one of the "
-        f"graph's identifying attributes, such as id; it has {listing(facts[0] if facts else [])}."
+        f"graph's identifying attributes, such as id; it has {listing(theirs)}."
     )
 
 
-def _rings(geometry: Mapping[str, Any]) -> list[Floats]:
-    polygons = {"Polygon": [geometry["coordinates"]], "MultiPolygon": geometry["coordinates"]}
-    rings = []
-    for polygon in polygons[geometry["type"]]:
-        for i, points in enumerate(polygon):
-            ring = np.array(points, np.float64)[:, :2]
-            if len(ring) < 4 or not np.isfinite(ring).all():
-                raise ValueError("not a ring")
-            rings.append(ring if (area(ring) > 0) == (i == 0) else ring[::-1])
-    if not rings:
-        raise ValueError("no ring")
-    return rings
+def in_degrees(points: Floats) -> bool:
+    """Whether points can be longitudes and latitudes."""
+    return bool((abs(points) <= (180, 89)).all())
 
 
-def area(ring: Floats) -> float:
-    """The area within a closed ring, positive if it runs anticlockwise."""
-    x, y = (ring - ring[0]).T
-    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+def date_line_shift(points: Floats) -> Callable[[Floats], Floats]:
+    """A function that lets longitudes run on past 180, if the map of `points` spans that line."""
+    spans = in_degrees(points) and np.ptp(points[:, 0]) > 300 and (abs(points[:, 0]) > 90).all()
+    return lambda some: some + np.outer(some[:, 0] < 0, (360, 0)) if spans else some

@@ -10,19 +10,26 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
-from gerrykern.plans.graph import PrecinctGraph, check_plans
+from gerrykern.plans.features import area
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.labels import as_plan
 from gerrykern.plans.outcomes import district_totals, leaders
-from gerrykern.plans.shapes import area, precinct_rings
-from gerrykern.report.canvas import COLOURS, axes, plain
+from gerrykern.plans.shapes import date_line_shift, in_degrees, precinct_rings
+from gerrykern.report.canvas import axes, plain
+from gerrykern.report.colours import party_colours
+from gerrykern.support.arrays import Floats
 from gerrykern.support.text import count
 
 _UNDECIDED = (0.85, 0.85, 0.85)
 
 
-def plot_plan(graph: PrecinctGraph, plan: ArrayLike, shapes: Any, ax: Axes | None = None) -> Axes:
-    """Draw a plan's districts, numbered, in the colours of their winners.
+def plot_plan(
+    graph: PrecinctGraph, plan: ArrayLike, shapes: Any = None, ax: Axes | None = None
+) -> Axes:
+    """Draw a plan's districts, labelled, in the colours of their winners.
 
-    `shapes` is GeoJSON, as a path or a dict, whose features share an identifier with the graph.
+    `shapes` is a file of polygons, or GeoJSON as a dict, whose features share an identifier with
+    the graph. A graph that was read with its shapes needs none.
 
     Examples
     --------
@@ -31,31 +38,30 @@ def plot_plan(graph: PrecinctGraph, plan: ArrayLike, shapes: Any, ax: Axes | Non
     >>> plot_plan(graph, [0, 0, 1, 1], shapes).get_title()
     '2 districts'
     """
-    district, rings = check_plans(graph, plan)[0], precinct_rings(graph, shapes)
+    named, rings = as_plan(graph, plan), precinct_rings(graph, shapes)
+    district, points = named.district, np.vstack([ring for own in rings for ring in own])
     totals = district_totals(district[None], graph.votes)[0]
     leads = leaders(totals)
     leads &= leads.sum(axis=1, keepdims=True) == 1
     by_size = np.argsort(-graph.votes.sum(axis=0), kind="stable").tolist()
-    tints = {
-        p: 0.3 + 0.7 * np.array(to_rgb(COLOURS[i % len(COLOURS)])) for i, p in enumerate(by_size)
-    }
+    colours = party_colours(graph.parties, graph.votes.sum(axis=0).tolist())
+    tints = [0.4 + 0.6 * np.array(to_rgb(colour)) for colour in colours]
 
-    ax = axes(ax)
-    for d in np.unique(district).tolist():
-        own = [ring for i in np.flatnonzero(district == d) for ring in rings[i]]
+    ax, size = axes(ax), 9 if len(totals) <= 30 else 7
+    shift = date_line_shift(points)
+    for d, label in enumerate(named.labels):
+        own = [shift(ring) for i in np.flatnonzero(district == d) for ring in rings[i]]
+        if not own:
+            continue
         outline = [PathPatch(Path.make_compound_path(*(Path(ring, closed=True) for ring in own)))]
         colour = tints[int(leads[d].argmax())] if leads[d].any() else _UNDECIDED
         # Filling over the strokes hides those inside the district, and leaves its border.
         for face, edge, width in (("none", "k", 2), (colour, colour, 0.4)):
             style: dict[str, Any] = {"facecolor": face, "edgecolor": edge, "linewidth": width}
             ax.add_collection(PatchCollection(outline, joinstyle="round", **style))
-        largest = max(own, key=area)
-        x, y = (largest.min(axis=0) + largest.max(axis=0)) / 2
-        ax.text(x, y, str(d), ha="center", va="center", fontsize=7)
+        ax.text(*_middle(own), plain(label), ha="center", va="center", fontsize=size)
 
-    points = np.vstack([ring for own in rings for ring in own])
-    in_degrees = (abs(points) <= (180, 89)).all()
-    ax.set_aspect(1 / np.cos(np.radians(points[:, 1].mean())) if in_degrees else 1)
+    ax.set_aspect(1 / np.cos(np.radians(points[:, 1].mean())) if in_degrees(points) else 1)
     ax.autoscale_view()
     ax.set_axis_off()
     ax.set_title(count(len(totals), "district"))
@@ -70,3 +76,12 @@ def plot_plan(graph: PrecinctGraph, plan: ArrayLike, shapes: Any, ax: Axes | Non
         keys += [Patch(color=_UNDECIDED, label="Tied or empty")] * (not leads.any(axis=1).all())
         ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
     return ax
+
+
+def _middle(rings: list[Floats]) -> tuple[float, float]:
+    """A place for a district's label: a large precinct near its centre, which may lie outside."""
+    areas = np.array([area(ring) for ring in rings]).clip(1e-300)
+    centres = np.array([(ring.min(axis=0) + ring.max(axis=0)) / 2 for ring in rings])
+    away = ((centres - np.average(centres, axis=0, weights=areas)) ** 2).sum(axis=1)
+    x, y = centres[np.where(areas >= areas.mean() / 2, away, np.inf).argmin()]
+    return float(x), float(y)

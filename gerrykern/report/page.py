@@ -2,35 +2,24 @@
 
 import base64
 import hashlib
-import platform
 from collections.abc import Callable
-from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
 from gerrykern.detect import calibration, wording
 from gerrykern.detect.margin import sentences
 from gerrykern.detect.outcome import Audit
 from gerrykern.report.payload import payload
+from gerrykern.report.templating import TEMPLATES, asset, versions
 from gerrykern.results.account.notes import summary
 from gerrykern.results.table import coded
 from gerrykern.support import progress
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.text import to_csv
-from gerrykern.support.version import __version__
 
 OUTPUTS = ("elections.csv", "parties.csv", "margins.csv", "report.html")
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("gerrykern.report"),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 
 
 def write_folder(audit: Audit, folder: PathLike) -> list[Path]:
@@ -43,16 +32,14 @@ def write_folder(audit: Audit, folder: PathLike) -> list[Path]:
 
 def notebook_display(audit: Audit) -> str:
     """The verdict on one election with its parts, or the ten most unusual of several."""
-    return _TEMPLATES.get_template("notebook.html").render(_summary(audit, 10))
+    return TEMPLATES.get_template("notebook.html").render(_summary(audit, 10))
 
 
 def page(audit: Audit) -> str:
     """The whole report."""
-    assets = resources.files("gerrykern.report") / "templates"
-    script, style = ((assets / name).read_text("utf-8") for name in ("report.js", "report.css"))
+    script, style = asset("report.js"), asset("report.css")
     split = audit.margins["seats_turnout"].notna().any()
-    libraries = ("numpy", "numba", "scipy", "scikit-learn", "pandas")
-    return _TEMPLATES.get_template("report.html").render(
+    return TEMPLATES.get_template("report.html").render(
         _summary(audit, 3),
         elections=payload(audit),
         index=_index(audit),
@@ -61,8 +48,7 @@ def page(audit: Audit) -> str:
         credits=audit.basis.reference.credits,
         notes=_short_and_whole(audit.results.notes),
         layouts=audit.results.layouts,
-        versions={"gerrykern": __version__, "Python": platform.python_version()}
-        | {name: metadata.version(name) for name in libraries},
+        versions=versions("numpy", "numba", "scipy", "scikit-learn", "pandas"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         style=style,

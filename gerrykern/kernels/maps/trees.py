@@ -173,7 +173,7 @@ def uniform_tree(
             left_by[node], node = to, to
         last, node = node, first
         while node != last:
-            _join(link, node, unsigned(left_by[node]), _ONE)
+            _join(link, node, unsigned(left_by[node]), unsigned(1))
             node = unsigned(left_by[node])
 
 

@@ -1,0 +1,93 @@
+"""The flags that the ``plans`` commands share."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, TypeAlias
+
+from typer import Argument, Option
+
+import gerrykern as gk
+from gerrykern.cli import console
+from gerrykern.support.files import PathLike, check_target
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from gerrykern.plans import PrecinctGraph
+
+
+class Method(StrEnum):
+    """How fair plans are drawn."""
+
+    uniform = "uniform"
+    recom = "recom"
+    reversible = "reversible"
+
+
+METHOD_HELP = (
+    "recom and reversible draw compact plans, the second slower but with a known distribution. "
+    "uniform draws any valid plan, as the paper does."
+)
+Thin: TypeAlias = Annotated[
+    int | None,
+    Option(help="Steps between plans. By default 3 a district, or 25 a precinct if uniform."),
+]
+Counties: TypeAlias = Annotated[
+    str | None,
+    Option(metavar="ATTRIBUTE", help="Keep these counties whole as far as compact plans can."),
+]
+Join: TypeAlias = Annotated[
+    str | None,
+    Option(metavar="ATTRIBUTE", help="What the ids in a plan's file are. By default it is found."),
+]
+
+
+@dataclass
+class Precincts:
+    """The flags that read a graph."""
+
+    graph: Annotated[
+        str,
+        Argument(
+            metavar="GRAPH",
+            help="GerryChain's JSON, a shapefile, a GeoPackage, GeoJSON, or a table of precincts.",
+        ),
+    ]
+    population: Annotated[str, Option(metavar="NAME", help="The population's attribute.")] = (
+        "population"
+    )
+    parties: Annotated[
+        list[str] | None, Option(metavar="A,B", help="The attributes with the parties' votes.")
+    ] = None
+    edges: Annotated[
+        str | None, Option(metavar="FILE", help="With a table of precincts: source,target.")
+    ] = None
+    shapes: Annotated[
+        str | None, Option(metavar="FILE", help="The precincts' polygons, if GRAPH has none.")
+    ] = None
+    layer: Annotated[
+        str | None, Option(metavar="NAME", help="The one to read, in a file of several.")
+    ] = None
+    bridge_islands: Annotated[
+        bool, Option("--bridge-islands", help="Join each island to its nearest precinct.")
+    ] = False
+
+    def read(
+        self, *outputs: PathLike | None, inputs: "Iterable[str | None]" = ()
+    ) -> "PrecinctGraph":
+        """Read the graph, having checked that the `outputs` can be written."""
+        sources = list(filter(None, (self.graph, self.edges, self.shapes, *inputs)))
+        for out in outputs:
+            if out is not None:
+                check_target(out, inputs=sources)
+        graph = gk.plans.read_precincts(
+            self.graph,
+            self.population,
+            self.parties,
+            edges=self.edges,
+            shapes=self.shapes,
+            layer=self.layer,
+            bridge_islands=self.bridge_islands,
+        )
+        console.note(*graph.notes)
+        return graph

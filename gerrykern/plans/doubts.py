@@ -1,0 +1,96 @@
+"""Reasons not to take an ensemble test at its word."""
+
+import numpy as np
+
+from gerrykern.plans import outcomes
+from gerrykern.plans.diagnostics import R_HAT_LIMIT, Mixing
+from gerrykern.plans.graph import PrecinctGraph, components
+from gerrykern.plans.labels import Plan
+from gerrykern.plans.yardstick import Yardstick, can_reach_alpha
+from gerrykern.support.arrays import Floats
+from gerrykern.support.errors import listing
+from gerrykern.support.text import count
+
+#: A single chain's effective size is itself a rough estimate below this.
+_TRUSTED_ALONE = 400
+#: The share of the people that may live in precincts without votes, before it is warned of.
+_UNCOUNTED = 0.01
+
+
+def of_chains(yardstick: Yardstick, mixed: Mixing) -> list[str]:
+    """Whether the fair plans stand for all plans of their kind."""
+    doubts, is_single = [], not yardstick.chain.any()
+    if mixed.r_hat > R_HAT_LIMIT:
+        who = "parts of the one chain" if is_single else "chains"
+        doubts.append(
+            f"The {who} disagree (R-hat {mixed.r_hat:.2f}), so the fair plans may not stand for "
+            "all such plans. Sample for longer, or with a larger thin."
+        )
+    if not can_reach_alpha(mixed.effective_n):
+        doubts.append(
+            f"The fair plans are worth {count(round(mixed.effective_n), 'draw')}, so p cannot "
+            "reach 0.05."
+        )
+    if is_single and mixed.effective_n < _TRUSTED_ALONE:
+        doubts.append(
+            "The fair plans are taken for one chain, and a short one can be stuck without showing "
+            "it. Draw several chains, or a longer one."
+        )
+    return doubts
+
+
+def of_shape(yardstick: Yardstick, plan: Plan, method: str) -> list[str]:
+    """Whether the plan is of the same kind as the fair ones, whatever the votes."""
+    graph, district, doubts = yardstick.graph, plan.district, []
+    inside = district[graph.edges[:, 0]] == district[graph.edges[:, 1]]
+    pieces = components(len(graph), graph.edges[inside])
+    if pieces.max() > district.max():
+        broken = np.bincount(district[np.unique(pieces, return_index=True)[1]]) > 1
+        doubts.append(
+            f"The plan's {district.max() + 1} districts are in {pieces.max() + 1} pieces on this "
+            "graph, whereas every fair district is connected. See "
+            f"{listing(np.array(plan.labels)[broken])}."
+        )
+    own = abs(outcomes.deviations(graph, district[None])[0])
+    if own.max() > 1.1 * yardstick.widest + 0.001:
+        doubts.append(
+            f"The plan's populations deviate by {own.max():.1%}, in district "
+            f"{plan.labels[own.argmax()]!r}, and the fair plans' by at most {yardstick.widest:.1%}."
+        )
+    for name, (value,) in yardstick.shape_of(district[None]).items():
+        fair = yardstick.shape[name]
+        if not fair.min() <= value <= fair.max():
+            verb, noun = ("cuts", "edge") if name == "cut_edges" else ("splits", "county")
+            doubts.append(
+                f"The plan {verb} {count(value, noun, 'counties' * (noun == 'county'))}, and the "
+                f"fair plans {fair.min():,} to {fair.max():,}. "
+                + _unlike(name, value > fair.max(), method)
+            )
+    return doubts
+
+
+def _unlike(measure: str, has_more: bool, method: str) -> str:
+    if has_more:
+        trait = "is less compact" if measure == "cut_edges" else "splits more counties"
+        return f"It {trait} than any of them, and that alone can move margins and seats."
+    if method == "uniform":
+        return "Uniform plans are tangles, and no yardstick for it. Use --method recom."
+    if measure == "cut_edges":
+        return "It is more compact than any of them, and that alone can move margins and seats."
+    return "Keeping counties whole can move margins and seats. Compare like with like: --counties."
+
+
+def of_votes(graph: PrecinctGraph, columns: list[int], plan: Plan, totals: Floats) -> list[str]:
+    """Whether an election's votes cover the map. `totals` are the plan's."""
+    doubts, silent = [], ~graph.votes[:, columns].any(axis=1) & (graph.population > 0)
+    if (share := graph.population[silent].sum() / graph.population.sum()) > _UNCOUNTED:
+        doubts.append(
+            f"{share:.1%} of the people live in {count(silent.sum(), 'precinct')} with no votes "
+            "for these parties, and count for no side."
+        )
+    if (empty := ~totals.any(axis=1)).any():
+        doubts.append(
+            f"The districts {listing(np.array(plan.labels)[empty])} have no votes. Nobody wins "
+            "them, and their margins are taken for 0."
+        )
+    return doubts

@@ -1,0 +1,137 @@
+"""Turn the labels that a file gives its districts into numbers, and keep the labels."""
+
+import re
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gerrykern.plans.graph import PrecinctGraph, check_graph, name_precincts
+from gerrykern.results.files.sheet import cell_text
+from gerrykern.results.text.vocabulary import NO_NAME
+from gerrykern.support.arrays import Bools, Ints
+from gerrykern.support.errors import InputError, listing
+from gerrykern.support.text import count
+
+#: The Census Bureau writes ZZ or ZZZ for water that is in no district.
+_UNASSIGNED = re.compile(r"\d*Z{2,}|un-?assigned|not (assigned|defined)|none|water", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A plan with the names that its file uses. It serves wherever an array does.
+
+    Attributes
+    ----------
+    name : str
+    district : array of shape (precincts,)
+        Each precinct's district, from 0.
+    labels : list of str
+        What the file calls each district.
+    notes : list of str
+        How it was read.
+
+    Examples
+    --------
+    >>> np.asarray(Plan("Wards", np.array([1, 0, 0]), ["East", "West"]))
+    array([1, 0, 0])
+    """
+
+    name: str
+    district: Ints
+    labels: list[str]
+    notes: list[str] = field(default_factory=list)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return np.array(self.district, dtype, copy=copy)
+
+
+def label_districts(
+    graph: PrecinctGraph, labels: ArrayLike, name: str, *, needs_people: bool = False
+) -> Plan:
+    """The plan of some labels, with its districts numbered in their order.
+
+    With `needs_people`, a label that only empty precincts have is no district.
+    """
+    text = pd.Series(np.asarray(labels)).astype(object)
+    numbers = pd.to_numeric(text, errors="coerce").astype(float)
+    words = set(text[numbers.isna()].dropna())
+    unset = {w for w in words if NO_NAME.fullmatch(str(w)) or _UNASSIGNED.fullmatch(str(w))}
+    if words - unset == {"NA"}:  # among numbers, it is R's missing value
+        unset.add("NA")
+    blank = (text.isna() | text.isin(unset) | np.isinf(numbers)).to_numpy()
+    if needs_people:
+        code = pd.factorize(text, use_na_sentinel=False)[0]
+        blank = blank | (np.bincount(code, graph.population) == 0)[code]
+    marks = sorted(set(map(cell_text, text[blank])) - {""})
+    marked = f" (labelled {listing(marks)})" * bool(marks)
+    if (lived_in := blank & (graph.population > 0)).any():
+        people = count(graph.population[lived_in].sum(), "person", "people")
+        raise InputError(
+            f"{name}: gives no district to {name_precincts(graph, lived_in)}{marked}, with "
+            f"{people}. Fill in the district that they vote in."
+        )
+    text, numbers = text[~blank], numbers[~blank]
+    plain = numbers.notna().all() and numbers.nunique() == text.nunique()
+    district = np.full(len(graph), -1)
+    district[~blank] = pd.factorize(numbers if plain else text.astype(str), sort=True)[0]
+    firsts = np.unique(district[~blank], return_index=True)[1]
+    notes = []
+    if blank.any():
+        _join_neighbours(graph, district, blank)
+        votes = graph.votes[blank].sum()
+        effect = f"which also gets their {count(votes, 'vote')}" if votes else "which moves no vote"
+        notes.append(
+            f"{name}: gives no district to the empty precincts {name_precincts(graph, blank)}"
+            f"{marked}. Each was counted with a neighbouring district, {effect}."
+        )
+    return Plan(name, district, [cell_text(label) for label in text.iloc[firsts]], notes)
+
+
+def _join_neighbours(graph: PrecinctGraph, district: Ints, blank: Bools) -> None:
+    """Give each blank precinct the district that most of its neighbours have."""
+    pairs = np.vstack([graph.edges, graph.edges[:, ::-1]])
+    pairs = pairs[blank[pairs[:, 0]]]
+    while len(front := pairs[(district[pairs[:, 0]] < 0) & (district[pairs[:, 1]] >= 0)]):
+        offers = np.column_stack([front[:, 0], district[front[:, 1]]])
+        offers, edges = np.unique(offers, axis=0, return_counts=True)
+        for precinct, offered in offers[np.argsort(edges, kind="stable")].tolist():
+            district[precinct] = offered
+
+
+def noted(plan: Plan) -> Ints:
+    """A plan's bare array. It has no place for the notes, so they become warnings."""
+    for note in plan.notes:
+        warnings.warn(note, stacklevel=3)
+    return plan.district
+
+
+def _as_rows(graph: PrecinctGraph, plans: ArrayLike) -> Any:
+    check_graph(graph)
+    try:
+        array = np.atleast_2d(np.asarray(plans))
+    except ValueError:
+        array = np.empty((0, 0))
+    if array.ndim != 2 or array.shape[1] != len(graph) or not len(array):
+        raise InputError(
+            f"A plan must give a district to each of the {len(graph):,} precincts; "
+            f"got shape {array.shape}."
+        )
+    return array
+
+
+def check_plans(graph: PrecinctGraph, plans: ArrayLike) -> Ints:
+    """One plan or several as an array (plans, precincts), with districts from 0 up."""
+    array = _as_rows(graph, plans)
+    if array.dtype.kind in "iu" and array.min() == 0 and array.max() < len(graph):
+        return array
+    return np.array([noted(label_districts(graph, plan, "The plan")) for plan in array])
+
+
+def as_plan(graph: PrecinctGraph, plan: ArrayLike, name: str = "The plan") -> Plan:
+    """A `Plan` as it is, or that of an array of labels. Of several rows it takes the first."""
+    first = _as_rows(graph, plan)[0]
+    return plan if isinstance(plan, Plan) else label_districts(graph, first, name)

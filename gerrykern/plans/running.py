@@ -1,0 +1,120 @@
+"""Draw compact plans until they are worth enough independent draws."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from gerrykern.plans import compact
+from gerrykern.plans.diagnostics import Mixing
+from gerrykern.plans.ensemble import Ensemble, diagnose
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.problem import make_map
+from gerrykern.plans.sampler import chain_starts
+from gerrykern.results.options import flag
+from gerrykern.support import progress
+from gerrykern.support.arrays import Ints, Seed
+from gerrykern.support.errors import check_count
+from gerrykern.support.threads import thread_count
+
+_CHAINS = 4
+_BATCH = 16  # plans of each chain, between looks at the clock
+_FIRST_LOOK = 4 * _BATCH
+_AGREED = 1.05  # the R-hat to reach, which leaves room below the one that is warned of
+#: A run gives up if it is worth so few draws after so many times its first length.
+_HOPELESS_DRAWS, _HOPELESS_LENGTH = 20, 64
+_STUCK = f"The chains hardly move: widen the {flag('tolerance')}."
+_LATE = f"The same seed may stop elsewhere next time. Raise {flag('time_limit')}."
+
+
+class Run:
+    """Chains that can be run on. Unless time runs out, the seed alone decides their plans."""
+
+    def __init__(
+        self,
+        graph: PrecinctGraph,
+        k: int,
+        tolerance: float,
+        thin: int | None,
+        *,
+        method: str,
+        counties: str | None,
+        random_state: Seed,
+        n_jobs: int | None,
+    ) -> None:
+        problem = make_map(graph, k, tolerance)
+        county = None if counties is None else graph.counties(counties)
+        usual_thin, self.burn = compact.usual_steps(k)
+        self.thin = usual_thin if thin is None else check_count("thin", thin)
+        self.graph, self.kind = graph, (method, float(tolerance), counties)
+        self.threads, self.first_length = thread_count(n_jobs), _FIRST_LOOK * self.thin
+        self.chains = [
+            compact.TreeChain(problem, start, method, county, rng)
+            for start, rng in chain_starts(graph, problem, k, _CHAINS, random_state)
+        ]
+        self.kept = np.empty((_CHAINS, 0, len(graph)), np.int16 if k < 2**15 else np.int32)
+        self.steps, self.seconds = 0.0, 0.0
+        #: Why the run stopped short, if it did.
+        self.notes: list[str] = []
+
+    def until(
+        self, effective_n: float, deadline: float, judge: Callable[[Ints, Ints], Mixing]
+    ) -> Ensemble:
+        """Run until `judge(plans, chain)` finds enough draws, or the clock passes `deadline`."""
+        with progress.countdown("Drawing fair plans") as show:
+            wanted = needed = float(max(self.kept.shape[1], _FIRST_LOOK))
+            worth = ""
+            while True:
+                self._extend(wanted, needed, deadline, worth, show)
+                length = self.kept.shape[1]
+                plans = self.kept.reshape(-1, len(self.graph))
+                chain = np.arange(_CHAINS).repeat(length)
+                r_hat, size = judge(plans, chain)
+                is_long = length * self.thin >= _HOPELESS_LENGTH * self.first_length
+                if size >= effective_n and r_hat <= _AGREED:
+                    break
+                worth = f"worth {size:,.0f} of {effective_n:,.0f} draws"
+                if is_long and size < _HOPELESS_DRAWS:
+                    self.notes = [f"Gave up on the fair plans, {worth}. {_STUCK}"]
+                    break
+                if time.monotonic() >= deadline:
+                    self.notes = [f"Time ran out with the fair plans {worth}. {_LATE}"]
+                    break
+                needed = length * max(1.05 * effective_n / size, 1.15 if r_hat <= _AGREED else 1.5)
+                wanted = min(needed, 3 * length)  # an early estimate is rough
+                while _CHAINS * wanted > max(4 * effective_n, 2000):
+                    wanted, needed, self.thin = wanted / 2, needed / 2, 2 * self.thin
+                    self.kept = self.kept[:, (self.kept.shape[1] + 1) % 2 :: 2]
+        method, tolerance, counties = self.kind
+        checks = compact.acceptance(self.chains), diagnose(self.graph, plans, chain, counties)
+        return Ensemble(plans, chain, *checks, method, tolerance, counties)
+
+    def _extend(
+        self,
+        wanted: float,
+        needed: float,
+        deadline: float,
+        worth: str,
+        show: Callable[[float | None, str], None],
+    ) -> None:
+        """Go on to `wanted` plans in each chain, and show the time that `needed` would take."""
+        batches = [self.kept]
+        batch = np.empty((_CHAINS, _BATCH, len(self.graph)), np.int32)
+        left, last = (needed - self.kept.shape[1]) * self.thin, time.monotonic()
+
+        def advance(steps: float) -> None:
+            nonlocal left, last
+            now = time.monotonic()
+            if not self.burn:  # that time may hold the compiler's
+                self.steps, self.seconds = self.steps + steps, self.seconds + now - last
+            left, last = left - steps, now
+            seconds = min(left * self.seconds / max(self.steps, 1), deadline - now)
+            show(max(seconds, 0) if worth else None, worth)
+
+        for _ in range(self.kept.shape[1], int(np.ceil(wanted)), _BATCH):
+            compact.draw(self.chains, list(batch), self.burn, self.thin, self.threads, advance)
+            batches.append(batch.astype(self.kept.dtype))
+            self.burn = 0
+            if time.monotonic() >= deadline:
+                break
+        self.kept = np.concatenate(batches, axis=1)

@@ -1,0 +1,147 @@
+"""The ensemble file: a zip of ``ensemble.json`` and the plans. See docs/plans.md for the format."""
+
+import hashlib
+import io
+import json
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.detect.formats import SavedFormat, require
+from gerrykern.plans.ensemble import METHODS, UNKNOWN, Ensemble
+from gerrykern.plans.graph import PrecinctGraph, check_graph, distinct_edges
+from gerrykern.plans.labels import check_plans
+from gerrykern.support.arrays import Ints
+from gerrykern.support.errors import InputError, check_choice, check_number, listing
+from gerrykern.support.files import PathLike, write_files
+from gerrykern.support.version import __version__
+
+ENDING = ".gke"
+FORMAT = SavedFormat(
+    name="gerrykern ensemble",
+    version=1,
+    title="a saved ensemble",
+    noun="ensemble",
+    command="gerrykern plans test --save",
+    other_start=b"\x1f\x8b",
+    other_advice=f"Give a file that `gerrykern plans test --save` wrote, ending in {ENDING}.",
+    remake="draw",
+)
+_TYPES = ("<i1", "<i2", "<i4")
+_MOST_BYTES = 2 * 10**9
+
+
+def save_ensemble(path: PathLike, graph: PrecinctGraph, ensemble: Ensemble) -> None:
+    """Save fair plans with their chains and their kind, to test other plans and votes later.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from gerrykern import plans
+    >>> graph = plans.simulate_city(40, random_state=0).graph
+    >>> fair = plans.sample_ensemble(graph, 4, 200, 0.2, method="recom", random_state=0)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save_ensemble(f"{folder}/fair.gke", graph, fair)
+    ...     load_ensemble(f"{folder}/fair.gke", graph).method
+    'recom'
+    """
+    if not isinstance(ensemble, Ensemble):
+        raise InputError(
+            f"ensemble must come from sample_ensemble; got a {type(ensemble).__name__}. "
+            "Write bare plans with write_plans."
+        )
+    plans = check_plans(graph, ensemble.plans)
+    kind = next(kind for kind in _TYPES if plans.max() <= np.iinfo(kind).max)
+    header = {
+        **FORMAT.header,
+        "written_by": __version__,
+        "method": ensemble.method,
+        "tolerance": ensemble.tolerance,
+        "counties": ensemble.counties,
+        "ids": graph.ids,
+        "digests": _digests(graph, np.arange(len(graph))),
+        "type": kind,
+        "chain": np.asarray(ensemble.chain).tolist(),
+        "acceptance": ensemble.acceptance.to_dict("list"),
+        "diagnostics": ensemble.diagnostics.to_dict("list"),
+    }
+    members = {"ensemble.json": json.dumps(header).encode(), "plans": plans.astype(kind).tobytes()}
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, 1)
+    write_files({path: buffer.getvalue()})
+
+
+def load_ensemble(path: PathLike, graph: PrecinctGraph) -> Ensemble:
+    """Open a saved ensemble. The graph may have other votes, and its precincts another order.
+
+    Examples
+    --------
+    >>> from gerrykern import plans
+    >>> load_ensemble("lost.gke", plans.simulate_city(4, random_state=0).graph)
+    Traceback (most recent call last):
+    gerrykern.support.errors.InputError: lost.gke: cannot be opened: ...
+    """
+    check_graph(graph)
+    ids, digests, ensemble = FORMAT.load(path, _header, _ensemble)
+    advice = "Give the graph that it was drawn on, read in the same way, or draw a new ensemble."
+    if other := set(ids) ^ set(graph.ids):
+        raise InputError(
+            f"{path}: was drawn on another graph: only one of the two has the precincts "
+            f"{listing(sorted(other))}. {advice}"
+        )
+    place = pd.Index(ids).get_indexer(graph.ids)
+    for part, digest in _digests(graph, place).items():
+        if digests.get(part) != digest:
+            raise InputError(f"{path}: was drawn on these precincts with other {part}. {advice}")
+    return Ensemble(**ensemble | {"plans": np.take(ensemble["plans"], place, axis=1)})
+
+
+def is_saved(path: PathLike) -> bool:
+    """Whether a file is meant for a saved ensemble, by its name or by its first member's."""
+    with suppress(OSError), Path(path).open("rb") as file:
+        if Path(path).is_file() and b"ensemble.json" in file.read(64):
+            return True
+    return str(path).lower().endswith(ENDING)
+
+
+def _digests(graph: PrecinctGraph, place: Ints) -> dict[str, str]:
+    """Of all that makes a plan valid, with the precincts moved to `place`."""
+    parts = {
+        "populations": graph.population[np.argsort(place)].astype("<f8"),
+        "edges": distinct_edges(place[graph.edges]).astype("<i8"),
+    }
+    return {name: hashlib.sha256(array.tobytes()).hexdigest() for name, array in parts.items()}
+
+
+def _header(data: bytes) -> Any:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        require(sum(e.file_size for e in archive.infolist()) < _MOST_BYTES, "it is too large")
+        return json.loads(archive.read("ensemble.json"))
+
+
+def _ensemble(header: dict[str, Any], data: bytes) -> tuple[list[str], Any, dict[str, Any]]:
+    """Trust nothing: the kernels do not check their indices."""
+    ids, chain = list(map(str, header["ids"])), np.array(header["chain"], np.int64)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        plans = np.frombuffer(archive.read("plans"), check_choice("type", header["type"], _TYPES))
+    plans = plans.reshape(len(chain), len(set(ids)))
+    require(plans.shape[1] == len(ids), "a precinct is there twice")
+    require(plans.min() == 0 and plans.max() < len(ids), "a district's number is wrong")
+    require(chain[0] == 0 and np.isin(np.diff(chain), (0, 1)).all(), "its chains are out of order")
+    tolerance, counties = header["tolerance"], header["counties"]
+    fields = {
+        "plans": plans.astype(np.promote_types(plans.dtype, np.int16)),
+        "chain": chain,
+        "acceptance": pd.DataFrame(header["acceptance"]),
+        "diagnostics": pd.DataFrame(header["diagnostics"]),
+        "method": check_choice("method", header["method"], (*METHODS, UNKNOWN)),
+        "tolerance": tolerance and check_number("tolerance", tolerance, 0, 1),
+        "counties": counties and str(counties),
+    }
+    return ids, dict(header["digests"]), fields

@@ -1,0 +1,162 @@
+"""The ensemble test in words and in tables' cells, for the terminal and the page alike."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.plans.ensemble import KINDS
+from gerrykern.support.arrays import Floats
+
+NOT_INTENT = (
+    "Unusual shows that a plan differs from neutral ones, not why. The fair plans follow no rule "
+    "but connection, equal populations and compactness, and a lawful aim such as minority "
+    "representation can make a plan unusual too."
+)
+NOT_CLEARED = "Ordinary does not mean cleared: the test misses most mild gerrymanders."
+MEASURES = {
+    "cut_edges": "Cut edges",
+    "split_counties": "Split counties",
+    "mean_median": "Mean-median",
+    "efficiency_gap": "Efficiency gap",
+}
+#: A plan leans to a party that does better in it than in this share of the fair plans.
+_LEANING = 0.9
+
+
+class Grounds(NamedTuple):
+    """What a verdict's reasons are taken from."""
+
+    parties: pd.DataFrame
+    ranks: pd.DataFrame
+    #: For each party, the share of fair plans that give it fewer smoothed seats.
+    better_than: Floats
+    #: For each row of `ranks`, what it adds to the statistic of margins.
+    departures: Floats
+
+
+def verdict(word: str, p_value: float, statistic: str, method: str, grounds: Grounds) -> str:
+    """A verdict with its reasons."""
+    parties, kind = grounds.parties, KINDS[method]
+    gains = parties["smoothed_bias" if statistic == "margins" else "drawn_bias"].to_numpy()
+    first = int(gains.argmax())
+    party, k = parties.iloc[first], int(grounds.ranks["rank"].max())
+    seats = (
+        f"{party['party']} wins {party['seats']:.3g} of {k} seats, where those plans give it "
+        f"{party['fair_mean']:.1f} on average ({span(party['fair_low'], party['fair_high'])})."
+    )
+    if word == "cannot tell":
+        return f"Cannot tell: the sample of {kind} is not good enough to judge by. {seats}"
+    how = "stand out" if word == "unusual" else "do not stand out"
+    said = [f"{word.capitalize()}: the plan's {statistic} {how} among {kind} (p = {p_value:.2g})."]
+    said.append(seats)
+    if word == "unusual" and statistic == "margins":
+        if grounds.better_than[first] >= _LEANING:
+            said.append(
+                f"The plan leans to {party['party']}, by {gains[first]:.1f} seats when close "
+                "districts count in part."
+            )
+        else:
+            said.append("No party clearly gains by it.")
+        said.append(_furthest(grounds, party["party"]))
+    return " ".join(said)
+
+
+def _furthest(grounds: Grounds, party: str) -> str:
+    own = (grounds.ranks["party"] == party).to_numpy()
+    row = grounds.ranks.iloc[int(np.where(own, grounds.departures, -1).argmax())]
+    return (
+        f"What counts most is district {row['district']}, where {party}'s margin is "
+        f"{points(row['margin'])} points; at that rank, 98% of the fair plans have "
+        f"{points(row['fair_1'])} to {points(row['fair_99'])}."
+    )
+
+
+def span(low: float, high: float) -> str:
+    """The seats from the 5% to the 95% point."""
+    return f"usually {low:.3g}" + f" to {high:.3g}" * bool(high > low)
+
+
+def points(share: float) -> str:
+    """A share in percentage points, with its sign."""
+    return f"{round(100 * share, 1) + 0.0:+.1f}"
+
+
+def basis(summary: dict[str, float], statistic: str) -> str:
+    """What the p-value rests on."""
+    return (
+        f"Drawn bias: p = {summary['p_value']:.2g} that a fair plan's {statistic} are as "
+        f"unusual ({summary['fair_plans']:,} fair plans, worth "
+        f"{summary['effective_n']:,.0f} draws)."
+    )
+
+
+def natural_bias(summary: dict[str, float]) -> str:
+    """How the fair plans stand against a reference, or nothing if there was none."""
+    if "index" not in summary:
+        return ""
+    return (
+        f"Natural bias: against the reference, fair plans have a median index of "
+        f"{summary['fair_index']:.3f}, and {summary['fair_flagged']:.0%} are flagged. "
+        f"This plan has {summary['index']:.3f}; p = {summary['index_p_value']:.2g} that a fair "
+        "one is as low."
+    )
+
+
+def party_cells(parties: pd.DataFrame) -> dict[str, list[str]]:
+    """Each party's seats beside the fair plans'."""
+    cells = {
+        "Party": parties["party"],
+        "Votes": parties["vote_share"].map("{:.1%}".format),
+        "Seats": parties["seats"].map("{:g}".format),
+        "Fair plans": [
+            f"{p.fair_mean:.1f} ({p.fair_low:g}–{p.fair_high:g})" for p in parties.itertuples()
+        ],
+        "Drawn bias": parties["drawn_bias"].map(_signed),
+        "p, as many": parties["p_as_many"].map("{:.3f}".format),
+        "p, as few": parties["p_as_few"].map("{:.3f}".format),
+    }
+    if "natural_bias" in parties:
+        cells["Natural bias"] = parties["natural_bias"].map(_signed)
+    return {heading: list(column) for heading, column in cells.items()}
+
+
+def _signed(seats: float) -> str:
+    return f"{round(seats, 1) + 0.0:+.1f}"
+
+
+def measure_cells(measures: pd.DataFrame) -> dict[str, list[str]]:
+    """The plan's shape and its two-party measures beside the fair plans'."""
+    rows = list(measures.itertuples())
+    forms = [(lambda v: points(v) + "%") if row.party else "{:,.0f}".format for row in rows]
+    titles = [MEASURES[row.measure] + f", + helps {row.party}" * bool(row.party) for row in rows]
+    return {"Measure": titles} | _placed_cells(rows, measures["value"], forms)
+
+
+def rank_cells(ranks: pd.DataFrame) -> dict[str, list[str]]:
+    """One party's margins, in points, from its worst district to its best."""
+    rows = list(ranks.itertuples())
+    cells = {"Rank": list(map(str, ranks["rank"])), "District": list(ranks["district"])}
+    return cells | _placed_cells(rows, ranks["margin"], [points] * len(rows))
+
+
+def _placed_cells(rows: list[Any], values: pd.Series, forms: list[Any]) -> dict[str, list[str]]:
+    cells = [
+        (
+            form(value),
+            form(row.fair_median),
+            f"{form(row.fair_1)} to {form(row.fair_99)}",
+            _share(row.share_below),
+            "high" if value > row.fair_99 + 1e-9 else "low" if value < row.fair_1 - 1e-9 else "",
+        )
+        for row, value, form in zip(rows, values, forms, strict=True)
+    ]
+    headings = ("This plan", "Fair median", "98% of fair plans", "Fair plans lower", "Outside")
+    return dict(zip(headings, map(list, zip(*cells, strict=True)), strict=True))
+
+
+def _share(share: float) -> str:
+    """Only none and all are called so."""
+    if share in (0, 1):
+        return "all" if share else "none"
+    return f"{min(max(share, 0.001), 0.999):.{0 if 0.05 <= share <= 0.95 else 1}%}"

@@ -1,0 +1,65 @@
+"""A party's districts ranked by margin, against the same ranks in fair plans."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from gerrykern.plans.comparison import PlanComparison
+from gerrykern.plans.ensemble import KINDS
+from gerrykern.report.canvas import axes, plain
+from gerrykern.report.colours import party_colours
+from gerrykern.support.errors import InputError, check_choice
+
+_BOX, _LINE = "#d9dee4", "#55616e"
+_MOST_LABELS = 60
+
+
+def plot_ranks(found: PlanComparison, party: str | None = None, ax: Axes | None = None) -> Axes:
+    """Draw a party's margin in each district, from its worst to its best, over box plots.
+
+    A box holds the middle half of the fair plans at that rank, and its whiskers 98% of them. By
+    default the party is the first.
+
+    Examples
+    --------
+    >>> from gerrykern import plans
+    >>> graph = plans.simulate_city(60, random_state=0).graph
+    >>> fair = plans.sample_ensemble(graph, 5, 200, 0.2, method="recom", random_state=0)
+    >>> plot_ranks(plans.compare_plan(graph, fair.plans[0], fair), "Birch").get_ylabel()
+    "Birch's margin, in points"
+    """
+    if not isinstance(found, PlanComparison):
+        raise InputError(f"found must come from compare_plan; got a {type(found).__name__}.")
+    names = found.parties["party"].tolist()
+    party = names[0] if party is None else check_choice("party", party, names)
+    colour = party_colours(names, found.parties["vote_share"].tolist())[names.index(party)]
+    rows = found.ranks[found.ranks["party"] == party]
+    x, k = rows["rank"].to_numpy(), len(rows)
+    low, first, middle, third, high, own = (
+        100 * rows[column].to_numpy()
+        for column in ("fair_1", "fair_25", "fair_median", "fair_75", "fair_99", "margin")
+    )
+    ax, width = axes(ax), min(1.0, 30 / k)
+    ax.axhline(0, color="k", linewidth=0.8, linestyle=":")
+    ax.vlines(x, low, high, _LINE, linewidth=width, zorder=1)
+    ax.hlines(np.r_[low, high], np.tile(x - 0.15, 2), np.tile(x + 0.15, 2), _LINE, linewidth=width)
+    ax.bar(x, third - first, 0.6, first, color=_BOX, edgecolor=_LINE, linewidth=width, zorder=2)
+    ax.hlines(middle, x - 0.3, x + 0.3, _LINE, linewidth=width, zorder=3)
+    ax.scatter(x, own, min(36, 1200 / k), colour, edgecolors="w", linewidths=0.4, zorder=4)
+    ax.use_sticky_edges = False
+    if k <= _MOST_LABELS:
+        labels = [plain(label if len(label) <= 16 else label[:15] + "…") for label in rows.district]
+        is_tight = k * max(map(len, labels)) > 60
+        ax.set_xticks(x, labels, rotation=90 * is_tight, fontsize=9 if k <= 40 else 7)
+    unit = "The plan's districts" if k <= _MOST_LABELS else "Rank of the district"
+    ax.set(xlim=(0.3, k + 0.7), xlabel=f"{unit}, from {plain(party)}'s worst to its best")
+    ax.set(ylabel=f"{plain(party)}'s margin, in points", title=f"Against {KINDS[found.method]}")
+    keys = [
+        Line2D([], [], color=colour, marker="o", linestyle="", label=plain(found.plan.name)),
+        Patch(facecolor=_BOX, edgecolor=_LINE, label="Half of the fair plans"),
+        Line2D([], [], color=_LINE, marker="|", markersize=12, linestyle="", label="98% of them"),
+    ]
+    ax.legend(handles=keys, loc="upper left", frameon=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
