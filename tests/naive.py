@@ -120,6 +120,38 @@ def all_plans(population, edges, k, tolerance):
     )
 
 
+def tree_weight(members, edges, weights):
+    """The sum, over the spanning trees of some precincts, of their edges' product (Kirchhoff)."""
+    laplacian = np.zeros((len(members), len(members)))
+    for (a, b), weight in zip(edges, weights, strict=True):
+        if a in members and b in members:
+            i, j = members.index(a), members.index(b)
+            laplacian[[i, j, i, j], [i, j, j, i]] += weight * np.array([1, 1, -1, -1])
+    return np.linalg.det(laplacian[1:, 1:])
+
+
+def kruskal(n, edges):
+    """The tree that takes the edges in their order, wherever they close no cycle."""
+    group, tree = list(range(n)), []
+    for a, b in edges:
+        if group[a] != group[b]:
+            group = [group[a] if g == group[b] else g for g in group]
+            tree.append((a, b))
+    return tree
+
+
+def recom_split(population, edges, tolerance):
+    """Cut Kruskal's tree at its last edge that gives two valid districts, if any does."""
+    tree = kruskal(len(population), edges)
+    for cut in reversed(tree):
+        part = {cut[0]}
+        for _ in tree:
+            part |= {node for edge in tree if edge != cut and part & set(edge) for node in edge}
+        if abs(2 * population[list(part)].sum() / population.sum() - 1) <= tolerance:
+            return [int(node in part) for node in range(len(population))]
+    return None
+
+
 def phi(z):
     return NormalDist().cdf(z)
 

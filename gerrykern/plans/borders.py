@@ -41,9 +41,9 @@ def shared_borders(features: Features) -> Ints:
 def _polygons(shapely: Any, rings: list[Floats]) -> Any:
     parts: list[list[Floats]] = []
     for ring in rings:
-        if area(ring) > 0:
+        if area(ring) >= 0 or not parts:
             parts.append([ring])
-        elif parts and area(ring) < 0:
+        else:
             parts[-1].append(ring)
     return shapely.MultiPolygon([shapely.Polygon(outline, holes) for outline, *holes in parts])
 

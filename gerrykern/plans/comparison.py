@@ -218,9 +218,8 @@ def compare(
             "near 5% for so few draws to tell. More of them could change the verdict."
         )
     smoothed = measures.smoothed_seats(totals)
-    grounds = sentences.Grounds(
-        parties, ranks, (smoothed[1:] < smoothed[0]).mean(axis=0), departures(totals)[0].T.ravel()
-    )
+    better_than = (smoothed[1:] < smoothed[0]).mean(axis=0)
+    grounds = sentences.Grounds(parties, ranks, table, better_than, departures(totals)[0].T.ravel())
     sentence = sentences.verdict(verdict, p_value, statistic, method, grounds)
     found = (verdict, sentence, ranks, table, plan, election, method, statistic)
     return PlanComparison(p_value, parties, summary, warnings, *found)

@@ -48,7 +48,7 @@ def of_shape(yardstick: Yardstick, plan: Plan, method: str) -> list[str]:
         broken = np.bincount(district[np.unique(pieces, return_index=True)[1]]) > 1
         doubts.append(
             f"The plan's {district.max() + 1} districts are in {pieces.max() + 1} pieces on this "
-            "graph, whereas every fair district is connected. See "
+            "graph, whereas every fair district is connected. Check the districts "
             f"{listing(np.array(plan.labels)[broken])}."
         )
     own = abs(outcomes.deviations(graph, district[None])[0])

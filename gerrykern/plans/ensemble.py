@@ -9,6 +9,7 @@ import pandas as pd
 from gerrykern.plans import outcomes
 from gerrykern.plans.diagnostics import R_HAT_LIMIT, mixing
 from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.measures import smoothed_seats
 from gerrykern.support.arrays import Ints
 
 METHODS = ("uniform", "recom", "reversible")
@@ -45,8 +46,8 @@ class Ensemble:
         For each ``chain`` and ``level`` (0 is the one sampled): the share of ``moves`` accepted,
         and of ``swaps`` with the level below.
     diagnostics : DataFrame
-        For each ``statistic`` (cut edges, each party's seats): ``mean``, ``sd``, ``r_hat`` and
-        ``effective_n``.
+        For each ``statistic``, such as the cut edges and each party's seats: ``mean``, ``sd``,
+        ``r_hat`` and ``effective_n``.
     method : str
         "uniform", "recom" or "reversible"; or "unknown" for plans from elsewhere.
     tolerance : float or None
@@ -90,6 +91,9 @@ def diagnose(
         values["split counties"] = outcomes.split_counties(graph.counties(counties), plans)
     names = [f"seats of {party}" for party in graph.parties]
     statistics = [*values.items(), *zip(names, outcomes.seats(graph, plans).T, strict=True)]
+    if not chain.any() and len(graph.parties) > 1:  # seats can stand still while a chain drifts
+        smoothed = smoothed_seats(outcomes.district_totals(plans, graph.votes)).T
+        statistics += zip((f"smoothed {name}" for name in names), smoothed, strict=True)
     rows = [(name, v.mean(), v.std(), *mixing(v, chain)) for name, v in statistics]
     return pd.DataFrame(rows, columns=["statistic", "mean", "sd", "r_hat", "effective_n"])
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from gerrykern.plans import comparison, outcomes
 from gerrykern.plans.comparison import PlanComparison
 from gerrykern.plans.diagnostics import Mixing
-from gerrykern.plans.ensemble import METHODS, Ensemble
+from gerrykern.plans.ensemble import METHODS, UNKNOWN, Ensemble
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.running import Run
@@ -180,7 +180,9 @@ def audit_plans(
             f"Split counties are not counted. Name their attribute with {flag('counties')}."
         )
     elif counted != ensemble.counties:
-        notes.append(f"Counted split counties by {counted!r}. The fair plans ignore counties.")
+        ignored = ensemble.counties is None and method != UNKNOWN
+        advice = f" The fair plans ignore them; {flag('counties')} draws plans that do not."
+        notes.append(f"Counted split counties by {counted!r}.{advice * ignored}")
     return PlanAudit(graph, ensemble, found, counted, notes)
 
 

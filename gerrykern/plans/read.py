@@ -87,7 +87,7 @@ def read_precincts(
         if isinstance(content, Features):
             sheet, ids = _feature_table(content, notes)
             pairs, rings = shared_borders(content), content.rings
-            notes.append(f"Found {count(len(pairs), 'shared border')} among {origin}'s shapes.")
+            notes.append(f"Found {count(len(pairs), 'shared border')} between the shapes.")
         else:
             sheet, ends = _from_json(origin, content)
             ids = id_column(sheet)

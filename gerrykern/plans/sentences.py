@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans.ensemble import KINDS
+from gerrykern.plans.measures import main_parties
 from gerrykern.support.arrays import Floats
+from gerrykern.support.errors import listing
 
 NOT_INTENT = (
     "Unusual shows that a plan differs from neutral ones, not why. The fair plans follow no rule "
@@ -22,6 +24,13 @@ MEASURES = {
 }
 #: A plan leans to a party that does better in it than in this share of the fair plans.
 _LEANING = 0.9
+_RARE = 0.025  # one tail of 5%
+_UNLIKE = {
+    ("cut_edges", 0): "is more compact",
+    ("cut_edges", 1): "is less compact",
+    ("split_counties", 0): "splits fewer counties",
+    ("split_counties", 1): "splits more counties",
+}
 
 
 class Grounds(NamedTuple):
@@ -29,6 +38,7 @@ class Grounds(NamedTuple):
 
     parties: pd.DataFrame
     ranks: pd.DataFrame
+    measures: pd.DataFrame
     #: For each party, the share of fair plans that give it fewer smoothed seats.
     better_than: Floats
     #: For each row of `ranks`, what it adds to the statistic of margins.
@@ -38,28 +48,49 @@ class Grounds(NamedTuple):
 def verdict(word: str, p_value: float, statistic: str, method: str, grounds: Grounds) -> str:
     """A verdict with its reasons."""
     parties, kind = grounds.parties, KINDS[method]
-    gains = parties["smoothed_bias" if statistic == "margins" else "drawn_bias"].to_numpy()
-    first = int(gains.argmax())
-    party, k = parties.iloc[first], int(grounds.ranks["rank"].max())
+    # Seats that are rare say who gains. Failing those, an unusual plan's close districts do.
+    rare = parties["p_as_many"].min() < _RARE
+    leans = word == "unusual" and not rare and grounds.better_than.max() >= _LEANING
+    gain = (
+        grounds.better_than if leans else -parties["p_as_many"] if rare else parties["drawn_bias"]
+    )
+    party, k = parties.iloc[int(gain.argmax())], int(grounds.ranks["rank"].max())
     seats = (
         f"{party['party']} wins {party['seats']:.3g} of {k} seats, where those plans give it "
-        f"{party['fair_mean']:.1f} on average ({span(party['fair_low'], party['fair_high'])})."
+        f"{party['fair_mean']:.1f} on average ({_span(party['fair_low'], party['fair_high'])})."
     )
     if word == "cannot tell":
         return f"Cannot tell: the sample of {kind} is not good enough to judge by. {seats}"
     how = "stand out" if word == "unusual" else "do not stand out"
     said = [f"{word.capitalize()}: the plan's {statistic} {how} among {kind} (p = {p_value:.2g})."]
     said.append(seats)
-    if word == "unusual" and statistic == "margins":
-        if grounds.better_than[first] >= _LEANING:
-            said.append(
-                f"The plan leans to {party['party']}, by {gains[first]:.1f} seats when close "
-                "districts count in part."
-            )
-        else:
-            said.append("No party clearly gains by it.")
+    if rare:
+        said.append(f"So many seats are rare (p = {party['p_as_many']:.2g}).")
+    elif leans:
+        said.append(
+            f"The plan leans to {party['party']}, by {party['smoothed_bias']:.2g} seats when close "
+            "districts count in part."
+        )
+    elif word == "unusual":
+        said.append("No party clearly gains by it.")
+    if word == "ordinary":
+        said += _beyond_all(grounds)
+    elif statistic == "margins":
         said.append(_furthest(grounds, party["party"]))
+    shape = grounds.measures.set_index("measure")["share_below"]
+    if unlike := [trait for (name, end), trait in _UNLIKE.items() if shape.get(name) == end]:
+        said.append(f"Note that the plan {' and '.join(unlike)} than any of the fair ones.")
     return " ".join(said)
+
+
+def _beyond_all(grounds: Grounds) -> list[str]:
+    """Safe districts weigh little in the p-value, and an ordinary verdict must not hide them."""
+    parties = grounds.parties
+    main = parties["party"].iloc[main_parties(parties["vote_share"].to_numpy())]
+    ranks = grounds.ranks[grounds.ranks["party"].isin(main)]
+    beyond = ranks.loc[ranks["share_below"].isin((0, 1)), "district"].unique()
+    where = f"district{'s' * (len(beyond) > 1)} {listing(beyond)}"
+    return [f"No fair plan has margins as far out as those of {where}."] * bool(len(beyond))
 
 
 def _furthest(grounds: Grounds, party: str) -> str:
@@ -72,7 +103,7 @@ def _furthest(grounds: Grounds, party: str) -> str:
     )
 
 
-def span(low: float, high: float) -> str:
+def _span(low: float, high: float) -> str:
     """The seats from the 5% to the 95% point."""
     return f"usually {low:.3g}" + f" to {high:.3g}" * bool(high > low)
 
