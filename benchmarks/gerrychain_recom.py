@@ -1,7 +1,7 @@
 """GerryChain's ReCom, the peer of the spanning-tree samplers.
 
-``python -m benchmarks.gerrychain_recom FOLDER`` draws the plans that `benchmarks.recom` and
-`benchmarks.headline` compare with, and keeps them in FOLDER. It takes about an hour on one core.
+``python -m benchmarks.gerrychain_recom FOLDER`` draws the plans that `benchmarks.agreement`
+compares with, and keeps them in FOLDER. It takes over an hour on one core.
 """
 
 import sys

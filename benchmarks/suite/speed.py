@@ -144,6 +144,9 @@ class Plans(Timed):
     def time_sample(self):
         gk.plans.sample_plans(self.graph, 20, 4, 0.2, burn_in=50_000, random_state=0)
 
+    def time_recom(self):
+        gk.plans.sample_plans(self.graph, 4, 100, 0.05, method="recom", random_state=0)
+
 
 class Large(Timed):
     def peakmem_score_of_500_000_rows(self):

@@ -15,7 +15,7 @@ from gerrykern.support.threads import run
 #: Trees drawn for one pair of districts before the step stays put.
 TRIES = 1000
 #: In the reversible chain, the weight of a tree's edge between counties.
-TOLL = 0.005
+TOLL = 0.01
 _WORK_PER_CALL = 2_000_000  # precincts in trees, so that Ctrl-C is heard
 
 

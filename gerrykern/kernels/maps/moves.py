@@ -82,7 +82,7 @@ def propose(graph: Map, plans: Plans, p: int, bond: float, scratch: Scratch) -> 
     """Pick an edge between districts, and the cluster at one of its ends.
 
     The cluster is that end's component when each edge within the district is kept with chance
-    `bond`. Only the edges that it meets need be drawn, so a step's cost ignores the map's size.
+    `bond`. Only the edges that it meets need be drawn, and not those of the whole map.
     """
     state, mark, cluster, _ = scratch
     pick = signed(uniform(state) * 2 * plans.n_cut[p])
