@@ -15,8 +15,8 @@ import pandas as pd
 from benchmarks.suite.data import real_data
 from gerrykern import plans
 from gerrykern.plans import compact, measures, outcomes
+from gerrykern.plans.measures import Contests
 from gerrykern.plans.problem import make_map
-from gerrykern.plans.yardstick import usualness
 from gerrykern.studies.experiment import PARTIES
 
 #: The graph, its population and parties, the districts and the tolerance.
@@ -42,7 +42,7 @@ def plant(problem, start, votes, party, lead, rng):
         chain = compact.TreeChain(problem, best, "recom", None, rng)
         compact.draw([chain], [burst], 0, 1, 1, lambda steps: None)
         seen = np.vstack([best, burst])[::-1]  # the latest wins a tie
-        wins = (measures.margins(outcomes.district_totals(seen, votes))[..., party] > lead).sum(1)
+        wins = (Contests(outcomes.district_totals(seen, votes)).margins[..., party] > lead).sum(1)
         best = seen[wins.argmax()]
         found |= {name: best for name, n in BURSTS_A_DISTRICT.items() if n * k == done}
     return found
@@ -60,11 +60,11 @@ def chances(graph, fair, tested):
         mid = np.array([share_below(v) + share_below(v, "left") for v in columns.round(9).T]).T / 2
         return np.log(np.minimum(mid, 1 - mid).clip(0.1 / m)) @ weight
 
-    ranked = measures.ranked_margins(totals)
+    ranked = Contests(totals).ranked
     far = (ranked - ranked[:m].mean(axis=0)) / ranked[:m].std(axis=0)
     usual = {"Seats": either_tail(outcomes.seats_won(totals), weight)}
     for swing in (0.05, 0.1):
-        smoothed = measures.smoothed_seats(totals, swing)
+        smoothed = Contests(totals).smoothed_seats(swing)
         usual[f"Smoothed seats, {swing:g}"] = either_tail(smoothed, weight)
     usual["All ranks"] = -(far**2).sum(axis=1) @ weight
     usual["Seats or all ranks"] = np.minimum(
@@ -72,8 +72,11 @@ def chances(graph, fair, tested):
     )
     usual["Furthest rank"] = -abs(far).max(axis=1) @ weight
     usual["Close ranks"] = np.array(
-        [*usualness(totals[:m], weight, "margins")]
-        + [usualness(totals[[i, *range(m)]], weight, "margins")[0] for i in range(m, len(totals))]
+        [*Contests(totals[:m]).usualness(weight, "margins")]
+        + [
+            Contests(totals[[i, *range(m)]]).usualness(weight, "margins")[0]
+            for i in range(m, len(totals))
+        ]
     )
     for name, values in measures.classical(totals, *np.argsort(-weight)[:2]).items():
         usual[name] = either_tail(values[:, None], np.ones(1))

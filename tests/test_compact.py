@@ -180,6 +180,11 @@ def test_bad_requests(options, message):
         plans.sample_plans(with_counties(grid(2, 2), ["a", "a", "b", ""]), 2, 8, 0.5, **options)
 
 
+def test_empty_precincts_need_no_county():
+    lakes = with_counties(graph([5, 0, 0, 5], [(0, 1), (1, 2), (2, 3)]), ["a", "", "", "a"])
+    assert lakes.counties("county").tolist() == [0, 1, 2, 0]
+
+
 def test_the_default_is_the_released_uniform_sampler():
     fair = plans.sample_ensemble(grid(5, 5), 3, 200, 0.2, random_state=0)
     assert fair.method == "uniform"

@@ -197,7 +197,7 @@ def test_a_doubtful_join_is_refused():
         (lambda rows: [row.lstrip("0") for row in rows], "Leading zeros were lost"),
         (lambda rows: rows[:-1], "lacks '01005005'"),
         (lambda rows: [*rows, "01000000,2"], "'01000000' more than once"),
-        (lambda rows: [*rows[:-1], "01005005,ZZZ"], r"'35' \(labelled 'ZZZ'\), with 100"),
+        (lambda rows: [*rows[:-1], "01005005,ZZZ"], r"'01005005' \(labelled 'ZZZ'\), with 100"),
     ],
 )
 def test_assignments_that_cannot_be_joined(change, message):

@@ -37,6 +37,7 @@ class _Table(NamedTuple):
     """A file joined to a graph."""
 
     sheet: Sheet
+    ids: list[str]  # what the file calls each precinct
     rows: Ints  # each precinct's row, or -1
     columns: list[int]  # those that can hold plans
     notes: list[str]
@@ -113,7 +114,7 @@ def read_columns(
 def _plan(graph: PrecinctGraph, table: _Table, i: int, *, needs_people: bool) -> Plan:
     labels = np.append(table.sheet.column(i).text(), "")[table.rows]
     name = f"{table.sheet.name}, column {table.sheet.header[i]!r}"
-    return label_districts(graph, labels, name, needs_people=needs_people)
+    return label_districts(replace(graph, ids=table.ids), labels, name, needs_people=needs_people)
 
 
 def _joined(source: Any, graph: PrecinctGraph, join: str | None) -> _Table:
@@ -132,14 +133,15 @@ def _joined(source: Any, graph: PrecinctGraph, join: str | None) -> _Table:
             notes.append(f"{sheet.name}: has no header, so its first row was read as a precinct.")
     ids = _ids(sheet, at, key)
     _check_ids(sheet, ids, key, graph)
-    if key.attribute is not None:
-        notes.append(f"{sheet.name}: joined {sheet.header[at]!r} on the graph's {key.attribute!r}.")
+    if key.attribute is not None or header_key(sheet.header[at]) not in ID_COLUMNS:
+        target = "ids" if key.attribute is None else repr(key.attribute)
+        notes.append(f"{sheet.name}: joined {sheet.header[at]!r} on the graph's {target}.")
     columns = [i for i, title in enumerate(sheet.header) if title and i != at]
     # A name or a row number differs for every precinct, and is no plan.
     columns = [i for i in columns if len(np.unique(sheet.column(i).codes)) < len(sheet)] or columns
     if not columns:
         raise InputError(f"{sheet.name}: has no plan. Add a column with each precinct's district.")
-    return _Table(sheet, ids.get_indexer(key.values), columns, notes)
+    return _Table(sheet, key.values.tolist(), ids.get_indexer(key.values), columns, notes)
 
 
 def _keys(graph: PrecinctGraph, join: str | None) -> list[_Key]:

@@ -1,6 +1,7 @@
 """The ensemble test: one plan against fair plans on the same precincts."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,16 +14,8 @@ from gerrykern.plans.diagnostics import R_HAT_LIMIT, mixing
 from gerrykern.plans.ensemble import UNKNOWN, Ensemble
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.labels import Plan, as_plan, check_plans
-from gerrykern.plans.yardstick import (
-    ALPHA,
-    STATISTICS,
-    Yardstick,
-    can_reach_alpha,
-    departures,
-    upper_limit,
-    usualness,
-)
-from gerrykern.results.text.vocabulary import NO_NAME
+from gerrykern.plans.measures import STATISTICS, Contests
+from gerrykern.plans.yardstick import ALPHA, Yardstick, can_reach_alpha, upper_limit
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
 
@@ -177,8 +170,9 @@ def county_attribute(graph: PrecinctGraph, given: str | None, kept: str | None) 
     if given is not None:
         return given
     likely = [title for title in graph.attributes if _COUNTY.fullmatch(title)]
-    for title in [kept] * (kept in graph.attributes) + likely:
-        if not any(NO_NAME.fullmatch(str(name)) for name in graph.attributes[title].unique()):
+    for title in filter(None, [kept, *likely]):
+        with suppress(InputError):
+            graph.counties(title)
             return title
     return None
 
@@ -193,14 +187,15 @@ def compare(
             f"The fair plans must have as many districts as the tested one; got {plan.name!r} "
             f"with {len(plan.labels)} districts, against {yardstick.totals.shape[1]}."
         )
-    own = outcomes.district_totals(plan.district[None], graph.votes)
-    totals = np.concatenate([own[..., columns], yardstick.totals[..., columns]])
-    names, mixed = [graph.parties[c] for c in columns], yardstick.mixing(columns, statistic)
-    usual = usualness(totals, weight, statistic)
+    contests = yardstick.contests(plan.district, columns)
+    totals, smoothed = contests.totals, contests.smoothed_seats()
+    names, usual = [graph.parties[c] for c in columns], contests.usualness(weight, statistic)
+    mixed = yardstick.mixing(columns, usual[1:])
     as_unusual = usual[1:] <= usual[0] + 1e-12
     p_value = float(upper_limit(as_unusual, mixed.effective_n))
-    parties = _parties(names, weight, totals, mixed.effective_n)
-    ranks, table = _ranks(names, plan, totals), _measures(yardstick, plan, names, weight, totals)
+    parties = _parties(names, weight, contests.seats, mixed.effective_n)
+    parties["smoothed_bias"] = smoothed[0] - smoothed[1:].mean(axis=0)
+    ranks, table = _ranks(names, plan, contests), _measures(yardstick, plan, names, weight, totals)
     summary = {"p_value": p_value, "fair_plans": len(as_unusual), "effective_n": mixed.effective_n}
     summary |= {"share": float(as_unusual.mean()), "r_hat": mixed.r_hat}
     for row in table.itertuples():
@@ -217,16 +212,16 @@ def compare(
             f"This is a close call: {summary['share']:.1%} of the fair plans are as unusual, too "
             "near 5% for so few draws to tell. More of them could change the verdict."
         )
-    smoothed = measures.smoothed_seats(totals)
     better_than = (smoothed[1:] < smoothed[0]).mean(axis=0)
-    grounds = sentences.Grounds(parties, ranks, table, better_than, departures(totals)[0].T.ravel())
+    grounds = sentences.Grounds(
+        parties, ranks, table, better_than, contests.departures[0].T.ravel()
+    )
     sentence = sentences.verdict(verdict, p_value, statistic, method, grounds)
     found = (verdict, sentence, ranks, table, plan, election, method, statistic)
     return PlanComparison(p_value, parties, summary, warnings, *found)
 
 
-def _parties(names: list[str], weight: Floats, totals: Floats, size: float) -> pd.DataFrame:
-    seats, smoothed = outcomes.seats_won(totals).round(9), measures.smoothed_seats(totals)
+def _parties(names: list[str], weight: Floats, seats: Floats, size: float) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "party": names,
@@ -238,7 +233,6 @@ def _parties(names: list[str], weight: Floats, totals: Floats, size: float) -> p
             "drawn_bias": seats[0] - seats[1:].mean(axis=0),
             "p_as_many": upper_limit(seats[1:] >= seats[0], size),
             "p_as_few": upper_limit(seats[1:] <= seats[0], size),
-            "smoothed_bias": smoothed[0] - smoothed[1:].mean(axis=0),
         }
     )
 
@@ -250,9 +244,9 @@ def _placed(values: Floats) -> dict[str, Floats]:
     return points | {"share_below": ((fair < own).mean(axis=0) + (fair <= own).mean(axis=0)) / 2}
 
 
-def _ranks(names: list[str], plan: Plan, totals: Floats) -> pd.DataFrame:
-    order = np.argsort(measures.margins(totals[:1])[0].T, axis=1, kind="stable")
-    ranked = measures.ranked_margins(totals).transpose(0, 2, 1).reshape(len(totals), -1)
+def _ranks(names: list[str], plan: Plan, contests: Contests) -> pd.DataFrame:
+    order = np.argsort(contests.margins[0].T, axis=1, kind="stable")
+    ranked = contests.ranked.transpose(0, 2, 1).reshape(len(contests.ranked), -1)
     columns: dict[str, Any] = {
         "party": np.repeat(names, order.shape[1]),
         "rank": np.tile(np.arange(order.shape[1]) + 1, len(names)),

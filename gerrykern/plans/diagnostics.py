@@ -47,3 +47,8 @@ def mixing(values: Floats | Ints, chain: Ints) -> Mixing:
     time = 2 * np.minimum.accumulate(pairs).clip(0).sum() - 1
     r_hat = np.sqrt(overall / within) if within else np.inf
     return Mixing(float(r_hat), len(values) / max(float(time), 1.0))
+
+
+def worst(checks: list[Mixing]) -> Mixing:
+    """Of several statistics, since one that happens not to vary must not vouch for the chains."""
+    return Mixing(max(c.r_hat for c in checks), min(c.effective_n for c in checks))

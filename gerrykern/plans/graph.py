@@ -78,13 +78,17 @@ class PrecinctGraph:
         return noted(label_districts(self, attribute_of(self, attribute), attribute))
 
     def counties(self, attribute: str) -> Ints:
-        """Each precinct's county, numbered from 0, by an attribute that names it."""
-        names = attribute_of(self, attribute)
-        if (blank := np.array([bool(NO_NAME.fullmatch(name)) for name in names])).any():
+        """Each precinct's county, numbered from 0, by an attribute that names it.
+
+        An empty precinct without a county is one of its own, which no plan can split.
+        """
+        county, names = pd.factorize(attribute_of(self, attribute), use_na_sentinel=False)
+        blank = np.array([bool(NO_NAME.fullmatch(str(name))) for name in names])[county]
+        if (lived_in := blank & (self.population > 0)).any():
             raise InputError(
-                f"{attribute}: gives no county to {name_precincts(self, blank)}. Fill it in."
+                f"{attribute}: gives no county to {name_precincts(self, lived_in)}. Fill it in."
             )
-        return pd.factorize(names)[0]
+        return pd.factorize(np.where(blank, -1 - np.arange(len(self)), county))[0]
 
 
 def attribute_of(graph: PrecinctGraph, attribute: str) -> NDArray[np.object_]:

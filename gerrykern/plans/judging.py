@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from gerrykern.plans import comparison, outcomes
 from gerrykern.plans.comparison import PlanComparison
-from gerrykern.plans.diagnostics import Mixing
+from gerrykern.plans.diagnostics import Mixing, worst
 from gerrykern.plans.ensemble import METHODS, UNKNOWN, Ensemble
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.labels import Plan
@@ -146,8 +146,12 @@ def audit_plans(
 
     def worst_mixing(plans: Ints, chain: Ints) -> Mixing:
         yardstick = Yardstick(graph, plans, chain, counted)
-        r_hats, sizes = zip(*(yardstick.mixing(c, statistic) for c in votes.values()), strict=True)
-        return Mixing(max(r_hats), min(sizes))
+        checks = []
+        for columns in votes.values():
+            contests = yardstick.contests(tested[0].district, columns)
+            usual = contests.usualness(yardstick.weight(columns), statistic)
+            checks.append(yardstick.mixing(columns, usual[1:]))
+        return worst(checks)
 
     run = None
     if ensemble is None:

@@ -1,8 +1,12 @@
 """Measures of plans, from their districts' votes: `totals` is (plans, districts, parties)."""
 
+from functools import cached_property
+
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr
 
+from gerrykern.kernels.maps.tallies import fill_margins
 from gerrykern.plans.outcomes import seats_won
 from gerrykern.support.arrays import Floats
 
@@ -10,24 +14,56 @@ from gerrykern.support.arrays import Floats
 SWING = 0.1
 #: Two parties dominate where they have this share of the votes, as in `two_party_measures`.
 TWO_PARTY_SHARE = 0.9
+STATISTICS = ("margins", "seats")
+#: The least standard deviation of a ranked margin, so that rounding errors are not magnified.
+_LEAST_SPREAD = 1e-6
 
 
-def margins(totals: Floats) -> Floats:
-    """Each party's lead over its strongest rival, as a share of the district's votes."""
-    top = np.sort(totals, axis=2)[..., -2:]
-    rival = np.where(totals == top[..., 1:], top[..., :1], top[..., 1:])
-    cast = totals.sum(axis=2, keepdims=True)
-    return (totals - rival) / np.where(cast > 0, cast, 1)
+class Contests:
+    """One election under some plans. Each measure is worked out when it is first wanted."""
 
+    def __init__(self, totals: Floats) -> None:
+        self.totals = np.ascontiguousarray(totals)
 
-def ranked_margins(totals: Floats) -> Floats:
-    """Each party's margins, from its worst district to its best."""
-    return np.sort(margins(totals), axis=1)
+    @cached_property
+    def seats(self) -> Floats:
+        """Each party's, (plans, parties)."""
+        return seats_won(self.totals).round(9)
 
+    @cached_property
+    def margins(self) -> Floats:
+        """Each party's lead over its strongest rival, as a share of the district's votes."""
+        fill_margins(self.totals, margins := np.empty_like(self.totals))
+        return margins
 
-def smoothed_seats(totals: Floats, swing: float = SWING) -> Floats:
-    """Each party's mean seats if its margins shifted at random: a close seat counts about half."""
-    return (ndtr(margins(totals) / swing) * totals.any(axis=2, keepdims=True)).sum(axis=1)
+    @cached_property
+    def ranked(self) -> Floats:
+        """Each party's margins, from its worst district to its best."""
+        return np.sort(self.margins, axis=1)
+
+    @cached_property
+    def departures(self) -> Floats:
+        """Each ranked margin's squared distance from its mean, in standard deviations.
+
+        A party's ranks are weighted by how close they usually are, since those decide the seats.
+        """
+        usual, spread = self.ranked.mean(axis=0), self.ranked.std(axis=0).clip(_LEAST_SPREAD)
+        closeness = np.exp(-0.5 * (usual / SWING) ** 2) + 1e-9
+        return (self.ranked - usual) ** 2 * (closeness / closeness.sum(axis=0) / spread**2)
+
+    def smoothed_seats(self, swing: float = SWING) -> Floats:
+        """Each party's mean seats if margins shifted at random: a close seat counts about half."""
+        return (ndtr(self.margins / swing) * self.totals.any(axis=2, keepdims=True)).sum(axis=1)
+
+    def usualness(self, weight: Floats, statistic: str) -> Floats:
+        """How usual each plan is among them all: the lower, the more unusual.
+
+        A tested plan is treated like the others, so it is exchangeable with them if it is fair.
+        """
+        if statistic == "seats":  # the logarithm of the index, with these plans as its reference
+            below = (pd.DataFrame(self.seats).rank().to_numpy() - 0.5) / len(self.seats)
+            return np.log(np.minimum(below, 1 - below)) @ weight
+        return -(self.departures.sum(axis=1) @ weight).round(9)
 
 
 def main_parties(weight: Floats) -> list[int]:

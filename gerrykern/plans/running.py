@@ -74,6 +74,8 @@ class Run:
                 if size >= effective_n and r_hat <= _AGREED:
                     break
                 worth = f"worth {size:,.0f} of {effective_n:,.0f} draws"
+                if size >= effective_n:
+                    worth = "from chains that do not agree yet"
                 if is_long and size < _HOPELESS_DRAWS:
                     self.notes = [f"Gave up on the fair plans, {worth}. {_STUCK}"]
                     break

@@ -3,19 +3,15 @@
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from scipy.special import betaincinv
 
 from gerrykern.plans import measures, outcomes
-from gerrykern.plans.diagnostics import Mixing, mixing
+from gerrykern.plans.diagnostics import Mixing, mixing, worst
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.support.arrays import Bools, Floats, Ints
 
-STATISTICS = ("margins", "seats")
 ALPHA = 0.05
 _CONFIDENCE = 0.95
-#: The least standard deviation of a ranked margin, so that rounding errors are not magnified.
-_LEAST_SPREAD = 1e-6
 
 
 class Yardstick:
@@ -27,7 +23,7 @@ class Yardstick:
         self.graph, self.plans, self.chain, self.counties = graph, plans, chain, counties
         self.county = None if counties is None else graph.counties(counties)
         self.totals, self.shape = outcomes.district_totals(plans, graph.votes), self.shape_of(plans)
-        self._mixing: dict[tuple[object, ...], Mixing] = {}
+        self._mixing: dict[tuple[int, ...], Mixing] = {}
 
     def shape_of(self, plans: Ints) -> dict[str, Ints]:
         """The cut edges of some plans, and their split counties if those are known."""
@@ -41,55 +37,33 @@ class Yardstick:
         """The largest deviation of any district's population."""
         return float(abs(outcomes.deviations(self.graph, self.plans)).max())
 
+    def contests(self, plan: Ints, columns: list[int]) -> measures.Contests:
+        """An election under a tested plan, and then under the fair ones."""
+        own = outcomes.district_totals(plan[None], self.graph.votes[:, columns])
+        return measures.Contests(np.concatenate([own, self.totals[..., columns]]))
+
     def weight(self, columns: list[int]) -> Floats:
         """The shares of the votes of an election's parties."""
         votes = self.graph.votes[:, columns]
         return votes.sum(axis=0) / votes.sum()
 
-    def mixing(self, columns: list[int], statistic: str) -> Mixing:
-        """The worst R-hat and the least effective size, for an election's test."""
-        if (key := (statistic, *columns)) not in self._mixing:
-            self._mixing[key] = self._worst_mixing(columns, statistic)
-        return self._mixing[key]
+    def mixing(self, columns: list[int], usual: Floats) -> Mixing:
+        """The worst R-hat and least effective size, given the plans' `usualness` in an election."""
+        if (key := tuple(columns)) not in self._mixing:
+            self._mixing[key] = self._mixing_of_parts(columns)
+        return worst([self._mixing[key], mixing(usual, self.chain)])
 
-    def _worst_mixing(self, columns: list[int], statistic: str) -> Mixing:
-        totals, weight = self.totals[..., columns], self.weight(columns)
-        ranked = measures.ranked_margins(totals)[..., measures.main_parties(weight)]
-        tested = [usualness(totals, weight, statistic), *outcomes.seats_won(totals).round(9).T]
+    def _mixing_of_parts(self, columns: list[int]) -> Mixing:
+        fair = measures.Contests(self.totals[..., columns])
+        ranked = fair.ranked[..., measures.main_parties(self.weight(columns))]
         watched = [*self.shape.values(), *ranked.reshape(len(ranked), -1).T.round(9)]
-        checks = [mixing(values, self.chain) for values in (*tested, *watched)]
-        # A statistic that happens not to vary must not vouch for the chains, so the least size
-        # counts. Seats can flicker while the map stands still. Other chains would show that by
-        # disagreeing; in a single one, only the margins and the shapes can.
-        sizes = checks[: len(tested)] if self.chain.any() else checks
-        never_moved = not any(np.ptp(values) for values in watched)
-        return Mixing(
-            max(check.r_hat for check in checks),
-            1.0 if never_moved else min(check.effective_n for check in sizes),
-        )
-
-
-def usualness(totals: Floats, weight: Floats, statistic: str) -> Floats:
-    """How usual each plan is among them all: the lower, the more unusual.
-
-    A tested plan is treated like the others, so that it is exchangeable with them if it is fair.
-    """
-    if statistic == "seats":  # the logarithm of the index, with these plans as its reference
-        seats = outcomes.seats_won(totals).round(9)
-        below = (pd.DataFrame(seats).rank().to_numpy() - 0.5) / len(seats)
-        return np.log(np.minimum(below, 1 - below)) @ weight
-    return -(departures(totals).sum(axis=1) @ weight).round(9)
-
-
-def departures(totals: Floats) -> Floats:
-    """Each ranked margin's squared distance from its mean over the plans, in standard deviations.
-
-    A party's ranks are weighted by how close they usually are, since those decide the seats.
-    """
-    ranked = measures.ranked_margins(totals)
-    usual, spread = ranked.mean(axis=0), ranked.std(axis=0).clip(_LEAST_SPREAD)
-    closeness = np.exp(-0.5 * (usual / measures.SWING) ** 2) + 1e-9
-    return ((ranked - usual) / spread) ** 2 * closeness / closeness.sum(axis=0)
+        if not any(np.ptp(values) for values in watched):
+            return Mixing(1.0, 1.0)  # one plan, over and over
+        of_seats = worst([mixing(v, self.chain) for v in fair.seats.T])
+        of_all = worst([of_seats, *(mixing(values, self.chain) for values in watched)])
+        # Seats can stand still while the map drifts. Several chains show that by disagreeing. In
+        # a single one, only the effective size of the margins and the shapes can.
+        return Mixing(of_all.r_hat, (of_seats if self.chain.any() else of_all).effective_n)
 
 
 def upper_limit(as_extreme: Bools, size: float) -> Floats:

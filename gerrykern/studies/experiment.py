@@ -8,9 +8,9 @@ from gerrykern.detect.auditing import audit
 from gerrykern.detect.detector import BiasDetector
 from gerrykern.detect.margin.verdicts import UNUSUAL
 from gerrykern.plans.city import simulate_city, simulate_votes
-from gerrykern.plans.comparison import compare_plan
 from gerrykern.plans.drawing import gerrymander
 from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.judging import audit_plans
 from gerrykern.plans.outcomes import seats, to_results
 from gerrykern.plans.problem import district_sums
 from gerrykern.plans.read import read_precincts
@@ -58,8 +58,9 @@ def plans(inputs: Inputs) -> list[Finding]:
     scores: dict[str, Floats] = {"margin test": verdicts["p_value"].to_numpy()}
     scores |= {name: table["index"].to_numpy() for name, table in audits.items()}
     doubts = {"margin test": verdicts["caveat"]} | {n: t["warning"] for n, t in audits.items()}
-    scores["ensemble test"] = np.array(
-        [compare_plan(graph, p, ensemble).p_value for p in everything]
+    tests = audit_plans(graph, np.vstack([everything, fresh.plans]), ensemble).comparisons
+    scores["ensemble test"], of_fresh = np.split(
+        np.array([t.p_value for t in tests]), [len(planted)]
     )
     flagged = {name: score < _ALPHA for name, score in scores.items()}
     flagged["margin test"] = (verdicts["verdict"] == UNUSUAL).to_numpy()
@@ -82,8 +83,8 @@ def plans(inputs: Inputs) -> list[Finding]:
         f"{_span(seats(graph, own)[:, i], 'g')} in those drawn for it."
         for i, (party, own) in enumerate(drawn.items())
     ]
-    title = f"{_FAIR} fair and {planted.sum()} gerrymandered plans on Kraków, altered to a tie"
-    alarms = np.mean([compare_plan(graph, p, ensemble).p_value < _ALPHA for p in fresh.plans])
+    title = f"{_FAIR} uniform and {planted.sum()} gerrymandered plans on Kraków, altered to a tie"
+    alarms = np.mean(of_fresh < _ALPHA)
     called = (audit(to_results(graph, fresh.plans)).elections["verdict"] == UNUSUAL).mean()
     remark = (
         f"The ensemble test uses {_ENSEMBLE:,} other fair plans, and flags {alarms:.1%} of "

@@ -27,3 +27,19 @@ def count_mixed(plans: Ints, pairs: Ints, group: Ints, counts: Ints) -> None:
                 mixed += group[i] != latest
                 latest = group[i]
         counts[p] = mixed
+
+
+@kernel
+def fill_margins(totals: Floats, margins: Floats) -> None:
+    """Each party's lead over its strongest rival, as a share of its district's votes, if any."""
+    for p in range(totals.shape[0]):
+        for district in range(totals.shape[1]):
+            first = second = cast = 0.0
+            for party in range(totals.shape[2]):
+                votes = totals[p, district, party]
+                first, second = max(first, votes), max(second, min(first, votes))
+                cast += votes
+            for party in range(totals.shape[2]):
+                votes = totals[p, district, party]
+                lead = votes - (second if votes == first else first)
+                margins[p, district, party] = lead / cast if cast else 0.0
