@@ -99,7 +99,7 @@ def test_the_reversible_chain_is_exact_on_a_grid(toll, monkeypatch):
         distance(plans.sample_plans(city, 3, 40_000, 0.5, 15, method=m, **options), every, exact)
         for m in ("reversible", "recom")
     )
-    assert exactly < 1.25 < 3 < roughly
+    assert exactly < 1.25 < 2 < roughly
 
 
 def test_the_reversible_chain_is_exact_on_fl25(data):

@@ -98,7 +98,8 @@ def test_the_ensemble_test_tells_drawn_from_fair(city, fair, drawn):
         15 - np.mean([seats_of(city, p, 1) for p in fair.plans]), abs=0.02
     )
     fresh = plans.sample_plans(city, 20, 200, 0.2, 2000, burn_in=50_000, random_state=1)
-    assert np.mean([plans.compare_plan(city, p, fair).p_value < 0.05 for p in fresh]) <= 0.08
+    tests = plans.audit_plans(city, fresh, fair).comparisons
+    assert np.mean([one.p_value < 0.05 for one in tests]) <= 0.08
 
 
 def test_repeating_plans_adds_no_evidence(city, fair, drawn):

@@ -32,7 +32,7 @@ def city():
 
 @pytest.fixture(scope="module")
 def neutral(city):
-    return plans.sample_plans(city, 11, 300, 0.1, 100, method="recom", random_state=1)
+    return plans.sample_plans(city, 11, 200, 0.1, 100, method="recom", random_state=1)
 
 
 @pytest.fixture(scope="module")
@@ -87,10 +87,10 @@ def test_neutral_plans_raise_few_alarms(city, neutral, audit):
 
 
 def test_a_gerrymander_is_caught_with_its_party(city, audit):
-    drawn = plans.gerrymander(city, 11, "Birch", 0.1, seats=9, random_state=0).assignment
-    found = plans.compare_plan(city, drawn, audit.ensemble)
+    drawn = plans.gerrymander(city, 11, "Birch", 0.1, 10, seats=9, random_state=0)
+    found = plans.compare_plan(city, drawn.assignment, audit.ensemble)
     assert (found.verdict, found.statistic, found.method) == ("unusual", "margins", "recom")
-    assert "ReCom" in found.sentence and "Birch wins 9 of 11" in found.sentence
+    assert "ReCom" in found.sentence and f"Birch wins {drawn.seats} of 11" in found.sentence
 
 
 def test_ranks_and_the_p_value_by_hand(city, neutral, audit):

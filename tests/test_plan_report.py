@@ -51,7 +51,7 @@ def test_an_ensemble_is_saved_and_reused(cli, tmp_path):
 @pytest.mark.parametrize(("name", "method"), [("fair.gke", "recom"), ("fair.csv", "unknown")])
 def test_sampled_plans_serve_as_an_ensemble_and_as_plans(name, method, cli, tmp_path):
     sample = ("plans", "sample", CASES / "base.json", "--districts", 4, "--method", "recom")
-    assert "drawn by ReCom" in cli(*sample, "--out", tmp_path / name).err
+    assert "drawn by ReCom" in cli(*sample, "--plans", 200, "--out", tmp_path / name).err
     cli(*sample, "--plans", 3, "--out", tmp_path / "three.csv")
     test = (*GRID, "--plan", tmp_path / "three.csv", "--ensemble", tmp_path / name)
     for flags, n in (((), 1), (("--column", "all"), 3), (("--column", "plan_3,plan_2"), 2)):

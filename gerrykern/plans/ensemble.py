@@ -56,7 +56,7 @@ class Ensemble:
 
     Examples
     --------
-    >>> from gerrykern.plans import simulate_city
+    >>> from gerrykern.plans import sample_ensemble, simulate_city
     >>> graph = simulate_city(60, random_state=0).graph
     >>> fair = sample_ensemble(graph, 5, 200, 0.2, random_state=0)
     >>> bool((fair.diagnostics.r_hat < 1.1).all())

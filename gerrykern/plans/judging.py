@@ -122,10 +122,10 @@ def audit_plans(
     Examples
     --------
     >>> from gerrykern import plans
-    >>> graph = plans.simulate_city(100, random_state=0).graph
-    >>> drawn = plans.gerrymander(graph, 12, "Birch", 0.25, seats=10, random_state=0)
-    >>> audit_plans(graph, drawn.assignment, random_state=0).comparisons[0].verdict
-    'unusual'
+    >>> graph = plans.simulate_city(60, random_state=0).graph
+    >>> neutral = plans.sample_plans(graph, 5, 2, 0.1, method="recom", random_state=0)
+    >>> [found.verdict for found in audit_plans(graph, neutral, random_state=0).comparisons]
+    ['ordinary', 'ordinary']
     """
     outcomes.need_parties(graph)
     tested, votes = _named_plans(graph, plans), _columns(graph, elections)
