@@ -44,8 +44,9 @@ def main():
         fair = plans.audit_plans(graph, own.plans[0], random_state=0, **options).ensemble
         row(f"{state}, gerrykern", graph, own.plans, own.chain, fair)
         for pairs in peer.PAIRS:
-            drawn = np.load(peer.saved(sys.argv[1], state, pairs))
-            row(f"{state}, GerryChain by {pairs}", graph, drawn, np.zeros(len(drawn), int), fair)
+            drawn = list(map(np.load, peer.saved(sys.argv[1], state, pairs).values()))
+            chain = np.arange(len(drawn)).repeat(len(drawn[0]))
+            row(f"{state}, GerryChain by {pairs}", graph, np.vstack(drawn), chain, fair)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """GerryChain's ReCom, the peer of the spanning-tree samplers.
 
 ``python -m benchmarks.gerrychain_recom FOLDER`` draws the plans that `benchmarks.agreement`
-compares with, and keeps them in FOLDER. It takes over an hour on one core.
+compares with, and keeps them in FOLDER. It takes about two hours on one core.
 """
 
 import sys
@@ -22,6 +22,8 @@ TOLERANCE, THIN, BURN_IN = 0.01, 10, 500
 STATES = {"maryland": (8, 16_000), "pennsylvania": (18, 12_000)}
 #: How the two districts to merge are chosen. The second is GerryChain's default.
 PAIRS = ("cut_edges", "district_pairs")
+#: The seeds of each setting that has more than one chain.
+SEEDS = {("pennsylvania", "cut_edges"): (0, 1, 2)}
 
 
 def run(path, start, steps, pairs="cut_edges", seed=0):
@@ -44,8 +46,9 @@ def run(path, start, steps, pairs="cut_edges", seed=0):
 
 
 def saved(folder, state, pairs):
-    """Where the plans of one chain are kept."""
-    return Path(folder) / f"{state}-{pairs}.npy"
+    """Each chain's seed, and where its plans are kept."""
+    seeds = SEEDS.get((state, pairs), (0,))
+    return {seed: Path(folder) / f"{state}-{pairs}-{seed}.npy" for seed in seeds}
 
 
 def main():
@@ -53,17 +56,14 @@ def main():
     if not (data := real_data()) or len(sys.argv) != 2:
         sys.exit("Set GERRYKERN_DATA, and name the folder to write.")
     Path(sys.argv[1]).mkdir(parents=True, exist_ok=True)
-    starts = {}
-    for state, (k, _) in STATES.items():
-        graph = plans.read_precincts(data / "graphs" / f"{state}.json")
-        starts[state] = starting_plan(
-            graph, make_map(graph, k, TOLERANCE), k, np.random.default_rng(0)
-        )
-    for pairs in PAIRS:
-        for state, (_, steps) in STATES.items():
-            drawn, seconds = run(data / "graphs" / f"{state}.json", starts[state], steps, pairs)
-            np.save(saved(sys.argv[1], state, pairs), drawn[BURN_IN // THIN :])
-            print(f"{state}, {pairs}: {steps / seconds:.1f} steps a second", flush=True)
+    for state, (k, steps) in STATES.items():
+        graph = plans.read_precincts(path := data / "graphs" / f"{state}.json")
+        for pairs in PAIRS:
+            for seed, file in saved(sys.argv[1], state, pairs).items():
+                rng = np.random.default_rng(seed)
+                start = starting_plan(graph, make_map(graph, k, TOLERANCE), k, rng)
+                np.save(file, run(path, start, steps, pairs, seed)[0][BURN_IN // THIN :])
+                print(f"Wrote {file}.", flush=True)
 
 
 if __name__ == "__main__":
