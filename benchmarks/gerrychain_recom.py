@@ -23,7 +23,7 @@ STATES = {"maryland": (8, 16_000), "pennsylvania": (18, 12_000)}
 #: How the two districts to merge are chosen. The second is GerryChain's default.
 PAIRS = ("cut_edges", "district_pairs")
 #: The seeds of each setting that has more than one chain.
-SEEDS = {("pennsylvania", "cut_edges"): (0, 1, 2)}
+SEEDS = {("pennsylvania", "cut_edges"): (0, 1)}
 
 
 def run(path, start, steps, pairs="cut_edges", seed=0):

@@ -15,8 +15,8 @@ from gerrykern.cli import (
     console,
     corpus,
     datasets,
+    ensemble,
     inspect,
-    plan_test,
     plans,
     replicate,
     sweep,
@@ -52,7 +52,7 @@ app = _group(
     replicate.replicate,
 )
 app.add_typer(
-    _group(plans.demo, plans.sample, plans.gerrymander, plan_test.test, plans.map_),
+    _group(plans.demo, plans.sample, plans.gerrymander, ensemble.test, plans.map_),
     name="plans",
     help="Draw and test plans on a graph of precincts.",
 )

@@ -8,8 +8,8 @@ from typer import Option
 
 import gerrykern as gk
 from gerrykern.cli import console
+from gerrykern.cli.ensemble import show_audit
 from gerrykern.cli.options import Form, Format, Jobs, SeedOption
-from gerrykern.cli.plan_test import show_audit
 from gerrykern.cli.precincts import METHOD_HELP, Counties, Join, Method, Precincts, Thin
 from gerrykern.support.files import check_target, write_files
 from gerrykern.support.text import count
