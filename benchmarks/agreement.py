@@ -40,7 +40,7 @@ def main():
         k, parties = STATES[state]
         graph = plans.read_precincts(data / "graphs" / f"{state}.json", parties=parties.split(","))
         options = {"tolerance": peer.TOLERANCE, "method": "recom"}
-        own = plans.sample_ensemble(graph, k, 2000, thin=100, random_state=1, **options)
+        own = plans.sample_ensemble(graph, k, 10_000, thin=100, random_state=1, **options)
         fair = plans.audit_plans(graph, own.plans[0], random_state=0, **options).ensemble
         row(f"{state}, gerrykern", graph, own.plans, own.chain, fair)
         for pairs in peer.PAIRS:

@@ -1,7 +1,7 @@
 """GerryChain's ReCom, the peer of the spanning-tree samplers.
 
 ``python -m benchmarks.gerrychain_recom FOLDER`` draws the plans that `benchmarks.agreement`
-compares with, and keeps them in FOLDER. It takes about two hours on one core.
+compares with, and keeps them in FOLDER. It takes about three hours on one core.
 """
 
 import sys
@@ -23,7 +23,7 @@ STATES = {"maryland": (8, 16_000), "pennsylvania": (18, 12_000)}
 #: How the two districts to merge are chosen. The second is GerryChain's default.
 PAIRS = ("cut_edges", "district_pairs")
 #: The seeds of each setting that has more than one chain.
-SEEDS = {("pennsylvania", "cut_edges"): (0, 1)}
+SEEDS = {("pennsylvania", "cut_edges"): (0, 1, 2, 3)}
 
 
 def run(path, start, steps, pairs="cut_edges", seed=0):
