@@ -4,14 +4,13 @@ import doctest
 import re
 import shlex
 import shutil
-from pathlib import Path
 
 import pytest
 
 from benchmarks.suite.data import real_data
 from gerrykern.datasets.public import DATASETS
+from tests.places import ROOT
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

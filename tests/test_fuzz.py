@@ -7,21 +7,20 @@ import os
 import random
 import zipfile
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from test_precincts import LINKS, NODES
-from test_read_elections import SPLIT, WHOLE
-from test_read_files import HEADER, ROWS, SAVED
-from test_read_publishers import PUBLISHED
-from test_read_rules import CASES
 
 import gerrykern as gk
+from tests.places import FIXTURES
+from tests.plans.test_read import LINKS, NODES
+from tests.results.files.test_formats import HEADER, ROWS, SAVED
+from tests.results.publishers.test_known import PUBLISHED
+from tests.results.rows.test_elections import SPLIT, WHOLE
+from tests.results.rules.test_rules import CASES
 
 TRIES = range(int(os.environ.get("GERRYKERN_FUZZ", "400")))
-FIXTURES = Path(__file__).parent / "fixtures"
 WORDS = [
     *(bytes([byte]) for byte in b',;\t\n\r" -.%0\xff\0{}'),
     *b"-1 1e999 9999999999999999999999 0.5 NaN Total IND Other votes party seats year".split(),

@@ -12,12 +12,12 @@ from pathlib import Path
 import joblib
 import pandas as pd
 import pytest
-from programs import python
-from samples import sample
 
 import gerrykern as gk
 from gerrykern.support import files
 from gerrykern.support.threads import thread_count
+from tests.programs import python
+from tests.samples import sample
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals and resource limits")
 
