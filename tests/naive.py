@@ -4,6 +4,7 @@ from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
+import pandas as pd
 
 
 def radius(X, k):
@@ -212,3 +213,18 @@ def margin_scores(known, z, c, seats, without=None):
         "effective_n": n,
         "p_value": min(tail, 1 - tail),
     }
+
+
+def swing(table, party, points):
+    """One election's candidates, with a party's share moved and its rivals' scaled to fit."""
+    races = []
+    for _, race in table.groupby("district"):
+        total, own = race.votes.sum(), race.party == party
+        votes = race.votes.astype(float)
+        if own.any():
+            before = votes[own].item() / total
+            after = min(max(before + points / 100, 0), 1)
+            votes = (votes * (1 - after) / (1 - before)).mask(own, after * total)
+        leads = np.isclose(votes, votes.max(), rtol=1e-12, atol=0)
+        races.append(race.assign(votes=votes, won=leads / leads.sum()))
+    return pd.concat(races)

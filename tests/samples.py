@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 SHAPES = ["plain", "ties", "constant", "isolated", "skewed", "one_column", "five_columns"]
+#: Names that would do harm if they were taken for markup, a formula or a command.
+HOSTILE = ["<b>x</script><img src=x onerror=alert(1)>", r"$\foo$", "[red]\x1b[2J", "=1+1"]
 
 
 def sample(shape, n=300, seed=0):

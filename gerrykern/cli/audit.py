@@ -1,6 +1,7 @@
 """The commands that learn from elections: ``audit``, ``fit`` and ``demo``."""
 
 import sys
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
@@ -8,7 +9,7 @@ from typer import Option
 
 import gerrykern as gk
 from gerrykern.cli import console, patterns
-from gerrykern.cli.options import Detecting, Files, Form, Format, SeedOption, Top
+from gerrykern.cli.options import Detecting, Files, Form, Format, SeedOption, Top, as_flags
 from gerrykern.cli.reading import Reading
 from gerrykern.support.files import check_target
 from gerrykern.support.text import count
@@ -18,7 +19,12 @@ if TYPE_CHECKING:
 
 Folder: TypeAlias = Annotated[
     str | None,
-    Option("--out", "-o", metavar="DIR", help="Write report.html, and the tables as CSV."),
+    Option(
+        "--out",
+        "-o",
+        metavar="DIR",
+        help="Write the page report.html, and three CSV tables, to this folder.",
+    ),
 ]
 
 
@@ -30,8 +36,9 @@ def audit(
         list[str] | None,
         Option(
             metavar="FILE|NAME",
-            help="Like elections for the paper's index. Repeatable, and may be a pattern in "
-            "quotes. By default, those audited.",
+            help="Similar elections for the index, a second test, to compare with. May be "
+            "repeated, or be a pattern in quotes. By default, the audited elections "
+            "themselves.",
         ),
     ] = None,
     model: Annotated[
@@ -67,7 +74,10 @@ def audit(
         outcome = detector.audit(results, margin_test=test)
     else:
         outcome = gk.audit(results, margin_test=test, **detecting.given())
-    _write(outcome, out)
+    references = {"reference": reference, "model": model, "margin_test": margin_test}
+    _write(
+        outcome, out, ["audit", *files, *as_flags(asdict(reading) | references), *detecting.flags()]
+    )
     verdicts.show(outcome, form, top)
 
 
@@ -82,7 +92,7 @@ def fit(
     ] = False,
     form: Form = Format.table,
 ) -> None:
-    """Fit the paper's index to a reference once, and save it for `audit --model`."""
+    """Learn from many elections once, and save that for `audit --model`."""
     check_target(out, inputs=files)
     if margin_test:
         if detecting.strata or detecting.alpha is not None:
@@ -113,22 +123,27 @@ def demo(
     form: Form = Format.table,
     top: Top = 15,
 ) -> None:
-    """Audit simulated elections, a few of them packed and cracked. Works offline."""
+    """Audit simulated elections, a few of them gerrymandered. Works offline."""
     from gerrykern.cli import verdicts
 
     _check_folder(out, [])
     results, truth = gk.datasets.simulate(elections, random_state=seed)
     console.note(*results.notes)
     outcome = gk.audit(results, **detecting.given())
-    _write(outcome, out)
+    _write(
+        outcome,
+        out,
+        ["demo", *as_flags({"elections": elections, "seed": seed}), *detecting.flags()],
+    )
     planted = truth.set_index("election")["gerrymandered"]
     verdicts.show(outcome, form, top, {"Planted": planted.map({True: "yes", False: "no"})})
     found = outcome.elections.set_index("election")
     unusual, flagged = found["verdict"] == "unusual", found["flagged"]
     console.note(
-        f"The simulator planted a gerrymander in {count(int(planted.sum()), 'election')}: "
-        f"{(planted & unusual).sum()} of them are among the {unusual.sum()} unusual, and "
-        f"{(planted & flagged).sum()} among the {flagged.sum()} that the index flags."
+        f"The simulator gerrymandered {count(int(planted.sum()), 'election')}, which the "
+        f"column Planted marks. The verdict finds {(planted & unusual).sum()} of them, "
+        f"and calls {unusual.sum()} unusual in all. The index finds "
+        f"{(planted & flagged).sum()}, and flags {flagged.sum()} in all."
     )
 
 
@@ -140,8 +155,10 @@ def _check_folder(out: str | None, inputs: list[str]) -> None:
             check_target(check_target(out, folder=True) / name, inputs=inputs)
 
 
-def _write(outcome: "Audit", out: str | None) -> None:
+def _write(outcome: "Audit", out: str | None, words: list[str]) -> None:
+    """Write the folder, if one is wanted. The page cites the command of these `words`."""
     if out is not None:
         from gerrykern.report.page import write_folder
 
-        console.note(f"Wrote {', '.join(map(str, write_folder(outcome, out)))}.")
+        paths = write_folder(outcome, out, ["gerrykern", *words, "--out", "report"])
+        console.note(f"Wrote {', '.join(map(str, paths))}.")

@@ -38,15 +38,25 @@ class Drawing:
 
     method: Annotated[Method | None, Option(help=f"{METHOD_HELP} [default: recom]")] = None
     tolerance: Annotated[
-        float | None, Option(help="For the fair plans. By default the plan's own, rounded up.")
+        float | None,
+        Option(
+            help="How far a fair district's population may be from the mean, as a share. By "
+            "default, as far as the tested plan's."
+        ),
     ] = None
     effective_n: Annotated[
-        float | None, Option(help="The independent draws to run for. [default: 500]")
+        float | None,
+        Option(
+            help="Run until the fair plans are worth this many independent draws. [default: 500]"
+        ),
     ] = None
     time_limit: Annotated[
-        float | None, Option(help="The seconds after which to stop short of them. [default: 300]")
+        float | None,
+        Option(help="Stop drawing after this many seconds in any case. [default: 300]"),
     ] = None
-    n_plans: Annotated[int | None, Option("--plans", help="Draw just so many instead.")] = None
+    n_plans: Annotated[
+        int | None, Option("--plans", help="Draw exactly this many fair plans instead.")
+    ] = None
     thin: Thin = None
 
     def given(self) -> dict[str, Any]:
@@ -58,12 +68,18 @@ def test(
     precincts: Precincts,
     plan: Annotated[
         list[str],
-        Option(metavar="FILE|ATTRIBUTE", help="A plan's file, or its attribute. May be repeated."),
+        Option(
+            metavar="FILE|ATTRIBUTE",
+            help="The plan to test: a file, or an attribute of the precincts. May be repeated.",
+        ),
     ],
     drawing: Drawing,
     election: Annotated[
         list[str] | None,
-        Option(metavar="[NAME=]A,B", help="One election's parties. May be repeated."),
+        Option(
+            metavar="[NAME=]A,B",
+            help="The attributes with the parties' votes in one election. May be repeated.",
+        ),
     ] = None,
     column: Annotated[
         list[str] | None,
@@ -79,22 +95,39 @@ def test(
     ] = None,
     statistic: Annotated[
         Statistic | None,
-        Option(help="What p is of. By default margins for compact plans, and otherwise seats."),
+        Option(
+            help="Whether to test the districts' margins or only the seats. By default margins "
+            "against compact plans, and otherwise seats."
+        ),
     ] = None,
     reference: Annotated[
-        list[str] | None, Option(metavar="FILE|NAME", help="Elections, to show the natural bias.")
+        list[str] | None,
+        Option(
+            metavar="FILE|NAME",
+            help="Other elections, to show the bias that lies in where voters live.",
+        ),
     ] = None,
-    model: Annotated[str | None, Option(metavar="FILE", help="A saved reference instead.")] = None,
+    model: Annotated[
+        str | None,
+        Option(
+            metavar="FILE", help="Use a reference from `gerrykern fit` in place of --reference."
+        ),
+    ] = None,
     out: Annotated[
         str | None,
-        Option("--out", "-o", metavar="DIR|FILE.html", help="Write a page, and tables in a DIR."),
+        Option(
+            "--out",
+            "-o",
+            metavar="DIR|FILE.html",
+            help="Write a page. A folder gets three CSV tables too.",
+        ),
     ] = None,
     table: Annotated[Table, Option(help="The table for --format csv or json.")] = Table.parties,
     seed: SeedOption = 0,
     jobs: Jobs = None,
     form: Form = Format.table,
 ) -> None:
-    """Test plans against compact fair plans on the same precincts."""
+    """Test plans against fair ones: compact plans drawn at random on the same precincts."""
     from gerrykern.plans.assignments import read_columns
 
     if model and reference:

@@ -10,7 +10,7 @@ _FEW = 2  # lines of each kind, so that the notes on many files fit a screen
 
 
 def inspect(files: Files, reading: Reading, form: Form = Format.table, top: Top = 30) -> None:
-    """Show how files are read, and each party's seats. Fits nothing."""
+    """Show how files are read, and each party's seats. Gives no verdict."""
     from gerrykern.results.checks.lookalikes import lookalikes
 
     results = reading.read(files)
@@ -18,12 +18,12 @@ def inspect(files: Files, reading: Reading, form: Form = Format.table, top: Top 
     shown = top if len(results.layouts) == 1 or reading.all_notes else min(top, _FEW)
     for (first, second), elections in pairs[:shown]:
         console.note(
-            f"{first!r} and {second!r} look alike and never meet, in {listing(elections, 2)}. "
-            "If they are one party, say so with --aliases."
+            f"{first!r} and {second!r} look alike and never stand against each other, "
+            f"in {listing(elections, 2)}. If they are one party, say so with --aliases."
         )
     if len(pairs) > shown:
         more = "--top" if shown == top else "--all-notes"
-        console.note(f"So do {len(pairs) - shown:,} more pairs; {more} shows more.")
+        console.note(f"The same holds for {len(pairs) - shown:,} more pairs; {more} shows more.")
 
     parties = results.parties()
     layouts = results.layouts if reading.all_notes else _grouped(results.layouts)

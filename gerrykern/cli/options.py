@@ -35,7 +35,9 @@ Files: TypeAlias = Annotated[
 ]
 Form: TypeAlias = Annotated[Format, Option("--format", help="What goes to standard output.")]
 Top: TypeAlias = Annotated[int, Option(min=1, help="Rows to show in the table format.")]
-Jobs: TypeAlias = Annotated[int | None, Option(help="Threads. By default, every usable core.")]
+Jobs: TypeAlias = Annotated[
+    int | None, Option(help="The number of threads. By default, one for each usable core.")
+]
 SeedOption: TypeAlias = Annotated[int, Option("--seed", min=0, help="Seeds the random numbers.")]
 
 
@@ -45,11 +47,14 @@ class Detecting:
 
     strata: Annotated[
         Strata | None,
-        Option(help="Compare parties of about as many districts (default), or at least as many."),
+        Option(
+            help="For the index, compare a party with those that stood in about as many districts "
+            "(banded, the default), or in at least as many."
+        ),
     ] = None
     alpha: Annotated[
         float | None,
-        Option(help="The limit for an unusual p-value and a flagged index. [default: 0.05]"),
+        Option(help="A p up to this is unusual, and an index under it is flagged. [default: 0.05]"),
     ] = None
     jobs: Jobs = None
 
@@ -57,6 +62,30 @@ class Detecting:
         """As keyword arguments of the detector."""
         options = {"strata": self.strata and self.strata.value, "alpha": self.alpha}
         return {k: v for k, v in options.items() if v is not None} | {"n_jobs": self.jobs}
+
+    def flags(self) -> list[str]:
+        """Those that can change a result, as words of a command."""
+        return as_flags(self.given() | {"n_jobs": None})
+
+
+def as_flags(options: dict[str, Any]) -> list[str]:
+    """Options as words of a command again. Those that were not given are left out.
+
+    >>> as_flags({"where": ["a=1", "b=2"], "name": None, "drop_incomplete": True, "fusion": False})
+    ['--where', 'a=1', '--where', 'b=2', '--drop-incomplete', '--no-fusion']
+    """
+    words = []
+    for name, value in options.items():
+        flag = f"--{name.replace('_', '-')}"
+        if isinstance(value, bool):  # only fusion has an opposite, and no default
+            words += [flag] if value else ["--no-fusion"] * (name == "fusion")
+        elif value is not None:
+            words += [
+                w
+                for each in (value if isinstance(value, list) else [value])
+                for w in (flag, str(each))
+            ]
+    return words
 
 
 def split_commas(values: list[str] | None) -> list[str]:

@@ -28,7 +28,12 @@ def sample(
     districts: Districts,
     out: Annotated[
         str,
-        Option("--out", "-o", metavar="FILE", help="A CSV, or a .gke for `plans test --ensemble`."),
+        Option(
+            "--out",
+            "-o",
+            metavar="FILE",
+            help="The file to write: a CSV, or a .gke for `plans test --ensemble`.",
+        ),
     ],
     n_plans: Annotated[int, Option("--plans", help="The number of fair plans.")] = 1000,
     method: Annotated[Method, Option(help=METHOD_HELP)] = Method.uniform,
@@ -36,7 +41,13 @@ def sample(
     tolerance: Tolerance = 0.05,
     thin: Thin = None,
     chains: Annotated[int, Option(help="Independent chains.")] = 4,
-    temperatures: Annotated[int, Option(help="Levels of tempering, if uniform; 1 is none.")] = 4,
+    temperatures: Annotated[
+        int,
+        Option(
+            help="For uniform plans, the number of temperatures that help the sampler pass "
+            "between valid plans. 1 turns that off."
+        ),
+    ] = 4,
     seed: SeedOption = 0,
     jobs: Jobs = None,
     form: Form = Format.table,
@@ -94,8 +105,16 @@ def gerrymander(
 
 def map_(
     precincts: Precincts,
-    plan: Annotated[str, Option(metavar="FILE|ATTRIBUTE", help="A plan's file, or its attribute.")],
-    out: Annotated[str, Option("--out", "-o", metavar="FILE", help=".png, .svg or .pdf.")],
+    plan: Annotated[
+        str,
+        Option(
+            metavar="FILE|ATTRIBUTE",
+            help="The plan to draw: a file, or an attribute of the precincts.",
+        ),
+    ],
+    out: Annotated[
+        str, Option("--out", "-o", metavar="FILE", help="The picture to write: .png, .svg or .pdf.")
+    ],
     column: Annotated[
         str | None, Option(metavar="NAME", help="The plan to draw, in a file that has several.")
     ] = None,

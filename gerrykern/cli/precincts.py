@@ -30,15 +30,26 @@ METHOD_HELP = (
 )
 Thin: TypeAlias = Annotated[
     int | None,
-    Option(help="Steps between plans. By default 3 a district, or 25 a precinct if uniform."),
+    Option(
+        help="The sampler's steps between the plans that it keeps. By default 3 for each "
+        "district, or 25 for each precinct if uniform."
+    ),
 ]
 Counties: TypeAlias = Annotated[
     str | None,
-    Option(metavar="ATTRIBUTE", help="Keep these counties whole as far as compact plans can."),
+    Option(
+        metavar="ATTRIBUTE",
+        help="The attribute that names counties, which the fair plans then keep whole where "
+        "they can.",
+    ),
 ]
 Join: TypeAlias = Annotated[
     str | None,
-    Option(metavar="ATTRIBUTE", help="What the ids in a plan's file are. By default it is found."),
+    Option(
+        metavar="ATTRIBUTE",
+        help="The precincts' attribute that the ids in a plan's file match. By default it is "
+        "detected.",
+    ),
 ]
 
 
@@ -60,13 +71,17 @@ class Precincts:
         list[str] | None, Option(metavar="A,B", help="The attributes with the parties' votes.")
     ] = None
     edges: Annotated[
-        str | None, Option(metavar="FILE", help="With a table of precincts: source,target.")
+        str | None,
+        Option(
+            metavar="FILE",
+            help="For a table of precincts, a table of neighbours with the columns source,target.",
+        ),
     ] = None
     shapes: Annotated[
         str | None, Option(metavar="FILE", help="The precincts' polygons, if GRAPH has none.")
     ] = None
     layer: Annotated[
-        str | None, Option(metavar="NAME", help="The one to read, in a file of several.")
+        str | None, Option(metavar="NAME", help="The layer to read, in a file that has several.")
     ] = None
     bridge_islands: Annotated[
         bool, Option("--bridge-islands", help="Join each island to its nearest precinct.")

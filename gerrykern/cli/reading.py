@@ -21,43 +21,86 @@ def _column(text: str) -> Any:
 class Reading:
     """One flag for each argument of `read_results`, and one for how its notes are printed."""
 
-    election: Annotated[list[str] | None, _column("Names the election; a,b for several.")] = None
-    district: Annotated[list[str] | None, _column("Names the district; a,b for several.")] = None
-    party: Annotated[list[str] | None, _column("Names the party.")] = None
-    votes: Annotated[list[str] | None, _column("Counts the votes; a,b are summed.")] = None
-    parties: Annotated[list[str] | None, _column("A wide table's parties: a,b or a..z.")] = None
-    candidate: Annotated[list[str] | None, _column("Names the candidate.")] = None
-    winner: Annotated[str | None, _column("Marks or names the winner, as a check.")] = None
-    seats: Annotated[str | None, _column("Counts a district's seats; over 1 drops it.")] = None
-    electorate: Annotated[str | None, _column("Counts the people entitled to vote.")] = None
+    election: Annotated[
+        list[str] | None,
+        _column("The column that names the election. Write a,b if it takes several."),
+    ] = None
+    district: Annotated[
+        list[str] | None,
+        _column("The column that names the district. Write a,b if it takes several."),
+    ] = None
+    party: Annotated[list[str] | None, _column("The column that names the party.")] = None
+    votes: Annotated[
+        list[str] | None, _column("The column of votes. Write a,b to add several up.")
+    ] = None
+    parties: Annotated[
+        list[str] | None,
+        _column("If each party has a column of votes, those columns: a,b or first..last."),
+    ] = None
+    candidate: Annotated[list[str] | None, _column("The column that names the candidate.")] = None
+    winner: Annotated[
+        str | None,
+        _column(
+            "The column that marks or names the winner. It breaks ties and checks the reading."
+        ),
+    ] = None
+    seats: Annotated[
+        str | None, _column("The column of a district's seats. Those with several are left out.")
+    ] = None
+    electorate: Annotated[
+        str | None, _column("The column that counts the people entitled to vote.")
+    ] = None
     name: Annotated[str | None, Option(metavar="TEXT", help="What to call a single election.")] = (
         None
     )
     where: Annotated[
-        list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only such rows. Repeatable.")
+        list[str] | None,
+        Option(metavar="COLUMN=VALUE", help="Keep only the rows with this value. May be repeated."),
     ] = None
     exclude: Annotated[
-        list[str] | None, Option(metavar="COLUMN=VALUE", help="Drop such rows. Repeatable.")
+        list[str] | None,
+        Option(metavar="COLUMN=VALUE", help="Drop the rows with this value. May be repeated."),
     ] = None
     aliases: Annotated[
-        str | None, Option(metavar="FILE", help="Maps labels to parties: label,party[,election].")
+        str | None,
+        Option(
+            metavar="FILE",
+            help="A table of labels to count as another party, with the columns label,party and "
+            "perhaps election.",
+        ),
     ] = None
     join: Annotated[
         str | None, Option(metavar="FILE", help="A second table, joined on shared columns.")
     ] = None
     repeats: Annotated[
-        str | None, Option(metavar="sum|separate", help="What a party's repeated rows are.")
+        str | None,
+        Option(
+            metavar="sum|separate",
+            help="Whether a party's several rows in a district are parts to add up, or rival "
+            "candidates.",
+        ),
     ] = None
     fusion: Annotated[
-        bool | None, Option("--fusion/--no-fusion", help="Sum one name's lines across parties.")
+        bool | None,
+        Option(
+            "--fusion/--no-fusion",
+            help="Whether one name under several parties in a district is one candidate.",
+        ),
     ] = None
     drop_incomplete: Annotated[
         bool, Option("--drop-incomplete", help="Drop districts with missing or unreadable votes.")
     ] = False
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as cp1250.")] = None
+    encoding: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="The text's encoding, such as cp1250. By default it is detected."
+        ),
+    ] = None
     decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None
-    max_mb: Annotated[float | None, Option(help="Refuse larger files. [default: 1000]")] = None
+    max_mb: Annotated[
+        float | None, Option(help="Refuse a file of more megabytes than this. [default: 1000]")
+    ] = None
     columns: Annotated[
         str | None, Option(metavar="A,B,...", help="Names all columns of a file without a header.")
     ] = None

@@ -28,7 +28,10 @@ _STUDIES = {
 def replicate(
     studies: Annotated[
         list[str] | None,
-        Argument(metavar="[STUDY]...", help=f"Of {', '.join(_STUDIES)}. By default, all."),
+        Argument(
+            metavar="[STUDY]...",
+            help=f"The studies to run, from {', '.join(_STUDIES)}. By default, all.",
+        ),
     ] = None,
     data: Annotated[
         Path | None,

@@ -20,16 +20,26 @@ def sweep(
     reading: Reading,
     k: Annotated[
         list[str] | None,
-        Option("--k", help="Numbers of neighbours, as 100,500. By default, 7 up to half the rows."),
+        Option(
+            "--k",
+            help="The numbers of neighbours to try, such as 100,500. By default, seven numbers "
+            "that reach half the rows.",
+        ),
     ] = None,
     scale: Annotated[
         list[str] | None,
-        Option(help="Scales, as 0.5,1; 0.5:2 is one for each column. By default, 0.125 to 8."),
+        Option(
+            help="The scales to try, such as 0.5,1. Write 0.5:2 to give each column its own. By "
+            "default, 0.125 to 8."
+        ),
     ] = None,
     criterion: Annotated[
-        list[str] | None, Option(help="Any of kl_aicc (default), kl, l1, l2, aicc, crps.")
+        list[str] | None,
+        Option(help="How to score a setting: any of kl_aicc (default), kl, l1, l2, aicc, crps."),
     ] = None,
-    method: Annotated[str, Option(help="auto, exact, tree, or binned (the quickest).")] = "auto",
+    method: Annotated[
+        str, Option(help="How to add up the kernel: auto, exact, tree, or binned (the quickest).")
+    ] = "auto",
     min_radius: Annotated[float, Option(help="The least radius, in standard deviations.")] = 0.01,
     weighted: Annotated[
         bool, Option("--weighted", help="Weigh parties by their votes, as the detector does.")
@@ -111,7 +121,10 @@ def _client(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise gk.InputError('--scheduler needs Dask: pip install "dask[distributed]".') from None
+        raise gk.InputError(
+            '--scheduler needs the extra dask. Run pip install ".[dask]" in the folder of '
+            'gerrykern, or pip install "dask[distributed]".'
+        ) from None
     with _quiet_dask():
         try:
             client = Client(address, timeout=10, set_as_default=False)

@@ -10,6 +10,7 @@ from gerrykern.detect import wording
 from gerrykern.detect.margin import sentences
 from gerrykern.detect.margin.verdicts import ORDINARY, UNUSUAL
 from gerrykern.detect.outcome import Audit
+from gerrykern.detect.reasons.sentences import reason
 
 
 def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | None = None) -> None:
@@ -20,8 +21,10 @@ def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | N
         console.show_frame(audit.elections, form)
         return
     first = wording.ranked(audit, top)
-    console.say(first["sentence"][0])
-    console.say()
+    for text in (first["sentence"][0], reason(audit), wording.reader_warnings(audit)):
+        if text:
+            console.say(text)
+            console.say()
     if len(audit.elections) == 1:
         _show_parts(audit, top)
     else:

@@ -166,13 +166,18 @@ def load(name: str, **options: Any) -> "Results":
     >>> load("uk-ge2024")
     <Results: 1 election, 650 districts, 4,515 candidates>
     """
+    from gerrykern.results.account.origin import Origin
     from gerrykern.results.read import read_results
     from gerrykern.results.rules.parties import Alias
+    from gerrykern.results.table import with_origin
 
     path, dataset = fetch(name), DATASETS[name]
+    source = f"{dataset.path.rsplit('/')[-1]} (the public set {name}; data by {dataset.credit})"
+    given = {key: value for key, value in options.items() if value is not None}
+    origin = Origin((source,), repr(name), (str(path),)).through("gk.datasets.load", **given)
     where = {**dataset.options.get("where", {}), **(options.get("where") or {})}
     options = {**dataset.options, **options, "where": where}
     repairs = [Alias(*pair, repair=True) for pair in dataset.repairs.items()]
     results = read_results(path, **{**options, "aliases": [*repairs, options.get("aliases")]})
     results.notes.insert(0, f"Data by {dataset.credit}. Licence: {dataset.licence}.")
-    return results
+    return with_origin(results, origin)

@@ -1,11 +1,13 @@
 """Simulated multiparty elections, some of them gerrymandered."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.table import Results
+from gerrykern.results.account.origin import Origin, as_code
+from gerrykern.results.table import Results, with_origin
 from gerrykern.results.text.labels import Labels
 from gerrykern.support.arrays import Bools, Floats, Ints, Seed, generator
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number
@@ -99,7 +101,15 @@ def simulate(
             "seats_gained": gained,
         }
     )
-    return Simulation(_results(Labels(election, names), number, votes), truth)
+    origin = Origin(("elections simulated by gerrykern",), f"{n}, {as_code(n_districts)}").through(
+        "gk.datasets.simulate",
+        gerrymandered=gerrymandered,
+        strength=strength,
+        kind=kind,
+        random_state=random_state,
+    )
+    results = _results(Labels(election, names), number, votes)
+    return Simulation(with_origin(results, replace(origin, call=f"{origin.call}.results")), truth)
 
 
 def _ends(name: str, value: Any) -> tuple[Any, Any]:

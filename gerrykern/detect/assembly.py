@@ -34,7 +34,7 @@ def with_index(
 ) -> Audit:
     """An audit by both tests."""
     alpha, threads = model.options["alpha"], thread_count(model.options["n_jobs"])
-    basis = Basis(alpha, reference, judge(results, reference, alpha, threads), model)
+    basis = Basis(alpha, reference, judge(results, reference, alpha, threads), model, threads)
     scores, parties = model.tables(results, compared)
     order = np.argsort(scores["index"].to_numpy(), kind="stable").tolist()
     return Audit(_elections(results, scores, basis, order), parties, results, detector, basis)
@@ -42,7 +42,7 @@ def with_index(
 
 def without_index(results: Results, reference: Table, alpha: float, threads: int) -> Audit:
     """An audit by the margin test alone. The index's columns are there, and empty."""
-    basis = Basis(alpha, reference, judge(results, reference, alpha, threads), None)
+    basis = Basis(alpha, reference, judge(results, reference, alpha, threads), None, threads)
     empty = {"index": np.nan, "rank_p_value": np.nan, "flagged": False}
     scores = pd.DataFrame({**empty, "favoured": basis.verdicts.elections["gained"]})
     elections = _elections(

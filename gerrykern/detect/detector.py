@@ -1,6 +1,7 @@
 """Learn how votes usually become seats, and score elections against that."""
 
 import copy
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -18,8 +19,9 @@ from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.detect.margin.estimator import MarginTest, table_of
 from gerrykern.detect.margin.table import Table
 from gerrykern.detect.outcome import Audit
+from gerrykern.results.account.origin import called
 from gerrykern.results.read import Readable, read_results
-from gerrykern.results.table import Results, coded
+from gerrykern.results.table import Results, coded, origin_of
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.choosing.landscape import Given
 from gerrykern.smoothing.choosing.search import best_settings
@@ -31,6 +33,9 @@ from gerrykern.support.errors import InputError, check_choice, check_count, chec
 from gerrykern.support.files import PathLike
 from gerrykern.support.text import count
 from gerrykern.support.threads import thread_count
+
+#: How the origin of a model from a file begins.
+LOADED = "gk.BiasDetector.load"
 
 
 class BiasDetector(BaseEstimator):
@@ -128,7 +133,7 @@ class BiasDetector(BaseEstimator):
             check_options(detector)
         except (TypeError, InputError) as error:
             raise saved.FORMAT.damaged(path, error) from None
-        detector._adopt(model)
+        detector._adopt(replace(model, origin=called(LOADED, path, {})))
         return detector
 
     def _fit(self, results: Results) -> Compared:
@@ -152,13 +157,14 @@ class BiasDetector(BaseEstimator):
         found = reference.compare(parties, self.method, thread_count(self.n_jobs))
         values = scoring.election_index(parties.election, parties.weight, scoring.p_values(found))
         index = pd.Series(values, pd.Index(names, name="election"), name="index")
-        self._adopt(IndexModel(self.get_params(), threshold, reference, index, list(results.notes)))
+        account = (list(results.notes), origin_of(results))
+        self._adopt(IndexModel(self.get_params(), threshold, reference, index, *account))
         return Compared(own, parties, found)
 
     def _adopt(self, model: IndexModel) -> None:
         self._reference, self.strata_ = model.reference, model.strata()
         self.threshold_, self.reference_index_ = model.threshold, model.reference_index
-        self.reference_notes_ = model.notes
+        self.reference_notes_, self._origin = model.notes, model.origin
 
     def _tune(self, parties: Parties, bands: list[Band]) -> list[Setting]:
         members = [parties.take(band.holds(parties.contested)) for band in bands]
@@ -191,7 +197,8 @@ def model_of(detector: BiasDetector) -> IndexModel:
     """What a fitted detector has learnt, under the options that it has now."""
     check_is_fitted(detector)
     learnt = (detector.threshold_, detector._reference, detector.reference_index_)
-    return IndexModel(check_options(detector).get_params(), *learnt, detector.reference_notes_)
+    account = (detector.reference_notes_, detector._origin)
+    return IndexModel(check_options(detector).get_params(), *learnt, *account)
 
 
 def audit_among_themselves(detector: BiasDetector, results: Results, table: Table) -> Audit:

@@ -28,6 +28,18 @@ class Basis:
     verdicts: Verdicts
     #: None where there were too few elections for the index.
     index: "IndexModel | None"
+    threads: int
+
+    def number(self, election: str | None) -> int:
+        """An election's row in ``verdicts.elections``. None means the most unusual."""
+        if election is None:
+            return self.ranking()[0]
+        names = self.verdicts.elections["election"].tolist()
+        if str(election) not in names:
+            raise InputError(
+                f"The audit has no election {election!r}. Choose from {listing(names)}."
+            )
+        return int(names.index(str(election)))
 
     def ranking(self) -> list[int]:
         """The rows of ``verdicts.elections``, the most unusual first."""
@@ -111,13 +123,7 @@ class Audit:
 
     def sentence(self, election: str | None = None) -> str:
         """The verdict on an election, by default the most unusual, in words that can be quoted."""
-        names = self.basis.verdicts.elections["election"].tolist()
-        if election is not None and str(election) not in names:
-            raise InputError(
-                f"The audit has no election {election!r}. Choose from {listing(names)}."
-            )
-        row = self.basis.ranking()[0] if election is None else names.index(str(election))
-        return self.basis.sentences([row])[0]
+        return self.basis.sentences([self.basis.number(election)])[0]
 
     def to_html(self, path: PathLike) -> None:
         """Write the report: one page that needs no other file and no network."""

@@ -2,27 +2,41 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from gerrykern.detect.assembly import NO_INDEX
 from gerrykern.detect.margin import sentences
+from gerrykern.detect.margin.leads import LEAST_CONTESTED, LEAST_WEIGHT
 from gerrykern.detect.margin.verdicts import CANNOT_TELL, ORDINARY, UNUSUAL
 from gerrykern.detect.outcome import Audit
+from gerrykern.results.account import dropped as dropped_seats
+from gerrykern.results.account.notes import WARNING
+from gerrykern.results.table import Results
 from gerrykern.support.text import count
 
 #: The heading and the meaning of each part of a party's seats.
 PARTS = {
     "seats_proportional": ("Proportional", "its share of the vote where it stood, in seats"),
-    "seats_bonus": ("Winner's bonus", "what first past the post gives or costs any such party"),
+    "seats_bonus": (
+        "Winner's bonus",
+        "what first past the post gives or costs any party with such a lead or deficit",
+    ),
     "seats_size": ("District size", "the gain from doing better where fewer votes are cast"),
-    "seats_distribution": ("Distribution", "the gain from narrow wins and heavy losses"),
+    "seats_distribution": ("Distribution", "the gain from winning narrowly and losing heavily"),
 }
 SIZE_PARTS = {
     "seats_apportionment": ("Apportionment", "the part of district size due to small electorates"),
     "seats_turnout": ("Turnout", "the part of district size due to low turnout"),
 }
-USUAL = "Usual: the seats that 9 in 10 parties with such votes win."
-LACKS_INDEX = f"The paper's index is left empty: {NO_INDEX}."
+_CAUSES = {
+    dropped_seats.MULTI_MEMBER: "{} in multi-member districts",
+    dropped_seats.SEVERAL_WINNERS: "{} in districts with several winners marked",
+    dropped_seats.VOTES_MISSING: "lacked a candidate's votes",
+    dropped_seats.NO_CANDIDATE: "had no named candidate",
+}
+USUAL = "Usual is the range of seats that 9 in 10 parties with such votes win."
+LACKS_INDEX = f"The paper's index, a second test, is left empty: {NO_INDEX}."
 
 
 def ranked(audit: Audit, most: int | None = None) -> pd.DataFrame:
@@ -69,8 +83,48 @@ def reference_line(audit: Audit) -> str:
 
 def left_out(dropped: int, why: str) -> str:
     """The seats of one election that were not used, if any."""
+    if not dropped:
+        return ""
+    reasons = [each.rpartition(": ") for each in why.split("; ")]
+    causes = [
+        f"{n} {_CAUSES.get(reason, f'{{}} {reason}').format('was' if n == '1' else 'were')}"
+        for reason, _, n in reasons
+    ]
+    if len(causes) == 1:
+        causes = [f"{'it' if dropped == 1 else 'they'} {causes[0].partition(' ')[2]}"]
     were = "was" if dropped == 1 else "were"
-    return f"{count(dropped, 'seat')} {were} left out ({why})." if dropped else ""
+    return f"{count(dropped, 'seat')} {were} left out, because {' and '.join(causes)}."
+
+
+def unscored(audit: Audit) -> list[str]:
+    """For each election in order of name, the seats of parties too small to be scored, if any."""
+    elections = audit.basis.verdicts.elections
+    scored = audit.basis.verdicts.margins.groupby("election")["seats"].sum()
+    rest = np.round(elections["districts"] - elections["election"].map(scored).fillna(0), 2)
+    return [
+        f"The other {count(n, 'seat')} went to independents, or to parties with under "
+        f"{LEAST_WEIGHT:.0%} of the vote or under {LEAST_CONTESTED} candidates, which the test "
+        "does not score."
+        if n
+        else ""
+        for n in rest
+    ]
+
+
+def reader_warnings(audit: Audit) -> str:
+    """A reminder, to stand beside the verdict, that the reading may be wrong."""
+    if not (n := sum(WARNING in note for note in audit.results.notes)):
+        return ""
+    return (
+        f"Reading the results gave {count(n, 'warning')}. A misread file can give a false "
+        f"verdict, so read the {'warning' if n == 1 else 'warnings'} before you quote this."
+    )
+
+
+def unnoted_layouts(results: Results) -> list[str]:
+    """The files' layouts, but for those that a note already gives."""
+    notes = "\n".join(results.notes)
+    return [each for each in results.layouts if f": {each.partition('; ')[2]}." not in notes]
 
 
 def is_own_reference(audit: Audit) -> bool:

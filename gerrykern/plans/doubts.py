@@ -23,18 +23,22 @@ def of_chains(yardstick: Yardstick, mixed: Mixing) -> list[str]:
     if mixed.r_hat > R_HAT_LIMIT:
         who = "parts of the one chain" if is_single else "chains"
         doubts.append(
-            f"The {who} disagree (R-hat {mixed.r_hat:.2f}), so the fair plans may not stand for "
-            "all such plans. Sample for longer, or with a larger thin."
+            f"The {who} of random plans disagree with each other (R-hat is "
+            f"{mixed.r_hat:.2f}, where 1 means agreement), so the fair plans may not "
+            "stand for all such plans. Sample for longer, or take more steps between "
+            "plans with --thin."
         )
     if not can_reach_alpha(mixed.effective_n):
         doubts.append(
-            f"The fair plans are worth {count(round(mixed.effective_n), 'draw')}, so p cannot "
-            "reach 0.05."
+            "The fair plans are so alike that they are worth only "
+            f"{count(round(mixed.effective_n), 'draw')} made independently, and with so "
+            "few p cannot reach 0.05."
         )
     if is_single and mixed.effective_n < _TRUSTED_ALONE:
         doubts.append(
-            "The fair plans are taken for one chain, and a short one can be stuck without showing "
-            "it. Draw several chains, or a longer one."
+            "The fair plans seem to come from one run of a sampler (a chain), and a "
+            "short one can be stuck without showing it. Draw several chains, or a longer "
+            "one."
         )
     return doubts
 
@@ -74,7 +78,10 @@ def _unlike(measure: str, has_more: bool, method: str) -> str:
         trait = "is less compact" if measure == "cut_edges" else "splits more counties"
         return f"It {trait} than any of them, and that alone can move margins and seats."
     if method == "uniform":
-        return "Uniform plans are tangles, and no yardstick for it. Use --method recom."
+        return (
+            "Uniform plans have tangled districts, so they are a poor comparison for it. Use "
+            "--method recom."
+        )
     if measure == "cut_edges":
         return "It is more compact than any of them, and that alone can move margins and seats."
     return "Keeping counties whole can move margins and seats. Compare like with like: --counties."

@@ -238,13 +238,17 @@ def _own_tolerance(graph: PrecinctGraph, plans: list[Plan], notes: list[str]) ->
     )
     if gap > _ABSURD:
         raise InputError(
-            f"{plans[p].name}: {worst}. Fair plans as unequal would be no yardstick. If it elects "
-            "several members, this test does not apply. Otherwise check the districts' labels and "
-            f"{flag('population')}, or choose the fair plans' {flag('tolerance')} yourself."
+            f"{plans[p].name}: {worst}. Random plans that are as unequal would be a "
+            "poor comparison. If it elects several members, this test does not apply. "
+            f"Otherwise check the districts' labels and {flag('population')}, or choose "
+            f"the fair plans' {flag('tolerance')} yourself."
         )
     tolerance = float(gap * 100 // 1 + 1) / 100
     whose = "plan's" if len(plans) == 1 else "plans'"
-    notes.append(f"Took a tolerance of {tolerance:.0%}, the {whose} own rounded up.")
+    notes.append(
+        f"Took a tolerance of {tolerance:.0%} for the districts' populations, which is "
+        f"the {whose} own largest difference from the mean, rounded up."
+    )
     if gap > _WIDE:
         notes.append(f"That is wide: in {plans[p].name}, {worst}.")
     return tolerance

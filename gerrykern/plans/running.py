@@ -23,7 +23,7 @@ _FIRST_LOOK = 4 * _BATCH
 _AGREED = 1.05  # the R-hat to reach, which leaves room below the one that is warned of
 #: A run gives up if it is worth so few draws after so many times its first length.
 _HOPELESS_DRAWS, _HOPELESS_LENGTH = 20, 64
-_STUCK = f"The chains hardly move: widen the {flag('tolerance')}."
+_STUCK = f"The sampler hardly finds new plans, so widen the {flag('tolerance')}."
 _LATE = f"The same seed may stop elsewhere next time. Raise {flag('time_limit')}."
 
 
@@ -73,7 +73,7 @@ class Run:
                 is_long = length * self.thin >= _HOPELESS_LENGTH * self.first_length
                 if size >= effective_n and r_hat <= _AGREED:
                     break
-                worth = f"worth {size:,.0f} of {effective_n:,.0f} draws"
+                worth = f"worth {size:,.0f} of {effective_n:,.0f} draws wanted"
                 if size >= effective_n:
                     worth = "from chains that do not agree yet"
                 if is_long and size < _HOPELESS_DRAWS:

@@ -144,6 +144,9 @@ def chain_starts(
         for rng in streams[1:]:
             starts.append(starting_plan(graph, problem, k, rng))
     except InputError:
-        message = "Valid plans are so rare that chains share a start, and R-hat may look too good."
+        message = (
+            "Valid plans are so rare that several chains start from the same one, so they "
+            "may seem to agree better than they do (R-hat may be too low)."
+        )
         warnings.warn(message, MixingWarning, stacklevel=3)
     return [(starts[i % len(starts)], rng) for i, rng in enumerate(streams)]

@@ -116,9 +116,10 @@ def points(share: float) -> str:
 def basis(summary: dict[str, float], statistic: str) -> str:
     """What the p-value rests on."""
     return (
-        f"Drawn bias: p = {summary['p_value']:.2g} that a fair plan's {statistic} are as "
-        f"unusual ({summary['fair_plans']:,} fair plans, worth "
-        f"{summary['effective_n']:,.0f} draws)."
+        f"Drawn bias: p = {summary['p_value']:.2g} is a cautious estimate of the share "
+        f"of fair plans whose {statistic} are as unusual. It rests on "
+        f"{summary['fair_plans']:,} fair plans, which are worth "
+        f"{summary['effective_n']:,.0f} independent draws."
     )
 
 
@@ -127,10 +128,11 @@ def natural_bias(summary: dict[str, float]) -> str:
     if "index" not in summary:
         return ""
     return (
-        f"Natural bias: against the reference, fair plans have a median index of "
-        f"{summary['fair_index']:.3f}, and {summary['fair_flagged']:.0%} are flagged. "
-        f"This plan has {summary['index']:.3f}; p = {summary['index_p_value']:.2g} that a fair "
-        "one is as low."
+        "Natural bias, which lies in where voters live: compared with the reference's "
+        f"elections, fair plans have a median index of {summary['fair_index']:.3f}, and "
+        f"{summary['fair_flagged']:.0%} are flagged. This plan's index is "
+        f"{summary['index']:.3f}, and the chance that a fair plan's is as low is p = "
+        f"{summary['index_p_value']:.2g}."
     )
 
 

@@ -4,6 +4,7 @@ import io
 import warnings
 from pathlib import Path
 
+import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -13,6 +14,16 @@ from gerrykern.support.text import printable
 
 #: Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442", "#000000")
+#: Those of an election's page, which also differ in lightness.
+INK, GREY, BAND, BLUE, ORANGE, PALE = (
+    "#1c2530",
+    "#8794a1",
+    "#d5dce3",
+    "#0b5d91",
+    "#c75300",
+    "#f0a868",
+)
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -49,4 +60,12 @@ def image(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(buffer, format=kind, dpi=dpi)
+    return buffer.getvalue()
+
+
+def small_svg(figure: Figure, dpi: int) -> bytes:
+    """An SVG image whose text stays text, and whose bytes depend only on the figure."""
+    buffer = io.BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "gerrykern"}):
+        figure.savefig(buffer, format="svg", dpi=dpi, metadata={"Date": None})
     return buffer.getvalue()

@@ -14,7 +14,7 @@ from gerrykern.detect.detector import BiasDetector, model_of
 from gerrykern.detect.index.competition import competition
 from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.detect.outcome import Audit
-from gerrykern.report.canvas import COLOURS, axes, plain
+from gerrykern.report.canvas import COLOURS, DASHES, axes, plain
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import coded
 from gerrykern.smoothing.estimator import ConditionalCDF
@@ -23,7 +23,6 @@ from gerrykern.support.errors import InputError, check_choice, check_count, chec
 Fitted: TypeAlias = Audit | BiasDetector
 
 _MOST_POINTS = 6000
-_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
 
 def _reference_parties(source: Fitted) -> pd.DataFrame:
@@ -120,7 +119,7 @@ def plot_seats_votes(
         votes = parties["vote_share"].to_numpy()[:, None]
         model = ConditionalCDF(min_radius=0.1).fit(votes, parties["seat_share"], parties["weight"])
         grid = np.linspace(votes.min(), np.quantile(votes, 0.995), 120)[:, None]
-        colour, dashes = COLOURS[i % len(COLOURS)], _DASHES[i % len(_DASHES)]
+        colour, dashes = COLOURS[i % len(COLOURS)], DASHES[i % len(DASHES)]
         low, high = model.quantile(grid, tail), model.quantile(grid, 1 - tail)
         ax.fill_between(grid[:, 0], low, high, color=colour, alpha=0.18, linewidth=0)
         ax.plot(grid, model.predict(grid), color=colour, ls=dashes, label=f"{plain(name)}, {which}")
@@ -182,7 +181,7 @@ def plot_calibration(reference: Fitted, ax: Axes | None = None) -> Axes:
             levels,
             calibration.share_below(some, levels),
             color=COLOURS[i],
-            ls=_DASHES[i],
+            ls=DASHES[i],
             label=label,
         )
     ax.set(xlabel="Predicted quantile", ylabel="Parties below it", xlim=(0, 1), ylim=(0, 1))

@@ -2,31 +2,32 @@
 
 import base64
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from gerrykern.detect import calibration, wording
 from gerrykern.detect.margin import sentences
 from gerrykern.detect.outcome import Audit
-from gerrykern.report.payload import payload
+from gerrykern.detect.reasons.sentences import reason
+from gerrykern.report.citation import Citation
+from gerrykern.report.payload.elections import payload
+from gerrykern.report.payload.packing import to_json
 from gerrykern.report.templating import TEMPLATES, asset, versions
-from gerrykern.results.account.notes import summary
-from gerrykern.results.table import coded
-from gerrykern.support import progress
+from gerrykern.results.account.notes import WARNING, summary
 from gerrykern.support.files import PathLike, write_files
-from gerrykern.support.text import to_csv
+from gerrykern.support.text import encodable, printable, to_csv
 
 OUTPUTS = ("elections.csv", "parties.csv", "margins.csv", "report.html")
+#: The parts of the page's script. Each may use those before it.
+_SCRIPTS = ("elements", "figure", "charts", "districts", "election", "ranking", "start")
 
 
-def write_folder(audit: Audit, folder: PathLike) -> list[Path]:
-    """Write the three tables and the page, all or none."""
+def write_folder(audit: Audit, folder: PathLike, command: Sequence[str] = ()) -> list[Path]:
+    """Write the three tables and the page, all or none. The page cites the `command`."""
     paths = [Path(folder) / name for name in OUTPUTS]
-    contents = (*map(to_csv, (audit.elections, audit.parties, audit.margins)), page(audit))
-    write_files(dict(zip(paths, contents, strict=True)))
+    tables = map(to_csv, (audit.elections, audit.parties, audit.margins))
+    write_files(dict(zip(paths, (*tables, page(audit, command)), strict=True)))
     return paths
 
 
@@ -35,23 +36,36 @@ def notebook_display(audit: Audit) -> str:
     return TEMPLATES.get_template("notebook.html").render(_summary(audit, 10))
 
 
-def page(audit: Audit) -> str:
+def page(audit: Audit, command: Sequence[str] = ()) -> str:
     """The whole report."""
-    script, style = asset("report.js"), asset("report.css")
-    split = audit.margins["seats_turnout"].notna().any()
+    script = "".join(asset(f"script/{name}.js") for name in _SCRIPTS)
+    cited, split = Citation(audit, command), audit.margins["seats_turnout"].notna().any()
+    notes = [cited.without_folders(note) for note in summary(audit.results.notes)[0]]
+    data = payload(audit) | {
+        "headings": list(wording.party_cells(audit.margins)),
+        "credit": cited.credit(),
+        "warnings": [note for note in audit.results.notes if WARNING in note],
+    }
+
+    def shown(text: Any) -> str:
+        return printable(encodable(cited.without_folders(str(text))))
+
     return TEMPLATES.get_template("report.html").render(
         _summary(audit, 3),
-        elections=payload(audit),
-        index=_index(audit),
+        shown=shown,
+        data=to_json(data, cited.without_folders),
+        index=_index(audit, cited),
         parts=(wording.PARTS | (wording.SIZE_PARTS if split else {})).values(),
-        usual=wording.USUAL,
+        facts=cited.facts(),
+        recipe=cited.recipe().splitlines(),
         credits=audit.basis.reference.credits,
-        notes=_short_and_whole(audit.results.notes),
-        layouts=audit.results.layouts,
+        warnings=[note for note in notes if WARNING in note],
+        notes=_short_and_whole(audit.results.notes, str),
+        layouts=wording.unnoted_layouts(audit.results),
         versions=versions("numpy", "numba", "scipy", "scikit-learn", "pandas"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        style=style,
+        style=asset("shared.css") + asset("report.css"),
     )
 
 
@@ -60,6 +74,8 @@ def _summary(audit: Audit, n: int) -> dict[str, Any]:
     return {
         "single": single,
         "first": first.assign(p=first["p_value"].map(sentences.p_text)).to_dict("records"),
+        "reason": reason(audit),
+        "misread": wording.reader_warnings(audit),
         "cells": wording.party_cells(audit.margins) if single and len(audit.margins) else {},
         "tally": wording.tally(audit),
         "reference": wording.reference_line(audit),
@@ -71,45 +87,28 @@ def _summary(audit: Audit, n: int) -> dict[str, Any]:
     }
 
 
-def _index(audit: Audit) -> dict[str, Any] | None:
+def _index(audit: Audit, cited: Citation) -> dict[str, Any] | None:
     """What the page says of the paper's index and its reference, if there is one."""
     if (model := audit.basis.index) is None:
         return None
+    from gerrykern.report.diagnostics import diagnostic_pictures  # which loads matplotlib
+
     own = wording.is_own_reference(audit)
+    notes = _short_and_whole(model.notes, cited.without_any_folders)
     return {
         "own": own,
-        "figures": _figures(audit),
+        "figures": diagnostic_pictures(audit),
         "outside": calibration.outside_central(model.reference_parties()),
-        "notes": None if own or not model.notes else _short_and_whole(model.notes),
+        "notes": None if own or not model.notes else notes,
         "settings": model.options,
         "strata": model.strata().to_dict("records"),
     }
 
 
-def _figures(audit: Audit) -> dict[str, list[dict[str, str]]]:
-    from gerrykern.report import canvas, figures
-
-    sizes = np.bincount(np.bincount(coded(audit.results).district))
-    fields = [n for n in np.flatnonzero(sizes).tolist() if n > 2]
-    plots: dict[str, list[tuple[Callable[..., Any], tuple[Any, ...]]]] = {
-        "trust": [(figures.plot_calibration, ()), (figures.plot_seats_votes, ())],
-        "shares": [(figures.plot_seat_shares, (k,)) for k in ("observed", "expected", "residual")],
-        "thresholds": [(figures.plot_thresholds, (n,)) for n in fields[:4]],
-    }
-    drawn: dict[str, list[dict[str, str]]] = {group: [] for group in plots}
-    with progress.stage("Drawing the report", sum(map(len, plots.values()))) as advance:
-        for group, calls in plots.items():
-            for plot, arguments in calls:
-                figure = canvas.new_figure(5, 4)
-                ax = plot(audit, *arguments, ax=figure.subplots())
-                image = base64.b64encode(canvas.image(figure)).decode()
-                text = f"{ax.get_title()}: {ax.get_ylabel()} against {ax.get_xlabel()}"
-                drawn[group].append({"png": image, "text": text})
-                advance(1)
-    return drawn
-
-
-def _short_and_whole(notes: list[str]) -> dict[str, list[str]]:
+def _short_and_whole(notes: list[str], clean: Callable[[str], str]) -> dict[str, list[str]]:
     """The reader's notes in short, and in full if that is more."""
     short, cut = summary(notes)
-    return {"short": short or ["Nothing was dropped, merged or guessed."], "whole": notes * cut}
+    return {
+        "short": list(map(clean, short)) or ["Nothing was dropped, merged or guessed."],
+        "whole": list(map(clean, notes * cut)),
+    }

@@ -65,7 +65,7 @@ def _page(audit: PlanAudit) -> str:
         not_intent=sentences.NOT_INTENT,
         not_cleared=sentences.NOT_CLEARED,
         versions=templating.versions("numpy", "numba", "scipy", "pandas"),
-        style=templating.asset("report.css"),
+        style=templating.asset("shared.css"),
     )
 
 

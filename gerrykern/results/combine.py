@@ -4,6 +4,7 @@ import numpy as np
 
 from gerrykern.results.account import dropped as dropped_seats
 from gerrykern.results.account.notes import of_file
+from gerrykern.results.account.origin import called
 from gerrykern.results.options import flag
 from gerrykern.results.table import Results
 from gerrykern.results.text.labels import Labels, group_ids, varies
@@ -49,7 +50,10 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
     spelt = dict(zip(spelling_keys(kept), kept, strict=True))
     respelt = {old: spelt.get(k, old) for old, k in zip(given, spelling_keys(given), strict=True)}
     dropped["election"] = dropped["election"].map(respelt).astype(str)
-    return Results(election, district, party, votes, won, notes, layouts, [dropped], electorate)
+    years = {name: each for part in sets for name, each in part._years.items()}
+    origin = called("gk.read_results", [part._origin for part in sets], {})
+    columns = (election, district, party, votes, won)
+    return Results(*columns, notes, layouts, [dropped], electorate, years, origin)
 
 
 def under_name(results: Results, name: str) -> Results:
@@ -63,6 +67,8 @@ def under_name(results: Results, name: str) -> Results:
     dropped = dropped[dropped["election"] == old[0]].assign(election=name)
     arrays = (results._district, results._party, results._votes, results._won)
     election = Labels.constant(name, len(results._votes))
+    years = {name: results._years[old[0]]} if old[0] in results._years else {}
+    account = (results.notes, results.layouts, [dropped], results._electorate, years)
     return Results(
-        election, *arrays, results.notes, results.layouts, [dropped], results._electorate
+        election, *arrays, *account, results._origin.through("gk.read_results", name=name)
     )

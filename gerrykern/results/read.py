@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from gerrykern.results.account import origin
 from gerrykern.results.checks.doubts import warn_of_doubts
 from gerrykern.results.checks.places import check_places, place_of
 from gerrykern.results.checks.reconcile import reconcile
@@ -16,11 +17,12 @@ from gerrykern.results.files import counties, load
 from gerrykern.results.options import MAX_MB, Options, as_list, flag
 from gerrykern.results.rows.extract import extract
 from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.years import election_years
 from gerrykern.results.rules import candidates, contests, lumps, parties, regions, totals
 from gerrykern.results.rules.aliases import read_aliases
 from gerrykern.results.rules.electorates import read_electorates
 from gerrykern.results.rules.repeats import resolve_repeats
-from gerrykern.results.table import Results, coded
+from gerrykern.results.table import Results, coded, origin_of, with_origin
 from gerrykern.results.text.merging import one_spelling
 from gerrykern.results.text.spelling import tidied
 from gerrykern.support.errors import InputError, listing
@@ -133,7 +135,20 @@ def read_results(
     if not sources:
         raise InputError("The list of files is empty. Give at least one.")
     results = _read(sources, options, aliases, join, name)
-    return under_name(results, name) if name else results
+    given = chosen | {"name": name, "where": where, "exclude": exclude, "aliases": aliases}
+    given |= {"join": join, "repeats": repeats, "fusion": fusion, "sheet": sheet}
+    given |= {"encoding": encoding, "decimal": decimal, "columns": columns}
+    given |= {
+        "drop_incomplete": drop_incomplete or None,
+        "max_mb": None if max_mb == MAX_MB else max_mb,
+    }
+    return with_origin(under_name(results, name) if name else results, _origin(sources, given))
+
+
+def _origin(sources: list[Any], arguments: dict[str, Any]) -> origin.Origin:
+    inputs = [origin_of(each) if isinstance(each, Results) else each for each in sources]
+    given = {name: value for name, value in arguments.items() if value is not None}
+    return origin.called("gk.read_results", inputs if len(inputs) > 1 else inputs[0], given)
 
 
 def _read(
@@ -163,12 +178,15 @@ def _read(
     check_places(places, notes)
     if unused:
         notes.append(
-            f"No party has the aliases' labels {listing(sorted(a.label for a in unused))}."
+            "Some aliases went unused, since no party has their labels "
+            f"{listing(sorted(a.label for a in unused))}."
         )
     earlier = [source for source in sources if isinstance(source, Results)]
     results = combine(parts, notes + [note for source in earlier for note in source.notes])
     for dropped in (source.dropped for source in earlier):
         results._dropped.append(dropped[dropped["election"].isin(results._election.names)])
+    for source in earlier:
+        results._years.update(source._years)
     return results
 
 
@@ -217,7 +235,8 @@ def _read_sheet(
     layouts = [f"{sheet.name}: {kind}; {layout.describe()}"]
     electorate = read_electorates(read, rows, reading)
     columns = (rows.election, rows.district, rows.party, rows.votes, won)
-    return Results(*columns, notes, layouts, reading.left_out, electorate), rows
+    years = election_years(rows, reading)
+    return Results(*columns, notes, layouts, reading.left_out, electorate, years), rows
 
 
 def _applied(rows: Rows, reading: Reading, *rules: Callable[[Rows, Reading], Rows]) -> Rows:

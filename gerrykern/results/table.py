@@ -1,12 +1,13 @@
 """The checked table of candidates, and the parties that they add up to."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from gerrykern.results.account import dropped as left_out
+from gerrykern.results.account.origin import Origin
 from gerrykern.results.text.labels import Labels, first_rows, group_ids, group_max
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.text import count
@@ -59,7 +60,10 @@ class Results:
         layouts: Iterable[str] = (),
         dropped: Iterable[pd.DataFrame] = (),
         electorate: Floats | None = None,
+        years: Mapping[str, list[int]] | None = None,
+        origin: Origin | None = None,
     ) -> None:
+        self._years, self._origin = dict(years or {}), origin or Origin()
         self._election, self._district, self._party = election.sorted(), district, party
         self._votes, self._electorate, self._dropped = votes, electorate, list(dropped)
         self._district_ids = group_ids(election.codes, district.codes)
@@ -161,9 +165,24 @@ class Coded:
         self.party, first = results._party_rows
         #: For each party and each district: its election.
         self.party_election = results._election.codes[first]
-        self.district_election = results._election.codes[first_rows(self.district)]
+        first = first_rows(self.district)
+        self.district_election = results._election.codes[first]
+        self.district_names = results._district[first]
+        #: For some elections, the years that a column of dates gives them, the commonest first.
+        self.years = results._years
 
 
 def coded(results: Results) -> Coded:
     """The arrays behind `results`, which are made once and must not be changed."""
     return results._coded
+
+
+def origin_of(results: Results) -> Origin:
+    """What `results` were read from, and how."""
+    return results._origin
+
+
+def with_origin(results: Results, origin: Origin) -> Results:
+    """Record where results that were just made came from, and return them."""
+    results._origin = origin
+    return results

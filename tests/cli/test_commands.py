@@ -40,7 +40,7 @@ def test_one_election_needs_no_reference_and_no_flag(cli, one_file, tmp_path):
     assert run.out.startswith("county is ordinary by this test, which does not clear it")
     for words in ("Proportional", "Winner's bonus", "District size", "Distribution"):
         assert f"  {words}: " in run.out
-    assert "1 seat was left out (unopposed: 1)." in run.out
+    assert "1 seat was left out, because it was unopposed." in run.out
     assert run.out.count("--reference") == 1
     version = f"built-in, version {gk.MarginTest.built_in().version_}"
     for text in (run.out, *(file.read_text() for file in (tmp_path / "out").glob("[emr]*"))):

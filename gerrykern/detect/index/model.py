@@ -1,6 +1,6 @@
 """All that the index has learnt from a reference, and the scores that it gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from gerrykern.detect.index import scoring
 from gerrykern.detect.index.reference import Parties, Reference, describe
 from gerrykern.detect.index.threshold import SeatThreshold
+from gerrykern.results.account.origin import Origin
 from gerrykern.results.table import Results, coded
 from gerrykern.smoothing.smoother import Comparison
 from gerrykern.support.arrays import Floats, Ints
@@ -33,6 +34,8 @@ class IndexModel:
     #: The index of each of the reference's elections, by name.
     reference_index: pd.Series
     notes: list[str]
+    #: The reference's files, or the saved model's. It is no part of what is saved.
+    origin: Origin = field(default_factory=Origin)
 
     @property
     def _summing(self) -> tuple[str, int]:
@@ -92,7 +95,10 @@ class IndexModel:
         doubts = scoring.warnings(self.reference, parties, table, election, alpha, threads)
         for i, twin in self.reference.twins(parties, election).items():
             name = self.reference_index.index[twin]
-            doubts[i].append(f"the reference has these results as {name}, so they judge themselves")
+            doubts[i].append(
+                f"this election is also in the reference, as {name}; give it that name with "
+                "--name, so that it is left out"
+            )
         elections = pd.DataFrame(
             {
                 "index": index,

@@ -54,15 +54,16 @@ def warnings(
 
     for row in main[reference.is_far(parties.take(main), threads)]:
         doubts[election[row]].append(
-            f"{names[row]} is over {FAR:g} bandwidths from every reference party"
+            f"no party in the reference resembles {names[row]} (the nearest is over "
+            f"{FAR:g} bandwidths away)"
         )
     contested = parties.contested[main]
     spans = reference.band_spans(contested)
     outside = (contested * OUTSIDE < spans[:, 0]) | (contested > OUTSIDE * spans[:, 1])
     for row, (fewest, most) in zip(main[outside], spans[outside], strict=True):
         doubts[election[row]].append(
-            f"{names[row]} stood in {parties.contested[row]:,} districts, "
-            f"the parties it is compared with in {fewest:,} to {most:,}"
+            f"{names[row]} stood in {parties.contested[row]:,} districts, but the "
+            f"parties that it is compared with stood in {fewest:,} to {most:,}"
         )
     least_p = 0.5 / (table["effective_n"].to_numpy() + 1)
     # A small party without a seat keeps its p-value: no map could have made it sweep the board.
@@ -70,8 +71,8 @@ def warnings(
     floor = election_index(election, parties.weight, np.where(bystander, table["p_value"], least_p))
     for i in np.flatnonzero(floor >= alpha).tolist():
         doubts[i].append(
-            f"too few comparable parties: the index cannot fall below {floor[i]:.2g}, "
-            "whatever the seats"
+            "the reference has too few comparable parties, so no seats could bring the "
+            f"index below {floor[i]:.2g}"
         )
     alike, lacking = reference.count_alike(parties.take(main)), defaultdict(list)
     for row, n in zip(main[alike < _LEAST_ALIKE], alike[alike < _LEAST_ALIKE], strict=True):

@@ -1,6 +1,7 @@
 """The margin test as users hold it: built in, or fitted to a corpus of their own."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Self
@@ -10,7 +11,9 @@ import pandas as pd
 from gerrykern.detect.margin import saved
 from gerrykern.detect.margin.table import Table, tabulate
 from gerrykern.detect.margin.twins import MARKS
+from gerrykern.results.account.origin import called
 from gerrykern.results.read import Readable, read_results
+from gerrykern.results.table import origin_of
 from gerrykern.support.errors import InputError
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.text import encodable
@@ -85,7 +88,11 @@ class MarginTest:
         named = corpus if isinstance(corpus, Mapping) else {name: corpus}
         sources = {encodable(str(source)): read_results(each) for source, each in named.items()}
         tables = tabulate(sources, threads)
-        self.table_ = Table(name, saved.digest(*tables), *tables, {})
+        origins = {source: origin_of(results) for source, results in sources.items()}
+        origin = called(
+            f"gk.MarginTest({name!r}).fit", origins if named is corpus else origins[name], {}
+        )
+        self.table_ = Table(name, saved.digest(*tables), *tables, {}, origin)
         return self
 
     def save(self, path: PathLike) -> None:
@@ -95,7 +102,9 @@ class MarginTest:
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a test written by :meth:`save`. It gives the very same verdicts."""
-        return cls._holding(saved.load(path))
+        return cls._holding(
+            replace(saved.load(path), origin=called("gk.MarginTest.load", path, {}))
+        )
 
     @classmethod
     def built_in(cls) -> Self:

@@ -40,16 +40,12 @@ def scored_parties(results: Results) -> pd.DataFrame:
     parties = parties[chosen].reset_index(drop=True)
     rows = np.flatnonzero(chosen[arrays.party])
     party, contested = (chosen.cumsum() - 1)[arrays.party[rows]], parties["contested"].to_numpy()
-    margin, cast = (each[rows] for each in _margins(arrays.district, arrays.votes))
+    margin, cast = (each[rows] for each in margins(arrays.district, arrays.votes))
 
-    def total(values: Floats) -> Floats:
-        return np.bincount(party, values, len(parties)).astype(np.float64)
-
-    squares = total((margin - (total(margin) / contested)[party]) ** 2)
-    spread = np.maximum(np.sqrt(squares / (contested - 1)), LEAST_SPREAD)
+    spread = spreads(party, margin, contested)
 
     def lead_by(size: Floats) -> Floats:
-        return np.clip(total(size * margin) / total(size) / spread, -LARGEST_LEAD, LARGEST_LEAD)
+        return leads(party, margin, size, spread)
 
     lead, seats = lead_by(cast), parties["seats"].to_numpy()
     share, unit = baseline(lead, contested)
@@ -72,17 +68,35 @@ def scored_parties(results: Results) -> pd.DataFrame:
     )
 
 
+def spreads(party: Ints, margin: Floats, contested: Ints) -> Floats:
+    """Each party's standard deviation of its candidates' margins. `party` numbers them from 0."""
+    mean = np.bincount(party, margin, len(contested)) / contested
+    squares = np.bincount(party, (margin - mean[party]) ** 2, len(contested))
+    return np.maximum(np.sqrt(squares / (contested - 1)), LEAST_SPREAD)
+
+
+def leads(party: Ints, margin: Floats, size: Floats, spread: Floats) -> Floats:
+    """Each party's mean margin, with its districts weighted by `size`, in units of its spread."""
+    mean = np.bincount(party, size * margin, len(spread)) / np.bincount(party, size, len(spread))
+    return np.clip(mean / spread, -LARGEST_LEAD, LARGEST_LEAD)
+
+
 def top_two(district: Ints, votes: Floats) -> tuple[Floats, Floats]:
     """Each district's most votes, and its next most, which in a tie are the same."""
     first = group_max(district, votes)
-    leads = votes == first[district]
-    second = group_max(district, np.where(leads, 0.0, votes))
-    return first, np.where(np.bincount(district, leads) > 1, first, second)
+    ahead = votes == first[district]
+    second = group_max(district, np.where(ahead, 0.0, votes))
+    return first, np.where(np.bincount(district, ahead) > 1, first, second)
 
 
-def _margins(district: Ints, votes: Floats) -> tuple[Floats, Floats]:
-    """Each candidate's share less the share that would just win, and its district's votes."""
+def strongest_rival(district: Ints, votes: Floats) -> Floats:
+    """For each candidate, the most votes that another has in the same district."""
     first, second = (each[district] for each in top_two(district, votes))
-    rival = np.where(votes == first, second, first)
+    return np.where(votes == first, second, first)
+
+
+def margins(district: Ints, votes: Floats) -> tuple[Floats, Floats]:
+    """Each candidate's share less the share that would just win, and its district's votes."""
+    rival = strongest_rival(district, votes)
     cast = np.bincount(district, votes).astype(np.float64, copy=False)[district]
     return votes / cast - rival / (cast - votes + rival), cast

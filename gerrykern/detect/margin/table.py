@@ -10,6 +10,7 @@ import pandas as pd
 from gerrykern.detect.margin.distribution import SeatDistribution, election_scores
 from gerrykern.detect.margin.leads import LEAST_DISTRICTS, scored_parties
 from gerrykern.detect.margin.twins import MARKS, marks
+from gerrykern.results.account.origin import Origin
 from gerrykern.results.table import Results, coded
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
@@ -35,6 +36,8 @@ class Table:
     elections: pd.DataFrame
     parties: pd.DataFrame
     credits: Mapping[str, str]
+    #: What a user's own reference was fitted to or loaded from. It is no part of what is saved.
+    origin: Origin | None = None
 
     @property
     def label(self) -> str:

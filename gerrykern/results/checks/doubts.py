@@ -67,10 +67,11 @@ def _two_sizes(rows: Rows, first: Ints, size: Floats, reading: Reading) -> None:
             large = _stand_apart(rows.election.codes[first], column.codes, size)
             if len(large):
                 reading.notes.append(
-                    f"{WARNING}Districts fall into sizes far apart by {what}: in "
-                    f"{rows.election.at(first[large[0]])!r}, those with {column.at(large[0])!r} "
-                    "are much the larger. If they are of two chambers, choose one with --where, or "
-                    "read them as two with --election."
+                    f"{WARNING}Districts fall into groups of very different size by "
+                    f"{what}: in {rows.election.at(first[large[0]])!r}, those with "
+                    f"{column.at(large[0])!r} are much the larger. If they are of two "
+                    "chambers, choose one with --where, or read them as two with "
+                    "--election."
                 )
                 return
 
@@ -116,8 +117,9 @@ def _names_twice(rows: Rows, first: Ints, reading: Reading) -> None:
         fewer = len(np.unique(own.codes)) <= len(np.unique(name.codes))
         if again.mean() > 0.75 and fewer and own.means(r"\D+").all():
             reading.notes.append(
-                f"{WARNING}Most districts' names come again under another {title!r}. If those are "
-                "separate elections, name that column with --election, and not with --district."
+                f"{WARNING}Most district names appear again under another {title!r}. If "
+                "those are separate elections, name that column with --election, and not "
+                "with --district."
             )
 
 
@@ -146,8 +148,8 @@ def _split_districts(rows: Rows, reading: Reading) -> None:
     twice = (np.bincount(ids, varies(ids, rows.race)) > 0)[ids]
     twice &= ~rows.candidate.is_blank() & ~number.is_blank()
     message = (
-        f"{WARNING}The same candidates stand in {{}} that share their numbers. If one district or "
-        "office is written in two ways, write it in one"
+        f"{WARNING}The same candidates stand in {{}} with the same number. If that is one "
+        "district or office spelt in two ways, spell it in one way"
     )
     reading.name_races(rows, rows.with_several(twice), message)
 

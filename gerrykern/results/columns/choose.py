@@ -146,8 +146,8 @@ def _with_electorate(layout: Layout, sheet: Sheet, notes: list[str]) -> Layout:
     found = Guess(sheet, {role: getattr(layout, role) for role in ROLES}).numbers("electorate")
     if len(found) > 1:
         notes.append(
-            f"Used no electorate, since it could be in {listing(found)}. "
-            f"Say which with {flag('electorate')}."
+            "Used no electorate (the number of people entitled to vote), since it could "
+            f"be in {listing(found)}. Say which with {flag('electorate')}."
         )
     return replace(layout, electorate=found) if len(found) == 1 else layout
 

@@ -31,6 +31,13 @@ def vote_like(sheet: Sheet, used: set[str]) -> list[str]:
     ]
 
 
+def _is_serial(sheet: Sheet, title: str) -> bool:
+    """Whether a column only numbers the rows, and so must not be offered as a party's votes."""
+    column = sheet.column(sheet.header.index(title))
+    numbers = [int(text) for text in column.text() if text.isdecimal() and len(text) < 10]
+    return len(numbers) > 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+
+
 class Guess:
     """Fills the roles that the caller left open."""
 
@@ -158,6 +165,7 @@ class Guess:
         advice = f"Name it with {flag(role)}."
         if role != "district":
             numbers = vote_like(self.sheet, set(self.roles["district"]))
+            numbers = [title for title in numbers if not _is_serial(self.sheet, title)]
             if len(numbers) > 1:
                 advice += f" If each party has a column, as {listing(numbers, 4)} suggest, name "
                 advice += f"those with {flag('parties')}, as in "

@@ -39,7 +39,10 @@ def read_parquet(name: str, data: bytes, options: Options) -> Sheet:
     try:
         from pyarrow import parquet
     except ImportError:
-        raise InputError(f"{name}: Parquet files need pyarrow: pip install pyarrow.") from None
+        raise InputError(
+            f'{name}: reading Parquet needs the extra parquet. Run pip install ".[parquet]" '
+            "in the folder of gerrykern, or pip install pyarrow."
+        ) from None
     try:
         file = parquet.ParquetFile(io.BytesIO(data), page_checksum_verification=True)
         facts = file.metadata

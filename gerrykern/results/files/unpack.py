@@ -141,7 +141,7 @@ def _members(
         folder = content.path.parent / content.stem
         members.append(Content(f"{content.name}/{inner}", folder / inner, data))
     if passed:
-        notes.append(f"{content.name}: passed over {listing(passed)}, not being tables.")
+        notes.append(f"{content.name}: passed over {listing(passed)}, since only tables are read.")
     if not members:
         raise InputError(f"{content.name}: holds no table. Give a CSV file or a workbook.")
     return members

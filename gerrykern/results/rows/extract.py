@@ -97,7 +97,10 @@ class _Extraction:
         if self.election is not first:
             self.election = one_spelling(self.election, "election", self.notes)
         elif not self.layout.election:
-            self.notes.append(f"Found no election column: all is one election, {first.at(0)!r}.")
+            self.notes.append(
+                "Found no election column: the whole table counts as one election, "
+                f"{first.at(0)!r}."
+            )
         self.drop_statewide()
         self.check_key("district")
 

@@ -39,7 +39,8 @@ def drop_non_candidates(rows: Rows, reading: Reading) -> Rows:
         return rows
     labels = rows.candidate[dropped].where(nameless[dropped], rows.party[dropped]).sorted()
     reading.notes.append(
-        f"Dropped {count(int(dropped.sum()), 'row')} of no candidate: {commonest(labels, 6)}."
+        f"Dropped {count(int(dropped.sum()), 'row')} belonging to no candidate: "
+        f"{commonest(labels, 6)}."
     )
     reading.aside.append(rows[dropped].but(candidate=labels, alone=~sums[dropped]))
     emptied = rows.race_total(~dropped) == 0
@@ -81,7 +82,9 @@ def check_counts(rows: Rows, reading: Reading) -> Rows:
             rows, bad, f"has negative votes, {rows.votes[bad][0]:g}. Correct them to a count."
         )
     uncounted = (unknown | negative) & ~counted
-    rows = reading.drop_races(rows, uncounted, "unopposed or with no count", reasons.UNCOUNTED)
+    rows = reading.drop_races(
+        rows, uncounted, "with an unopposed candidate or no count", reasons.UNCOUNTED
+    )
     coded = any(code.startswith("-") for code in reading.layout.missing)
     if not (unknown := np.isnan(rows.votes)).any():
         return rows

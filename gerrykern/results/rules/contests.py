@@ -47,7 +47,7 @@ def drop_unopposed(rows: Rows, reading: Reading) -> Rows:
     lone = ~rows.with_several(rows.votes > 0)
     if (rows.votes == 1).any():
         lone |= (rows.by_race(rows.votes > 1) == 0)[rows.race]
-    rows = reading.drop_races(rows, lone, "unopposed", dropped.UNOPPOSED)
+    rows = reading.drop_races(rows, lone, "with an unopposed candidate", dropped.UNOPPOSED)
     reading.note_races(rows, rows.votes == 0, "Kept candidates with 0 votes as having stood, in {}")
     return rows
 

@@ -40,7 +40,10 @@ def fuse(rows: Rows, reading: Reading) -> Rows:
     if not fused.any():
         return rows
     ids = apart(ids, ~fused)
-    message = f"Summed {count(int(fused.sum()), 'ballot line')} by candidate (fusion) in {{}}"
+    message = (
+        f"Summed {count(int(fused.sum()), 'ballot line')} for candidates who stood for "
+        "several parties (fusion) in {}"
+    )
     doubt = "" if layout.fusion else "; if they are namesakes, give --no-fusion"
     reading.note_races(rows, fused, message + doubt)
     message = "Summing a candidate's ballot lines changed the winner in {}"
@@ -56,7 +59,9 @@ def _under_first_party(rows: Rows, reading: Reading) -> Rows:
     firsts = [first if (first := name.partition(" + ")[0]) in names else name for name in names]
     party = Labels.merged(rows.party.codes, firsts)
     shared = rows.party.by_row(np.array(firsts, object) != rows.party.names)
-    message = "Counted a line that parties share under the first of them in {}"
+    message = (
+        "Gave the votes on a ballot line that several parties share to the first of them in {}"
+    )
     reading.note_races(rows, shared, message)
     return rows.but(party=party)
 

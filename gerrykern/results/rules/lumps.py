@@ -24,7 +24,8 @@ def divide_lumps(rows: Rows, reading: Reading) -> Rows:
     winner = group_max(rows.race, np.where(rows.winner, rows.votes, 0))[rows.race]
     lump &= ~rows.winner & (winner > 1)
     message = (
-        "Followed the file's winner, since a lump that has more votes is several candidates, in {}"
+        "Followed the file's winner over a larger lump (several candidates' votes given "
+        "as one number) in {}"
     )
     reading.name_races(rows, lump & (rows.votes > winner), message, rows.who)
 
@@ -37,7 +38,10 @@ def divide_lumps(rows: Rows, reading: Reading) -> Rows:
     large &= rows.votes < _MOST_PIECES * most
     if not large.any():
         return rows
-    message = "Divided a lump among candidates who fit the file's winner and majority, in {}"
+    message = (
+        "Divided a lump (several candidates' votes given as one number) so as to fit the "
+        "file's winner and majority, in {}"
+    )
     reading.note_races(rows, large, message)
     best = np.where(large & known & (second > rival), second, 0)
     rest = rows.votes - best
@@ -75,7 +79,11 @@ def _take_out_winners(rows: Rows, lump: Bools, reading: Reading) -> tuple[Rows, 
         winner=np.r_[rows.winner & ~holds, np.ones(len(taken), bool)],
     )
     title = reading.layout.other_winner[0]
-    reading.note_races(both, new, f"Took the winner's votes out of a lump in {{}}, by {title!r}")
+    reading.note_races(
+        both,
+        new,
+        f"Took the winner's votes out of a lump of other candidates' votes in {{}}, by {title!r}",
+    )
     keep = ~np.r_[holds, new[len(rows) :]] | (both.votes > 0)
     return both[keep], np.r_[lump, ~new[len(rows) :]][keep]
 
@@ -95,8 +103,9 @@ def warn_of_lumps(rows: Rows, reading: Reading) -> Bools:
         reading.name_races(
             rows,
             lumps,
-            f"{WARNING}Counted a lump as one winning candidate in {{}}, though it may hold "
-            f"several, none of whom won. Check {commonest(rows.party[lumps])} there, and --exclude "
-            "any district that is wrong",
+            f"{WARNING}Counted a lump as one winning candidate in {{}}, though it may be "
+            "the summed votes of several candidates who all lost. Check "
+            f"{commonest(rows.party[lumps])} there, and --exclude any district that is "
+            "wrong",
         )
     return lumps

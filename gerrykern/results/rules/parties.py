@@ -90,8 +90,8 @@ def parties_of_one(rows: Rows, reading: Reading) -> Rows:
     """Give independents, and all but a party's strongest in a district, a party each."""
     if rows.alone.any():
         reading.notes.append(
-            f"Made {count(int(rows.alone.sum()), 'independent')} parties of one: "
-            f"{commonest(rows.party[rows.alone])}."
+            f"Treated {count(int(rows.alone.sum()), 'independent')} as standing alone, "
+            f"and not as one party: {commonest(rows.party[rows.alone])}."
         )
     if rows.party.is_blank().any() and reading.sheet.name.startswith("data frame"):
         reading.notes.append(
@@ -107,7 +107,7 @@ def parties_of_one(rows: Rows, reading: Reading) -> Rows:
     place = np.zeros(len(rows), np.int64)
     place[shared] = np.arange(len(shared)) - np.flatnonzero(starts)[starts.cumsum() - 1]
     weaker = (place > 0) & ~rows.alone
-    message = f"Made {count(int(weaker.sum()), 'weaker candidate')} parties of one, "
+    message = f"Treated {count(int(weaker.sum()), 'weaker candidate')} as standing alone, "
     reading.note_races(rows, weaker, message + "in {} where a party had two or more")
     if not len(apart := np.flatnonzero(rows.alone | weaker)):
         return rows

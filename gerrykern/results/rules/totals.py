@@ -60,7 +60,10 @@ def drop_part_totals(rows: Rows, reading: Reading) -> Rows:
                 f"the other rows of their district: those whose {places[depth]} is "
                 f"{commonest(label[total]).replace(repr(''), 'blank')}."
             )
-            message = f"{WARNING}Used the parts, which do not add up to their total, in {{}}"
+            message = (
+                f"{WARNING}Used the votes of the precincts or parts, though they do not add "
+                "up to the file's total, in {}"
+            )
             reading.name_races(rows, (total & ~exact)[part], message)
             rows = rows[~total[part]]
     return rows

@@ -1,0 +1,90 @@
+"""Elections of one place in different years, as their names and their files' dates show them."""
+
+import re
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gerrykern.detect.outcome import Audit
+from gerrykern.results.table import coded
+from gerrykern.results.text.vocabulary import YEAR
+
+_DATE = re.compile(
+    rf"(?P<year>{YEAR.pattern})(?:[-/.]?(?P<month>0[1-9]|1[0-2])(?:[-/.]?[0-3]\d)?(?!\d))?"
+)
+_NUMBER = re.compile(r"\d+")
+_MOST_LINES, _LEAST_NUMBERED = 3, 3
+
+
+class Series(NamedTuple):
+    """The elections of one place in order of time, as rows of ``verdicts.elections``."""
+
+    name: str
+    numbers: list[int]
+    #: In years. A month makes a fraction.
+    times: list[float]
+    #: For its main parties, the seats above the usual number in each election, or NaN.
+    lines: dict[str, list[float]]
+
+
+def find_series(audit: Audit) -> list[Series]:
+    """Every series in which a party with seats was scored twice or more, in order of name."""
+    arrays, margins = coded(audit.results), audit.basis.verdicts.margins
+    names = arrays.election_names.tolist()
+    scored: defaultdict[str, dict[str, Any]] = defaultdict(dict)
+    for row in margins.itertuples():
+        scored[row.election][row.party] = row
+    found = []
+    for place, members in sorted(dated(names, arrays.years).items()):
+        times, numbers = zip(*sorted(members), strict=True)
+        if lines := _lines([scored[names[number]] for number in numbers]):
+            found.append(Series(place or "All elections", list(numbers), list(times), lines))
+    return found
+
+
+def _lines(elections: list[dict[str, Any]]) -> dict[str, list[float]]:
+    """The lines of the parties with most votes, given each election's scored parties by name."""
+    weights = defaultdict(list)
+    for row in (row for parties in elections for row in parties.values()):
+        weights[row.party].append(row.weight)
+    winners = {party for parties in elections for party, row in parties.items() if row.seats}
+    repeated = [party for party, each in weights.items() if len(each) > 1 and party in winners]
+    return {
+        party: [e[party].seats - e[party].usual_seats if party in e else np.nan for e in elections]
+        for party in sorted(repeated, key=lambda party: -sum(weights[party]))[:_MOST_LINES]
+    }
+
+
+def dated(names: list[str], years: dict[str, list[int]]) -> dict[str, list[tuple[float, int]]]:
+    """For each place with several dated elections, each one's time and its position in `names`.
+
+    >>> dated(["NC 2016", "NC 2018", "OH 2018"], {})
+    {'NC': [(2016, 0), (2018, 1)]}
+    >>> dated(["GE-12", "GE-13", "GE-14"], {"GE-12": [2008], "GE-13": [2013], "GE-14": [2018]})
+    {'GE': [(2008, 0), (2013, 1), (2018, 2)]}
+    """
+    dates = list(map(_DATE.search, names))
+    # Beside "Ward 12", the number in "Ward 2018" is no year.
+    counted = {_NUMBER.sub("#", name) for name, date in zip(names, dates, strict=True) if not date}
+    named, numbered = defaultdict(list), defaultdict(list)
+    for i, (name, date) in enumerate(zip(names, dates, strict=True)):
+        if date and _NUMBER.sub("#", name) not in counted:
+            time = int(date["year"]) + ((int(date["month"]) - 1) / 12 if date["month"] else 0)
+            named[_without(name, date)].append((time, i))
+        elif name in years and len(numbers := list(_NUMBER.finditer(name))) == 1:
+            numbered[_without(name, numbers[0])].append(
+                (int(numbers[0][0][:18]), years[name][0], i)
+            )
+    # Numbered elections are a series only if their years rise with their numbers.
+    for place, members in numbered.items():
+        in_order = [(year, i) for _, year, i in sorted(members)]
+        steps = np.diff([year for year, _ in in_order])
+        if len(members) >= _LEAST_NUMBERED and steps.min() >= 0 and (steps > 0).mean() > 0.75:
+            named[place] += in_order
+    return {place: each for place, each in named.items() if len({time for time, _ in each}) > 1}
+
+
+def _without(name: str, found: re.Match[str]) -> str:
+    before, after = name[: found.start()].rstrip(" -_,(/"), name[found.end() :].lstrip(" -_,)/")
+    return f"{before} {after}".strip()

@@ -1,0 +1,54 @@
+"""Where an election and its parties stand among those of the margin test's reference."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.detect.margin.table import PLACES
+from gerrykern.detect.outcome import Basis
+from gerrykern.detect.reasons.parties import Shown
+from gerrykern.support.arrays import Floats, Ints
+
+SIMILAR, NEIGHBOURS = 5, 3
+_BINS = 40
+
+
+class Scores(NamedTuple):
+    """The reference's elections, counted by their scores."""
+
+    edges: Floats
+    #: The bin of each of the reference's elections.
+    bins: Ints
+    #: A score above this is unusual. NaN if the reference is too small for any to be.
+    limit: float
+
+    def counts(self, twin: int = -1) -> Ints:
+        """The elections in each bin, without the one in the row `twin`."""
+        return np.bincount(np.delete(self.bins, [twin] * (twin >= 0)), minlength=_BINS)
+
+
+def scores(basis: Basis) -> Scores:
+    """The histogram against which every audited election is drawn."""
+    known = basis.reference.elections["score"].to_numpy()
+    edges = np.histogram_bin_edges(known, _BINS)
+    allowed = int(basis.alpha * (len(known) + 1) + 1e-9) - 1  # elections that may be as unusual
+    limit = float(np.sort(known)[::-1][min(allowed, len(known) - 1)]) if allowed >= 0 else np.nan
+    return Scores(edges, np.minimum(edges.searchsorted(known, "right"), _BINS) - 1, limit)
+
+
+def next_above(basis: Basis) -> list[list[str]]:
+    """For each election, the reference's that are just more unusual, the nearest first."""
+    known, elections = basis.reference.elections.sort_values("score"), basis.verdicts.elections
+    rows, names = known.index.tolist(), known["election"].tolist()
+    starts = known["score"].searchsorted(elections["score"] - 10.0**-PLACES)
+    found = []
+    for start, twin in zip(starts.tolist(), elections["twin"], strict=True):
+        near = range(start, min(start + NEIGHBOURS + 1, len(rows)))
+        found.append([names[i] for i in near if rows[i] != twin][:NEIGHBOURS])
+    return found
+
+
+def similar_parties(shown: Shown) -> Ints:
+    """For each party, the rows of the reference's parties that are most like it."""
+    distribution = shown.audit.basis.reference.distribution
+    return distribution.nearest(shown.parties, shown.parties["twin"].to_numpy(), SIMILAR)

@@ -1,0 +1,54 @@
+"""The seats that a party would have won, had its vote been a little higher or lower."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.detect.margin.leads import leads, spreads
+from gerrykern.detect.reasons.parties import Shown
+from gerrykern.support.arrays import Floats
+
+#: The changes to a party's share in every district, in percentage points.
+SWINGS = np.arange(-10, 11) / 2
+ACTUAL = len(SWINGS) // 2
+_TIE = 1e-12
+
+
+class Swung(NamedTuple):
+    """Seats won, and the 5%, 50% and 95% points of the usual seats. Each is (parties, swings)."""
+
+    seats: Floats
+    low: Floats
+    usual: Floats
+    high: Floats
+
+
+def swung(shown: Shown) -> Swung:
+    """Move each party's share by the same points everywhere, at its rivals' cost in proportion.
+
+    That leaves the least share that wins a district where it was, so the margin test applies to
+    the moved votes as it does to the real ones.
+    """
+    own, parties, basis = shown.candidates, shown.parties, shown.audit.basis
+    party, share, contested = own["party"].to_numpy(), own["share"].to_numpy(), parties["contested"]
+    found = np.empty((len(Swung._fields), len(parties), len(SWINGS)))
+    for i, swing in enumerate(SWINGS):
+        surplus = own["surplus"].to_numpy() + (np.clip(share + swing / 100, 0, 1) - share)
+        wins = np.where(abs(surplus) < _TIE, 0.5, surplus > 0) if swing else own["won"]
+        spread = spreads(party, surplus, contested.to_numpy())
+        moved = pd.DataFrame(
+            {
+                "contested": contested,
+                "seats": shown.total(wins),
+                "lead": leads(party, surplus, own["cast"].to_numpy(), spread),
+            }
+        )
+        usual = basis.reference.distribution.place(moved, parties["twin"].to_numpy(), basis.threads)
+        found[..., i] = [
+            moved["seats"],
+            usual["usual_low"],
+            usual["usual_seats"],
+            usual["usual_high"],
+        ]
+    return Swung(*found)

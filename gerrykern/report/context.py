@@ -1,0 +1,90 @@
+"""One election among others, for matplotlib: the reference's, and those of its own place."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from gerrykern.detect.margin.verdicts import UNUSUAL
+from gerrykern.detect.outcome import Audit
+from gerrykern.detect.reasons import history, standing
+from gerrykern.detect.reasons.parties import Shown
+from gerrykern.report.canvas import BLUE, DASHES, GREY, INK, ORANGE, axes, plain
+from gerrykern.report.reasons import checked, signed
+from gerrykern.support.errors import InputError
+
+
+def plot_among_reference(audit: Audit, election: str | None = None, ax: Axes | None = None) -> Axes:
+    """An election's score among those of all the elections that its verdict compares it with.
+
+    The `election` is by default the audit's most unusual.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> plot_among_reference(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_title()
+    'Simulated 1 among 2,323 real elections'
+    """
+    number, basis = (
+        Shown.of_election(checked(audit), election).parties["number"].iloc[0],
+        audit.basis,
+    )
+    own, scores, ax = basis.verdicts.elections.iloc[number], standing.scores(basis), axes(ax)
+    ax.stairs(scores.counts(int(own["twin"])), scores.edges, fill=True, color=GREY)
+    ax.axvline(own["score"], color=BLUE, linewidth=2.5, label=plain(own["election"]))
+    if not np.isnan(scores.limit):
+        ax.axvline(scores.limit, color=INK, linestyle="--", linewidth=1, label="Unusual from here")
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel="Score: how far seats were from the usual ones", ylabel="Elections")
+    ax.set_title(f"{plain(own['election'])} among {own['compared']:,} {basis.compared_with}")
+    ax.legend(loc="upper right", fontsize="small")
+    return ax
+
+
+def plot_history(audit: Audit, election: str | None = None, ax: Axes | None = None) -> Axes:
+    """The seats that the main parties won above or below the usual number, through the years.
+
+    It follows the place of `election`, by default the most unusual election that is in a series.
+    Names such as "NC 2016" and "NC 2018" make a series, and so do numbered ones such as "GE-13"
+    if their file has dates.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> table = gk.datasets.simulate(2, random_state=0).results.table
+    >>> years = {"Simulated 1": "Town 2019", "Simulated 2": "Town 2023"}
+    >>> plot_history(gk.audit(table.replace({"election": years}))).get_title()
+    'Town through the years'
+    """
+    basis = checked(audit).basis
+    member = {n: series for series in history.find_series(audit) for n in series.numbers}
+    wanted = basis.ranking() if election is None else [basis.number(election)]
+    if (series := next((member[n] for n in wanted if n in member), None)) is None:
+        raise InputError(
+            f"{'No election of this audit is' if election is None else f'{election} is not'} part "
+            "of a series in which a party was scored twice. Audit several years together, and name "
+            "each election by its place and year, as in 'NC 2018'."
+        )
+    ax, times = axes(ax), np.array(series.times)
+    unusual = basis.verdicts.elections["verdict"].to_numpy()[series.numbers] == UNUSUAL
+    for (party, line), colour, dashes in zip(
+        series.lines.items(), (BLUE, ORANGE, GREY), DASHES, strict=False
+    ):
+        ax.plot(times, line, ".", color=colour, linestyle=dashes, label=plain(party))
+    if unusual.any():
+        gains = np.array(list(series.lines.values()))[:, unusual]
+        ax.plot(
+            np.tile(times[unusual], len(gains)),
+            gains.ravel(),
+            "o",
+            color=INK,
+            label="An unusual election",
+        )
+    ax.axhline(0, color=GREY, linewidth=0.8, zorder=1)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_formatter("{x:.0f}")
+    ax.yaxis.set_major_formatter(signed)
+    ax.set(xlabel="Year", ylabel="Seats above or below the usual number")
+    ax.set_title(f"{plain(series.name)} through the years")
+    ax.legend(fontsize="small")
+    return ax

@@ -1,0 +1,57 @@
+"""Each election's districts, with the votes of the two leaders and of the shown parties."""
+
+from typing import Any
+
+import numpy as np
+
+from gerrykern.detect.reasons.parties import Shown
+from gerrykern.report.payload.packing import short
+from gerrykern.results.table import coded
+
+_DIGITS = 12
+
+
+def district_tables(shown: Shown) -> list[dict[str, Any]]:
+    """For each election in order of name, its ``labels`` and its ``races``.
+
+    The labels are parties' names, those of the shown parties first. A race is a list: its name,
+    the votes cast, the electorate or 0, the number of winners (more than 1 in a tie), and then a
+    label's number and its votes for each candidate, from the winner down.
+    """
+    results = shown.audit.results
+    arrays, names = coded(results), results.parties()["party"].tolist()
+    order = np.lexsort((-arrays.won, -arrays.votes, arrays.district))
+    district, party = arrays.district[order], arrays.party[order]
+    place = np.arange(len(order)) - district.searchsorted(district)
+    wanted = (place < 2) | (arrays.won[order] > 0) | np.isin(party, shown.parties["row"])
+
+    electorate = np.zeros(len(arrays.district_election))
+    if arrays.electorate is not None:
+        electorate[arrays.district] = np.nan_to_num(arrays.electorate)
+    races = [
+        [name, short(cast, _DIGITS), short(electors, _DIGITS), int(winners)]
+        for name, cast, electors, winners in zip(
+            arrays.district_names.text(),
+            np.bincount(arrays.district, arrays.votes).tolist(),
+            electorate.tolist(),
+            np.bincount(arrays.district, arrays.won > 0).tolist(),
+            strict=True,
+        )
+    ]
+    labels: list[dict[int, int]] = [{} for _ in arrays.election_names]
+    for number, row in zip(shown.parties["number"], shown.parties["row"], strict=True):
+        labels[number][row] = len(labels[number])
+    election = arrays.district_election.tolist()
+    columns = (
+        district[wanted].tolist(),
+        party[wanted].tolist(),
+        arrays.votes[order][wanted].tolist(),
+    )
+    for race, row, votes in zip(*columns, strict=True):
+        own = labels[election[race]]
+        races[race] += [own.setdefault(row, len(own)), short(votes, _DIGITS)]
+
+    tables = [{"labels": [names[row] for row in own], "races": []} for own in labels]
+    for number, each in zip(election, races, strict=True):
+        tables[number]["races"].append(each)
+    return tables

@@ -1,0 +1,121 @@
+"""The page's whole data: each election with its parties, the reference, and the series."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from gerrykern.detect import wording
+from gerrykern.detect.outcome import Audit
+from gerrykern.detect.reasons import history, sentences, standing
+from gerrykern.detect.reasons.parties import Shown
+from gerrykern.detect.reasons.swing import SWINGS, Swung, swung
+from gerrykern.detect.twoparty import MEASURES
+from gerrykern.report.payload.districts import district_tables
+from gerrykern.report.payload.index import index_findings
+from gerrykern.report.payload.packing import short
+from gerrykern.report.payload.searching import other_names
+from gerrykern.results.table import coded
+
+
+def payload(audit: Audit) -> dict[str, Any]:
+    """Everything that the page's script needs. The most unusual election comes first."""
+    shown, basis = Shown.of_page(audit), audit.basis
+    similar = standing.similar_parties(shown)
+    peers, numbered = np.unique(similar, return_inverse=True)
+    scores, place = standing.scores(basis), {n: i for i, n in enumerate(basis.ranking())}
+    names = basis.reference.elections["election"].tolist()
+    return {
+        "elections": _elections(shown, _parties(shown, numbered.reshape(similar.shape)), scores),
+        "swings": SWINGS.tolist(),
+        "peers": [
+            [names[p.number], p.party, round(p.weight, 3), short(p.seats), p.contested]
+            for p in basis.reference.parties.iloc[peers].itertuples()
+        ],
+        "scores": {
+            "edges": list(map(short, scores.edges)),
+            "counts": scores.counts().tolist(),
+            "limit": short(scores.limit),
+            "kind": basis.compared_with,
+        },
+        "series": [
+            {
+                "name": series.name,
+                "members": [place[number] for number in series.numbers],
+                "times": [round(time, 2) for time in series.times],
+                "lines": [[party, list(map(short, line))] for party, line in series.lines.items()],
+            }
+            for series in history.find_series(audit)
+        ],
+    }
+
+
+def _parties(shown: Shown, similar: Any) -> dict[int, list[dict[str, Any]]]:
+    """For each election's number, its shown parties."""
+    found, subjects, swings = defaultdict(list), set(shown.subjects()), swung(shown)
+    for i, party in enumerate(shown.sides.itertuples()):
+        own = Swung(*(each[i] for each in swings))
+        entry = {
+            "vote": sentences.vote(party),
+            "weight": round(party.weight, 3),
+            "seats": short(party.seats),
+            "contested": party.contested,
+            "usual": [party.usual_low, party.usual_seats, party.usual_high],
+            "parts": [round(getattr(party, part), 3) for part in wording.PARTS],
+            "swing": [list(map(short, line.tolist())) for line in own],
+            "similar": similar[i].tolist(),
+            "words": [
+                sentences.parts(party),
+                sentences.margins(party),
+                sentences.sizes(party, party.party),
+                sentences.swing(party, own),
+            ],
+        }
+        found[party.number].append(
+            entry | ({"why": sentences.why(party)} if party.Index in subjects else {})
+        )
+    return found
+
+
+def _elections(
+    shown: Shown, parties: dict[int, list[dict[str, Any]]], scores: standing.Scores
+) -> list[dict[str, Any]]:
+    audit, basis = shown.audit, shown.audit.basis
+    cells, dropped = defaultdict(list), defaultdict(list)
+    columns = wording.party_cells(basis.verdicts.margins).values()
+    for election, *row in zip(basis.verdicts.margins["election"], *columns, strict=True):
+        cells[election].append(row)
+    for each in audit.results.dropped.itertuples():
+        dropped[each.election].append([each.district, each.reason])
+    verdicts, above = list(basis.verdicts.elections.itertuples()), standing.next_above(basis)
+    tables, index, years = district_tables(shown), index_findings(audit), coded(audit.results).years
+    known, unscored = basis.reference.elections["election"].tolist(), wording.unscored(audit)
+
+    found = []
+    for number, row in zip(basis.ranking(), wording.ranked(audit).to_dict("records"), strict=True):
+        name, verdict = row["election"], verdicts[number]
+        year = next(iter(years.get(name, ())), None)
+        entry = {
+            "name": name,
+            "year": None if str(year) in name else year,
+            "also": other_names(name, years.get(name, [])),
+            "verdict": row["verdict"],
+            "p": short(row["p_value"]),
+            "sentence": row["sentence"],
+            "caveat": row["caveat"],
+            "leftOut": wording.left_out(row["dropped"], row["dropped_why"]),
+            "dropped": dropped[name],
+            "unscored": unscored[number],
+            "gain": row["gain"],
+            "cells": cells[name],
+            "parties": parties.get(number, []),
+            "score": short(verdict.score),
+            "standing": sentences.standing(verdict, above[number], basis.compared_with),
+            "twin": verdict.twin >= 0 and [known[verdict.twin], int(scores.bins[verdict.twin])],
+            "index": index.get(name),
+            "measures": row["measured_for"]
+            and [row["measured_for"], *(short(round(row[m], 3)) for m in MEASURES)],
+        }
+        # The script takes what is absent for empty, and a large set has much that is.
+        found.append({key: value for key, value in entry.items() if value} | tables[number])
+    return found

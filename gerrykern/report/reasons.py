@@ -1,0 +1,236 @@
+"""The charts of one election's page, for matplotlib. No meaning rests on colour alone."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from gerrykern.detect import wording
+from gerrykern.detect.outcome import Audit
+from gerrykern.detect.reasons import sentences
+from gerrykern.detect.reasons.parties import Shown
+from gerrykern.detect.reasons.swing import ACTUAL, SWINGS, swung
+from gerrykern.report.canvas import BAND, BLUE, GREY, INK, ORANGE, PALE, axes, plain
+from gerrykern.results.table import coded
+from gerrykern.support.errors import InputError
+
+_MOST_NAMED, _LONGEST_NAME = 30, 24
+
+
+def signed(value: float, _: int) -> str:
+    """A tick's label with its sign."""
+    return f"{value:+g}".replace("-", "−") if value else "0"
+
+
+def checked(audit: Any) -> Audit:
+    """Return `audit` if it is one."""
+    if not isinstance(audit, Audit):
+        raise InputError(
+            f"This plot needs an Audit; got a {type(audit).__name__}. Call gerrykern.audit first."
+        )
+    return audit
+
+
+def _one(audit: Audit, election: str | None, party: str | None) -> tuple[Shown, Any, str]:
+    """A party, its row, and the start of a title."""
+    shown = Shown.of_party(checked(audit), election, party)
+    row = next(shown.sides.itertuples())
+    return shown, row, plain(f"{row.party} in {row.election}")
+
+
+def plot_usual_seats(audit: Audit, election: str | None = None, ax: Axes | None = None) -> Axes:
+    """Each main party's seats, beside the usual range and its proportional share.
+
+    The `election` is by default the audit's most unusual.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> plot_usual_seats(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_title()
+    'Simulated 1: seats and the usual range'
+    """
+    parties, ax = Shown.of_election(checked(audit), election).sides, axes(ax)
+    rows, low = np.arange(len(parties)), parties["usual_low"]
+    width = parties["usual_high"] - low
+    ax.barh(rows, width, 0.45, low, color=BAND, edgecolor=GREY, label="Usual range")
+    ax.vlines(parties["usual_seats"], rows - 0.225, rows + 0.225, GREY)
+    hollow: dict[str, Any] = {"color": INK, "markerfacecolor": "white"}
+    ax.plot(parties["seats_proportional"], rows, "D", label="In proportion to votes", **hollow)
+    ax.plot(parties["seats"], rows, "o", color=BLUE, markersize=8, label="Seats won")
+    ax.set_yticks(rows, [f"{plain(p.party)}\n{sentences.vote(p)}" for p in parties.itertuples()])
+    most = max(1, parties[["seats", "usual_high", "seats_proportional"]].max(axis=None))
+    ax.set(
+        xlabel="Seats",
+        xlim=(-0.03 * most, 1.05 * most),
+        ylim=(len(rows) - 0.5, -0.5 - 0.3 * len(rows)),
+    )
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set_title(f"{plain(parties['election'].iloc[0])}: seats and the usual range")
+    ax.legend(loc="upper left", fontsize="small")
+    return ax
+
+
+def plot_seat_parts(
+    audit: Audit, election: str | None = None, party: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """A waterfall from a party's proportional share, through the other three parts, to its seats.
+
+    The `election` is by default the most unusual, and the `party` the one that its verdict names.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> ax = plot_seat_parts(gk.audit(gk.datasets.simulate(1, random_state=0).results))
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['Proportional', "Winner's bonus", 'District size', 'Distribution', 'Seats won']
+    """
+    (_, row, title), ax = _one(audit, election, party), axes(ax)
+    parts = np.array([getattr(row, name) for name in wording.PARTS])
+    ends, rows = parts.cumsum(), np.arange(len(parts) + 1)
+    starts, widths = np.r_[0, ends[:-1], 0], np.r_[parts, row.seats]
+    fills = [GREY, *(BLUE if part >= 0 else "white" for part in parts[1:]), INK]
+    edges = [ORANGE if fill == "white" else fill for fill in fills]
+    ax.barh(rows, widths, 0.6, starts, color=fills, edgecolor=edges)
+    ax.vlines(ends, rows[:-1] - 0.3, rows[1:] + 0.3, GREY, linewidth=0.8)
+    labels = [f"{parts[0]:,.1f}", *(f"{n:+z,.1f}" for n in parts[1:]), f"{round(row.seats, 2):,g}"]
+    for y, x, label in zip(rows, np.maximum(starts, starts + widths), labels, strict=True):
+        ax.annotate(
+            label.replace("-", "−"), (x, y), (5, 0), textcoords="offset points", va="center"
+        )
+    ax.set_yticks(rows, [*(heading for heading, _ in wording.PARTS.values()), "Seats won"])
+    ax.set(xlabel="Seats", xlim=(0, 1.16 * max(1, *ends)), ylim=(len(rows) - 0.5, -0.5))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set_title(f"{title}: where the seats came from")
+    return ax
+
+
+def plot_margins(
+    audit: Audit, election: str | None = None, party: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """A party's districts, ranked by its lead over its strongest rival.
+
+    Up to 30 districts are named. `election` and `party` are as in :func:`plot_seat_parts`.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> plot_margins(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_ylabel()
+    'Margin, in points'
+    """
+    (shown, _, title), ax = _one(audit, election, party), axes(ax)
+    own = shown.candidates
+    few = len(own) <= _MOST_NAMED
+    for name, some, colour in (
+        ("Lost", own[own["won"] == 0], PALE),
+        ("Won", own[own["won"] > 0], BLUE),
+    ):
+        if len(some):
+            ax.bar(
+                some.index,
+                100 * some["margin"],
+                0.8 if few else 1,
+                color=colour,
+                label=f"{name}: {len(some):,}",
+            )
+    names = coded(audit.results).district_names.text()[own["district"]] if few else []
+    labels = [plain(name[:_LONGEST_NAME] + "…" * (len(name) > _LONGEST_NAME)) for name in names]
+    ax.set_xticks(
+        range(len(labels)), labels, rotation=90 * any(len(n) > 3 for n in names), fontsize="small"
+    )
+    ax.axhline(0, color=INK, linewidth=0.8)
+    ax.yaxis.set_major_formatter(signed)
+    ax.set(xlabel="Districts, from its worst to its best", ylabel="Margin, in points")
+    ax.set_title(f"{title}: districts ranked by margin")
+    ax.legend(loc="upper left", fontsize="small")
+    return ax
+
+
+def plot_district_sizes(
+    audit: Audit, election: str | None = None, party: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """The votes cast in each district against a party's margin there, with the two averages.
+
+    `election` and `party` are as in :func:`plot_seat_parts`.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> audit = gk.audit(gk.datasets.simulate(1, random_state=0).results)
+    >>> plot_district_sizes(audit).get_ylabel()
+    'Votes cast in the district'
+    """
+    (shown, _, title), ax = _one(audit, election, party), axes(ax)
+    own = shown.candidates.assign(points=100 * shown.candidates["margin"])
+    for name, weight, edge, fill in (
+        ("Lost", 1 - own["won"], ORANGE, "white"),
+        ("Won", own["won"], BLUE, BLUE),
+    ):
+        if len(some := own[weight > 0]):
+            mean = np.average(own["cast"], weights=weight)
+            style: dict[str, Any] = {
+                "color": edge,
+                "markerfacecolor": fill,
+                "markersize": 3 if len(own) > 150 else 6,
+            }
+            ax.plot(
+                some["points"],
+                some["cast"],
+                "o",
+                alpha=0.8,
+                label=f"{name}: {mean:,.0f} votes on average",
+                **style,
+            )
+            ax.plot([0, max(some["points"], key=abs)], [mean, mean], "--", color=INK, zorder=3)
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    ax.xaxis.set_major_formatter(signed)
+    ax.yaxis.set_major_formatter("{x:,.10g}")
+    ax.set(
+        xlabel="Margin, in points",
+        ylabel="Votes cast in the district",
+        ylim=(0, 1.25 * own["cast"].max()),
+    )
+    ax.set_title(f"{title}: district size and margin")
+    ax.legend(loc="upper right", fontsize="small")
+    return ax
+
+
+def plot_swing(
+    audit: Audit, election: str | None = None, party: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """A party's seats and their usual range, with up to 5 points more or less in every district.
+
+    Its rivals lose or gain in proportion to their votes. `election` and `party` are as in
+    :func:`plot_seat_parts`.
+
+    Examples
+    --------
+    >>> import gerrykern as gk
+    >>> plot_swing(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_ylabel()
+    'Seats'
+    """
+    (shown, _, title), ax = _one(audit, election, party), axes(ax)
+    seats, low, usual, high = (each[0] for each in swung(shown))
+    ax.plot(
+        SWINGS,
+        seats,
+        color=BLUE,
+        linewidth=2.5,
+        marker="o",
+        markevery=[ACTUAL],
+        zorder=3,
+        label="Seats",
+    )
+    ax.plot(SWINGS, usual, "--", color=INK, linewidth=1, label="Usual number")
+    ax.fill_between(SWINGS, low, high, color=BAND, linewidth=0, label="Usual range")
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    ax.xaxis.set_major_formatter(signed)
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(
+        xlabel="Change in its share of the vote, in points",
+        ylabel="Seats",
+        xlim=(SWINGS[0], SWINGS[-1]),
+    )
+    ax.set_title(f"{title}: seats under a swing")
+    ax.legend(loc="upper left", fontsize="small")
+    return ax

@@ -1,0 +1,124 @@
+// One election's page, from its verdict to the paper's index.
+const MEASURES = ["efficiency gap", "mean-median", "partisan bias", "declination"];
+const MOST_WARNINGS = 3;
+
+function step(name, heading, ...content) {
+  return html("section", { class: "step", id: name }, html(single ? "h2" : "h3", { class: "heading" }, heading), content);
+}
+
+// The reader's warnings that name an election, without the districts of other elections.
+function warningsOf(e) {
+  const names = (text) => text.includes(`'${e.name}'`) || text.includes(`"${e.name}"`);
+  return data.warnings.filter(names).map((text) => {
+    const start = text.search(/district ['"]/);
+    const own = start < 0 ? "" : text.slice(start).split("; ").filter(names).join("; ");
+    return own ? `${text.slice(0, start)}${own.replace(/\.$/, "")}.` : text;
+  });
+}
+
+function verdictStep(e) {
+  const warnings = single ? data.warnings : warningsOf(e);
+  const shown = warnings.slice(0, MOST_WARNINGS).map((text) => (text.length > 400 ? `${text.slice(0, 400)}…` : text));
+  const why = e.parties.find((p) => p.why)?.why;
+  const cut = warnings.join() !== shown.join();
+  return html("section", { id: "verdict" },
+    html(single ? "h1" : "h2", { class: "title" }, e.name, e.year && html("small", {}, ` ${e.year}`)),
+    paragraph(e.sentence, e.caveat ? "lead verdict doubted" : "lead verdict"),
+    why && html("p", { id: "why" }, html("b", {}, "Why. "), why),
+    shown.length > 0 && html("div", { class: "warning" },
+      html("b", {}, "The file may have been misread. "), `${shown.join(" ")}`,
+      cut && " The rest is under “How the files were read”."),
+    html("p", {}, e.leftOut ?? "No seat was left out.", " ", phrase(e.verdict).textContent),
+    e.p !== null && phrase("p"));
+}
+
+function seatsStep(e) {
+  return step("seats", "Votes, seats and the usual range", pair(
+    usualChart(e),
+    [table(data.headings.slice(0, 4), e.cells.map((cells) => cells.slice(0, 4))), phrase("usual"), paragraph(e.unscored, "soft")]));
+}
+
+function partsStep(e, p) {
+  const rows = e.cells.map(([name, , , , ...parts]) => [name, ...parts.map((text) => text.replace("-", "−"))]);
+  const marked = rows.findIndex(([name]) => name === p.name);
+  return step("parts", "From a proportional share to the seats won",
+    pair(waterfallChart(e, p), [paragraph(p.words[0]), phrase("parts")]),
+    folded("These parts for every party", () => [table([data.headings[0], ...data.headings.slice(4)], rows, { kind: "stack", marked })]));
+}
+
+function districtsStep(e, p) {
+  const all = districtsOf(e, p);
+  const stood = all.filter((d) => d.margin !== null);
+  return step("districts", "The districts",
+    p && pair([rankedChart(e, p, stood), paragraph(p.words[1]), phrase("margins")],
+      [sizeChart(e, p, stood), paragraph(p.words[2]), phrase("sizes")]),
+    districtTable(e, p, all));
+}
+
+const swingStep = (e, p) =>
+  step("swing", "Luck, or a lasting edge?", pair(swingChart(e, p), [paragraph(p.words[3]), phrase("swing")]));
+
+function similarStep(e, p) {
+  const row = (name, share, seats, contested) => [name, share, `${number(seats)} of ${number(contested)}`, `${Math.round(100 * seats / contested)}%`];
+  const rows = p.similar.map((i) => data.peers[i]).map(([election, party, share, seats, contested]) =>
+    row(`${party}, ${election}`, percent(share), seats, contested));
+  const own = row(`${p.name}, ${fullName(e)}`, percent(p.weight), p.seats, p.contested);
+  const twin = e.twin && `The reference holds this election too, as ${e.twin[0]}, and it was left out of every comparison.`;
+  return step("similar", "Compared with other elections", pair(
+    [html("p", {}, html("b", {}, `The parties most like ${p.name}, and what they won`)),
+      table(["Party and election", "Of all votes", "Seats", "Share"], [own, ...rows], { marked: 0 }), phrase("similar")],
+    [standingChart(e), paragraph(e.standing), paragraph(twin, "soft")]),
+    e.series && html("div", { class: "screen" }, historyChart(e.series, e)));
+}
+
+function indexCard(e, p) {
+  const evidence = p.peers < 10 ?
+    `Only about ${count(p.peers, "party is", "parties are")} comparable in the reference, too few to judge by.` :
+    `About ${number(p.peers)} parties in the reference are comparable.`;
+  return [indexChart(e, p), paragraph(
+    `${p.name} won ${count(p.seats, "seat")} of ${number(p.contested)} with ${percent(p.votes)} of the vote there, and the index ` +
+    `expected ${p.expected.toFixed(1)}. Of similar parties, ${percent(p.fewer)} won a smaller share of their seats and ` +
+    `${percent(p.more)} a larger (p = ${small(p.p)}). ${evidence}`, "soft")];
+}
+
+function indexStep(e) {
+  const [index, unusual] = [e.index, e.verdict === "unusual"];
+  const [side, ...values] = e.measures ?? [];
+  const measures = values.map((value, i) => `${MEASURES[i]} ${value === null ? "undefined" : signed(value, 3)}`);
+  return step("index", "The paper's index", !index ? phrase("no index", null) : [
+    html("p", {}, `The index is ${small(index.value)}, which is `, html("b", {}, index.flagged ? "flagged as unusual" : "not flagged"),
+      `: ${index.gain}. Of its reference's elections and this one, ${percent(index.rank)} have an index as low.`),
+    index.warning && html("p", { class: "warning" }, html("b", {}, "Take care: "), `${index.warning}.`),
+    paragraph(["index", "differ", ...(index.flagged === unusual ? [] : [unusual ? "only unusual" : "only flagged"])]
+      .map((name) => phrase(name).textContent).join(" "), "soft"),
+    folded("Each party, as the index sees it", () => [pair(...index.parties.map((p) => indexCard(e, p)))]),
+  ], side && paragraph(`The classical measures for two parties, which are positive where ${side} gains: ${measures.join(", ")}.`, "soft"));
+}
+
+// The steps that follow one party, under a menu that chooses it.
+function partySteps(e, wanted) {
+  const steps = html("div", {});
+  const follow = (p) => steps.replaceChildren(partsStep(e, p), districtsStep(e, p), swingStep(e, p), similarStep(e, p));
+  const first = e.parties.find((p) => p.name === wanted) ?? e.parties.find((p) => p.why);
+  const menu = html("select", { id: "party" }, e.parties.map((p) => html("option", { selected: p === first ? "" : null }, p.name)));
+  menu.addEventListener("change", () => {
+    const [p, height] = [e.parties[menu.selectedIndex], scrollY];
+    follow(p);
+    drawFigures();
+    scrollTo(scrollX, height);
+    remember(`${link(e)}&${new URLSearchParams({ party: p.name })}`);
+  });
+  follow(first);
+  return html("div", {}, html("div", { class: "chooser" }, html("label", { for: "party" }, "Follow the party"), menu), steps);
+}
+
+function drawElection(e, party = null) {
+  byId("detail").replaceChildren(html("div", {},
+    verdictStep(e),
+    !single && html("p", { class: "controls" },
+      html("a", { href: link(e) }, "Link to this election"), action("Back to the table", backToTable)),
+    e.parties.length ? [seatsStep(e), partySteps(e, party)] : districtsStep(e, null),
+    indexStep(e)));
+  document.title = `${fullName(e)}: how unusually did votes become seats?`;
+  drawFigures();
+}

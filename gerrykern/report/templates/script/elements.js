@@ -1,0 +1,75 @@
+"use strict";
+// The page's data, and the means to make elements and words. Users' text only ever reaches the
+// page as text nodes and attributes' values.
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const elections = data.elections.map((e) => ({
+  p: null, gain: "", also: "", parties: [], cells: [], dropped: [], ...e,
+  districts: e.races.length,
+  indexValue: e.index?.value ?? null,
+  gap: e.measures?.[1] ?? null,
+}));
+const single = elections.length === 1;
+for (const e of elections) e.parties.forEach((party, i) => Object.assign(party, { label: i, name: e.labels[i] }));
+for (const series of data.series) for (const member of series.members) elections[member].series = series;
+const collator = new Intl.Collator("en", { numeric: true });
+
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (value !== null) element.setAttribute(name, value);
+  }
+  for (const child of children.flat(2)) if (child) element.append(child);
+  return element;
+}
+const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
+const svg = (tag, attributes, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+const paragraph = (text, kind = null) => text && html("p", { class: kind }, text);
+const pair = (...halves) => html("div", { class: "pair" }, halves.map((half) => html("div", {}, half)));
+const action = (text, onclick) => html("button", { class: "link", type: "button", onclick }, text);
+
+// One of the fixed sentences that the page holds.
+function phrase(name, kind = "soft") {
+  const found = byId("phrases").content.querySelector(`[data-name="${name}"]`);
+  return fill(found.cloneNode(true), { class: kind }, []);
+}
+
+// A table of texts. `words` lists the columns that hold no numbers.
+function table(headings, rows, { words = [0], kind = "", marked = -1 } = {}) {
+  const align = (i) => (words.includes(i) ? null : "number");
+  return html("table", { class: `parts ${kind}` },
+    html("thead", {}, html("tr", {}, headings.map((text, i) => html("th", { class: align(i), scope: "col" }, text)))),
+    html("tbody", {}, rows.map((row, r) => html("tr", { class: r === marked ? "own" : null },
+      row.map((text, i) => html("td", { class: align(i), "data-heading": headings[i] }, text))))));
+}
+
+// A part that is folded away, and is made only when it is first opened.
+function folded(title, content) {
+  const part = html("details", {}, html("summary", {}, title));
+  part.addEventListener("toggle", () => { fill(part, {}, content()); drawFigures(); }, { once: true });
+  return part;
+}
+
+const FORMATS = [0, 1, 2].map((digits) => new Intl.NumberFormat("en", { maximumFractionDigits: digits }));
+const number = (value, digits = 2) => FORMATS[digits].format(value).replace(/^-0$/, "0").replace("-", "−");
+const count = (n, noun, plural = `${noun}s`) => `${number(n)} ${n === 1 ? noun : plural}`;
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
+const small = (value) => (value < 0.001 ? value.toPrecision(1) : value.toFixed(3));
+const range = (low, high) => (low === high ? number(low) : `${number(low)} to ${number(high)}`);
+const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
+const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+const fullName = (e) => (e.year ? `${e.name} (${e.year})` : e.name);
+const link = (e) => `#${new URLSearchParams({ election: e.name })}`;
+
+function signed(value, digits = 1) {
+  const size = Math.abs(value).toFixed(digits);
+  return (Number(size) === 0 ? "" : value > 0 ? "+" : "−") + size;
+}
+
+function download(title, ending, type, content) {
+  const name = title.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "").slice(0, 80) || "gerrykern";
+  const href = URL.createObjectURL(new Blob([content], { type }));
+  html("a", { href, download: `${name}.${ending}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
