@@ -2,14 +2,13 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from gerrykern.detect.margin.verdicts import UNUSUAL
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.reasons import history, standing
 from gerrykern.detect.reasons.parties import Shown
 from gerrykern.report.canvas import BLUE, DASHES, GREY, INK, ORANGE, axes, plain
-from gerrykern.report.reasons import checked, signed
+from gerrykern.report.reasons import checked, signed, whole_ticks
 from gerrykern.support.errors import InputError
 
 
@@ -33,10 +32,10 @@ def plot_among_reference(audit: Audit, election: str | None = None, ax: Axes | N
     ax.axvline(own["score"], color=BLUE, linewidth=2.5, label=plain(own["election"]))
     if not np.isnan(scores.limit):
         ax.axvline(scores.limit, color=INK, linestyle="--", linewidth=1, label="Unusual from here")
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.yaxis.set_major_locator(whole_ticks())
     ax.set(xlabel="Score: how far seats were from the usual ones", ylabel="Elections")
     ax.set_title(f"{plain(own['election'])} among {own['compared']:,} {basis.compared_with}")
-    ax.legend(loc="upper right", fontsize="small")
+    ax.legend(loc="upper right", fontsize="small", framealpha=1)
     return ax
 
 
@@ -81,7 +80,7 @@ def plot_history(audit: Audit, election: str | None = None, ax: Axes | None = No
         )
     ax.axhline(0, color=GREY, linewidth=0.8, zorder=1)
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(integer=True))
+        axis.set_major_locator(whole_ticks())
     ax.xaxis.set_major_formatter("{x:.0f}")
     ax.yaxis.set_major_formatter(signed)
     ax.set(xlabel="Year", ylabel="Seats above or below the usual number")

@@ -1,28 +1,32 @@
 """The paper's figures, and a calibration plot."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
+from scipy.ndimage import binary_opening
 
 from gerrykern.detect import calibration
 from gerrykern.detect.assembly import NO_INDEX
 from gerrykern.detect.detector import BiasDetector, model_of
 from gerrykern.detect.index.competition import competition
+from gerrykern.detect.index.scoring import MAIN_PARTY
 from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.detect.outcome import Audit
 from gerrykern.report.canvas import COLOURS, DASHES, axes, plain
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import coded
 from gerrykern.smoothing.estimator import ConditionalCDF
+from gerrykern.support.arrays import Bools, Floats
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number
 
 Fitted: TypeAlias = Audit | BiasDetector
 
 _MOST_POINTS = 6000
+_NEAR, _LEAST_NEAR = 0.05, 5
 
 
 def _reference_parties(source: Fitted) -> pd.DataFrame:
@@ -99,35 +103,78 @@ def plot_seats_votes(
     band: float = 0.9,
     min_districts: int = 5,
     ax: Axes | None = None,
+    *,
+    election: str | Audit | None = None,
 ) -> Axes:
     """Expected seat share by vote share, in a band that holds the central `band` of parties.
 
-    Give one reference, or several by name. Parties in under `min_districts` are left out.
+    Give one reference, or several by name. Parties in under `min_districts` are left out. A curve
+    is drawn only at vote shares that have five parties within five points on each side.
+
+    `election` marks one election's main parties. It is the name of an election in one of the
+    audits given, or an audit, whose most unusual election is then marked.
 
     Examples
     --------
     >>> import gerrykern as gk
     >>> audit = gk.audit(gk.datasets.simulate(30, random_state=0).results)
-    >>> plot_seats_votes({"Simulated": audit}).get_ylabel()
+    >>> plot_seats_votes({"Simulated": audit}, election="Simulated 07").get_ylabel()
     'Seat share'
     """
     tail = (1 - check_number("band", band, 0, 1)) / 2
     named = references if isinstance(references, Mapping) else {"Expected": references}
+    marked = None if election is None else _main_parties(election, named.values())
     ax = axes(ax)
     for i, (name, source) in enumerate(named.items()):
         parties, which = _in_many_districts(_reference_parties(source), min_districts)
         votes = parties["vote_share"].to_numpy()[:, None]
         model = ConditionalCDF(min_radius=0.1).fit(votes, parties["seat_share"], parties["weight"])
-        grid = np.linspace(votes.min(), np.quantile(votes, 0.995), 120)[:, None]
+        grid = np.linspace(votes.min(), votes.max(), 200)[:, None]
+        shown = np.where(_is_supported(grid[:, 0], votes[:, 0]), 1, np.nan)
+        label = f"{plain(name)}, {which}" + ": too few for a curve" * bool(np.isnan(shown).all())
         colour, dashes = COLOURS[i % len(COLOURS)], DASHES[i % len(DASHES)]
-        low, high = model.quantile(grid, tail), model.quantile(grid, 1 - tail)
+        low, high = (shown * model.quantile(grid, level) for level in (tail, 1 - tail))
         ax.fill_between(grid[:, 0], low, high, color=colour, alpha=0.18, linewidth=0)
-        ax.plot(grid, model.predict(grid), color=colour, ls=dashes, label=f"{plain(name)}, {which}")
+        ax.plot(grid, shown * model.predict(grid), color=colour, ls=dashes, label=label)
     ax.plot([0, 1], [0, 1], color="0.5", linewidth=0.8, label="Proportional")
+    if marked is not None:
+        points, name = marked[["vote_share", "seat_share"]].to_numpy(), marked["election"].iloc[0]
+        ax.plot(*points.T, "ko", clip_on=False, label=plain(name))
+        for party, point in zip(marked["party"], points, strict=True):
+            ax.annotate(plain(party), point, (6, -3), textcoords="offset points", size="small")
     ax.set(xlabel="Vote share", ylabel="Seat share", xlim=(0, 1), ylim=(-0.02, 1.02))
     ax.set_title(f"Seats for votes, with the central {band:.0%}")
-    ax.legend(loc="lower right", fontsize="small")
+    ax.legend(
+        loc="upper left",
+        fontsize="small",
+        title="Gaps have too few parties",
+        title_fontsize="small",
+    )
     return _percent(ax)
+
+
+def _is_supported(grid: Floats, votes: Floats) -> Bools:
+    """Where enough parties lie near on both sides. Elsewhere a curve would follow a stray few."""
+    before, at, after = np.sort(votes).searchsorted([grid - _NEAR, grid, grid + _NEAR])
+    enough = np.minimum(at - before, after - at) >= _LEAST_NEAR
+    # A stretch too short to show a slope is only a speck.
+    return binary_opening(enough, np.ones(max(1, (grid - grid[0] < _NEAR / 2).sum())))
+
+
+def _main_parties(election: str | Audit, sources: Iterable[Fitted]) -> pd.DataFrame:
+    if isinstance(election, Audit):
+        audit, name = election, None
+    elif audits := [source for source in sources if isinstance(source, Audit)]:
+        name = str(election)
+        audit = next((a for a in audits if name in a.elections["election"].array), audits[0])
+    else:
+        raise InputError(
+            f"A detector keeps no election's parties by name. To mark {election!r}, give its Audit "
+            "as election."
+        )
+    own = coded(audit.results).party_election == audit.basis.number(name)
+    parties = audit.results.parties()[own]
+    return parties[parties["weight"] >= min(MAIN_PARTY, parties["weight"].max())]
 
 
 def plot_seat_shares(

@@ -41,7 +41,7 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
     script = "".join(asset(f"script/{name}.js") for name in _SCRIPTS)
     cited, split = Citation(audit, command), audit.margins["seats_turnout"].notna().any()
     notes = [cited.without_folders(note) for note in summary(audit.results.notes)[0]]
-    data = payload(audit) | {
+    data = payload(audit, cited.without_folders) | {
         "headings": list(wording.party_cells(audit.margins)),
         "credit": cited.credit(),
         "warnings": [note for note in audit.results.notes if WARNING in note],

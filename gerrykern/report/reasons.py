@@ -23,6 +23,11 @@ def signed(value: float, _: int) -> str:
     return f"{value:+g}".replace("-", "−") if value else "0"
 
 
+def whole_ticks() -> MaxNLocator:
+    """A few ticks, at round whole numbers."""
+    return MaxNLocator(6, integer=True, steps=[1, 2, 5, 10])
+
+
 def checked(audit: Any) -> Audit:
     """Return `audit` if it is one."""
     if not isinstance(audit, Audit):
@@ -33,7 +38,7 @@ def checked(audit: Any) -> Audit:
 
 
 def _one(audit: Audit, election: str | None, party: str | None) -> tuple[Shown, Any, str]:
-    """A party, its row, and the start of a title."""
+    """A party, its row, and its name for a title."""
     shown = Shown.of_party(checked(audit), election, party)
     row = next(shown.sides.itertuples())
     return shown, row, plain(f"{row.party} in {row.election}")
@@ -65,7 +70,7 @@ def plot_usual_seats(audit: Audit, election: str | None = None, ax: Axes | None 
         xlim=(-0.03 * most, 1.05 * most),
         ylim=(len(rows) - 0.5, -0.5 - 0.3 * len(rows)),
     )
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_locator(whole_ticks())
     ax.set_title(f"{plain(parties['election'].iloc[0])}: seats and the usual range")
     ax.legend(loc="upper left", fontsize="small")
     return ax
@@ -100,8 +105,8 @@ def plot_seat_parts(
         )
     ax.set_yticks(rows, [*(heading for heading, _ in wording.PARTS.values()), "Seats won"])
     ax.set(xlabel="Seats", xlim=(0, 1.16 * max(1, *ends)), ylim=(len(rows) - 0.5, -0.5))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set_title(f"{title}: where the seats came from")
+    ax.xaxis.set_major_locator(whole_ticks())
+    ax.set_title(f"Where the seats came from\n{title}")
     return ax
 
 
@@ -141,7 +146,7 @@ def plot_margins(
     ax.axhline(0, color=INK, linewidth=0.8)
     ax.yaxis.set_major_formatter(signed)
     ax.set(xlabel="Districts, from its worst to its best", ylabel="Margin, in points")
-    ax.set_title(f"{title}: districts ranked by margin")
+    ax.set_title(f"Districts ranked by margin\n{title}")
     ax.legend(loc="upper left", fontsize="small")
     return ax
 
@@ -190,7 +195,7 @@ def plot_district_sizes(
         ylabel="Votes cast in the district",
         ylim=(0, 1.25 * own["cast"].max()),
     )
-    ax.set_title(f"{title}: district size and margin")
+    ax.set_title(f"District size and margin\n{title}")
     ax.legend(loc="upper right", fontsize="small")
     return ax
 
@@ -225,12 +230,12 @@ def plot_swing(
     ax.fill_between(SWINGS, low, high, color=BAND, linewidth=0, label="Usual range")
     ax.axvline(0, color=GREY, linewidth=0.8)
     ax.xaxis.set_major_formatter(signed)
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.yaxis.set_major_locator(whole_ticks())
     ax.set(
         xlabel="Change in its share of the vote, in points",
         ylabel="Seats",
         xlim=(SWINGS[0], SWINGS[-1]),
     )
-    ax.set_title(f"{title}: seats under a swing")
-    ax.legend(loc="upper left", fontsize="small")
+    ax.set_title(f"Seats under a swing\n{title}")
+    ax.legend(loc="lower right", fontsize="small")
     return ax

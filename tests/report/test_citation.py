@@ -54,7 +54,7 @@ def test_the_cited_command_makes_the_same_page(cli, home, tmp_path, monkeypatch,
     assert f"<dd>gerrykern {gk.__version__}</dd>" in first
     named = {
         "none": "built-in, version",
-        "files": "past 1.csv, past 2.csv (25",
+        "files": "past 1.csv, past 2.csv, aliases.csv (25",
         "saved": "past.gkm (25",
     }
     assert f"<dd>{named[reference]}" in first
@@ -115,7 +115,7 @@ def test_a_saved_models_notes_lose_their_folders(audited, note, shown):
 
 
 def test_a_public_set_is_cited_with_its_makers(downloaded, tmp_path):
-    text = page(gk.audit(gk.datasets.load("uk-ge2024", name="UK 2024")))
+    text = page(gk.audit(gk.datasets.load("uk-ge2024")))
     assert "candidacies.csv (the public set uk-ge2024; data by House of Commons Library)" in text
-    assert recipe(text).endswith("gk.audit(gk.datasets.load('uk-ge2024', name='UK 2024'))")
+    assert recipe(text).endswith("gk.audit(gk.datasets.load('uk-ge2024'))")
     assert tmp_path.name not in text

@@ -39,8 +39,8 @@ def title(page):
 
 
 def test_the_table_sorts_and_filters(page, audited):
-    page.get_by_role("button", name="Districts", exact=True).click()
-    page.get_by_role("button", name="Districts", exact=True).click()
+    for _ in range(2):
+        page.locator("#ranking").get_by_role("button", name="Districts").click()
     assert list(map(int, column(page, 2))) == audited.elections.districts.nlargest(15).tolist()
     page.get_by_role("button", name="Show more").click()
     assert len(column(page, 1)) == 60

@@ -1,6 +1,7 @@
 """From parties' probabilities to p-values, the election index, and the doubts about it."""
 
 from collections import defaultdict
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from gerrykern.support.arrays import Floats, Ints
 MAIN_PARTY = 0.05
 #: Fewer like parties than this could not, by themselves, give a p-value under 0.05.
 _LEAST_ALIKE = 10
+_MOST_NAMED = 3
 _SAME_INDEX = 1 + 1e-9
 
 
@@ -52,18 +54,21 @@ def warnings(
     main = np.flatnonzero(parties.weight >= MAIN_PARTY)
     names = table["party"].to_numpy()
 
-    for row in main[reference.is_far(parties.take(main), threads)]:
-        doubts[election[row]].append(
-            f"no party in the reference resembles {names[row]} (the nearest is over "
-            f"{FAR:g} bandwidths away)"
+    for i, rows in _by_election(main[reference.is_far(parties.take(main), threads)], election):
+        doubts[i].append(
+            f"no party in the reference resembles {_some(names[rows].tolist())} (the nearest is "
+            f"over {FAR:g} bandwidths away)"
         )
     contested = parties.contested[main]
     spans = reference.band_spans(contested)
     outside = (contested * OUTSIDE < spans[:, 0]) | (contested > OUTSIDE * spans[:, 1])
-    for row, (fewest, most) in zip(main[outside], spans[outside], strict=True):
-        doubts[election[row]].append(
-            f"{names[row]} stood in {parties.contested[row]:,} districts, but the "
-            f"parties that it is compared with stood in {fewest:,} to {most:,}"
+    for i, (row, *rest) in _by_election(main[outside], election):
+        fewest, most = spans[main.searchsorted(row)]
+        doubts[i].append(
+            f"{names[row]} stood in {parties.contested[row]:,} districts, but the parties that it "
+            f"is compared with stood in {fewest:,} to {most:,}"
+            + f" (and the like holds for {_some(names[rest].tolist())})"
+            * bool(rest)
         )
     least_p = 0.5 / (table["effective_n"].to_numpy() + 1)
     # A small party without a seat keeps its p-value: no map could have made it sweep the board.
@@ -80,6 +85,16 @@ def warnings(
     for i, counts in lacking.items():
         doubts[i].append(
             "the reference has too few parties that are alike in both number of districts and "
-            f"vote share ({', '.join(counts)})"
+            f"vote share ({_some(counts)})"
         )
     return doubts
+
+
+def _by_election(rows: Ints, election: Ints) -> list[tuple[int, list[int]]]:
+    """Some parties' rows, which are in order of election, as a list for each election."""
+    return [(i, list(own)) for i, own in groupby(rows.tolist(), lambda row: int(election[row]))]
+
+
+def _some(texts: list[str]) -> str:
+    more = len(texts) - _MOST_NAMED
+    return ", ".join(texts[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)

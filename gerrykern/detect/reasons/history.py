@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,15 +29,19 @@ class Series(NamedTuple):
     lines: dict[str, list[float]]
 
 
-def find_series(audit: Audit) -> list[Series]:
-    """Every series in which a party with seats was scored twice or more, in order of name."""
+def find_series(audit: Audit, rename: Callable[[str], str] = str) -> list[Series]:
+    """Every series in which a party with seats was scored twice or more, in order of name.
+
+    `rename` gives the name under which an election is shown.
+    """
     arrays, margins = coded(audit.results), audit.basis.verdicts.margins
     names = arrays.election_names.tolist()
     scored: defaultdict[str, dict[str, Any]] = defaultdict(dict)
     for row in margins.itertuples():
         scored[row.election][row.party] = row
     found = []
-    for place, members in sorted(dated(names, arrays.years).items()):
+    years = {rename(name): each for name, each in arrays.years.items()}
+    for place, members in sorted(dated(list(map(rename, names)), years).items()):
         times, numbers = zip(*sorted(members), strict=True)
         if lines := _lines([scored[names[number]] for number in numbers]):
             found.append(Series(place or "All elections", list(numbers), list(times), lines))

@@ -1,6 +1,7 @@
 """The page's whole data: each election with its parties, the reference, and the series."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,11 @@ from gerrykern.report.payload.searching import other_names
 from gerrykern.results.table import coded
 
 
-def payload(audit: Audit) -> dict[str, Any]:
-    """Everything that the page's script needs. The most unusual election comes first."""
+def payload(audit: Audit, rename: Callable[[str], str] = str) -> dict[str, Any]:
+    """Everything that the page's script needs. The most unusual election comes first.
+
+    `rename` gives the name under which an election is shown, from which a series takes its own.
+    """
     shown, basis = Shown.of_page(audit), audit.basis
     similar = standing.similar_parties(shown)
     peers, numbered = np.unique(similar, return_inverse=True)
@@ -45,7 +49,7 @@ def payload(audit: Audit) -> dict[str, Any]:
                 "times": [round(time, 2) for time in series.times],
                 "lines": [[party, list(map(short, line))] for party, line in series.lines.items()],
             }
-            for series in history.find_series(audit)
+            for series in history.find_series(audit, rename)
         ],
     }
 

@@ -250,3 +250,8 @@ def test_a_joined_table_and_aliases_by_election(tmp_path):
 def test_lookalikes_are_those_that_never_meet():
     table = LONG + "1,Labour,5 / 1,Green,4 / 1,Greens,3 / 2,Labour Co-op,5 / 2,Green,4"
     assert list(lookalikes(read(table))) == [("Labour", "Labour Co-op")]
+
+
+def test_a_column_that_numbers_the_districts_is_not_offered_as_a_party():
+    with pytest.raises(gk.InputError, match=r'--parties "NDP\.\.UCP"'):
+        read("ED,ED Name,NDP,UCP / 01,East,600,400 / 02,West,450,550 / 03,North,300,700")
