@@ -23,7 +23,7 @@ def data():
 def downloaded(data, tmp_path, monkeypatch):
     """A cache that holds the public sets of the examples, so that none goes to the network."""
     monkeypatch.setenv("GERRYKERN_CACHE", str(tmp_path))
-    for name in ("uk-ge2024", "us-house-medsl-2018"):
+    for name in ("malaysia-meco", "uk-ge2024", "us-house-medsl-2018"):
         shutil.copy(next((data / "raw" / name).glob("*.csv")), tmp_path / f"{name}.csv")
 
 

@@ -38,10 +38,13 @@ def starting(folder):
     one = gk.datasets.simulate(1, 650, random_state=0).results.table
     one.to_csv(folder / "one.csv", index=False)
     bare = [sys.executable, "-c", "import pandas, numba"]
-    ours, theirs = race(
-        lambda: run([*PROGRAM, "audit", folder / "one.csv"]), lambda: run(bare), rounds=11
-    )
-    row("`audit` of one election of 650 districts", ours, "`import pandas, numba`", theirs)
+    audit = [*PROGRAM, "audit", folder / "one.csv"]
+    for job, command in (
+        ("`audit` of one election of 650 districts", audit),
+        ("the same with its page", [*audit, "--out", folder / "report"]),
+    ):
+        ours, theirs = race(partial(run, command), partial(run, bare), rounds=11)
+        row(job, ours, "`import pandas, numba`", theirs)
     empty = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
     first, second = (run([*PROGRAM, "demo"], env=empty)[0] for _ in range(2))
     row("`demo`", second, "its first run, which compiles", first)

@@ -25,7 +25,15 @@ def squeezed(text):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/tutorial.md", "docs/api.md", "docs/performance.md", "docs/plans.md"]
+    "name",
+    [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/api.md",
+        "docs/performance.md",
+        "docs/plans.md",
+        "docs/reference.md",
+    ],
 )
 def test_examples(name, cli, corpus_file, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
@@ -58,10 +66,12 @@ def test_examples(name, cli, corpus_file, tmp_path, monkeypatch, request):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(
-        r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")
+        r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
     ):
-        content = (page.parent / target).read_bytes().lower().replace(b" ", b"-")
-        assert not anchor or f"#-{anchor}".encode() in content
+        content = (page.parent / (target or page.name)).read_bytes()
+        headings = re.findall(r"(?m)^#+ (.*)", content.decode()) if anchor else []
+        anchors = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+        assert not anchor or anchor in anchors, f"{target}#{anchor}"
 
 
 def test_ci_runs_the_readmes_test_command():

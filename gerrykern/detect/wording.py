@@ -35,7 +35,10 @@ _CAUSES = {
     dropped_seats.VOTES_MISSING: "lacked a candidate's votes",
     dropped_seats.NO_CANDIDATE: "had no named candidate",
 }
-USUAL = "Usual is the range of seats that 9 in 10 parties with such votes win."
+USUAL = (
+    "Vote is a party's share where it stood, and Usual is the range of seats that 9 in 10 parties "
+    "with such votes win."
+)
 LACKS_INDEX = f"The paper's index, a second test, is left empty: {NO_INDEX}."
 
 

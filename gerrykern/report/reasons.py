@@ -18,7 +18,7 @@ from gerrykern.support.errors import InputError
 _MOST_NAMED, _LONGEST_NAME = 30, 24
 
 
-def signed(value: float, _: int) -> str:
+def signed(value: float, _: float) -> str:
     """A tick's label with its sign."""
     return f"{value:+g}".replace("-", "−") if value else "0"
 

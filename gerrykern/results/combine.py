@@ -3,12 +3,13 @@
 import numpy as np
 
 from gerrykern.results.account import dropped as dropped_seats
-from gerrykern.results.account.notes import of_file
+from gerrykern.results.account.notes import WARNING, of_file
 from gerrykern.results.account.origin import called
 from gerrykern.results.options import flag
 from gerrykern.results.table import Results
 from gerrykern.results.text.labels import Labels, group_ids, varies
 from gerrykern.results.text.merging import one_spelling, spelling_keys
+from gerrykern.results.text.vocabulary import YEAR
 from gerrykern.support.errors import InputError, listing
 
 
@@ -35,7 +36,13 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
         )
     if (split := varies(election.codes, file)).any():
         shared = listing(election[split].sorted().names, 4)
-        notes.append(f"Put together the elections that several files share: {shared}.")
+        note = f"Put together the elections that several files share: {shared}."
+        if years := _differing_years([names[i] for i in np.unique(file[split])]):
+            note = (
+                f"{WARNING}{note} The files' paths suggest different years ({', '.join(years)}). If "
+                f"so, give each file a column of its year, and add that to {flag('election')}."
+            )
+        notes.append(note)
         party = one_spelling(party, "party", notes, race)
     votes = np.concatenate([part._votes for part in sets])
     won = np.concatenate([part._won for part in sets])
@@ -50,10 +57,17 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
     spelt = dict(zip(spelling_keys(kept), kept, strict=True))
     respelt = {old: spelt.get(k, old) for old, k in zip(given, spelling_keys(given), strict=True)}
     dropped["election"] = dropped["election"].map(respelt).astype(str)
-    years = {name: each for part in sets for name, each in part._years.items()}
+    dates = {name: each for part in sets for name, each in part._years.items()}
     origin = called("gk.read_results", [part._origin for part in sets], {})
     columns = (election, district, party, votes, won)
-    return Results(*columns, notes, layouts, [dropped], electorate, years, origin)
+    return Results(*columns, notes, layouts, [dropped], electorate, dates, origin)
+
+
+def _differing_years(paths: list[str]) -> list[str]:
+    """The years that only some of the paths hold, if there are two or more."""
+    found = [set(YEAR.findall(path)) for path in paths]
+    years = sorted(set.union(*found) - set.intersection(*found))
+    return years if len(years) > 1 else []
 
 
 def under_name(results: Results, name: str) -> Results:
@@ -65,10 +79,8 @@ def under_name(results: Results, name: str) -> Results:
         )
     dropped = results.dropped
     dropped = dropped[dropped["election"] == old[0]].assign(election=name)
-    arrays = (results._district, results._party, results._votes, results._won)
     election = Labels.constant(name, len(results._votes))
+    columns = (election, results._district, results._party, results._votes, results._won)
     years = {name: results._years[old[0]]} if old[0] in results._years else {}
     account = (results.notes, results.layouts, [dropped], results._electorate, years)
-    return Results(
-        election, *arrays, *account, results._origin.through("gk.read_results", name=name)
-    )
+    return Results(*columns, *account, results._origin.through("gk.read_results", name=name))

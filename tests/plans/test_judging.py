@@ -125,7 +125,7 @@ def test_two_party_measures_are_the_audits(audit):
 def test_plans_of_another_kind_are_warned_of(city, neutral, audit):
     tangles = plans.sample_ensemble(city, 11, 200, 0.1, random_state=0)
     for plan, fair, words in (
-        (neutral[0], tangles, "Uniform plans are tangles"),
+        (neutral[0], tangles, "Uniform plans have tangled districts"),
         (tangles.plans[0], audit.ensemble, "less compact than any"),
     ):
         assert words in " ".join(plans.compare_plan(city, plan, fair).warnings)

@@ -133,6 +133,20 @@ def test_a_series_has_its_line_through_the_years(show, states):
     assert title(page) == "NC 2016"
 
 
+def test_a_warning_is_shown_with_the_election_that_it_names(show):
+    table = pd.concat(two_way([56, 25, 53, 58, 20], name) for name in ("North", "South"))
+    leads = table.votes > 5000
+    wrong = (table.election == "South") & (table.district == 0)
+    audit = gk.audit(table.assign(winner=leads ^ wrong))
+    assert (
+        "district '0' of 'South'"
+        in show(audit, address="#election=South").locator("#verdict .warning").inner_text()
+    )
+    page = show(audit, address="#election=North")
+    assert not page.locator("#verdict .warning").count()
+    assert "a warning that does not name this election" in page.locator("#verdict").inner_text()
+
+
 def test_it_fits_a_phone(show, folder):
     page = show(folder / "report.html", 360)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

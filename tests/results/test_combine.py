@@ -26,7 +26,7 @@ def folder(tmp_path, monkeypatch):
 def test_the_notes_of_many_files_fit_a_screen(cli, folder):
     short, full = (cli("inspect", *folder, "--format", "csv", *f) for f in ([], ["--all-notes"]))
     assert len(short.err.splitlines()) <= 20
-    assert "In 45 files: Dropped 67 districts unopposed." in short.err
+    assert "In 45 files: Dropped 67 districts with an unopposed candidate." in short.err
     assert "Warning: The winner column disagrees with the votes in 2 districts" in short.err
     assert "--all-notes" in short.err
     notes = gk.read_results(folder).notes
@@ -80,3 +80,18 @@ def test_other_ways_to_give_a_reference(cli, folder, words, audited, said):
     run = cli("audit", *words.split(), "--format", "csv")
     assert (run.code, len(run.out.splitlines())) == (0, 1 + audited)
     assert said in run.err
+
+
+@pytest.mark.parametrize(("second", "warned"), [("2024", True), ("2023 west", False)])
+def test_files_of_different_years_are_not_pooled_without_a_warning(tmp_path, second, warned):
+    paths = [tmp_path / f"{name}.csv" for name in ("2023", second)]
+    for ward, path in enumerate(paths):
+        path.write_text(f"council,ward,party,votes\nBath,{ward},A,600\nBath,{ward},B,400\n")
+    note = gk.read_results(paths).notes[-1]
+    assert "Put together the elections that several files share: 'Bath'" in note
+    assert (note.startswith("Warning: ") and "different years (2023, 2024)" in note) == warned
+
+
+def test_a_count_of_district_totals_is_summed_as_such():
+    notes = [of_file(name, "All 2 district totals agree with the file.") for name in "ab"]
+    assert summary(notes)[0] == ["In 2 files: All 4 district totals agree with the file."]

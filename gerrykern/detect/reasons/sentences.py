@@ -39,12 +39,12 @@ def why(party: Any) -> str:
     size, spread, name = party.seats_size, party.seats_distribution, party.party
     if abs(size) > abs(spread):
         text = (
-            f"District size {_effect(size, name)}, and the distribution of its votes "
+            f"District size {_effect(size, name)}, and the distribution of votes "
             f"{_effect(spread)}. {sizes(party, 'it')}"
         )
     else:
         text = (
-            f"The distribution of its votes {_effect(spread, name)}, and district size "
+            f"The distribution of votes {_effect(spread, name)}, and district size "
             f"{_effect(size)}. {_wins_and_losses(party, 'It')}"
         )
     if abs(party.seats_bonus) <= max(abs(size), abs(spread), 1):
@@ -126,7 +126,7 @@ def swing(party: Any, swung: Swung) -> str:
     if not side[ACTUAL]:
         return f"{text}It is within the usual range in the real election, and at {where}."
     noun, kept = "edge" if side[ACTUAL] > 0 else "handicap", gain.mean() / gain[ACTUAL]
-    outcome = "outlasts a change in the vote" if kept >= 0.5 else "goes with a change in the vote"
+    outcome = "outlasts a change in the vote" if kept >= 0.5 else "vanishes if the vote changes"
     return (
         f"{text}It is {place} the usual range at {where}. On average over the swings it has "
         f"{_seats(gain.mean())} {'more' if gain.mean() > 0 else 'fewer'} than usual, against "

@@ -12,7 +12,7 @@ _MOST_NAMES = 200
 _SCREEN_LINES, _LONGEST = 18, 320
 _QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?!\w)"""
 _DETAILS = re.compile(r"(?<!Warning): |, from row|, such as| \((?:the first|district)|\. |\.$")
-_COUNT = re.compile(r"(?<![\w'\"-])(\d[\d,]*) ((?:[a-z]+ )??(?:{}))s?\b".format(
+_COUNT = re.compile(r"(?<![\w'\"-])(\d[\d,]*) ((?:[a-z]+ )??(?:{}))s?\b(?! total)".format(
     "row|district|candidate|independent|line|cell|winner|name|total|share|lead|namesake"
 ))  # fmt: skip
 

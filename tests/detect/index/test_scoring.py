@@ -74,7 +74,10 @@ def test_thin_bands_merge_until_each_can_judge():
 def test_warnings(corpus, audited):
     assert (audited.elections.warning == "").mean() > 0.5
     narrow = gk.BiasDetector(n_neighbors=10, scale=0.2).fit(corpus.results)
-    assert "A is over 3 bandwidths" in narrow.audit(two_way([99] * 20)).elections.warning[0]
+    assert (
+        "no party in the reference resembles A (the nearest is over 3 bandwidths"
+        in narrow.audit(two_way([99] * 20)).elections.warning[0]
+    )
     assert "A stood in 400 districts" in narrow.audit(two_way([55] * 400)).elections.warning[0]
     few = gk.audit(gk.datasets.simulate(3, random_state=0).results, alpha=0.01).elections
     assert few.warning.str.contains("whatever the seats").all()

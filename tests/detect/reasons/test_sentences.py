@@ -26,7 +26,7 @@ def test_small_districts_are_given_as_the_reason():
 
 def test_packing_is_given_as_the_reason():
     reason = sentences.reason(gk.audit(two_way([56] * 9 + [25] * 3)))
-    assert reason.startswith("The distribution of its votes gave A ")
+    assert reason.startswith("The distribution of votes gave A ")
     assert reason.endswith("It won 9 districts, by 12 points on average, and lost 3, by 50 points.")
 
 
@@ -49,7 +49,7 @@ def test_a_built_in_edge_outlasts_a_swing():
 def test_a_run_of_narrow_wins_does_not():
     text = swing_of([50.2] * 14 + [*np.linspace(30, 45, 13), *np.linspace(55, 70, 13)])
     assert text.startswith("With 5 points less in every district, A would have won 12.5 seats")
-    assert text.endswith("so most of its edge goes with a change in the vote.")
+    assert text.endswith("so most of its edge vanishes if the vote changes.")
 
 
 def test_a_usual_result_is_called_neither():

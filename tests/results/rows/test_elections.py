@@ -141,7 +141,7 @@ def test_one_election_stays_whole_and_keeps_its_name(case):
             LONG
             + "NA-1,A,900 / NA-1,B,800 / NA-2,A,990 / NA-2,B,700 / PP-1,A,200 / PP-1,B,300 / PP-2,A,250 / PP-2,B,290",
             {},
-            "sizes far apart.*'NA'",
+            "very different size.*'NA'",
         ),
         ("parliament," + LONG + races("Leeds,1", "Leeds,2", "Bradford,3"), {}, "of 'parliament'"),
         ("ge," + LONG + races("GE2019,1", "GE2019,2", "GE2024,3"), {}, "several years in 'ge'"),

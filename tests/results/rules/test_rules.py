@@ -32,7 +32,7 @@ CASES = {
         " / 1,CONTINUING BALLOTS,,999 / 1,NOTA,None of the Above,7",
         {},
         BASE,
-        "4 rows of no candidate",
+        "4 rows belonging to no candidate",
     ),
     "Razem as a total": (LONG + PLAIN + " / 1,Razem,900", {}, BASE, "no candidate"),
     "Razem as a party": (LONG + PLAIN + " / 1,Razem,90", {}, BASE | {"Razem": (90, 0)}, ""),

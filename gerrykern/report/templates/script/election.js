@@ -28,6 +28,8 @@ function verdictStep(e) {
     shown.length > 0 && html("div", { class: "warning" },
       html("b", {}, "The file may have been misread. "), `${shown.join(" ")}`,
       cut && " The rest is under “How the files were read”."),
+    warnings.length < data.warnings.length &&
+      paragraph("Reading the files gave a warning that does not name this election, but may bear on it. It is at the top of the page.", "soft"),
     html("p", {}, e.leftOut ?? "No seat was left out.", " ", phrase(e.verdict).textContent),
     e.p !== null && phrase("p"));
 }

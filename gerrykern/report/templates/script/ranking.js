@@ -49,7 +49,7 @@ function tableRow(e) {
     html("td", { class: "number wide" }, number(e.districts)),
     html("td", { class: e.verdict === "unusual" ? "verdict unusual" : "verdict" }, e.verdict),
     html("td", { class: "number" }, e.p?.toPrecision(2)),
-    html("td", {}, e.gain),
+    html("td", { class: "gain" }, e.gain),
     html("td", { class: "number wide" },
       e.index?.flagged && tag("flagged", null, "flagged"), e.index?.warning && tag("warning", e.index.warning),
       e.index && ` ${small(e.index.value)}`),
