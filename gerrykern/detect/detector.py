@@ -19,7 +19,7 @@ from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.detect.margin.estimator import MarginTest, table_of
 from gerrykern.detect.margin.table import Table
 from gerrykern.detect.outcome import Audit
-from gerrykern.results.account.origin import called
+from gerrykern.results.account.origin import Origin, called
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import Results, coded, origin_of
 from gerrykern.smoothing import checks
@@ -80,6 +80,8 @@ class BiasDetector(BaseEstimator):
     >>> audit.elections.rank_p_value.item() < 0.05
     True
     """
+
+    _origin = Origin()  # until it is fitted, and in a pickle that lacks one
 
     def __init__(
         self,

@@ -28,7 +28,7 @@ class Basis:
     verdicts: Verdicts
     #: None where there were too few elections for the index.
     index: "IndexModel | None"
-    threads: int
+    threads: int = 1
 
     def number(self, election: str | None) -> int:
         """An election's row in ``verdicts.elections``. None means the most unusual."""

@@ -12,7 +12,7 @@ from gerrykern.detect.reasons import sentences
 from gerrykern.detect.reasons.parties import Shown
 from gerrykern.detect.reasons.swing import ACTUAL, SWINGS, swung
 from gerrykern.report.canvas import BAND, BLUE, GREY, INK, ORANGE, PALE, axes, plain
-from gerrykern.results.table import coded
+from gerrykern.results.table import district_names
 from gerrykern.support.errors import InputError
 
 _MOST_NAMED, _LONGEST_NAME = 30, 24
@@ -138,7 +138,7 @@ def plot_margins(
                 color=colour,
                 label=f"{name}: {len(some):,}",
             )
-    names = coded(audit.results).district_names.text()[own["district"]] if few else []
+    names = district_names(audit.results).text()[own["district"]] if few else []
     labels = [plain(name[:_LONGEST_NAME] + "…" * (len(name) > _LONGEST_NAME)) for name in names]
     ax.set_xticks(
         range(len(labels)), labels, rotation=90 * any(len(n) > 3 for n in names), fontsize="small"

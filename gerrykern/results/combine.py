@@ -37,10 +37,11 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
     if (split := varies(election.codes, file)).any():
         shared = listing(election[split].sorted().names, 4)
         note = f"Put together the elections that several files share: {shared}."
-        if years := _differing_years([names[i] for i in np.unique(file[split])]):
+        sharing = np.unique(file[np.isin(election.codes, election.codes[split])])
+        if years := _differing_years([names[i] for i in sharing]):
             note = (
-                f"{WARNING}{note} The files' paths suggest different years ({', '.join(years)}). If "
-                f"so, give each file a column of its year, and add that to {flag('election')}."
+                f"{WARNING}{note} The files' paths suggest different years ({', '.join(years)}). "
+                f"If so, give each file a column of its year, and add that to {flag('election')}."
             )
         notes.append(note)
         party = one_spelling(party, "party", notes, race)

@@ -186,7 +186,7 @@ def _read(
     for dropped in (source.dropped for source in earlier):
         results._dropped.append(dropped[dropped["election"].isin(results._election.names)])
     for source in earlier:
-        results._years.update(source._years)
+        results._years = {**results._years, **source._years}
     return results
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
@@ -48,6 +49,10 @@ class Results:
     1  Green          1    1.0       0.550   0.275
     2   Blue          1    0.0       0.400   0.200
     """
+
+    # What a pickle that lacks these gets.
+    _years: Mapping[str, list[int]] = MappingProxyType({})
+    _origin = Origin()
 
     def __init__(
         self,
@@ -165,16 +170,22 @@ class Coded:
         self.party, first = results._party_rows
         #: For each party and each district: its election.
         self.party_election = results._election.codes[first]
-        first = first_rows(self.district)
-        self.district_election = results._election.codes[first]
-        self.district_names = results._district[first]
-        #: For some elections, the years that a column of dates gives them, the commonest first.
-        self.years = results._years
+        self.district_election = results._election.codes[first_rows(self.district)]
 
 
 def coded(results: Results) -> Coded:
     """The arrays behind `results`, which are made once and must not be changed."""
     return results._coded
+
+
+def district_names(results: Results) -> Labels:
+    """The name of each district, by its number in `coded`."""
+    return results._district[first_rows(results._district_ids)]
+
+
+def years_of(results: Results) -> Mapping[str, list[int]]:
+    """For some elections, the years that a column of dates gives them, the commonest first."""
+    return results._years
 
 
 def origin_of(results: Results) -> Origin:

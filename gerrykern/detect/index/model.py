@@ -1,6 +1,6 @@
 """All that the index has learnt from a reference, and the scores that it gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,8 @@ from gerrykern.results.table import Results, coded
 from gerrykern.smoothing.smoother import Comparison
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import thread_count
+
+_UNKNOWN = Origin()
 
 
 class Compared(NamedTuple):
@@ -35,7 +37,7 @@ class IndexModel:
     reference_index: pd.Series
     notes: list[str]
     #: The reference's files, or the saved model's. It is no part of what is saved.
-    origin: Origin = field(default_factory=Origin)
+    origin: Origin = _UNKNOWN
 
     @property
     def _summing(self) -> tuple[str, int]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gerrykern.detect.outcome import Audit
-from gerrykern.results.table import coded
+from gerrykern.results.table import coded, years_of
 from gerrykern.results.text.vocabulary import YEAR
 
 _DATE = re.compile(
@@ -40,7 +40,7 @@ def find_series(audit: Audit, rename: Callable[[str], str] = str) -> list[Series
     for row in margins.itertuples():
         scored[row.election][row.party] = row
     found = []
-    years = {rename(name): each for name, each in arrays.years.items()}
+    years = {rename(name): each for name, each in years_of(audit.results).items()}
     for place, members in sorted(dated(list(map(rename, names)), years).items()):
         times, numbers = zip(*sorted(members), strict=True)
         if lines := _lines([scored[names[number]] for number in numbers]):

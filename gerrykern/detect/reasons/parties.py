@@ -79,16 +79,21 @@ class Shown:
         arrays = coded(self.audit.results)
         place = np.full(len(arrays.party_election), -1)
         place[self.parties["row"]] = np.arange(len(self.parties))
-        surplus, cast = leads.margins(arrays.district, arrays.votes)
+        # One election of a large set must not cost a pass over all the others.
+        rows = np.isin(arrays.district_election, self.parties["number"])[arrays.district]
+        votes, district = (
+            arrays.votes[rows],
+            np.unique(arrays.district[rows], return_inverse=True)[1],
+        )
+        surplus, cast = leads.margins(district, votes)
         table = pd.DataFrame(
             {
-                "party": place[arrays.party],
-                "district": arrays.district,
-                "won": arrays.won,
+                "party": place[arrays.party[rows]],
+                "district": arrays.district[rows],
+                "won": arrays.won[rows],
                 "cast": cast,
-                "share": arrays.votes / cast,
-                "margin": (arrays.votes - leads.strongest_rival(arrays.district, arrays.votes))
-                / cast,
+                "share": votes / cast,
+                "margin": (votes - leads.strongest_rival(district, votes)) / cast,
                 "surplus": surplus,
             }
         )
@@ -132,7 +137,8 @@ class Shown:
     def _only_rivals(self, others: Floats) -> list[str]:
         """For each party, another of its election that won so many seats, or an empty text."""
         results = self.audit.results
-        winners = results.parties().assign(number=coded(results).party_election).query("seats > 0")
+        winners = results.parties().assign(number=coded(results).party_election)
+        winners = winners[(winners["seats"] > 0) & winners["number"].isin(self.parties["number"])]
         found: dict[tuple[int, float], list[tuple[int, str]]] = {}
         for winner in winners.itertuples():
             key = (winner.number, round(winner.seats, 6))

@@ -6,7 +6,7 @@ import numpy as np
 
 from gerrykern.detect.reasons.parties import Shown
 from gerrykern.report.payload.packing import short
-from gerrykern.results.table import coded
+from gerrykern.results.table import coded, district_names
 
 _DIGITS = 12
 
@@ -31,7 +31,7 @@ def district_tables(shown: Shown) -> list[dict[str, Any]]:
     races = [
         [name, short(cast, _DIGITS), short(electors, _DIGITS), int(winners)]
         for name, cast, electors, winners in zip(
-            arrays.district_names.text(),
+            district_names(results).text(),
             np.bincount(arrays.district, arrays.votes).tolist(),
             electorate.tolist(),
             np.bincount(arrays.district, arrays.won > 0).tolist(),

@@ -16,7 +16,7 @@ from gerrykern.report.payload.districts import district_tables
 from gerrykern.report.payload.index import index_findings
 from gerrykern.report.payload.packing import short
 from gerrykern.report.payload.searching import other_names
-from gerrykern.results.table import coded
+from gerrykern.results.table import years_of
 
 
 def payload(audit: Audit, rename: Callable[[str], str] = str) -> dict[str, Any]:
@@ -92,7 +92,7 @@ def _elections(
     for each in audit.results.dropped.itertuples():
         dropped[each.election].append([each.district, each.reason])
     verdicts, above = list(basis.verdicts.elections.itertuples()), standing.next_above(basis)
-    tables, index, years = district_tables(shown), index_findings(audit), coded(audit.results).years
+    tables, index, years = district_tables(shown), index_findings(audit), years_of(audit.results)
     known, unscored = basis.reference.elections["election"].tolist(), wording.unscored(audit)
 
     found = []

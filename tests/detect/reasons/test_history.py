@@ -6,7 +6,7 @@ import pytest
 
 import gerrykern as gk
 from gerrykern.detect.reasons.history import dated, find_series
-from gerrykern.results.table import coded
+from gerrykern.results.table import years_of
 from tests.samples import two_way
 
 
@@ -47,7 +47,7 @@ def test_numbered_elections_take_their_years_from_the_file():
 def test_years_survive_a_new_name_a_filter_and_a_second_file():
     table = numbered()
     first, rest = table[table.election == "GE-9"], table[table.election != "GE-9"]
-    assert coded(gk.read_results(first, name="Old")).years == {"Old": [1990]}
+    assert years_of(gk.read_results(first, name="Old")) == {"Old": [1990]}
     both = gk.read_results([first, rest])
-    assert coded(both).years == {"GE-9": [1990], "GE-10": [2000], "GE-11": [2010]}
-    assert coded(gk.read_results(both, where={"election": "GE-10"})).years["GE-10"] == [2000]
+    assert years_of(both) == {"GE-9": [1990], "GE-10": [2000], "GE-11": [2010]}
+    assert years_of(gk.read_results(both, where={"election": "GE-10"}))["GE-10"] == [2000]
