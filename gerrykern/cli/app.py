@@ -37,7 +37,10 @@ def _group(*commands: Callable[..., None]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     for command in commands:
-        group.command(command.__name__.rstrip("_"))(with_groups(command))
+        # Without a short help, the list of commands would cut each sentence off at one line.
+        group.command(command.__name__.rstrip("_"), short_help=command.__doc__)(
+            with_groups(command)
+        )
     return group
 
 

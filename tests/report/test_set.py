@@ -1,5 +1,7 @@
 """The page of a set of elections, in a real browser."""
 
+import html
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -81,6 +83,17 @@ def test_a_whole_row_opens_its_election_and_back_returns(show, states):
     assert title(page).startswith(third)
     page.go_back()
     page.locator("#detail .title", has_text=first).wait_for()
+
+
+def test_it_works_when_embedded_in_another_page(show, states, tmp_path):
+    outer = tmp_path / "article.html"
+    inner = html.escape(states.read_text(encoding="utf-8"))
+    outer.write_text(
+        f'<iframe sandbox="allow-scripts" width=900 height=700 srcdoc="{inner}"></iframe>', "utf-8"
+    )
+    frame = show(outer).frame_locator("iframe")
+    frame.locator("#ranking").get_by_role("link", name="NC 2016").click()
+    assert title(frame) == "NC 2016"
 
 
 def test_the_keyboard_alone_reaches_an_election_and_returns(show, states):

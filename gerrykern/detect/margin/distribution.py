@@ -9,7 +9,6 @@ from gerrykern.smoothing.smoother import Smoother, mid_p
 from gerrykern.support.arrays import Floats, Ints
 
 _PARTIES_PER_NEIGHBOR, _SCALE, _MIN_RADIUS = 20, (1.0, 2.0), 0.15
-_TIE_BREAK, _PAIRS_AT_ONCE = 1e-3, 2**17
 _USUAL = {"usual_low": 0.05, "usual_seats": 0.5, "usual_high": 0.95}
 
 
@@ -17,11 +16,16 @@ def _features(parties: pd.DataFrame) -> Floats:
     return np.column_stack([parties["lead"], np.log(parties["contested"])])
 
 
+def positions(parties: pd.DataFrame, known: pd.DataFrame) -> Floats:
+    """Some parties in the test's own columns, in units of its scales among the `known` parties."""
+    return _features(parties) / (np.maximum(_features(known).std(axis=0), 1e-9) * _SCALE)
+
+
 class SeatDistribution:
     """The kernel distribution of the residual, given the lead and the districts' logarithm."""
 
     def __init__(self, parties: pd.DataFrame) -> None:
-        self._parties, residual = parties, parties["residual"].to_numpy()
+        residual = parties["residual"].to_numpy()
         sample = Sample(_features(parties), residual, "per_column", _MIN_RADIUS)
         k = max(1, len(parties) // _PARTIES_PER_NEIGHBOR)
         self._smoother = Smoother(sample, Setting((k, k), _SCALE), 1, parties["number"].to_numpy())
@@ -53,31 +57,6 @@ class SeatDistribution:
             },
             parties.index,
         )
-
-    def nearest(self, parties: pd.DataFrame, without: Ints, most: int) -> Ints:
-        """For each party, the rows of the reference's `most` like it, the nearest first.
-
-        Distance is in the test's own columns and scales. The share of the vote only breaks ties,
-        which leads at their limits make. Parties of the election `without` are left out.
-        """
-        known = self._parties
-        unit = np.maximum(_features(known).std(axis=0), 1e-9) * _SCALE
-        points, queries = (
-            np.column_stack([_features(each) / unit, _TIE_BREAK * each["weight"]])
-            for each in (known, parties)
-        )
-        number, found = known["number"].to_numpy(), np.empty((len(parties), most), np.int64)
-        step = max(1, _PAIRS_AT_ONCE // len(known))
-        for start in range(0, len(parties), step):
-            some = slice(start, start + step)
-            distance = sum(
-                (q[:, None] - p) ** 2 for q, p in zip(queries[some].T, points.T, strict=True)
-            )
-            distance = np.where(number == without[some, None], np.inf, distance)
-            near = np.sort(np.argpartition(distance, most - 1, axis=1)[:, :most], axis=1)
-            order = np.argsort(np.take_along_axis(distance, near, 1), axis=1, kind="stable")
-            found[some] = np.take_along_axis(near, order, 1)
-        return found
 
 
 def election_scores(parties: pd.DataFrame, n_elections: int) -> Floats:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gerrykern.detect.margin.distribution import positions
 from gerrykern.detect.margin.table import PLACES
 from gerrykern.detect.outcome import Basis
 from gerrykern.detect.reasons.parties import Shown
@@ -11,6 +12,7 @@ from gerrykern.support.arrays import Floats, Ints
 
 SIMILAR, NEIGHBOURS = 5, 3
 _BINS = 40
+_TIE_BREAK, _PAIRS_AT_ONCE = 1e-3, 2**17
 
 
 class Scores(NamedTuple):
@@ -49,6 +51,23 @@ def next_above(basis: Basis) -> list[list[str]]:
 
 
 def similar_parties(shown: Shown) -> Ints:
-    """For each party, the rows of the reference's parties that are most like it."""
-    distribution = shown.audit.basis.reference.distribution
-    return distribution.nearest(shown.parties, shown.parties["twin"].to_numpy(), SIMILAR)
+    """For each party, the rows of the reference's most like it, the nearest first.
+
+    The share of the vote only breaks ties, which leads at their limits make. The parties of an
+    election's own twin are left out.
+    """
+    known, parties = shown.audit.basis.reference.parties, shown.parties
+    points, queries = (
+        np.column_stack([positions(each, known), _TIE_BREAK * each["weight"]]).T
+        for each in (known, parties)
+    )
+    number, twin = known["number"].to_numpy(), parties["twin"].to_numpy()
+    found, step = np.empty((len(parties), SIMILAR), np.int64), max(1, _PAIRS_AT_ONCE // len(known))
+    for start in range(0, len(parties), step):
+        some = slice(start, start + step)
+        squares = sum((q[some, None] - p) ** 2 for q, p in zip(queries, points, strict=True))
+        distance = np.where(number == twin[some, None], np.inf, squares)
+        near = np.sort(np.argpartition(distance, SIMILAR - 1, axis=1)[:, :SIMILAR], axis=1)
+        order = np.argsort(np.take_along_axis(distance, near, 1), axis=1, kind="stable")
+        found[some] = np.take_along_axis(near, order, 1)
+    return found

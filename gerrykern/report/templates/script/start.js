@@ -1,8 +1,13 @@
 // Which election is shown, and its place in the page's address.
 
-// Change the address without adding a step to the browser's history.
-function remember(hash) {
-  history.replaceState(null, "", hash);
+// Change the address. Only "pushState" adds a step to the browser's history.
+function remember(hash, how = "replaceState") {
+  try {
+    history[how](null, "", hash);
+  } catch (error) {
+    // A page that is embedded in another may have no address of its own, and works without one.
+    if (error.name !== "SecurityError") throw error;
+  }
 }
 
 function choose(e, party = null) {
@@ -21,12 +26,12 @@ function goToElection() {
 }
 
 function openElection(e) {
-  if (location.hash !== link(e)) history.pushState(null, "", link(e));
-  followAddress();
+  if (location.hash !== link(e)) remember(link(e), "pushState");
+  followAddress(link(e));
 }
 
-function followAddress() {
-  const asked = new URLSearchParams(location.hash.slice(1));
+function followAddress(hash) {
+  const asked = new URLSearchParams(hash.slice(1));
   const [name, party] = [asked.get("election"), asked.get("party")];
   const found = elections.find((e) => e.name === name);
   if (single) return choose(elections[0], party);
@@ -47,8 +52,8 @@ for (const picture of document.querySelectorAll("figure.picture img")) {
     action("Save as SVG", () => download(picture.alt.split(":")[0], "svg", "image/svg+xml", content()))));
 }
 if (!single) startTable();
-followAddress();
-addEventListener("hashchange", followAddress);
+followAddress(location.hash);
+addEventListener("hashchange", () => followAddress(location.hash));
 addEventListener("resize", () => matchMedia("print").matches || drawFigures());
 addEventListener("beforeprint", () => drawFigures(true));
 addEventListener("afterprint", () => drawFigures());
