@@ -145,7 +145,7 @@ def plot_seats_votes(
     ax.set(xlabel="Vote share", ylabel="Seat share", xlim=(0, 1), ylim=(-0.02, 1.02))
     ax.set_title(f"Seats for votes, with the central {band:.0%}")
     ax.legend(
-        loc="upper left",
+        loc="best",
         fontsize="small",
         title="Gaps have too few parties",
         title_fontsize="small",

@@ -55,9 +55,11 @@ def _lines(elections: list[dict[str, Any]]) -> dict[str, list[float]]:
         weights[row.party].append(row.weight)
     winners = {party for parties in elections for party, row in parties.items() if row.seats}
     repeated = [party for party, each in weights.items() if len(each) > 1 and party in winners]
+    largest = sorted(repeated, key=lambda party: -sum(weights[party]))[:_MOST_LINES]
     return {
         party: [e[party].seats - e[party].usual_seats if party in e else np.nan for e in elections]
-        for party in sorted(repeated, key=lambda party: -sum(weights[party]))[:_MOST_LINES]
+        # In order of name, two rivals keep their styles of line from one place to the next.
+        for party in [*sorted(largest[:2]), *largest[2:]]
     }
 
 

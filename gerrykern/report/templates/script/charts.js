@@ -10,15 +10,18 @@ const disc = (plot, style, r = 5) => (x, y) => plot.add("circle", { cx: x, cy: y
 function usualChart(e) {
   return figure(fullName(e), "Seats won, against the usual range", (plot) => {
     const diamond = (x, y) => plot.path([[x - 5, y], [x, y - 6], [x + 5, y], [x, y + 6]], { fill: "#fff", stroke: INK }, "polygon");
-    const [dot, band, row] = [disc(plot, DOT, 5.5), { fill: BAND, stroke: SOFT, "stroke-width": 0.6 }, 42];
+    const [dot, band] = [disc(plot, DOT, 5.5), { fill: BAND, stroke: SOFT, "stroke-width": 0.6 }];
+    const facts = e.parties.map((p) => `${count(p.seats, "seat")} from ${p.vote}`);
+    // Where a name and its figures do not fit on one line, every party gets two.
+    const second = e.parties.some((p, i) => 0.92 * textWidth(`${p.name}: ${facts[i]}`) > plot.width) ? 15 : 0;
+    const row = 42 + second;
     plot.legend([["Seats won", dot], ["Usual range", swatch(plot, band)], ["In proportion to votes", diamond]]);
     const top = most(e.parties.flatMap((p) => [p.seats, p.usual[2], p.parts[0], 1]));
     plot.frame(row * e.parties.length, { range: [0, top * 1.04], title: "Seats", whole: true }, null, 10);
     e.parties.forEach((p, i) => {
-      const [y, [low, usual, high]] = [plot.top + row * i + 28, p.usual];
-      const facts = `: ${count(p.seats, "seat")} from ${p.vote}`;
-      const room = Math.max(plot.width - textWidth(facts), 70);
-      plot.add("text", { x: 0, y: y - 13 }, svg("tspan", STRONG, clipped(p.name, room)), facts);
+      const [y, [low, usual, high]] = [plot.top + row * i + 28 + second, p.usual];
+      plot.add("text", { x: 0, y: y - 13 - second }, svg("tspan", STRONG, clipped(p.name, plot.width)),
+        second ? svg("tspan", { x: 0, dy: second }, facts[i]) : `: ${facts[i]}`);
       plot.box(plot.x(low) - 2, y - 7, plot.x(high) + 2, y + 7, band);
       plot.line(plot.x(usual), y - 7, plot.x(usual), y + 7);
       diamond(plot.x(p.parts[0]), y);
