@@ -80,7 +80,7 @@ def test_warnings(corpus, audited):
     )
     assert "A stood in 400 districts" in narrow.audit(two_way([55] * 400)).elections.warning[0]
     few = gk.audit(gk.datasets.simulate(3, random_state=0).results, alpha=0.01).elections
-    assert few.warning.str.contains("whatever the seats").all()
+    assert few.warning.str.contains("no seats could bring the index below").all()
 
 
 def test_one_election_is_no_reference():
