@@ -1,14 +1,17 @@
 """Several sets of results as one."""
 
 import numpy as np
+import pandas as pd
 
 from gerrykern.results.account import dropped as dropped_seats
 from gerrykern.results.account.notes import WARNING, of_file
 from gerrykern.results.account.origin import called
-from gerrykern.results.options import flag
+from gerrykern.results.options import Options, flag
+from gerrykern.results.rows.extract import filter_values
+from gerrykern.results.rules.parties import Alias, alias_lookup
 from gerrykern.results.table import Results
 from gerrykern.results.text.labels import Labels, group_ids, varies
-from gerrykern.results.text.merging import one_spelling, spelling_keys
+from gerrykern.results.text.merging import one_spelling, spelt_as
 from gerrykern.results.text.vocabulary import YEAR
 from gerrykern.support.errors import InputError, listing
 
@@ -54,14 +57,34 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
             [p._votes * np.nan if p._electorate is None else p._electorate for p in sets]
         )
     dropped = dropped_seats.together([each for part in sets for each in part._dropped])
-    kept, given = election.sorted().names, dropped["election"].unique()
-    spelt = dict(zip(spelling_keys(kept), kept, strict=True))
-    respelt = {old: spelt.get(k, old) for old, k in zip(given, spelling_keys(given), strict=True)}
-    dropped["election"] = dropped["election"].map(respelt).astype(str)
+    dropped["election"] = spelt_as(dropped["election"], election)
+    dropped["party"] = spelt_as(dropped["party"], party)
     dates = {name: each for part in sets for name, each in part._years.items()}
     origin = called("gk.read_results", [part._origin for part in sets], {})
     columns = (election, district, party, votes, won)
     return Results(*columns, notes, layouts, [dropped], electorate, dates, origin)
+
+
+def carried_over(
+    dropped: pd.DataFrame,
+    results: Results,
+    options: Options,
+    aliases: list[Alias],
+    unused: set[Alias],
+) -> pd.DataFrame:
+    """The dropped seats of earlier results, under the filters and aliases that made `results`."""
+    keep = dropped["election"].isin(results._election.names)
+    for wanted, conditions in ((True, options.where), (False, options.exclude)):
+        for title, values in conditions.items():
+            if (column := str(title).casefold()) in ("district", "party"):
+                cells = dropped[column].str.casefold()
+                listed = cells.isin([value.casefold() for value in filter_values(values)])
+                keep &= (listed == wanted) | (cells == "")
+    dropped, lookup = dropped[keep], alias_lookup(aliases)
+    found = list(map(lookup, dropped["party"], dropped["election"]))
+    unused.difference_update(found)
+    names = [a.party if a else old for a, old in zip(found, dropped["party"], strict=True)]
+    return dropped.assign(party=spelt_as(pd.Series(names, dropped.index, str), results._party))
 
 
 def _differing_years(paths: list[str]) -> list[str]:

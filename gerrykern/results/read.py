@@ -4,7 +4,6 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from gerrykern.results.account import origin
@@ -12,7 +11,7 @@ from gerrykern.results.checks.doubts import warn_of_doubts
 from gerrykern.results.checks.places import check_places, place_of
 from gerrykern.results.checks.reconcile import reconcile
 from gerrykern.results.columns.choose import choose_layout
-from gerrykern.results.combine import combine, under_name
+from gerrykern.results.combine import carried_over, combine, under_name
 from gerrykern.results.files import counties, load
 from gerrykern.results.options import MAX_MB, Options, as_list, flag
 from gerrykern.results.rows.extract import extract
@@ -22,6 +21,7 @@ from gerrykern.results.rules import candidates, contests, lumps, parties, region
 from gerrykern.results.rules.aliases import read_aliases
 from gerrykern.results.rules.electorates import read_electorates
 from gerrykern.results.rules.repeats import resolve_repeats
+from gerrykern.results.rules.unopposed import dropped_with_winners
 from gerrykern.results.table import Results, coded, origin_of, with_origin
 from gerrykern.results.text.merging import one_spelling
 from gerrykern.results.text.spelling import tidied
@@ -176,17 +176,17 @@ def _read(
         if len(tables) > 1:
             places.append(place_of(rows, reading))
     check_places(places, notes)
+    earlier = [source for source in sources if isinstance(source, Results)]
+    results = combine(parts, notes)
+    for source in earlier:
+        results._dropped.append(carried_over(source.dropped, results, options, aliases, unused))
+        results._years = {**results._years, **source._years}
     if unused:
-        notes.append(
+        results.notes.append(
             "Some aliases went unused, since no party has their labels "
             f"{listing(sorted(a.label for a in unused))}."
         )
-    earlier = [source for source in sources if isinstance(source, Results)]
-    results = combine(parts, notes + [note for source in earlier for note in source.notes])
-    for dropped in (source.dropped for source in earlier):
-        results._dropped.append(dropped[dropped["election"].isin(results._election.names)])
-    for source in earlier:
-        results._years = {**results._years, **source._years}
+    results.notes += [note for source in earlier for note in source.notes]
     return results
 
 
@@ -217,14 +217,7 @@ def _read_sheet(
     candidates.refuse_shares(rows, reading)
     rows = _applied(rows, reading, contests.drop_unopposed, lumps.divide_lumps)
 
-    usual = [parties.Alias(*pair) for pair in layout.aliases.items()]
-    rows, _ = parties.apply_aliases(rows, usual, notes)
-    renamed, used = parties.apply_aliases(rows, aliases, notes)
-    unused -= used
-    if used:
-        moved = renamed.party.text() != rows.party.text()
-        alone = np.where(moved, parties.mark_independents(renamed, reading).alone, rows.alone)
-        rows = renamed.but(alone=alone)
+    rows = parties.under_aliases(rows, reading, aliases, unused)
     won = contests.decide(rows, reading)
     independents = rows[rows.alone & (won > 0)]
     parties.name_winners(independents[~lumps.warn_of_lumps(independents, reading)], reading)
@@ -236,7 +229,8 @@ def _read_sheet(
     electorate = read_electorates(read, rows, reading)
     columns = (rows.election, rows.district, rows.party, rows.votes, won)
     years = election_years(rows, reading)
-    return Results(*columns, notes, layouts, reading.left_out, electorate, years), rows
+    dropped = dropped_with_winners(reading, aliases, unused, rows.party)
+    return Results(*columns, notes, layouts, [dropped], electorate, years), rows
 
 
 def _applied(rows: Rows, reading: Reading, *rules: Callable[[Rows, Reading], Rows]) -> Rows:

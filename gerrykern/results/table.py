@@ -97,7 +97,10 @@ class Results:
 
     @property
     def dropped(self) -> pd.DataFrame:
-        """A new frame of the districts that the rules left out: election, district, seats, reason.
+        """A new frame of the districts that the rules left out.
+
+        Its columns are election, district, seats, reason and party. The last is the party that
+        won an unopposed seat, and is empty where the file does not show that one stood alone.
 
         Rows that the caller filtered out, by-elections and primaries are no part of an election,
         and so are not listed.
@@ -115,6 +118,10 @@ class Results:
     @cached_property
     def _coded(self) -> "Coded":
         return Coded(self)
+
+    @cached_property
+    def _dropped_seats(self) -> left_out.DroppedSeats:
+        return left_out.DroppedSeats(self.dropped, self._election.names.tolist())
 
     @cached_property
     def _parties(self) -> pd.DataFrame:
@@ -176,6 +183,11 @@ class Coded:
 def coded(results: Results) -> Coded:
     """The arrays behind `results`, which are made once and must not be changed."""
     return results._coded
+
+
+def dropped_seats(results: Results) -> left_out.DroppedSeats:
+    """The rows of ``results.dropped`` in numbers, which are made once and must not be changed."""
+    return results._dropped_seats
 
 
 def district_names(results: Results) -> Labels:

@@ -10,13 +10,14 @@ from gerrykern.results.publishers.layout import When
 from gerrykern.results.rows.elections import separate
 from gerrykern.results.rows.melt import melt, not_a_count
 from gerrykern.results.rows.reading import Reading, Rows, commonest
+from gerrykern.results.rows.wide import winning_columns
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, group_ids, group_max, varies
 from gerrykern.results.text.merging import one_spelling, plainly
 from gerrykern.results.text.numbers import is_number, read_figures
 from gerrykern.results.text.spelling import tidied
 from gerrykern.results.text.titles import is_chamber
-from gerrykern.support.arrays import Bools, Ints
+from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
 
@@ -24,6 +25,11 @@ from gerrykern.support.text import count
 def extract(reading: Reading, default_election: str) -> Rows:
     """The rows of the races that are wanted, totals and spoilt ballots still among them."""
     return _Extraction(reading, default_election).rows()
+
+
+def filter_values(values: object) -> list[str]:
+    """The value or the values of a filter, as cells would read."""
+    return tidied([cell_text(value) for value in as_list(values) or [None]])
 
 
 class _Extraction:
@@ -61,10 +67,12 @@ class _Extraction:
 
     def rows(self) -> Rows:
         self.drop_clutter()
-        self.filter()
+        rivals = self.filter()
         for when, what, unless in self.layout.skips:
             spared = self.reading.matching([unless] if unless else [])
-            self.drop(self.reading.matching([when]) & ~spared, what)
+            skipped = self.reading.matching([when]) & ~spared
+            self.drop(skipped, what)
+            rivals &= ~skipped
         if not self.keep.any():
             raise self.reading.nothing_left()
         self.name_elections()
@@ -81,10 +89,14 @@ class _Extraction:
             self.drop(rank < best, "of special elections held beside the regular one")
 
         for rows, column in self.totals:
-            votes = np.nansum([read_figures(c[rows], self.decimal) for c in self.cells], axis=0)
-            self.reading.part_totals.append((race[rows], column.codes[rows], votes))
+            self.reading.part_totals.append((race[rows], column.codes[rows], self.votes(rows)))
+        if rivals.any():
+            self.reading.filtered_rivals.append((race[rivals], self.votes(rivals)))
         keys = (self.election, self.district, self.party, self.candidate, self.role("winner"))
         return melt(self.reading, np.flatnonzero(self.keep), race, keys, self.cells)
+
+    def votes(self, rows: Bools | Ints) -> Floats:
+        return np.nansum([read_figures(cells[rows], self.decimal) for cells in self.cells], axis=0)
 
     def name_elections(self) -> None:
         if self.layout.election_prefix:
@@ -174,6 +186,8 @@ class _Extraction:
         """Rows that are plainly of a seat, even without votes. They count as dropped seats."""
         sure = np.any([cells.means(words.UNOPPOSED) for cells in self.cells], axis=0)
         sure |= self.role("winner").means(words.YES)
+        if self.layout.parties:
+            sure |= winning_columns(self.role("winner"), self.layout.parties) >= 0
         for title in (*self.layout.seats, *self.layout.electorate):
             sure |= is_number(self.sheet.column(title))
         sure &= np.all([cells.means(words.NO_COUNT) for cells in self.cells], axis=0)
@@ -181,13 +195,15 @@ class _Extraction:
         sure |= np.any([c.test(words.SPREADSHEET_ERROR.fullmatch) for c in self.cells], axis=0)
         return sure & ~self.nameless("election") & ~self.nameless("district")
 
-    def filter(self) -> None:
-        options = self.reading.options
+    def filter(self) -> Bools:
+        """Apply the caller's filters. Return the rows removed only for their party or name."""
+        options, of_wanted_races = self.reading.options, self.keep.copy()
+        people = set(map(self.sheet.find, (*self.layout.party, *self.layout.candidate)))
         for wanted, conditions in ((True, options.where), (False, options.exclude)):
             for title, values in conditions.items():
                 column, rows = self.sheet.column(str(title)), np.zeros(len(self.sheet), bool)
                 folded = np.array([name.casefold() for name in column.names], dtype=object)
-                for value in tidied([cell_text(value) for value in as_list(values) or [None]]):
+                for value in filter_values(values):
                     found = (folded == value.casefold())[column.codes]
                     if not found.any():
                         raise InputError(
@@ -196,6 +212,9 @@ class _Extraction:
                         )
                     rows |= found
                 self.drop(rows != wanted, f"by the filter on {title!r}")
+                if self.sheet.find(str(title)) not in people:
+                    of_wanted_races &= rows == wanted
+        return of_wanted_races & ~self.keep
 
     def nameless(self, role: str) -> Bools:
         """The rows that lack their election, or their district."""

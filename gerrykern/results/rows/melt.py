@@ -51,7 +51,7 @@ def melt(
         row, columns_of, votes = wide.standing(counts, unread, more)
         at = source = source[row]
         party = Labels(columns_of, np.array(titles, dtype=object))
-        winner = wide.named_winners(verdict[source], party)
+        winner = wide.winning_columns(verdict[source], titles) == columns_of
     else:
         votes, at = counts[0], _chosen(reading, source)
         if len(counts) > 1:  # a blank is none of that kind, but a negative must still be seen

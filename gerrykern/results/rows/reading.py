@@ -112,6 +112,10 @@ class Reading:
     notes: list[str]
     #: The records of the seats dropped so far.
     left_out: list[pd.DataFrame] = field(default_factory=list)
+    #: The winners of those seats that went unopposed, under the file's own labels.
+    unopposed: list[Rows] = field(default_factory=list)
+    #: The races and the votes of the rows that the caller's filters on parties or names removed.
+    filtered_rivals: list[tuple[Ints, Floats]] = field(default_factory=list)
     #: The rows that are no candidates. Each has its label as `candidate`, and is `alone` if it
     #: counts ballots of its own, which a total does not.
     aside: list[Rows] = field(default_factory=list)

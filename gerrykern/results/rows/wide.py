@@ -63,13 +63,13 @@ def drop_subtotals(counts: Floats, titles: Sequence[str], notes: list[str]) -> N
                 break
 
 
-def named_winners(verdict: Labels, party: Labels) -> Bools:
-    """Which entries are of the party that a winner column names, as "Lab" or as "Lab hold"."""
+def winning_columns(verdict: Labels, titles: Sequence[str]) -> Ints:
+    """The party's column that each cell of a winner column names, as "Lab" or "Lab hold", or -1."""
     said = [_OUTCOME.sub("", name) for name in plain_words(verdict.names.tolist())]
-    titles = plain_words(party.names.tolist())
-    bare = [title.removesuffix(" votes") for title in titles]
-    column = {name: i for names in (bare, titles) for i, name in enumerate(names)}
-    return np.array([column.get(name, -1) for name in said])[verdict.codes] == party.codes
+    plain = plain_words(titles)
+    bare = [title.removesuffix(" votes") for title in plain]
+    column = {name: i for names in (bare, plain) for i, name in enumerate(names)}
+    return np.array([column.get(name, -1) for name in said])[verdict.codes]
 
 
 def standing(

@@ -7,6 +7,7 @@ from gerrykern.results.options import flag
 from gerrykern.results.rows.reading import Reading, Rows, commonest
 from gerrykern.results.rules.stated import adds_up
 from gerrykern.results.rules.totals import subtotals
+from gerrykern.results.rules.unopposed import drop_with_winners
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import group_ids, group_max, repeated
 from gerrykern.support.text import count
@@ -82,8 +83,8 @@ def check_counts(rows: Rows, reading: Reading) -> Rows:
             rows, bad, f"has negative votes, {rows.votes[bad][0]:g}. Correct them to a count."
         )
     uncounted = (unknown | negative) & ~counted
-    rows = reading.drop_races(
-        rows, uncounted, "with an unopposed candidate or no count", reasons.UNCOUNTED
+    rows = drop_with_winners(
+        rows, uncounted, reading, "with an unopposed candidate or no count", reasons.UNCOUNTED
     )
     coded = any(code.startswith("-") for code in reading.layout.missing)
     if not (unknown := np.isnan(rows.votes)).any():

@@ -6,6 +6,7 @@ from gerrykern.results.account import dropped
 from gerrykern.results.account.notes import WARNING
 from gerrykern.results.rows.melt import seats_of
 from gerrykern.results.rows.reading import Reading, Rows, commonest
+from gerrykern.results.rules.unopposed import drop_with_winners
 from gerrykern.support.arrays import Floats
 
 
@@ -47,7 +48,7 @@ def drop_unopposed(rows: Rows, reading: Reading) -> Rows:
     lone = ~rows.with_several(rows.votes > 0)
     if (rows.votes == 1).any():
         lone |= (rows.by_race(rows.votes > 1) == 0)[rows.race]
-    rows = reading.drop_races(rows, lone, "with an unopposed candidate", dropped.UNOPPOSED)
+    rows = drop_with_winners(rows, lone, reading, "with an unopposed candidate", dropped.UNOPPOSED)
     reading.note_races(rows, rows.votes == 0, "Kept candidates with 0 votes as having stood, in {}")
     return rows
 

@@ -1,5 +1,6 @@
 """Who a candidate stands for: spellings, aliases, independents and a party's second candidates."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,15 +23,25 @@ class Alias(NamedTuple):
     repair: bool = False
 
 
+def alias_lookup(aliases: list[Alias]) -> Callable[[str, str], Alias | None]:
+    """A function that finds a label's alias in an election. One for that election comes first."""
+    table = {(alias.label.casefold(), alias.election.casefold()): alias for alias in aliases}
+
+    def lookup(label: str, election: str) -> Alias | None:
+        folded = label.casefold()
+        return table.get((folded, election.casefold())) or table.get((folded, ""))
+
+    return lookup
+
+
 def apply_aliases(rows: Rows, aliases: list[Alias], notes: list[str]) -> tuple[Rows, set[Alias]]:
-    """Rename parties, and return the aliases that applied. One for the election comes first.
+    """Rename parties, and return the aliases that applied.
 
     A candidate who has no party is looked up by name before label.
     """
     if not aliases:
         return rows, set()
-    table = {(alias.label.casefold(), alias.election.casefold()): alias for alias in aliases}
-    people = rows.candidate.blanked(~rows.alone)
+    lookup, people = alias_lookup(aliases), rows.candidate.blanked(~rows.alone)
     ids = group_ids(rows.party.codes, rows.election.codes, people.codes)
     first = first_rows(ids)
     names, used = rows.party[first].text(), set()
@@ -39,9 +50,8 @@ def apply_aliases(rows: Rows, aliases: list[Alias], notes: list[str]) -> tuple[R
     keys = zip(names, people[first].text(), rows.election[first].text(), strict=True)
     for i, (label, person, election) in enumerate(keys):
         for key in (person, label) if person else (label,):
-            folded = key.casefold()
-            if alias := table.get((folded, election.casefold())) or table.get((folded, "")):
-                party = alias.party
+            if alias := lookup(key, election):
+                party, folded = alias.party, key.casefold()
                 names[i] = (
                     party if party.casefold() == folded else spelt.get(party.casefold(), party)
                 )
@@ -54,6 +64,19 @@ def apply_aliases(rows: Rows, aliases: list[Alias], notes: list[str]) -> tuple[R
             f"{commonest(Labels.merged(ids[renamed], [name or '' for name in old]))}."
         )
     return rows.but(party=Labels.merged(ids, names)), used
+
+
+def under_aliases(rows: Rows, reading: Reading, aliases: list[Alias], unused: set[Alias]) -> Rows:
+    """Apply the layout's aliases, and then the caller's, which are taken out of `unused`."""
+    usual = [Alias(*pair) for pair in reading.layout.aliases.items()]
+    rows, _ = apply_aliases(rows, usual, reading.notes)
+    renamed, used = apply_aliases(rows, aliases, reading.notes)
+    if not used:
+        return rows
+    unused -= used
+    moved = renamed.party.text() != rows.party.text()
+    alone = np.where(moved, mark_independents(renamed, reading).alone, rows.alone)
+    return renamed.but(alone=alone)
 
 
 def is_american(rows: Rows) -> Bools:

@@ -15,6 +15,19 @@ def spelling_keys(names: Iterable[str]) -> list[str]:
     return "\0".join([*names, ""]).casefold().replace(".\0", "\0").split("\0")[:-1]
 
 
+def spelt_as(names: pd.Series, kept: Labels) -> pd.Series:
+    """Some names, each spelt as the one in `kept` that `one_spelling` would merge it with."""
+    if not (given := names.unique().tolist()):
+        return names
+    known = kept.names[np.unique(kept.codes)].tolist()
+    usual, exact = dict(zip(spelling_keys(known), known, strict=True)), set(known)
+    respelt = {
+        name: name if name in exact else usual.get(key, name)
+        for name, key in zip(given, spelling_keys(given), strict=True)
+    }
+    return names.map(respelt).astype(str)
+
+
 def one_spelling(labels: Labels, what: str, notes: list[str], race: Ints | None = None) -> Labels:
     """Merge names that differ only in letter case or a final stop, unless they meet in a `race`."""
     forms = labels.words().forms  # far fewer than the names, and alike wherever those are

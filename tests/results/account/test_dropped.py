@@ -144,3 +144,62 @@ def test_a_name_is_for_one_election_and_never_pools_several():
         gk.read_results([gk.read_results(f, name=str(i)) for i, f in enumerate(files)], name="One")
     with pytest.raises(gk.InputError, match="is blank"):
         read(LONG + CONTESTED, name=" ")
+
+
+WIDE = "ward,A,B,winner / 1,5,4,A / 2,4,5,B / 3,6,4,A / 4,"
+MARKED = "district,party,votes,won / 1,A,5,1 / 1,B,4,0 / "
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "party"),
+    [
+        *((f"{LONG}{CONTESTED} / 2,B,{votes}", {}, "B") for votes in (300, 1, 0, -1, "", "-")),
+        (LONG + CONTESTED + " / 2,A,0 / 2,B,300", {}, "B"),
+        (LONG + CONTESTED + " / 2,A, / 2,B,unopposed", {}, "B"),
+        (LONG + CONTESTED + " / 2,b,300", {}, "B"),
+        (LONG + CONTESTED + " / 2,Bee,300", {"aliases": {"Bee": "b"}}, "B"),
+        (LONG + CONTESTED + " / 2,Independent,300", {}, "Independent (2)"),
+        (MARKED + "2,A,0,0 / 2,B,0,1", {}, "B"),
+        ("district,name,party,votes / 1,Al,A,5 / 1,Bo,B,4 / 2,Cy,,9", {"candidate": "name", "aliases": {"Cy": "B"}}, "B"),
+        *((WIDE + cells, {"parties": "A,B"}, "B") for cells in ("0,300,", ",1,", ",unopposed,", ",,B", "0,0,B hold")),
+        ("ward,Dems,Reps,winner / 1,5,4,D / 2,4,5,R / 3,3,5,R / 4,0,9,R", {"parties": "Dems,Reps"}, "Reps"),
+        # The file does not show that one party stood alone and won.
+        (LONG + CONTESTED + " / 2,A,0 / 2,B,0", {}, ""),
+        (LONG + CONTESTED + " / 2,A,1 / 2,B,1", {}, ""),
+        (MARKED + "2,A,,0 / 2,B,,1", {}, ""),
+        (MARKED + "2,A,0,1 / 2,B,300,0", {}, ""),
+        (LONG + CONTESTED + " / 2,B,300 / 2,C,400", {"exclude": {"party": "C"}}, ""),
+        *((WIDE + cells, {"parties": "A,B"}, "") for cells in ("0,0,", "1,1,", "0,300,Green", "uncontested,uncontested,")),
+        ("ward,Dems,Reps,winner / 1,5,4,D / 2,4,5,R / 3,3,5,R / 4,3,7,R / 5,0,9,I", {"parties": "Dems,Reps"}, ""),
+    ],
+)  # fmt: skip
+def test_who_won_an_unopposed_seat(table, options, party):
+    results = read(table, **options)
+    assert results.dropped.party.tolist() == [party]
+    assert not any("went unused" in note for note in results.notes)
+
+
+def test_no_other_dropped_seat_has_a_party():
+    results = read("ward,seats,A,B / 1,1,5,4 / 2,3,9,0", parties="A,B")
+    assert results.dropped[["reason", "party"]].to_numpy().tolist() == [["multi-member", ""]]
+
+
+def test_an_unopposed_winner_follows_a_second_reading():
+    first = read(LONG + CONTESTED + " / 2,A,300 / 3,B,300 / 4,C,300 / 5,A,7 / 5,B,9")
+    again = gk.read_results(first, aliases={"A": "Z", "C": "b"}, exclude={"district": 5})
+    assert again.dropped[["district", "party"]].to_numpy().tolist() == [
+        ["2", "Z"],
+        ["3", "B"],
+        ["4", "B"],
+    ]
+    assert gk.read_results(first, where={"district": [1, 5]}).dropped.empty
+    assert not any("went unused" in note for note in again.notes)
+
+
+def test_an_unopposed_winner_is_spelt_as_in_the_other_files_of_its_election():
+    head = "election,district,party,votes\n"
+    files = [
+        head + "T,1,Red,5\nT,1,B,4\nT,2,Red,5\nT,2,B,4",
+        head + "T,3,RED,3\nT,4,RED,5\nT,4,B,4",
+    ]
+    assert gk.read_results(map(io.StringIO, files)).dropped.party.tolist() == ["Red"]
