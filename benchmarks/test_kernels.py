@@ -52,7 +52,8 @@ def test_locate(timed, tables):
 
 
 def test_summary(timed, tables):
-    asked = (np.full((FEW, 2), N // 2), np.array([0.05, 0.5, 0.95]))
+    orders = np.random.default_rng(0).permutation(N)[None]
+    asked = (orders, np.full((FEW, 2, 2), N // 2), np.array([0.05, 0.5, 0.95]))
     assert timed(exact.exact_summary, tables[0], tables[1][:FEW], *asked, 1)[2].min() >= 1
 
 

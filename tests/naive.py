@@ -163,10 +163,8 @@ def margin_figures(table, party):
     for _, race in table.groupby("district"):
         own = race[race.party == party]
         if len(own):
-            total = race.votes.sum()
-            x, r = own.votes.item() / total, race.votes[race.party != party].max() / total
-            margins.append(x - r / (1 - x + r))
-            cast.append(total)
+            margins.append(margin_of(race, party))
+            cast.append(race.votes.sum())
             electors.append(own.electorate.item() if "electorate" in own else np.nan)
             votes, seats = votes + own.votes.item(), seats + own.won.item()
     c, v, spread = len(margins), votes / sum(cast), max(np.std(margins, ddof=1), 1e-4)
@@ -228,3 +226,91 @@ def swing(table, party, points):
         leads = np.isclose(votes, votes.max(), rtol=1e-12, atol=0)
         races.append(race.assign(votes=votes, won=leads / leads.sum()))
     return pd.concat(races)
+
+
+def margin_of(race, party):
+    total = race.votes.sum()
+    x = race.votes[race.party == party].item() / total
+    r = race.votes[race.party != party].max() / total
+    return x - r / (1 - x + r)
+
+
+def edge_residual(table, party):
+    """A party's residual in the closer election, and the seats in one unit of it."""
+    races = [race for _, race in table.groupby("district") if party in set(race.party)]
+    m, c = np.array([margin_of(race, party) for race in races]), len(races)
+    mean = np.average(m, weights=[race.votes.sum() for race in races])
+    spread = max(np.std(m, ddof=1), 1e-4)
+    share = np.mean([phi((each - mean / 2) / (0.25 * spread)) for each in m])
+    q = phi(mean / spread / 2 / np.sqrt(1 + 0.25**2))
+    unit = np.sqrt((q * (1 - q) + 0.01) * (1 / c + 0.01))
+    return (share - q) / unit, c * unit
+
+
+def edge_scores(known, z, c, residual, seats_per_unit=1.0, without=None):
+    """A party's edge among the `known` parties, less those of the election `without`."""
+    X = np.column_stack([known.lead, np.log(known.contested)])
+    log_w = log_weights(X, np.array([[z, np.log(c)]]), len(X) // 20, (1, 2), min_radius=0.15)
+    w, others = shares(np.where(known.election == without, -np.inf, log_w))[0], known.edge_residual
+    order = np.argsort(others.to_numpy())
+    low, middle, high = (
+        others.iloc[order[np.argmax(w[order].cumsum() >= q)]] for q in (0.05, 0.5, 0.95)
+    )
+    gap, n = (others - round(residual, 6)).round(6), 1 / (w**2).sum()
+    rank = (n * (w[gap < 0].sum() + w[gap == 0].sum() / 2) + 0.5) / (n + 1)
+    return {
+        "edge": seats_per_unit * (residual - middle),
+        "edge_low": seats_per_unit * (low - middle),
+        "edge_high": seats_per_unit * (high - middle),
+        "edge_rank": rank,
+        "edge_p_value": min(rank, 1 - rank),
+    }
+
+
+def with_walkovers(table, unopposed, shift=0.0):
+    """One election's candidates, with estimates in its walkovers, and how many those are.
+
+    `table` has the contested districts, and `unopposed` the party that won each of the others.
+    """
+    weight = (table.groupby("party").votes.sum() / table.votes.sum()).sort_values(ascending=False)
+    main, races = weight.index[weight >= 0.1].tolist(), dict(list(table.groupby("district")))
+    winners = {district: party for district, party in unopposed.items() if party in main}
+    for district, race in races.items():
+        theirs = race[race.party.isin(main)]
+        if len(theirs) == 1 and 3 * theirs.votes.item() >= 2 * race.votes.sum():
+            winners[district] = theirs.party.item()
+    real, n = [race for district, race in races.items() if district not in winners], 0
+    for party in main if len(real) >= 3 else ():
+        tops = [set(race.nlargest(2, "votes", keep="all").party) for race in real]
+        meetings = {other: sum({party, other} <= top for top in tops) for other in main}
+        del meetings[party]
+        if not any(meetings.values()):
+            continue
+        rival = max(meetings, key=meetings.get)
+        wins = [(race.won[race.party == party].sum(), race) for race in real]
+        total = sum(won * margin_of(race, party) for won, race in wins if won)
+        mean = 0.06 + (total + 2 * 0.13) / (sum(won for won, _ in wins) + 2) + shift
+        size = 0.95 * np.median([race.votes.sum() for race in real])
+        own = [district for district, winner in winners.items() if winner == party]
+        for i, district in enumerate(own):
+            m = np.clip(mean + 0.07 * NormalDist().inv_cdf((i + 0.5) / len(own)), 0.03, 0.45)
+            votes = [(0.5 + m) * size, (0.5 - m) * size]
+            rows = {"district": district, "party": [party, rival], "votes": votes, "won": [1, 0]}
+            races[district] = pd.DataFrame(rows)
+        n += len(own)
+    return pd.concat(races.values()), n
+
+
+def between_two_largest(table, swing):
+    """The first's lead and both parties' seats, when a share of the votes moves to the second."""
+    votes = table.pivot(index="district", columns="party", values="votes").astype(float)
+    first, second = votes.sum().nlargest(2).index
+    moved = swing * votes.sum(axis=1) * (votes[first].notna() & votes[second].notna())
+    votes[first], votes[second] = votes[first] - moved, votes[second] + moved
+    leads = votes.eq(votes.max(axis=1), axis=0)
+    seats = leads.div(leads.sum(axis=1), axis=0).sum()
+    return (
+        (votes[first].sum() - votes[second].sum()) / table.votes.sum(),
+        seats[first],
+        seats[second],
+    )

@@ -37,6 +37,28 @@ def two_way(shares, name="Odd", cast=100):
     return pd.DataFrame(rows, columns=["election", "district", "party", "votes"])
 
 
+def with_unopposed(table, n, party="A"):
+    """The same election with n more districts, in which only one party stood."""
+    districts = [f"{party} alone {i}" for i in range(n)]
+    rows = {
+        "election": table.election.iloc[0],
+        "district": districts,
+        "party": party,
+        "votes": 9000,
+    }
+    return pd.concat([table, pd.DataFrame(rows)])
+
+
+def with_gaps(seed, name="Gaps"):
+    """A made-up election of four parties, which leave some districts to one or two of them."""
+    rng, rows = np.random.default_rng(seed), []
+    for d in range(rng.integers(8, 40)):
+        votes = rng.gamma([9, 8, 3, 1]) * rng.integers(500, 1500) + 2
+        stands = rng.random(4) < [0.8, 0.7, 0.5, 0.5]
+        rows += [(name, f"d{d}", "ABCD"[p], round(votes[p])) for p in np.flatnonzero(stands)]
+    return pd.DataFrame(rows, columns=["election", "district", "party", "votes"])
+
+
 def wait_for_lines(path, n):
     deadline = time.monotonic() + 120
     while not path.exists() or path.read_bytes().count(b"\n") < n:

@@ -61,6 +61,7 @@ def test_the_surface_is_the_recorded_one():
 
 def test_the_columns(audited):
     assert " ".join(audited.results.table) == "election district party votes won"
+    assert " ".join(audited.results.dropped) == "election district seats reason party"
     assert " ".join(audited.parties) == (
         "election party votes contested seats vote_share seat_share weight "
         "threshold expected_seats prob_fewer prob_same prob_more p_value effective_n"
@@ -68,12 +69,13 @@ def test_the_columns(audited):
     assert " ".join(audited.elections) == (
         "election districts index rank_p_value flagged favoured warning "
         "measured_for efficiency_gap mean_median partisan_bias declination "
-        "verdict p_value caveat gained dropped dropped_why reference"
+        "verdict p_value caveat gained dropped dropped_why reference estimated even_lead"
     )
     assert " ".join(audited.margins) == (
         "election party contested seats weight lead spread usual_low usual_seats usual_high "
         "prob_fewer prob_same prob_more p_value effective_n seats_proportional seats_bonus "
-        "seats_size seats_distribution seats_apportionment seats_turnout reference"
+        "seats_size seats_distribution seats_apportionment seats_turnout reference "
+        "estimated edge edge_low edge_high edge_rank edge_p_value"
     )
     alone = gk.audit(audited.results.table.query("election == 'Simulated 001'"))
     for name in ("elections", "parties", "margins"):

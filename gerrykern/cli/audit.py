@@ -1,7 +1,9 @@
 """The commands that learn from elections: ``audit``, ``fit`` and ``demo``."""
 
+import re
 import sys
 from dataclasses import asdict
+from os.path import lexists
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
@@ -47,9 +49,9 @@ def audit(
     margin_test: Annotated[
         str | None,
         Option(
-            metavar="FILE",
-            help="A reference for the verdict, from `gerrykern fit --margin-test`. "
-            "By default, the built-in one.",
+            metavar="FILE|NAME",
+            help="A reference for the verdict: a file from `gerrykern fit --margin-test`, or a "
+            "version of the built-in one, such as built-in-2. By default, the newest of those.",
         ),
     ] = None,
     out: Folder = None,
@@ -64,7 +66,7 @@ def audit(
     patterns.check_reference(sys.argv[1:], files)
     reference = patterns.expanded(reference or [])
     _check_folder(out, [*files, *reference])
-    test = None if margin_test is None else gk.MarginTest.load(margin_test)
+    test = None if margin_test is None else _margin_test(margin_test)
     results = reading.read(files)
     if model:
         detector = gk.BiasDetector.load(model).set_params(**detecting.given())
@@ -145,6 +147,14 @@ def demo(
         f"and calls {unusual.sum()} unusual in all. The index finds "
         f"{(planted & flagged).sum()}, and flags {flagged.sum()} in all."
     )
+
+
+def _margin_test(name: str) -> "gk.MarginTest":
+    """The file of this name, or if there is none, that version of the built-in reference."""
+    built_in = re.fullmatch(r"built-in(?:-(\d+))?", name)
+    if built_in and not lexists(name):
+        return gk.MarginTest.built_in(built_in[1])
+    return gk.MarginTest.load(name)
 
 
 def _check_folder(out: str | None, inputs: list[str]) -> None:

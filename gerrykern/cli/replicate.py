@@ -13,7 +13,11 @@ from gerrykern.support.errors import check_choice
 
 # Each study is the function of its name in one module of `studies`.
 _STUDIES = {
+    "maps": "maps",
     "margins": "margins",
+    "sizes": "margins",
+    "elsewhere": "margins",
+    "walkovers": "walkovers",
     "diversity": "simulations",
     "thresholds": "empirical",
     "datasets": "empirical",

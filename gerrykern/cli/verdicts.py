@@ -10,7 +10,9 @@ from gerrykern.detect import wording
 from gerrykern.detect.margin import sentences
 from gerrykern.detect.margin.verdicts import ORDINARY, UNUSUAL
 from gerrykern.detect.outcome import Audit
+from gerrykern.detect.reasons import level
 from gerrykern.detect.reasons.sentences import reason
+from gerrykern.support.text import p_text
 
 
 def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | None = None) -> None:
@@ -21,7 +23,8 @@ def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | N
         console.show_frame(audit.elections, form)
         return
     first = wording.ranked(audit, top)
-    for text in (first["sentence"][0], reason(audit), wording.reader_warnings(audit)):
+    reasons = (reason(audit), level.first_sentence(audit), wording.reader_warnings(audit))
+    for text in (first["sentence"][0], *reasons):
         if text:
             console.say(text)
             console.say()
@@ -32,7 +35,7 @@ def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | N
     if (first["verdict"] == UNUSUAL).any():
         console.say(sentences.NOT_INTENT)
     if (audit.elections["verdict"] == ORDINARY).any():
-        console.say(sentences.NOT_CLEARED)
+        console.say(wording.not_cleared(audit))
     console.say(wording.reference_line(audit))
     console.say(wording.index_headline(audit))
 
@@ -40,21 +43,25 @@ def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | N
 def _show_parts(audit: Audit, top: int) -> None:
     if len(audit.margins):
         cells = wording.party_cells(audit.margins.head(top))
+        more = wording.edge_cells(audit.margins.head(top))
+        cells |= more
         halves = [name for name, _ in wording.SIZE_PARTS.values() if name in cells]
         # One table of all these would leave a terminal of 80 columns no room for the names.
-        tables = [["Vote", "Seats", "Usual"], [name for name, _ in wording.PARTS.values()]]
+        tables = [["Vote", "Seats", "Usual", *more], [name for name, _ in wording.PARTS.values()]]
         tables += [[wording.PARTS["seats_size"][0], *halves]] if halves else []
         for names in tables:
             console.show_table({name: cells[name] for name in ("Party", *names)}, ["Party"])
             console.say()
         if len(audit.margins) > top:
             console.say(f"These are the {top} largest parties. --top shows more.")
-        console.say(f"{wording.USUAL} The four parts add up to the seats won.")
+        console.say(f"{wording.USUAL} {wording.EDGE}" if "Edge" in cells else wording.USUAL)
+        console.say("The four parts add up to the seats won.")
         for heading, meaning in (wording.PARTS | (wording.SIZE_PARTS if halves else {})).values():
             console.say(f"  {heading}: {meaning}.")
         console.say()
-    election = audit.elections.iloc[0]
-    if text := wording.left_out(election["dropped"], election["dropped_why"]):
+    election = audit.basis.verdicts.elections.iloc[0]
+    left_out = wording.left_out(election["unused"], election["unused_why"])
+    for text in filter(None, (wording.estimated(election["estimated"]), left_out)):
         console.say(text)
 
 
@@ -67,9 +74,11 @@ def _show_ranking(audit: Audit, first: pd.DataFrame, more: Mapping[str, pd.Serie
     columns = {
         "Election": [name + " *" * bool(note) for name, note in zip(names, notes, strict=True)],
         "Verdict": first["verdict"].tolist(),
-        "p": list(map(sentences.p_text, first["p_value"])),
+        "p": list(map(p_text, first["p_value"])),
         "Who gained": first["gain"].tolist(),
     }
+    if has_estimates := first["estimated"].any():
+        columns["Estimated"] = [f"{n:,}" for n in first["estimated"]]
     if has_index:
         pairs = zip(first["index"], first["flagged"], strict=True)
         columns["Index"] = [f"{index:.3f}{' !' if flagged else '  '}" for index, flagged in pairs]
@@ -82,6 +91,8 @@ def _show_ranking(audit: Audit, first: pd.DataFrame, more: Mapping[str, pd.Serie
     for name, note in zip(names, notes, strict=True):
         if note:
             console.say(f"* {name}: {note}.")
+    if has_estimates:
+        console.say(wording.ESTIMATED)
     if has_index and first["flagged"].any():
         console.say("! The paper's index flags this election.")
     if len(first) < len(audit.elections):

@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from gerrykern.datasets.sources import FILES, UK_YEARS
-from gerrykern.detect.margin.estimator import BUILT_IN
+from gerrykern.detect.margin.estimator import BUILT_IN, VERSIONS
 from gerrykern.detect.margin.table import Table, tabulate
 from gerrykern.results.read import read_results
+from gerrykern.results.table import Results
 from gerrykern.support import progress
 
-#: Raise this whenever the built-in reference's figures change. A test holds it to that.
-VERSION = "2"
+#: Once a version is released, its figures never change. A test holds it to that.
+VERSION = VERSIONS[-1]
 
 #: The parts of the corpus that make up each source of the reference.
 SOURCES = {
@@ -71,26 +72,37 @@ _UK_LABELS = {
 }
 
 
+def read_published(find: Callable[[str], Path], start: str, **options: Any) -> Results:
+    """The one of `FILES` whose place starts so. `find` gives the path of a place."""
+    place = next(place for place in FILES if place.startswith(start))
+    return read_results(find(place), **{**FILES[place].options, **options})
+
+
+def read_british(find: Callable[[str], Path], district: str = "election_id") -> Results:
+    """Eggers and Spirling's general elections, each named by its date."""
+    return read_published(
+        find,
+        "uk-eggers-spirling/election_returns",
+        join=find("uk-eggers-spirling/elections.csv"),
+        election="date",
+        district=district,
+        repeats="separate",
+        fusion=False,
+        drop_incomplete=True,
+        aliases={label: party for party, labels in _UK_LABELS.items() for label in labels},
+    )
+
+
 def read_parts(paths: Mapping[str, Path]) -> dict[str, pd.DataFrame]:
     """Each part's table of candidates, with names for its elections that say place and year."""
 
     def read(start: str, **options: Any) -> pd.DataFrame:
-        place = next(place for place in FILES if place.startswith(start))
-        table = read_results(paths[place], **{**FILES[place].options, **options}).table
+        results = read_published(paths.__getitem__, start, **options)
         advance(1)
-        return table
+        return with_unopposed(results)
 
-    with progress.stage("Reading the published files", len(FILES) - 1) as advance:
-        uk = read(
-            "uk-eggers-spirling/election_returns",
-            join=paths["uk-eggers-spirling/elections.csv"],
-            election="date",
-            district="election_id",
-            repeats="separate",
-            fusion=False,
-            drop_incomplete=True,
-            aliases={label: party for party, labels in _UK_LABELS.items() for label in labels},
-        )
+    with progress.stage("Reading the published files", len(FILES) - 2) as advance:
+        uk = with_unopposed(read_british(paths.__getitem__))
         parts = {
             "US House": read("us-house"),
             "US legislatures": _renamed(read("us-stateleg"), "{} state house".format),
@@ -116,6 +128,14 @@ def read_parts(paths: Mapping[str, Path]) -> dict[str, pd.DataFrame]:
         malaysia[~federal], lambda name: "Malaysia {1} {0}".format(*name.split(" ", 1))
     )
     return parts
+
+
+def with_unopposed(results: Results) -> pd.DataFrame:
+    """The candidates, and then each unopposed winner with the placeholder of 0 votes."""
+    table, dropped = results.table, results.dropped
+    known = dropped[(dropped["party"] != "") & dropped["election"].isin(table["election"])]
+    unopposed = known[["election", "district", "party"]].assign(votes=0, won=1.0)
+    return pd.concat([table, unopposed], ignore_index=True)
 
 
 def _renamed(table: pd.DataFrame, rename: Callable[[str], str]) -> pd.DataFrame:

@@ -15,14 +15,16 @@ from gerrykern.support.threads import thread_count
 if TYPE_CHECKING:
     from gerrykern.detect.index.model import Compared, IndexModel
 
-ALPHA = 0.05
 #: An election never helps to judge itself, so the index needs others.
 LEAST_FOR_INDEX = 3
 NO_INDEX = (
     f"it needs {LEAST_FOR_INDEX} or more similar elections to compare with, so give them with "
     "--reference FILE (in Python, fit a BiasDetector to them)"
 )
-_VERDICT = ["verdict", "p_value", "caveat", "gained", "dropped", "dropped_why", "reference"]
+_VERDICT = [
+    *("verdict", "p_value", "caveat", "gained", "dropped", "dropped_why", "reference"),
+    "estimated",
+]
 _PARTY_SCORES = [
     *("threshold", "expected_seats", "prob_fewer", "prob_same", "prob_more"),
     *("p_value", "effective_n"),
@@ -59,4 +61,5 @@ def _elections(
     table = beside_index(
         verdicts[["election", "districts"]].join(scores), two_party_measures(results)
     )
-    return table.join(verdicts[_VERDICT]).iloc[order].reset_index(drop=True)
+    table = table.join(verdicts[_VERDICT]).assign(even_lead=basis.rivalry.even_lead)
+    return table.iloc[order].reset_index(drop=True)

@@ -4,6 +4,7 @@ from typing import Any
 
 from gerrykern.detect import assembly
 from gerrykern.detect.margin.estimator import MarginTest, table_of
+from gerrykern.detect.margin.verdicts import ALPHA
 from gerrykern.detect.outcome import Audit
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import coded
@@ -45,5 +46,5 @@ def audit(results: Readable, *, margin_test: MarginTest | None = None, **options
         detector = check_options(BiasDetector(**options))
         if enough:
             return audit_among_themselves(detector, results, reference)
-    alpha = check_number("alpha", options.get("alpha", assembly.ALPHA), 0, 1, strict=True)
+    alpha = check_number("alpha", options.get("alpha", ALPHA), 0, 1, strict=True)
     return assembly.without_index(results, reference, alpha, thread_count(options.get("n_jobs")))

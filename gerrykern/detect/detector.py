@@ -18,6 +18,7 @@ from gerrykern.detect.index.strata import RULES, Band, make_bands
 from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.detect.margin.estimator import MarginTest, table_of
 from gerrykern.detect.margin.table import Table
+from gerrykern.detect.margin.verdicts import ALPHA
 from gerrykern.detect.outcome import Audit
 from gerrykern.results.account.origin import Origin, called
 from gerrykern.results.read import Readable, read_results
@@ -86,7 +87,7 @@ class BiasDetector(BaseEstimator):
     def __init__(
         self,
         strata: str = "banded",
-        alpha: float = assembly.ALPHA,
+        alpha: float = ALPHA,
         *,
         cutoff: int = 15,
         n_neighbors: ArrayLike = "auto",

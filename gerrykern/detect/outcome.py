@@ -1,6 +1,7 @@
 """What an audit returns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,8 +9,9 @@ import pandas as pd
 
 from gerrykern.detect.margin import sentences
 from gerrykern.detect.margin.estimator import BUILT_IN
+from gerrykern.detect.margin.level import Rivalry
 from gerrykern.detect.margin.table import Table
-from gerrykern.detect.margin.verdicts import UNUSUAL, Verdicts
+from gerrykern.detect.margin.verdicts import ALPHA, UNUSUAL, Verdicts
 from gerrykern.results.table import Results
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.files import PathLike, write_files
@@ -46,14 +48,25 @@ class Basis:
         elections = self.verdicts.elections
         return np.lexsort((-elections["score"].round(9), elections["p_value"])).tolist()
 
+    @cached_property
+    def rivalry(self) -> Rivalry:
+        """Each election's two largest parties, for their seats at level votes."""
+        return Rivalry(self.verdicts.contests)
+
     @property
     def compared_with(self) -> str:
         """What to call the reference's elections. A user's own may be simulated."""
         return "real elections" if self.reference.name == BUILT_IN else "reference elections"
 
+    @property
+    def ceiling(self) -> str:
+        """What the test misses, and which test sees more."""
+        is_newest = self.reference.name == BUILT_IN and self.reference.has_edge
+        return sentences.ceiling(is_default=is_newest and self.alpha == ALPHA)
+
     def sentences(self, rows: list[int]) -> list[str]:
         """The verdicts on some rows of ``verdicts.elections``."""
-        return sentences.sentences(self.verdicts, rows, self.compared_with)
+        return sentences.sentences(self.verdicts, rows, self.compared_with, self.ceiling)
 
 
 class Audit:
@@ -73,7 +86,10 @@ class Audit:
 
         The margin test: its ``verdict`` ("unusual", "ordinary" or "cannot tell"), ``p_value``
         and any ``caveat``; the party that ``gained``; the seats ``dropped`` in reading, and
-        ``dropped_why``; and the name and version of its ``reference``.
+        ``dropped_why``; the name and version of its ``reference``; the walkovers (seats with no
+        real contest) whose votes it ``estimated``, which include unopposed seats that were dropped
+        in reading; and ``even_lead``, the share of all votes by which the largest party must lead
+        the next to win as many seats. That is negative if it could trail.
     margins : DataFrame
         One row for each party that the margin test scores: ``election``, ``party``,
         ``contested``, ``seats``, ``weight``, ``lead`` and ``spread``; the 5%, 50% and 95% points
@@ -81,7 +97,11 @@ class Audit:
         ``prob_more``, ``p_value`` and ``effective_n``; the four parts of its seats,
         ``seats_proportional``, ``seats_bonus``, ``seats_size`` and ``seats_distribution``; given
         electorates, the two parts of ``seats_size``, ``seats_apportionment`` and
-        ``seats_turnout``; and the ``reference``.
+        ``seats_turnout``; the ``reference``; and in how many of its districts votes are
+        ``estimated``, which all its other figures include. Last come its lasting ``edge`` in seats,
+        which is what it would keep in a closer election beyond what similar parties keep; the 5%
+        and 95% points ``edge_low`` and ``edge_high``; its ``edge_rank`` among those parties, from 0
+        to 1; and ``edge_p_value``, the lesser tail. They are empty under a reference with no edge.
     parties : DataFrame
         :meth:`Results.parties`, with the index's ``threshold``, ``expected_seats``,
         ``prob_fewer``, ``prob_same``, ``prob_more``, ``p_value`` and ``effective_n``.

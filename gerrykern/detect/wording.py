@@ -1,12 +1,14 @@
 """An audit in plain words, for the terminal and the page. Intent is never a finding."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gerrykern.detect.assembly import NO_INDEX
 from gerrykern.detect.margin import sentences
+from gerrykern.detect.margin.estimator import BUILT_IN
 from gerrykern.detect.margin.leads import LEAST_CONTESTED, LEAST_WEIGHT
 from gerrykern.detect.margin.verdicts import CANNOT_TELL, ORDINARY, UNUSUAL
 from gerrykern.detect.outcome import Audit
@@ -38,6 +40,13 @@ _CAUSES = {
 USUAL = (
     "Vote is a party's share where it stood, and Usual is the range of seats that 9 in 10 parties "
     "with such votes win."
+)
+EDGE = (
+    "Edge is what a party would keep in a closer election, in seats, beyond what similar parties "
+    "keep. Of those, 9 in 10 have an edge in the usual range."
+)
+ESTIMATED = (
+    "Estimated counts the seats that had no real contest, whose votes the verdict estimates."
 )
 LACKS_INDEX = f"The paper's index, a second test, is left empty: {NO_INDEX}."
 
@@ -77,11 +86,34 @@ def reference_line(audit: Audit) -> str:
     basis = audit.basis
     known, twins = basis.reference.elections["election"], basis.verdicts.elections["twin"]
     text = f"Reference for the verdict: {basis.reference.label} ({count(len(known), 'election')})."
+    if not basis.reference.has_edge:
+        remedy = "Its newest version" if basis.reference.name == BUILT_IN else "Refitting it"
+        text += (
+            " It has no lasting edge, and leaves unopposed seats out. "
+            f"{remedy} adds the edge and estimates those seats."
+        )
     if not (n := int((twins >= 0).sum())):
         return text
     if len(twins) == 1:
         return f"{text} It holds this election as {known[twins[0]]}, which was left out of it."
     return f"{text} It holds {n:,} of the audited elections, and none was used to judge itself."
+
+
+def not_cleared(audit: Audit) -> str:
+    """What an ordinary verdict leaves open, less what the only election's own sentence says."""
+    is_said = len(audit.elections) == 1 and audit.basis.reference.has_edge
+    return sentences.NOT_CLEARED if is_said else f"{sentences.NOT_CLEARED} {audit.basis.ceiling}"
+
+
+def estimated(n: int) -> str:
+    """The walkovers of one election, if any."""
+    if not n:
+        return ""
+    return (
+        f"{count(n, 'seat was a walkover', 'seats were walkovers')}: won unopposed, or with two "
+        "thirds of the vote and no large party as a rival. The verdict estimates the votes there "
+        "from the real contests."
+    )
 
 
 def left_out(dropped: int, why: str) -> str:
@@ -103,7 +135,7 @@ def unscored(audit: Audit) -> list[str]:
     """For each election in order of name, the seats of parties too small to be scored, if any."""
     elections = audit.basis.verdicts.elections
     scored = audit.basis.verdicts.margins.groupby("election")["seats"].sum()
-    rest = np.round(elections["districts"] - elections["election"].map(scored).fillna(0), 2)
+    rest = np.round(elections["judged"] - elections["election"].map(scored).fillna(0), 2)
     return [
         f"The other {count(n, 'seat')} went to independents, or to parties with under "
         f"{LEAST_WEIGHT:.0%} of the vote or under {LEAST_CONTESTED} candidates, which the test "
@@ -173,12 +205,29 @@ def index_gains(audit: Audit, names: Sequence[str]) -> list[str]:
     ]
 
 
+def vote_share(party: Any) -> str:
+    """A party's share where it stood, which is given roughly if it includes estimates."""
+    share = party.seats_proportional / party.contested
+    return f"about {share:.0%}" if party.estimated else f"{share:.1%}"
+
+
+def edge_cells(margins: pd.DataFrame) -> dict[str, list[str]]:
+    """More columns for `party_cells`: any estimated seats, and any edge."""
+    cells, rows = {}, list(margins.itertuples())
+    if margins["estimated"].any():
+        cells["Estimated"] = [f"{row.estimated:,}" for row in rows]
+    if margins["edge"].notna().any():
+        cells["Edge"] = [f"{row.edge:+z,.1f}" for row in rows]
+        cells["Usual edge"] = [f"{row.edge_low:+z,.1f} to {row.edge_high:+z,.1f}" for row in rows]
+    return cells
+
+
 def party_cells(margins: pd.DataFrame) -> dict[str, list[str]]:
     """Rows of ``audit.margins`` as columns of text, under their headings."""
     rows = list(margins.itertuples())
     cells = {
         "Party": [row.party for row in rows],
-        "Vote": [f"{row.seats_proportional / row.contested:.1%}" for row in rows],
+        "Vote": list(map(vote_share, rows)),
         "Seats": [f"{round(row.seats, 2):,g} of {row.contested:,}" for row in rows],
         "Usual": list(map(sentences.usual_range, rows)),
     }

@@ -20,15 +20,17 @@ if TYPE_CHECKING:
         plot_district_sizes,
         plot_margins,
         plot_seat_parts,
-        plot_swing,
         plot_usual_seats,
     )
+    from gerrykern.report.swing import plot_edge, plot_level_votes, plot_swing
 
 __all__ = [
     "plot_among_reference",
     "plot_calibration",
     "plot_district_sizes",
+    "plot_edge",
     "plot_history",
+    "plot_level_votes",
     "plot_margins",
     "plot_plan",
     "plot_ranks",
@@ -49,6 +51,7 @@ __getattr__, __dir__ = lazy_names(
         ("plot_calibration", "plot_seat_shares", "plot_seats_votes", "plot_thresholds"), "figures"
     )
     | dict.fromkeys(("plot_among_reference", "plot_history"), "context")
+    | dict.fromkeys(("plot_edge", "plot_level_votes", "plot_swing"), "swing")
     | {
         "plot_plan": "maps",
         "plot_ranks": "boxes",

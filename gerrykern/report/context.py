@@ -21,7 +21,7 @@ def plot_among_reference(audit: Audit, election: str | None = None, ax: Axes | N
     --------
     >>> import gerrykern as gk
     >>> plot_among_reference(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_title()
-    'Simulated 1 among 2,323 real elections'
+    'Simulated 1 among 2,355 real elections'
     """
     number, basis = (
         Shown.of_election(checked(audit), election).parties["number"].iloc[0],
@@ -33,7 +33,7 @@ def plot_among_reference(audit: Audit, election: str | None = None, ax: Axes | N
     if not np.isnan(scores.limit):
         ax.axvline(scores.limit, color=INK, linestyle="--", linewidth=1, label="Unusual from here")
     ax.yaxis.set_major_locator(whole_ticks())
-    ax.set(xlabel="Score: how far seats were from the usual ones", ylabel="Elections")
+    ax.set(xlabel="Score: how far the result was from the usual", ylabel="Elections")
     ax.set_title(f"{plain(own['election'])} among {own['compared']:,} {basis.compared_with}")
     ax.legend(loc="upper right", fontsize="small", framealpha=1)
     return ax

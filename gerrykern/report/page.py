@@ -9,6 +9,7 @@ from typing import Any
 from gerrykern.detect import calibration, wording
 from gerrykern.detect.margin import sentences
 from gerrykern.detect.outcome import Audit
+from gerrykern.detect.reasons import level
 from gerrykern.detect.reasons.sentences import reason
 from gerrykern.report.citation import Citation
 from gerrykern.report.payload.elections import payload
@@ -16,11 +17,11 @@ from gerrykern.report.payload.packing import to_json
 from gerrykern.report.templating import TEMPLATES, asset, versions
 from gerrykern.results.account.notes import WARNING, summary
 from gerrykern.support.files import PathLike, write_files
-from gerrykern.support.text import encodable, printable, to_csv
+from gerrykern.support.text import encodable, p_text, printable, to_csv
 
 OUTPUTS = ("elections.csv", "parties.csv", "margins.csv", "report.html")
 #: The parts of the page's script. Each may use those before it.
-_SCRIPTS = ("elements", "figure", "charts", "districts", "election", "ranking", "start")
+_SCRIPTS = ("elements", "figure", "charts", "swing", "districts", "election", "ranking", "start")
 
 
 def write_folder(audit: Audit, folder: PathLike, command: Sequence[str] = ()) -> list[Path]:
@@ -71,18 +72,29 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
 
 def _summary(audit: Audit, n: int) -> dict[str, Any]:
     first, single = wording.ranked(audit, n), len(audit.elections) == 1
+    has_table = single and len(audit.margins) > 0
     return {
         "single": single,
-        "first": first.assign(p=first["p_value"].map(sentences.p_text)).to_dict("records"),
+        "first": first.assign(p=first["p_value"].map(p_text)).to_dict("records"),
         "reason": reason(audit),
+        "level": level.first_sentence(audit),
         "misread": wording.reader_warnings(audit),
-        "cells": wording.party_cells(audit.margins) if single and len(audit.margins) else {},
+        "cells": wording.party_cells(audit.margins) | wording.edge_cells(audit.margins)
+        if has_table
+        else {},
+        "has_estimates": audit.elections["estimated"].any(),
+        "has_edge": audit.basis.reference.has_edge,
+        "estimated": wording.ESTIMATED,
         "tally": wording.tally(audit),
         "reference": wording.reference_line(audit),
         "index_headline": wording.index_headline(audit),
         "has_index": audit.basis.index is not None,
         "not_intent": sentences.NOT_INTENT,
-        "not_cleared": sentences.NOT_CLEARED,
+        "not_cleared": wording.not_cleared(audit),
+        "ordinary": sentences.NOT_CLEARED
+        if audit.basis.reference.has_edge
+        else wording.not_cleared(audit),
+        "ceiling": audit.basis.ceiling,
         "alpha": audit.basis.alpha,
     }
 

@@ -9,11 +9,10 @@ from matplotlib.ticker import MaxNLocator
 from gerrykern.detect import wording
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.reasons import sentences
-from gerrykern.detect.reasons.parties import Shown
-from gerrykern.detect.reasons.swing import ACTUAL, SWINGS, swung
+from gerrykern.detect.reasons.parties import Shown, seat_names
 from gerrykern.report.canvas import BAND, BLUE, GREY, INK, ORANGE, PALE, axes, plain
-from gerrykern.results.table import district_names
 from gerrykern.support.errors import InputError
+from gerrykern.support.text import count
 
 _MOST_NAMED, _LONGEST_NAME = 30, 24
 
@@ -37,11 +36,16 @@ def checked(audit: Any) -> Audit:
     return audit
 
 
-def _one(audit: Audit, election: str | None, party: str | None) -> tuple[Shown, Any, str]:
+def estimates_note(n: int) -> str:
+    """A further line for a title, if the chart rests on estimates."""
+    return f"\nVotes are estimated in {count(n, 'seat')}" if n else ""
+
+
+def one_party(audit: Audit, election: str | None, party: str | None) -> tuple[Shown, Any, str]:
     """A party, its row, and its name for a title."""
     shown = Shown.of_party(checked(audit), election, party)
     row = next(shown.sides.itertuples())
-    return shown, row, plain(f"{row.party} in {row.election}")
+    return shown, row, plain(f"{row.party} in {row.election}") + estimates_note(row.estimated)
 
 
 def plot_usual_seats(audit: Audit, election: str | None = None, ax: Axes | None = None) -> Axes:
@@ -71,7 +75,8 @@ def plot_usual_seats(audit: Audit, election: str | None = None, ax: Axes | None 
         ylim=(len(rows) - 0.5, -0.5 - 0.3 * len(rows)),
     )
     ax.xaxis.set_major_locator(whole_ticks())
-    ax.set_title(f"{plain(parties['election'].iloc[0])}: seats and the usual range")
+    name, note = plain(parties["election"].iloc[0]), estimates_note(parties["walkovers"].iloc[0])
+    ax.set_title(f"{name}: seats and the usual range{note}")
     ax.legend(loc="upper left", fontsize="small")
     return ax
 
@@ -90,7 +95,7 @@ def plot_seat_parts(
     >>> [label.get_text() for label in ax.get_yticklabels()]
     ['Proportional', "Winner's bonus", 'District size', 'Distribution', 'Seats won']
     """
-    (_, row, title), ax = _one(audit, election, party), axes(ax)
+    (_, row, title), ax = one_party(audit, election, party), axes(ax)
     parts = np.array([getattr(row, name) for name in wording.PARTS])
     ends, rows = parts.cumsum(), np.arange(len(parts) + 1)
     starts, widths = np.r_[0, ends[:-1], 0], np.r_[parts, row.seats]
@@ -115,7 +120,8 @@ def plot_margins(
 ) -> Axes:
     """A party's districts, ranked by its lead over its strongest rival.
 
-    Up to 30 districts are named. `election` and `party` are as in :func:`plot_seat_parts`.
+    Up to 30 districts are named, and estimates for walkovers are drawn hollow.
+    `election` and `party` are as in :func:`plot_seat_parts`.
 
     Examples
     --------
@@ -123,22 +129,20 @@ def plot_margins(
     >>> plot_margins(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_ylabel()
     'Margin, in points'
     """
-    (shown, _, title), ax = _one(audit, election, party), axes(ax)
+    (shown, _, title), ax = one_party(audit, election, party), axes(ax)
     own = shown.candidates
     few = len(own) <= _MOST_NAMED
-    for name, some, colour in (
-        ("Lost", own[own["won"] == 0], PALE),
-        ("Won", own[own["won"] > 0], BLUE),
-    ):
-        if len(some):
-            ax.bar(
-                some.index,
-                100 * some["margin"],
-                0.8 if few else 1,
-                color=colour,
-                label=f"{name}: {len(some):,}",
-            )
-    names = district_names(audit.results).text()[own["district"]] if few else []
+    hollow = {"color": "white", "edgecolor": INK, "linewidth": min(0.8, 40 / len(own))}
+    kinds: list[tuple[str, Any, dict[str, Any]]] = [
+        ("Lost", ~own["estimated"] & (own["won"] == 0), {"color": PALE}),
+        ("Won", ~own["estimated"] & (own["won"] > 0), {"color": BLUE}),
+        ("Won or lost as a walkover, estimated", own["estimated"], hollow),
+    ]
+    for name, rows, style in kinds:
+        if len(some := own[rows]):
+            label = f"{name}: {len(some):,}"
+            ax.bar(some.index, 100 * some["margin"], 0.8 if few else 1, label=label, **style)
+    names = seat_names(audit)[own["district"]] if few else []
     labels = [plain(name[:_LONGEST_NAME] + "…" * (len(name) > _LONGEST_NAME)) for name in names]
     ax.set_xticks(
         range(len(labels)), labels, rotation=90 * any(len(n) > 3 for n in names), fontsize="small"
@@ -156,7 +160,7 @@ def plot_district_sizes(
 ) -> Axes:
     """The votes cast in each district against a party's margin there, with the two averages.
 
-    `election` and `party` are as in :func:`plot_seat_parts`.
+    Walkovers are not drawn. `election` and `party` are as in :func:`plot_seat_parts`.
 
     Examples
     --------
@@ -165,8 +169,8 @@ def plot_district_sizes(
     >>> plot_district_sizes(audit).get_ylabel()
     'Votes cast in the district'
     """
-    (shown, _, title), ax = _one(audit, election, party), axes(ax)
-    own = shown.candidates.assign(points=100 * shown.candidates["margin"])
+    (shown, row, title), ax = one_party(audit, election, party), axes(ax)
+    own = shown.candidates.assign(points=100 * shown.candidates["margin"]).query("not estimated")
     for name, weight, edge, fill in (
         ("Lost", 1 - own["won"], ORANGE, "white"),
         ("Won", own["won"], BLUE, BLUE),
@@ -195,47 +199,8 @@ def plot_district_sizes(
         ylabel="Votes cast in the district",
         ylim=(0, 1.25 * own["cast"].max()),
     )
-    ax.set_title(f"District size and margin\n{title}")
+    ax.set_title(
+        f"District size and margin\n{title}{', which are not drawn' if row.estimated else ''}"
+    )
     ax.legend(loc="upper right", fontsize="small")
-    return ax
-
-
-def plot_swing(
-    audit: Audit, election: str | None = None, party: str | None = None, ax: Axes | None = None
-) -> Axes:
-    """A party's seats and their usual range, with up to 5 points more or less in every district.
-
-    Its rivals lose or gain in proportion to their votes. `election` and `party` are as in
-    :func:`plot_seat_parts`.
-
-    Examples
-    --------
-    >>> import gerrykern as gk
-    >>> plot_swing(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_ylabel()
-    'Seats'
-    """
-    (shown, _, title), ax = _one(audit, election, party), axes(ax)
-    seats, low, usual, high = (each[0] for each in swung(shown))
-    ax.plot(
-        SWINGS,
-        seats,
-        color=BLUE,
-        linewidth=2.5,
-        marker="o",
-        markevery=[ACTUAL],
-        zorder=3,
-        label="Seats",
-    )
-    ax.plot(SWINGS, usual, "--", color=INK, linewidth=1, label="Usual number")
-    ax.fill_between(SWINGS, low, high, color=BAND, linewidth=0, label="Usual range")
-    ax.axvline(0, color=GREY, linewidth=0.8)
-    ax.xaxis.set_major_formatter(signed)
-    ax.yaxis.set_major_locator(whole_ticks())
-    ax.set(
-        xlabel="Change in its share of the vote, in points",
-        ylabel="Seats",
-        xlim=(SWINGS[0], SWINGS[-1]),
-    )
-    ax.set_title(f"Seats under a swing\n{title}")
-    ax.legend(loc="lower right", fontsize="small")
     return ax

@@ -1,5 +1,7 @@
 """A sample under one bandwidth: what it says of the response at new points."""
 
+from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +25,10 @@ class Comparison(NamedTuple):
 
 
 class Summary(NamedTuple):
-    """Some points of the distribution predicted for each of m queries."""
+    """Some points of the distributions predicted for each of m queries."""
 
-    cdf: Floats  # (m, cuts)
-    quantiles: Floats  # (m, levels)
+    cdf: Floats  # (m, responses, cuts)
+    quantiles: Floats  # (m, responses, levels)
     effective_n: Floats
 
 
@@ -40,18 +42,26 @@ class Smoother:
     """Weighted means and distributions of a sample's responses.
 
     Rows may belong to `groups` (numbered from 0). A query that names a group is then answered
-    from the rows outside it; -1 names none.
+    from the rows outside it; -1 names none. The rows may have `further` responses, which only
+    `summarise` looks at.
     """
 
     def __init__(
-        self, sample: Sample, setting: Setting, threads: int, groups: Ints | None = None
+        self,
+        sample: Sample,
+        setting: Setting,
+        threads: int,
+        groups: Ints | None = None,
+        further: Sequence[Floats] = (),
     ) -> None:
         self.sample, self.setting = sample, setting
         sources = sample.tables(setting, threads)[0]
         sources[layout.RANK] = sample.ranks(sample.y)
         if groups is not None:
             sources[layout.GROUP] = groups
-        self.sources = np.ascontiguousarray(sources[:, np.argsort(sample.y, kind="stable")])
+        order = np.argsort(sample.y, kind="stable")
+        self.sources = np.ascontiguousarray(sources[:, order])
+        self._further = [responses[order] for responses in further]
         sample.forget_radii()
 
     def _queries(self, X: Floats, groups: Ints | None, threads: int) -> Floats:
@@ -110,18 +120,26 @@ class Smoother:
             found = exact_locate(self.sources, queries, q, threads)
         return self.sample.levels[self.sources[layout.RANK, found].astype(np.int64)]
 
+    @cached_property
+    def _in_order(self) -> tuple[Floats, Ints]:
+        """Each response's values in order, and the sources' order under each further one."""
+        further = np.reshape(self._further, (-1, self.sample.n))
+        own = self.sample.levels[self.sources[layout.RANK].astype(np.int64)]
+        return np.vstack([own, np.sort(further)]), np.argsort(further, kind="stable")
+
     def summarise(
         self, X: Floats, cuts: Floats, levels: Floats, threads: int, groups: Ints | None = None
     ) -> Summary:
-        """At each ``X[i]``, the `cdf` of every ``cuts[i]`` and the `quantile` of every level.
+        """At each ``X[i]``, response r's `cdf` of every ``cuts[i, r]``, and its `quantile`s.
 
-        It weighs each pair once, and exactly, so a query's answer owes nothing to the others.
+        Response 0 is the sample's own. It weighs each pair once, and exactly, so a query's answer
+        owes nothing to the others.
         """
-        responses = self.sample.levels[self.sources[layout.RANK].astype(np.int64)]
-        counts = responses.searchsorted(cuts, "right")
+        (responses, orders), asked = self._in_order, np.arange(cuts.shape[1])
+        counts = np.stack([responses[r].searchsorted(cuts[:, r], "right") for r in asked], axis=1)
         queries = self._queries(X, groups, threads)
-        cdf, found, effective_n = exact_summary(self.sources, queries, counts, levels, threads)
-        return Summary(cdf, responses[found], effective_n)
+        cdf, found, size = exact_summary(self.sources, queries, orders, counts, levels, threads)
+        return Summary(cdf, responses[asked[:, None], found], size)
 
     def is_near(
         self, X: Floats, bandwidths: float, threads: int, groups: Ints | None = None

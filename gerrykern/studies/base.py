@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gerrykern.datasets.corpus import read_published
 from gerrykern.detect.auditing import audit
 from gerrykern.detect.outcome import Audit
 from gerrykern.results.read import read_results
@@ -32,6 +33,7 @@ class Inputs:
     def __init__(self, folder: Path | None, seed: int = 0, n_jobs: int | None = None) -> None:
         self.folder, self.seed, self.n_jobs = folder, seed, n_jobs
         self._results: dict[str, Results] = {}
+        self._published: dict[str, Results] = {}
         self._audits: dict[tuple[str, str], Audit] = {}
 
     def path(self, *patterns: str) -> Path:
@@ -48,6 +50,12 @@ class Inputs:
         if name not in self._results:
             self._results[name] = read_results(self.path(f"{name}.csv", f"{name}.csv.gz"))
         return self._results[name]
+
+    def published(self, start: str) -> Results:
+        """One of the files behind the built-in reference, by the start of its folder's name."""
+        if start not in self._published:
+            self._published[start] = read_published(self.path, start)
+        return self._published[start]
 
     def audit(self, name: str, strata: str = "banded") -> Audit:
         """That set, audited against itself."""

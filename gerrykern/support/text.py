@@ -38,6 +38,11 @@ def percent(share: float) -> str:
     return f"{int(100 * share + 1e-9)}%"
 
 
+def p_text(p_value: float) -> str:
+    """A p-value to two significant figures, or nothing if there is none."""
+    return f"{p_value:#.2g}" if p_value == p_value else ""
+
+
 def to_csv(frame: "pd.DataFrame") -> str:
     """A table as CSV, with an apostrophe before any text that a spreadsheet would run."""
 

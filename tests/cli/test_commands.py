@@ -40,12 +40,13 @@ def test_one_election_needs_no_reference_and_no_flag(cli, one_file, tmp_path):
     assert run.out.startswith("county is ordinary by this test, which does not clear it")
     for words in ("Proportional", "Winner's bonus", "District size", "Distribution"):
         assert f"  {words}: " in run.out
-    assert "1 seat was left out, because it was unopposed." in run.out
+    for words in ("Votes are estimated in 1 seat", "With equal votes, ", "Usual edge"):
+        assert words in run.out
     assert run.out.count("--reference") == 1
     version = f"built-in, version {gk.MarginTest.built_in().version_}"
     for text in (run.out, *(file.read_text() for file in (tmp_path / "out").glob("[emr]*"))):
         assert version in text
-    assert pd.read_csv(tmp_path / "out/margins.csv").seats.sum() == 19
+    assert pd.read_csv(tmp_path / "out/margins.csv").seats.sum() == 20
 
 
 def test_one_election_loads_nothing_slow(one_file):

@@ -9,10 +9,10 @@ import gerrykern as gk
 from gerrykern.datasets import corpus
 from gerrykern.datasets.sources import FILES
 from gerrykern.detect.margin import saved
-from gerrykern.detect.margin.estimator import BUILT_IN_FILE, table_of
+from gerrykern.detect.margin.estimator import BUILT_IN_FILE, VERSIONS, table_of
 
-#: Each version's figures. When they change, raise corpus.VERSION and add a line.
-DIGESTS = {"1": "3d5c7306", "2": "3b84f8eb"}
+#: Each version's figures. A released version's never change.
+DIGESTS = {"2": "3b84f8eb", "3": "d70e0dce"}
 
 
 def test_the_table_is_small_credited_and_versioned():
@@ -22,13 +22,24 @@ def test_the_table_is_small_credited_and_versioned():
     for dataset in FILES.values():
         assert dataset.credit in " ".join(table.credits.values())
     assert table.version == corpus.VERSION
-    assert saved.digest(table.elections, table.parties) == DIGESTS[table.version]
+    for version in VERSIONS:
+        table = table_of(gk.MarginTest.built_in(version))
+        assert (
+            saved.digest(table.elections, table.parties)
+            == DIGESTS[table.version]
+            == DIGESTS[version]
+        )
 
 
 def test_each_source_is_well_judged_by_the_others(cli):
     table = pd.read_csv(io.StringIO(cli("replicate", "margins", "--format", "csv").out))
     assert (table.source.count(), table.districts.count()) == (7, 5)
-    assert table.outside.between(0.04, 0.14).all(), table
+    # Malaysia's districts are really unequal, and its tails are tested with the study `sizes`.
+    assert table.outside[table.source != "Malaysia"].between(0.04, 0.14).all(), table
+    # With fewer parties than this, a few elections make the whole of a tail.
+    many = table[(table["main parties"] >= 500) & (table.source != "Malaysia")]
+    assert len(many) == 8
+    assert many["edge outside"].between(0.04, 0.14).all(), table
 
 
 def test_the_command_says_where_each_file_is_published(cli, tmp_path):
@@ -60,6 +71,8 @@ def test_the_shipped_table_is_what_the_command_gives(data, cli, tmp_path):
     seats = national.set_index(["election", "party"]).seats
     assert (seats["UK 1983", "Conservative"], seats["Malaysia 2013", "BN"]) == (397, 133)
     assert national.election.nunique() == 84
+    house = gk.read_results(tmp_path / "us-house.csv.gz").dropped
+    assert house.query("election == 'NC 2018'").party.tolist() == ["REPUBLICAN"]
 
 
 def test_malaysia_2013_is_unusual_by_district_size(data):
@@ -70,10 +83,23 @@ def test_malaysia_2013_is_unusual_by_district_size(data):
     assert (bn.seats, round(bn.seats_size), round(bn.seats_distribution)) == (133, 23, 8)
 
 
+def test_wisconsins_assembly_is_judged_with_its_unopposed_seats(data):
+    file = next((data / "raw/us-stateleg-princeton").glob("*.csv"))
+    audit = gk.audit(
+        gk.read_results(file, parties="Dem Votes,GOP Votes", where={"State": "WI", "Year": 2016})
+    )
+    assert audit.elections[["verdict", "gained", "estimated"]].iloc[0].tolist() == [
+        "unusual",
+        "GOP Votes",
+        49,
+    ]
+    assert audit.margins.set_index("party").seats.to_dict() == {"GOP Votes": 64, "Dem Votes": 35}
+
+
 def test_uk_2024_from_its_published_file(data, cli):
     file = next((data / "raw/uk-ge2024").glob("*.csv"))
     out = cli("audit", file, "--name", "Britain 2024").out
-    assert out.startswith("Britain 2024 is ordinary by this test, which does not clear it: Lab")
+    assert out.startswith("Britain 2024 is ordinary by this test, which does not clear it")
     assert "It holds this election as UK 2024, which was left out of it." in out
     labour = gk.audit(file).margins.iloc[0]
     assert labour.seats == 411

@@ -74,16 +74,19 @@ def test_mean_cdf_and_quantile(shape, bandwidth):
 def test_a_summary_matches_the_naive_one(shape, n):
     (X, y), rng = sample(shape, n), np.random.default_rng(n)
     d, groups, without = X.shape[1], np.arange(n) % 7, rng.integers(-1, 7, 30)
-    points, cuts = X[:30] + 0.01, rng.choice([-np.inf, 0, 0.1, 8 / 15, 1, np.inf], (30, 3))
-    smoother = Smoother(Sample(X, y), Setting((9,) * d, (1.0,) * d), 1, groups)
+    points, cuts = X[:30] + 0.01, rng.choice([-np.inf, 0, 0.1, 8 / 15, 1, np.inf], (30, 3, 4))
+    further = [rng.normal(size=n), rng.integers(0, 3, n) / 2]
+    smoother = Smoother(Sample(X, y), Setting((9,) * d, (1.0,) * d), 1, groups, further)
     found = smoother.summarise(points, cuts, q := np.array([0.05, 0.5, 0.95]), 2, without)
 
     log_w = naive.log_weights(X, points, 9, 1)
-    w, levels = naive.shares(np.where(groups == without[:, None], -np.inf, log_w)), np.unique(y)
-    np.testing.assert_allclose(found.cdf, (w[:, None] * (y <= cuts[..., None])).sum(2), atol=1e-8)
+    w = naive.shares(np.where(groups == without[:, None], -np.inf, log_w))
     np.testing.assert_allclose(found.effective_n, 1 / (w**2).sum(axis=1), 1e-8)
-    reached = (w @ (y[:, None] <= levels))[:, None] >= q[:, None] - 1e-12
-    np.testing.assert_array_equal(found.quantiles, levels[reached.argmax(axis=2)])
+    for r, response in enumerate([y, *further]):
+        below, levels = (w[:, None] * (response <= cuts[:, r, :, None])).sum(2), np.unique(response)
+        np.testing.assert_allclose(found.cdf[:, r], below, atol=1e-8)
+        reached = (w @ (response[:, None] <= levels))[:, None] >= q[:, None] - 1e-12
+        np.testing.assert_array_equal(found.quantiles[:, r], levels[reached.argmax(axis=2)])
 
 
 @pytest.mark.parametrize("bandwidth", BANDWIDTHS)

@@ -65,12 +65,14 @@ def test_the_cited_command_makes_the_same_page(cli, home, tmp_path, monkeypatch,
     assert (home / "report/report.html").read_text() == first
 
 
-@pytest.mark.parametrize("kind", ["one", "set", "reference", "saved", "simulated"])
+@pytest.mark.parametrize("kind", ["one", "version", "set", "reference", "saved", "simulated"])
 def test_the_cited_python_makes_the_same_audit(home, monkeypatch, kind):
     past = sorted(home.glob("past*"))
     results = gk.read_results(home / "my town.csv", where={"stage": "GEN"}, aliases={"A": "Alder"})
     if kind == "one":
         audit = gk.audit(gk.read_results(results, name="Town"), alpha=0.2)
+    elif kind == "version":
+        audit = gk.audit(results, margin_test=gk.MarginTest.built_in(version=2))
     elif kind == "set":
         audit = gk.audit(past, strata="at_least", margin_test=gk.MarginTest("mine").fit(past))
     elif kind == "simulated":

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
-from tests.samples import HOSTILE, two_way
+from gerrykern.detect.reasons import level
+from tests.samples import HOSTILE, two_way, with_unopposed
 
 STEPS = ["verdict", "seats", "parts", "districts", "swing", "similar", "index", "cite"]
 SHARES = [56, 25, 53, 58, 20, 57, 50, 100]
@@ -34,7 +35,13 @@ def test_it_opens_on_its_verdict_and_goes_on_in_order(show, packed):
     assert page.eval_on_selector_all("section", "all => all.map(s => s.id)") == STEPS
     assert page.locator("#verdict .lead").inner_text() == packed.sentence()
     assert page.locator("#verdict .lead").bounding_box()["y"] < 150
-    assert "1 seat was left out, because it was unopposed." in page.locator("#verdict").inner_text()
+    assert "1 seat was a walkover" in page.locator("#verdict").inner_text()
+    assert "No seat was left out." in page.locator("#verdict").inner_text()
+    assert page.locator("#level").inner_text() == level.first_sentence(packed)
+    assert (
+        f"lasting edge of {packed.margins.edge.max():.1f} seats"
+        in page.locator("#swing").inner_text()
+    )
     assert "against" in page.locator("#districts").inner_text()
     assert page.locator("details[open]").count() == 0
 
@@ -43,7 +50,7 @@ def test_districts_are_ranked_and_named_on_hover_and_by_keys(show, packed):
     page = show(packed, address="#party=A")
     chart = page.locator("#districts figure").first
     names = [text.partition(":")[0] for text in chart.locator("svg title").all_text_contents()]
-    assert names == [f"District {d}" for d in "4162053"]
+    assert names == [f"District {d}" for d in "41620537"]
     chart.locator("rect:has(title)").first.hover()
     assert (
         chart.locator(".readout").inner_text()
@@ -51,6 +58,12 @@ def test_districts_are_ranked_and_named_on_hover_and_by_keys(show, packed):
     )
     chart.locator("svg").focus()
     page.keyboard.press("End")
+    assert (
+        chart.locator(".readout").inner_text()
+        == "District 7: A won a walkover (unopposed). The bar is an estimate."
+    )
+    assert chart.locator("rect.estimate").count() == 1
+    page.keyboard.press("ArrowLeft")
     assert chart.locator(".readout").inner_text().startswith("District 3: A won by 16.0 points")
     for _ in range(4):
         page.keyboard.press("ArrowLeft")
@@ -61,11 +74,11 @@ def test_the_menu_follows_another_party_and_a_reload_keeps_it(show, packed):
     page = show(packed)
     page.get_by_label("Follow the party").select_option("B")
     for _ in range(2):
-        assert page.locator("#swing figcaption").inner_text().startswith("Seats of B ")
+        assert page.locator("#swing figcaption").last.inner_text().startswith("Seats of B ")
         assert (
             page.locator("#districts svg title")
             .first.text_content()
-            .startswith("District 3: B lost")
+            .startswith("District 7: A won a walkover")
         )
         page.reload()
 
@@ -80,7 +93,8 @@ def test_the_districts_download(show, packed):
     }
     assert table.winner[[0, 1]].tolist() == ["A", "B"]
     assert sorted(table.winner[6].split(" and ")) == ["A", "B"]
-    assert table.left_out.dropna().to_dict() == {7: "unopposed"}
+    assert table.walkover.dropna().to_dict() == {7: "unopposed"}
+    assert table.loc[7].dropna().tolist() == ["Odd", "A", "A", "unopposed"]
     page.get_by_text("The table of 8 districts").click()
     assert page.locator(".districts tbody tr").first.inner_text().split() == [
         "4",
@@ -88,6 +102,38 @@ def test_the_districts_download(show, packed):
         "−60.0",
         "40,000",
     ]
+
+
+def test_an_estimate_is_never_shown_as_a_count_of_votes(show):
+    lopsided = pd.DataFrame(
+        {"election": "Odd", "district": "minor", "party": ["B", "C"], "votes": [8000, 500]}
+    )
+    table = with_unopposed(with_unopposed(pd.concat([two_way(SHARES[:6]), lopsided]), 1), 1, "Tiny")
+    page = show(gk.audit(table), address="#party=A")
+    assert "2 seats were walkovers" in page.locator("#verdict").inner_text()
+    assert "1 seat was left out, because it was unopposed." in page.locator("#verdict").inner_text()
+    ranked, sizes = page.locator("#districts figure").all()
+    assert ranked.locator("rect.estimate").count() == 2
+    assert sizes.locator("svg title").count() == 6
+    found = pd.read_csv(
+        saved(page, page.get_by_text("Download the districts")), index_col="district"
+    )
+    assert found.walkover.dropna().to_dict() == {
+        "minor": "no large rival",
+        "A alone 0": "unopposed",
+    }
+    assert found.left_out.dropna().to_dict() == {"Tiny alone 0": "unopposed"}
+    assert set(found.votes_cast.dropna()) == {10_000, 8500}
+    page.get_by_text("The table of 9 districts").click()
+    page.locator(".districts").wait_for()
+    assert "9,500" not in page.locator("body").inner_html().split("<script")[0]
+
+
+def test_a_reference_without_the_edge_shows_none(show, packed):
+    page = show(gk.audit(packed.results, margin_test=gk.MarginTest.built_in(2)))
+    assert "1 seat was left out, because it was unopposed." in page.locator("#verdict").inner_text()
+    assert page.locator("#swing figure").count() == 2
+    assert "That leaves out 1 seat." in page.locator("#level").inner_text()
 
 
 def test_names_stay_text_on_the_page_and_in_what_it_saves(show, hostile_table):
@@ -100,7 +146,7 @@ def test_names_stay_text_on_the_page_and_in_what_it_saves(show, hostile_table):
     table = pd.read_csv(saved(page, page.get_by_text("Download the districts")))
     assert {HOSTILE[0], "'=1+1", 'a,"b"'} < set(table.district)
     buttons = page.get_by_role("button", name="Save as SVG").all()
-    assert len(buttons) == page.locator("figure").count() == 6
+    assert len(buttons) == page.locator("figure").count() == 8
     for button in buttons:
         picture = ElementTree.parse(saved(page, button)).getroot()
         tags = {

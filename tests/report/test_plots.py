@@ -7,10 +7,16 @@ import pytest
 import gerrykern as gk
 from gerrykern.detect.calibration import outside_central
 from gerrykern.report import canvas
-from tests.samples import HOSTILE, two_way
+from tests.samples import HOSTILE, two_way, with_unopposed
 
 OF_A_PARTY = ["plot_seat_parts", "plot_margins", "plot_district_sizes", "plot_swing"]
-OF_AN_ELECTION = ["plot_usual_seats", "plot_among_reference", "plot_history"]
+OF_AN_ELECTION = [
+    "plot_usual_seats",
+    "plot_edge",
+    "plot_level_votes",
+    "plot_among_reference",
+    "plot_history",
+]
 
 
 @pytest.fixture(scope="module")
@@ -86,6 +92,30 @@ def test_the_swing_and_the_usual_seats(packed):
     ax = gk.report.plot_usual_seats(packed)
     assert ax.lines[-1].get_xdata().tolist() == packed.margins.seats.tolist()
     assert [bar.get_x() for bar in ax.patches] == packed.margins.usual_low.tolist()
+
+
+def test_the_edge_and_level_votes_are_drawn_where_they_are(packed):
+    ax = gk.report.plot_edge(packed)
+    assert ax.lines[0].get_xdata().tolist() == packed.margins.edge.tolist()
+    assert [bar.get_x() for bar in ax.patches] == packed.margins.edge_low.tolist()
+    # B leads by 29.2 points, and a swing to A takes neither of its districts.
+    marks = [line.get_xydata() for line in gk.report.plot_level_votes(packed).lines[1:4:2]]
+    np.testing.assert_allclose(marks, [[[0, 2], [29.2, 2]], [[0, 4], [29.2, 4]]])
+    with pytest.raises(gk.InputError, match="version 2.* has no lasting edge"):
+        gk.report.plot_edge(gk.audit(packed.results, margin_test=gk.MarginTest.built_in(2)))
+    with pytest.raises(gk.InputError, match="too far apart"):
+        gk.report.plot_level_votes(gk.audit(two_way([80, 85, 90, 95, 88])))
+
+
+def test_estimates_are_drawn_hollow_and_never_as_votes():
+    audit = gk.audit(with_unopposed(two_way([56, 25, 53, 58, 20, 57]), 2))
+    ax = gk.report.plot_margins(audit, party="A")
+    assert [bar.get_facecolor() for bar in ax.patches].count((1, 1, 1, 1)) == 2
+    assert {"A alone 0", "A alone 1"} < {label.get_text() for label in ax.get_xticklabels()}
+    dots = gk.report.plot_district_sizes(audit, party="A").lines[:-1]
+    assert {y for line in dots for y in line.get_ydata()} == {10_000}
+    for name in (*OF_A_PARTY, *OF_AN_ELECTION[:3]):
+        assert "Votes are estimated in 2 seats" in getattr(gk.report, name)(audit).get_title()
 
 
 def test_history_needs_a_series(packed):

@@ -5,18 +5,16 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from gerrykern.detect.margin.contests import MAIN_WEIGHT, SLACK
 from gerrykern.detect.margin.leads import LEAST_CONTESTED, LEAST_DISTRICTS, LEAST_WEIGHT
 from gerrykern.detect.margin.table import Table
-from gerrykern.detect.peers import Peers
-from gerrykern.support.arrays import Bools, Ints
-from gerrykern.support.text import count, percent
+from gerrykern.detect.margin.walkovers import DOUBT
+from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.text import count, p_text, percent
 
-#: A party with this share of an election's votes is a main party.
-MAIN_WEIGHT = 0.1
-_LEAST_HELD, _MOST_DROPPED = 0.5, 0.2
+_LEAST_HELD, _MOST_UNUSED, _MOST_ESTIMATED = 0.5, 0.2, 2 / 3
 _SWEEP, _RAREST_SPREAD = 0.75, 0.01
 _LEAST_LIKE_SIZED = 100
-_SLACK = 1e-12
 
 
 def caveats(
@@ -24,37 +22,46 @@ def caveats(
 ) -> list[str]:
     """For each election, its caveats as one text, which is empty if it has none."""
     found: defaultdict[int, list[str]] = defaultdict(list)
-    districts, dropped = elections["districts"].to_numpy(), elections["dropped"].to_numpy()
+    districts, unused, estimated = (
+        elections[name].to_numpy() for name in ("judged", "unused", "estimated")
+    )
     for i in np.flatnonzero(districts < LEAST_DISTRICTS).tolist():
-        found[i].append(
-            f"it has only {count(districts[i], 'contested district')}, "
-            f"and the test needs {LEAST_DISTRICTS}"
-        )
+        size = count(districts[i], "district" if estimated[i] else "contested district")
+        found[i].append(f"it has only {size}, and the test needs {LEAST_DISTRICTS}")
 
     held = np.bincount(parties["number"], parties["weight"], len(elections))
-    for i in np.flatnonzero(
-        (held < _LEAST_HELD - _SLACK) & (districts >= LEAST_CONTESTED)
-    ).tolist():
+    for i in np.flatnonzero((held < _LEAST_HELD - SLACK) & (districts >= LEAST_CONTESTED)).tolist():
         found[i].append(
             f"only {percent(held[i])} of the vote went to parties that can be scored (those with "
             f"{LEAST_CONTESTED} candidates and {LEAST_WEIGHT:.0%} of the vote)"
         )
 
-    seats, why = districts + dropped, elections["dropped_why"].tolist()
-    for i in np.flatnonzero(dropped / seats > _MOST_DROPPED + _SLACK).tolist():
+    seats, why = districts + unused, elections["unused_why"].tolist()
+    for i in np.flatnonzero(unused / seats > _MOST_UNUSED + SLACK).tolist():
         found[i].append(
-            f"{dropped[i]:,} of its {seats[i]:,} seats could not be used "
+            f"{unused[i]:,} of its {seats[i]:,} seats could not be used "
             f"({why[i].replace(';', ',')}), and a bias may lie in those"
         )
 
-    main = parties[parties["weight"] >= MAIN_WEIGHT - _SLACK]
-    sweeping = main[main["seats"] >= _SWEEP * main["contested"] - _SLACK]
-    twin = elections["twin"].to_numpy()[sweeping["number"]]
-    for row in sweeping[_is_too_even(sweeping, twin, table)].itertuples():
-        found[row.number].append(
-            f"{row.party} won {count(round(row.seats, 2), 'seat')} of {row.contested:,} with "
-            "support more even across districts than almost any like party's, and this test cannot "
-            "see a map that spreads a majority evenly"
+    for i in np.flatnonzero(estimated / districts > _MOST_ESTIMATED + SLACK).tolist():
+        found[i].append("the verdict hangs on estimates, which fill over two thirds of the seats")
+    p_values = [elections[name].to_numpy() for name in ("p_value", "p_narrower", "p_wider")]
+    least, most = np.min(p_values, axis=0), np.max(p_values, axis=0)
+    for i in np.flatnonzero((least <= alpha) & (most > alpha)).tolist():
+        found[i].append(
+            f"the verdict hangs on estimates, and {100 * DOUBT:g} points more or less for the "
+            f"estimated winners would move p from {p_text(least[i])} to {p_text(most[i])}"
+        )
+
+    number, won, contested = (parties[name].to_numpy() for name in ("number", "seats", "contested"))
+    is_main = parties["weight"].to_numpy() >= MAIN_WEIGHT - SLACK
+    rows = np.flatnonzero(is_main & (won >= _SWEEP * contested - SLACK))
+    twin, spread = elections["twin"].to_numpy()[number[rows]], parties["spread"].to_numpy()[rows]
+    for row in rows[_is_too_even(spread, contested[rows], twin, table)].tolist():
+        found[number[row]].append(
+            f"{parties['party'].iloc[row]} won {count(round(won[row], 2), 'seat')} of "
+            f"{contested[row]:,} with support more even across districts than almost any like "
+            "party's, and this test cannot see a map that spreads a majority evenly"
         )
 
     # Otherwise a reference that is small, or unlike the election, would acquit whatever it saw.
@@ -66,20 +73,29 @@ def caveats(
     return ["; ".join(found.get(i, ())) for i in range(len(elections))]
 
 
-def _is_too_even(parties: pd.DataFrame, twin: Ints, table: Table) -> Bools:
+def _is_too_even(spread: Floats, contested: Ints, twin: Ints, table: Table) -> Bools:
     """Whose spread is under the 1% point of main parties that stood in about as many districts.
 
     "About" is within a factor of two, or as much more as takes in a hundred parties.
     """
-    known = table.parties[table.parties["weight"] >= MAIN_WEIGHT]
-    if not len(parties) or not len(known):
-        return np.zeros(len(parties), bool)
-    peers = Peers(*(known[name].to_numpy() for name in ("number", "contested", "spread")))
-    sizes, which = np.unique(parties["contested"], return_inverse=True)
-    kth, logs = min(_LEAST_LIKE_SIZED, len(known)) - 1, np.log(peers.contested)
-    reach = [np.partition(abs(logs - size), kth)[kth] for size in np.log(sizes)]
-    factor = np.maximum(np.exp(reach), 2) * (1 + _SLACK)
-    like = np.column_stack([np.ceil(sizes / factor), sizes * factor]).astype(np.int64)[which]
-    zero, spread = np.zeros(len(parties)), parties["spread"].to_numpy()
-    as_even, of_all = (peers.alike(twin, like, zero, most) for most in (spread, zero + 1))
-    return as_even < _RAREST_SPREAD * of_all
+    found = np.zeros(len(spread), bool)
+    main = np.flatnonzero(table.parties["weight"].to_numpy() >= MAIN_WEIGHT)
+    if not len(spread) or not len(main):
+        return found
+    main = main[np.argsort(table.parties["contested"].to_numpy()[main], kind="stable")]
+    elections, sizes, spreads = (
+        table.parties[name].to_numpy()[main] for name in ("number", "contested", "spread")
+    )
+    n, logs = min(_LEAST_LIKE_SIZED, len(main)), np.log(sizes)
+    for size in np.unique(contested).tolist():
+        middle, rows = sizes.searchsorted(size), np.flatnonzero(contested == size)
+        nearest = np.sort(abs(logs[max(middle - n, 0) : middle + n] - np.log(size)))
+        factor = max(np.exp(nearest[n - 1]), 2) * (1 + SLACK)
+        like = slice(sizes.searchsorted(size / factor), sizes.searchsorted(size * factor, "right"))
+        # Most are cleared at once: no election has over ten main parties to be left out.
+        enough = min(int(_RAREST_SPREAD * len(sizes[like])) + 10, len(sizes[like]) - 1)
+        if len(rows := rows[spread[rows] <= np.partition(spreads[like], enough)[enough]]):
+            counts = elections[like] != twin[rows, None]
+            as_even = (counts & (spreads[like] <= spread[rows, None])).sum(axis=1)
+            found[rows] = as_even < _RAREST_SPREAD * counts.sum(axis=1)
+    return found

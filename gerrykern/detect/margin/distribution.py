@@ -1,4 +1,4 @@
-"""The seats that parties with a given lead win, learnt from a reference's parties."""
+"""The seats and the edge that parties with a given lead have, learnt from a reference's parties."""
 
 import numpy as np
 import pandas as pd
@@ -8,12 +8,16 @@ from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.smoother import Smoother, mid_p
 from gerrykern.support.arrays import Floats, Ints
 
+#: The decimal places that a reference's figures keep, so that a saved table is the very same table.
+PLACES = 6
+EDGE = ["edge", "edge_low", "edge_high", "edge_rank", "edge_p_value"]
 _PARTIES_PER_NEIGHBOR, _SCALE, _MIN_RADIUS = 20, (1.0, 2.0), 0.15
 _USUAL = {"usual_low": 0.05, "usual_seats": 0.5, "usual_high": 0.95}
+_LEVELS = np.array(list(_USUAL.values()))
 
 
 def _features(parties: pd.DataFrame) -> Floats:
-    return np.column_stack([parties["lead"], np.log(parties["contested"])])
+    return np.column_stack([parties["lead"].to_numpy(), np.log(parties["contested"].to_numpy())])
 
 
 def positions(parties: pd.DataFrame, known: pd.DataFrame) -> Floats:
@@ -21,18 +25,23 @@ def positions(parties: pd.DataFrame, known: pd.DataFrame) -> Floats:
     return _features(parties) / (np.maximum(_features(known).std(axis=0), 1e-9) * _SCALE)
 
 
-class SeatDistribution:
-    """The kernel distribution of the residual, given the lead and the districts' logarithm."""
+class Distribution:
+    """The kernel distributions of both residuals, given the lead and the districts' logarithm."""
 
     def __init__(self, parties: pd.DataFrame) -> None:
-        residual = parties["residual"].to_numpy()
-        sample = Sample(_features(parties), residual, "per_column", _MIN_RADIUS)
+        self._has_edge = "edge_residual" in parties
+        sample = Sample(
+            _features(parties), parties["residual"].to_numpy(), "per_column", _MIN_RADIUS
+        )
         k = max(1, len(parties) // _PARTIES_PER_NEIGHBOR)
-        self._smoother = Smoother(sample, Setting((k, k), _SCALE), 1, parties["number"].to_numpy())
+        further = [parties["edge_residual"].to_numpy()] if self._has_edge else []
+        groups = parties["number"].to_numpy()
+        self._smoother = Smoother(sample, Setting((k, k), _SCALE), 1, groups, further)
 
     def place(self, parties: pd.DataFrame, without: Ints, threads: int) -> pd.DataFrame:
         """Each party's usual seats, chances and p-value. `without` is an election's number, or -1.
 
+        The columns of the edge are empty unless the parties and the reference both have one.
         Whole seats are compared, and not residuals, or a party with no seats could look extreme.
         """
         contested, seats = parties["contested"].to_numpy(), parties["seats"].to_numpy().round(9)
@@ -41,11 +50,19 @@ class SeatDistribution:
         # At most so many seats is fewer than the party's, and not more. A tie leaves no "same".
         limits = np.column_stack([np.ceil(seats) - 1, np.floor(seats)])
         cuts = ((limits + 0.5) / most - share) / unit
-        cuts = np.where(limits < 0, -np.inf, np.where(limits >= most, np.inf, cuts))
-        levels = np.array(list(_USUAL.values()))
-        found = self._smoother.summarise(_features(parties), cuts, levels, threads, without)
-        usual = np.clip(np.ceil(most * (share + unit * found.quantiles) - 0.5), 0, most)
-        fewer, same, more = np.diff(found.cdf, prepend=0, append=1).T
+        all_cuts = [np.where(limits < 0, -np.inf, np.where(limits >= most, np.inf, cuts))]
+        if with_edge := self._has_edge and "edge_residual" in parties:
+            # The reference's residuals are rounded, and those that round alike count as the same.
+            rounded = parties["edge_residual"].to_numpy().round(PLACES)
+            all_cuts.append(rounded[:, None] + np.array([-0.5, 0.5]) * 10.0**-PLACES)
+        found = self._smoother.summarise(
+            _features(parties), np.stack(all_cuts, axis=1), _LEVELS, threads, without
+        )
+        usual = np.clip(np.ceil(most * (share + unit * found.quantiles[:, 0]) - 0.5), 0, most)
+        fewer, same, more = np.diff(found.cdf[:, 0], prepend=0, append=1).T
+        edge = np.full((len(EDGE), len(parties)), np.nan)
+        if with_edge:
+            edge = _edge(parties, found.cdf[:, 1], found.quantiles[:, 1], found.effective_n)
         return pd.DataFrame(
             {
                 **dict(zip(_USUAL, usual.astype(np.int64).T, strict=True)),
@@ -54,14 +71,30 @@ class SeatDistribution:
                 "prob_more": more,
                 "p_value": mid_p(fewer, same, more, found.effective_n),
                 "effective_n": found.effective_n,
+                **dict(zip(EDGE, edge, strict=True)),
             },
             parties.index,
         )
 
 
-def election_scores(parties: pd.DataFrame, n_elections: int) -> Floats:
+def _edge(parties: pd.DataFrame, cdf: Floats, quantiles: Floats, effective_n: Floats) -> Floats:
+    """The columns `EDGE`, one in each row."""
+    low, middle, high = quantiles.T
+    seats_per_unit = parties["contested"].to_numpy() * parties["edge_unit"].to_numpy()
+    in_seats = seats_per_unit * (
+        np.array([parties["edge_residual"].to_numpy(), low, high]) - middle
+    )
+    rank = (effective_n * cdf.mean(axis=1) + 0.5) / (effective_n + 1)
+    return np.vstack([in_seats, rank, np.minimum(rank, 1 - rank)])
+
+
+def lesser_p(parties: pd.DataFrame) -> Floats:
+    """Each party's p-value in its election's score: its seats' or its edge's, whichever is less."""
+    return np.fmin(parties["p_value"].to_numpy(), parties["edge_p_value"].to_numpy())
+
+
+def election_scores(number: Ints, weight: Floats, p_value: Floats, n_elections: int) -> Floats:
     """Each election's mean of -ln p over its scored parties, by their votes. NaN if it has none."""
-    number, weight = parties["number"].to_numpy(), parties["weight"].to_numpy()
-    surprise = np.bincount(number, -weight * np.log(parties["p_value"].to_numpy()), n_elections)
+    surprise = np.bincount(number, -weight * np.log(p_value), n_elections)
     held = np.bincount(number, weight, n_elections)
     return surprise / np.where(held > 0, held, np.nan)

@@ -1,5 +1,6 @@
 """The margin test as users hold it: built in, or fitted to a corpus of their own."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
@@ -11,21 +12,26 @@ import pandas as pd
 from gerrykern.detect.margin import saved
 from gerrykern.detect.margin.table import Table, tabulate
 from gerrykern.detect.margin.twins import MARKS
-from gerrykern.results.account.origin import called
+from gerrykern.results.account.origin import Origin, called
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import origin_of
-from gerrykern.support.errors import InputError
+from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.files import PathLike, write_files
-from gerrykern.support.text import encodable
+from gerrykern.support.text import encodable, printable
 from gerrykern.support.threads import thread_count
 
 BUILT_IN = "built-in"
 BUILT_IN_FILE = Path(__file__).with_name("built-in.gkt")
+#: The versions that ship, the newest last. Each released one stays, for those who cited it.
+VERSIONS = ("2", "3")
 
 
 @cache
-def _built_in() -> Table:
-    return saved.load(BUILT_IN_FILE)
+def _built_in(version: str) -> Table:
+    if version == VERSIONS[-1]:
+        return saved.load(BUILT_IN_FILE)
+    table = saved.load(BUILT_IN_FILE.with_stem(f"{BUILT_IN}-{version}"))
+    return replace(table, origin=Origin((), f"gk.MarginTest.built_in(version={version})"))
 
 
 class MarginTest:
@@ -48,7 +54,8 @@ class MarginTest:
         Each ``election``, with its ``source``, ``districts`` and ``score``.
     parties_ : DataFrame
         Each scored party's ``election``, ``party``, ``contested``, ``seats``, ``weight``,
-        ``lead``, ``spread`` and ``residual``.
+        ``lead``, ``spread``, ``residual`` and, unless the test is from before the lasting edge,
+        ``edge_residual``.
     credits_ : dict
         For each source of the built-in reference, whose data it was computed from.
 
@@ -102,14 +109,25 @@ class MarginTest:
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a test written by :meth:`save`. It gives the very same verdicts."""
-        return cls._holding(
-            replace(saved.load(path), origin=called("gk.MarginTest.load", path, {}))
-        )
+        table = replace(saved.load(path), origin=called("gk.MarginTest.load", path, {}))
+        if not table.has_edge:
+            logging.getLogger("gerrykern").warning(
+                "%s: was fitted without the lasting edge and the estimates for unopposed seats, "
+                "and gives the verdicts that it always gave. Refitting it adds both.",
+                printable(path),
+            )
+        return cls._holding(table)
 
     @classmethod
-    def built_in(cls) -> Self:
-        """The test that ships with the package, computed from public results."""
-        return cls._holding(_built_in())
+    def built_in(cls, version: int | str | None = None) -> Self:
+        """The test that ships with the package, computed from public results.
+
+        An earlier `version` than the newest gives the verdicts that were cited under its number.
+        Version 2 judges seats alone, with no lasting edge, and leaves unopposed seats out.
+        """
+        wanted = VERSIONS[-1] if version is None else str(version)
+        check_choice("The built-in reference's version", wanted, VERSIONS)
+        return cls._holding(_built_in(wanted))
 
     @classmethod
     def _holding(cls, table: Table) -> Self:
@@ -140,7 +158,7 @@ class MarginTest:
 def table_of(test: MarginTest | None) -> Table:
     """The figures of a fitted test. None means the built-in one."""
     if test is None:
-        return _built_in()
+        return _built_in(VERSIONS[-1])
     if not isinstance(test, MarginTest):
         raise InputError(
             f"margin_test must be a MarginTest; got {type(test).__name__}. "

@@ -1,12 +1,14 @@
 """A party's lead, in units of its own variation between districts, and the seats it implies."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.table import Results, coded
-from gerrykern.results.text.labels import group_max
+from gerrykern.detect.margin.contests import Contests
+from gerrykern.detect.margin.normal import normal_cdf, quick_normal_cdf
+from gerrykern.results.table import Results
 from gerrykern.support.arrays import Floats, Ints
 
 #: A party is scored if it stood in this many districts and has this share of all the votes.
@@ -14,11 +16,45 @@ LEAST_CONTESTED, LEAST_WEIGHT = 4, 0.02
 #: Smaller elections are no part of a reference, and get a caveat.
 LEAST_DISTRICTS = 5
 LARGEST_LEAD, LEAST_SPREAD = 4.0, 1e-4
+#: The closer election, in which the edge is measured, keeps this much of a party's lead. A
+#: district counts there by its chance of being won, if margins vary by this much of their spread.
+_LEAD_KEPT, _BLUR = 0.5, 0.25
 
 
-def normal_cdf(z: Floats) -> Floats:
-    """Φ. Importing SciPy's would take longer than auditing an election."""
-    return np.fromiter(map(math.erfc, (-z / math.sqrt(2)).tolist()), np.float64, len(z)) / 2
+class Margins(NamedTuple):
+    """The margins of some parties' candidates, and their districts' votes. `party` is from 0."""
+
+    party: Ints
+    margin: Floats
+    cast: Floats
+    contested: Ints
+
+    def spreads(self) -> Floats:
+        """Each party's standard deviation of its candidates' margins."""
+        mean = self.total(self.margin) / self.contested
+        squares = self.total((self.margin - mean[self.party]) ** 2)
+        return np.maximum(np.sqrt(squares / (self.contested - 1)), LEAST_SPREAD)
+
+    def mean(self, size: Floats) -> Floats:
+        """Each party's mean margin, with its districts weighted by `size`."""
+        return self.total(size * self.margin) / self.total(size)
+
+    def total(self, values: Floats) -> Floats:
+        """For each party, the sum of a value over its candidates."""
+        return np.bincount(self.party, values, len(self.contested)).astype(np.float64, copy=False)
+
+    def edge_residuals(self, mean: Floats, spread: Floats) -> tuple[Floats, Floats]:
+        """How far each party would be from normal margins' seats in a closer election, and the
+        unit of that. `mean` is its mean margin by the votes cast."""
+        closer = self.margin - ((1 - _LEAD_KEPT) * mean)[self.party]
+        share = self.total(quick_normal_cdf(closer / (_BLUR * spread)[self.party])) / self.contested
+        usual, unit = baseline(_LEAD_KEPT * mean / spread / math.hypot(1, _BLUR), self.contested)
+        return (share - usual) / unit, unit
+
+
+def lead_of(mean: Floats, spread: Floats) -> Floats:
+    """A mean margin in units of the spread."""
+    return np.clip(mean / spread, -LARGEST_LEAD, LARGEST_LEAD)
 
 
 def baseline(lead: Floats, contested: Ints) -> tuple[Floats, Floats]:
@@ -27,76 +63,60 @@ def baseline(lead: Floats, contested: Ints) -> tuple[Floats, Floats]:
     return share, np.sqrt((share * (1 - share) + 0.01) * (1 / contested + 0.01))
 
 
-def scored_parties(results: Results) -> pd.DataFrame:
-    """The rows of ``results.parties()`` that the test scores, with their leads and seats' parts.
+def margins_of(contests: Contests, parties: Ints) -> tuple[Margins, Ints]:
+    """The margins of some parties, numbered in the order given, and which candidates are theirs."""
+    place = np.full(len(contests.party_election), -1)
+    place[parties] = np.arange(len(parties))
+    party = place[contests.party]
+    rows = np.flatnonzero(party >= 0)
+    margin, cast = contests.margin[rows], contests.cast[rows]
+    return Margins(party[rows], margin, cast, contests.contested[parties]), rows
 
-    ``number`` is the election's place in order of name.
+
+def scored_parties(results: Results, contests: Contests) -> pd.DataFrame:
+    """The parties that the test scores, each election's largest first, with their figures.
+
+    ``row`` is a party's row in ``results.parties()``, and ``number`` its election's place in order
+    of name.
     """
-    arrays, parties = coded(results), results.parties()
-    scored = (parties["contested"] >= LEAST_CONTESTED) & (
-        parties["weight"].round(12) >= LEAST_WEIGHT
+    stood = contests.contested
+    row = np.flatnonzero((stood >= LEAST_CONTESTED) & (contests.weight.round(12) >= LEAST_WEIGHT))
+    row = row[np.lexsort((-contests.party_votes[row], contests.party_election[row]))]
+    own, rows = margins_of(contests, row)
+    contested, seats, spread = own.contested, own.total(contests.won[rows]), own.spreads()
+
+    def seats_by(mean: Floats) -> Floats:
+        return contested * normal_cdf(lead_of(mean, spread))
+
+    mean = own.mean(own.cast)
+    share, unit = baseline(lead := lead_of(mean, spread), contested)
+    edge_residual, edge_unit = own.edge_residuals(mean, spread)
+    by_votes, by_districts = contested * share, seats_by(own.total(own.margin) / contested)
+    by_electors = np.full(len(row), np.nan)
+    if contests.electorate is not None:
+        by_electors = seats_by(own.mean(contests.electorate[rows]))
+    proportional = contested * (contests.party_votes[row] / own.total(own.cast))
+    names = results.parties()
+    return pd.DataFrame(
+        {
+            "election": names["election"].array.take(row),
+            "party": names["party"].array.take(row),
+            "row": row,
+            "number": contests.party_election[row],
+            "contested": contested,
+            "estimated": np.bincount(contests.party[contests.n_real :], minlength=len(stood))[row],
+            "seats": seats,
+            "weight": contests.weight[row],
+            "lead": lead,
+            "spread": spread,
+            "residual": (seats / contested - share) / unit,
+            "edge_residual": edge_residual,
+            "edge_unit": edge_unit,
+            "seats_proportional": proportional,
+            "seats_bonus": by_votes - proportional,
+            "seats_size": by_districts - by_votes,
+            "seats_distribution": seats - by_districts,
+            "seats_apportionment": by_districts - by_electors,
+            "seats_turnout": by_electors - by_votes,
+        }
     )
-    chosen = scored.to_numpy()
-    parties = parties[chosen].reset_index(drop=True)
-    rows = np.flatnonzero(chosen[arrays.party])
-    party, contested = (chosen.cumsum() - 1)[arrays.party[rows]], parties["contested"].to_numpy()
-    margin, cast = (each[rows] for each in margins(arrays.district, arrays.votes))
-
-    spread = spreads(party, margin, contested)
-
-    def lead_by(size: Floats) -> Floats:
-        return leads(party, margin, size, spread)
-
-    lead, seats = lead_by(cast), parties["seats"].to_numpy()
-    share, unit = baseline(lead, contested)
-    by_votes, by_districts = contested * share, contested * normal_cdf(lead_by(np.ones(len(rows))))
-    by_electors = np.full(len(parties), np.nan)
-    if arrays.electorate is not None:
-        by_electors = contested * normal_cdf(lead_by(arrays.electorate[rows]))
-    proportional = contested * parties["vote_share"].to_numpy()
-    return parties.assign(
-        number=arrays.party_election[chosen],
-        lead=lead,
-        spread=spread,
-        residual=(seats / contested - share) / unit,
-        seats_proportional=proportional,
-        seats_bonus=by_votes - proportional,
-        seats_size=by_districts - by_votes,
-        seats_distribution=seats - by_districts,
-        seats_apportionment=by_districts - by_electors,
-        seats_turnout=by_electors - by_votes,
-    )
-
-
-def spreads(party: Ints, margin: Floats, contested: Ints) -> Floats:
-    """Each party's standard deviation of its candidates' margins. `party` numbers them from 0."""
-    mean = np.bincount(party, margin, len(contested)) / contested
-    squares = np.bincount(party, (margin - mean[party]) ** 2, len(contested))
-    return np.maximum(np.sqrt(squares / (contested - 1)), LEAST_SPREAD)
-
-
-def leads(party: Ints, margin: Floats, size: Floats, spread: Floats) -> Floats:
-    """Each party's mean margin, with its districts weighted by `size`, in units of its spread."""
-    mean = np.bincount(party, size * margin, len(spread)) / np.bincount(party, size, len(spread))
-    return np.clip(mean / spread, -LARGEST_LEAD, LARGEST_LEAD)
-
-
-def top_two(district: Ints, votes: Floats) -> tuple[Floats, Floats]:
-    """Each district's most votes, and its next most, which in a tie are the same."""
-    first = group_max(district, votes)
-    ahead = votes == first[district]
-    second = group_max(district, np.where(ahead, 0.0, votes))
-    return first, np.where(np.bincount(district, ahead) > 1, first, second)
-
-
-def strongest_rival(district: Ints, votes: Floats) -> Floats:
-    """For each candidate, the most votes that another has in the same district."""
-    first, second = (each[district] for each in top_two(district, votes))
-    return np.where(votes == first, second, first)
-
-
-def margins(district: Ints, votes: Floats) -> tuple[Floats, Floats]:
-    """Each candidate's share less the share that would just win, and its district's votes."""
-    rival = strongest_rival(district, votes)
-    cast = np.bincount(district, votes).astype(np.float64, copy=False)[district]
-    return votes / cast - rival / (cast - votes + rival), cast

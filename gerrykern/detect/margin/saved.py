@@ -18,7 +18,7 @@ from gerrykern.support.text import encodable
 
 FORMAT = SavedFormat(
     name="gerrykern margin test",
-    version=1,
+    version=2,
     title="a saved margin test",
     noun="test",
     command="gerrykern fit --margin-test",
@@ -26,6 +26,8 @@ FORMAT = SavedFormat(
     other_advice="If `gerrykern fit` made it without --margin-test, it is a model for the index: "
     "give it to --model.",
 )
+#: This version of the format has no ``edge_residual``. A reference without one is saved in it.
+_WITHOUT_EDGE = 1
 _MOST_BYTES = 5 * 10**8
 _MOST_DISTRICTS = 10**9
 _RANGES = {
@@ -37,6 +39,7 @@ _RANGES = {
     "lead": (-LARGEST_LEAD, LARGEST_LEAD),
     "spread": (1e-6, 1),
     "residual": (-100, 100),
+    "edge_residual": (-100, 100),
     **dict.fromkeys(MARKS, (-1e9, 1e9)),
 }
 
@@ -51,6 +54,7 @@ def to_bytes(table: Table) -> bytes:
     """The content of the file. The same table always gives the same bytes."""
     content = {
         **FORMAT.header,
+        "version": FORMAT.version if table.has_edge else _WITHOUT_EDGE,
         "name": table.name,
         "reference_version": table.version,
         "credits": dict(table.credits),
@@ -72,9 +76,12 @@ def _content(data: bytes) -> Any:
 
 
 def _table(content: dict[str, Any]) -> Table:
+    columns = dict(PARTIES)
+    if content["version"] == _WITHOUT_EDGE:
+        del columns["edge_residual"]
     elections, parties = (
         _frame(content["elections"], ELECTIONS),
-        _frame(content["parties"], PARTIES),
+        _frame(content["parties"], columns),
     )
     require(len(elections) >= LEAST_ELECTIONS, "it has too few elections")
     numbers = np.unique(parties["number"])

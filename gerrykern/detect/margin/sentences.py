@@ -1,21 +1,37 @@
 """The margin test's verdicts as sentences that can be quoted. Intent is never a finding."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from gerrykern.detect.margin.verdicts import CANNOT_TELL, UNUSUAL, Verdicts
-from gerrykern.support.text import count
+from gerrykern.support.text import count, p_text
 
 NOT_INTENT = "Unusual shows bias, not intent: where voters live can tilt a result as a map can."
 NOT_CLEARED = (
     "Ordinary does not mean cleared: the test misses most weak gerrymanders, and any bias that is "
     "common in other elections."
 )
+#: The share of US House elections on one party's map that are not called unusual in its favour.
+#: The study `maps` measures it, and a test holds this figure to that.
+MISSED = 0.89
 
 
-def p_text(p_value: float) -> str:
-    """A p-value to two significant figures, or nothing if there is none."""
-    return f"{p_value:#.2g}" if p_value == p_value else ""
+class _Named(NamedTuple):
+    """A row of ``verdicts.elections``, and the rows of ``margins`` that it names, or None."""
+
+    election: Any
+    subject: Any
+    gainer: Any
+    loser: Any
+
+
+def ceiling(*, is_default: bool) -> str:
+    """What results alone cannot see. It was measured with the default reference and limit."""
+    start = "This" if is_default else "With its default settings, this"
+    return (
+        f"{start} test misses {MISSED:.0%} of US House elections on maps that one party drew. "
+        'Given a map, "gerrykern plans test" sees more.'
+    )
 
 
 def usual_range(party: Any) -> str:
@@ -25,27 +41,54 @@ def usual_range(party: Any) -> str:
     return f"{party.usual_low:,} to {party.usual_high:,}"
 
 
+def seats_text(n: float) -> str:
+    """The size of a number of seats that need not be whole."""
+    return count(round(abs(n), 1), "seat")
+
+
+def edge_clause(party: Any) -> str:
+    """A party's lasting edge, what that means, and how large one usually is."""
+    if party.edge >= 0:
+        return (
+            f"{party.party} has a lasting edge of {seats_text(party.edge)}, which is what it would "
+            "keep in a closer election beyond what similar parties keep "
+            f"(up to {round(party.edge_high, 1):,g} is usual)"
+        )
+    return (
+        f"{party.party} has a lasting handicap of {seats_text(party.edge)}, which is how far it "
+        "would fall short of similar parties in a closer election "
+        f"(up to {round(abs(party.edge_low), 1):,g} is usual)"
+    )
+
+
 def _is_outside(party: Any) -> bool:
     return not party.usual_low <= party.seats <= party.usual_high
 
 
-def _won(party: Any, districts: int) -> str:
-    seats = f"{round(party.seats, 2):,g}"
-    if party.contested == districts:
-        return f"{party.party} won {seats} of the {districts:,} contested seats"
-    return f"{party.party} won {seats} of the {party.contested:,} seats that it contested"
+def _won(party: Any, election: Any) -> str:
+    start = f"won {round(party.seats, 2):,g} of the {party.contested:,}"
+    if party.contested == election.judged:
+        return f"{start} seats" if election.estimated else f"{start} contested seats"
+    if party.estimated:
+        return f"{start} seats where it stood or is estimated"
+    return f"{start} seats that it contested"
 
 
-def _seats_clause(election: Any, gainer: Any, loser: Any) -> str:
-    if not (party := gainer or loser):
+def _evidence(named: _Named, *, has_edge: bool) -> str:
+    """The evidence that decided, and then any that completes it."""
+    election, party, gainer, loser = named
+    if election.by_edge:
+        seats = f"It {_won(party, election)}, against a usual {usual_range(party)}"
+        return f"{edge_clause(party)}. {seats}"
+    if not (has_edge or gainer or loser):
         return "every scored party won just the seats that are usual for its votes"
-    text = f"{_won(party, election.districts)}, where a party with such votes usually wins "
+    text = f"{party.party} {_won(party, election)}, where a party with such votes usually wins "
     if party.usual_low == party.usual_high:
         text += f"{party.usual_seats:,}"
     else:
         text += f"about {party.usual_seats:,} ({usual_range(party)} in 9 cases out of 10)"
-    if gainer and loser and _is_outside(loser) and not _is_outside(gainer):
-        text += f", and {_won(loser, election.districts)}, against a usual {usual_range(loser)}"
+    if election.in_favour and loser and _is_outside(loser) and not _is_outside(party):
+        text += f", and {loser.party} {_won(loser, election)}, against a usual {usual_range(loser)}"
     return text
 
 
@@ -59,37 +102,57 @@ def _rarity(election: Any, kind: str) -> str:
     return f"{many} at least as unusual (p = {p_text(election.p_value)})."
 
 
-def _with_parties(verdicts: Verdicts, rows: Sequence[int]) -> list[tuple[Any, Any, Any]]:
+def _with_parties(verdicts: Verdicts, rows: Sequence[int]) -> list[_Named]:
     elections = verdicts.elections.iloc[list(rows)]
-    wanted = {*elections["gainer"], *elections["loser"]} - {-1}
+    wanted = {*elections["subject"], *elections["gainer"], *elections["loser"]} - {-1}
     parties = {row.Index: row for row in verdicts.margins.iloc[list(wanted)].itertuples()}
-    return [(e, parties.get(e.gainer), parties.get(e.loser)) for e in elections.itertuples()]
+    return [
+        _Named(e, *map(parties.get, (e.subject, e.gainer, e.loser))) for e in elections.itertuples()
+    ]
 
 
-def sentences(verdicts: Verdicts, rows: Sequence[int], kind: str) -> list[str]:
-    """The verdict on some elections, with its reasons. `kind` is what the reference holds."""
+def sentences(verdicts: Verdicts, rows: Sequence[int], kind: str, blind_spot: str) -> list[str]:
+    """The verdict on some elections, with its reasons.
+
+    `kind` is what the reference holds, and `blind_spot` ends an ordinary verdict. Under a reference
+    with no edge the words stay as they may have been cited: with no lean, and no blind spot.
+    """
     found = []
-    for election, gainer, loser in _with_parties(verdicts, rows):
-        name, seats = election.election, _seats_clause(election, gainer, loser)
+    for named in _with_parties(verdicts, rows):
+        election, name = named.election, named.election.election
+        evidence = named.subject and _evidence(named, has_edge=verdicts.has_edge)
         if election.verdict == CANNOT_TELL:
             text = f"The test cannot tell whether {name} is biased, because {election.caveat}."
-            if election.p_value == election.p_value:
-                text += f" As far as it can see, {seats} (p = {p_text(election.p_value)})."
+            if evidence:
+                text += f" As far as it can see, {evidence} (p = {p_text(election.p_value)})."
+            ending = ""
         elif election.verdict == UNUSUAL:
-            text = f"{name} is unusual: {seats}. {_rarity(election, kind)}"
-            text += f" Take care: {election.caveat}." if election.caveat else ""
+            text = f"{name} is unusual: {evidence}. {_rarity(election, kind)}"
+            ending = election.caveat and f"Take care: {election.caveat}."
         else:
-            text = f"{name} is ordinary by this test, which does not clear it: {seats}. "
-            text += _rarity(election, kind)
-        found.append(text)
+            text = f"{name} is ordinary by this test, which does not clear it"
+            if verdicts.has_edge and election.stands_out:
+                side = "towards" if election.in_favour else "against"
+                text += f", and it leans {side} {named.subject.party}"
+            text += f": {evidence}. {_rarity(election, kind)}"
+            ending = blind_spot if verdicts.has_edge else ""
+        if election.estimated:
+            text += (
+                f" Votes are estimated in {count(election.estimated, 'seat')} with no real contest."
+            )
+        found.append(f"{text} {ending}" if ending else text)
     return found
 
 
 def gains(verdicts: Verdicts, rows: Sequence[int]) -> list[str]:
-    """For a table: who gained in some elections, or failing that who lost, in a few words."""
+    """For a table: who gained in some elections, in a few words, if any party did."""
     found = []
-    for _, gainer, loser in _with_parties(verdicts, rows):
-        party = gainer or loser
-        seats = party and count(round(party.seats, 2), "seat")
-        found.append(f"{party.party} won {seats}, usually {usual_range(party)}" if party else "")
+    for election, subject, party, _ in _with_parties(verdicts, rows):
+        if party is None:
+            found.append("")
+        elif party.seats <= party.usual_seats or (election.by_edge and party is subject):
+            found.append(f"{party.party} has an edge of {seats_text(party.edge)}")
+        else:
+            seats = count(round(party.seats, 2), "seat")
+            found.append(f"{party.party} won {seats}, usually {usual_range(party)}")
     return found

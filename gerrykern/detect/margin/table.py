@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.margin.distribution import SeatDistribution, election_scores
-from gerrykern.detect.margin.leads import LEAST_DISTRICTS, scored_parties
-from gerrykern.detect.margin.twins import MARKS, marks
+from gerrykern.detect.margin.distribution import PLACES, Distribution, election_scores, lesser_p
+from gerrykern.detect.margin.figures import measure
+from gerrykern.detect.margin.leads import LEAST_DISTRICTS
+from gerrykern.detect.margin.twins import MARKS
 from gerrykern.results.account.origin import Origin
 from gerrykern.results.table import Results, coded
 from gerrykern.support.errors import InputError
@@ -17,13 +18,11 @@ from gerrykern.support.text import count
 
 #: With fewer elections than this, no p-value could reach 0.05.
 LEAST_ELECTIONS = 20
-#: The decimal places that figures keep, so that a saved table is the very same table.
-PLACES = 6
 #: The columns of the two tables. A party's ``number`` is its election's row.
 ELECTIONS = {"election": str, "source": str, "districts": int, "score": float}
 ELECTIONS |= dict.fromkeys(MARKS, float)
 PARTIES = {"number": int, "party": str, "contested": int} | dict.fromkeys(
-    ("seats", "weight", "lead", "spread", "residual"), float
+    ("seats", "weight", "lead", "spread", "residual", "edge_residual"), float
 )
 
 
@@ -44,18 +43,27 @@ class Table:
         """The name and the version, which every output records."""
         return f"{self.name}, version {self.version}"
 
+    @property
+    def has_edge(self) -> bool:
+        """Whether it was made with the lasting edge, and with walkovers estimated.
+
+        Elections are judged as the reference's were, so an older one gives the verdicts that it
+        always gave.
+        """
+        return "edge_residual" in self.parties
+
     @cached_property
-    def distribution(self) -> SeatDistribution:
+    def distribution(self) -> Distribution:
         """What all the parties say together."""
-        return SeatDistribution(self.parties)
+        return Distribution(self.parties)
 
 
 def tabulate(sources: Mapping[str, Results], threads: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The elections and the parties of a reference made of `sources`."""
     all_elections, all_parties, start = [], [], 0
     for source, results in sources.items():
-        elections, parties = marks(results), scored_parties(results)
-        parties = parties[elections["districts"].to_numpy()[parties["number"]] >= LEAST_DISTRICTS]
+        elections, parties, *_ = measure(results, estimate=True)
+        parties = parties[elections["judged"].to_numpy()[parties["number"]] >= LEAST_DISTRICTS]
         used, number = np.unique(parties["number"], return_inverse=True)
         if not len(used) and len(sources) > 1:
             raise InputError(
@@ -74,7 +82,9 @@ def tabulate(sources: Mapping[str, Results], threads: int) -> tuple[pd.DataFrame
         )
     elections = pd.concat(all_elections, ignore_index=True)
     parties = pd.concat(all_parties, ignore_index=True).astype(PARTIES).round(PLACES)
-    elections["score"] = election_scores(held_out(elections, parties, threads), start)
+    p_value = lesser_p(held_out(elections, parties, threads))
+    number, weight = parties["number"].to_numpy(), parties["weight"].to_numpy()
+    elections["score"] = election_scores(number, weight, p_value, start)
     return elections[list(ELECTIONS)].astype(ELECTIONS).round(PLACES), parties
 
 
@@ -85,8 +95,10 @@ def held_out(elections: pd.DataFrame, parties: pd.DataFrame, threads: int) -> pd
     """
     number = parties["number"].to_numpy()
     source, names = pd.factorize(elections["source"])
+    # A reference does not keep the edge's unit, so the edge comes as a residual, and not in seats.
+    asked = parties.assign(edge_unit=1 / parties["contested"])
     if len(names) == 1:
-        return parties.join(SeatDistribution(parties).place(parties, number, threads))
+        return parties.join(Distribution(parties).place(asked, number, threads))
     placed = []
     for own in (source[number] == i for i in range(len(names))):
         if (~own).sum() < LEAST_ELECTIONS:
@@ -95,5 +107,5 @@ def held_out(elections: pd.DataFrame, parties: pd.DataFrame, threads: int) -> pd
                 f"{count(int((~own).sum()), 'party', 'parties')} of the other sources. "
                 "Add more sources, or give all the elections as one."
             )
-        placed.append(SeatDistribution(parties[~own]).place(parties[own], number[own], threads))
+        placed.append(Distribution(parties[~own]).place(asked[own], number[own], threads))
     return parties.join(pd.concat(placed))

@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.margin.leads import top_two
-from gerrykern.results.table import Results, coded
 from gerrykern.support.arrays import Floats, Ints
 
 #: Figures that owe nothing to names, order or the unit of votes. A race's gap is the winner's
@@ -14,10 +12,8 @@ MARKS = ("gap_mean", "gap_sd", "gap_by_size", "size_sd", "size_skew")
 _CLOSE, _SHARE_OF_DISTRICTS = 0.003, 0.01
 
 
-def marks(results: Results) -> pd.DataFrame:
-    """Each election's number of ``districts`` and its `MARKS`, in order of name."""
-    arrays = coded(results)
-    election, (first, second) = arrays.district_election, top_two(arrays.district, arrays.votes)
+def marks(election: Ints, first: Floats, second: Floats) -> pd.DataFrame:
+    """Each election's number of ``districts`` and its `MARKS`, from its districts' `top_two`."""
     districts = np.bincount(election)
 
     def mean(values: Floats) -> Floats:

@@ -6,63 +6,87 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.detect.margin.caveats import caveats
-from gerrykern.detect.margin.distribution import election_scores
-from gerrykern.detect.margin.leads import scored_parties
-from gerrykern.detect.margin.table import PLACES, Table
-from gerrykern.detect.margin.twins import find_twins, marks
+from gerrykern.detect.margin.contests import Contests
+from gerrykern.detect.margin.distribution import EDGE, PLACES, election_scores, lesser_p
+from gerrykern.detect.margin.figures import Figures, measure, under_other_estimates
+from gerrykern.detect.margin.subjects import choose_subjects
+from gerrykern.detect.margin.table import Table
+from gerrykern.detect.margin.twins import find_twins
+from gerrykern.detect.margin.walkovers import Walkovers
 from gerrykern.detect.ranks import rank_among
 from gerrykern.results.account.dropped import by_election
-from gerrykern.results.table import Results, coded
+from gerrykern.results.table import Results, coded, dropped_seats
 from gerrykern.support.arrays import Floats, Ints
 
 UNUSUAL, ORDINARY, CANNOT_TELL = "unusual", "ordinary", "cannot tell"
+ALPHA = 0.05
+#: An ordinary election with a p-value of at most this is said to lean.
+LEANING = 0.2
 PARTS = ["seats_proportional", "seats_bonus", "seats_size", "seats_distribution"]
 SIZE_PARTS = ["seats_apportionment", "seats_turnout"]
 _COLUMNS = [
     *("election", "party", "contested", "seats", "weight", "lead", "spread"),
     *("usual_low", "usual_seats", "usual_high", "prob_fewer", "prob_same", "prob_more"),
-    *("p_value", "effective_n", *PARTS, *SIZE_PARTS),
+    *("p_value", "effective_n", *PARTS, *SIZE_PARTS, "reference", "estimated", *EDGE),
 ]
 
 
 class Verdicts(NamedTuple):
     """What the test says of each election, in order of name, and of each scored party.
 
-    Beside an audit's columns, `elections` has each one's ``score``; the reference's elections that
-    it was ``compared`` with, and how many score ``as_high``; the ``least_p`` that any seats could
-    have given; its ``twin``'s row in the reference, or -1; and the rows in `margins` of its
-    ``gainer`` and its ``loser``, or -1.
+    Beside an audit's columns, `elections` has each one's seats ``judged``, and those ``unused``
+    with the reasons ``unused_why``; its ``score``; the reference's elections that it was
+    ``compared`` with, and how many score ``as_high``; the ``least_p`` that any seats could have
+    given; its p-value with the walkovers' margins ``p_narrower`` and ``p_wider``; its ``twin``'s
+    row in the reference, or -1; whether anything ``stands_out``; and its `choose_subjects`.
     """
 
     elections: pd.DataFrame
     margins: pd.DataFrame
+    #: For each row of `margins`, the party's row in ``results.parties()``.
+    party_rows: Ints
+    contests: Contests
+    walkovers: Walkovers
+    has_edge: bool
 
 
 def judge(results: Results, table: Table, alpha: float, threads: int) -> Verdicts:
     """Score every election, leaving out of the reference the one that has its figures."""
-    names, own = coded(results).election_names.tolist(), marks(results)
-    parties, twin = scored_parties(results), find_twins(own, table.elections)
-    parties = parties.join(table.distribution.place(parties, twin[parties["number"]], threads))
+    figures, names = measure(results, estimate=table.has_edge), coded(results).election_names
+    own, parties, twin = (
+        figures.elections,
+        figures.parties,
+        find_twins(figures.elections, table.elections),
+    )
+    number, weight = parties["number"].to_numpy(), parties["weight"].to_numpy()
+    parties = pd.concat([parties, table.distribution.place(parties, twin[number], threads)], axis=1)
+    known, party_p = table.elections["score"].to_numpy(), lesser_p(parties)
 
-    score, known = election_scores(parties, len(names)), table.elections["score"].to_numpy()
+    def p_under(weight: Floats, party_p: Floats) -> Floats:
+        return rank_scores(known, election_scores(number, weight, party_p, len(names)), twin)[2]
+
+    score = election_scores(number, weight, party_p, len(names))
     as_high, compared, p_value = rank_scores(known, score, twin)
-    extreme = parties.assign(p_value=0.5 / (parties["effective_n"] + 1))
-    least_p = rank_scores(known, election_scores(extreme, len(names)), twin)[2]
-
-    gain = (parties["seats"] - parties["usual_seats"]).round(9)
+    p_narrower = p_wider = p_value
+    if parties["estimated"].any():
+        others = _under_doubt(figures, party_p, table, twin, threads)
+        p_narrower, p_wider = (p_under(*each) for each in others)
+    stands_out = p_value <= max(alpha, LEANING)
     elections = pd.DataFrame(
         {
-            "election": names,
-            "districts": own["districts"],
+            "election": names.tolist(),
+            **{name: own[name] for name in ("districts", "judged", "estimated")},
             "p_value": p_value,
-            "least_p": least_p,
+            "least_p": p_under(weight, 0.5 / (parties["effective_n"].to_numpy() + 1)),
+            "p_narrower": p_narrower,
+            "p_wider": p_wider,
             "score": score,
             "compared": compared,
             "as_high": as_high,
             "twin": twin,
-            "gainer": _most_telling(parties[gain > 0], len(names)),
-            "loser": _most_telling(parties[gain < 0], len(names)),
-            **by_election(results.dropped, names),
+            "stands_out": stands_out,
+            **choose_subjects(parties, stands_out, has_edge=table.has_edge),
+            **_seats_left_out(results, figures.walkovers),
         }
     )
     caveat = np.array(caveats(elections, parties, table, alpha), object)
@@ -70,10 +94,17 @@ def judge(results: Results, table: Table, alpha: float, threads: int) -> Verdict
     elections = elections.assign(
         verdict=verdict.tolist(),
         caveat=caveat.tolist(),
-        gained=np.array([*parties["party"], ""], object)[elections["gainer"]].tolist(),
+        gained=np.array([*parties["party"].tolist(), ""], object)[elections["gainer"]].tolist(),
         reference=table.label,
     )
-    return Verdicts(elections, parties[_COLUMNS].assign(reference=table.label))
+    return Verdicts(
+        elections=elections,
+        margins=parties.assign(reference=table.label)[_COLUMNS],
+        party_rows=parties["row"].to_numpy(),
+        contests=figures.contests,
+        walkovers=figures.walkovers,
+        has_edge=table.has_edge,
+    )
 
 
 def rank_scores(known: Floats, score: Floats, twin: Ints) -> tuple[Floats, Ints, Floats]:
@@ -83,11 +114,28 @@ def rank_scores(known: Floats, score: Floats, twin: Ints) -> tuple[Floats, Ints,
     return np.where(unscored, np.nan, as_high), compared, np.where(unscored, np.nan, p_value)
 
 
-def _most_telling(parties: pd.DataFrame, n_elections: int) -> Ints:
-    """For each election, the row of the one of `parties` that adds most to its score, or -1."""
-    adds = (-parties["weight"] * np.log(parties["p_value"])).round(9).to_numpy()
-    number, rows = parties["number"].to_numpy(), np.full(n_elections, -1)
-    order = np.lexsort((-adds, number))
-    first = order[np.diff(number[order], prepend=-1) != 0]
-    rows[number[first]] = parties.index[first]
-    return rows
+def _under_doubt(
+    figures: Figures, party_p: Floats, table: Table, twin: Ints, threads: int
+) -> list[tuple[Floats, Floats]]:
+    """Every party's weight and p-value with the walkovers' margins narrower, and then wider."""
+    moved, found = under_other_estimates(figures, threads), []
+    moved_p = lesser_p(table.distribution.place(moved, twin[moved["number"].to_numpy()], threads))
+    for half in np.split(np.arange(len(moved)), 2):
+        weight, p_value = figures.parties["weight"].to_numpy(copy=True), party_p.copy()
+        rows = moved.index.to_numpy()[half]
+        weight[rows], p_value[rows] = moved["weight"].to_numpy()[half], moved_p[half]
+        found.append((weight, p_value))
+    return found
+
+
+def _seats_left_out(results: Results, walkovers: Walkovers) -> dict[str, object]:
+    """The seats that the reader dropped, and those of them that were not estimated either."""
+    seats, n_elections = dropped_seats(results), len(coded(results).election_names)
+    dropped = unused = by_election(seats, seats.election >= 0, n_elections)
+    if len(estimated := walkovers.dropped_row[walkovers.dropped_row >= 0]):
+        rest = seats.election >= 0
+        rest[estimated] = False
+        unused = by_election(seats, rest, n_elections)
+    return dict(
+        zip(("dropped", "dropped_why", "unused", "unused_why"), (*dropped, *unused), strict=True)
+    )

@@ -4,10 +4,12 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from gerrykern.detect.margin import leads
+from gerrykern.detect.margin.contests import strongest_rival, top_two
 from gerrykern.detect.outcome import Audit
-from gerrykern.results.table import coded
+from gerrykern.results.table import district_names
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
 
@@ -22,8 +24,8 @@ class Shown:
     """Some scored parties of an audit.
 
     `parties` holds their rows of ``audit.margins``, under the same index. It adds each one's
-    election's ``number``, that election's ``districts`` and its ``twin`` in the reference, and the
-    party's ``row`` in ``results.parties()``.
+    election's ``number``, the seats ``judged`` in that election, how many of them are
+    ``walkovers``, its ``twin`` in the reference, and the party's ``row`` in ``results.parties()``.
     """
 
     def __init__(self, audit: Audit, parties: pd.DataFrame) -> None:
@@ -33,7 +35,7 @@ class Shown:
     def of_page(cls, audit: Audit) -> "Shown":
         """Each election's largest parties, and those that its verdict speaks of."""
         parties, elections = _scored(audit), audit.basis.verdicts.elections
-        named = parties.index.isin([*elections["gainer"], *elections["loser"]])
+        named = parties.index.isin(elections[["subject", "gainer", "loser"]].to_numpy().ravel())
         return cls(audit, parties[named | (parties.groupby("number").cumcount() < MOST_PARTIES)])
 
     @classmethod
@@ -63,38 +65,35 @@ class Shown:
         return cls(audit, own[chosen])
 
     def subjects(self) -> pd.Series:
-        """For each election's number, the party that gained, or else lost, or else the largest."""
-        largest = self.parties.index.to_series().groupby(self.parties["number"]).first()
-        elections = self.audit.basis.verdicts.elections.loc[largest.index]
-        named = elections["gainer"].where(elections["gainer"] >= 0, elections["loser"])
-        return named.where(named >= 0, largest)
+        """For each election's number, the party that its verdict speaks of."""
+        return self.audit.basis.verdicts.elections["subject"][self.parties["number"].unique()]
 
     @cached_property
     def candidates(self) -> pd.DataFrame:
         """One row for each candidate of these parties, by ``party``, which numbers them from 0.
 
         The ``margin`` is the lead over the strongest rival, and ``surplus`` is the share beyond
-        the least that would have won. Both, like ``share``, are shares of the votes ``cast``.
+        the least that would have won. Both, like ``share``, are shares of the votes ``cast``. In a
+        walkover all four are ``estimated``, and ``cast`` must not be shown.
         """
-        arrays = coded(self.audit.results)
-        place = np.full(len(arrays.party_election), -1)
+        contests = self.audit.basis.verdicts.contests
+        place = np.full(len(contests.party_election), -1)
         place[self.parties["row"]] = np.arange(len(self.parties))
         # One election of a large set must not cost a pass over all the others.
-        rows = np.isin(arrays.district_election, self.parties["number"])[arrays.district]
-        votes, district = (
-            arrays.votes[rows],
-            np.unique(arrays.district[rows], return_inverse=True)[1],
-        )
-        surplus, cast = leads.margins(district, votes)
+        rows = np.isin(contests.district_election, self.parties["number"])[contests.district]
+        votes, cast = contests.votes[rows], contests.cast[rows]
+        district = np.unique(contests.district[rows], return_inverse=True)[1]
+        rival = strongest_rival(district, votes, top_two(district, votes))
         table = pd.DataFrame(
             {
-                "party": place[arrays.party[rows]],
-                "district": arrays.district[rows],
-                "won": arrays.won[rows],
+                "party": place[contests.party[rows]],
+                "district": contests.district[rows],
+                "won": contests.won[rows],
                 "cast": cast,
                 "share": votes / cast,
-                "margin": (votes - leads.strongest_rival(district, votes)) / cast,
-                "surplus": surplus,
+                "margin": (votes - rival) / cast,
+                "surplus": contests.margin[rows],
+                "estimated": contests.is_estimated[rows],
             }
         )
         return table[table["party"] >= 0].sort_values(["party", "margin", "won"], ignore_index=True)
@@ -105,24 +104,29 @@ class Shown:
 
     @cached_property
     def sides(self) -> pd.DataFrame:
-        """`parties`, with the districts that each won set against the others.
+        """`parties`, with the real contests that each won set against the others.
 
-        ``won_by`` and ``lost_by`` are mean margins, and it won ``close_won`` of the ``close``
-        districts. ``size_won`` and ``size_other`` are the mean votes cast in its own districts and
-        in the ``others``. Those are all the rest of the election if it stood ``everywhere``, and
-        otherwise the ones that it lost. ``rival`` is the party that won them all, if one did.
+        It won ``real_won`` of them and lost ``real_lost``, with the mean margins ``won_by`` and
+        ``lost_by``, and it won ``close_won`` of the ``close`` ones. ``size_won`` and ``size_other``
+        are the mean votes cast in its own districts and in the ``others``. Those are all the rest
+        of the election's real contests if it stood ``everywhere``, and otherwise the ones that it
+        lost. ``rival`` is the party that won them all, if one did.
         """
-        parties, own, arrays = self.parties, self.candidates, coded(self.audit.results)
-        won, lost, close = own["won"], 1 - own["won"], own["margin"].abs() < CLOSE
-        seats, contested = self.total(won), parties["contested"].to_numpy()
-        everywhere = contested >= EVERYWHERE * parties["districts"].to_numpy()
-        all_votes = np.bincount(arrays.party_election[arrays.party], arrays.votes)[
-            parties["number"]
-        ]
-        others = np.where(everywhere, parties["districts"], contested) - seats
+        parties, own, contests = self.parties, self.candidates, self.audit.basis.verdicts.contests
+        is_real, real = ~own["estimated"], slice(contests.n_real)
+        won, lost = is_real * own["won"], is_real * (1 - own["won"])
+        close = is_real & (own["margin"].abs() < CLOSE)
+        seats, contested = self.total(won), self.total(is_real)
+        districts = (parties["judged"] - parties["walkovers"]).to_numpy()
+        everywhere = contested >= EVERYWHERE * districts
+        election = contests.party_election[contests.party[real]]
+        all_votes = np.bincount(election, contests.votes[real])[parties["number"]]
+        others = np.where(everywhere, districts, contested) - seats
         in_won = self.total(won * own["cast"])
-        in_others = np.where(everywhere, all_votes, self.total(own["cast"])) - in_won
+        in_others = np.where(everywhere, all_votes, self.total(is_real * own["cast"])) - in_won
         return parties.assign(
+            real_won=seats,
+            real_lost=contested - seats,
             everywhere=everywhere,
             others=others,
             rival=self._only_rivals(np.where(everywhere, others, -1)),
@@ -135,9 +139,12 @@ class Shown:
         )
 
     def _only_rivals(self, others: Floats) -> list[str]:
-        """For each party, another of its election that won so many seats, or an empty text."""
-        results = self.audit.results
-        winners = results.parties().assign(number=coded(results).party_election)
+        """For each party, another of its election that won so many real contests, or ""."""
+        contests = self.audit.basis.verdicts.contests
+        winners = self.audit.results.parties().assign(
+            number=contests.party_election,
+            seats=contests.by_party(contests.won * ~contests.is_estimated),
+        )
         winners = winners[(winners["seats"] > 0) & winners["number"].isin(self.parties["number"])]
         found: dict[tuple[int, float], list[tuple[int, str]]] = {}
         for winner in winners.itertuples():
@@ -150,12 +157,21 @@ class Shown:
         ]
 
 
+def seat_names(audit: Audit) -> NDArray[np.object_]:
+    """The name of each district that the verdicts judged, by its number."""
+    rows = audit.basis.verdicts.walkovers.dropped_row
+    unopposed = audit.results.dropped["district"].to_numpy(object)[rows[rows >= 0]]
+    return np.concatenate([district_names(audit.results).text(), unopposed])
+
+
 def _mean(total: Floats, n: Floats | Ints) -> Floats:
     return total / np.where(n > 1e-9, n, np.nan)
 
 
 def _scored(audit: Audit) -> pd.DataFrame:
-    verdicts, keys = audit.basis.verdicts, ["election", "party"]
-    every = audit.results.parties()[keys].assign(number=coded(audit.results).party_election)
-    parties = verdicts.margins.merge(every.reset_index(names="row"), on=keys, how="left")
-    return parties.join(verdicts.elections[["districts", "twin"]], on="number")
+    verdicts = audit.basis.verdicts
+    number = verdicts.contests.party_election[verdicts.party_rows]
+    elections = verdicts.elections[["judged", "twin"]].assign(
+        walkovers=verdicts.elections["estimated"]
+    )
+    return verdicts.margins.assign(row=verdicts.party_rows, number=number).join(elections, "number")

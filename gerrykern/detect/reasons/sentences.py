@@ -4,20 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from gerrykern.detect.margin.sentences import edge_clause, seats_text
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.reasons.parties import CLOSE, Shown
 from gerrykern.detect.reasons.swing import ACTUAL, SWINGS, Swung
+from gerrykern.detect.wording import vote_share
 from gerrykern.support.text import count
-
-
-def _seats(n: float) -> str:
-    return count(round(abs(n), 1), "seat")
 
 
 def _effect(seats: float, whom: str = "it") -> str:
     if round(seats, 1) == 0:
         return "made no difference" + f" to {whom}" * (whom != "it")
-    return f"{'gave' if seats > 0 else 'cost'} {whom} {_seats(seats)}"
+    return f"{'gave' if seats > 0 else 'cost'} {whom} {seats_text(seats)}"
 
 
 def _districts(n: float) -> str:
@@ -30,8 +28,7 @@ def _points(share: float) -> str:
 
 def vote(party: Any) -> str:
     """Its share of the vote in the districts where it stood."""
-    share = party.seats_proportional / party.contested
-    return f"{share:.1%} of the vote" + " where it stood" * (party.contested < party.districts)
+    return f"{vote_share(party)} of the vote" + " where it stood" * (party.contested < party.judged)
 
 
 def why(party: Any) -> str:
@@ -67,7 +64,7 @@ def parts(party: Any) -> str:
     """From its share of the vote to its seats."""
     text = (
         f"With {vote(party)}, {party.party}'s proportional share was "
-        f"{_seats(party.seats_proportional)}. The winner's bonus {_effect(party.seats_bonus)}, "
+        f"{seats_text(party.seats_proportional)}. The winner's bonus {_effect(party.seats_bonus)}, "
         f"district size {_effect(party.seats_size)}, and distribution "
         f"{_effect(party.seats_distribution)}. That makes {round(party.seats, 2):,g}."
     )
@@ -80,11 +77,19 @@ def parts(party: Any) -> str:
 
 
 def _wins_and_losses(party: Any, name: str) -> str:
-    won = f"won {_districts(party.seats)}, by {_points(party.won_by)} on average"
-    lost = f"{round(party.contested - party.seats, 2):,g}, by {_points(party.lost_by)}"
+    won = f"won {_districts(party.real_won)}, by {_points(party.won_by)} on average"
+    lost = f"{round(party.real_lost, 2):,g}, by {_points(party.lost_by)}"
     if np.isnan(party.won_by):
-        return f"{name} lost all {lost} on average."
-    return f"{name} {won}, and lost {'none' if np.isnan(party.lost_by) else lost}."
+        record = f"lost all {lost} on average"
+    else:
+        record = f"{won}, and lost {'none' if np.isnan(party.lost_by) else lost}"
+    if not party.estimated:
+        return f"{name} {record}."
+    own = round(party.seats - party.real_won)
+    return (
+        f"{name} won {count(own, 'walkover')} and conceded {party.estimated - own:,}. In real "
+        f"contests it {record}."
+    )
 
 
 def margins(party: Any) -> str:
@@ -100,24 +105,38 @@ def margins(party: Any) -> str:
 
 def sizes(party: Any, name: str) -> str:
     """The votes cast in the districts that it won, against those in the others."""
+    the = "In real contests, the" if party.walkovers else "The"
     if np.isnan(party.size_won) or np.isnan(party.size_other):
         size = party.size_other if np.isnan(party.size_won) else party.size_won
-        return f"The districts had {size:,.0f} votes on average."
+        return f"{the} districts had {size:,.0f} votes on average."
     n = f"{round(party.others, 2):,g}"
     others = f"the other {n}" if party.everywhere else f"the {n} that it lost"
     return (
-        f"The {_districts(party.seats)} that {name} won had {party.size_won:,.0f} votes on "
+        f"{the} {_districts(party.real_won)} that {name} won had {party.size_won:,.0f} votes on "
         f"average, against {party.size_other:,.0f} in "
         f"{f'the {n} that {party.rival} won' if party.rival else others}."
     )
 
 
+def edge(party: Any) -> str:
+    """Its lasting edge, and its place among similar parties'. Empty under a reference with none."""
+    if np.isnan(party.edge):
+        return ""
+    if round(party.edge, 1) == 0:
+        return (
+            f"{party.party} has no lasting edge: in a closer election it would keep as many seats "
+            "as similar parties."
+        )
+    n = round(100 * party.edge_p_value)
+    return f"{edge_clause(party)}. {f'About {n}' if n else 'Under 1'} in 100 have one as large."
+
+
 def swing(party: Any, swung: Swung) -> str:
-    """Whether its edge outlasts a small change of the vote. `swung` holds this party's rows."""
+    """Whether its gain outlasts a small change of the vote. `swung` holds this party's rows."""
     seats, low, usual, high = swung
     text = (
         f"With {SWINGS[-1]:g} points less in every district, {party.party} would have won "
-        f"{_seats(seats[0])}, and with {SWINGS[-1]:g} points more, {round(seats[-1], 1):,g}. "
+        f"{seats_text(seats[0])}, and with {SWINGS[-1]:g} points more, {round(seats[-1], 1):,g}. "
     )
     side = np.sign(seats - np.clip(seats, low, high))
     same, gain = int((side == side[ACTUAL]).sum()), seats - usual
@@ -125,11 +144,11 @@ def swing(party: Any, swung: Swung) -> str:
     where = "every swing shown" if same == len(side) else f"{same} of the {len(side)} swings shown"
     if not side[ACTUAL]:
         return f"{text}It is within the usual range in the real election, and at {where}."
-    noun, kept = "edge" if side[ACTUAL] > 0 else "handicap", gain.mean() / gain[ACTUAL]
+    noun, kept = "gain" if side[ACTUAL] > 0 else "loss", gain.mean() / gain[ACTUAL]
     outcome = "outlasts a change in the vote" if kept >= 0.5 else "vanishes if the vote changes"
     return (
         f"{text}It is {place} the usual range at {where}. On average over the swings it has "
-        f"{_seats(gain.mean())} {'more' if gain.mean() > 0 else 'fewer'} than usual, against "
+        f"{seats_text(gain.mean())} {'more' if gain.mean() > 0 else 'fewer'} than usual, against "
         f"{round(abs(gain[ACTUAL]), 1):,g} {'more' if gain[ACTUAL] > 0 else 'fewer'} in the real "
         f"election, so most of its {noun} {outcome}."
     )

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.detect.margin.distribution import positions
-from gerrykern.detect.margin.table import PLACES
+from gerrykern.detect.margin.distribution import PLACES, positions
 from gerrykern.detect.outcome import Basis
 from gerrykern.detect.reasons.parties import Shown
 from gerrykern.support.arrays import Floats, Ints

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.margin.leads import leads, spreads
+from gerrykern.detect.margin.leads import Margins, lead_of
 from gerrykern.detect.reasons.parties import Shown
 from gerrykern.support.arrays import Floats
 
@@ -36,12 +36,12 @@ def swung(shown: Shown) -> Swung:
     for i, swing in enumerate(SWINGS):
         surplus = own["surplus"].to_numpy() + (np.clip(share + swing / 100, 0, 1) - share)
         wins = np.where(abs(surplus) < _TIE, 0.5, surplus > 0) if swing else own["won"]
-        spread = spreads(party, surplus, contested.to_numpy())
+        margins = Margins(party, surplus, own["cast"].to_numpy(), contested.to_numpy())
         moved = pd.DataFrame(
             {
                 "contested": contested,
                 "seats": shown.total(wins),
-                "lead": leads(party, surplus, own["cast"].to_numpy(), spread),
+                "lead": lead_of(margins.mean(margins.cast), margins.spreads()),
             }
         )
         usual = basis.reference.distribution.place(moved, parties["twin"].to_numpy(), basis.threads)

@@ -150,40 +150,49 @@ def locate_share(sources: Floats, queries: Floats, shares: Floats, out: Ints) ->
 def summarise_weights(
     sources: Floats,
     queries: Floats,
+    orders: Ints,
     counts: Ints,
     shares: Floats,
     below: Floats,
     found: Ints,
     effective_n: Floats,
 ) -> None:
-    """Weigh the sources once for each query i, and read several things from the running sum.
+    """Weigh the sources once for each query i, and read several things from running sums.
 
-    ``below[i, c]`` is the share of the first ``counts[i, c]`` sources, and ``found[i, q]`` the
-    first source at which the running share reaches ``shares[q]``.
+    Sum 0 takes the sources as they stand, and sum r in the order ``orders[r - 1]``. In sum r,
+    ``below[i, r, c]`` is the share of the first ``counts[i, r, c]`` sources, and ``found[i, r, q]``
+    the first place at which the running share reaches ``shares[q]``.
     """
     n = sources.shape[1]
     runs = n // _RUN + 1
-    weights, before = np.empty(n), np.empty(runs + 1)
+    weights, reordered, before = np.empty(n), np.empty(n), np.empty(runs + 1)
+    totals = np.empty(counts.shape[1])
     for i in range(len(queries)):
         _costs(sources, signed(0), n, queries, i, weights)
         shift, squares = lowest(weights, n), 0.0
         for s in range(unsigned(n)):
             weights[s] = weight(weights[s] - shift)
             squares += weights[s] * weights[s]
-        before[0] = 0.0
-        for run in range(runs):
-            before[run + 1] = before[run] + _sum(weights, run * _RUN, min((run + 1) * _RUN, n))
-        total = before[runs]
-        effective_n[i] = total * total / squares
-        for c in range(counts.shape[1]):
-            run = counts[i, c] // _RUN
-            part = before[run] + _sum(weights, run * _RUN, counts[i, c])
-            below[i, c] = 1.0 if counts[i, c] == n else min(part / total, 1.0)
-        for q in range(len(shares)):
-            wanted, run = shares[q] * total * _SLACK, 0
-            while before[run + 1] < wanted and (run + 1) * _RUN < n:
-                run += 1
-            found[i, q] = _reach(weights, run * _RUN, wanted - before[run])
+        for r in range(counts.shape[1]):
+            if r:
+                for s in range(unsigned(n)):
+                    reordered[s] = weights[unsigned(orders[r - 1, s])]
+            ordered = reordered if r else weights
+            before[0] = 0.0
+            for run in range(runs):
+                before[run + 1] = before[run] + _sum(ordered, run * _RUN, min((run + 1) * _RUN, n))
+            total = before[runs]
+            totals[r] = total
+            for c in range(counts.shape[2]):
+                run = counts[i, r, c] // _RUN
+                part = before[run] + _sum(ordered, run * _RUN, counts[i, r, c])
+                below[i, r, c] = 1.0 if counts[i, r, c] == n else min(part / total, 1.0)
+            for q in range(len(shares)):
+                wanted, run = shares[q] * total * _SLACK, 0
+                while before[run + 1] < wanted and (run + 1) * _RUN < n:
+                    run += 1
+                found[i, r, q] = _reach(ordered, run * _RUN, wanted - before[run])
+        effective_n[i] = totals[0] * totals[0] / squares
 
 
 @kernel

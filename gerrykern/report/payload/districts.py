@@ -1,10 +1,11 @@
 """Each election's districts, with the votes of the two leaders and of the shown parties."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from gerrykern.detect.reasons.parties import Shown
+from gerrykern.detect.reasons.parties import Shown, seat_names
 from gerrykern.report.payload.packing import short
 from gerrykern.results.table import coded, district_names
 
@@ -12,11 +13,13 @@ _DIGITS = 12
 
 
 def district_tables(shown: Shown) -> list[dict[str, Any]]:
-    """For each election in order of name, its ``labels`` and its ``races``.
+    """For each election in order of name, its ``labels``, its ``races`` and any ``walkovers``.
 
     The labels are parties' names, those of the shown parties first. A race is a list: its name,
     the votes cast, the electorate or 0, the number of winners (more than 1 in a tie), and then a
-    label's number and its votes for each candidate, from the winner down.
+    label's number and its votes for each candidate, from the winner down. A walkover is a
+    list too: its name, the labels' numbers of its winner and its rival, and the estimated margin
+    in points. One that minor candidates contested is among the races as well, with its real votes.
     """
     results = shown.audit.results
     arrays, names = coded(results), results.parties()["party"].tolist()
@@ -51,7 +54,23 @@ def district_tables(shown: Shown) -> list[dict[str, Any]]:
         own = labels[election[race]]
         races[race] += [own.setdefault(row, len(own)), short(votes, _DIGITS)]
 
-    tables = [{"labels": [names[row] for row in own], "races": []} for own in labels]
+    seats, walkovers = shown.audit.basis.verdicts.walkovers, defaultdict(list)
+    for name, winner, rival, margin in zip(
+        seat_names(shown.audit)[seats.district],
+        seats.winner.tolist(),
+        seats.rival.tolist(),
+        seats.margins()[: len(seats.winner)].tolist(),
+        strict=True,
+    ):
+        own = labels[number := int(arrays.party_election[winner])]
+        both = [own.setdefault(row, len(own)) for row in (winner, rival)]
+        walkovers[number].append([name, *both, short(round(200 * margin, 1))])
+
+    tables: list[dict[str, Any]] = [
+        {"labels": [names[row] for row in own], "races": []} for own in labels
+    ]
     for number, each in zip(election, races, strict=True):
         tables[number]["races"].append(each)
+    for number, estimated in walkovers.items():
+        tables[number]["walkovers"] = estimated
     return tables

@@ -8,13 +8,13 @@ import numpy as np
 
 from gerrykern.detect import wording
 from gerrykern.detect.outcome import Audit
-from gerrykern.detect.reasons import history, sentences, standing
+from gerrykern.detect.reasons import history, level, sentences, standing
 from gerrykern.detect.reasons.parties import Shown
 from gerrykern.detect.reasons.swing import SWINGS, Swung, swung
 from gerrykern.detect.twoparty import MEASURES
 from gerrykern.report.payload.districts import district_tables
 from gerrykern.report.payload.index import index_findings
-from gerrykern.report.payload.packing import short
+from gerrykern.report.payload.packing import Wordings, short
 from gerrykern.report.payload.searching import other_names
 from gerrykern.results.table import years_of
 
@@ -29,8 +29,11 @@ def payload(audit: Audit, rename: Callable[[str], str] = str) -> dict[str, Any]:
     peers, numbered = np.unique(similar, return_inverse=True)
     scores, place = standing.scores(basis), {n: i for i, n in enumerate(basis.ranking())}
     names = basis.reference.elections["election"].tolist()
+    wordings = Wordings()
+    parties = _parties(shown, numbered.reshape(similar.shape), wordings)
     return {
-        "elections": _elections(shown, _parties(shown, numbered.reshape(similar.shape)), scores),
+        "elections": _elections(shown, parties, scores),
+        "wordings": list(wordings.known),
         "swings": SWINGS.tolist(),
         "peers": [
             [names[p.number], p.party, round(p.weight, 3), short(p.seats), p.contested]
@@ -54,11 +57,18 @@ def payload(audit: Audit, rename: Callable[[str], str] = str) -> dict[str, Any]:
     }
 
 
-def _parties(shown: Shown, similar: Any) -> dict[int, list[dict[str, Any]]]:
+def _parties(shown: Shown, similar: Any, wordings: Wordings) -> dict[int, list[dict[str, Any]]]:
     """For each election's number, its shown parties."""
     found, subjects, swings = defaultdict(list), set(shown.subjects()), swung(shown)
     for i, party in enumerate(shown.sides.itertuples()):
         own = Swung(*(each[i] for each in swings))
+        words = (
+            sentences.parts(party),
+            sentences.margins(party),
+            sentences.sizes(party, party.party),
+            sentences.swing(party, own),
+            sentences.edge(party),
+        )
         entry = {
             "vote": sentences.vote(party),
             "weight": round(party.weight, 3),
@@ -67,17 +77,28 @@ def _parties(shown: Shown, similar: Any) -> dict[int, list[dict[str, Any]]]:
             "usual": [party.usual_low, party.usual_seats, party.usual_high],
             "parts": [round(getattr(party, part), 3) for part in wording.PARTS],
             "swing": [list(map(short, line.tolist())) for line in own],
+            "edge": [short(round(n, 2)) for n in (party.edge, party.edge_low, party.edge_high)],
             "similar": similar[i].tolist(),
-            "words": [
-                sentences.parts(party),
-                sentences.margins(party),
-                sentences.sizes(party, party.party),
-                sentences.swing(party, own),
-            ],
+            "words": list(map(wordings.pack, words)),
         }
         found[party.number].append(
             entry | ({"why": sentences.why(party)} if party.Index in subjects else {})
         )
+    return found
+
+
+def _levels(audit: Audit) -> list[dict[str, Any]]:
+    """For each election in order of name, its level votes. Leads are in points."""
+    found = []
+    for own, leads, seats in zip(level.levels(audit), *level.curves(audit), strict=True):
+        figures = {
+            "parties": own.parties,
+            "range": [short(100 * lead, 4) for lead in (leads[0], leads[-1])],
+            "lines": [list(map(short, line)) for line in seats.tolist()],
+            "equal": list(map(short, own.seats)),
+            "real": [short(100 * own.real_lead, 4), *map(short, own.real_seats)],
+        }
+        found.append({"words": level.sentence(own), **(figures if own.is_known else {})})
     return found
 
 
@@ -89,11 +110,13 @@ def _elections(
     columns = wording.party_cells(basis.verdicts.margins).values()
     for election, *row in zip(basis.verdicts.margins["election"], *columns, strict=True):
         cells[election].append(row)
-    for each in audit.results.dropped.itertuples():
+    estimated = basis.verdicts.walkovers.dropped_row
+    for each in audit.results.dropped.drop(index=estimated[estimated >= 0]).itertuples():
         dropped[each.election].append([each.district, each.reason])
     verdicts, above = list(basis.verdicts.elections.itertuples()), standing.next_above(basis)
     tables, index, years = district_tables(shown), index_findings(audit), years_of(audit.results)
     known, unscored = basis.reference.elections["election"].tolist(), wording.unscored(audit)
+    levels = _levels(audit)
 
     found = []
     for number, row in zip(basis.ranking(), wording.ranked(audit).to_dict("records"), strict=True):
@@ -107,7 +130,9 @@ def _elections(
             "p": short(row["p_value"]),
             "sentence": row["sentence"],
             "caveat": row["caveat"],
-            "leftOut": wording.left_out(row["dropped"], row["dropped_why"]),
+            "leftOut": wording.left_out(verdict.unused, verdict.unused_why),
+            "estimated": wording.estimated(verdict.estimated),
+            "level": number in parties and levels[number],
             "dropped": dropped[name],
             "unscored": unscored[number],
             "gain": row["gain"],

@@ -1,6 +1,7 @@
 """Numbers and text in the form in which they go into a page."""
 
 import json
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -8,6 +9,7 @@ from gerrykern.support.text import encodable, printable
 
 # Within a script element, these could end it or open a comment.
 _ESCAPES = str.maketrans({"<": "\\u003c", "\u2028": "\\u2028", "\u2029": "\\u2029"})
+_NUMBER = re.compile(r"(\d+(?:[,.]\d+)*)", re.ASCII)
 
 
 def short(value: float, digits: int = 5) -> float | None:
@@ -15,6 +17,27 @@ def short(value: float, digits: int = 5) -> float | None:
     if value != value:
         return None
     return int(value) if float(value).is_integer() else float(f"{value:.{digits}g}")
+
+
+class Wordings:
+    """Sentences that differ only in their numbers, of which a large set has thousands.
+
+    >>> wordings = Wordings()
+    >>> wordings.pack("A won 3 of 12."), wordings.pack("A won 1,200 of 1,400.5.")
+    ('0 3 12', '0 1,200 1,400.5')
+    >>> list(wordings.known)
+    [('A won ', ' of ', '.')]
+    """
+
+    def __init__(self) -> None:
+        #: The place of each wording, which is the pieces of text around the numbers.
+        self.known: dict[tuple[str, ...], int] = {}
+
+    def pack(self, text: str) -> str:
+        """The place of a sentence's wording, and then its numbers."""
+        pieces = _NUMBER.split(text)
+        place = self.known.setdefault(tuple(pieces[::2]), len(self.known))
+        return " ".join([str(place), *pieces[1::2]])
 
 
 def to_json(data: Any, clean: Callable[[str], str]) -> str:

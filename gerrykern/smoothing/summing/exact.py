@@ -40,15 +40,16 @@ def exact_locate(sources: Floats, queries: Floats, shares: Floats, threads: int)
 
 
 def exact_summary(
-    sources: Floats, queries: Floats, counts: Ints, shares: Floats, threads: int
+    sources: Floats, queries: Floats, orders: Ints, counts: Ints, shares: Floats, threads: int
 ) -> tuple[Floats, Ints, Floats]:
     """Each query's share of weight in its first `counts` sources, its `exact_locate` of each of
-    `shares`, and its effective number of sources."""
+    `shares`, and its effective number of sources. See `summarise_weights` for the `orders`."""
     m, counts = len(queries), np.ascontiguousarray(counts, np.int64)
-    below, found, size = np.empty(counts.shape), np.empty((m, len(shares)), np.int64), np.empty(m)
+    below, size = np.empty(counts.shape), np.empty(m)
+    found = np.empty((*counts.shape[:2], len(shares)), np.int64)
     run(
         lambda b: summarise_weights(
-            sources, queries[b], counts[b], shares, below[b], found[b], size[b]
+            sources, queries[b], orders, counts[b], shares, below[b], found[b], size[b]
         ),
         _tasks(m, sources.shape[1]),
         threads,

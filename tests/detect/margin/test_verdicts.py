@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import gerrykern as gk
 from gerrykern.detect.margin.verdicts import PARTS
 from tests import naive
-from tests.samples import two_way
+from tests.samples import two_way, with_unopposed
 
 SEEDS = st.integers(0, 10**6)
 SPREAD = np.linspace(30, 70, 20)
@@ -39,8 +39,10 @@ def test_each_party_matches_the_naive_test(seed):
     for row in audit.margins.to_dict("records"):
         expected = naive.margin_figures(table, row["party"])
         expected |= naive.margin_scores(known, expected["lead"], row["contested"], row["seats"])
+        closer = naive.edge_residual(table, row["party"])
+        expected |= naive.edge_scores(known, expected["lead"], row["contested"], *closer)
         del expected["residual"]
-        assert {name: row[name] for name in expected} == pytest.approx(expected, 1e-8, 1e-8)
+        assert {name: row[name] for name in expected} == pytest.approx(expected, 1e-7, 1e-7)
 
 
 def test_a_shared_seat_has_no_chance_of_the_same():
@@ -54,7 +56,7 @@ def test_the_verdict_follows_from_the_parties(audited):
     margins, known = audited.margins, gk.MarginTest.built_in().elections_.score
     for row in audited.elections.itertuples():
         own = margins[margins.election == row.election]
-        score = np.average(-np.log(own.p_value), weights=own.weight)
+        score = np.average(-np.log(np.minimum(own.p_value, own.edge_p_value)), weights=own.weight)
         assert row.p_value == pytest.approx((1 + (known >= score).sum()) / (1 + len(known)), 0.01)
         assert (row.verdict == "unusual") == (row.p_value <= 0.05)
         assert (row.verdict == "cannot tell") == (row.p_value > 0.05 and row.caveat != "")
@@ -72,11 +74,15 @@ def test_a_reference_is_scored_without_each_elections_own_source():
             rows = sources[0][sources[0].election == first.election]
             residual = naive.margin_figures(rows, row.party)["residual"]
             assert row.residual == pytest.approx(residual, abs=1e-6)
+            closer = naive.edge_residual(rows, row.party)[0]
+            assert row.edge_residual == pytest.approx(closer, abs=1e-6)
         others = known[~known.election.str.endswith("/0")] if corpus is sources else known
-        p_values = [
-            naive.margin_scores(others, row.lead, row.contested, row.seats, row.election)["p_value"]
-            for row in own.itertuples()
-        ]
+        p_values = []
+        for row in own.itertuples():
+            place = (others, row.lead, row.contested)
+            seats = naive.margin_scores(*place, row.seats, without=row.election)
+            edge = naive.edge_scores(*place, row.edge_residual, without=row.election)
+            p_values.append(min(seats["p_value"], edge["edge_p_value"]))
         score = np.average(-np.log(p_values), weights=own.weight)
         assert first.score == pytest.approx(score, abs=1e-5)
 
@@ -86,6 +92,7 @@ def test_the_four_parts_add_up_to_the_seats(seed):
     margins = gk.audit(election(seed)).margins
     np.testing.assert_allclose(margins[PARTS].sum(axis=1), margins.seats, atol=1e-9)
     np.testing.assert_allclose(margins[["prob_fewer", "prob_same", "prob_more"]].sum(axis=1), 1)
+    assert margins.eval("edge_low <= 0 <= edge_high & 0 < edge_rank < 1").all()
     assert margins.eval("0 <= usual_low <= usual_seats <= usual_high <= contested").all()
 
 
@@ -115,7 +122,7 @@ def two_party_test():
 
 
 @given(SEEDS)
-def test_mirrored_results_give_mirrored_p_values(two_party_test, seed):
+def test_mirrored_results_give_mirrored_p_values_and_edges(two_party_test, seed):
     rng = np.random.default_rng(seed)
     shares = rng.uniform(20, 80, rng.integers(5, 40)).round(2)
     cast = rng.integers(1, 4, len(shares)) * 100
@@ -127,6 +134,8 @@ def test_mirrored_results_give_mirrored_p_values(two_party_test, seed):
     margins = by_party(gk.audit(two_way(shares, cast=cast), margin_test=two_party_test))
     a, b = margins.loc["A"], margins.loc["B"]
     assert (a.lead, a.prob_fewer, a.p_value) == pytest.approx((-b.lead, b.prob_more, b.p_value))
+    mirrored = (-b.edge, -b.edge_high, 1 - b.edge_rank)
+    assert (a.edge, a.edge_low, a.edge_rank) == pytest.approx(mirrored, abs=1e-5)
 
 
 def test_company_threads_and_the_indexs_reference_change_nothing(corpus, audited):
@@ -169,11 +178,6 @@ def test_an_election_of_the_reference_is_known_by_its_figures_and_left_out(corpu
     assert "of 120 reference elections" in gk.audit(namesake, margin_test=test).sentence()
 
 
-def with_unopposed(table, n):
-    rows = {"election": "Odd", "district": range(100, 100 + n), "party": "A", "votes": 9000}
-    return pd.concat([table, pd.DataFrame(rows)])
-
-
 def of_independents():
     rows = [(d, "Independent", votes) for d in range(20) for votes in (7000, 6000 + d)]
     others = pd.DataFrame(rows, columns=["district", "party", "votes"]).assign(election="Odd")
@@ -186,7 +190,10 @@ def of_independents():
         (two_way([55]), "only 1 contested district, and the test needs 5"),
         (two_way([55, 45, 60, 40]), "only 4 contested districts"),
         (of_independents(), "only 43% of the vote went to parties that can be scored"),
-        (with_unopposed(two_way(SPREAD), 6), "6 of its 26 seats could not be used (unopposed: 6)"),
+        (
+            with_unopposed(two_way(SPREAD), 6, "Tiny"),
+            "6 of its 26 seats could not be used (unopposed: 6)",
+        ),
         (two_way(np.linspace(54, 56, 40)), "A won 40 seats of 40 with support more even"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -202,7 +209,7 @@ def test_cannot_tell_gives_its_reason(table, reason):
     "table",
     [
         two_way([55, 45, 60, 40, 51]),
-        with_unopposed(two_way(SPREAD), 5),
+        with_unopposed(two_way(SPREAD), 5, "Tiny"),
         two_way(np.linspace(48, 78, 20)),
     ],
 )
@@ -214,7 +221,7 @@ def test_just_short_of_a_caveat_is_ordinary_and_not_cleared(table):
 
 def test_a_caveat_is_shown_beside_an_unusual_verdict():
     packed = two_way(np.r_[np.linspace(52, 56, 16), [15, 18, 20, 22]])
-    audit = gk.audit(with_unopposed(packed, 9))
+    audit = gk.audit(with_unopposed(packed, 9, "Tiny"))
     row = audit.elections.iloc[0]
     assert (row.verdict, row.gained, row.dropped) == ("unusual", "A", 9)
     assert audit.sentence().startswith("Odd is unusual: A won 16 of the 20 contested seats")

@@ -8,7 +8,7 @@ from gerrykern.detect import wording
 from gerrykern.detect.reasons import sentences
 from gerrykern.detect.reasons.parties import Shown
 from gerrykern.detect.reasons.swing import Swung, swung
-from tests.samples import two_way
+from tests.samples import two_way, with_unopposed
 
 
 def swing_of(shares, party="A"):
@@ -42,14 +42,39 @@ def test_a_party_that_wins_all_or_nothing_has_no_missing_number(share):
 def test_a_built_in_edge_outlasts_a_swing():
     shares = [57, 58, 59] * 5 + [20] * 5
     assert "above the usual range" in swing_of(shares)
-    assert swing_of(shares).endswith("so most of its edge outlasts a change in the vote.")
-    assert swing_of(shares, "B").endswith("so most of its handicap outlasts a change in the vote.")
+    assert swing_of(shares).endswith("so most of its gain outlasts a change in the vote.")
+    assert swing_of(shares, "B").endswith("so most of its loss outlasts a change in the vote.")
+
+
+def test_the_edge_is_given_in_seats_with_its_rarity():
+    parties = Shown.of_page(gk.audit(two_way([57, 58, 59] * 5 + [20] * 5))).sides.set_index(
+        "party", drop=False
+    )
+    a, b = (sentences.edge(parties.loc[name]) for name in "AB")
+    assert a.startswith(f"A has a lasting edge of {parties.edge['A']:.1f} seats")
+    assert b.startswith(f"B has a lasting handicap of {-parties.edge['B']:.1f} seats")
+    assert a.endswith("Under 1 in 100 have one as large.")
+
+
+def test_reasons_count_only_real_votes():
+    table = two_way([58, 60, 62, 36, 38], cast=[100, 100, 100, 300, 300])
+    audit = gk.audit(with_unopposed(with_unopposed(table, 2), 1, "B"))
+    party = next(Shown.of_party(audit, None, "A").sides.itertuples())
+    assert sentences.sizes(party, "it") == (
+        "In real contests, the 3 districts that it won had 10,000 votes on average, against 30,000 "
+        "in the 2 that B won."
+    )
+    assert sentences.margins(party).startswith(
+        "A won 2 walkovers and conceded 1. In real contests it won 3 districts, by 20 points on "
+        "average, and lost 2, by 26 points."
+    )
+    assert sentences.vote(party).startswith("about ")
 
 
 def test_a_run_of_narrow_wins_does_not():
     text = swing_of([50.2] * 14 + [*np.linspace(30, 45, 13), *np.linspace(55, 70, 13)])
     assert text.startswith("With 5 points less in every district, A would have won 12.5 seats")
-    assert text.endswith("so most of its edge vanishes if the vote changes.")
+    assert text.endswith("so most of its gain vanishes if the vote changes.")
 
 
 def test_a_usual_result_is_called_neither():
@@ -84,4 +109,5 @@ def test_malaysia_2013_and_north_carolina_2018(data):
     reason = sentences.reason(
         gk.audit(gk.read_results(path, where={"state_po": "NC", "year": 2018}))
     )
-    assert "It won 9 districts, by 11.3 points on average, and lost 3, by 44.7 points." in reason
+    assert "It won 1 walkover and conceded 0." in reason
+    assert "it won 9 districts, by 11.3 points on average, and lost 3, by 44.7 points." in reason

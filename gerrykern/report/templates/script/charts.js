@@ -53,32 +53,13 @@ function waterfallChart(e, p) {
   }, { reach: 20 });
 }
 
-function swingChart(e, p) {
-  const [seats, low, usual, high] = p.swing;
-  return figure(fullName(e), `Seats of ${p.name} if its vote had been higher or lower`, (plot) => {
-    plot.legend([["Seats", stroke(plot, THICK)], ["Usual number", stroke(plot, DASHED)], ["Usual range", swatch(plot, { fill: BAND })]]);
-    const [floor, top] = around([...seats, ...low, ...high]);
-    plot.frame(170,
-      { range: [data.swings[0], data.swings.at(-1)], title: "Change in its share of the vote, in points", label: (n) => signed(n, 0), whole: true },
-      { range: [Math.max(floor, -0.04 * top), top], title: "Seats", whole: true });
-    const along = (values) => values.map((value, i) => [plot.x(data.swings[i]), plot.y(value)]);
-    plot.path([...along(low), ...along(high).reverse()], { fill: BAND, opacity: 0.8 }, "polygon");
-    plot.line(plot.x(0), plot.top, plot.x(0), plot.floor);
-    plot.text(plot.x(0), plot.top - 5, "The real election");
-    plot.path(along(usual), DASHED);
-    plot.path(along(seats), THICK);
-    along(seats).forEach(([x, y], i) => plot.name(disc(plot, DOT, data.swings[i] ? 1.5 : 5)(x, y), x, y,
-      `At ${signed(data.swings[i])} points: ${count(seats[i], "seat")}, where ${range(low[i], high[i])} is usual.`));
-  }, { reach: 0 });
-}
-
 function standingChart(e) {
   const { edges, limit, kind } = data.scores;
   const counts = data.scores.counts.map((n, i) => n - (e.twin?.[1] === i));
   return figure(fullName(e), `This election among the ${kind}`, (plot) => {
     const tallest = most(counts);
     plot.frame(150,
-      { range: around([edges[0], edges.at(-1), e.score], 0.02), title: "Score: how far seats were from the usual ones" },
+      { range: around([edges[0], edges.at(-1), e.score], 0.02), title: "Score: how far the result was from the usual" },
       { range: [0, tallest * 1.35], title: "Elections", whole: true });
     counts.forEach((n, i) => {
       const [from, to] = [plot.x(edges[i]), plot.x(edges[i + 1])];

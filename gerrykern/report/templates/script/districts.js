@@ -1,12 +1,17 @@
 // An election's districts as one party saw them: two charts, a table, and a file to download.
 
+const HOLLOW = { fill: "#fff", stroke: SOFT };
+// The margin that the verdict goes by.
+const judged = (d) => (d.walkover ? d.estimate : d.margin);
+
 // The districts from the party's worst to its best. Those where it did not stand come last.
+// A walkover keeps any real votes that it had, and its `estimate` stands apart from them.
 function districtsOf(e, party) {
-  const rows = e.races.map(([name, cast, electorate, winners, ...field]) => {
+  const rows = new Map(e.races.map(([name, cast, electorate, winners, ...field]) => {
     const labels = field.filter((_, i) => i % 2 === 0);
     const votes = field.filter((_, i) => i % 2);
     const own = labels.indexOf(party?.label);
-    return {
+    return [name, {
       name, cast, electorate,
       winner: labels.slice(0, winners).map((label) => e.labels[label]).join(" and "),
       second: e.labels[labels[winners]] ?? "",
@@ -14,14 +19,23 @@ function districtsOf(e, party) {
       won: own >= 0 && own < winners ? 1 / winners : 0,
       share: own < 0 ? null : 100 * votes[own] / cast,
       margin: own < 0 ? null : 100 * (votes[own] - votes[own ? 0 : 1]) / cast,
-    };
-  });
-  return rows.sort((a, b) =>
-    (a.margin === null) - (b.margin === null) || a.margin - b.margin || a.won - b.won || collator.compare(a.name, b.name));
+    }];
+  }));
+  for (const [name, winner, rival, margin] of e.walkovers) {
+    const won = Number(winner === party?.label);
+    rows.set(name, {
+      name, won, winner: e.labels[winner], cast: null, margin: null, ...rows.get(name),
+      walkover: rows.has(name) ? "no large rival" : "unopposed",
+      estimate: won ? margin : rival === party?.label ? -margin : null,
+    });
+  }
+  return [...rows.values()].sort((a, b) =>
+    (judged(a) === null) - (judged(b) === null) || judged(a) - judged(b) || a.won - b.won || collator.compare(a.name, b.name));
 }
 
 function districtWords(d, p) {
   const place = /^\d+$/.test(d.name) ? `District ${d.name}` : d.name;
+  if (d.walkover) return `${place}: ${d.winner} won a walkover (${d.walkover}). The bar is an estimate.`;
   const by = `by ${Math.abs(d.margin).toFixed(1)} points`;
   const outcome = d.won === 1 ? `won ${by}` : d.won ? "tied" : `lost to ${d.winner} ${by}`;
   return `${place}: ${p.name} ${outcome}, of ${number(d.cast, 0)} votes.`;
@@ -30,27 +44,29 @@ function districtWords(d, p) {
 function rankedChart(e, p, stood) {
   return figure(fullName(e), `Districts ranked by the margin of ${p.name}`, (plot) => {
     const seats = stood.reduce((sum, d) => sum + d.won, 0);
-    plot.legend([[`Lost: ${number(stood.length - seats)}`, swatch(plot, { fill: PALE })], [`Won: ${number(seats)}`, swatch(plot, { fill: BLUE })]]);
-    plot.frame(190,
+    const estimated = stood.filter((d) => d.walkover).length;
+    plot.legend([[`Lost: ${number(stood.length - seats)}`, swatch(plot, { fill: PALE })], [`Won: ${number(seats)}`, swatch(plot, { fill: BLUE })],
+      ...(estimated ? [[`Of these, estimated: ${number(estimated)}`, swatch(plot, HOLLOW)]] : [])]);
+    plot.frame(170,
       { range: [0, stood.length], title: "Districts, from its worst to its best", bare: true },
-      { range: around([0, ...stood.map((d) => d.margin)]), title: "Margin, in points", label: (n) => signed(n, 0), whole: true });
+      { range: around([0, ...stood.map(judged)]), title: "Margin, in points", label: (n) => signed(n, 0), whole: true });
     const slot = plot.x(1) - plot.x(0);
     const gap = slot > 4 ? slot * 0.1 : -0.15;  // thin bars overlap, or they would look pale
     const named = stood.every((d) => textWidth(d.name) < slot - 1);
     stood.forEach((d, i) => {
-      const [x, y] = [plot.x(i + 0.5), plot.y(d.margin)];
-      const bar = plot.box(plot.x(i) + gap, plot.y(0), plot.x(i + 1) - gap, y, { fill: d.won ? BLUE : PALE });
-      plot.name(bar, x, y, districtWords(d, p));
+      const [x, y] = [plot.x(i + 0.5), plot.y(judged(d))];
+      const style = d.walkover ? { ...HOLLOW, "stroke-width": Math.min(slot / 6, 1), class: "estimate" } : { fill: d.won ? BLUE : PALE };
+      plot.name(plot.box(plot.x(i) + gap, plot.y(0), plot.x(i + 1) - gap, y, style), x, y, districtWords(d, p));
       if (named) plot.text(x, plot.floor + 15, d.name);
     });
   }, { reach: 0, hint: "Point at a bar, or use the arrow keys, to name its district." });
 }
 
 function sizeChart(e, p, stood) {
-  return figure(fullName(e), `District size against the margin of ${p.name}`, (plot) => {
+  return figure(fullName(e), `District size against the margin of ${p.name}${e.walkoverCount ? ", in real contests" : ""}`, (plot) => {
     const r = stood.length > 150 ? 2.3 : 4;
     plot.legend([["Lost", disc(plot, RING, 4)], ["Won", disc(plot, DOT, 4)], ["Average of each", stroke(plot, DASHED)]]);
-    plot.frame(190,
+    plot.frame(170,
       { range: around([0, ...stood.map((d) => d.margin)]), title: "Margin, in points", label: (n) => signed(n, 0), whole: true },
       { range: [0, 1.06 * most(stood.map((d) => d.cast))], title: "Votes cast in the district" });
     plot.line(plot.x(0), plot.top, plot.x(0), plot.floor);
@@ -75,18 +91,19 @@ function csvCell(value) {
 
 function saveDistricts(e, p, all) {
   const header = ["election", "district", "votes_cast", "electorate", "winner", "runner_up", "winner_margin",
-    "party", "party_share", "party_margin", "left_out"];
+    "party", "party_share", "party_margin", "left_out", "walkover"];
   const rows = [header,
-    ...all.map((d) => [e.name, d.name, d.cast, d.electorate || null, d.winner, d.second, d.lead, p?.name, d.share, d.margin, ""]),
-    ...e.dropped.map(([name, reason]) => [e.name, name, ...Array(header.length - 3).fill(""), reason])];
+    ...all.map((d) => [e.name, d.name, d.cast, d.electorate || null, d.winner, d.second, d.lead, p?.name, d.share, d.margin, "", d.walkover]),
+    ...e.dropped.map(([name, reason]) => [e.name, name, ...Array(header.length - 4).fill(""), reason, ""])];
   // The mark at the start tells Excel that the file is in UTF-8.
   download(`${fullName(e)} districts`, "csv", "text/csv", `\ufeff${rows.map((row) => row.map(csvCell)).join("\n")}\n`);
 }
 
 function districtTable(e, p, all) {
   const margin = (d) => (!p ? d.lead.toFixed(1) : d.margin === null ? "did not stand" : signed(d.margin));
+  const row = (d) => (d.cast === null ? ["estimated", "unopposed"] : [margin(d) + (d.walkover ? " (a walkover)" : ""), number(d.cast, 0)]);
   const rows = () => [
-    ...all.map((d) => [d.name, d.winner, margin(d), number(d.cast, 0)]),
+    ...all.map((d) => [d.name, d.winner, ...row(d)]),
     ...e.dropped.map(([name, reason]) => [name, `Left out: ${reason}`, "", ""])];
   const headings = ["District", "Winner", p ? `Margin of ${p.name}` : "Winner's margin", "Votes"];
   return [

@@ -30,7 +30,7 @@ function verdictStep(e) {
       cut && " The rest is under “How the files were read”."),
     warnings.length < data.warnings.length &&
       paragraph("Reading the files gave a warning that does not name this election, but may bear on it. It is at the top of the page.", "soft"),
-    html("p", {}, e.leftOut ?? "No seat was left out.", " ", phrase(e.verdict).textContent),
+    html("p", {}, e.estimated && `${e.estimated} `, e.leftOut ?? "No seat was left out.", " ", phrase(e.verdict).textContent),
     e.p !== null && phrase("p"));
 }
 
@@ -50,15 +50,20 @@ function partsStep(e, p) {
 
 function districtsStep(e, p) {
   const all = districtsOf(e, p);
-  const stood = all.filter((d) => d.margin !== null);
+  const stood = all.filter((d) => judged(d) !== null);
   return step("districts", "The districts",
     p && pair([rankedChart(e, p, stood), paragraph(p.words[1]), phrase("margins")],
-      [sizeChart(e, p, stood), paragraph(p.words[2]), phrase("sizes")]),
+      [sizeChart(e, p, stood.filter((d) => !d.walkover)), paragraph(p.words[2]), phrase("sizes")]),
     districtTable(e, p, all));
 }
 
-const swingStep = (e, p) =>
-  step("swing", "Luck, or a lasting edge?", pair(swingChart(e, p), [paragraph(p.words[3]), phrase("swing")]));
+function swingStep(e, p) {
+  const level = html("p", { id: "level" }, e.level.words);
+  return step("swing", "Luck, or a lasting edge?",
+    p.edge[0] !== null && pair(edgeChart(e, p), [paragraph(p.words[4]), phrase("edge")]),
+    e.level.lines ? pair(levelChart(e, p), [level, phrase("level")]) : level,
+    pair(swingChart(e, p), [paragraph(p.words[3]), phrase("swing")]));
+}
 
 function similarStep(e, p) {
   const row = (name, share, seats, contested) => [name, share, `${number(seats)} of ${number(contested)}`, `${Math.round(100 * seats / contested)}%`];
@@ -94,7 +99,7 @@ function indexStep(e) {
     paragraph(["index", "differ", ...(index.flagged === unusual ? [] : [unusual ? "only unusual" : "only flagged"])]
       .map((name) => phrase(name).textContent).join(" "), "soft"),
     folded("Each party, as the index sees it", () => [pair(...index.parties.map((p) => indexCard(e, p)))]),
-  ], side && paragraph(`The classical measures for two parties, which are positive where ${side} gains: ${measures.join(", ")}.`, "soft"));
+  ], side && paragraph(`The classical measures for two parties, which use no estimates and are positive where ${side} gains: ${measures.join(", ")}.`, "soft"));
 }
 
 // The steps that follow one party, under a menu that chooses it.

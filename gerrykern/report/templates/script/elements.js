@@ -4,13 +4,22 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const elections = data.elections.map((e) => ({
-  p: null, gain: "", also: "", parties: [], cells: [], dropped: [], ...e,
-  districts: e.races.length,
+  p: null, gain: "", also: "", parties: [], cells: [], dropped: [], walkovers: [], ...e,
+  districts: new Set([...e.races, ...e.walkovers ?? []].map(([name]) => name)).size,
+  walkoverCount: e.walkovers?.length ?? 0,
   indexValue: e.index?.value ?? null,
   gap: e.measures?.[1] ?? null,
 }));
+const anyWalkovers = elections.some((e) => e.walkoverCount);
 const single = elections.length === 1;
-for (const e of elections) e.parties.forEach((party, i) => Object.assign(party, { label: i, name: e.labels[i] }));
+// A packed sentence is the place of its wording, and then its numbers.
+function unpacked(sentence) {
+  const [place, ...numbers] = sentence.split(" ");
+  return data.wordings[place].map((piece, i) => piece + (numbers[i] ?? "")).join("");
+}
+for (const e of elections) {
+  e.parties.forEach((party, i) => Object.assign(party, { label: i, name: e.labels[i], words: party.words.map(unpacked) }));
+}
 for (const series of data.series) for (const member of series.members) elections[member].series = series;
 const collator = new Intl.Collator("en", { numeric: true });
 

@@ -47,6 +47,7 @@ function tableRow(e) {
   return html("tr", { class: e === view.chosen ? "chosen" : null, "aria-current": e === view.chosen ? "true" : null, onclick },
     html("td", {}, html("a", { href: link(e) }, e.name), e.year && html("span", { class: "soft" }, ` ${e.year}`), e.caveat && tag("caveat", e.caveat)),
     html("td", { class: "number wide" }, number(e.districts)),
+    anyWalkovers && html("td", { class: "number wide" }, number(e.walkoverCount)),
     html("td", { class: e.verdict === "unusual" ? "verdict unusual" : "verdict" }, e.verdict),
     html("td", { class: "number" }, e.p?.toPrecision(2)),
     html("td", { class: "gain" }, e.gain),

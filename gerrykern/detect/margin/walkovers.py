@@ -1,0 +1,176 @@
+"""Seats that a main party won without a real contest, and the votes that one might have had.
+
+Packed districts often go unopposed, so leaving them out hides the packing. docs/method.md gives
+the rule, and where its constants come from.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.detect.margin.contests import MAIN_WEIGHT, SLACK, Contests
+from gerrykern.detect.margin.normal import normal_scores
+from gerrykern.results.table import Results, coded, dropped_seats
+from gerrykern.support.arrays import Bools, Floats, Ints
+
+#: A winner with this share of the vote had no real contest, if no other main party stood.
+_LOPSIDED = 2 / 3
+#: An election with fewer real contests has too little to estimate from.
+_LEAST_REAL_CONTESTS = 3
+#: A party's winning margins are averaged with two imaginary wins by a usual margin.
+_IMAGINARY_WINS, _USUAL_MARGIN = 2, 0.13
+#: How much safer its walkovers are than that average, and their standard deviation.
+_SAFER_BY, _SPREAD = 0.06, 0.07
+_LEAST_MARGIN, _MOST_MARGIN = 0.03, 0.45
+#: A walkover's votes, as a share of those of the election's median real contest.
+_TURNOUT = 0.95
+#: The standard error of a party's mean estimate. A verdict must survive this much either way.
+DOUBT = 0.05
+
+
+class Walkovers(NamedTuple):
+    """An entry for each estimated seat. Parties and districts are numbered as in `Contests`."""
+
+    district: Ints
+    #: The seat's row in ``results.dropped``, or -1 if minor candidates stood against its winner.
+    dropped_row: Ints
+    winner: Ints
+    rival: Ints
+    #: The winner's estimated margin, before it is kept within its limits.
+    free_margin: Floats
+    cast: Floats
+    electorate: Floats
+
+    def margins(self, shift: float = 0.0) -> Floats:
+        """The winners' estimated margins, moved by `shift`, and then their rivals'."""
+        margin = np.clip(self.free_margin + shift, _LEAST_MARGIN, _MOST_MARGIN)
+        return np.concatenate([margin, -margin])
+
+
+_NO_ROWS, _NO_VALUES = np.zeros(0, np.int64), np.zeros(0)
+NO_WALKOVERS = Walkovers(_NO_ROWS, _NO_ROWS, _NO_ROWS, _NO_ROWS, _NO_VALUES, _NO_VALUES, _NO_VALUES)
+
+
+def find_walkovers(results: Results, counted: Contests, runner_up: Floats) -> Walkovers:
+    """The walkovers that can be estimated. `runner_up` has each district's second most votes."""
+    is_main = counted.weight >= MAIN_WEIGHT - SLACK
+    main, n_districts = np.flatnonzero(is_main[counted.party]), len(counted.district_election)
+    is_sole = (np.bincount(counted.district[main], minlength=n_districts) == 1)[counted.district]
+    sole = main[is_sole[main]]
+    share = counted.votes[sole] / counted.cast[sole]
+    lopsided = sole[np.argsort(share, kind="stable")[(share < _LOPSIDED - SLACK).sum() :]]
+    unopposed_winner = _main_winners(results, np.flatnonzero(is_main))
+    unopposed = np.flatnonzero(unopposed_winner >= 0)
+    winner = np.concatenate([counted.party[lopsided], unopposed_winner[unopposed]])
+    if not len(winner):
+        return NO_WALKOVERS
+
+    election, n_elections = counted.party_election[winner], len(counted.election_votes)
+    is_real = np.bincount(election, minlength=n_elections)[counted.district_election] > 0
+    is_real[counted.district[lopsided]] = False
+    in_real = main[is_real[counted.district[main]]]
+    n_real = np.bincount(counted.district_election[is_real], minlength=n_elections)
+    rival = _usual_rivals(counted, in_real, runner_up)[winner]
+    can = (rival >= 0) & (n_real[election] >= _LEAST_REAL_CONTESTS)
+    if not can.any():
+        return NO_WALKOVERS
+
+    winner, rival, election = winner[can], rival[can], election[can]
+    lopsided, unopposed = lopsided[can[: len(lopsided)]], unopposed[can[len(lopsided) :]]
+    electorate = np.full(len(winner), np.nan)
+    if counted.electorate is not None:
+        electorate = _medians(counted, counted.electorate, is_real)[election]
+    return Walkovers(
+        district=np.r_[counted.district[lopsided], n_districts + np.arange(len(unopposed))],
+        dropped_row=np.r_[np.full(len(lopsided), -1), unopposed],
+        winner=winner,
+        rival=rival,
+        free_margin=_mean_margins(counted, in_real)[winner] + _SPREAD * _spread_out(winner),
+        cast=_TURNOUT * _medians(counted, counted.cast, is_real)[election],
+        electorate=electorate,
+    )
+
+
+def with_estimates(counted: Contests, walkovers: Walkovers) -> Contests:
+    """The same, with each walkover as a contest between its winner and that party's usual rival."""
+    if not (n := len(walkovers.winner)):
+        return counted
+    was_unopposed = walkovers.dropped_row >= 0
+    is_replaced = np.zeros(len(counted.district_election), bool)
+    is_replaced[walkovers.district[~was_unopposed]] = True
+    kept = np.flatnonzero(~is_replaced[counted.district]) if is_replaced.any() else slice(None)
+    margin, cast = walkovers.margins(), np.tile(walkovers.cast, 2)
+    party = np.concatenate([counted.party[kept], walkovers.winner, walkovers.rival])
+    electorate = counted.electorate
+    if electorate is not None:
+        electorate = np.concatenate([electorate[kept], np.tile(walkovers.electorate, 2)])
+    return Contests(
+        party=party,
+        district=np.concatenate([counted.district[kept], np.tile(walkovers.district, 2)]),
+        votes=np.concatenate([counted.votes[kept], (0.5 + margin) * cast]),
+        won=np.concatenate([counted.won[kept], np.ones(n), np.zeros(n)]),
+        margin=np.concatenate([counted.margin[kept], margin]),
+        cast=np.concatenate([counted.cast[kept], cast]),
+        electorate=electorate,
+        n_real=len(party) - 2 * n,
+        party_election=counted.party_election,
+        district_election=np.concatenate(
+            [counted.district_election, counted.party_election[walkovers.winner[was_unopposed]]]
+        ),
+    )
+
+
+def _main_winners(results: Results, main: Ints) -> Ints:
+    """For each row of ``results.dropped``, which of the `main` parties won it, or -1."""
+    seats = dropped_seats(results)
+    if not len(seats.election):
+        return _NO_ROWS
+    label = seats.labels.get_indexer(results.parties()["party"].array.take(main))
+    main, label = main[label >= 0], label[label >= 0]
+    parties = pd.Index(coded(results).party_election[main] * len(seats.labels) + label)
+    return np.append(main, -1)[
+        parties.get_indexer(seats.election * len(seats.labels) + seats.label)
+    ]
+
+
+def _usual_rivals(counted: Contests, rows: Ints, runner_up: Floats) -> Ints:
+    """For each party, the one that it meets most often in the top two among `rows`, or -1.
+
+    Of two that it meets as often, the larger counts. The rows are all of main parties, so each
+    party's place in its election is under ten, and a district's top two fit in a few bits.
+    """
+    rows = rows[counted.votes[rows] >= runner_up[counted.district[rows]]]
+    party, district, n_parties = counted.party[rows], counted.district[rows], len(counted.weight)
+    starts = counted.party_election.searchsorted(np.arange(len(counted.election_votes)))
+    largest = starts[counted.party_election]
+    place = party - largest[party]
+    others = np.bincount(district, 1 << place).astype(np.int64)[district] - (1 << place)
+    meetings = np.array(
+        [np.bincount(party, (others >> i) & 1, n_parties) for i in range(place.max(initial=0) + 1)]
+    )
+    return np.where(meetings.any(axis=0), largest + meetings.argmax(axis=0), -1)
+
+
+def _mean_margins(counted: Contests, rows: Ints) -> Floats:
+    """For each party, the mean margin of its walkovers, judged by its wins among `rows`."""
+    party, won, n_parties = counted.party[rows], counted.won[rows], len(counted.weight)
+    total = np.bincount(party, won * counted.margin[rows], n_parties)
+    wins = np.bincount(party, won, n_parties)
+    return _SAFER_BY + (total + _IMAGINARY_WINS * _USUAL_MARGIN) / (wins + _IMAGINARY_WINS)
+
+
+def _spread_out(winner: Ints) -> Floats:
+    """Each party's walkovers, in their order, as evenly spaced points of a normal distribution."""
+    sizes, scores = np.bincount(winner), np.empty(len(winner))
+    in_order = np.concatenate([normal_scores(k) for k in sizes[sizes > 0].tolist()])
+    scores[np.argsort(winner, kind="stable")] = in_order
+    return scores
+
+
+def _medians(counted: Contests, values: Floats, chosen: Bools) -> Floats:
+    """For each election, the median over its `chosen` districts of what their candidates hold."""
+    by_district = np.empty(len(chosen))
+    by_district[counted.district] = values
+    medians = pd.Series(by_district[chosen]).groupby(counted.district_election[chosen]).median()
+    return medians.reindex(range(len(counted.election_votes))).to_numpy()
