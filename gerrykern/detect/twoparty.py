@@ -106,7 +106,8 @@ def beside_index(elections: pd.DataFrame, measures: pd.DataFrame) -> pd.DataFram
     """Add the measures to an audit's elections, from the favoured party's side if it has one."""
     found = elections[["election"]].merge(measures, how="left")
     turned = (found["rival"] == elections["favoured"]).to_numpy()
+    party = found["party"].mask(turned, found["rival"]).astype(object)
     return elections.assign(
-        measured_for=found["party"].mask(turned, found["rival"]).fillna("").astype(str),
+        measured_for=party.fillna("").astype(str),
         **{name: found[name] * np.where(turned, -1, 1) + 0.0 for name in MEASURES},
     )

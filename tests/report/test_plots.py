@@ -101,7 +101,7 @@ def test_the_edge_and_level_votes_are_drawn_where_they_are(packed):
     # B leads by 29.2 points, and a swing to A takes neither of its districts.
     marks = [line.get_xydata() for line in gk.report.plot_level_votes(packed).lines[1:4:2]]
     np.testing.assert_allclose(marks, [[[0, 2], [29.2, 2]], [[0, 4], [29.2, 4]]])
-    with pytest.raises(gk.InputError, match="version 2.* has no lasting edge"):
+    with pytest.raises(gk.InputError, match=r"version 2.* has no lasting edge"):
         gk.report.plot_edge(gk.audit(packed.results, margin_test=gk.MarginTest.built_in(2)))
     with pytest.raises(gk.InputError, match="too far apart"):
         gk.report.plot_level_votes(gk.audit(two_way([80, 85, 90, 95, 88])))

@@ -1,5 +1,7 @@
 """What a verdict's sentence says, and of whom."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -20,7 +22,7 @@ def many(corpus):
 
 
 def first_named(sentence):
-    return sentence.partition(": ")[2].split()[0]
+    return re.search(r": (.+?) (won|has a lasting) ", sentence)[1]
 
 
 def test_a_map_that_would_survive_a_bad_year_is_told_by_its_edge():
@@ -28,7 +30,7 @@ def test_a_map_that_would_survive_a_bad_year_is_told_by_its_edge():
     a = audit.margins.set_index("party").loc["A"]
     assert a.edge_p_value < a.p_value
     assert audit.sentence().startswith(
-        f"Odd is unusual: A has a lasting edge of {a.edge:.1f} seats"
+        f"Odd is unusual: A has a lasting edge of {round(a.edge, 1):g} seats"
     )
     assert "It won 12 of the 16 contested seats" in audit.sentence()
 
@@ -64,8 +66,9 @@ def test_an_ordinary_election_leans_up_to_a_fifth_and_says_to_whom(many):
 def test_a_party_with_too_few_seats_never_gained(many):
     assert {bool(row.gained) for row, _ in many} == {True, False}
     for row, parties in many:
-        assert row.gain.partition(" ")[0] == row.gained
+        assert bool(row.gain) == bool(row.gained)
         if row.gained:
+            assert row.gain.startswith((f"{row.gained} won ", f"{row.gained} has an edge of "))
             party = parties.loc[row.gained]
             assert party.seats > party.usual_seats or (
                 party.seats == party.usual_seats and party.edge > 0

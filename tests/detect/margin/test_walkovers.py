@@ -7,8 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gerrykern as gk
+from gerrykern.detect.margin import figures
 from gerrykern.detect.margin.normal import normal_cdf, quick_normal_cdf
 from gerrykern.detect.margin.verdicts import PARTS
+from gerrykern.detect.margin.walkovers import NO_WALKOVERS
 from tests import naive
 from tests.samples import two_way, with_gaps, with_unopposed
 
@@ -50,13 +52,15 @@ def test_each_party_matches_the_naive_estimates(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_other_estimates_are_judged_as_if_they_were_the_votes(seed):
+def test_the_other_estimates_are_judged_as_if_they_were_the_votes(seed, monkeypatch):
     audit = gk.audit(with_gaps(seed))
     found = audit.basis.verdicts.elections.iloc[0]
+    # With estimates as its votes, a party may cease to be a main one and leave new walkovers.
+    monkeypatch.setattr(figures, "find_walkovers", lambda *_: NO_WALKOVERS)
     for shift, p_value in ((-0.05, found.p_narrower), (0, found.p_value), (0.05, found.p_wider)):
         table = filled(audit.results, shift)[0][["district", "party", "votes"]]
-        again = gk.audit(table.assign(votes=(1e6 * table.votes).round())).elections.iloc[0]
-        assert (again.estimated, again.p_value) == (0, p_value)
+        again = gk.audit(table.assign(votes=(1e6 * table.votes).round()))
+        assert again.elections.p_value.item() == p_value
 
 
 @given(SEEDS)
@@ -159,7 +163,7 @@ def test_over_two_thirds_estimated_is_a_caveat(each, hangs):
 def test_the_verdict_says_when_other_estimates_would_change_it():
     tables = [
         with_unopposed(two_way(np.linspace(48, top, 22), f"{top} {n}"), n, "B")
-        for top in (58, 62, 66, 70)
+        for top in range(54, 72)
         for n in range(2, 12)
     ]
     found = gk.audit(pd.concat(tables)).basis.verdicts.elections

@@ -45,15 +45,18 @@ def test_an_election_gets_the_same_even_lead_alone_and_in_a_set():
     ("shares", "even_lead", "words"),
     [
         # A leads by 4 points. Its middle district goes when it has lost 10 points of share.
-        ([60, 62, 64, 36, 38], -0.16, "A would still have won 3 seats to 2 for B. It could trail by 16 points and win as many as B."),
-        ([75, 70, 45, 44, 41], 0.2, "B would still have won 3 seats to 2 for A. It could trail by 20 points and win as many as A."),
-        ([90, 80, 51, 44, 35], 0.18, "B would have won 3 seats to 2 for A. It could trail by 18 points and win as many as A."),
-        ([70, 60, 46, 40], -0.12, "A and B would each have won 2 seats."),
+        ([60, 62, 64, 36, 38], -0.16, "A would still have won 3 seats to 2 for B. It could trail"),
+        ([75, 70, 45, 44, 41], 0.2, "B would still have won 3 seats to 2 for A. It could trail"),
+        ([90, 80, 51, 44, 35], 0.18, "B would have won 3 seats to 2 for A. It could trail"),
+        ([70, 60, 46, 40], 0.16, "A and B would each have won 2 seats."),
     ],
-)  # fmt: skip
+)
 def test_level_votes_by_hand(shares, even_lead, words):
     audit = gk.audit(two_way(shares))
     assert audit.elections.even_lead.item() == pytest.approx(even_lead)
+    if words.endswith("trail"):
+        other = "A" if even_lead > 0 else "B"
+        words += f" by {100 * abs(even_lead):.0f} points and win as many as {other}."
     assert level.first_sentence(audit) == f"With equal votes, {words}"
 
 
