@@ -35,16 +35,16 @@ def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | N
     if (first["verdict"] == UNUSUAL).any():
         console.say(sentences.NOT_INTENT)
     if (audit.elections["verdict"] == ORDINARY).any():
-        console.say(wording.not_cleared(audit))
+        console.say(wording.not_cleared(audit, beside_verdict=len(audit.elections) == 1))
     console.say(wording.reference_line(audit))
     console.say(wording.index_headline(audit))
 
 
 def _show_parts(audit: Audit, top: int) -> None:
     if len(audit.margins):
-        cells = wording.party_cells(audit.margins.head(top))
-        more = wording.edge_cells(audit.margins.head(top))
-        cells |= more
+        largest = audit.margins.head(top)
+        more = wording.edge_cells(largest)
+        cells = wording.party_cells(largest) | more
         halves = [name for name, _ in wording.SIZE_PARTS.values() if name in cells]
         # One table of all these would leave a terminal of 80 columns no room for the names.
         tables = [["Vote", "Seats", "Usual", *more], [name for name, _ in wording.PARTS.values()]]

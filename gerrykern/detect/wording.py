@@ -99,9 +99,9 @@ def reference_line(audit: Audit) -> str:
     return f"{text} It holds {n:,} of the audited elections, and none was used to judge itself."
 
 
-def not_cleared(audit: Audit) -> str:
-    """What an ordinary verdict leaves open, less what the only election's own sentence says."""
-    is_said = len(audit.elections) == 1 and audit.basis.reference.has_edge
+def not_cleared(audit: Audit, *, beside_verdict: bool) -> str:
+    """What an ordinary verdict leaves open. Beside one, it leaves out what that sentence says."""
+    is_said = beside_verdict and audit.basis.reference.has_edge
     return sentences.NOT_CLEARED if is_said else f"{sentences.NOT_CLEARED} {audit.basis.ceiling}"
 
 

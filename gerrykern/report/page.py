@@ -90,10 +90,8 @@ def _summary(audit: Audit, n: int) -> dict[str, Any]:
         "index_headline": wording.index_headline(audit),
         "has_index": audit.basis.index is not None,
         "not_intent": sentences.NOT_INTENT,
-        "not_cleared": wording.not_cleared(audit),
-        "ordinary": sentences.NOT_CLEARED
-        if audit.basis.reference.has_edge
-        else wording.not_cleared(audit),
+        "not_cleared": wording.not_cleared(audit, beside_verdict=single),
+        "ordinary": wording.not_cleared(audit, beside_verdict=True),
         "ceiling": audit.basis.ceiling,
         "alpha": audit.basis.alpha,
     }

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -41,6 +42,17 @@ def estimates_note(n: int) -> str:
     return f"\nVotes are estimated in {count(n, 'seat')}" if n else ""
 
 
+def election_title(parties: pd.DataFrame, subject: str) -> str:
+    """The title of a chart of one election's `Shown.parties`."""
+    first = parties.iloc[0]
+    return f"{plain(first['election'])}: {subject}{estimates_note(first['walkovers'])}"
+
+
+def draw_usual_ranges(ax: Axes, low: pd.Series, high: pd.Series) -> None:
+    """A band for each party, in rows numbered from 0."""
+    ax.barh(range(len(low)), high - low, 0.45, low, color=BAND, edgecolor=GREY, label="Usual range")
+
+
 def one_party(audit: Audit, election: str | None, party: str | None) -> tuple[Shown, Any, str]:
     """A party, its row, and its name for a title."""
     shown = Shown.of_party(checked(audit), election, party)
@@ -60,9 +72,8 @@ def plot_usual_seats(audit: Audit, election: str | None = None, ax: Axes | None 
     'Simulated 1: seats and the usual range'
     """
     parties, ax = Shown.of_election(checked(audit), election).sides, axes(ax)
-    rows, low = np.arange(len(parties)), parties["usual_low"]
-    width = parties["usual_high"] - low
-    ax.barh(rows, width, 0.45, low, color=BAND, edgecolor=GREY, label="Usual range")
+    rows = np.arange(len(parties))
+    draw_usual_ranges(ax, parties["usual_low"], parties["usual_high"])
     ax.vlines(parties["usual_seats"], rows - 0.225, rows + 0.225, GREY)
     hollow: dict[str, Any] = {"color": INK, "markerfacecolor": "white"}
     ax.plot(parties["seats_proportional"], rows, "D", label="In proportion to votes", **hollow)
@@ -75,8 +86,7 @@ def plot_usual_seats(audit: Audit, election: str | None = None, ax: Axes | None 
         ylim=(len(rows) - 0.5, -0.5 - 0.3 * len(rows)),
     )
     ax.xaxis.set_major_locator(whole_ticks())
-    name, note = plain(parties["election"].iloc[0]), estimates_note(parties["walkovers"].iloc[0])
-    ax.set_title(f"{name}: seats and the usual range{note}")
+    ax.set_title(election_title(parties, "seats and the usual range"))
     ax.legend(loc="upper left", fontsize="small")
     return ax
 

@@ -8,7 +8,15 @@ from gerrykern.detect.reasons import level
 from gerrykern.detect.reasons.parties import Shown
 from gerrykern.detect.reasons.swing import ACTUAL, SWINGS, swung
 from gerrykern.report.canvas import BAND, BLUE, GREY, INK, ORANGE, axes, plain
-from gerrykern.report.reasons import checked, estimates_note, one_party, signed, whole_ticks
+from gerrykern.report.reasons import (
+    checked,
+    draw_usual_ranges,
+    election_title,
+    estimates_note,
+    one_party,
+    signed,
+    whole_ticks,
+)
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
 
@@ -31,9 +39,8 @@ def plot_edge(audit: Audit, election: str | None = None, ax: Axes | None = None)
             f"The reference of this audit ({audit.basis.reference.label}) has no lasting edge. "
             "Audit with the default reference, or refit your own."
         )
-    ax, rows, low = axes(ax), np.arange(len(parties)), parties["edge_low"]
-    width = parties["edge_high"] - low
-    ax.barh(rows, width, 0.45, low, color=BAND, edgecolor=GREY, label="Usual range")
+    ax, rows = axes(ax), np.arange(len(parties))
+    draw_usual_ranges(ax, parties["edge_low"], parties["edge_high"])
     ax.plot(parties["edge"], rows, "o", color=BLUE, markersize=8, label="Its edge")
     ax.axvline(0, color=GREY, linewidth=0.8)
     ax.set_yticks(rows, list(map(plain, parties["party"])))
@@ -45,8 +52,7 @@ def plot_edge(audit: Audit, election: str | None = None, ax: Axes | None = None)
     )
     ax.xaxis.set_major_locator(whole_ticks())
     ax.xaxis.set_major_formatter(signed)
-    name, note = plain(parties["election"].iloc[0]), estimates_note(parties["walkovers"].iloc[0])
-    ax.set_title(f"{name}: the lasting edge{note}")
+    ax.set_title(election_title(parties, "the lasting edge"))
     ax.legend(loc="upper left", fontsize="small")
     return ax
 

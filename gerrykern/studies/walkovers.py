@@ -83,7 +83,7 @@ def hiding_errors(results: Results, hidden: pd.DataFrame, n_jobs: int | None) ->
     found = estimated.walkovers
     seats = unopposed.dropped.iloc[found.dropped_row[found.dropped_row >= 0]]
     # Which of a party's estimates falls to which seat means nothing, so each gets their mean.
-    means = pd.Series(found.margins()[: len(found.winner)]).groupby(found.winner).transform("mean")
+    means = pd.Series(found.winning_margins()).groupby(found.winner).transform("mean")
     hidden = hidden.merge(seats[_SEAT].assign(estimate=means[found.dropped_row >= 0].to_numpy()))
     parties = hidden.groupby(["election", "party"]).agg(
         n=("margin", "size"), real=("margin", "mean"), estimate=("estimate", "mean")

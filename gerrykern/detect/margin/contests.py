@@ -87,6 +87,11 @@ def as_counted(results: Results, leaders: tuple[Floats, Floats]) -> Contests:
     )
 
 
+def wins(to_spare: Floats) -> Floats:
+    """The seat that each candidate takes with such a share to spare. A tie gives half of one."""
+    return np.where(abs(to_spare) < SLACK, 0.5, to_spare > 0)
+
+
 def top_two(district: Ints, votes: Floats) -> tuple[Floats, Floats]:
     """Each district's most votes, and its next most, which in a tie are the same."""
     first = group_max(district, votes)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gerrykern.detect.margin.contests import SLACK, Contests
+from gerrykern.detect.margin.contests import SLACK, Contests, wins
 from gerrykern.results.text.labels import group_max
 from gerrykern.support.arrays import Floats, Ints
 
@@ -23,7 +23,7 @@ class Rivalry:
 
     def __init__(self, contests: Contests) -> None:
         self.first, self.second = _two_largest(contests)
-        n_districts, n_elections = len(contests.district_election), len(self.first)
+        n_districts = len(contests.district_election)
         side = np.zeros(len(contests.weight), np.int8)
         side[self.first], side[self.second] = 1, 2
         side = side[contests.party]
@@ -44,29 +44,23 @@ class Rivalry:
         won = contests.by_party(contests.won)
         self.real_seats = won[self.first], won[self.second]
         self._seats_elsewhere = tuple(
-            seats - self._total(contests.won[rows], n_elections)
+            seats - self._total(contests.won[rows])
             for seats, rows in zip(self.real_seats, (ours, theirs), strict=True)
         )
         self.real_lead = contests.weight[self.first] - contests.weight[self.second]
-        shared = self._total(cast, n_elections)
+        shared = self._total(cast)
         self._lead_per_swing = np.where(shared > 0, 2 * shared, np.nan) / contests.election_votes
 
-    def _total(self, values: Floats, n_elections: int) -> Floats:
-        return np.bincount(self._election, values, n_elections).astype(np.float64, copy=False)
+    def _total(self, values: Floats) -> Floats:
+        return np.bincount(self._election, values, len(self.first)).astype(np.float64, copy=False)
 
     def seats_at(self, lead: Floats | float) -> tuple[Floats, Floats]:
         """The two parties' seats at a lead. They are NaN where that needs too large a swing."""
         swing = (self.real_lead - lead) / self._lead_per_swing
         unknown = np.where(abs(swing) <= MOST_SWING + SLACK, 0, np.nan)
         own = swing[self._election]
-        first, second = (
-            elsewhere + self._total(np.where(abs(to_spare) < SLACK, 0.5, to_spare > 0), len(swing))
-            for elsewhere, to_spare in zip(
-                self._seats_elsewhere,
-                (self._first_loses - own, own - self._second_wins),
-                strict=True,
-            )
-        )
+        first = self._seats_elsewhere[0] + self._total(wins(self._first_loses - own))
+        second = self._seats_elsewhere[1] + self._total(wins(own - self._second_wins))
         return first + unknown, second + unknown
 
     @cached_property

@@ -42,9 +42,13 @@ class Walkovers(NamedTuple):
     cast: Floats
     electorate: Floats
 
+    def winning_margins(self, shift: float = 0.0) -> Floats:
+        """The winners' estimated margins, moved by `shift`."""
+        return np.clip(self.free_margin + shift, _LEAST_MARGIN, _MOST_MARGIN)
+
     def margins(self, shift: float = 0.0) -> Floats:
-        """The winners' estimated margins, moved by `shift`, and then their rivals'."""
-        margin = np.clip(self.free_margin + shift, _LEAST_MARGIN, _MOST_MARGIN)
+        """The `winning_margins`, and then the rivals' margins."""
+        margin = self.winning_margins(shift)
         return np.concatenate([margin, -margin])
 
 

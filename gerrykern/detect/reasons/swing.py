@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gerrykern.detect.margin.contests import wins
 from gerrykern.detect.margin.leads import Margins, lead_of
 from gerrykern.detect.reasons.parties import Shown
 from gerrykern.support.arrays import Floats
@@ -12,7 +13,6 @@ from gerrykern.support.arrays import Floats
 #: The changes to a party's share in every district, in percentage points.
 SWINGS = np.arange(-10, 11) / 2
 ACTUAL = len(SWINGS) // 2
-_TIE = 1e-12
 
 
 class Swung(NamedTuple):
@@ -35,12 +35,12 @@ def swung(shown: Shown) -> Swung:
     found = np.empty((len(Swung._fields), len(parties), len(SWINGS)))
     for i, swing in enumerate(SWINGS):
         surplus = own["surplus"].to_numpy() + (np.clip(share + swing / 100, 0, 1) - share)
-        wins = np.where(abs(surplus) < _TIE, 0.5, surplus > 0) if swing else own["won"]
+        won = wins(surplus) if swing else own["won"]
         margins = Margins(party, surplus, own["cast"].to_numpy(), contested.to_numpy())
         moved = pd.DataFrame(
             {
                 "contested": contested,
-                "seats": shown.total(wins),
+                "seats": shown.total(won),
                 "lead": lead_of(margins.mean(margins.cast), margins.spreads()),
             }
         )

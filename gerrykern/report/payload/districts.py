@@ -59,7 +59,7 @@ def district_tables(shown: Shown) -> list[dict[str, Any]]:
         seat_names(shown.audit)[seats.district],
         seats.winner.tolist(),
         seats.rival.tolist(),
-        seats.margins()[: len(seats.winner)].tolist(),
+        seats.winning_margins().tolist(),
         strict=True,
     ):
         own = labels[number := int(arrays.party_election[winner])]
