@@ -99,7 +99,7 @@ def test_wisconsins_assembly_is_judged_with_its_unopposed_seats(data):
 def test_uk_2024_from_its_published_file(data, cli):
     file = next((data / "raw/uk-ge2024").glob("*.csv"))
     out = cli("audit", file, "--name", "Britain 2024").out
-    assert out.startswith("Britain 2024 is ordinary by this test, which does not clear it")
+    assert out.startswith("Britain 2024 is ordinary by this test, which does not clear it: Lab")
     assert "It holds this election as UK 2024, which was left out of it." in out
     labour = gk.audit(file).margins.iloc[0]
     assert labour.seats == 411

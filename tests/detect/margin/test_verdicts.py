@@ -42,7 +42,7 @@ def test_each_party_matches_the_naive_test(seed):
         closer = naive.edge_residual(table, row["party"])
         expected |= naive.edge_scores(known, expected["lead"], row["contested"], *closer)
         del expected["residual"]
-        assert {name: row[name] for name in expected} == pytest.approx(expected, 1e-7, 1e-7)
+        assert {name: row[name] for name in expected} == pytest.approx(expected, 1e-8, 1e-8)
 
 
 def test_a_shared_seat_has_no_chance_of_the_same():
