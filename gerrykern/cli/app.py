@@ -117,7 +117,8 @@ def main() -> None:
         console.note("Error: out of memory. Work on fewer elections or plans at a time.")
         sys.exit(1)
     except gk.InputError as error:
-        console.note(f"Error: {error}")
+        first, *rest = error.lines
+        console.note(f"Error: {first}", *rest)
         sys.exit(2)
     except OSError as error:
         if not isinstance(error, BrokenPipeError):

@@ -69,8 +69,23 @@ class Reading:
             "perhaps election.",
         ),
     ] = None
+    allies: Annotated[
+        str | None,
+        Option(
+            metavar="FILE",
+            help="Like --aliases, for parties that had one candidate: their votes are added up. "
+            "A column district limits an alliance to some districts.",
+        ),
+    ] = None
     join: Annotated[
-        str | None, Option(metavar="FILE", help="A second table, joined on shared columns.")
+        list[str] | None,
+        Option(
+            metavar="FILE", help="Another table, joined on shared columns or ids. May be repeated."
+        ),
+    ] = None
+    parts: Annotated[
+        list[str] | None,
+        _column("The column of counties or polling stations, whose rows are added up."),
     ] = None
     repeats: Annotated[
         str | None,
@@ -90,7 +105,9 @@ class Reading:
     drop_incomplete: Annotated[
         bool, Option("--drop-incomplete", help="Drop districts with missing or unreadable votes.")
     ] = False
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None
+    sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The workbook's sheet, or the list in JSON or XML.")
+    ] = None
     encoding: Annotated[
         str | None,
         Option(
@@ -104,6 +121,9 @@ class Reading:
     columns: Annotated[
         str | None, Option(metavar="A,B,...", help="Names all columns of a file without a header.")
     ] = None
+    guessed: Annotated[
+        bool, Option("--guessed", help="Warn that the other flags are an unchecked guess.")
+    ] = False
     all_notes: Annotated[
         bool, Option("--all-notes", help="Print every note of every file, in full.")
     ] = False

@@ -29,6 +29,9 @@ def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | N
             console.say(text)
             console.say()
     if len(audit.elections) == 1:
+        if audit.basis.verdicts.elections["is_other_system"].item():
+            return
+
         _show_parts(audit, top)
     else:
         _show_ranking(audit, first, more or {})

@@ -62,4 +62,7 @@ def _elections(
         verdicts[["election", "districts"]].join(scores), two_party_measures(results)
     )
     table = table.join(verdicts[_VERDICT]).assign(even_lead=basis.rivalry.even_lead)
+    if (is_other := verdicts["is_other_system"]).any():
+        table.loc[is_other, "flagged"] = False
+        table.loc[is_other, "warning"] = verdicts["caveat"]
     return table.iloc[order].reset_index(drop=True)

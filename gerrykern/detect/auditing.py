@@ -1,5 +1,6 @@
 """The main job in one call."""
 
+import inspect
 from typing import Any
 
 from gerrykern.detect import assembly
@@ -8,8 +9,10 @@ from gerrykern.detect.margin.verdicts import ALPHA
 from gerrykern.detect.outcome import Audit
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import coded
-from gerrykern.support.errors import check_number
+from gerrykern.support.errors import InputError, check_number, listing
 from gerrykern.support.threads import thread_count
+
+_READERS_OPTIONS = list(inspect.signature(read_results).parameters)[1:]
 
 
 def audit(results: Readable, *, margin_test: MarginTest | None = None, **options: Any) -> Audit:
@@ -24,7 +27,7 @@ def audit(results: Readable, *, margin_test: MarginTest | None = None, **options
     margin_test : MarginTest, optional
         A reference of your own for the verdict.
     **options
-        Those of :class:`BiasDetector`.
+        Those of :class:`BiasDetector`, and those of :func:`read_results`, such as ``where``.
 
     Examples
     --------
@@ -37,12 +40,19 @@ def audit(results: Readable, *, margin_test: MarginTest | None = None, **options
     >>> bool(truth.set_index("election").gerrymandered[first])
     True
     """
-    results, reference = read_results(results), table_of(margin_test)
+    reading = {name: options.pop(name) for name in _READERS_OPTIONS if name in options}
+    results, reference = read_results(results, **reading), table_of(margin_test)
     enough = len(coded(results).election_names) >= assembly.LEAST_FOR_INDEX
     # The detector loads scikit-learn, which takes longer than the whole audit of one election.
     if enough or set(options) - {"alpha", "n_jobs"}:
         from gerrykern.detect.detector import BiasDetector, audit_among_themselves, check_options
 
+        known = inspect.signature(BiasDetector).parameters
+        if unknown := [name for name in options if name not in known]:
+            raise InputError(
+                f"audit has no argument {listing(unknown)}. It takes those of read_results, and "
+                f"{listing(known, 20)}."
+            )
         detector = check_options(BiasDetector(**options))
         if enough:
             return audit_among_themselves(detector, results, reference)

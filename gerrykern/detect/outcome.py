@@ -46,7 +46,13 @@ class Basis:
     def ranking(self) -> list[int]:
         """The rows of ``verdicts.elections``, the most unusual first."""
         elections = self.verdicts.elections
-        return np.lexsort((-elections["score"].round(9), elections["p_value"])).tolist()
+        keys = (-elections["score"].round(9), elections["p_value"], elections["is_other_system"])
+        return np.lexsort(keys).tolist()
+
+    def has_reasons(self, number: int) -> bool:
+        """Whether an election's seats can be explained: it is of our system, and has a score."""
+        elections = self.verdicts.elections
+        return not (elections["is_other_system"][number] or np.isnan(elections["score"][number]))
 
     @cached_property
     def rivalry(self) -> Rivalry:

@@ -13,7 +13,7 @@ from gerrykern.detect.margin.leads import LEAST_CONTESTED, LEAST_WEIGHT
 from gerrykern.detect.margin.verdicts import CANNOT_TELL, ORDINARY, UNUSUAL
 from gerrykern.detect.outcome import Audit
 from gerrykern.results.account import dropped as dropped_seats
-from gerrykern.results.account.notes import WARNING
+from gerrykern.results.account.notes import warnings_among
 from gerrykern.results.table import Results
 from gerrykern.support.text import count
 
@@ -148,7 +148,7 @@ def unscored(audit: Audit) -> list[str]:
 
 def reader_warnings(audit: Audit) -> str:
     """A reminder, to stand beside the verdict, that the reading may be wrong."""
-    if not (n := sum(WARNING in note for note in audit.results.notes)):
+    if not (n := len(warnings_among(audit.results.notes))):
         return ""
     return (
         f"Reading the results gave {count(n, 'warning')}. A misread file can give a false "
@@ -178,6 +178,8 @@ def index_headline(audit: Audit) -> str:
     against = "each other" if is_own_reference(audit) else f"a reference of {size}"
     flagged, doubted = int(elections["flagged"].sum()), int((elections["warning"] != "").sum())
     start, limit = "The paper's index, a second test,", f"under {audit.basis.alpha:g}"
+    if audit.basis.verdicts.elections["is_other_system"].all():
+        return f"{start} is for first past the post too, and flags nothing here."
     if len(elections) == 1:
         row = next(elections.itertuples())
         return (

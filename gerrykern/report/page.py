@@ -15,7 +15,7 @@ from gerrykern.report.citation import Citation
 from gerrykern.report.payload.elections import payload
 from gerrykern.report.payload.packing import to_json
 from gerrykern.report.templating import TEMPLATES, asset, versions
-from gerrykern.results.account.notes import WARNING, summary
+from gerrykern.results.account.notes import summary, warnings_among
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.text import encodable, p_text, printable, to_csv
 
@@ -41,11 +41,11 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
     """The whole report."""
     script = "".join(asset(f"script/{name}.js") for name in _SCRIPTS)
     cited, split = Citation(audit, command), audit.margins["seats_turnout"].notna().any()
-    notes = [cited.without_folders(note) for note in summary(audit.results.notes)[0]]
+    warnings = warnings_among(audit.results.notes)
     data = payload(audit, cited.without_folders) | {
         "headings": list(wording.party_cells(audit.margins)),
         "credit": cited.credit(),
-        "warnings": [note for note in audit.results.notes if WARNING in note],
+        "warnings": warnings,
     }
 
     def shown(text: Any) -> str:
@@ -60,7 +60,7 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
         facts=cited.facts(),
         recipe=cited.recipe().splitlines(),
         credits=audit.basis.reference.credits,
-        warnings=[note for note in notes if WARNING in note],
+        warnings=summary(warnings)[0],
         notes=_short_and_whole(audit.results.notes, str),
         layouts=wording.unnoted_layouts(audit.results),
         versions=versions("numpy", "numba", "scipy", "scikit-learn", "pandas"),
@@ -72,7 +72,7 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
 
 def _summary(audit: Audit, n: int) -> dict[str, Any]:
     first, single = wording.ranked(audit, n), len(audit.elections) == 1
-    has_table = single and len(audit.margins) > 0
+    has_table = single and audit.basis.has_reasons(0)
     return {
         "single": single,
         "first": first.assign(p=first["p_value"].map(p_text)).to_dict("records"),

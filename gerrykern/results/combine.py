@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.results.account import dropped as dropped_seats
-from gerrykern.results.account.notes import WARNING, of_file
+from gerrykern.results.account.notes import note, of_file, warning
 from gerrykern.results.account.origin import called
+from gerrykern.results.files.filters import filter_values
 from gerrykern.results.options import Options, flag
-from gerrykern.results.rows.extract import filter_values
 from gerrykern.results.rules.parties import Alias, alias_lookup
 from gerrykern.results.table import Results
 from gerrykern.results.text.labels import Labels, group_ids, varies
@@ -23,7 +23,7 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
         only.notes += notes
         return only
     names, sets = zip(*parts, strict=True)
-    notes = [of_file(name, note) for name, part in parts for note in part.notes] + notes
+    notes = [of_file(name, text) for name, part in parts for text in part.notes] + notes
     election = one_spelling(Labels.stacked([part._election for part in sets]), "election", notes)
     district = Labels.stacked([part._district for part in sets])
     party = Labels.stacked([part._party for part in sets])
@@ -38,15 +38,22 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
             "district, such as one county's, put them together as one file."
         )
     if (split := varies(election.codes, file)).any():
-        shared = listing(election[split].sorted().names, 4)
-        note = f"Put together the elections that several files share: {shared}."
+        shared = election[split].sorted().names
+        kind = "Put together the elections that several files share: {shared}"
         sharing = np.unique(file[np.isin(election.codes, election.codes[split])])
         if years := _differing_years([names[i] for i in sharing]):
-            note = (
-                f"{WARNING}{note} The files' paths suggest different years ({', '.join(years)}). "
-                f"If so, give each file a column of its year, and add that to {flag('election')}."
+            notes.append(
+                warning(
+                    kind + ". The files' paths suggest different years ({years})",
+                    shared=listing(shared, 4),
+                    years=", ".join(years),
+                    remedy="If so, give each file a column of its year, and add that to "
+                    + flag("election"),
+                    elections=frozenset(shared),
+                )
             )
-        notes.append(note)
+        else:
+            notes.append(note(kind, shared=listing(shared, 4)))
         party = one_spelling(party, "party", notes, race)
     votes = np.concatenate([part._votes for part in sets])
     won = np.concatenate([part._won for part in sets])
@@ -61,11 +68,24 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
     dropped["party"] = spelt_as(dropped["party"], party)
     dates = {name: each for part in sets for name, each in part._years.items()}
     origin = called("gk.read_results", [part._origin for part in sets], {})
+    systems = {name: why for part in sets for name, why in part._other_systems.items()}
+    systems = dict(
+        zip(spelt_as(pd.Series(list(systems), dtype=str), election), systems.values(), strict=True)
+    )
     columns = (election, district, party, votes, won)
-    return Results(*columns, notes, layouts, [dropped], electorate, dates, origin)
+    return Results(*columns, notes, layouts, [dropped], electorate, dates, origin, systems)
 
 
-def carried_over(
+def carry_over(
+    earlier: Results, results: Results, options: Options, aliases: list[Alias], unused: set[Alias]
+) -> None:
+    """Give `results`, which were made from `earlier` ones, what a table of those does not hold."""
+    results._dropped.append(_still_dropped(earlier.dropped, results, options, aliases, unused))
+    results._years = {**results._years, **earlier._years}
+    results._other_systems = {**results._other_systems, **earlier._other_systems}
+
+
+def _still_dropped(
     dropped: pd.DataFrame,
     results: Results,
     options: Options,
@@ -107,4 +127,7 @@ def under_name(results: Results, name: str) -> Results:
     columns = (election, results._district, results._party, results._votes, results._won)
     years = {name: results._years[old[0]]} if old[0] in results._years else {}
     account = (results.notes, results.layouts, [dropped], results._electorate, years)
-    return Results(*columns, *account, results._origin.through("gk.read_results", name=name))
+    systems = {name: results._other_systems[old[0]]} if old[0] in results._other_systems else {}
+    return Results(
+        *columns, *account, results._origin.through("gk.read_results", name=name), systems
+    )

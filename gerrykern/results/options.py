@@ -11,6 +11,16 @@ from gerrykern.support.errors import InputError, check_choice, check_number
 MAX_MB = 1000
 
 
+class MendableError(InputError):
+    """An error whose likeliest remedy is to read again with some more arguments, its `flags`."""
+
+    def __init__(self, message: str, *, is_certain: bool = False, **flags: Any) -> None:
+        super().__init__(message)
+        self.flags = flags
+        #: Whether no other remedy is left in question.
+        self.is_certain = is_certain
+
+
 class MissingColumnError(InputError):
     """A column that the caller named is not in the table."""
 
@@ -49,6 +59,7 @@ class Options:
     columns: tuple[str, ...] = ()
     #: The caller has named the election, and so says that there is one.
     named: bool = False
+    has_allies: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in (("repeats", ("sum", "separate")), ("decimal", (".", ","))):

@@ -1,27 +1,34 @@
 """Read election results as they are published."""
 
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from gerrykern.results.account import origin
+from gerrykern.results.account.notes import note, warning
+from gerrykern.results.advice import with_whole_remedy
 from gerrykern.results.checks.doubts import warn_of_doubts
 from gerrykern.results.checks.places import check_places, place_of
 from gerrykern.results.checks.reconcile import reconcile
 from gerrykern.results.columns.choose import choose_layout
-from gerrykern.results.combine import carried_over, combine, under_name
-from gerrykern.results.files import counties, load
-from gerrykern.results.options import MAX_MB, Options, as_list, flag
+from gerrykern.results.combine import carry_over, combine, under_name
+from gerrykern.results.files import load
+from gerrykern.results.options import MAX_MB, MendableError, Options, as_list, flag
+from gerrykern.results.publishers.layout import ROLES
 from gerrykern.results.rows.extract import extract
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.rows.years import election_years
-from gerrykern.results.rules import candidates, contests, lumps, parties, regions, totals
+from gerrykern.results.rules import contests, lumps, order, parties
 from gerrykern.results.rules.aliases import read_aliases
+from gerrykern.results.rules.allies import sum_allies
+from gerrykern.results.rules.driver import Driver, Rule
 from gerrykern.results.rules.electorates import read_electorates
-from gerrykern.results.rules.repeats import resolve_repeats
+from gerrykern.results.rules.systems import judge_system
 from gerrykern.results.rules.unopposed import dropped_with_winners
+from gerrykern.results.sources import flat_tables
 from gerrykern.results.table import Results, coded, origin_of, with_origin
 from gerrykern.results.text.merging import one_spelling
 from gerrykern.results.text.spelling import tidied
@@ -30,6 +37,7 @@ from gerrykern.support.errors import InputError, listing
 #: Results, a path, an open file, a pandas or polars frame, or a list of any but the first.
 Readable: TypeAlias = Any
 Columns: TypeAlias = str | Sequence[str] | None
+_FOR_FILES = ("sheet", "encoding", "decimal", "columns")
 
 
 def read_results(
@@ -57,6 +65,9 @@ def read_results(
     decimal: str | None = None,
     max_mb: float = MAX_MB,
     columns: Columns = None,
+    parts: Columns = None,
+    allies: Any = None,
+    guessed: bool = False,
 ) -> Results:
     """Read results into one checked table of candidates. Every argument but `source` is optional.
 
@@ -67,7 +78,7 @@ def read_results(
     Parameters
     ----------
     source : path, "-", open file, pandas or polars frame, or a list of these
-        CSV or TSV (also gzipped or zipped), xlsx, xls, ods, Parquet or Stata.
+        CSV or TSV (also gzipped or zipped), xlsx, xls, ods, JSON, XML, Parquet or Stata.
     election, district, party, candidate : str or list of str
         The columns that together name each. With no election column, a file is one election.
     votes : str or list of str
@@ -88,8 +99,9 @@ def read_results(
     aliases : dict or path
         Labels to count as another party or a coalition; a file has the columns label, party
         and, if wanted, election. The label of a candidate who has no party may be their name.
-    join : path or frame
-        A second table, matched to the rows on the columns that the two share.
+    join : path or frame, or a list of them
+        More tables, each matched to the rows on the columns that they share, or else on the
+        column that holds its ids.
     repeats : {"sum", "separate"}
         Whether a party's several rows in a district are parts to add up, or rival candidates.
     fusion : bool
@@ -98,11 +110,19 @@ def read_results(
     drop_incomplete : bool
         Drop districts where some candidate's votes are missing or unreadable, rather than stop.
     sheet, encoding, decimal : str
-        The workbook's sheet, the text's encoding, and the decimal mark ("." or ",").
+        The workbook's sheet or the list in JSON or XML, the text's encoding, and the decimal mark
+        ("." or ",").
     max_mb : float
         Refuse a file of more megabytes than this, unpacked.
     columns : list of str
         For a table without a header, the names of all its columns, in order.
+    parts : str or list of str
+        The columns of counties or polling stations, the widest first. Their rows are added up.
+    allies : dict or path
+        Like `aliases`, for parties that had one candidate: their votes are added up. A file may
+        have a column district, for alliances that held in some districts only.
+    guessed : bool
+        Warn that the other arguments are a guess. An error's advice sets it where it had a choice.
 
     Examples
     --------
@@ -116,78 +136,105 @@ def read_results(
     >>> results.notes[0]
     'Took columns by their names: district = Ward.'
     """
-    chosen = {"election": election, "district": district, "party": party, "votes": votes}
-    chosen |= {"parties": parties, "candidate": candidate, "winner": winner, "seats": seats}
-    chosen["electorate"] = electorate
-    roles = {role: [str(title) for title in as_list(given)] for role, given in chosen.items()}
-    listed = columns.split(",") if isinstance(columns, str) else as_list(columns)
-    header = tuple(tidied(list(map(str, listed))))
+    arguments = {name: value for name, value in locals().items() if name != "source"}
+    given = {name: value for name, value in arguments.items() if _is_given(name, value)}
     if name is not None and not (name := tidied([str(name)])[0]):
         raise InputError(f"{flag('name')} is blank. Give the election a name, or leave it out.")
-    filters = (where or {}, exclude or {})
-    options = Options(
-        roles, *filters, repeats, fusion, drop_incomplete, sheet, encoding, decimal, max_mb, header
-    )
-    options = replace(options, named=bool(name))
-    if isinstance(source, Results) and aliases is None and not any((*roles.values(), *filters)):
-        return under_name(source, name) if name else source
+    if name:
+        given["name"] = name
+    _options(given)  # so that a bad argument is refused before any file is read
+    if isinstance(source, Results):
+        if for_files := [each for each in _FOR_FILES if each in given]:
+            raise InputError(
+                f"{flag(for_files[0])} says how to read a file, and these results have been read "
+                "already. Give it when reading the file."
+            )
+        if given.keys() <= {"name", "max_mb"}:
+            return under_name(source, name) if name else source
     sources = list(source) if isinstance(source, list | tuple | Generator | map) else [source]
     if not sources:
         raise InputError("The list of files is empty. Give at least one.")
-    results = _read(sources, options, aliases, join, name)
-    given = chosen | {"name": name, "where": where, "exclude": exclude, "aliases": aliases}
-    given |= {"join": join, "repeats": repeats, "fusion": fusion, "sheet": sheet}
-    given |= {"encoding": encoding, "decimal": decimal, "columns": columns}
-    given |= {
-        "drop_incomplete": drop_incomplete or None,
-        "max_mb": None if max_mb == MAX_MB else max_mb,
-    }
+    inputs = _Inputs(sources, given)
+    try:
+        results = inputs.read(given)
+    except MendableError as error:
+        raise with_whole_remedy(error, sources, given, inputs.read) from None
     return with_origin(under_name(results, name) if name else results, _origin(sources, given))
+
+
+def _is_given(name: str, value: Any) -> bool:
+    if name in ("where", "exclude", "join", *ROLES) and isinstance(value, dict | list):
+        return bool(value)
+    unset = {"drop_incomplete": False, "guessed": False, "max_mb": MAX_MB}
+    return value is not None and not (name in unset and value == unset[name])
+
+
+def _options(given: Mapping[str, Any]) -> Options:
+    columns = given.get("columns")
+    listed = columns.split(",") if isinstance(columns, str) else as_list(columns)
+    plain = ("where", "exclude", "repeats", "fusion", "drop_incomplete", "max_mb", *_FOR_FILES)
+    return Options(
+        roles={role: list(map(str, as_list(given.get(role)))) for role in (*ROLES, "parts")},
+        **{name: given[name] for name in plain if name in given and name != "columns"},
+        columns=tuple(tidied(list(map(str, listed)))),
+        named="name" in given,
+        has_allies="allies" in given,
+    )
 
 
 def _origin(sources: list[Any], arguments: dict[str, Any]) -> origin.Origin:
     inputs = [origin_of(each) if isinstance(each, Results) else each for each in sources]
-    given = {name: value for name, value in arguments.items() if value is not None}
-    return origin.called("gk.read_results", inputs if len(inputs) > 1 else inputs[0], given)
+    return origin.called("gk.read_results", inputs if len(inputs) > 1 else inputs[0], arguments)
 
 
-def _read(
-    sources: list[Any], options: Options, mapping: Any, join: Any, called: str | None
-) -> Results:
-    notes: list[str] = []
-    aliases = read_aliases(mapping, options.max_mb, notes)
-    unused = {alias for alias in aliases if not alias.repair}
-    plain = replace(options, sheet=None, columns=())
-    other = None if join is None else load.one_sheet(join, plain, notes)
-    frames = [_as_frame(source) if isinstance(source, Results) else source for source in sources]
-    parts, places = [], []
-    tables = counties.batches(load.gather(frames, options.max_mb, notes))
-    for batch, prefix in tables:
-        own: list[str] = []
-        sheet = counties.stacked([load.open_sheet(*each, options, own) for each in batch], own)
-        sheet = sheet if other is None else load.join(sheet, other, own)
-        # Several files stay several elections: one name must not pool them.
-        name = called if called and len(tables) == 1 else batch[0][1]
-        sheet, layout = choose_layout(sheet, options, own)
-        layout = replace(layout, election_prefix=prefix) if prefix and layout.election else layout
-        reading = Reading(sheet, layout, options, own)
-        part, rows = _read_sheet(reading, name, aliases, unused)
-        parts.append((sheet.name, part))
-        if len(tables) > 1:
-            places.append(place_of(rows, reading))
-    check_places(places, notes)
-    earlier = [source for source in sources if isinstance(source, Results)]
-    results = combine(parts, notes)
-    for source in earlier:
-        results._dropped.append(carried_over(source.dropped, results, options, aliases, unused))
-        results._years = {**results._years, **source._years}
-    if unused:
-        results.notes.append(
-            "Some aliases went unused, since no party has their labels "
-            f"{listing(sorted(a.label for a in unused))}."
-        )
-    results.notes += [note for source in earlier for note in source.notes]
-    return results
+class _Inputs:
+    """The content of every file, taken once, since a stream cannot be read again for advice."""
+
+    def __init__(self, sources: list[Any], given: Mapping[str, Any]) -> None:
+        max_mb, join = given.get("max_mb", MAX_MB), given.get("join", [])
+        self.notes: list[str] = []
+        self.aliases = read_aliases(given.get("aliases"), max_mb, self.notes)
+        self.allies = read_aliases(given.get("allies"), max_mb, self.notes, by_district=True)
+        joined = list(join) if isinstance(join, list | tuple) else [join]
+        self.joined = load.gather(joined, max_mb, self.notes)
+        self.earlier = [source for source in sources if isinstance(source, Results)]
+        frames = [_as_frame(each) if isinstance(each, Results) else each for each in sources]
+        self.files = load.gather(frames, max_mb, self.notes)
+
+    def read(self, given: Mapping[str, Any]) -> Results:
+        """The results under some arguments of `read_results`."""
+        options, notes = _options(given), list(self.notes)
+        unused = {alias for alias in (*self.aliases, *self.allies) if not alias.repair}
+        parts, places = [], []
+        for table in flat_tables(self.files, self.joined, options, notes):
+            sheet, layout = choose_layout(table.sheet, options, table.notes)
+            if table.prefix and layout.election:
+                layout = replace(layout, election_prefix=table.prefix)
+            reading = Reading(sheet, layout, options, table.notes)
+            # Several files stay several elections: one name must not pool them.
+            name = given.get("name", table.name) if table.is_only_one else table.name
+            part, rows = _read_sheet(reading, name, self.aliases, self.allies, unused)
+            parts.append((sheet.name, part))
+            if not table.is_only_one:
+                places.append(place_of(rows, reading))
+        check_places(places, notes)
+        results = combine(parts, notes)
+        for source in self.earlier:
+            carry_over(source, results, options, [*self.aliases, *self.allies], unused)
+        if unused:
+            labels = listing(
+                sorted(" in ".join(filter(None, (a.label, a.district))) for a in unused)
+            )
+            kind = "Some aliases went unused, since no party has their labels {labels}"
+            results.notes.append(
+                note(kind, labels=labels, is_warning=bool(unused & set(self.allies)))
+            )
+        if given.get("guessed"):
+            kind = "The flags are a guess, and the file allows another reading"
+            remedy = "Check the seats against the official ones, and then leave out --guessed"
+            results.notes.append(warning(kind, remedy=remedy))
+        results.notes += [text for source in self.earlier for text in source.notes]
+        return results
 
 
 def _as_frame(results: Results) -> pd.DataFrame:
@@ -196,30 +243,29 @@ def _as_frame(results: Results) -> pd.DataFrame:
 
 
 def _read_sheet(
-    reading: Reading, name: str, aliases: list[parties.Alias], unused: set[parties.Alias]
+    reading: Reading,
+    name: str,
+    aliases: list[parties.Alias],
+    allies: list[parties.Alias],
+    unused: set[parties.Alias],
 ) -> tuple[Results, Rows]:
     """Apply the rules, in an order that matters: each relies on those before it."""
     sheet, layout, notes = reading.sheet, reading.layout, reading.notes
-    rows = read = extract(reading, name)
-    rows = rows.but(party=one_spelling(rows.party, "party", notes, rows.race))
-    rows = lines = _applied(
-        rows,
-        reading,
-        parties.mark_independents,
-        candidates.drop_non_candidates,
-        candidates.count_party_votes_once,
-        totals.drop_part_totals,
-        regions.drop_district_totals,
-        contests.drop_multi_member,
-        candidates.check_counts,
-    )
-    rows = _applied(rows, reading, resolve_repeats, contests.drop_hidden_multi_member)
-    candidates.refuse_shares(rows, reading)
-    rows = _applied(rows, reading, contests.drop_unopposed, lumps.divide_lumps)
+    rows, filtered = extract(reading, name)
+    read, driver = rows, Driver(reading)
+    for before, after, what in filtered:
+        driver.watch_filter(before, after, what)
+    rows = rows.replace(party=one_spelling(rows.party, "party", notes, rows.race))
+    rows = lines = driver.run(rows, *order.TO_LINES)
+    summing = partial(sum_allies, allies=allies, unused=unused)
+    rows = driver.run(rows, *order.TO_CANDIDATES)
+    rows = driver.run(rows, Rule(summing, "Summing allies changed the winner in {}"))
+    rows = driver.run(rows, *order.TO_CONTESTS)
+    driver.report(rows)
 
     rows = parties.under_aliases(rows, reading, aliases, unused)
-    won = contests.decide(rows, reading)
-    independents = rows[rows.alone & (won > 0)]
+    won = judge_system(rows, contests.decide(rows, reading), reading)
+    independents = rows[rows.is_independent & (won > 0)]
     parties.name_winners(independents[~lumps.warn_of_lumps(independents, reading)], reading)
     reconcile(read, lines, rows, won, reading)
     warn_of_doubts(rows, reading)
@@ -230,11 +276,6 @@ def _read_sheet(
     columns = (rows.election, rows.district, rows.party, rows.votes, won)
     years = election_years(rows, reading)
     dropped = dropped_with_winners(reading, aliases, unused, rows.party)
-    return Results(*columns, notes, layouts, [dropped], electorate, years), rows
-
-
-def _applied(rows: Rows, reading: Reading, *rules: Callable[[Rows, Reading], Rows]) -> Rows:
-    for rule in rules:
-        if not len(rows := rule(rows, reading)):
-            raise reading.nothing_left()
-    return rows
+    return Results(
+        *columns, notes, layouts, [dropped], electorate, years, other_systems=reading.other_systems
+    ), rows

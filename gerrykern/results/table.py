@@ -53,6 +53,7 @@ class Results:
     # What a pickle that lacks these gets.
     _years: Mapping[str, list[int]] = MappingProxyType({})
     _origin = Origin()
+    _other_systems: Mapping[str, str] = MappingProxyType({})
 
     def __init__(
         self,
@@ -67,7 +68,9 @@ class Results:
         electorate: Floats | None = None,
         years: Mapping[str, list[int]] | None = None,
         origin: Origin | None = None,
+        other_systems: Mapping[str, str] | None = None,
     ) -> None:
+        self._other_systems = dict(other_systems or {})
         self._years, self._origin = dict(years or {}), origin or Origin()
         self._election, self._district, self._party = election.sorted(), district, party
         self._votes, self._electorate, self._dropped = votes, electorate, list(dropped)
@@ -198,6 +201,11 @@ def district_names(results: Results) -> Labels:
 def years_of(results: Results) -> Mapping[str, list[int]]:
     """For some elections, the years that a column of dates gives them, the commonest first."""
     return results._years
+
+
+def other_systems(results: Results) -> Mapping[str, str]:
+    """For each election that is not first past the post, what in its file shows that."""
+    return results._other_systems
 
 
 def origin_of(results: Results) -> Origin:

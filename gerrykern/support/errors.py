@@ -18,6 +18,14 @@ class InputError(ValueError):
     k must be a whole number from 1 to 1 (one less than the 2 rows); got 5.
     """
 
+    @property
+    def lines(self) -> list[str]:
+        """The message. Each argument is one line, whatever line breaks a user's text has."""
+        return list(map(str, self.args))
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines)
+
 
 def listing(items: Iterable[object], most: int = 8) -> str:
     """Quote the first few items for a message, and count the rest."""

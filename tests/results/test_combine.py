@@ -2,10 +2,18 @@
 
 import pickle
 
+import pandas as pd
 import pytest
 
 import gerrykern as gk
-from gerrykern.results.account.notes import of_file, summary
+from gerrykern.results.account.notes import (
+    Count,
+    note,
+    of_file,
+    summary,
+    warning,
+    warnings_by_election,
+)
 
 HEAD = "Results\nConstituency,Candidate,Party,Result,Votes,Total votes\n"
 
@@ -42,7 +50,8 @@ def test_no_warning_is_lost_to_make_room():
 
 
 def test_warnings_that_differ_only_in_names_are_one_line():
-    notes = [of_file(f"f{i}", f"Warning: All rows are from 'c{i}'. Check it.") for i in range(45)]
+    kind = "All rows are from {county!r}"
+    notes = [of_file(f"f{i}", warning(kind, county=f"c{i}", remedy="Check it")) for i in range(45)]
     assert summary(notes)[0] == [
         "In 45 files, with examples from f0: Warning: All rows are from 'c0'. Check it."
     ]
@@ -93,5 +102,19 @@ def test_files_of_different_years_are_not_pooled_without_a_warning(tmp_path, sec
 
 
 def test_a_count_of_district_totals_is_summed_as_such():
-    notes = [of_file(name, "All 2 district totals agree with the file.") for name in "ab"]
+    notes = [
+        of_file(name, note("All {n} agree with the file", n=Count(2, "district total")))
+        for name in "ab"
+    ]
     assert summary(notes)[0] == ["In 2 files: All 4 district totals agree with the file."]
+
+
+def test_a_note_keeps_its_facts_whatever_the_names_in_it():
+    table = pd.DataFrame(
+        {"election": list("EEFF"), "district": ["a; {x}", "a; {x}", "Warning: b", "Warning: b"]}
+    ).assign(party=["A", "", "A", "Ind"], votes=[4, 5, 4, 5])
+    notes = pickle.loads(pickle.dumps(gk.read_results(table).notes))
+    (only,) = (each.facts for each in notes if each.facts.is_warning)
+    assert (only.n_districts, only.districts[0].name, only.elections) == (1, "a; {x}", {"E"})
+    assert "fill it in" in only.remedy
+    assert list(warnings_by_election(notes)) == ["E"]

@@ -34,6 +34,10 @@ def _built_in(version: str) -> Table:
     return replace(table, origin=Origin((), f"gk.MarginTest.built_in(version={version})"))
 
 
+class _NotFittedError(InputError, AttributeError):
+    """As an AttributeError, it lets `hasattr` say that a learned value is not there yet."""
+
+
 class MarginTest:
     """The reference behind an audit's verdict: how leads become seats in many elections.
 
@@ -137,22 +141,22 @@ class MarginTest:
 
     @property
     def version_(self) -> str:
-        return self.table_.version
+        return table_of(self).version
 
     @property
     def elections_(self) -> pd.DataFrame:
-        return self.table_.elections.drop(columns=list(MARKS))
+        return table_of(self).elections.drop(columns=list(MARKS))
 
     @property
     def parties_(self) -> pd.DataFrame:
-        parties = self.table_.parties.copy()
-        names = self.table_.elections["election"].array.take(parties.pop("number").to_numpy())
+        parties = table_of(self).parties.copy()
+        names = table_of(self).elections["election"].array.take(parties.pop("number").to_numpy())
         parties.insert(0, "election", names)
         return parties
 
     @property
     def credits_(self) -> dict[str, str]:
-        return dict(self.table_.credits)
+        return dict(table_of(self).credits)
 
 
 def table_of(test: MarginTest | None) -> Table:
@@ -165,5 +169,7 @@ def table_of(test: MarginTest | None) -> Table:
             "Make one with MarginTest().fit(corpus) or MarginTest.load(path)."
         )
     if not hasattr(test, "table_"):
-        raise InputError("This MarginTest is not fitted. Call its fit method with a corpus first.")
+        raise _NotFittedError(
+            "This MarginTest is not fitted. Call its fit method with a corpus first."
+        )
     return test.table_

@@ -120,6 +120,12 @@ def sentences(verdicts: Verdicts, rows: Sequence[int], kind: str, blind_spot: st
     found = []
     for named in _with_parties(verdicts, rows):
         election, name = named.election, named.election.election
+        if election.is_other_system:
+            found.append(
+                f"The test cannot tell whether {name} is biased, because {election.caveat}. "
+                f"In the votes that the file gives, {election.who_led}."
+            )
+            continue
         evidence = named.subject and _evidence(named, has_edge=verdicts.has_edge)
         if election.verdict == CANNOT_TELL:
             text = f"The test cannot tell whether {name} is biased, because {election.caveat}."
@@ -148,7 +154,7 @@ def gains(verdicts: Verdicts, rows: Sequence[int]) -> list[str]:
     """For a table: who gained in some elections, in a few words, if any party did."""
     found = []
     for election, subject, party, _ in _with_parties(verdicts, rows):
-        if party is None:
+        if party is None or election.is_other_system:
             found.append("")
         elif party.seats <= party.usual_seats or (election.by_edge and party is subject):
             found.append(f"{party.party} has an edge of {seats_text(party.edge)}")

@@ -10,12 +10,13 @@ from gerrykern.detect.margin.contests import Contests
 from gerrykern.detect.margin.distribution import EDGE, PLACES, election_scores, lesser_p
 from gerrykern.detect.margin.figures import Figures, measure, under_other_estimates
 from gerrykern.detect.margin.subjects import choose_subjects
+from gerrykern.detect.margin.systems import NOT_FIRST_PAST_THE_POST, who_led
 from gerrykern.detect.margin.table import Table
 from gerrykern.detect.margin.twins import find_twins
 from gerrykern.detect.margin.walkovers import Walkovers
 from gerrykern.detect.ranks import rank_among
 from gerrykern.results.account.dropped import by_election
-from gerrykern.results.table import Results, coded, dropped_seats
+from gerrykern.results.table import Results, coded, dropped_seats, other_systems
 from gerrykern.support.arrays import Floats, Ints
 
 UNUSUAL, ORDINARY, CANNOT_TELL = "unusual", "ordinary", "cannot tell"
@@ -38,7 +39,8 @@ class Verdicts(NamedTuple):
     with the reasons ``unused_why``; its ``score``; the reference's elections that it was
     ``compared`` with, and how many score ``as_high``; the ``least_p`` that any seats could have
     given; its p-value with the walkovers' margins ``p_narrower`` and ``p_wider``; its ``twin``'s
-    row in the reference, or -1; whether anything ``stands_out``; and its `choose_subjects`.
+    row in the reference, or -1; whether anything ``stands_out``; its `choose_subjects`; whether it
+    ``is_other_system`` than first past the post; and if so, ``who_led``.
     """
 
     elections: pd.DataFrame
@@ -90,11 +92,18 @@ def judge(results: Results, table: Table, alpha: float, threads: int) -> Verdict
         }
     )
     caveat = np.array(caveats(elections, parties, table, alpha), object)
-    verdict = np.select([p_value <= alpha, caveat != ""], [UNUSUAL, CANNOT_TELL], ORDINARY)
+    gained = np.array([*parties["party"].tolist(), ""], object)[elections["gainer"]]
+    leaders = who_led(results)
+    for i in np.flatnonzero(is_other := leaders != "").tolist():
+        caveat[i], gained[i] = f"{NOT_FIRST_PAST_THE_POST}: {other_systems(results)[names[i]]}", ""
+    is_unusual = (p_value <= alpha) & ~is_other
+    verdict = np.select([is_unusual, caveat != ""], [UNUSUAL, CANNOT_TELL], ORDINARY)
     elections = elections.assign(
+        who_led=leaders.tolist(),
+        is_other_system=is_other,
         verdict=verdict.tolist(),
         caveat=caveat.tolist(),
-        gained=np.array([*parties["party"].tolist(), ""], object)[elections["gainer"]].tolist(),
+        gained=gained.tolist(),
         reference=table.label,
     )
     return Verdicts(

@@ -81,6 +81,6 @@ def sentence(level: Level) -> str:
 def first_sentence(audit: Audit) -> str:
     """The `sentence` of the election that the first verdict speaks of, if any party was scored."""
     number = audit.basis.number(None)
-    if np.isnan(audit.basis.verdicts.elections["score"][number]):
+    if not audit.basis.has_reasons(number):
         return ""
     return sentence(levels(audit)[number])

@@ -54,8 +54,7 @@ def why(party: Any) -> str:
 
 def reason(audit: Audit) -> str:
     """`why` for the party that the first verdict speaks of, if any party was scored."""
-    elections = audit.basis.verdicts.elections
-    if np.isnan(elections["score"][audit.basis.number(None)]):
+    if not audit.basis.has_reasons(audit.basis.number(None)):
         return ""
     return why(next(Shown.of_party(audit, None, None).sides.itertuples()))
 

@@ -16,7 +16,10 @@ from gerrykern.report.payload.districts import district_tables
 from gerrykern.report.payload.index import index_findings
 from gerrykern.report.payload.packing import Wordings, short
 from gerrykern.report.payload.searching import other_names
+from gerrykern.results.account.notes import warnings_by_election
 from gerrykern.results.table import years_of
+
+_OF_ANY_SYSTEM = ("name", "year", "also", "verdict", "sentence", "caveat", "warnings", "dropped")
 
 
 def payload(audit: Audit, rename: Callable[[str], str] = str) -> dict[str, Any]:
@@ -116,7 +119,7 @@ def _elections(
     verdicts, above = list(basis.verdicts.elections.itertuples()), standing.next_above(basis)
     tables, index, years = district_tables(shown), index_findings(audit), years_of(audit.results)
     known, unscored = basis.reference.elections["election"].tolist(), wording.unscored(audit)
-    levels = _levels(audit)
+    levels, warnings = _levels(audit), warnings_by_election(audit.results.notes)
 
     found = []
     for number, row in zip(basis.ranking(), wording.ranked(audit).to_dict("records"), strict=True):
@@ -130,6 +133,7 @@ def _elections(
             "p": short(row["p_value"]),
             "sentence": row["sentence"],
             "caveat": row["caveat"],
+            "warnings": len(verdicts) > 1 and warnings.get(name),
             "leftOut": wording.left_out(verdict.unused, verdict.unused_why),
             "estimated": wording.estimated(verdict.estimated),
             "level": number in parties and levels[number],
@@ -145,6 +149,8 @@ def _elections(
             "measures": row["measured_for"]
             and [row["measured_for"], *(short(round(row[m], 3)) for m in MEASURES)],
         }
+        if verdict.is_other_system:  # to lead there is not to win, so nothing speaks of seats
+            entry = {key: entry[key] for key in _OF_ANY_SYSTEM} | {"otherSystem": True}
         # The script takes what is absent for empty, and a large set has much that is.
         found.append({key: value for key, value in entry.items() if value} | tables[number])
     return found

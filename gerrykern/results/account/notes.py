@@ -1,89 +1,189 @@
-"""Notes that name things, notes that warn, and the notes of many files in one screenful."""
+"""A note is a value from which its words are made, and the notes of many files fit one screen."""
 
-import re
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from gerrykern.support.text import count
 
-#: A note that starts so may mean that the result is wrong, and is never left out of a summary.
+#: The start of a note that may mean that the result is wrong. No summary leaves one out.
 WARNING = "Warning: "
-_MOST_NAMES = 200
-_SCREEN_LINES, _LONGEST = 18, 320
-_QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?!\w)"""
-_DETAILS = re.compile(r"(?<!Warning): |, from row|, such as| \((?:the first|district)|\. |\.$")
-_COUNT = re.compile(r"(?<![\w'\"-])(\d[\d,]*) ((?:[a-z]+ )??(?:{}))s?\b(?! total)".format(
-    "row|district|candidate|independent|line|cell|winner|name|total|share|lead|namesake"
-))  # fmt: skip
+#: A note names at most this many districts, and counts the rest.
+MOST_NAMED = 200
+_SCREEN_LINES, _LONGEST_LINE = 18, 320
 
 
-class FileNote(str):
-    """The note of one file among several. It reads as "file: text"."""
+class Count(NamedTuple):
+    """A number of things. A summary adds up those of like notes."""
 
-    file: str
-    text: str
+    n: int
+    noun: str
+
+    def __format__(self, spec: str) -> str:
+        return count(int(self.n), self.noun)
 
 
-def of_file(file: str, text: str) -> str:
+class District(NamedTuple):
+    """A district that a note names, and what it says of that one."""
+
+    election: str
+    name: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What a note says."""
+
+    #: The statement, with {} for the number of districts and {name} for each of `values`.
+    kind: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+    is_warning: bool = False
+    #: Examples. They follow the statement, and start with their own punctuation.
+    detail: str = ""
+    remedy: str = ""
+    n_districts: int = 0
+    #: Those that are named, each with its election unless the file has only one.
+    districts: tuple[District, ...] = ()
+    names_elections: bool = False
+    #: The elections that it is about, if it is not about the whole file.
+    elections: frozenset[str] = frozenset()
+    #: Its file, among several.
+    file: str = ""
+
+    def statement(self) -> str:
+        """What happened, with its counts."""
+        start = WARNING if self.is_warning else ""
+        return start + self.kind.format(Count(self.n_districts, "district"), **self.values)
+
+    def text(self, most_named: int = MOST_NAMED) -> str:
+        """The whole note."""
+        text = self.statement() + self.detail
+        if self.remedy:
+            text += f". {self.remedy}"
+        if names := [self._name(district) for district in self.districts[:most_named]]:
+            if self.n_districts > len(names):
+                names.append(f"and {self.n_districts - len(names):,} more")
+            text += f": {'; '.join(names)}"
+        return f"{self.file}: {text}." if self.file else f"{text}."
+
+    def _name(self, district: District) -> str:
+        election = f" of {district.election!r}" if self.names_elections else ""
+        detail = f" ({district.detail})" if district.detail else ""
+        return f"district {district.name!r}{election}{detail}"
+
+
+class Note(str):
+    """A note's words, which keep the `facts` that they were made from."""
+
+    facts: Facts
+
+
+#: The name under which pickles of earlier results hold some notes. Those have no facts.
+FileNote = Note
+
+
+def _worded(facts: Facts) -> Note:
+    made = Note(facts.text())
+    made.facts = facts
+    return made
+
+
+def note(kind: str, **parts: Any) -> Note:
+    """A note. Keywords that are no fields of `Facts` are the values of its statement.
+
+    >>> note("Dropped {rows} of totals", rows=Count(2, "row"), detail=": 'All'")
+    "Dropped 2 rows of totals: 'All'."
+    """
+    fields = {name: parts.pop(name) for name in list(parts) if name in Facts.__dataclass_fields__}
+    return _worded(Facts(kind, parts, **fields))
+
+
+def warning(kind: str, **parts: Any) -> Note:
+    """A note that says where the result may be wrong."""
+    return note(kind, is_warning=True, **parts)
+
+
+def facts_of(text: str) -> Facts:
+    """A note's facts. One that was saved or written as plain text is all statement."""
+    if facts := getattr(text, "facts", None):
+        return facts
+    head, mark, tail = text.partition(WARNING)
+    statement = (tail if mark else text).removesuffix(".").replace("{", "{{").replace("}", "}}")
+    return Facts(statement, is_warning=bool(mark), file=head.removesuffix(": ") if mark else "")
+
+
+def of_file(file: str, text: str) -> Note:
     """A note that says which file it is about."""
-    note = FileNote(f"{file}: {text}")
-    note.file, note.text = (text.file, text.text) if isinstance(text, FileNote) else (file, text)
-    return note
+    facts = facts_of(text)
+    return _worded(replace(facts, file=facts.file or file))
 
 
-def by_name(names: Iterable[str], n: int) -> str:
-    """The first of n things, for the end of a note."""
-    shown = list(islice(names, _MOST_NAMES))
-    return "; ".join(shown) + (f"; and {n - len(shown):,} more" if n > len(shown) else "")
+def warnings_among(notes: Iterable[str]) -> list[str]:
+    """The notes that are warnings."""
+    return [text for text in notes if facts_of(text).is_warning]
+
+
+def warnings_by_election(notes: Iterable[str]) -> dict[str, list[str]]:
+    """The warnings that are about each election, without the districts of the others."""
+    found: dict[str, list[str]] = {}
+    for facts in map(facts_of, warnings_among(notes)):
+        for election in facts.elections:
+            own = tuple(district for district in facts.districts if district.election == election)
+            n = len(own) if facts.n_districts == len(facts.districts) else 0
+            narrowed = replace(facts, districts=own, n_districts=n or facts.n_districts)
+            found.setdefault(election, []).append(narrowed.text())
+    return found
 
 
 def summary(notes: Sequence[str]) -> tuple[list[str], bool]:
     """The notes in short, with like notes of several files as one. Also whether any was cut.
 
-    >>> summary([of_file(f, f"Dropped {n} rows of totals.") for f, n in [("a", 2), ("b", 3)]])
-    (['In 2 files: Dropped 5 rows of totals.'], True)
+    >>> dropped = [note("Dropped {rows}", rows=Count(n, "row")) for n in (2, 3)]
+    >>> summary(list(map(of_file, "ab", dropped)))
+    (['In 2 files: Dropped 5 rows.'], True)
     """
     kinds: dict[object, list[str]] = {}
-    for i, note in enumerate(notes):
-        kinds.setdefault(_kind(note.text) if isinstance(note, FileNote) else i, []).append(note)
-    lines = [_together(alike) for alike in kinds.values()]
-    if any(isinstance(note, FileNote) for note in notes) and len(lines) > _SCREEN_LINES:
-        order = sorted(range(len(lines)), key=lambda i: WARNING not in lines[i])
-        room = max(_SCREEN_LINES, sum(WARNING in line for line in lines))
-        lines = [lines[i] for i in sorted(order[:room])]
-    lines = list(map(_clipped, lines))
+    for i, text in enumerate(notes):
+        facts = facts_of(text)
+        kinds.setdefault(_likeness(facts) if facts.file else i, []).append(text)
+    groups = list(kinds.values())
+    if len(groups) > _SCREEN_LINES and any(facts_of(text).file for text in notes):
+        spare = _SCREEN_LINES - len(warnings_among(alike[0] for alike in groups))
+        plain = [alike for alike in groups if not facts_of(alike[0]).is_warning]
+        groups = [alike for alike in groups if alike not in plain[max(spare, 0) :]]
+    lines = [_together(alike) for alike in groups]
     return lines, lines != list(notes)
 
 
-def _head(text: str) -> str:
-    """What a note says before its examples."""
-    masked = re.sub(_QUOTED, lambda found: "_" * len(found[0]), text)
-    end = _DETAILS.search(masked)
-    return text[: end.start()] if end else text
-
-
-def _kind(text: str) -> str:
-    """A note's head without its counts and names."""
-    return re.sub(rf"{_QUOTED}(, {_QUOTED})*", "", _COUNT.sub(r"# \2", _head(text)))
+def _likeness(facts: Facts) -> object:
+    """What like notes share. Warnings may differ in their names, since one is given in full."""
+    names = [value for value in facts.values.values() if not isinstance(value, Count)]
+    return facts.kind, facts.is_warning, () if facts.is_warning else tuple(names)
 
 
 def _together(alike: list[str]) -> str:
-    notes = [note for note in alike if isinstance(note, FileNote)]
-    if len(notes) < 2:
-        return alike[0]
-    first, files = notes[0], count(len({note.file for note in notes}), "file")
-    found = [[int(n.replace(",", "")) for n, _ in _COUNT.findall(_head(x.text))] for x in notes]
-    sums = iter(map(sum, zip(*found, strict=False)))
-    if not found[0] and len({note.text for note in notes}) == 1:
-        return f"In {files}: {first.text}"
-    head = _COUNT.sub(lambda old: count(next(sums, 0), old[2]), _head(first.text))
-    if first.text.startswith(WARNING):  # its advice and its names are too useful to lose
-        details = first.text[len(_head(first.text)) :]
-        return f"In {files}, with examples from {first.file}: {head}{details}"
-    return f"In {files}: {head}."
+    first, *others = every = list(map(facts_of, alike))
+    if not others:
+        return _clipped(first) if first.districts else alike[0]
+    files, own = count(len({facts.file for facts in every}), "file"), replace(first, file="")
+    sums = {
+        name: Count(sum(facts.values[name].n for facts in every), value.noun)
+        for name, value in first.values.items()
+        if isinstance(value, Count)
+    }
+    n_districts = sum(facts.n_districts for facts in every)
+    if not (sums or n_districts) and all(replace(facts, file="") == own for facts in others):
+        return f"In {files}: {own.text()}"
+    summed = replace(own, values={**own.values, **sums}, n_districts=n_districts)
+    if first.is_warning:  # its advice and its names are too useful to lose
+        return f"In {files}, with examples from {first.file}: {_clipped(summed)}"
+    return f"In {files}: {summed.statement()}."
 
 
-def _clipped(line: str) -> str:
-    """A long list of names, cut between two of them."""
-    cut = line.find("; ", _LONGEST)
-    return line if cut < 0 or "district" not in line[cut:] else f"{line[:cut]}; ..."
+def _clipped(facts: Facts) -> str:
+    """A note with only as many of its districts as make a few lines."""
+    for n_named in range(1, len(facts.districts)):
+        if len(text := facts.text(n_named)) > _LONGEST_LINE:
+            return text
+    return facts.text()

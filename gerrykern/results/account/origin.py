@@ -69,7 +69,7 @@ def as_code(value: Any, otherwise: str = "...") -> str:
 
 
 def _of_argument(name: str, value: Any) -> Origin:
-    if name not in ("aliases", "join") or isinstance(value, Mapping):
+    if name not in ("aliases", "allies", "join") or isinstance(value, Mapping):
         return Origin((), as_code(value, name))
     found = of_input(value)
     return found if found.paths else Origin((), name)

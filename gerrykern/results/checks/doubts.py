@@ -4,9 +4,18 @@ import re
 
 import numpy as np
 
-from gerrykern.results.account.notes import WARNING
-from gerrykern.results.rows.reading import Reading, Rows, commonest
-from gerrykern.results.text.labels import Labels, first_rows, group_ids, group_max, repeated, varies
+from gerrykern.results.account.notes import warning
+from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rules.parties import often_meet_their_own
+from gerrykern.results.text.labels import (
+    Labels,
+    commonest,
+    first_rows,
+    group_ids,
+    group_max,
+    repeated,
+    varies,
+)
 from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import is_chamber
 from gerrykern.support.arrays import Floats, Ints
@@ -25,6 +34,7 @@ def warn_of_doubts(rows: Rows, reading: Reading) -> None:
     _sum_of_the_rest(rows, first, size, reading)
     _two_sizes(rows, first, size, reading)
     _one_county(reading)
+    _one_label(rows, reading)
     _two_years(rows, first, reading)
     _names_twice(rows, first, reading)
     if reading.layout.candidate:
@@ -44,11 +54,8 @@ def _sum_of_the_rest(rows: Rows, first: Ints, size: Floats, reading: Reading) ->
         share = rows.votes / np.bincount(ticket, rows.votes)[ticket].clip(1)
         main = rows.votes > 0.2 * rows.race_total(rows.votes)
         like &= rows.race_total(main & (abs(share - 0.5) > 5 * close[rows.election.codes] / 2)) == 0
-    message = (
-        f"{WARNING}Found {{}} with about as many votes as all the others together. If that is a "
-        "total, --exclude it"
-    )
-    reading.name_races(rows, like, message)
+    kind = "Found {} with about as many votes as all the others together"
+    reading.warn_of_races(rows, like, kind, remedy="If that is a total, --exclude it")
 
 
 def _two_sizes(rows: Rows, first: Ints, size: Floats, reading: Reading) -> None:
@@ -66,12 +73,17 @@ def _two_sizes(rows: Rows, first: Ints, size: Floats, reading: Reading) -> None:
         if 2 <= np.count_nonzero(np.bincount(column.codes)) <= _MOST_CLASSES:
             large = _stand_apart(rows.election.codes[first], column.codes, size)
             if len(large):
+                election = rows.election.at(first[large[0]])
                 reading.notes.append(
-                    f"{WARNING}Districts fall into groups of very different size by "
-                    f"{what}: in {rows.election.at(first[large[0]])!r}, those with "
-                    f"{column.at(large[0])!r} are much the larger. If they are of two "
-                    "chambers, choose one with --where, or read them as two with "
-                    "--election."
+                    warning(
+                        "Districts fall into groups of very different size by {what}",
+                        what=what,
+                        detail=f": in {election!r}, those with {column.at(large[0])!r} are much "
+                        "the larger",
+                        remedy="If they are of two chambers, choose one with --where, or read "
+                        "them as two with --election",
+                        elections=frozenset([election]),
+                    )
                 )
                 return
 
@@ -102,8 +114,13 @@ def _two_years(rows: Rows, first: Ints, reading: Reading) -> None:
             continue
         if (mixed := varies(rows.election.codes[first], year.codes[first])).any():
             reading.notes.append(
-                f"{WARNING}The election {rows.election.at(first[mixed.argmax()])!r} has several "
-                f"years in {title!r}. If they are those of its polls, add that to --election."
+                warning(
+                    "The election {election!r} has several years in {title!r}",
+                    election=rows.election.at(first[mixed.argmax()]),
+                    title=title,
+                    remedy="If they are those of its polls, add that to --election",
+                    elections=frozenset(rows.election[first[mixed]].text()),
+                )
             )
 
 
@@ -116,11 +133,19 @@ def _names_twice(rows: Rows, first: Ints, reading: Reading) -> None:
         own = reading.cells(title, rows)[first]
         fewer = len(np.unique(own.codes)) <= len(np.unique(name.codes))
         if again.mean() > 0.75 and fewer and own.means(r"\D+").all():
-            reading.notes.append(
-                f"{WARNING}Most district names appear again under another {title!r}. If "
-                "those are separate elections, name that column with --election, and not "
-                "with --district."
+            kind = "Most district names appear again under another {title!r}"
+            remedy = (
+                "If those are separate elections, name that column with --election, and not with "
+                "--district"
             )
+            reading.notes.append(warning(kind, title=title, remedy=remedy))
+
+
+def _one_label(rows: Rows, reading: Reading) -> None:
+    if not (np.ptp(rows.party.codes) or rows.is_independent.any()):
+        kind = "Every candidate has the party {label!r}"
+        remedy = "If another column holds the parties, name it with --party"
+        reading.notes.append(warning(kind, label=rows.party.at(0), remedy=remedy))
 
 
 def _one_county(reading: Reading) -> None:
@@ -130,10 +155,12 @@ def _one_county(reading: Reading) -> None:
         column = reading.sheet.column(keys["county"])
         county = column[~column.is_blank()].sorted()
         if len(county.names) == 1:
-            reading.notes.append(
-                f"{WARNING}All rows are from the county {county.at(0)!r}. A district that reaches "
-                "beyond it is incomplete, and may have another winner. Use the whole state's file."
+            kind = (
+                "All rows are from the county {county!r}. A district that reaches beyond it is "
+                "incomplete, and may have another winner"
             )
+            remedy = "Use the whole state's file"
+            reading.notes.append(warning(kind, county=county.at(0), remedy=remedy))
 
 
 def _split_districts(rows: Rows, reading: Reading) -> None:
@@ -147,21 +174,14 @@ def _split_districts(rows: Rows, reading: Reading) -> None:
     ids = group_ids(rows.election.codes * (not offices), number.codes, rows.candidate.codes)
     twice = (np.bincount(ids, varies(ids, rows.race)) > 0)[ids]
     twice &= ~rows.candidate.is_blank() & ~number.is_blank()
-    message = (
-        f"{WARNING}The same candidates stand in {{}} with the same number. If that is one "
-        "district or office spelt in two ways, spell it in one way"
-    )
-    reading.name_races(rows, rows.with_several(twice), message)
+    kind = "The same candidates stand in {} with the same number"
+    remedy = "If that is one district or office spelt in two ways, spell it in one way"
+    reading.warn_of_races(rows, rows.with_several(twice), kind, remedy=remedy)
 
 
 def _shared_labels(rows: Rows, reading: Reading) -> None:
-    """A label that is often on several rivals, when others are not, may mean "no party"."""
-    doubled = rows.doubled()
-    if doubled.any():
-        often = np.bincount(rows.party.codes, doubled) / np.bincount(rows.party.codes).clip(1)
-        odd = ((often > 0.3) & (np.bincount(rows.party.codes, doubled) >= 6))[rows.party.codes]
-        if odd.any() and doubled[~odd].sum() < 0.02 * np.count_nonzero(~odd):
-            reading.notes.append(
-                f"{WARNING}Counted {commonest(rows.party[odd])} as a party, though several of its "
-                "candidates often meet. If it means no party, map it to Independent with --aliases."
-            )
+    """Such a label counts as a party only if it is among the largest, and may not be one."""
+    if (shared := often_meet_their_own(rows)).any():
+        kind = "Counted {labels} as a party, though several of its candidates often meet"
+        remedy = "If it means no party, map it to Independent with --aliases"
+        reading.notes.append(warning(kind, labels=commonest(rows.party[shared]), remedy=remedy))

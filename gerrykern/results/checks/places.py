@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.results.account.notes import WARNING
-from gerrykern.results.options import flag_with
+from gerrykern.results.account.notes import warning
+from gerrykern.results.options import MendableError, flag_with
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.text import titles
 from gerrykern.results.text.chambers import name_bodies
 from gerrykern.results.text.merging import spelling_keys
 from gerrykern.results.text.spelling import header_key
-from gerrykern.support.errors import InputError
 
 
 class Place(NamedTuple):
@@ -47,14 +46,19 @@ def check_places(places: list[Place], notes: list[str]) -> None:
                     continue
                 cause = (
                     f"{place.file} has the {title} {value!r} and {other.file} has {theirs!r}, but "
-                    f"both hold the election {election!r}. If those are separate elections, give "
-                    f"{flag_with('election', title, *place.named_by)} (election= in Python)."
+                    f"both hold the election {election!r}"
                 )
+                apart = flag_with("election", title, *place.named_by)
+                remedy = f"If those are separate elections, give {apart} (election= in Python)"
                 if _parts_elections(title, place.named_by, (value, theirs)):
                     whole = flag_with("election", *place.named_by)
-                    raise InputError(f"{cause} If they are one, give {whole}.")
+                    raise MendableError(
+                        f"{cause}. {remedy}. If they are one, give {whole}.",
+                        election=[title, *place.named_by],
+                    )
                 if title not in warned and not titles.name_an_election(place.named_by):
-                    notes.append(WARNING + cause)
+                    about = frozenset([election])
+                    notes.append(warning("{cause}", cause=cause, remedy=remedy, elections=about))
                     warned.add(title)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gerrykern.results.account.notes import WARNING
+from gerrykern.results.account.notes import Count, note
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.rules import stated
 from gerrykern.results.text.labels import group_ids, group_max, repeated
@@ -48,24 +48,29 @@ def _report(
 ) -> None:
     n, bad = rows.races(checked), rows.races(wrong)
     if bad:
-        layout, options = reading.layout, reading.options
-        whole = {*layout.election, *layout.district, *layout.chambers, *layout.dates}
-        filters = (reading.sheet.find(str(title)) for title in (*options.where, *options.exclude))
-        filtered = any(reading.sheet.header[i] not in whole for i in filters)
-        message = f"{WARNING}{complaint}" + (", perhaps because of a filter" if filtered else "")
+        filters = (*reading.options.where, *reading.options.exclude)
+        filtered = not all(reading.names_whole_races(str(title)) for title in filters)
+        if filtered:
+            complaint += ", perhaps because of a filter"
         if bad == n > 1:
-            message += ". None agrees, so that column may mean something else"
-        agreeing = f". The other {n - bad:,} agree" if n - bad > 1 else ""
-        reading.name_races(
-            rows, wrong, f"{message}{agreeing}. These do not" if agreeing else message, detail
+            complaint += ". None agrees, so that column may mean something else"
+        remedy = f"The other {n - bad:,} agree. These do not" if n - bad > 1 else ""
+        reading.warn_of_races(rows, wrong, complaint, detail, remedy=remedy)
+    elif n > 1:
+        reading.notes.append(
+            note("All {n.n:,} {many} agree with the file", n=Count(n, ""), many=things[1])
         )
     elif n:
-        agree = f"All {n:,} {things[1]} agree" if n > 1 else f"The 1 {things[0]} agrees"
-        reading.notes.append(f"{agree} with the file.")
+        reading.notes.append(note("The 1 {one} agrees with the file", one=things[0]))
 
 
 def _winners(rows: Rows, won: Floats, reading: Reading) -> None:
     marked = rows.race_total(rows.winner) > 0
+    if reading.other_systems:  # whose warning says how their marks and their votes differ
+        keep = ~rows.election.test(reading.other_systems.__contains__)
+        if not keep.any():
+            return
+        rows, won, marked = rows[keep], won[keep], marked[keep]
     wrong = rows.winner & (won == 0)
     leader = group_max(rows.race, np.where(won > 0, np.arange(len(rows)), -1))
 
@@ -76,10 +81,11 @@ def _winners(rows: Rows, won: Floats, reading: Reading) -> None:
     _report(reading, rows, marked, wrong, ("winner", "winners"), complaint, detail)
     title = reading.layout.winner[0]
     if not marked.any():
-        reading.notes.append(f"Checked no winners: {title!r} marks none in a way that is known.")
+        kind = "Checked no winners: {title!r} marks none in a way that is known"
+        reading.notes.append(note(kind, title=title))
     else:
-        message = f"Found no winner marked in {title!r} for {{}}, where the votes decided"
-        reading.note_races(rows, ~marked, message)
+        kind = "Found no winner marked in {title!r} for {}, where the votes decided"
+        reading.note_races(rows, ~marked, kind, title=title)
 
 
 def _majorities(rows: Rows, won: Floats, reading: Reading) -> None:
@@ -131,10 +137,11 @@ def _totals(read: Rows, lines: Rows, cast: Floats, most: Floats, reading: Readin
     valid = any(COLUMNS["total"][0].fullmatch(header_key(t)) for t in reading.layout.total)
     mostly_over = np.count_nonzero(over > 0) > max(0.9 * known.sum(), 1)
     if mostly_over and not valid and over.min() >= 0 and over.max() < _REJECTED:
-        reading.notes.append(
-            f"The file's totals are up to {over.max():.1%} above the votes read, as they would be "
-            "if they counted rejected ballots."
+        kind = (
+            "The file's totals are up to {most:.1%} above the votes read, as they would be if they "
+            "counted rejected ballots"
         )
+        reading.notes.append(note(kind, most=round(float(over.max()), 3)))
         return
     checked = known[lines.race]
 
@@ -156,7 +163,7 @@ def _shares(lines: Rows, cast: Floats, most: Floats, reading: Reading) -> None:
     if layout.precincts or layout.regions or reading.options.repeats == "sum":
         # A precinct's share is of its own votes.
         again = repeated(group_ids(lines.race, lines.party.codes, lines.candidate.codes))
-        checked &= lines.race_total(again & ~lines.alone) == 0
+        checked &= lines.race_total(again & ~lines.is_independent) == 0
     scale = 1 if (share[checked] <= 1).all() and "%" not in "".join(cells.names) else 100
     high, low = (scale * lines.votes / total[lines.race] for total in (cast, most))
     slack = np.maximum(unit, 1e-5 * scale)  # for rounding, or cutting, the last digit

@@ -1,1 +1,1 @@
-"""Step 2: decide what each column of a sheet holds."""
+"""Step 3: decide what each column of a sheet holds."""

@@ -1,13 +1,14 @@
-"""Decide which column is which: as the caller says, as a publisher does, or by usual names."""
+"""Decide which column is which: as the caller says, as a publisher does, by titles or by cells."""
 
 from dataclasses import replace
 from typing import Any
 
-from gerrykern.results.columns import derived
-from gerrykern.results.columns.guess import Guess, vote_like
-from gerrykern.results.columns.headings import with_headings
+from gerrykern.results.account.notes import note
+from gerrykern.results.columns.content import by_content
+from gerrykern.results.columns.guess import Guess, UnknownColumnsError, vote_like
+from gerrykern.results.columns.spread import spread_rows
 from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.options import Options, flag
+from gerrykern.results.options import MendableError, Options, flag
 from gerrykern.results.publishers.known import candidates_for
 from gerrykern.results.publishers.layout import CHECKS, ROLES, Layout, Skip, When
 from gerrykern.results.text import titles
@@ -26,8 +27,9 @@ def choose_layout(sheet: Sheet, options: Options, notes: list[str]) -> tuple[She
     Every guess is noted, and a doubt stops the reading.
     """
     _check_header(sheet, options)
-    sheet, headings = with_headings(sheet)
     given = {role: named(sheet, names) for role, names in options.roles.items() if names}
+    if "parts" in given:
+        given["precincts"] = given.pop("parts")
     if len(given.get("electorate", ())) > 1:
         raise InputError(f"{sheet.name}: {flag('electorate')} takes one column. Name just one.")
     if "parties" in given:  # a range may take in the column that repeats a part of the lump
@@ -38,13 +40,19 @@ def choose_layout(sheet: Sheet, options: Options, notes: list[str]) -> tuple[She
 
     known = _recognise(sheet)
     if known is None:
-        sheet, inside = derived.party_from_candidate(sheet, given, notes)
-        layout = Guess(sheet, given | inside).layout()
+        roles = {**sheet.roles, **given}
+        if "party" in sheet.roles and "party" not in given:  # the name, without its party
+            roles["candidate"] = sheet.roles["candidate"]
+        try:
+            layout = Guess(sheet, roles).layout()
+        except UnknownColumnsError as unknown:
+            given = by_content(sheet, roles, options, unknown, notes)
+            layout = Guess(sheet, given).layout()
     else:
         layout = _fitted(known, sheet, given)
-        sheet, layout = derived.spread_rows(sheet, layout)
+        sheet, layout = spread_rows(sheet, layout)
     layout = _with_electorate(layout, sheet, notes)
-    layout = layout if layout.exact else _with_doubts(layout, sheet, headings)
+    layout = layout if layout.exact else _with_doubts(layout, sheet)
     _describe(layout, sheet, given, notes)
 
     # A filter on a column says which races are wanted, so no rule overrides it.
@@ -73,7 +81,11 @@ def named(sheet: Sheet, names: list[str]) -> tuple[str, ...]:
 def _check_header(sheet: Sheet, options: Options) -> None:
     """Stop if the header is really the first row of results, which would be lost."""
     counts = [i for i, title in enumerate(sheet.header) if title.isdigit()]
-    if options.columns or not any(is_number(sheet.column(i)).mean() > 0.5 for i in counts):
+    if (
+        options.columns
+        or sheet.origins
+        or not any(is_number(sheet.column(i)).mean() > 0.5 for i in counts)
+    ):
         return
     texts = [i for i, title in enumerate(sheet.header) if title and i not in counts]
     unusual = [i for i in texts if not titles.is_usual(header_key(sheet.header[i]))]
@@ -81,10 +93,12 @@ def _check_header(sheet: Sheet, options: Options) -> None:
     if len(texts) - len(unusual) < 2 and (
         recurs or (unusual == texts and not any(options.roles.values()))
     ):
-        raise InputError(
+        raise MendableError(
             f"{sheet.name}: has no header: its first row, {listing(sheet.header, 10)}, is like "
             f"the others. Name all {len(sheet.header)} columns in order with {flag('columns')}, "
-            "using names such as election, district, candidate, party, votes and winner."
+            "using names such as election, district, candidate, party, votes and winner.",
+            is_certain=True,
+            columns=[f"c{i + 1}" for i in range(len(sheet.header))],
         )
 
 
@@ -120,7 +134,7 @@ def _fitted(known: Layout, sheet: Sheet, given: Given) -> Layout:
     if known.loose:
         declared = {role: changes[role] for role in (*ROLES, *CHECKS) if changes[role]}
         guessed = Guess(sheet, declared | given).layout(wide=known.wide)
-        for name in (*ROLES, *CHECKS, "precincts", "dividers", "regions", "runoffs"):
+        for name in (*ROLES, *CHECKS, "precincts", "dividers", "regions", "runoffs", "rounds"):
             changes[name] = getattr(guessed, name)
         for name in ("skips", "switches"):
             changes[name] += getattr(guessed, name)
@@ -145,21 +159,23 @@ def _with_electorate(layout: Layout, sheet: Sheet, notes: list[str]) -> Layout:
         return layout
     found = Guess(sheet, {role: getattr(layout, role) for role in ROLES}).numbers("electorate")
     if len(found) > 1:
-        notes.append(
-            "Used no electorate (the number of people entitled to vote), since it could "
-            f"be in {listing(found)}. Say which with {flag('electorate')}."
+        kind = (
+            "Used no electorate (the number of people entitled to vote), since it could be in "
+            "{titles}"
         )
+        remedy = f"Say which with {flag('electorate')}"
+        notes.append(note(kind, titles=listing(found), remedy=remedy))
     return replace(layout, electorate=found) if len(found) == 1 else layout
 
 
-def _with_doubts(layout: Layout, sheet: Sheet, headings: tuple[str, ...]) -> Layout:
+def _with_doubts(layout: Layout, sheet: Sheet) -> Layout:
     """Add the columns that could show several elections or districts under one name."""
     free = [t for t in sheet.titles() if t not in layout.used() or t in layout.district]
     apart: dict[str, Any] = {
         kind: tuple(title for title in free if pattern.fullmatch(header_key(title)))
         for kind, pattern in titles.APART.items()
     }
-    headings = tuple(title for title in headings if title not in layout.used())
+    headings = tuple(title for title in sheet.headings if title not in layout.used())
     apart["dates"] = tuple(dict.fromkeys(apart["dates"] + headings))
     stages = (
         ("of by-elections", words.BY_ELECTION_HEADING),
@@ -177,7 +193,8 @@ def _with_doubts(layout: Layout, sheet: Sheet, headings: tuple[str, ...]) -> Lay
 
 def _describe(layout: Layout, sheet: Sheet, given: Given, notes: list[str]) -> None:
     if layout.name:
-        notes.append(f"Recognised the layout of {layout.name}: {layout.describe()}.")
+        kind = "Recognised the layout of {publisher}"
+        notes.append(note(kind, publisher=layout.name, detail=f": {layout.describe()}"))
     else:
         guessed = {
             role: getattr(layout, role)
@@ -185,8 +202,7 @@ def _describe(layout: Layout, sheet: Sheet, given: Given, notes: list[str]) -> N
             if role not in given and getattr(layout, role) != (role,)
         }
         if description := Layout(**guessed).describe():
-            notes.append(f"Took columns by their names: {description}.")
+            notes.append(note("Took columns by their names", detail=f": {description}"))
     if layout.parties and (others := vote_like(sheet, layout.used())):
-        notes.append(
-            f"Left out columns of numbers that --parties does not name: {listing(others)}."
-        )
+        kind = "Left out columns of numbers that --parties does not name"
+        notes.append(note(kind, detail=f": {listing(others)}"))

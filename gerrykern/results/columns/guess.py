@@ -17,6 +17,10 @@ _CLEAN = ("election", "district", "party", "votes")
 _NAMING = ("election", "time", "body")
 
 
+class UnknownColumnsError(InputError):
+    """Titles do not say which column has some role."""
+
+
 def vote_like(sheet: Sheet, used: set[str]) -> list[str]:
     """The columns, other than `used`, that hold numbers under a name that could be a party's."""
     return [
@@ -29,13 +33,6 @@ def vote_like(sheet: Sheet, used: set[str]) -> list[str]:
         and (column := sheet.column(i)).means(r"[\d ]*").mean() > 0.8
         and not column.is_blank().all()
     ]
-
-
-def _is_serial(sheet: Sheet, title: str) -> bool:
-    """Whether a column only numbers the rows, and so must not be offered as a party's votes."""
-    column = sheet.column(sheet.header.index(title))
-    numbers = [int(text) for text in column.text() if text.isdecimal() and len(text) < 10]
-    return len(numbers) > 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
 class Guess:
@@ -76,9 +73,8 @@ class Guess:
         wanted = ["district"] if roles.get("parties") else ["district", "party", "votes"]
         for role in wanted:
             roles[role] = roles.get(role) or (self._one(role) if roles["district"] else ())
-        for role in wanted:
-            if not roles[role]:
-                raise self._missing(role)
+        if missing := [role for role in wanted if not (roles[role] or self.usual(role))]:
+            raise self._missing(*missing)
         if not roles.get("parties"):
             roles["candidate"] = roles.get("candidate") or self.usual("candidate")[:1]
         roles["winner"] = roles.get("winner") or self.usual("winner")[:1]
@@ -92,14 +88,17 @@ class Guess:
             roles[role] = roles.get(role) or self.numbers(role)[:1]
 
         def flagged(role: str, pattern: str) -> tuple[When, ...]:
-            stages = self.usual("stage") + roles["election"] * (role == "by_election")
+            flags = [title for title in self.usual(role) if not self._holds_counts(title)]
             return (
-                *(When(title, words.YES.pattern) for title in self.usual(role)),
-                *(When(title, pattern) for title in stages),
+                *(When(title, words.YES.pattern) for title in flags),
+                *(When(title, pattern) for title in self.usual("stage")),
             )
 
-        rounds = tuple(When(title, words.SECOND_ROUND.pattern) for title in self.usual("round"))
-        by_elections = flagged("by_election", words.BY_ELECTION.pattern)
+        by_elections = (
+            *flagged("by_election", words.BY_ELECTION.pattern),
+            *(When(title, words.BY_ELECTION_NAME.pattern) for title in roles["election"]),
+        )
+        roles["precincts"] = roles.get("precincts") or self.usual("precinct")
         columns: dict[str, Any] = roles
         return Layout(
             **columns,
@@ -108,11 +107,15 @@ class Guess:
                 *(Skip(when, "of primaries") for when in flagged("primary", words.PRIMARY.pattern)),
             ),
             switches=self._long_names(),
-            runoffs=flagged("runoff", words.RUNOFF.pattern) + rounds,
-            precincts=self.usual("precinct"),
+            runoffs=flagged("runoff", words.RUNOFF.pattern),
+            rounds=self.usual("round"),
             regions=self.usual("region"),
             dividers=sum((self.usual(role) for role in (*_NAMING, "region")), ()),
         )
+
+    def _holds_counts(self, title: str) -> bool:
+        """A column called special or primary may count such votes, and is then no flag."""
+        return bool(self.sheet.column(title).means(r"[2-9]|\d[\d ]+").any())
 
     def _long_names(self) -> tuple[Switch, ...]:
         """A party that has no abbreviation is known by its name, and is no independent."""
@@ -148,7 +151,7 @@ class Guess:
             matches = filter(None, map(titles.COLUMNS[role][0].fullmatch, keys))
             if len({match["stem"] for match in matches}) == 1:
                 return found  # a name and a code, and one of the two repeats
-        raise InputError(
+        raise UnknownColumnsError(
             f"{self.sheet.name}: the {option or role} could be in {listing(found)}. "
             f"Say which with {flag(option or role)}; several may be named."
         )
@@ -161,18 +164,21 @@ class Guess:
         empty = column.means("0?")
         return bool(empty.mean() > 0.1 and (empty | is_number(column)).mean() > 0.8)
 
-    def _missing(self, role: str) -> InputError:
+    def _missing(self, role: str, *others: str) -> InputError:
         advice = f"Name it with {flag(role)}."
-        if role != "district":
-            numbers = vote_like(self.sheet, set(self.roles["district"]))
-            numbers = [title for title in numbers if not _is_serial(self.sheet, title)]
-            if len(numbers) > 1:
-                advice += f" If each party has a column, as {listing(numbers, 4)} suggest, name "
-                advice += f"those with {flag('parties')}, as in "
-                advice += f'--parties "{numbers[0]}..{numbers[-1]}".'
-            elif shares := [t for t, k in self.keys.items() if titles.SHARE_COLUMN.fullmatch(k)]:
-                advice += f" Shares such as {shares[0]!r} cannot stand in for counts of votes."
-        return InputError(
+        if others:
+            flags = " and ".join(f"--{other}" for other in others)
+            advice += (
+                f" No title says where to find the {' or the '.join(others)} either, for {flags}."
+            )
+        shares = [t for t, key in self.keys.items() if titles.SHARE_COLUMN.fullmatch(key)]
+        if (
+            shares
+            and "votes" in (role, *others)
+            and not vote_like(self.sheet, set(self.roles["district"]))
+        ):
+            advice += f" Shares such as {shares[0]!r} cannot stand in for counts of votes."
+        return UnknownColumnsError(
             f"{self.sheet.name}: found no {role} column among {listing(self.sheet.header, 30)}. "
             + advice
         )

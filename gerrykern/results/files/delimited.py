@@ -9,7 +9,7 @@ import numpy as np
 
 from gerrykern.kernels.text import cells
 from gerrykern.results.files.encoding import as_utf8
-from gerrykern.results.files.header import HEAD, check_given, find_header, note_titles
+from gerrykern.results.files.header import HEAD, check_given, find_header
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.files.unpack import check_size
 from gerrykern.results.options import Options
@@ -46,17 +46,25 @@ def read_delimited(name: str, data: bytes, options: Options, notes: list[str]) -
     check_given(name, rows, options)
     if len(header) > _MOST_COLUMNS:
         raise InputError(f"{name}: has over {_MOST_COLUMNS:,} columns. Check its line ends.")
-    note_titles(above, notes)
 
     skipped = len("".join(lines[: ends[start]]).encode())
     body = np.frombuffer(data, np.uint8)[skipped:]
     most = sum(int(np.count_nonzero(body[part] == ord("\n"))) for part in blocks(len(body), 2**18))
-    check_size(name, most * len(header), options.max_mb)  # short rows, filled out
-    columns = _split(name, body, separator, most, len(header), start)
-    n = len(columns[0])
-    sheet = Sheet(name, header, columns.__getitem__, np.arange(n) + start + 1, above=above)
+
+    def under(header: list[str]) -> tuple[Sheet, list[Labels]]:
+        check_size(name, most * len(header), options.max_mb)  # short rows, filled out
+        columns = _split(name, body, separator, most, len(header), start)
+        numbers = np.arange(len(columns[0])) + start + 1
+        return Sheet(name, header, columns.__getitem__, numbers, rows_above=above), columns
+
+    sheet, columns = under(header)
     padded = len({len(row) for row in rows[start:] if row} - {len(header)}) == 0
-    _check_shape(sheet, columns, separator, b'"' in data, padded)
+    if overflow := _overflow(sheet, columns, padded):
+        longest = max(line.count(separator.encode()) for line in data.split(b"\n")) + 1
+        sheet, _ = under(header + [""] * (min(longest, _MOST_COLUMNS) - len(header)))
+        sheet.overflow = overflow
+    if b'"' in data:
+        _check_quotes(sheet, columns, separator)
     return sheet
 
 
@@ -115,35 +123,45 @@ def _shifted(named: list[Labels], stray: str, row: int, usual: int) -> bool:
     return bool(_NUMBER.fullmatch(stray)) or any(unlike)
 
 
-def _check_shape(
-    sheet: Sheet, columns: list[Labels], separator: str, quoted: bool, padded: bool
-) -> None:
-    """Refuse rows that ran over the header, and cells that swallowed rows.
-
-    `padded` says that the first rows have just as many cells as the header, blank ones included.
-    """
-    width = len(sheet.header)
+def _named_width(sheet: Sheet, columns: list[Labels]) -> int:
+    """The number of columns, less any that are only a separator at the end of the line."""
+    width = len(columns) - 1
     while width and not sheet.header[width - 1]:
         if 2 * columns[width - 1].test(str.strip).sum() > len(sheet):
             break
-        width -= 1  # no nameless column, but a separator at the end of the line
+        width -= 1
+    return width
+
+
+def _overflow(sheet: Sheet, columns: list[Labels], padded: bool) -> InputError | None:
+    """The error for the first row that ran over the header, if one did.
+
+    `padded` says that the first rows have just as many cells as the header, blank ones included.
+    """
+    width = _named_width(sheet, columns)
     over = np.any([column.test(str.strip) for column in columns[width:]], axis=0)
     for row in np.flatnonzero(over).tolist():  # a footnote may run over; a row with numbers may not
         if not any(_NUMBER.fullmatch(column.at(row)) for column in columns[1:]):
             continue
         if columns[-1].at(row).strip() or not padded:
-            raise InputError(
+            return InputError(
                 f"{sheet.place(row)}: has more cells than the header's {width}. {_QUOTE_ADVICE}"
             )
         # A remark in a column without a name is harmless, unless it is the end of a shifted row.
         if _shifted(columns[:width], columns[width].at(row), row, int(over.argmin())):
-            raise InputError(
+            return InputError(
                 f"{sheet.place(row)}: has more cells than the header's {width} names. If a number "
                 "or a name was split at the separator, put quotes around it. If the last column "
                 "is meant, give it a name in the header."
             )
+    return None
+
+
+def _check_quotes(sheet: Sheet, columns: list[Labels], separator: str) -> None:
+    """Refuse cells that swallowed rows."""
+    width = _named_width(sheet, columns)
     for column in columns:
-        if quoted and "\n" in "".join(column.names.tolist()):
+        if "\n" in "".join(column.names.tolist()):
             ran_on = column.test(lambda t: "\n" in t and t.count(separator) >= max(width - 1, 2))
             if ran_on.any():
                 raise InputError(

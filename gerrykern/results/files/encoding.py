@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from gerrykern.results.account.notes import note
 from gerrykern.results.options import flag
 from gerrykern.support.errors import InputError, listing
 
@@ -27,7 +28,8 @@ def as_utf8(name: str, data: bytes, encoding: str | None, notes: list[str]) -> b
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     codec = marked or encoding or _guess(data)
     if not (marked or encoding) and codec != "utf-8":
-        notes.append(f"Guessed the encoding {codec}. If names look wrong, give {flag('encoding')}.")
+        remedy = f"If names look wrong, give {flag('encoding')}"
+        notes.append(note("Guessed the encoding {codec}", codec=codec, remedy=remedy))
     if not (codec == "utf-8" and data.isascii()):
         if codec == "utf-8" and not encoding:
             data = _without_strays(data, notes)
@@ -65,9 +67,8 @@ def _without_strays(data: bytes, notes: list[str]) -> bytes:
 
         data = _FOREIGN_WORD.sub(recoded, data)
         if mended:
-            notes.append(
-                f"Read words that are not UTF-8 as cp1252: {listing(sorted(set(mended)), 3)}."
-            )
+            examples = f": {listing(sorted(set(mended)), 3)}"
+            notes.append(note("Read words that are not UTF-8 as cp1252", detail=examples))
     return data
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from gerrykern.results.account.notes import Count, note
 from gerrykern.results.options import Options, flag
 from gerrykern.results.publishers.known import KNOWN, candidates_for
 from gerrykern.results.text import titles
@@ -21,7 +22,7 @@ class Header(NamedTuple):
     score: int
     start: int
     names: list[str]
-    above: list[str]
+    above: list[list[str]]
 
 
 def find_header(rows: Sequence[Sequence[str]], options: Options) -> Header:
@@ -38,7 +39,7 @@ def find_header(rows: Sequence[Sequence[str]], options: Options) -> Header:
         if best[0] < 2 and (names := _unnamed_layout(row)):
             # A full row above it is a row of results with a fault, and no title.
             start = next(j for j in range(i + 1) if 2 * filled[j] > filled[i])
-            return Header(len(names), start, names, _lines(cells[:start]))
+            return Header(len(names), start, names, cells[:start])
         keys = {header_key(cell) for cell in row if 0 < len(cell) < 200}
         score = sum(2 * (key in wanted) + titles.is_usual(key) for key in keys)
         score += 9 * bool(candidates_for(keys))
@@ -47,7 +48,7 @@ def find_header(rows: Sequence[Sequence[str]], options: Options) -> Header:
         best = max(best, (score, filled[i] > 0.6 * usual, min(len(keys), 3), -i))
     if not rows:
         return Header(0, 0, [], [])
-    return Header(best[0], 1 - best[3], cells[-best[3]], _lines(cells[: -best[3]]))
+    return Header(best[0], 1 - best[3], cells[-best[3]], cells[: -best[3]])
 
 
 def check_given(name: str, rows: Sequence[Sequence[str]], options: Options) -> None:
@@ -64,15 +65,12 @@ def check_given(name: str, rows: Sequence[Sequence[str]], options: Options) -> N
 def note_titles(above: list[str], notes: list[str]) -> None:
     """Say what stood above the header."""
     if above:
-        notes.append(f"Passed over {count(len(above), 'row')} above the header: {above[0][:60]!r}.")
+        kind = "Passed over {rows} above the header"
+        notes.append(note(kind, rows=Count(len(above), "row"), detail=f": {above[0][:60]!r}"))
 
 
 def _width(row: Sequence[str]) -> int:
     return max((i + 1 for i, cell in enumerate(row) if cell.strip()), default=0)
-
-
-def _lines(rows: list[list[str]]) -> list[str]:
-    return [" ".join(filter(None, row)) for row in rows if any(row)]
 
 
 def _unnamed_layout(row: list[str]) -> list[str]:

@@ -4,19 +4,15 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from gerrykern.results.files import kinds
 from gerrykern.results.files.delimited import read_delimited
-from gerrykern.results.files.header import check_given
+from gerrykern.results.files.header import check_given, note_titles
 from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.files.typed import is_frame, read_frame, read_parquet, read_stata
+from gerrykern.results.files.stata import read_stata
+from gerrykern.results.files.typed import is_frame, read_frame, read_parquet
 from gerrykern.results.files.unpack import Content, read_content, unpack
 from gerrykern.results.files.workbook import read_workbook
-from gerrykern.results.options import Options
-from gerrykern.results.text.labels import Labels, repeated
-from gerrykern.results.text.spelling import header_key
+from gerrykern.results.options import Options, flag
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import encodable
 
@@ -41,24 +37,41 @@ def gather(sources: list[Any], max_mb: float, notes: list[str]) -> list[tuple[An
     return list(zip(found, map(encodable, names), strict=True))
 
 
-def open_sheet(item: Any, name: str, options: Options, notes: list[str]) -> Sheet:
-    """One of the tables that `gather` found."""
+def open_sheets(item: Any, name: str, options: Options, notes: list[str]) -> list[Sheet]:
+    """The sheets of one of the files that `gather` found. Only a workbook may have several."""
     if not isinstance(item, Content):
-        sheet = _renamed(read_frame(name, item), options)
+        sheets = [_renamed(read_frame(name, item), options)]
     elif kinds.WORKBOOK.match(item.data):
-        sheet = read_workbook(item.name, item.data, options, notes)
+        sheets = read_workbook(item.name, item.data, options, notes)
     elif kinds.PARQUET.match(item.data):
-        sheet = _renamed(read_parquet(item.name, item.data, options), options)
+        sheets = [_renamed(read_parquet(item.name, item.data, options), options)]
     elif kinds.STATA.match(item.data):
-        sheet = _renamed(read_stata(item.name, item.data, notes), options)
+        sheets = [_renamed(read_stata(item.name, item.data, options.encoding, notes), options)]
     elif not item.data or item.data.isspace():
         raise InputError(f"{item.name}: is empty. Give a header and rows of results.")
     else:
         kinds.refuse_other_kinds(item.name, item.data, options.encoding)
-        sheet = read_delimited(item.name, item.data, options, notes)
-    if not len(sheet):
-        raise InputError(f"{sheet.name}: is empty below its header. Give rows of results.")
-    return sheet
+        sheets = [read_delimited(item.name, item.data, options, notes)]
+    if not any(len(sheet) and sheet.is_likely for sheet in sheets):
+        raise InputError(f"{sheets[0].name}: is empty below its header. Give rows of results.")
+    return list(filter(len, sheets))
+
+
+def open_sheet(item: Any, name: str, options: Options, notes: list[str]) -> Sheet:
+    """The table of a file that must hold just one, as it stands."""
+    likely = [sheet for sheet in open_sheets(item, name, options, notes) if sheet.is_likely]
+    if len(likely) > 1:
+        raise InputError(several_sheets(item.name, likely))
+    note_titles(likely[0].above, notes)
+    return likely[0].checked()
+
+
+def several_sheets(name: str, sheets: list[Sheet]) -> str:
+    """The message for a workbook in which a sheet has to be chosen."""
+    return (
+        f"{name}: the sheets {listing(sheet.title for sheet in sheets)} could each hold the "
+        f"results. Choose one with {flag('sheet')}."
+    )
 
 
 def _renamed(sheet: Sheet, options: Options) -> Sheet:
@@ -73,38 +86,3 @@ def one_sheet(source: Any, options: Options, notes: list[str]) -> Sheet:
     if len(tables) > 1:
         raise InputError(f"{source}: holds {len(tables)} files. Give one table.")
     return open_sheet(*tables[0], options, notes)
-
-
-def join(sheet: Sheet, other: Sheet, notes: list[str]) -> Sheet:
-    """Give each row the columns of the one row of `other` that agrees in their shared columns."""
-    keys = set(map(header_key, sheet.header)) - {""}
-    shared = [title for title in other.header if header_key(title) in keys]
-    if not shared:
-        raise InputError(
-            f"{other.name}: shares no column with {sheet.name}. Give both an id column."
-        )
-    both = Labels.stacked([sheet.key(shared), other.key(shared)])
-    mine, theirs = both.codes[: len(sheet)], both.codes[len(sheet) :]
-    blank = both.is_blank()
-    if (twice := repeated(theirs) & ~blank[len(sheet) :]).any():
-        raise InputError(
-            f"{other.place(twice.argmax())}: its {listing(shared)} is in another row too. "
-            "A joined table needs one row for each."
-        )
-    rows = pd.Series(np.arange(len(other))).groupby(theirs).first().reindex(mine)
-    if (lost := rows.isna().to_numpy() & ~blank[: len(sheet)]).any():
-        raise InputError(
-            f"{sheet.place(lost.argmax())}: {other.name} has no row with the {listing(shared)} "
-            f"{both.at(lost.argmax())!r}. Add one."
-        )
-    chosen, unmatched = rows.fillna(0).to_numpy(np.int64), rows.isna().to_numpy()
-    added = [i for i, title in enumerate(other.header) if title not in shared]
-    width = len(sheet.header)
-
-    def cells(i: int) -> Labels:
-        if i < width:
-            return sheet.cells(i)
-        return other.cells(added[i - width])[chosen].blanked(unmatched)
-
-    notes.append(f"Joined {other.name} on {listing(shared)}.")
-    return replace(sheet, header=sheet.header + [other.header[i] for i in added], cells=cells)

@@ -31,13 +31,33 @@ class Sheet:
     numbers: Ints
     #: Cells that stand for a blank.
     missing: tuple[str, ...] = ()
-    #: The lines above the header.
-    above: Sequence[str] = ()
+    #: The rows above the header.
+    rows_above: Sequence[Sequence[str]] = ()
     #: Columns that the file does not have as such: they were made from its other cells.
     derived: tuple[str, ...] = ()
     #: Each row's file, if the sheet is made of several.
     origins: Labels | None = None
+    #: Its name within a workbook, or its path within JSON or XML.
+    title: str = ""
+    #: False for a workbook's sheet whose titles promise much less than another's.
+    is_likely: bool = True
+    #: The error for rows that are longer than the header, unless those turn out to be blocks.
+    overflow: InputError | None = None
+    #: What reshaping has found out: the columns of some roles, and those made from heading rows.
+    roles: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    headings: tuple[str, ...] = ()
     _columns: dict[int, Labels] = field(default_factory=dict)
+
+    @property
+    def above(self) -> list[str]:
+        """The lines of text above the header."""
+        return [" ".join(filter(None, row)) for row in self.rows_above if any(row)]
+
+    def checked(self) -> "Sheet":
+        """The same sheet, unless its rows ran over its header."""
+        if self.overflow:
+            raise self.overflow
+        return self
 
     def with_missing(self, missing: tuple[str, ...]) -> "Sheet":
         """The same cells, some of which stand for a blank."""
@@ -64,7 +84,17 @@ class Sheet:
         filled = [~self.column(i).is_blank() for i in range(len(self.header))]
         if not len(rows := np.flatnonzero(np.any(filled, axis=0))):
             raise InputError(f"{self.name}: is empty below its header. Give it rows.")
-        return Sheet(self.name, self.header, lambda i: self.column(i)[rows], self.numbers[rows])
+        return self.some_rows(rows)
+
+    def some_rows(self, rows: Ints) -> "Sheet":
+        """A sheet of these rows."""
+        return replace(
+            self,
+            cells=lambda i: self.column(i)[rows],
+            numbers=self.numbers[rows],
+            origins=None if self.origins is None else self.origins[rows],
+            _columns={},
+        )
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -79,6 +109,11 @@ class Sheet:
         key = header_key(name)
         exact = [i for i, title in enumerate(self.header) if title == name]
         return exact or [i for i, title in enumerate(self.header) if header_key(title) == key]
+
+    def has(self, name: str) -> bool:
+        """Whether a name, a list "a,b" or a range "first..last" means only columns that exist."""
+        parts = [name] if self.matches(name) else name.replace("..", ",").split(",")
+        return all(len(self.matches(part.strip())) == 1 for part in parts)
 
     def find(self, name: str) -> int:
         """The one column of this name."""
@@ -132,4 +167,7 @@ def typed_labels(values: Any) -> Labels:
         codes, distinct = pd.factorize(values)
     except (TypeError, NotImplementedError):  # cells that hold lists
         codes, distinct = pd.factorize(np.array([str(value) for value in values], dtype=object))
-    return Labels.merged(codes, [*map(cell_text, distinct.tolist()), ""])
+    cells = distinct.tolist()
+    if str(getattr(values, "dtype", "")).lower() == "float32":  # as 1.1, and not 1.100000023841858
+        cells = [cell if cell.is_integer() else float(str(np.float32(cell))) for cell in cells]
+    return Labels.merged(codes, [*map(cell_text, cells), ""])

@@ -1,7 +1,6 @@
-"""Data frames, Parquet files and Stata files, whose cells come with types."""
+"""Data frames and Parquet files, whose cells come with types."""
 
 import io
-import warnings
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ import pandas as pd
 from gerrykern.results.files.sheet import BYTES_PER_CELL, Sheet, cell_text, typed_labels
 from gerrykern.results.files.unpack import check_size
 from gerrykern.results.options import Options
-from gerrykern.results.publishers.known import candidates_for
 from gerrykern.results.text.spelling import tidied
 from gerrykern.support.errors import InputError
 
@@ -56,34 +54,4 @@ def read_parquet(name: str, data: bytes, options: Options) -> Sheet:
         raise
     except Exception as error:  # pyarrow passes on whatever its decoders raise
         raise InputError(f"{name}: is a damaged Parquet file ({error}). Fetch it again.") from None
-    return read_frame(name, frame)
-
-
-def read_stata(name: str, data: bytes, notes: list[str]) -> Sheet:
-    """A Stata file. A column whose values all have labels reads as those labels."""
-
-    from pandas.io.stata import StataReader
-
-    def read(labelled: bool) -> pd.DataFrame:
-        with warnings.catch_warnings(action="ignore"), StataReader(io.BytesIO(data)) as file:
-            wanted = not labelled or file.value_labels()
-            return file.read(convert_categoricals=labelled) if wanted else pd.DataFrame()
-
-    try:
-        frame = read(False)
-    except Exception as error:  # pandas passes on whatever its parsing raises
-        raise InputError(
-            f"{name}: is a Stata file that is damaged or of an unknown version ({error}). "
-            "Fetch it again, or save it as CSV."
-        ) from None
-    # A publisher's layout is declared in terms of its codes.
-    if not any(known.exact for known in candidates_for(frame.columns)):
-        try:
-            labelled = read(True).select_dtypes("category")
-        except Exception:
-            notes.append("Read the Stata file's codes, since its labels are unclear or repeat.")
-        else:
-            for title, column in labelled.items():
-                if all(isinstance(label, str) for label in column.cat.categories):
-                    frame[title] = column
     return read_frame(name, frame)

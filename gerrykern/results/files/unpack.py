@@ -13,6 +13,7 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
+from gerrykern.results.account.notes import note
 from gerrykern.results.options import flag
 from gerrykern.support.errors import InputError, listing
 
@@ -21,7 +22,9 @@ _COMPRESSED: dict[bytes, Callable[[Any], Any]] = {
     b"BZh91AY": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_ENDINGS = re.compile(r"(\.(csv|tsv|tab|txt|dat|xls[xmb]?|ods|parquet|dta|gz|bz2|xz|zip))+$", re.I)
+_ENDINGS = re.compile(
+    r"(\.(csv|tsv|tab|txt|dat|xls[xmb]?|ods|parquet|dta|jsonl?|xml|gz|bz2|xz|zip))+$", re.I
+)
 _NOT_A_TABLE = re.compile(
     r"(readme|licen[cs]e|codebook).*|.*\.(pdf|docx?|md|html?|png|jpe?g)", re.I
 )
@@ -141,7 +144,8 @@ def _members(
         folder = content.path.parent / content.stem
         members.append(Content(f"{content.name}/{inner}", folder / inner, data))
     if passed:
-        notes.append(f"{content.name}: passed over {listing(passed)}, since only tables are read.")
+        kind = "{archive}: passed over {files}, since only tables are read"
+        notes.append(note(kind, archive=content.name, files=listing(passed)))
     if not members:
         raise InputError(f"{content.name}: holds no table. Give a CSV file or a workbook.")
     return members

@@ -5,16 +5,18 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from gerrykern.results.account.notes import note
 from gerrykern.results.files.faults import column_number, find_faults
-from gerrykern.results.files.header import HEAD, Header, check_given, find_header, note_titles
+from gerrykern.results.files.header import HEAD, Header, check_given, find_header
 from gerrykern.results.files.kinds import refuse_documents
 from gerrykern.results.files.sheet import BYTES_PER_CELL, Sheet, cell_text, typed_labels
 from gerrykern.results.files.unpack import check_size
-from gerrykern.results.options import Options, flag
+from gerrykern.results.options import Options
 from gerrykern.results.publishers.known import candidates_for
 from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import has_role
@@ -23,36 +25,44 @@ from gerrykern.support.errors import InputError, listing
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
-def read_workbook(name: str, data: bytes, options: Options, notes: list[str]) -> Sheet:
-    """The one sheet that holds results, or the one asked for."""
+def read_workbook(name: str, data: bytes, options: Options, notes: list[str]) -> list[Sheet]:
+    """The one sheet whose titles promise results, or the one asked for, or else all of them."""
     with _readable(name, data):
-        sheets, worksheets = _load(name, data, options)
-    headers = {title: find_header(_top(rows), options) for title, rows in sheets.items() if rows}
-    title = _choose(name, headers, options)
-    if others := [other for other in headers if other != title]:
-        notes.append(f"Read the sheet {title!r}, and passed over {listing(others)}.")
-    rows = sheets[title]
-    with _readable(name, data):
-        _mark_faults(name, data, title, worksheets.index(title), rows, options)
+        grids, worksheets = _load(name, data, options)
+    headers = {title: find_header(_top(rows), options) for title, rows in grids.items() if rows}
+    likely = _likely(name, headers, options)
+    if len(likely) == 1 and (others := [other for other in headers if other not in likely]):
+        kind = "Read the sheet {title!r}, and passed over {others}"
+        notes.append(note(kind, title=likely[0], others=listing(others)))
     if data.startswith(b"PK") and b"xl/workbook.bin" in data:
-        notes.append("An error cell of an xlsb file reads as empty. Save it as xlsx to be sure.")
-    name = f"{name}, sheet {title!r}"
-    check_given(name, _top(rows), options)
+        remedy = "Save it as xlsx to be sure"
+        notes.append(note("An error cell of an xlsb file reads as empty", remedy=remedy))
+    sheets = []
+    for title in likely if len(likely) == 1 else headers:
+        with _readable(name, data):
+            _mark_faults(name, data, title, worksheets.index(title), grids[title], options)
+        sheet = _sheet(f"{name}, sheet {title!r}", grids[title], options, len(likely) == 1)
+        sheets.append(replace(sheet, title=title, is_likely=title in likely))
+    return sheets
+
+
+def _sheet(name: str, rows: list[list[Any]], options: Options, is_chosen: bool) -> Sheet:
+    if is_chosen:
+        check_given(name, _top(rows), options)
     _, start, header, above = find_header(_top(rows), options)
-    note_titles(above, notes)
-    body = rows[start:]
+    body, header = rows[start:], header[: len(rows[0])]
 
     def cells(i: int) -> Any:
         return typed_labels(np.array([cell_text(row[i]) for row in body], dtype=object))
 
-    return Sheet(name, header, cells, np.arange(len(body)) + start + 1, above=above)
+    return Sheet(name, header, cells, np.arange(len(body)) + start + 1, rows_above=above)
 
 
 def _top(rows: list[list[Any]]) -> list[list[str]]:
     return [[cell_text(cell) for cell in row] for row in rows[:HEAD]]
 
 
-def _choose(name: str, headers: dict[str, Header], options: Options) -> str:
+def _likely(name: str, headers: dict[str, Header], options: Options) -> list[str]:
     best = max((header.score for header in headers.values()), default=0)
     likely = [title for title, header in headers.items() if 2 * header.score > best or not best]
     if not likely:
@@ -62,12 +72,7 @@ def _choose(name: str, headers: dict[str, Header], options: Options) -> str:
         wide = bool(options.roles.get("parties"))
         fitting = [title for title in likely if _has_party_column(headers[title].names) != wide]
         likely = fitting if len(fitting) == 1 and len(likely) == 2 else likely
-    if len(likely) > 1:
-        raise InputError(
-            f"{name}: the sheets {listing(likely)} could each hold the results. "
-            f"Choose one with {flag('sheet')}."
-        )
-    return likely[0]
+    return likely
 
 
 def _has_party_column(header: list[str]) -> bool:

@@ -176,8 +176,16 @@ KNOWN = (
         ),
         skips=(
             Skip(When("Gebietsart", "(?!wahlkreis$).*"), "of states' and the nation's totals"),
-            Skip(When("Gruppenart", "system gruppe"), "that count voters and ballots"),
-            Skip(When("Stimme", "2"), "of second votes, which elect no district's member"),
+            Skip(
+                When("Gruppenart", "system gruppe"),
+                "that count voters and ballots",
+                are_candidates=False,
+            ),
+            Skip(
+                When("Stimme", "2"),
+                "of second votes, which elect no district's member",
+                are_candidates=False,
+            ),
             Skip(When("Anzahl", ""), "of parties that did not stand"),
         ),
         district_codes=("Gebietsnummer",),

@@ -37,6 +37,8 @@ class Skip(NamedTuple):
     when: When
     what: str
     unless: When | None = None
+    #: Whether they give candidates' votes, so that dropping them could change a winner.
+    are_candidates: bool = True
 
 
 class Spread(NamedTuple):
@@ -84,6 +86,8 @@ class Layout:
     #: A runoff replaces its district's first round; a special race counts only if it is alone.
     runoffs: tuple[When, ...] = ()
     specials: tuple[When, ...] = ()
+    #: Columns that number the rounds, of which a district's last decides.
+    rounds: tuple[str, ...] = ()
     precincts: tuple[str, ...] = ()
     #: Columns that must not vary within a district, or two districts have been taken for one.
     dividers: tuple[str, ...] = ()

@@ -1,1 +1,1 @@
-"""Step 3: choose a sheet's rows, and read their cells as candidates."""
+"""Step 4: choose a sheet's rows, and read their cells as candidates."""

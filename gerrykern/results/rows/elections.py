@@ -6,13 +6,13 @@ difference. If the caller did, the reading stops or warns.
 
 import numpy as np
 
-from gerrykern.results.account.notes import WARNING
-from gerrykern.results.options import flag, flag_with
-from gerrykern.results.rows.reading import Reading, commonest
+from gerrykern.results.account.notes import note, warning
+from gerrykern.results.options import MendableError, flag, flag_with
+from gerrykern.results.rows.reading import Reading
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.chambers import name_bodies
-from gerrykern.results.text.labels import Labels, group_ids, group_max, varies
+from gerrykern.results.text.labels import Labels, commonest, group_ids, group_max, varies
 from gerrykern.results.text.merging import plainly
 from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Bools, Ints
@@ -79,6 +79,11 @@ class _Separation:
         values = commonest(column[rows[self.election.codes[rows] == self.election.codes[row]]])
         return f"the election {self.election.at(row)!r} has the {title} {values}"
 
+    def divided_by(self, column: Labels) -> frozenset[str]:
+        """The elections that have two values."""
+        rows, codes = self.among(column)
+        return frozenset(self.election[rows[varies(self.election.codes[rows], codes)]].text())
+
     def has_own_races(self, title: str) -> bool:
         """Whether a column groups whole races, and is no part of a district or fact of a person."""
         if self.layout.exact:
@@ -121,8 +126,15 @@ class _Separation:
         ]
 
     def split(self, title: str, column: Labels, *, sure: bool = True) -> None:
-        note = f"Split the elections by {title!r}, since {self.example(title, column)}."
-        self.reading.notes.append(note if sure else f"{WARNING}{note} If it is one, give --name.")
+        self.reading.notes.append(
+            note(
+                "Split the elections by {title!r}",
+                title=title,
+                detail=f", since {self.example(title, column)}",
+                is_warning=not sure,
+                remedy="" if sure else "If it is one, give --name",
+            )
+        )
         parts = [self.election, column] if self.named_by else [column]
         self.election = Labels.joined(parts, len(column)).where(column.is_blank(), self.election)
         self.named_by.append(title)
@@ -132,9 +144,13 @@ class _Separation:
 
     def warn(self, title: str, column: Labels) -> None:
         self.reading.notes.append(
-            f"{WARNING}Counted several values of {title!r} as one election: "
-            f"{self.example(title, column)}. If they are separate elections, give "
-            f"{self.remedy(title)}."
+            warning(
+                "Counted several values of {title!r} as one election",
+                title=title,
+                detail=f": {self.example(title, column)}",
+                remedy=f"If they are separate elections, give {self.remedy(title)}",
+                elections=self.divided_by(column),
+            )
         )
 
     def by_chamber(self, title: str, column: Labels) -> None:
@@ -143,9 +159,11 @@ class _Separation:
         elif title in self.layout.district or self.sheet.find(title) in self.filtered:
             self.warn(title, column)
         else:
-            raise InputError(
+            raise MendableError(
                 f"{self.sheet.name}: {self.example(title, column)}, which are separate elections. "
-                f"Give {self.remedy(title)}, or choose one with {flag('where')}."
+                f"Give {self.remedy(title)}, or choose one with {flag('where')}.",
+                is_certain=True,
+                election=[*self.named_by, title],
             )
 
     def by_title_alone(self, title: str, column: Labels) -> None:
@@ -172,16 +190,16 @@ class _Separation:
         """A state may elect its own legislature, or its members of the nation's."""
         if titles.ELECTION_STATE.fullmatch(header_key(title)) and title not in self.layout.district:
             whole = flag_with("election", *self.named_by)
-            raise InputError(
+            raise MendableError(
                 f"{self.sheet.name}: {self.example(title, column)}. If those are separate "
                 f"elections, give {self.remedy(title)}. If they are one, give "
-                + (f"{whole}." if self.named_by else f"the column to {flag('district')} too.")
+                + (f"{whole}." if self.named_by else f"the column to {flag('district')} too."),
+                election=[*self.named_by, title],
             )
         if not titles.name_an_election(self.named_by):
-            self.reading.notes.append(
-                f"Counted every {title!r} as part of one election. If each elects its own "
-                f"legislature, give {self.remedy(title)}."
-            )
+            kind = "Counted every {title!r} as part of one election"
+            remedy = f"If each elects its own legislature, give {self.remedy(title)}"
+            self.reading.notes.append(note(kind, title=title, remedy=remedy))
 
     def by_date(self, title: str) -> None:
         """Years part elections. Days do so only if the same districts vote again."""

@@ -1,35 +1,41 @@
 """Choose the rows of a sheet that are wanted, and say which election and district each is in."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.results.files.sheet import cell_text
-from gerrykern.results.options import as_list
+from gerrykern.results.account.notes import Count, note, warning
+from gerrykern.results.files.filters import rows_with
+from gerrykern.results.options import MendableError
 from gerrykern.results.publishers.layout import When
+from gerrykern.results.reshape.wide import winning_columns
+from gerrykern.results.rows.cells import not_a_count, read_cells
 from gerrykern.results.rows.elections import separate
-from gerrykern.results.rows.melt import melt, not_a_count
-from gerrykern.results.rows.reading import Reading, Rows, commonest
-from gerrykern.results.rows.wide import winning_columns
+from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.stages import precedence
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, group_ids, group_max, varies
+from gerrykern.results.text.labels import Labels, commonest, group_ids, group_max, varies
 from gerrykern.results.text.merging import one_spelling, plainly
 from gerrykern.results.text.numbers import is_number, read_figures
-from gerrykern.results.text.spelling import tidied
 from gerrykern.results.text.titles import is_chamber
 from gerrykern.support.arrays import Bools, Floats, Ints
-from gerrykern.support.errors import InputError
-from gerrykern.support.text import count
+
+#: A total of two districts is twice as large as one. Up to this many times, it may be a district.
+_LIKE_SIZED = 1.5
 
 
-def extract(reading: Reading, default_election: str) -> Rows:
+class Filtered(NamedTuple):
+    """The districts that a filter cut into, before and after it, and `what` it dropped."""
+
+    before: Rows
+    after: Rows
+    what: str
+
+
+def extract(reading: Reading, default_election: str) -> tuple[Rows, list[Filtered]]:
     """The rows of the races that are wanted, totals and spoilt ballots still among them."""
     return _Extraction(reading, default_election).rows()
-
-
-def filter_values(values: object) -> list[str]:
-    """The value or the values of a filter, as cells would read."""
-    return tidied([cell_text(value) for value in as_list(values) or [None]])
 
 
 class _Extraction:
@@ -39,6 +45,8 @@ class _Extraction:
         #: The rows that total a district's parts, with the column that says so.
         self.totals: list[tuple[Ints, Labels]] = []
         self.keep = np.ones(len(self.sheet), bool)
+        #: The rows that each filter dropped, if it could cut into a district, and what they are.
+        self.cuts: list[tuple[Bools, str]] = []
         self.election, self.district = self.role("election"), self.role("district")
         if not self.layout.election:
             self.election = Labels.constant(default_election, len(self.sheet))
@@ -58,20 +66,23 @@ class _Extraction:
     def role(self, role: str) -> Labels:
         return self.switched(role, self.sheet.key(getattr(self.layout, role)))
 
-    def drop(self, rows: Bools, what: str, examples: str = "") -> None:
+    def drop(self, rows: Bools, what: str, examples: str = "", *, may_cut: bool = True) -> None:
         if (rows := rows & self.keep).any():
-            first = self.sheet.numbers[rows.argmax()]
-            note = f"Dropped {count(int(rows.sum()), 'row')} {what}, from row {first}"
-            self.notes.append(f"{note}: {examples}." if examples else f"{note}.")
+            detail = f", from row {self.sheet.numbers[rows.argmax()]}"
+            detail += f": {examples}" if examples else ""
+            n = Count(rows.sum(), "row")
+            self.notes.append(note("Dropped {n} {what}", n=n, what=what, detail=detail))
             self.keep &= ~rows
+            if may_cut:
+                self.cuts.append((rows, what))
 
-    def rows(self) -> Rows:
+    def rows(self) -> tuple[Rows, list[Filtered]]:
         self.drop_clutter()
         rivals = self.filter()
-        for when, what, unless in self.layout.skips:
+        for when, what, unless, are_candidates in self.layout.skips:
             spared = self.reading.matching([unless] if unless else [])
             skipped = self.reading.matching([when]) & ~spared
-            self.drop(skipped, what)
+            self.drop(skipped, what, may_cut=are_candidates)
             rivals &= ~skipped
         if not self.keep.any():
             raise self.reading.nothing_left()
@@ -80,10 +91,8 @@ class _Extraction:
         race = group_ids(self.election.codes, self.district.codes)
         for title in self.layout.district_codes:
             race = self.tell_apart(race, self.sheet.column(title))
-        if self.layout.runoffs or self.layout.specials:
-            rank = 2 * self.reading.matching(self.layout.runoffs) - self.reading.matching(
-                self.layout.specials
-            )
+        if self.layout.runoffs or self.layout.specials or self.layout.rounds:
+            rank = precedence(self.reading)
             best = group_max(race, np.where(self.keep, rank, -9))[race]
             self.drop((rank < best) & (best > 0), "of first rounds that a runoff decided")
             self.drop(rank < best, "of special elections held beside the regular one")
@@ -93,7 +102,32 @@ class _Extraction:
         if rivals.any():
             self.reading.filtered_rivals.append((race[rivals], self.votes(rivals)))
         keys = (self.election, self.district, self.party, self.candidate, self.role("winner"))
-        return melt(self.reading, np.flatnonzero(self.keep), race, keys, self.cells)
+        wanted = read_cells(self.reading, np.flatnonzero(self.keep), race, keys, self.cells)
+        return wanted, list(self.filtered(race))
+
+    def filtered(self, race: Ints) -> Iterator[Filtered]:
+        """What each filter did to the districts that are still there."""
+        remaining = self.keep.copy()
+        for rows, _ in self.cuts:
+            remaining |= rows
+        for rows, what in self.cuts:
+            is_cut = np.bincount(race, rows) * np.bincount(race, self.keep) > 0
+            if len(source := np.flatnonzero(remaining & is_cut[race])):
+                before = self.as_they_stand(source, race)
+                yield Filtered(before, before[~rows[before.source]], what)
+            remaining &= ~rows
+
+    def as_they_stand(self, source: Ints, race: Ints) -> Rows:
+        """Some rows as candidates, with none of the checks that those which are kept get."""
+        party, votes = self.party[source], self.votes(source)
+        if self.layout.parties:
+            votes = np.concatenate([read_figures(c[source], self.decimal) for c in self.cells])
+            column = np.arange(len(self.titles)).repeat(len(source))
+            party = Labels(column, np.array(self.titles, object))
+            source = np.tile(source, len(self.titles))
+        names = (self.election[source], self.district[source], party, self.candidate[source])
+        unknown = np.zeros(len(source), bool)
+        return Rows(source, race[source], *names, votes, unknown, unknown, np.arange(len(source)))
 
     def votes(self, rows: Bools | Ints) -> Floats:
         return np.nansum([read_figures(cells[rows], self.decimal) for cells in self.cells], axis=0)
@@ -109,10 +143,8 @@ class _Extraction:
         if self.election is not first:
             self.election = one_spelling(self.election, "election", self.notes)
         elif not self.layout.election:
-            self.notes.append(
-                "Found no election column: the whole table counts as one election, "
-                f"{first.at(0)!r}."
-            )
+            kind = "Found no election column: the whole table counts as one election"
+            self.notes.append(note(kind, detail=f", {first.at(0)!r}"))
         self.drop_statewide()
         self.check_key("district")
 
@@ -138,7 +170,9 @@ class _Extraction:
         both = Labels.joined([self.district, code], len(race))
         self.district = self.district.where(shared, both)
         names = commonest(both[shared & self.keep])
-        self.notes.append(f"Told districts of one name apart by their codes: {names}.")
+        self.notes.append(
+            note("Told districts of one name apart by their codes", detail=f": {names}")
+        )
         return group_ids(self.election.codes, self.district.codes)
 
     def drop_clutter(self) -> None:
@@ -161,15 +195,18 @@ class _Extraction:
             if self.layout.election:
                 stranger &= ~familiar(self.election)
             clutter = ~counted & (stranger | (filled == 1)) & ~self.uncounted_seats()
-            self.drop(clutter, "of headings or notes, with no count")
+            self.drop(clutter, "of headings or notes, with no count", may_cut=False)
 
         def saying_total(titles: Iterable[str]) -> Bools:
             return self.reading.matching(When(title, words.TOTAL.pattern) for title in titles)
 
         totals = saying_total((*self.layout.election, *self.layout.district))
+        if totals.any():
+            totals &= ~self.like_districts(totals)
         if (nowhere := self.district.is_blank() & self.keep).any():
-            totals |= nowhere & saying_total(self.sheet.titles())
-        self.drop(totals, "of totals")
+            either = f"{words.TOTAL.pattern}|{words.DISTRICT_TOTAL.pattern}"
+            totals |= nowhere & self.reading.matching(When(t, either) for t in self.sheet.titles())
+        self.drop(totals, "of totals", may_cut=False)
         for title in dict.fromkeys((*self.layout.dividers, *self.layout.precincts)):
             if not (sums := saying_total([title]) & self.keep).any():
                 continue
@@ -181,6 +218,37 @@ class _Extraction:
                 sums &= np.bincount(ids, ~sums & self.keep)[ids] > 0
             self.totals.append((np.flatnonzero(sums), self.sheet.column(title)))
             self.drop(sums, f"of totals in the column {title!r}")
+
+    def like_districts(self, called_total: Bools) -> Bools:
+        """Of rows with "total" in their district's name, those that the votes show to be none.
+
+        They are about as large as the other districts, and the sum of no run of them.
+        """
+        race = group_ids(self.election.codes, self.district.codes)
+        size, is_called = (
+            np.bincount(race[self.keep], self.votes(self.keep), race.max() + 1),
+            np.bincount(race, called_total) > 0,
+        )
+        others = size[~is_called & (size > 0)]
+        found = np.zeros(len(size), bool)
+        if len(others):
+            running = np.r_[0, others.cumsum()]
+            is_like = (
+                is_called & (size >= others.min() / 2) & (size < _LIKE_SIZED * np.median(others))
+            )
+            for i in np.flatnonzero(is_like):
+                found[i] = not np.isin(running + size[i], running).any()
+        rows = found[race] & ~self.district.means(words.DISTRICT_TOTAL) & ~self.district.is_blank()
+        if rows.any():
+            kind = "Kept districts whose names suggest totals, since their votes are no sums"
+            self.notes.append(
+                warning(
+                    kind,
+                    detail=f": {commonest(self.district[rows])}",
+                    remedy="If one is a total, --exclude it",
+                )
+            )
+        return rows
 
     def uncounted_seats(self) -> Bools:
         """Rows that are plainly of a seat, even without votes. They count as dropped seats."""
@@ -201,17 +269,9 @@ class _Extraction:
         people = set(map(self.sheet.find, (*self.layout.party, *self.layout.candidate)))
         for wanted, conditions in ((True, options.where), (False, options.exclude)):
             for title, values in conditions.items():
-                column, rows = self.sheet.column(str(title)), np.zeros(len(self.sheet), bool)
-                folded = np.array([name.casefold() for name in column.names], dtype=object)
-                for value in filter_values(values):
-                    found = (folded == value.casefold())[column.codes]
-                    if not found.any():
-                        raise InputError(
-                            f"{self.sheet.name}: no row has {value!r} in column {title!r}. "
-                            f"Filter on a value that it has: {commonest(column, 12)}."
-                        )
-                    rows |= found
-                self.drop(rows != wanted, f"by the filter on {title!r}")
+                rows = rows_with(self.sheet, str(title), values)
+                may_cut = not self.reading.names_whole_races(str(title))
+                self.drop(rows != wanted, f"by the filter on {title!r}", may_cut=may_cut)
                 if self.sheet.find(str(title)) not in people:
                     of_wanted_races &= rows == wanted
         return of_wanted_races & ~self.keep
@@ -231,8 +291,9 @@ class _Extraction:
             titles, row = getattr(self.layout, role), blank.argmax()
             cells = {title: self.sheet.column(title).at(row) for title in titles}
             gap = next((t for t in titles if words.NO_NAME.fullmatch(cells[t])), titles[0])
-            raise InputError(
+            raise MendableError(
                 f"{self.sheet.place(row)}: has no {role} ({' + '.join(titles)}). Fill "
                 "it in on every row, merged cells included. If such rows are of another race, "
-                f'leave them out with --exclude "{gap}={cells[gap]}".'
+                f'leave them out with --exclude "{gap}={cells[gap]}".',
+                exclude={gap: [cells[gap]]},
             )

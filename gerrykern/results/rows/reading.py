@@ -2,20 +2,20 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gerrykern.results.account import dropped
-from gerrykern.results.account.notes import by_name
+from gerrykern.results.account.notes import MOST_NAMED, District, note
 from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.options import Options, flag
+from gerrykern.results.options import MendableError, Options, flag
 from gerrykern.results.publishers.layout import Layout, When
 from gerrykern.results.text.labels import Labels, first_rows, group_ids, group_max, repeated
 from gerrykern.support.arrays import Bools, Floats, Ints
-from gerrykern.support.errors import InputError, listing
-from gerrykern.support.text import count
+from gerrykern.support.errors import InputError
 from gerrykern.support.threads import run, thread_count
 
 _MANY_ROWS = 200_000  # enough to be worth copying on several cores
@@ -34,7 +34,8 @@ class Rows:
     candidate: Labels
     votes: Floats
     winner: Bools
-    alone: Bools  # stands for no party
+    is_independent: Bools
+    entry: Ints  # its place when it was first read, by which a leader is followed
 
     def __len__(self) -> int:
         return len(self.source)
@@ -45,7 +46,7 @@ class Rows:
         columns = [getattr(self, column.name) for column in fields(self)]
         return Rows(*run(lambda column: column[rows], columns, threads))
 
-    def but(self, **changes: Any) -> "Rows":
+    def replace(self, **changes: Any) -> "Rows":
         """A copy with some columns changed."""
         return replace(self, **changes)
 
@@ -68,19 +69,25 @@ class Rows:
         """Which rows have the most votes in their district."""
         return self.votes == group_max(self.race, self.votes)[self.race]
 
+    @cached_property
+    def shares_label(self) -> Bools:
+        """Which rows have a label that another row of their district has too."""
+        return repeated(group_ids(self.race, self.party.codes))
+
+    @property
     def doubled(self) -> Bools:
         """Which rows are of a party that has another row in their district."""
-        return repeated(group_ids(self.race, self.party.codes)) & ~self.alone
+        return self.shares_label & ~self.is_independent
 
     def doubled_parties(self) -> Floats:
         """For each row, how many parties have several rows in its district."""
         ticket = group_ids(self.race, self.party.codes)
         size = np.bincount(ticket)[ticket]
-        return self.race_total(((size > 1) & ~self.alone) / size).round()
+        return self.race_total(((size > 1) & ~self.is_independent) / size).round()
 
     def summed(self, ids: Ints) -> "Rows":
         """Each group's row with the most votes, holding the votes of them all."""
-        return self[self.largest(ids)].but(
+        return self[self.largest(ids)].replace(
             votes=np.bincount(ids, self.votes), winner=np.bincount(ids, self.winner) > 0
         )
 
@@ -102,6 +109,17 @@ class Rows:
         return f"district {self.district.at(row)!r} of {self.election.at(row)!r}"
 
 
+class SetAside(NamedTuple):
+    """Rows that are no candidates, with what each is called."""
+
+    rows: Rows
+    label: Labels
+    #: Blank and void ballots count ballots of their own, and totals and electorates do not.
+    counts_ballots: Bools
+    #: The totals and electorates that the file shows to be such, and that so never led.
+    is_proven: Bools
+
+
 @dataclass(frozen=True)
 class Reading:
     """One sheet being read."""
@@ -116,11 +134,11 @@ class Reading:
     unopposed: list[Rows] = field(default_factory=list)
     #: The races and the votes of the rows that the caller's filters on parties or names removed.
     filtered_rivals: list[tuple[Ints, Floats]] = field(default_factory=list)
-    #: The rows that are no candidates. Each has its label as `candidate`, and is `alone` if it
-    #: counts ballots of its own, which a total does not.
-    aside: list[Rows] = field(default_factory=list)
+    aside: list[SetAside] = field(default_factory=list)
     #: The rows that total a district's parts.
     part_totals: list[tuple[Ints, Ints, Floats]] = field(default_factory=list)  # race, label, votes
+    #: For each election that is not first past the post, what shows that.
+    other_systems: dict[str, str] = field(default_factory=dict)
 
     def matching(self, whens: Iterable[When]) -> Bools:
         """The rows of the sheet of which any of these holds."""
@@ -143,10 +161,20 @@ class Reading:
         places = (*self.layout.precincts, *self.layout.regions)
         return group_ids(rows.race, *(self.cells(title, rows).codes for title in places))
 
-    def refuse(self, rows: Rows, which: Bools, cause: str) -> InputError:
-        """The error for the first of some rows. `cause` goes on from the name of its district."""
+    def names_whole_races(self, title: str) -> bool:
+        """Whether a filter on this column keeps or drops races, and never a part of one."""
+        layout, sheet = self.layout, self.sheet
+        whole = (*layout.election, *layout.district, *layout.chambers, *layout.dates)
+        return sheet.header[sheet.find(title)] in whole
+
+    def refuse(self, rows: Rows, which: Bools, cause: str, **flags: Any) -> InputError:
+        """The error for the first of some rows. `cause` goes on from the name of its district.
+
+        Any `flags` are the likeliest remedy.
+        """
         row = which.argmax()
-        return InputError(f"{self.sheet.place(rows.source[row])}: {rows.race_name(row)} {cause}")
+        place = f"{self.sheet.place(rows.source[row])}: {rows.race_name(row)}"
+        return MendableError(f"{place} {cause}", **flags)
 
     def nothing_left(self) -> InputError:
         """The error for a sheet of which the rules have left no district."""
@@ -155,31 +183,49 @@ class Reading:
             f"Check {flag('district')} and any filters."
         )
 
-    def note_races(self, rows: Rows, which: Bools, message: str) -> None:
-        """Note the districts of some rows, if any. Their number goes in the braces of `message`."""
+    def note_races(self, rows: Rows, which: Bools, kind: str, **parts: Any) -> None:
+        """Note the districts of some rows, if any. Their number goes in the {} of `kind`."""
         if which.any():
             n, first = rows.races(which), rows.race_name(which.argmax())
-            example = first if n == 1 else f"the first is {first}"
-            self.notes.append(f"{message.replace('{}', count(n, 'district'), 1)} ({example}).")
+            example = f" ({first})" if n == 1 else f" (the first is {first})"
+            self.notes.append(note(kind, n_districts=n, detail=example, **parts))
 
     def name_races(
         self,
         rows: Rows,
         which: Bools,
-        message: str,
+        kind: str,
         detail: Callable[[int], str] | None = None,
+        **parts: Any,
     ) -> None:
         """Like `note_races`, but name them all, each with any `detail` of its first such row."""
         if len(chosen := np.flatnonzero(which)):
             first = chosen[first_rows(group_ids(rows.race[chosen]))]
-            lone = len(rows.election.names) == 1
-            places = (
-                f"district {rows.district.at(r)!r}" if lone else rows.race_name(r) for r in first
+            districts = tuple(
+                District(rows.election.at(r), rows.district.at(r), detail(r) if detail else "")
+                for r in first[:MOST_NAMED]
             )
-            details = (f" ({detail(r)})" if detail else "" for r in first)
-            names = map(str.__add__, places, details)
-            n = count(len(first), "district")
-            self.notes.append(f"{message.replace('{}', n, 1)}: {by_name(names, len(first))}.")
+            self.notes.append(
+                note(
+                    kind,
+                    n_districts=len(first),
+                    districts=districts,
+                    names_elections=len(rows.election.names) > 1,
+                    elections=frozenset(rows.election[first].text()),
+                    **parts,
+                )
+            )
+
+    def warn_of_races(
+        self,
+        rows: Rows,
+        which: Bools,
+        kind: str,
+        detail: Callable[[int], str] | None = None,
+        **parts: Any,
+    ) -> None:
+        """`name_races`, as a warning."""
+        self.name_races(rows, which, kind, detail, is_warning=True, **parts)
 
     def drop_races(
         self, rows: Rows, which: Bools, wording: str, why: str, seats: Floats | None = None
@@ -199,10 +245,3 @@ class Reading:
         gone = np.zeros(rows.race.max() + 1, bool)
         gone[races] = True
         return rows[~gone[rows.race]]
-
-
-def commonest(labels: Labels, most: int = 4) -> str:
-    """The most frequent texts, for a note."""
-    counts = np.bincount(labels.codes)
-    order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
-    return listing(labels.names[order], most)

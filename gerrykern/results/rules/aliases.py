@@ -12,14 +12,23 @@ from gerrykern.support.errors import InputError, listing
 _FROM, _TO = ("label", "alias", "from", "party"), ("coalition", "to", "party")
 
 
-def read_aliases(source: Any, max_mb: float, notes: list[str]) -> list[Alias]:
-    """A mapping {label: party}, or a table with the columns label, party and perhaps election."""
+def read_aliases(
+    source: Any, max_mb: float, notes: list[str], *, by_district: bool = False
+) -> list[Alias]:
+    """A mapping {label: party}, or a table with the columns label, party and perhaps election.
+
+    A table of allies may have a column district too.
+    """
     if source is None:
         return []
     if isinstance(source, Alias):
         return [source]
     if isinstance(source, list):  # as a public set adds its repairs to the caller's own
-        return [alias for each in source for alias in read_aliases(each, max_mb, notes)]
+        return [
+            alias
+            for each in source
+            for alias in read_aliases(each, max_mb, notes, by_district=by_district)
+        ]
     if isinstance(source, Mapping):
         pairs = (tidied([str(label), str(party)]) for label, party in source.items())
         return [Alias(label, party) for label, party in pairs]
@@ -32,14 +41,16 @@ def read_aliases(source: Any, max_mb: float, notes: list[str]) -> list[Alias]:
             "the header label,party, and add election for those that hold in one election only."
         )
     election = sheet.key(["election"] if sheet.matches("election") else [])
-    found: dict[tuple[str, str], Alias] = {}
+    district = sheet.key(["district"] if by_district and sheet.matches("district") else [])
+    found: dict[tuple[str, ...], Alias] = {}
     for row in range(len(sheet)):
-        alias = Alias(sheet.column(label).at(row), sheet.column(party).at(row), election.at(row))
-        if not any(alias):
+        names = (sheet.column(label).at(row), sheet.column(party).at(row), election.at(row))
+        if not any(alias := Alias(*names, district=district.at(row))):
             continue
         if not (alias.label and alias.party):
             raise InputError(f"{sheet.place(row)}: lacks its label or its party. Fill it in.")
-        earlier = found.setdefault((alias.label.casefold(), alias.election.casefold()), alias)
+        key = tuple(map(str.casefold, (alias.label, alias.election, alias.district)))
+        earlier = found.setdefault(key, alias)
         if earlier.party != alias.party:
             raise InputError(
                 f"{sheet.place(row)}: gives {alias.label!r} to {alias.party!r}, and an earlier row "

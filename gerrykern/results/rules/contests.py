@@ -3,10 +3,11 @@
 import numpy as np
 
 from gerrykern.results.account import dropped
-from gerrykern.results.account.notes import WARNING
-from gerrykern.results.rows.melt import seats_of
-from gerrykern.results.rows.reading import Reading, Rows, commonest
+from gerrykern.results.account.notes import warning
+from gerrykern.results.rows.cells import seats_of
+from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.rules.unopposed import drop_with_winners
+from gerrykern.results.text.labels import commonest
 from gerrykern.support.arrays import Floats
 
 
@@ -29,16 +30,19 @@ def drop_hidden_multi_member(rows: Rows, reading: Reading) -> Rows:
         return rows
     # Two of one party and nobody else is the second round of a single seat.
     slates = rows.doubled_parties()
-    slates[rows.race_total(~rows.alone) < 3] = 0
+    slates[rows.race_total(~rows.is_independent) < 3] = 0
     home, weight = rows.election.codes, 1 / rows.race_total(np.ones(len(rows)))
     share = np.bincount(home, weight * (slates > 0))[home] / np.bincount(home, weight)[home]
     signs = np.bincount(home, weight * slates)[home]
     several = (signs > 1.5) & (share > 0.1)
     if several.any():
         reading.notes.append(
-            f"{WARNING}Left out {commonest(rows.election[several], 30)}: their parties often field "
-            "several candidates in a district, so many districts seem to elect several members, "
-            "and the file does not say which. If each elects one, give --repeats separate."
+            warning(
+                "Left out {names}: their parties often field several candidates in a district, so "
+                "many districts seem to elect several members, and the file does not say which",
+                names=commonest(rows.election[several], 30),
+                remedy="If each elects one, give --repeats separate",
+            )
         )
     return reading.drop_races(rows, several, "that may have several seats", dropped.MULTI_MEMBER)
 

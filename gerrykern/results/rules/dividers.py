@@ -57,7 +57,7 @@ def check_spare_columns(rows: Rows, odd: Bools, reading: Reading) -> None:
         own = group_ids(rows.race, column.codes)
         marked = rows.race_total(rows.winner) > 0
         wrong = column.is_blank() | (marked & (np.bincount(own, rows.winner)[own] != 1))
-        wrong |= ~rows.alone & repeated(group_ids(own, rows.party.codes))
+        wrong |= ~rows.is_independent & repeated(group_ids(own, rows.party.codes))
         bad = odd & mixed & (rows.race_total(wrong) == 0) & _slates(rows, column.codes)
         if bad.any() and (rows.races(usual) >= 10 or 2 * rows.races(bad) >= rows.races(odd)):
             raise _two_in_one(rows, bad, title, reading)
@@ -90,7 +90,7 @@ def _same_people(rows: Rows, codes: Ints, inside: Bools, *, trusting: bool) -> B
     shared = named & (np.bincount(ids, varies(ids, codes)) > 0)[ids]
     same = rows.race_total(rows.votes * shared) > rows.race_total(rows.votes) / 3
     same |= rows.race_total(~shared) == 0
-    rest = np.flatnonzero(inside & ~same & named & ~rows.alone)
+    rest = np.flatnonzero(inside & ~same & named & ~rows.is_independent)
     # In a file that is plainly in parts, a name may be written in two ways.
     if len(rest) and (trusting or rows.races(inside & same) >= rows.races(inside & ~same)):
         ticket = group_ids(rows.race[rest], rows.party.codes[rest])
@@ -108,18 +108,21 @@ def _two_in_one(rows: Rows, bad: Bools, title: str, reading: Reading) -> InputEr
     column, key = reading.cells(title, rows), header_key(title)
     values = listing(column[here].sorted().names, 3)
     elections = flag_with("election", *layout.election, title)
+    likeliest = {"election": [*layout.election, title]}
     if titles.has_role(key, "election", "time", "body") or _years(rows, column)[here].any():
         advice = f"Tell the elections apart with {elections}, or choose one with {flag('where')}."
     else:
         districts = flag_with("district", title, *layout.district)
         remedies = [
-            f"If these are two districts of one name, give {districts}.",
             f"If each {title} has its own election, give {elections}.",
+            f"If these are two districts of one name, give {districts}.",
         ]
-        advice = " ".join(remedies[:: -1 if rows.races(bad) > 1 and bad.mean() > 0.75 else 1])
+        if not (rows.races(bad) > 1 and bad.mean() > 0.75):
+            remedies, likeliest = remedies[::-1], {"district": [title, *layout.district]}
+        advice = " ".join(remedies)
         if rows.candidate.is_blank()[here].all() and not rows.with_several(rows.winner)[here].any():
             advice += " If they are parts of one district, give --repeats sum."
         elif not _slates(rows, column.codes)[here].any():
             advice += " If the column only describes the candidates, give --repeats separate."
     kind = f"{title} {values}" if title not in reading.sheet.derived else f"heading rows {values}"
-    return reading.refuse(rows, bad, f"has the {kind}. {advice}")
+    return reading.refuse(rows, bad, f"has the {kind}. {advice}", **likeliest)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gerrykern.results.account.notes import note
 from gerrykern.results.options import flag
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.text.labels import first_rows, group_ids, group_max, turns, varies
@@ -33,7 +34,8 @@ def read_electorates(read: Rows, kept: Rows, reading: Reading) -> Floats | None:
     except InputError as error:
         if asked:
             raise
-        reading.notes.append(f"Did not use the electorates in {title!r}. {error}")
+        kind, cause = "Did not use the electorates in {title!r}", str(error).removesuffix(".")
+        reading.notes.append(note(kind, title=title, remedy=cause))
         return None
 
     def faulty(which: Bools, cause: str) -> Bools:

@@ -1,8 +1,13 @@
-"""One name under several parties in a district: one candidate's ballot lines, or namesakes."""
+"""One name under several parties in a district: one candidate's ballot lines, or namesakes.
+
+In *fusion*, several parties nominate one candidate, who has a line on the ballot for each.
+Elsewhere a rival may put up a namesake to draw mistaken votes. Throughout, `name` numbers each name
+in each district.
+"""
 
 import numpy as np
 
-from gerrykern.results.account.notes import WARNING
+from gerrykern.results.account.notes import Count
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.rules.parties import is_american
 from gerrykern.results.text import titles
@@ -11,11 +16,13 @@ from gerrykern.results.text.labels import Labels, apart, first_rows, group_ids, 
 from gerrykern.results.text.merging import plainly
 from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Bools, Floats, Ints
-from gerrykern.support.text import count
 
-# Namesakes are rare, and rarer still under the same two parties. These are shares of districts.
-_COMMON, _RECURRING = 0.05, 0.02
-_SMALL = 0.05  # of the main line's votes
+#: Namesakes are rare, so one name under two parties in this share of districts is a practice.
+_COMMON = 0.05
+#: Under the same two parties they are rarer still.
+_COMMON_FOR_ONE_PAIR = 0.02
+#: A namesake lives off mistaken votes, which are under this share of the real candidate's.
+_MISTAKEN_VOTES = 0.05
 
 
 def fuse(rows: Rows, reading: Reading) -> Rows:
@@ -23,108 +30,128 @@ def fuse(rows: Rows, reading: Reading) -> Rows:
     layout = reading.layout
     if layout.fusion is False or not layout.candidate:
         return rows
-    person = plainly(rows.candidate)
-    ids = apart(group_ids(rows.race, person.codes), rows.candidate.is_blank())
+    name = apart(group_ids(rows.race, plainly(rows.candidate).codes), rows.candidate.is_blank())
     if not layout.exact:  # one name twice under one label is not fusion
-        ids = apart(ids, repeated(group_ids(ids, rows.party.codes)))
-    if not repeated(ids).any():
+        name = apart(name, repeated(group_ids(name, rows.party.codes)))
+    if not repeated(name).any():
         return rows
-    rows, ids = _without_their_sums(rows, ids, reading)
-    lines = repeated(ids)
-    fused = lines if layout.fusion else lines & _by_evidence(rows, ids, reading)
-    if (namesakes := lines & ~fused).any():
-        message = f"Kept {count(int(namesakes.sum()), 'namesake')} apart in {{}}; if each name is "
-        reading.note_races(rows, namesakes, message + "one candidate, give --fusion")
-        message = f"{WARNING}With --fusion, another candidate would win in {{}}"
-        reading.name_races(rows, namesakes & _gains(rows, ids), message, rows.who)
-    if not fused.any():
+    rows, name = _without_their_sums(rows, name, reading)
+    is_line = shares_name = repeated(name)
+    if not layout.fusion:
+        is_line = shares_name & _is_one_candidate(rows, name, reading)
+    if (is_namesake := shares_name & ~is_line).any():
+        kind = "Kept {n} apart in {}; if each name is one candidate, give --fusion"
+        reading.note_races(rows, is_namesake, kind, n=Count(is_namesake.sum(), "namesake"))
+        kind = "With --fusion, another candidate would win in {}"
+        reading.warn_of_races(rows, is_namesake & _leads_only_if_summed(rows, name), kind, rows.who)
+    if not is_line.any():
         return rows
-    ids = apart(ids, ~fused)
-    message = (
-        f"Summed {count(int(fused.sum()), 'ballot line')} for candidates who stood for "
-        "several parties (fusion) in {}"
-    )
-    doubt = "" if layout.fusion else "; if they are namesakes, give --no-fusion"
-    reading.note_races(rows, fused, message + doubt)
-    message = "Summing a candidate's ballot lines changed the winner in {}"
-    if not (layout.fusion or is_american(rows).all()):
-        message = f"{WARNING}{message}. If they are namesakes, give --no-fusion"
-    reading.name_races(rows, _gains(rows, ids), message, lambda row: f"won by {rows.who(row)}")
-    return _under_first_party(rows.summed(ids), reading)
+    kind = "Summed {n} for candidates who stood for several parties (fusion) in {}"
+    if not layout.fusion:
+        kind += "; if they are namesakes, give --no-fusion"
+    reading.note_races(rows, is_line, kind, n=Count(is_line.sum(), "ballot line"))
+    return _under_first_party(rows.summed(apart(name, ~is_line)), reading)
+
+
+def doubt_about_fusion(rows: Rows, reading: Reading) -> str:
+    """The remedy if summing changed a winner wrongly, or nothing where fusion is beyond doubt."""
+    is_certain = reading.layout.fusion or is_american(rows).all()
+    return "" if is_certain else "If they are namesakes, give --no-fusion"
 
 
 def _under_first_party(rows: Rows, reading: Reading) -> Rows:
     """A ballot line that two parties share, "A + B", is the first one's if that has lines too."""
-    names = dict.fromkeys(rows.party.names.tolist())
-    firsts = [first if (first := name.partition(" + ")[0]) in names else name for name in names]
-    party = Labels.merged(rows.party.codes, firsts)
-    shared = rows.party.by_row(np.array(firsts, object) != rows.party.names)
-    message = (
-        "Gave the votes on a ballot line that several parties share to the first of them in {}"
-    )
-    reading.note_races(rows, shared, message)
-    return rows.but(party=party)
+    labels = dict.fromkeys(rows.party.names.tolist())
+    firsts = [first if (first := each.partition(" + ")[0]) in labels else each for each in labels]
+    is_shared = rows.party.by_row(np.array(firsts, object) != rows.party.names)
+    kind = "Gave the votes on a ballot line that several parties share to the first of them in {}"
+    reading.note_races(rows, is_shared, kind)
+    return rows.replace(party=Labels.merged(rows.party.codes, firsts))
 
 
-def _gains(rows: Rows, ids: Ints) -> Bools:
+def _lines_that(holds: Bools, name: Ints) -> Ints:
+    """For each row, of how many of its name's lines something holds."""
+    return np.bincount(name, holds).astype(np.int64)[name]
+
+
+def _leads_only_if_summed(rows: Rows, name: Ints) -> Bools:
     """The lines of candidates who lead with their lines summed, and not with any one of them."""
-    together = rows.but(votes=np.bincount(ids, rows.votes)[ids])
-    return together.leaders() & (np.bincount(ids, rows.leaders()) == 0)[ids]
+    summed = rows.replace(votes=np.bincount(name, rows.votes)[name])
+    return summed.leaders() & (_lines_that(rows.leaders(), name) == 0)
 
 
-def _without_their_sums(rows: Rows, ids: Ints, reading: Reading) -> tuple[Rows, Ints]:
-    """Drop a line without a party that is the sum of the candidate's other lines."""
-    total = 2 * rows.votes == np.bincount(ids, rows.votes)[ids]
-    total &= rows.party.is_blank() & (np.bincount(ids, rows.votes > 0) > 2)[ids]
-    message = f"Dropped {count(int(total.sum()), 'row')} of totals over a candidate's lines in {{}}"
-    reading.note_races(rows, total, message)
-    return rows[~total], ids[~total]
+def _without_their_sums(rows: Rows, name: Ints, reading: Reading) -> tuple[Rows, Ints]:
+    """Drop a line without a party that is the sum of two or more others of the same name."""
+    is_sum = 2 * rows.votes == np.bincount(name, rows.votes)[name]
+    is_sum &= rows.party.is_blank() & (_lines_that(rows.votes > 0, name) > 2)
+    kind = "Dropped {n} of totals over a candidate's lines in {}"
+    reading.note_races(rows, is_sum, kind, n=Count(is_sum.sum(), "row"))
+    return rows[~is_sum], name[~is_sum]
 
 
-def _by_evidence(rows: Rows, ids: Ints, reading: Reading) -> Bools:
+def _is_one_candidate(rows: Rows, name: Ints, reading: Reading) -> Bools:
     """The rows whose name the file shows to be one candidate's. Stop if a seat hangs on a doubt."""
+    has_two_parties = _lines_that(~rows.is_independent, name) > 1
+    marked_lines = _lines_that(rows.winner, name)
+    is_practice, is_common = _how_common(rows, name)
+    has_no_rival = np.bincount(name)[name] == np.bincount(rows.race)[rows.race]
+    is_one = is_practice | np.where(has_two_parties, is_common, has_no_rival)
+    is_one &= is_practice | (marked_lines != 1)  # otherwise one was elected, and one was not
+    is_one |= marked_lines > 1
+    is_one |= _lines_that(~rows.party.means(words.WRITE_IN), name) < 2  # the others are written in
+    is_stated, are_two_people = _what_columns_say(rows, name, reading)
+    is_one |= is_stated
 
-    def of_name(which: Bools) -> Ints:
-        return np.bincount(ids, which).astype(np.int64)[ids]
+    decides_seat = _leads_only_if_summed(rows, name)
+    has_marked_winner = rows.race_total(rows.winner) > 0
+    is_one = np.where(decides_seat & has_marked_winner, marked_lines > 0, is_one) & ~are_two_people
+    in_doubt = decides_seat & has_two_parties & ~(has_marked_winner | is_one | are_two_people)
+    if in_doubt.any():
+        raise reading.refuse(
+            rows,
+            in_doubt,
+            f"has {rows.who(in_doubt.argmax())} under several parties, and the seat depends on "
+            "whether that is one candidate. If it is, give --fusion (fusion=True in Python). If "
+            "they are namesakes, give --no-fusion.",
+            fusion=True,
+        )
+    return is_one
 
-    home, parties = rows.election.codes, of_name(~rows.alone)
-    districts = np.bincount(home[first_rows(group_ids(rows.race))]).clip(1)
-    main = rows.largest(ids)[ids]
-    minor = np.flatnonzero((main != np.arange(len(rows))) & ~rows.alone & ~rows.alone[main])
-    pair = group_ids(home[minor], rows.party.codes[main[minor]], rows.party.codes[minor])
 
-    def share(some: Ints) -> Floats:
-        first = some[np.unique(rows.race[some], return_index=True)[1]]
-        return (np.bincount(home[first], minlength=len(districts)) / districts)[home]
+def _how_common(rows: Rows, name: Ints) -> tuple[Bools, Bools]:
+    """For each row, whether fusion is its election's practice, and whether shared names are common.
 
-    practice = (share(minor[repeated(pair)]) >= _RECURRING) | is_american(rows)
-    # Namesakes live off a few mistaken votes, so one small line shows nothing.
-    small = rows.votes[minor] < _SMALL * rows.votes[main[minor]]
-    lone = np.bincount(home[minor], minlength=len(districts))[home[minor]] == 1
-    shown = practice | ((parties > 1) & (share(minor[~(small & lone)]) >= _COMMON))
-    shown |= (of_name(np.ones(len(rows), bool)) == rows.race_total(np.ones(len(rows)))) & (
-        parties < 2
-    )  # nobody else stood
-    shown &= practice | (of_name(rows.winner) != 1)  # one is marked as elected, and one is not
-    shown |= (of_name(rows.winner) > 1) | (of_name(~rows.party.means(words.WRITE_IN)) < 2)
-    different = np.zeros(len(rows), bool)
+    It is a practice in the US, and wherever the same two parties often share a name.
+    """
+    election_code, party = rows.election.codes, rows.party.codes
+    n_districts = np.bincount(election_code[first_rows(group_ids(rows.race))]).clip(1)
+
+    def share_of_districts(lines: Ints) -> Floats:
+        one_each = lines[np.unique(rows.race[lines], return_index=True)[1]]
+        found = np.bincount(election_code[one_each], minlength=len(n_districts))
+        return (found / n_districts)[election_code]
+
+    main_line = rows.largest(name)[name]
+    both_have_parties = ~rows.is_independent & ~rows.is_independent[main_line]
+    minor = np.flatnonzero((main_line != np.arange(len(rows))) & both_have_parties)
+    pair = group_ids(election_code[minor], party[main_line[minor]], party[minor])
+    is_practice = share_of_districts(minor[repeated(pair)]) >= _COMMON_FOR_ONE_PAIR
+
+    # In a small election one namesake would make them common, so one small line shows nothing.
+    is_small = rows.votes[minor] < _MISTAKEN_VOTES * rows.votes[main_line[minor]]
+    is_the_only_one = ~repeated(election_code[minor])
+    is_common = share_of_districts(minor[~(is_small & is_the_only_one)]) >= _COMMON
+    return is_practice | is_american(rows), is_common
+
+
+def _what_columns_say(rows: Rows, name: Ints, reading: Reading) -> tuple[Bools, Bools]:
+    """The rows of names that a column marks as fused, and of those that differ in age or sex."""
+    is_marked, differs = np.zeros((2, len(rows)), bool)
     for title in reading.spare_titles():
         if titles.FUSION.fullmatch(header_key(title)):
-            shown |= of_name(reading.cells(title, rows).means(words.YES)) > 0
+            is_marked |= reading.cells(title, rows).means(words.YES)
         elif titles.PERSONAL.fullmatch(header_key(title)):
             cells = reading.cells(title, rows)
             known = np.flatnonzero(~cells.is_blank())
-            different[known] |= varies(ids[known], cells.codes[known])
-    different = of_name(different) > 0
-
-    gains, marked = _gains(rows, ids), rows.race_total(rows.winner) > 0
-    shown = np.where(gains & marked, of_name(rows.winner) > 0, shown) & ~different
-    if (doubt := gains & ~marked & ~shown & ~different & (parties > 1)).any():
-        raise reading.refuse(
-            rows,
-            doubt,
-            f"has {rows.who(doubt.argmax())} under several parties, and the seat depends on "
-            "whether that is one candidate. If it is, give --fusion (fusion=True in Python). If "
-            "they are namesakes, give --no-fusion.",
-        )
-    return shown
+            differs[known] |= varies(name[known], cells.codes[known])
+    return _lines_that(is_marked, name) > 0, _lines_that(differs, name) > 0

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from gerrykern.results.account.notes import WARNING
-from gerrykern.results.rows.reading import Reading, Rows, commonest
+from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import group_max
+from gerrykern.results.text.labels import commonest, group_max
 from gerrykern.results.text.numbers import read_figures
 from gerrykern.support.arrays import Bools, Floats
 
@@ -17,17 +16,12 @@ def divide_lumps(rows: Rows, reading: Reading) -> Rows:
     layout = reading.layout
     if not (layout.winner or layout.other_winner or layout.majority):
         return rows
-    lump = rows.alone & (rows.candidate.is_blank() | rows.candidate.means(words.LUMP))
+    lump = rows.is_independent & (rows.candidate.is_blank() | rows.candidate.means(words.LUMP))
     if not lump.any():
         return rows
     rows, lump = _take_out_winners(rows, lump, reading)
     winner = group_max(rows.race, np.where(rows.winner, rows.votes, 0))[rows.race]
     lump &= ~rows.winner & (winner > 1)
-    message = (
-        "Followed the file's winner over a larger lump (several candidates' votes given "
-        "as one number) in {}"
-    )
-    reading.name_races(rows, lump & (rows.votes > winner), message, rows.who)
 
     # The file's majority gives the runner-up's votes, which no other loser can exceed.
     second = winner - _figures(rows, layout.majority, reading)
@@ -50,7 +44,7 @@ def divide_lumps(rows: Rows, reading: Reading) -> Rows:
     turn = np.arange(len(source)) - (pieces.cumsum() - pieces)[source]
     equal = np.where(large[source], (rest[source] + turn) // pieces[source], rest[source])
     leading = np.flatnonzero(best)
-    return rows[np.r_[source, leading]].but(votes=np.r_[equal, best[leading]])
+    return rows[np.r_[source, leading]].replace(votes=np.r_[equal, best[leading]])
 
 
 def _figures(rows: Rows, titles: tuple[str, ...], reading: Reading) -> Floats:
@@ -73,17 +67,13 @@ def _take_out_winners(rows: Rows, lump: Bools, reading: Reading) -> tuple[Rows, 
     both = rows[np.r_[np.arange(len(rows)), taken]]
     new = np.arange(len(both)) >= len(rows)
     label = reading.cells(reading.layout.winner[0], both) if reading.layout.winner else both.party
-    both = both.but(
+    both = both.replace(
         votes=np.r_[rows.votes - np.where(holds, own, 0), own[taken]],
         party=both.party.where(new & ~label.is_blank(), label),
         winner=np.r_[rows.winner & ~holds, np.ones(len(taken), bool)],
     )
-    title = reading.layout.other_winner[0]
-    reading.note_races(
-        both,
-        new,
-        f"Took the winner's votes out of a lump of other candidates' votes in {{}}, by {title!r}",
-    )
+    kind = "Took the winner's votes out of a lump of other candidates' votes in {}, by {title!r}"
+    reading.note_races(both, new, kind, title=reading.layout.other_winner[0])
     keep = ~np.r_[holds, new[len(rows) :]] | (both.votes > 0)
     return both[keep], np.r_[lump, ~new[len(rows) :]][keep]
 
@@ -93,19 +83,18 @@ def _may_hold_several(rows: Rows, reading: Reading) -> Bools:
     nameless, others = rows.candidate.is_blank(), rows.candidate.means(words.LUMP)
     if not (reading.layout.parties or reading.layout.precincts):
         nameless = nameless & rows.party.means(f"independents|{words.LUMP.pattern}")
-    return rows.alone & (nameless | others)
+    return rows.is_independent & (nameless | others)
 
 
 def warn_of_lumps(rows: Rows, reading: Reading) -> Bools:
     """Of some winning rows, name and return the lumps that no winner column confirms."""
     lumps = ~rows.winner
     if lumps.any() and (lumps := lumps & _may_hold_several(rows, reading)).any():
-        reading.name_races(
-            rows,
-            lumps,
-            f"{WARNING}Counted a lump as one winning candidate in {{}}, though it may be "
-            "the summed votes of several candidates who all lost. Check "
-            f"{commonest(rows.party[lumps])} there, and --exclude any district that is "
-            "wrong",
+        kind = (
+            "Counted a lump as one winning candidate in {}, though it may be the summed votes of "
+            "several candidates who all lost"
         )
+        labels = commonest(rows.party[lumps])
+        remedy = f"Check {labels} there, and --exclude any district that is wrong"
+        reading.warn_of_races(rows, lumps, kind, remedy=remedy)
     return lumps

@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.results.account.notes import WARNING
-from gerrykern.results.rows.reading import Reading, Rows, commonest
-from gerrykern.results.text.labels import Labels, first_rows, group_ids, repeated
+from gerrykern.results.account.notes import Count, note
+from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.text.labels import Labels, commonest, first_rows, group_ids, repeated
 from gerrykern.results.text.vocabulary import AMERICAN, AMERICAN_INDEPENDENT, NO_NAME, UNKNOWN_PARTY
 from gerrykern.support.arrays import Bools
-from gerrykern.support.text import count
+
+# A party's second candidate is a rare rebel. Independents meet wherever several stand.
+_OFTEN_DOUBLED, _SELDOM_DOUBLED = 0.3, 0.02  # shares of a label's candidates
+_LEAST_DOUBLED = 6
 
 
 class Alias(NamedTuple):
@@ -21,6 +24,8 @@ class Alias(NamedTuple):
     election: str = ""
     #: A public set's own repair, which is not missed if the caller's filters leave it unused.
     repair: bool = False
+    #: For an ally, the one district in which this holds. If that is blank, it holds in all.
+    district: str = ""
 
 
 def alias_lookup(aliases: list[Alias]) -> Callable[[str, str], Alias | None]:
@@ -41,7 +46,7 @@ def apply_aliases(rows: Rows, aliases: list[Alias], notes: list[str]) -> tuple[R
     """
     if not aliases:
         return rows, set()
-    lookup, people = alias_lookup(aliases), rows.candidate.blanked(~rows.alone)
+    lookup, people = alias_lookup(aliases), rows.candidate.blanked(~rows.is_independent)
     ids = group_ids(rows.party.codes, rows.election.codes, people.codes)
     first = first_rows(ids)
     names, used = rows.party[first].text(), set()
@@ -60,10 +65,13 @@ def apply_aliases(rows: Rows, aliases: list[Alias], notes: list[str]) -> tuple[R
                 break
     if (renamed := np.array([name is not None for name in old])[ids]).any():
         notes.append(
-            f"Counted {count(int(renamed.sum()), 'candidate')} under another party's name: "
-            f"{commonest(Labels.merged(ids[renamed], [name or '' for name in old]))}."
+            note(
+                "Counted {n} under another party's name",
+                n=Count(renamed.sum(), "candidate"),
+                detail=f": {commonest(Labels.merged(ids[renamed], [name or '' for name in old]))}",
+            )
         )
-    return rows.but(party=Labels.merged(ids, names)), used
+    return rows.replace(party=Labels.merged(ids, names)), used
 
 
 def under_aliases(rows: Rows, reading: Reading, aliases: list[Alias], unused: set[Alias]) -> Rows:
@@ -75,8 +83,12 @@ def under_aliases(rows: Rows, reading: Reading, aliases: list[Alias], unused: se
         return rows
     unused -= used
     moved = renamed.party.text() != rows.party.text()
-    alone = np.where(moved, mark_independents(renamed, reading).alone, rows.alone)
-    return renamed.but(alone=alone)
+    if 2 * rows.races(moved & renamed.doubled & ~rows.doubled) > rows.races(moved):
+        kind = "The aliases put rivals under one name in most districts, and they stay rivals"
+        remedy = "If they had one candidate, give the same file to --allies, which sums them"
+        reading.notes.append(note(kind, remedy=remedy))
+    alone = np.where(moved, mark_independents(renamed, reading).is_independent, rows.is_independent)
+    return renamed.replace(is_independent=alone)
 
 
 def is_american(rows: Rows) -> Bools:
@@ -92,54 +104,84 @@ def mark_independents(rows: Rows, reading: Reading) -> Rows:
         alone = alone | (short & is_american(rows))
     if rows.party.mentions("/"):  # NA is a party's name, and N/A is not
         alone = alone | rows.party.test(NO_NAME.fullmatch)
-    return rows.but(alone=alone)
+    return rows.replace(is_independent=alone)
+
+
+def often_meet_their_own(rows: Rows) -> Bools:
+    """The rows of labels that are often on rivals in one district, when other labels are not."""
+    doubled, label = rows.doubled, rows.party.codes
+    if not doubled.any():
+        return doubled
+    meetings = np.bincount(label, doubled)
+    often = (meetings > _OFTEN_DOUBLED * np.bincount(label)) & (meetings >= _LEAST_DOUBLED)
+    others = ~often[label]
+    return ~others & (doubled[others].sum() < _SELDOM_DOUBLED * others.sum())
+
+
+def mark_shared_labels(rows: Rows, reading: Reading) -> Rows:
+    """A label that often stands against itself means "independent", in whatever language.
+
+    A large party may do so too, where two members of one party can meet in a last round.
+    """
+    if reading.layout.exact or not (shared := often_meet_their_own(rows)).any():
+        return rows
+    votes = np.bincount(rows.party.codes, rows.votes)
+    shared &= (votes < np.sort(votes)[-2])[rows.party.codes]
+    if not shared.any():
+        return rows
+    kind = 'Took {labels} to mean "no party", since its candidates often stand against each other'
+    reading.notes.append(note(kind, labels=commonest(rows.party[shared])))
+    return rows.replace(is_independent=rows.is_independent | shared)
 
 
 def name_winners(some: Rows, reading: Reading) -> None:
     """Name the winners who have no party. A blank may hide one, which then loses a seat."""
     if not len(some):
         return
-    some = some.but(party=some.party.sorted())
+    some = some.replace(party=some.party.sorted())
     unknown = some.party.means(UNKNOWN_PARTY) | some.party.test(NO_NAME.fullmatch)
     advice = (
         "fill it in" if some.candidate.is_blank().all() else "map the name to it with --aliases"
     )
-    message = f"{WARNING}The winner has no party in {{}}. If one is missing from the file, {advice}"
-    reading.name_races(some, unknown, message, some.who)
+    remedy = f"If one is missing from the file, {advice}"
+    reading.warn_of_races(some, unknown, "The winner has no party in {}", some.who, remedy=remedy)
     reading.name_races(some, ~unknown, "An independent won in {}", some.who)
 
 
 def parties_of_one(rows: Rows, reading: Reading) -> Rows:
     """Give independents, and all but a party's strongest in a district, a party each."""
-    if rows.alone.any():
+    if rows.is_independent.any():
         reading.notes.append(
-            f"Treated {count(int(rows.alone.sum()), 'independent')} as standing alone, "
-            f"and not as one party: {commonest(rows.party[rows.alone])}."
+            note(
+                "Treated {n} as standing alone, and not as one party",
+                n=Count(rows.is_independent.sum(), "independent"),
+                detail=f": {commonest(rows.party[rows.is_independent])}",
+            )
         )
     if rows.party.is_blank().any() and reading.sheet.name.startswith("data frame"):
-        reading.notes.append(
-            "Took missing parties for independents. pandas reads a party called NA as missing, "
-            "unless it is given keep_default_na=False."
+        remedy = (
+            "pandas reads a party called NA as missing, unless it is given keep_default_na=False"
         )
+        reading.notes.append(note("Took missing parties for independents", remedy=remedy))
     # Among rows of one label in one district, each one's place by strength, from 0.
-    person = [rows.candidate.codes * rows.alone] if reading.layout.candidate else []
+    person = [rows.candidate.codes * rows.is_independent] if reading.layout.candidate else []
     ticket = group_ids(rows.race, rows.party.codes, *person)
     shared = np.flatnonzero(repeated(ticket))
     shared = shared[np.lexsort((~rows.winner[shared], -rows.votes[shared], ticket[shared]))]
     starts = np.diff(ticket[shared], prepend=-1) != 0
     place = np.zeros(len(rows), np.int64)
     place[shared] = np.arange(len(shared)) - np.flatnonzero(starts)[starts.cumsum() - 1]
-    weaker = (place > 0) & ~rows.alone
-    message = f"Treated {count(int(weaker.sum()), 'weaker candidate')} as standing alone, "
-    reading.note_races(rows, weaker, message + "in {} where a party had two or more")
-    if not len(apart := np.flatnonzero(rows.alone | weaker)):
+    weaker = (place > 0) & ~rows.is_independent
+    kind = "Treated {n} as standing alone, in {} where a party had two or more"
+    reading.note_races(rows, weaker, kind, n=Count(weaker.sum(), "weaker candidate"))
+    if not len(apart := np.flatnonzero(rows.is_independent | weaker)):
         return rows
 
     place -= weaker
     # A name is made once, however many elections have a district and a label like these.
     parts = (rows.party[apart], rows.candidate[apart], rows.district[apart])
-    kind = group_ids(*(part.codes for part in parts), place[apart])
-    first = first_rows(kind)
+    alike = group_ids(*(part.codes for part in parts), place[apart])
+    first = first_rows(alike)
     taken, names = set(rows.party.names.tolist()), []
     texts = (part[first].text() for part in parts)
     for party, person, district, n in zip(*texts, place[apart[first]].tolist(), strict=True):
@@ -149,7 +191,7 @@ def parties_of_one(rows: Rows, reading: Reading) -> Rows:
         taken.add(name)
         names.append(name)
     codes = rows.party.codes.copy()
-    codes[apart] = len(rows.party.names) + kind
-    return rows.but(
+    codes[apart] = len(rows.party.names) + alike
+    return rows.replace(
         party=Labels(codes, np.concatenate([rows.party.names, np.array(names, object)]))
     )

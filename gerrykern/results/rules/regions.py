@@ -1,196 +1,264 @@
-"""Totals over districts that no label gives away: regions, and the whole country."""
+"""Totals over districts that no label gives away: regions, and the whole country.
+
+Such a total looks like a district in which every party has the sum of some other districts. Trying
+every subset would find chance matches and take for ever, so only the places where files put a
+total's parts are tried: a run of neighbours, the districts that share a cell, or all the rest.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.account.notes import WARNING
+from gerrykern.results.account.notes import Count
 from gerrykern.results.rows.reading import Reading, Rows
-from gerrykern.results.rules.totals import marks_of, sums_of
+from gerrykern.results.rules.totals import sums_of, vote_checksum
 from gerrykern.results.text.labels import first_rows, group_ids, group_max
 from gerrykern.support.arrays import Bools, Floats, Ints
-from gerrykern.support.text import count
 
-_LEAST_PARTS, _LEVELS = 3, (1, 2, 3)
-_LONG_ODDS = 1e4  # against a sum's agreeing by chance anywhere in an election
+#: A district may well be the sum of two others by chance.
+_LEAST_PARTS = 3
+#: The tiers of totals that a file may have, such as county, region and nation.
+_TIERS = (1, 2, 3)
+#: A match is beyond doubt at these odds against its happening by chance anywhere in an election.
+_LONG_ODDS = 1e4
+#: A total of two parts of like size is 1.5 times the mean of all three. Other totals are more.
+_LEAST_TOTAL_SIZE = 1.5
+#: Where totals cover this share of an election's districts, giving totals is the file's practice.
+_MOSTLY_COVERED = 0.6
+#: An election's number, shifted by this much, leaves room below it for any district's votes.
+_VOTE_BITS = 40
 
 
 class _Districts(NamedTuple):
-    """Districts in the file's order: their races, `marks_of`, votes, and any other columns."""
+    """Districts in the file's order, with their codes in each column that has no role."""
 
     race: Ints
-    marks: Ints
-    size: Ints
+    checksum: Ints
+    size: Ints  # in votes
     columns: list[Ints]
 
     def some(self, which: Ints | slice) -> "_Districts":
-        arrays = (self.race[which], self.marks[which], self.size[which])
+        arrays = (self.race[which], self.checksum[which], self.size[which])
         return _Districts(*arrays, [column[which] for column in self.columns])
 
 
 def drop_district_totals(rows: Rows, reading: Reading) -> Rows:
     """Drop each "district" in which every party has the sum of some other districts."""
-    votes = rows.votes if np.isfinite(rows.votes.sum()) else np.nan_to_num(rows.votes)
-    size = np.rint(rows.by_race(votes)).astype(np.int64)
-    first = first_rows(rows.race)
-    order = np.flatnonzero(size > 0)
-    home = rows.election.codes[first[order]]
-    if (np.diff(home) < 0).any():
-        order, home = order[by_election := np.argsort(home, kind="stable")], home[by_election]
-    if len(order) <= _LEAST_PARTS:
+    is_total, may_be_total = _find_totals(rows, reading)
+    if may_be_total.any():
+        kind, remedy = (
+            "Kept {} whose votes are the sum of others'",
+            "If one is a total, --exclude it",
+        )
+        reading.warn_of_races(rows, may_be_total[rows.race], kind, remedy=remedy)
+    if not is_total.any():
         return rows
+    dropped = is_total[rows.race]
+    kind = "Dropped {n} of totals, each the sum of all the others or of some, that looked like {}"
+    reading.name_races(rows, dropped, kind, n=Count(len(np.unique(rows.source[dropped])), "row"))
+    return rows[~dropped]
+
+
+def _find_totals(rows: Rows, reading: Reading) -> tuple[Bools, Bools]:
+    """For each race's number, whether it is a total, and whether it only may be one."""
+    if not np.isfinite(rows.votes.sum()):
+        rows = rows.replace(votes=np.nan_to_num(rows.votes))
+    districts, election_code = _by_election(rows, reading)
+    sure, unsure = np.zeros((2, rows.race.max() + 1), bool)
+    if len(election_code) <= _LEAST_PARTS:
+        return sure, unsure
+    # Sizes are quick to compare, so each party's votes are looked at only where those add up.
+    suspect = np.flatnonzero(np.isin(election_code, _suspect_elections(districts, election_code)))
+    if not len(suspect):
+        return sure, unsure
+    districts, election_code = districts.some(suspect), election_code[suspect]
+    rows = rows[np.isin(rows.race, districts.race, kind="table")]
+    checksum, log_odds = vote_checksum(rows.votes, rows.party.codes, rows.race), _log_odds(rows)
+    districts = districts._replace(checksum=checksum[districts.race])
+    for code in _suspect_elections(districts, election_code):
+        own = districts.some(slice(*election_code.searchsorted([code, code + 1])))
+        sure[own.race], unsure[own.race] = _totals_with_parts(own, log_odds[own.race])
+        rest = own.some(np.flatnonzero(~sure[own.race]))
+        largest, is_certain = _largest_as_totals(rest, log_odds[rest.race])
+        (sure if is_certain else unsure)[rest.race[largest]] = True
+    return sure, unsure & ~sure
+
+
+def _by_election(rows: Rows, reading: Reading) -> tuple[_Districts, Ints]:
+    """The districts with votes, grouped by election, and each one's. Sizes stand for checksums."""
+    size, first = np.rint(rows.by_race(rows.votes)).astype(np.int64), first_rows(rows.race)
+    race = np.flatnonzero(size > 0)
+    election_code = rows.election.codes[first[race]]
+    if (np.diff(election_code) < 0).any():
+        order = np.argsort(election_code, kind="stable")
+        race, election_code = race[order], election_code[order]
     spare = [] if reading.layout.exact else reading.spare_titles()
-    columns = [reading.sheet.column(title).codes[rows.source[first[order]]] for title in spare]
-    # Only in the few elections where sizes alone add up is each party looked at.
-    districts = _Districts(order, size[order], size[order], columns)
-    some = np.flatnonzero(np.isin(home, _suspects(districts, home)))
-    if not len(some):
-        return rows
-    districts, home = districts.some(some), home[some]
-    theirs = rows.but(votes=votes)[np.isin(rows.race, districts.race, kind="table")]
-    marks, odds = marks_of(theirs.votes, theirs.party.codes, theirs.race), _odds(theirs)
-    districts = districts._replace(marks=marks[districts.race])
-    sure, unsure = np.zeros((2, len(size)), bool)
-    for election in _suspects(districts, home):
-        own = districts.some(slice(*home.searchsorted([election, election + 1])))
-        sure[own.race], unsure[own.race] = _totals(own, odds[own.race])
-        own = own.some(np.flatnonzero(~sure[own.race]))
-        found, certain = _largest(own, odds[own.race])
-        (sure if certain else unsure)[own.race[found]] = True
-    unsure &= ~sure
-    if unsure.any():
-        message = "Kept {} whose votes are the sum of others'. If one is a total, --exclude it"
-        reading.name_races(rows, unsure[rows.race], WARNING + message)
-    if not sure.any():
-        return rows
-    which = sure[rows.race]
-    n = count(len(np.unique(rows.source[which])), "row")
-    message = (
-        f"Dropped {n} of totals, each the sum of all the others or of some, that looked like {{}}"
-    )
-    reading.name_races(rows, which, message)
-    return rows[~which]
+    columns = [reading.sheet.column(title).codes[rows.source[first[race]]] for title in spare]
+    return _Districts(race, size[race], size[race], columns), election_code
 
 
-def _odds(rows: Rows) -> Floats:
+def _log_odds(rows: Rows) -> Floats:
     """For each district, the logarithm of the odds against matching each party's votes by chance.
 
     It is 0 where one label has all the votes, and low where they are round numbers.
     """
     ticket = group_ids(rows.race, rows.party.codes)
     votes = np.rint(np.bincount(ticket, rows.votes)).astype(np.int64).clip(0)
-    race, unit = rows.race[first_rows(ticket)], np.zeros(rows.race.max() + 1, np.int64)
-    np.gcd.at(unit, race, votes)
-    odds = np.bincount(race, np.log((votes / unit[race].clip(1)).clip(1)) + 1e-9)
-    return np.where(np.bincount(race, votes > 0) > 1, odds, 0.0)
+    race, rounded_to = rows.race[first_rows(ticket)], np.zeros(rows.race.max() + 1, np.int64)
+    np.gcd.at(rounded_to, race, votes)
+    possible_values = (votes / rounded_to[race].clip(1)).clip(1)
+    log_odds = np.bincount(race, np.log(possible_values) + 1e-9)  # above 0 for any real contest
+    return np.where(np.bincount(race, votes > 0) > 1, log_odds, 0.0)
 
 
-def _suspects(districts: _Districts, election: Ints) -> Ints:
-    """The elections that have a total beside its parts, of their first or last, or of a group."""
-    _, marks, size, columns = districts
-    bounds = np.r_[np.flatnonzero(np.diff(election, prepend=-1)), len(election)]
-    home = np.arange(len(bounds) - 1).repeat(np.diff(bounds))
-    large = np.flatnonzero(size >= 2 * np.minimum.reduceat(size, bounds[:-1])[home])
-    reach, marked = np.r_[0, size.cumsum()], np.r_[0, marks.cumsum()]
-    found = 2 * marks[large] == np.diff(marked[bounds])[home[large]]
-    ends = ((large, -1), (large + 1, 1), (bounds[home[large]], 1), (bounds[home[large] + 1], -1))
-    for near, way in ends:
-        far = reach.searchsorted(reach[near] + way * size[large]).clip(max=len(size))
-        found |= (marked[far] == marked[near] + way * marks[large]) & (abs(far - near) > 1)
-    for column in columns:
-        group = group_ids(home, column)
-        salt = home << 40  # so that a sum matches only within its own election
-        several = (sums_of(marks, group) + salt[first_rows(group)])[np.bincount(group) > 1]
-        for times in (1, 2):
-            found |= pd.Series(times * marks[large] + salt[large]).isin(several).to_numpy()
-    found_in = np.unique(election[large[found]])
-    # Or its largest districts, wherever they stand, add up to the rest once or several times.
-    uneven = np.maximum.reduceat(size, bounds[:-1]) >= 1.5 * np.diff(reach[bounds]) / np.diff(
-        bounds
+def _suspect_elections(districts: _Districts, election_code: Ints) -> Ints:
+    """The codes of the elections that may hold a total, found for all elections at once."""
+    bounds = np.r_[np.flatnonzero(np.diff(election_code, prepend=-1)), len(election_code)]
+    election = np.arange(len(bounds) - 1).repeat(np.diff(bounds))
+    found = (
+        _sums_of_neighbours(districts, election, bounds),
+        _largest_sums(districts, election, bounds),
     )
-    some = np.flatnonzero(uneven[home])
-    some = some[np.argsort((home[some] << 40) - size[some].clip(max=2**39))]
-    running, own = marks[some].cumsum(), home[some]
-    whole = np.diff(marked[bounds])[own]
-    rest = whole - (running - (running - marks[some])[own.searchsorted(own)])
-    exact = np.any([rest * (levels + 1) == whole for levels in _LEVELS], axis=0)
-    return np.union1d(found_in, election[some[exact]])
+    return np.unique(election_code[np.concatenate(found)])
 
 
-def _largest(districts: _Districts, odds: Floats) -> tuple[Ints, bool]:
+def _sums_of_neighbours(districts: _Districts, election: Ints, bounds: Ints) -> Ints:
+    """Districts that are the sum of the rest, of a run, or of those that share a cell.
+
+    Election i has the districts from ``bounds[i]`` up to ``bounds[i + 1]``.
+    """
+    _, checksum, size, columns = districts
+    large = np.flatnonzero(size >= 2 * np.minimum.reduceat(size, bounds[:-1])[election])
+    size_before, checksum_before = np.r_[0, size.cumsum()], np.r_[0, checksum.cumsum()]
+    is_sum = 2 * checksum[large] == np.diff(checksum_before[bounds])[election[large]]
+    runs = (  # each by one of its ends, and the way in which it goes from there
+        (large, -1),
+        (large + 1, 1),
+        (bounds[election[large]], 1),
+        (bounds[election[large] + 1], -1),
+    )
+    for near, way in runs:
+        far = size_before.searchsorted(size_before[near] + way * size[large]).clip(max=len(size))
+        matches = checksum_before[far] == checksum_before[near] + way * checksum[large]
+        is_sum |= matches & (abs(far - near) > 1)
+    offset = election << _VOTE_BITS  # so that a sum matches only within its own election
+    for column in columns:
+        group = group_ids(election, column)
+        sums = (sums_of(checksum, group) + offset[first_rows(group)])[np.bincount(group) > 1]
+        for times in (1, 2):  # a total that is in its own group doubles that group's sum
+            is_sum |= pd.Series(times * checksum[large] + offset[large]).isin(sums).to_numpy()
+    return large[is_sum]
+
+
+def _largest_sums(districts: _Districts, election: Ints, bounds: Ints) -> Ints:
+    """Districts that, with all larger ones, are the rest of their election once or more."""
+    _, checksum, size, _ = districts
+    mean_size = np.add.reduceat(size, bounds[:-1]) / np.diff(bounds)
+    is_uneven = np.maximum.reduceat(size, bounds[:-1]) >= _LEAST_TOTAL_SIZE * mean_size
+    some = np.flatnonzero(is_uneven[election])
+    clipped_size = size[some].clip(max=2 ** (_VOTE_BITS - 1))
+    some = some[np.argsort((election[some] << _VOTE_BITS) - clipped_size)]
+    running, own = checksum[some].cumsum(), election[some]
+    before_election = (running - checksum[some])[own.searchsorted(own)]
+    whole = np.add.reduceat(checksum, bounds[:-1])[own]
+    smaller = whole - (running - before_election)
+    return some[np.any([smaller * (tiers + 1) == whole for tiers in _TIERS], axis=0)]
+
+
+def _largest_as_totals(districts: _Districts, log_odds: Floats) -> tuple[Ints, bool]:
     """The largest districts, if they add up to the rest, and whether that is beyond chance."""
-    order, n = np.argsort(-districts.size, kind="stable"), len(odds)
-    whole = districts.marks.sum()
-    rest = whole - districts.marks[order].cumsum()
-    for levels in reversed(_LEVELS):
-        for k in (np.flatnonzero(rest * (levels + 1) == whole) + 1).tolist():
-            if n - k >= max(_LEAST_PARTS, 2 * k / (levels + 1) + 1) and odds[order[:k]].all():
-                if odds[order[:k]].min() > np.log(_LONG_ODDS * n):
-                    return order[:k], True
-                if len(set(districts.marks[order[k:]].tolist())) > 2:
-                    return order[:k], levels > 1
+    order, n = np.argsort(-districts.size, kind="stable"), len(log_odds)
+    whole = districts.checksum.sum()
+    smaller = whole - districts.checksum[order].cumsum()
+    for tiers in reversed(_TIERS):
+        for n_totals in (np.flatnonzero(smaller * (tiers + 1) == whole) + 1).tolist():
+            totals, parts = order[:n_totals], order[n_totals:]
+            has_enough_parts = len(parts) >= max(_LEAST_PARTS, 2 * n_totals / (tiers + 1) + 1)
+            if not (has_enough_parts and log_odds[totals].all()):
+                continue
+            if log_odds[totals].min() > np.log(_LONG_ODDS * n):
+                return totals, True
+            if len(set(districts.checksum[parts].tolist())) > 2:  # copies add up too easily
+                return totals, tiers > 1
     return order[:0], False
 
 
-def _totals(districts: _Districts, odds: Floats) -> tuple[Bools, Bools]:
-    """Which of one election's districts are totals, and which only may be."""
-    n, parts_of = len(odds), _parts(districts, odds > 0)
-    total, covered, placed = np.zeros((3, n), bool)
-    for i, parts in parts_of.items():
-        placed[parts] |= not covered[parts].any()  # by a total of the lowest level
-        total[i] = covered[parts] = True
+def _totals_with_parts(districts: _Districts, log_odds: Floats) -> tuple[Bools, Bools]:
+    """Which of one election's districts are totals of known parts, and which only may be."""
+    n, parts_of = len(log_odds), _find_parts(districts, log_odds > 0)
+    is_sum, is_covered, is_in_lowest_total, sure, unsure = np.zeros((5, n), bool)
+    if not parts_of:
+        return sure, unsure
+    for total, parts in parts_of.items():
+        is_in_lowest_total[parts] |= not is_covered[parts].any()
+        is_sum[total] = is_covered[parts] = True
+
     # A region of one district has a total that repeats it, and spoils the sums above it.
-    if parts_of and len(copies := _copies(districts.marks, total | placed | (odds == 0), parts_of)):
+    is_explained = is_sum | is_in_lowest_total | (log_odds == 0)
+    if len(copies := _totals_of_one_district(districts.checksum, is_explained, parts_of)):
         rest = np.delete(np.arange(n), copies)
-        sure, unsure = np.zeros((2, n), bool)
-        sure[rest], unsure[rest] = _totals(districts.some(rest), odds[rest])
+        sure[rest], unsure[rest] = _totals_with_parts(districts.some(rest), log_odds[rest])
         sure[copies] = sure.any()
         return sure, unsure
-    everywhere = len(parts_of) > 1 and covered[~total].mean() >= 0.6
-    sure, unsure = np.zeros((2, n), bool)
-    for i, parts in parts_of.items():
-        whole = len(parts) == n - len(parts_of) >= _LEAST_PARTS
-        varied = len(set(districts.marks[parts].tolist())) > 1
-        alone = len(parts_of) == 1 and len(parts) < _LEAST_PARTS
-        unlikely = odds[i] > np.log(_LONG_ODDS * n * n) and not alone
-        sure[i] = whole or (everywhere and varied) or unlikely
-        unsure[i] = not sure[i] and varied and (abs(parts - i).min() == 1)
+
+    is_practice = len(parts_of) > 1 and is_covered[~is_sum].mean() >= _MOSTLY_COVERED
+    for total, parts in parts_of.items():
+        covers_all = len(parts) == n - len(parts_of) >= _LEAST_PARTS
+        parts_differ = len(set(districts.checksum[parts].tolist())) > 1
+        is_lone_pair = len(parts_of) == 1 and len(parts) < _LEAST_PARTS
+        # Each of n districts has about n runs that it could match.
+        is_beyond_chance = log_odds[total] > np.log(_LONG_ODDS * n * n) and not is_lone_pair
+        is_beside_parts = abs(parts - total).min() == 1
+        sure[total] = covers_all or (is_practice and parts_differ) or is_beyond_chance
+        unsure[total] = not sure[total] and parts_differ and is_beside_parts
     return sure, unsure
 
 
-def _parts(districts: _Districts, possible: Bools) -> dict[int, Ints]:
-    """The districts that each total adds up. Small ones come first, so all parts are real."""
-    _, marks, size, columns = districts
-    found: dict[int, Ints] = {}
-    kept, stale = np.arange(len(size)), True
+def _find_parts(districts: _Districts, is_contest: Bools) -> dict[int, Ints]:
+    """The districts that each total adds up. Small totals go first, so that parts are real."""
+    _, checksum, size, columns = districts
+    parts_of: dict[int, Ints] = {}
+    kept, has_changed = np.arange(len(size)), True
     for i in np.argsort(size, kind="stable").tolist():
-        if not possible[i] or size[i] < 2 * size.min():
+        if not is_contest[i] or size[i] < 2 * size.min():
             continue
-        if stale:
-            reach, marked = np.r_[0, size[kept].cumsum()], np.r_[0, marks[kept].cumsum()]
-            groups: dict[int, Ints] = {}
-            for ids in (group_ids(column[kept]) for column in columns):
-                sums = sums_of(marks[kept], ids)
-                groups |= {sums[g]: kept[ids == g] for g in np.flatnonzero(np.bincount(ids) > 1)}
-        stop = reach.searchsorted(reach + size[i]).clip(max=len(kept))
-        runs = (marked[stop] - marked == marks[i]) & (stop - np.arange(len(stop)) > 1)
-        options = [kept[start : stop[start]] for start in np.flatnonzero(runs)]
-        once, twice = marks[[i, i]] * [1, 2]  # a total may be in its own group
-        options += [kept] if marked[-1] == twice and len(kept) > 2 else []
-        options += [groups[once]] if once in groups and i not in groups[once] else []
-        options += [groups[twice]] if i in groups.get(twice, ()) and len(groups[twice]) > 2 else []
-        if stale := bool(options):
-            parts = min(options, key=lambda each: abs(each - i).min())
-            found[i], kept = parts[parts != i], kept[kept != i]
-    return found
+        if has_changed:
+            size_before = np.r_[0, size[kept].cumsum()]
+            checksum_before = np.r_[0, checksum[kept].cumsum()]
+            groups = _groups_by_checksum(checksum, kept, columns)
+        stop = size_before.searchsorted(size_before + size[i]).clip(max=len(kept))
+        is_run = checksum_before[stop] - checksum_before == checksum[i]
+        is_run &= stop - np.arange(len(stop)) > 1
+        matches = [kept[start : stop[start]] for start in np.flatnonzero(is_run)]
+        once, twice = checksum[[i, i]] * [1, 2]  # as an array, since a checksum may wrap around
+        if checksum_before[-1] == twice and len(kept) > 2:
+            matches.append(kept)
+        if once in groups and i not in groups[once]:
+            matches.append(groups[once])
+        if i in groups.get(twice, ()) and len(groups[twice]) > 2:
+            matches.append(groups[twice])
+        if has_changed := bool(matches):
+            nearest = min(matches, key=lambda parts: abs(parts - i).min())
+            parts_of[i], kept = nearest[nearest != i], kept[kept != i]
+    return parts_of
 
 
-def _copies(marks: Ints, placed: Bools, parts_of: dict[int, Ints]) -> Ints:
-    """Of two equal districts that no lowest total covers, the one that stands where totals do."""
-    lowest = min(parts_of, key=lambda i: len(parts_of[i]))
-    loose = np.flatnonzero(~placed)
-    ids = np.unique(marks[loose], return_inverse=True)[1]
-    pairs = (np.bincount(ids) == 2)[ids] if len(loose) else np.zeros(0, bool)
-    way = 1 if lowest > parts_of[lowest][0] else -1
-    return (way * group_max(ids, way * loose)).astype(np.int64)[np.unique(ids[pairs])]
+def _groups_by_checksum(checksum: Ints, kept: Ints, columns: list[Ints]) -> dict[int, Ints]:
+    """The `kept` districts that share a cell in some column, under the sum of their checksums."""
+    groups: dict[int, Ints] = {}
+    for column in columns:
+        ids = group_ids(column[kept])
+        sums = sums_of(checksum[kept], ids)
+        groups |= {sums[g]: kept[ids == g] for g in np.flatnonzero(np.bincount(ids) > 1)}
+    return groups
+
+
+def _totals_of_one_district(checksum: Ints, is_explained: Bools, parts_of: dict[int, Ints]) -> Ints:
+    """Of two equal districts that nothing explains, the one that stands where totals do."""
+    smallest = min(parts_of, key=lambda total: len(parts_of[total]))
+    way = 1 if smallest > parts_of[smallest][0] else -1  # totals come after their parts, or before
+    loose = np.flatnonzero(~is_explained)
+    ids = np.unique(checksum[loose], return_inverse=True)[1]
+    pairs = np.flatnonzero(np.bincount(ids) == 2)
+    return (way * group_max(ids, way * loose)).astype(np.int64)[pairs]

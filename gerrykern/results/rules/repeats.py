@@ -4,72 +4,23 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.results.account import dropped
-from gerrykern.results.account.notes import WARNING
+from gerrykern.results.account.notes import Count
 from gerrykern.results.options import flag
-from gerrykern.results.rows.melt import seats_of
+from gerrykern.results.rows.cells import seats_of
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.rules.dividers import check_dividers, check_spare_columns
-from gerrykern.results.rules.fusion import fuse
 from gerrykern.results.rules.spellings import one_name
+from gerrykern.results.rules.stated import adds_up
 from gerrykern.results.text.labels import group_ids, repeated
 from gerrykern.results.text.merging import plainly
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import listing
-from gerrykern.support.text import count
 
 
-def resolve_repeats(rows: Rows, reading: Reading) -> Rows:
-    """Leave one row for each candidate, or stop where that could be done in two ways."""
-    layout, asked = reading.layout, reading.options.repeats
-    spans = check_dividers(rows, reading)
-    summing = asked == "sum" or (asked is None and (spans or bool(layout.precincts)))
-    twice = repeated(group_ids(rows.race, rows.party.codes))
-    doubles = twice.any() and (twice & ~(rows.alone & rows.candidate.is_blank())).any()
-    if doubles and (asked != "sum" or layout.precincts):
-        rows = _drop_duplicates(rows, reading)
-    if summing and (twice.any() or layout.candidate):
-        rows = _sum_parts(one_name(rows, reading), reading)
-    rows = fuse(rows, reading)
-    several = marked = rows.with_several(rows.winner)
-    if layout.seats and several.any():  # two winners of one seat are an error, which is named later
-        several = several & (seats_of(reading, rows.source) != 1)
-    if (doubles or marked.any()) and not layout.exact:
-        _check_doubles(rows, marked, several, reading)
-    if several.any():
-        _warn_if_apart(rows, several, reading)
-        why = ("with more than one winner", dropped.SEVERAL_WINNERS)
-        rows = reading.drop_races(rows, several, *why, rows.race_total(rows.winner))
-    return rows
-
-
-def _warn_if_apart(rows: Rows, several: Bools, reading: Reading) -> None:
-    """A district's rows usually stand together. Two runs of them may be two districts."""
-    race = rows.race[np.argsort(rows.source, kind="stable")]
-    runs = np.bincount(race[np.diff(race, prepend=-1) != 0])
-    if not reading.layout.precincts and (runs[runs > 0] == 1).mean() >= 0.5:
-        message = (
-            f"{WARNING}Found several winners in {{}} whose rows stand in separate places. If those "
-            "are different districts or elections, add a column that tells them apart"
-        )
-        reading.name_races(rows, several & (runs > 1)[rows.race], message)
-
-
-def _people(rows: Rows) -> Ints:
-    """Number each name under each party in each district."""
-    return group_ids(rows.race, rows.party.codes, plainly(rows.candidate).codes)
-
-
-def _sum_parts(rows: Rows, reading: Reading) -> Rows:
-    same = _people(rows)
-    if not (parts := repeated(same)).any():
-        return rows
-    message = f"Summed {count(int(parts.sum()), 'row')} of precincts or parts in {{}}"
-    reading.note_races(rows, parts, message)
-    return rows.summed(same)
-
-
-def _drop_duplicates(rows: Rows, reading: Reading) -> Rows:
+def drop_duplicates(rows: Rows, reading: Reading) -> Rows:
     """Drop rows that repeat another in every column."""
+    if (reading.options.repeats == "sum" and not reading.layout.precincts) or not _repeat(rows):
+        return rows
     votes = pd.factorize(rows.votes)[0]
     alike = group_ids(rows.race, rows.party.codes, rows.candidate.codes, votes)
     if not len(chosen := np.flatnonzero(repeated(alike))):
@@ -81,10 +32,62 @@ def _drop_duplicates(rows: Rows, reading: Reading) -> Rows:
     copy = np.zeros(len(rows), bool)
     copy[chosen] = pd.Series(whole).duplicated()
     # Two nameless independents may well tie. They are copies only among other copies.
-    anonymous = rows.alone & rows.candidate.is_blank()
+    anonymous = rows.is_independent & rows.candidate.is_blank()
     copy &= ~anonymous | (rows.race_total(copy & ~anonymous) > 0)
-    reading.note_races(rows, copy, f"Dropped {count(int(copy.sum()), 'duplicate row')} in {{}}")
-    return rows[~copy]
+    reading.note_races(rows, copy, "Dropped {n} in {}", n=Count(copy.sum(), "duplicate row"))
+    return rows[~copy] if copy.any() else rows
+
+
+def sum_parts(rows: Rows, reading: Reading) -> Rows:
+    """Add up each candidate's precincts or counties, or stop if those may be two districts."""
+    layout, asked = reading.layout, reading.options.repeats
+    spans = check_dividers(rows, reading)
+    in_parts = asked == "sum" or (asked is None and (spans or bool(layout.precincts)))
+    if not (in_parts and (layout.candidate or rows.shares_label.any())):
+        return rows
+    rows = one_name(rows, reading)
+    same = _people(rows)
+    if not (parts := repeated(same)).any():
+        return rows
+    kind = "Summed {n} of precincts or parts in {}"
+    reading.note_races(rows, parts, kind, n=Count(parts.sum(), "row"))
+    return rows.summed(same)
+
+
+def drop_several_winners(rows: Rows, reading: Reading) -> Rows:
+    """Drop districts with several marked winners, or stop if repeats can be read in two ways."""
+    several = marked = rows.with_several(rows.winner)
+    if reading.layout.seats and several.any():
+        # Two winners of one seat are an error, which is named later.
+        several = several & (seats_of(reading, rows.source) != 1)
+    if not reading.layout.exact:
+        _check_doubles(rows, marked, several, reading)
+    if not several.any():
+        return rows
+    _warn_if_apart(rows, several, reading)
+    why = ("with more than one winner", dropped.SEVERAL_WINNERS)
+    return reading.drop_races(rows, several, *why, rows.race_total(rows.winner))
+
+
+def _repeat(rows: Rows) -> bool:
+    """Whether a district has a label twice, other than on nameless independents."""
+    twice = rows.shares_label
+    return bool(twice.any() and (twice & ~(rows.is_independent & rows.candidate.is_blank())).any())
+
+
+def _warn_if_apart(rows: Rows, several: Bools, reading: Reading) -> None:
+    """A district's rows usually stand together. Two runs of them may be two districts."""
+    race = rows.race[np.argsort(rows.source, kind="stable")]
+    runs = np.bincount(race[np.diff(race, prepend=-1) != 0])
+    if not reading.layout.precincts and (runs[runs > 0] == 1).mean() >= 0.5:
+        kind = "Found several winners in {} whose rows stand in separate places"
+        remedy = "If those are different districts or elections, add a column that tells them apart"
+        reading.warn_of_races(rows, several & (runs > 1)[rows.race], kind, remedy=remedy)
+
+
+def _people(rows: Rows) -> Ints:
+    """Number each name under each party in each district."""
+    return group_ids(rows.race, rows.party.codes, plainly(rows.candidate).codes)
 
 
 def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: Reading) -> None:
@@ -92,33 +95,36 @@ def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: Reading) 
 
     The `marked` districts have several winners, and the `several` of them will be dropped for it.
     """
-    doubled = rows.doubled()
+    doubled = rows.doubled
     if not (doubled | marked).any():
         return
     nameless = rows.candidate.is_blank()
     parties = rows.doubled_parties()
-    mostly = 2 * rows.race_total(doubled) > rows.race_total(~rows.alone)
+    mostly = 2 * rows.race_total(doubled) > rows.race_total(~rows.is_independent)
     same_name = repeated(_people(rows)) & ~nameless
     # Different people and one marked winner are one race, however many share a label.
-    one_race = (rows.race_total(rows.winner) == 1) & (rows.race_total(nameless & doubled) == 0)
+    n_marked = rows.race_total(rows.winner)
+    one_race = n_marked == 1
+    if n_marked.max() == 1:  # where a first round elected nobody, the stated total shows the same
+        one_race |= adds_up(rows, reading)
+    one_race &= rows.race_total(nameless & doubled) == 0
     bad = doubled & ~several & (same_name | ((parties > 1) & (nameless | mostly) & ~one_race))
     separate = reading.options.repeats == "separate"
     odd = marked | (rows.race_total(bad if separate else bad & ~nameless & ~same_name) > 0)
     if odd.any():
         check_spare_columns(rows, odd, reading)
     if bad.any() and separate:
-        reading.name_races(
-            rows,
-            bad,
-            f"{WARNING}With --repeats separate, several parties each run against themselves in "
-            "{}. That is wrong if such a district has several seats, or is really two",
+        kind = (
+            "With --repeats separate, several parties each run against themselves in {}. That is "
+            "wrong if such a district has several seats, or is really two"
         )
+        reading.warn_of_races(rows, bad, kind)
     elif bad.any():
         advice = (
             "If these are different districts or elections, add the column that tells them apart "
             f"to {flag('district')} or --election."
         )
-        if (nameless | same_name)[bad.argmax()]:
+        if may_be_parts := (nameless | same_name)[bad.argmax()]:
             advice += " If they are parts of one district, such as precincts, give --repeats sum."
         else:
             advice += f" If it has several seats, name their column with {flag('seats')}."
@@ -128,6 +134,7 @@ def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: Reading) 
             bad,
             f"has several rows for {party!r}{_telling(rows, bad, reading)}. {advice} If they are "
             "rival candidates for one seat, give --repeats separate.",
+            repeats="sum" if may_be_parts else "separate",
         )
 
 

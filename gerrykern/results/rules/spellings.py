@@ -16,10 +16,14 @@ def one_name(rows: Rows, reading: Reading) -> Rows:
     usual = _usual(rows, parts, rows.party, rows.candidate, nameless)
     party = _everywhere(rows, parts, rows.party.codes[usual])
     changed = party != rows.party.codes
-    rows = rows.but(party=Labels(party, rows.party.names), alone=rows.alone[usual])
-    person = rows.candidate[_usual(rows, parts, rows.candidate, rows.party, nameless | rows.alone)]
+    rows = rows.replace(
+        party=Labels(party, rows.party.names), is_independent=rows.is_independent[usual]
+    )
+    person = rows.candidate[
+        _usual(rows, parts, rows.candidate, rows.party, nameless | rows.is_independent)
+    ]
     changed |= person.codes != rows.candidate.codes
-    rows = rows.but(candidate=person)
+    rows = rows.replace(candidate=person)
     message = "Joined the spellings of a name or a party that differ between the parts of {}"
     reading.name_races(rows, changed, message, rows.who)
     return rows
@@ -34,14 +38,14 @@ def _usual(rows: Rows, parts: Ints, labels: Labels, by: Labels, single: Bools) -
     meet = np.bincount(ids, varies(group_ids(ids, parts), plain))[ids] > 0
     # The label to keep is a party's, if there is one, and has the most votes in the whole file.
     weight = np.bincount(plain, rows.votes)[plain] + 1
-    usual = rows.but(votes=np.where(rows.alone, -1 / weight, weight)).largest(ids)[ids]
+    usual = rows.replace(votes=np.where(rows.is_independent, -1 / weight, weight)).largest(ids)[ids]
     return np.where(~meet & (plain != plain[usual]), usual, own)
 
 
 def _everywhere(rows: Rows, parts: Ints, party: Ints) -> Ints:
     """Two labels that one candidate shows to be one party are so in other districts too."""
     old = rows.party.codes
-    moved = (party != old) & ~rows.alone
+    moved = (party != old) & ~rows.is_independent
     for label, usual in sorted(set(zip(old[moved].tolist(), party[moved].tolist(), strict=True))):
         if not np.isin(parts[old == label], parts[old == usual]).any():
             party = np.where(party == label, usual, party)

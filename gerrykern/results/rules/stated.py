@@ -18,7 +18,7 @@ def sums_by_race(race: Ints, values: Floats, n: int) -> Floats:
 
 def set_aside(reading: Reading, n: int) -> Floats:
     """For each of n districts, its blank, void and scattered votes, which a total may include."""
-    spoilt = (sums_by_race(rows.race, rows.votes * rows.alone, n) for rows in reading.aside)
+    spoilt = (sums_by_race(a.rows.race, a.rows.votes * a.counts_ballots, n) for a in reading.aside)
     return sum(spoilt, np.zeros(n))
 
 
@@ -33,9 +33,9 @@ def totals(rows: Rows, reading: Reading) -> Iterator[Floats]:
             parts = reading.parts(rows)
             own = sums_by_race(rows.race[first_rows(parts)], group_max(parts, values).clip(0), n)
             yield np.where(own > 0, own, np.nan)
-    for aside in reading.aside:
-        stating = aside[aside.candidate.means(words.DISTRICT_TOTAL) & (aside.votes > 0)]
-        yield from _by_label(stating.race, stating.candidate.codes, stating.votes, n)
+    for aside, label, *_ in reading.aside:
+        stating = label.means(words.DISTRICT_TOTAL) & (aside.votes > 0)
+        yield from _by_label(aside.race[stating], label.codes[stating], aside.votes[stating], n)
 
 
 def part_totals(reading: Reading, n: int) -> Iterator[Floats]:

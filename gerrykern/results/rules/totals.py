@@ -2,28 +2,39 @@
 
 import numpy as np
 
-from gerrykern.results.account.notes import WARNING
-from gerrykern.results.rows.reading import Reading, Rows, commonest
-from gerrykern.results.text.labels import Labels, first_rows, group_ids, group_max, repeated
+from gerrykern.results.account.notes import Count, note
+from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.text import vocabulary as words
+from gerrykern.results.text.labels import (
+    Labels,
+    commonest,
+    first_rows,
+    group_ids,
+    group_max,
+    repeated,
+)
 from gerrykern.support.arrays import Bools, Floats, Ints
-from gerrykern.support.text import count
 
 _EVERYWHERE = r"|(state|county|district) ?wide|all( \w+)?|cumulative|overall"
 _LEAST_VOTES = 1000  # a smaller part could be the sum of the others by chance
 
 
-def marks_of(votes: Floats, kinds: Ints, ids: Ints) -> Ints:
-    """One number for each group's votes of every kind. It adds up as they do."""
+def vote_checksum(votes: Floats, kinds: Ints, ids: Ints) -> Ints:
+    """One number for each group's votes of every kind.
+
+    It adds up as they do, so one comparison shows whether a group is the sum of others in every
+    kind at once.
+    """
     multipliers = np.random.default_rng(0).integers(1, 2**62, kinds.max(initial=0) + 1)
     weighted = multipliers[kinds]
     weighted *= votes.astype(np.int64)
     return sums_of(weighted, ids)
 
 
-def sums_of(marks: Ints, ids: Ints) -> Ints:
+def sums_of(checksums: Ints, ids: Ints) -> Ints:
     """Each group's sum, which wraps around where a float would lose digits."""
     sums = np.zeros(ids.max(initial=-1) + 1, np.int64)
-    np.add.at(sums, ids, marks)
+    np.add.at(sums, ids, checksums)
     return sums
 
 
@@ -39,10 +50,10 @@ def drop_part_totals(rows: Rows, reading: Reading) -> Rows:
             continue
         home, label = whole[first], column[first]
         votes = np.nan_to_num(rows.votes)
-        marks = marks_of(votes, group_ids(rows.party.codes, rows.candidate.codes), part)
-        size, sums = np.bincount(part, votes), sums_of(marks, home)
+        checksums = vote_checksum(votes, group_ids(rows.party.codes, rows.candidate.codes), part)
+        size, sums = np.bincount(part, votes), sums_of(checksums, home)
         siblings, rest = np.bincount(home, size > 0)[home] - 1, np.bincount(home, size)[home] - size
-        exact = (size > 0) & (2 * marks == sums[home])
+        exact = (size > 0) & (2 * checksums == sums[home])
         blank = label.means(_EVERYWHERE) & (siblings > 0) & (size > 0)
         sure = exact & (blank | ((siblings >= 2) & (size >= _LEAST_VOTES)))
         # What a label means in most districts, it means in all.
@@ -55,18 +66,44 @@ def drop_part_totals(rows: Rows, reading: Reading) -> Rows:
         if sure.sum() >= 2 and len(twins):
             total[twins] = twins == group_max(home[twins], twins)[home[twins]]
         if total.any():
+            labels = commonest(label[total]).replace(repr(""), "blank")
             reading.notes.append(
-                f"Dropped {count(int(total[part].sum()), 'row')} of totals, which are the sum of "
-                f"the other rows of their district: those whose {places[depth]} is "
-                f"{commonest(label[total]).replace(repr(''), 'blank')}."
+                note(
+                    "Dropped {n} of totals, which are the sum of the other rows of their district",
+                    n=Count(total[part].sum(), "row"),
+                    detail=f": those whose {places[depth]} is {labels}",
+                )
             )
-            message = (
-                f"{WARNING}Used the votes of the precincts or parts, though they do not add "
-                "up to the file's total, in {}"
+            kind = (
+                "Used the votes of the precincts or parts, though they do not add up to the file's "
+                "total, in {}"
             )
-            reading.name_races(rows, (total & ~exact)[part], message)
+            reading.warn_of_races(rows, (total & ~exact)[part], kind)
             rows = rows[~total[part]]
     return rows
+
+
+def nameless_totals(rows: Rows, aside: Bools, uncounted: Bools, reading: Reading) -> Bools:
+    """Rows with no name, and with no party or one such as "All", that are sums.
+
+    `aside` and `uncounted` are as for `subtotals`.
+    """
+    maybe = rows.candidate.is_blank() & rows.party.means(words.MAYBE_TOTAL) & ~aside
+    if not maybe.any():
+        return maybe
+    votes = np.nan_to_num(rows.votes)
+    of_candidates, of_ballots = np.where(aside, 0, votes), np.where(uncounted, 0, votes)
+    is_half = 2 * of_candidates == rows.race_total(of_candidates)
+    found = maybe & is_half & (rows.race_total(of_candidates > 0) > 2)
+
+    # Where most rows with neither name nor party total their district or its part, all do.
+    anonymous, parts = maybe & rows.party.is_blank(), reading.parts(rows)
+    is_sum = np.zeros(len(rows), bool)
+    for addends in (of_candidates, of_ballots):
+        is_sum |= anonymous & (votes > 0) & (2 * votes == np.bincount(parts, addends)[parts])
+    proofs = is_sum & (np.bincount(parts, of_ballots > 0) > 2)[parts]
+    is_practice = proofs.sum() >= 2 and 2 * is_sum.sum() > (anonymous & (votes > 0)).sum()
+    return found | anonymous if is_practice else found
 
 
 def subtotals(rows: Rows, aside: Bools, uncounted: Bools) -> Bools:
@@ -82,7 +119,7 @@ def subtotals(rows: Rows, aside: Bools, uncounted: Bools) -> Bools:
     votes = np.where(uncounted, 0, np.nan_to_num(rows.votes))
     total, spoilt = rows.race_total(votes), rows.race_total(votes * aside)
     cast = total - spoilt
-    maybe = ~aside & (votes > 0) & (rows.alone | rows.candidate.is_blank())
+    maybe = ~aside & (votes > 0) & (rows.is_independent | rows.candidate.is_blank())
     sums: Floats = 2 * votes
     equal = maybe & ((sums == cast) | (sums == total) | (votes == spoilt))
     if not equal.any():
@@ -94,7 +131,7 @@ def subtotals(rows: Rows, aside: Bools, uncounted: Bools) -> Bools:
     proofs = np.bincount(label, equal & (addends > 1))
     # A party may well win just half of a small vote twice.
     named = ~rows.candidate.is_blank() & (np.bincount(label, equal) > 1)[label]
-    needed = np.select([rows.alone & named, rows.alone], [1, 2], 3)
+    needed = np.select([rows.is_independent & named, rows.is_independent], [1, 2], 3)
     return (always[label] & (proofs[label] >= needed)) & ~aside & repeated(rows.race)
 
 

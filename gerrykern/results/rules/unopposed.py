@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.results.account.dropped import together
+from gerrykern.results.reshape.wide import winning_columns
 from gerrykern.results.rows.reading import Reading, Rows
-from gerrykern.results.rows.wide import winning_columns
 from gerrykern.results.rules import parties
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, group_ids, group_max, varies
@@ -81,7 +81,7 @@ def _wide_winners(rows: Rows, reading: Reading, another_is_named: Bools) -> Rows
     party = rows.party.where(~counted, Labels(column, np.array(titles, object)))
     stood = counted | ((column >= 0) & (rows.race_total(counted) == 0))
     alone = party.means(reading.layout.independents)
-    rows = rows.but(party=party, alone=np.where(counted, rows.alone, alone))
+    rows = rows.replace(party=party, is_independent=np.where(counted, rows.is_independent, alone))
     return _sole(rows[stood & (rows.race_total(counted & another_is_named) == 0)])
 
 
@@ -92,7 +92,7 @@ def _names_another(rows: Rows, reading: Reading) -> Bools:
     name there is then taken to be the one that most often stands beside its lead.
     """
     verdict = reading.sheet.key(reading.layout.winner)[rows.source]
-    leads = rows.but(votes=np.nan_to_num(rows.votes)).leaders() & (rows.votes > 0)
+    leads = rows.replace(votes=np.nan_to_num(rows.votes)).leaders() & (rows.votes > 0)
     if not (leads := leads & ~verdict.is_blank()).any():
         return leads
     pair = group_ids(rows.party.codes, verdict.codes)
@@ -106,6 +106,6 @@ def _names_another(rows: Rows, reading: Reading) -> Bools:
 
 def _sole(rows: Rows) -> Rows:
     """One row for each district whose rows are all of one party, or of one independent."""
-    ticket = group_ids(rows.party.codes, rows.candidate.codes * rows.alone)
+    ticket = group_ids(rows.party.codes, rows.candidate.codes * rows.is_independent)
     rows = rows[rows.race_total(varies(rows.race, ticket)) == 0]
     return rows[np.unique(rows.race, return_index=True)[1]]

@@ -21,6 +21,11 @@ _NUMBERED = re.compile(
 )
 
 
+def mentions_a_body(name: str) -> bool:
+    """Whether a name has a word such as House or Council."""
+    return not _BODIES.isdisjoint(plain_words([name])[0].split())
+
+
 def name_bodies(names: Sequence[str]) -> bool:
     """Whether these are the names of two or more kinds of body.
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from gerrykern.kernels.text.groups import number_pairs
 from gerrykern.results.text.spelling import Words
 from gerrykern.support.arrays import Bools, Ints
+from gerrykern.support.errors import listing
 
 
 @dataclass(frozen=True)
@@ -172,3 +173,10 @@ def group_max(ids: Ints, values: NDArray[Any]) -> NDArray[np.float64]:
     top = np.full(ids.max(initial=-1) + 1, -np.inf)
     np.maximum.at(top, ids, values.astype(np.float64, copy=False))
     return top
+
+
+def commonest(labels: Labels, most: int = 4) -> str:
+    """The most frequent texts, for a note."""
+    counts = np.bincount(labels.codes)
+    order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+    return listing(labels.names[order], most)

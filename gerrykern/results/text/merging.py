@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from gerrykern.results.account.notes import Count, note
 from gerrykern.results.text.labels import Labels, group_ids, repeated, varies
 from gerrykern.support.arrays import Ints
-from gerrykern.support.text import count
 
 
 def spelling_keys(names: Iterable[str]) -> list[str]:
@@ -48,9 +48,11 @@ def one_spelling(labels: Labels, what: str, notes: list[str], race: Ints | None 
         names[code] = usual.setdefault(family[code], names[code])
     if len(changed := np.flatnonzero((names != labels.names) & (uses > 0))):
         notes.append(
-            f"Merged {count(len(changed), f'{what} name')} that differed from another only in "
-            "letter case or a final stop, "
-            f"such as {labels.names[changed[0]]!r} with {names[changed[0]]!r}."
+            note(
+                "Merged {names} that differed from another only in letter case or a final stop",
+                names=Count(len(changed), f"{what} name"),
+                detail=f", such as {labels.names[changed[0]]!r} with {names[changed[0]]!r}",
+            )
         )
     return Labels.merged(labels.codes, names)
 

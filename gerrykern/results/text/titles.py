@@ -55,14 +55,14 @@ COLUMNS: dict[str, list[re.Pattern[str]]] = {
         re.compile("total(votes)?|votestotal|votescast|validvotes|glosywazne"),
     ],
     "winner": [
-        re.compile("(is)?(winner|elected)|won|win|(czy(uzyskal|przyznano))?mandat|wybrany"),
+        re.compile("(is)?(winner|elected)|won|win|(czy(uzyskal|przyznano))?mandat|wybrany|elue?"),
         re.compile("(first|winning|elected)party|electedcandidateindicator|gewahlt"),
         re.compile("result|outcome"),
     ],
     "seats": [
         re.compile(
             "(total|numberof|n)?seats(up|available|contested)?|vacs|vacancies|(district)?magnitude"
-            "|mag|mandaty|liczbamandatow"
+            "|votefor|mag|mandaty|liczbamandatow"
         )
     ],
     "electorate": [
@@ -88,7 +88,7 @@ COLUMNS: dict[str, list[re.Pattern[str]]] = {
     "stage": [
         re.compile("stage|phase|(election|race|poll|contest)type|typeofelection|rodzajwyborow")
     ],
-    "round": [re.compile("round|tura")],
+    "round": [re.compile("round|tura|(num)?tour|turno|vuelta|wahlgang|fordulo")],
     "by_election": [re.compile("(is)?(bye?election|special(election)?)|uzupelniajace")],
     "primary": [re.compile("(is)?primary")],
     "runoff": [re.compile("(is)?runoff")],

@@ -6,11 +6,18 @@ Patterns must match a cell's whole `plain_words`, unless they say otherwise.
 import re
 import unicodedata
 
+from gerrykern.results.text.spelling import plain_words
+
 YES = re.compile(
     r"1|true|t|yes|y|x|w|won( .*)?|win|winner|(re ?)?elected|tak|wybran[ay]|elue?|oui|ja|gewahlt"
 )
-NO = re.compile("0|false|no|nie|nein|lost|defeated|not elected")
+NO = re.compile("0|false|no|non|nie|nein|lost|defeated|not elected")
 BY_ELECTION = re.compile(r".*\b(bye? ?elections?|special|uzupelniajace|ponowne)\b.*")
+#: The same in an election's name, where "special" may be a part of a place's.
+BY_ELECTION_NAME = re.compile(
+    r".*\b(bye? ?elections?|uzupelniajace|ponowne)\b.*|.*\bspecial( \d+)*"
+    r"|.*\bspecial( \w+){0,2} (elections?|general|primary|run ?off)\b.*"
+)
 #: A heading over such rows, and not a remark that mentions one.
 BY_ELECTION_HEADING = re.compile(
     r"(\d+ )*(bye? ?elections?|special elections?)( results)?( \w+){0,4}"
@@ -18,7 +25,16 @@ BY_ELECTION_HEADING = re.compile(
 PRIMARY_HEADING = re.compile(r"(\w+ ){0,2}primar(y|ies)( elections?)?( results)?( \d+)*")
 PRIMARY = re.compile(r"pri|.*\b(primary|primaries|prawybory)\b.*")
 RUNOFF = re.compile(r".*\b(run ?off|second round|2nd round)\b.*")
-SECOND_ROUND = re.compile(r"2|ii|second|2nd|druga")
+_ROUNDS = ("i|first", "ii|second|druga", "iii|third|trzecia", "iv|fourth", "v|fifth")
+#: Successive counts of the same ballots, from the earliest.
+COUNTS = tuple(
+    re.compile(rf".*\b({stems})\w*\b.*")
+    for stems in (
+        "prelim|provisoi|provisor|unofficial|election night|vorlaufig|wstepn",
+        "valid[ae]|official|final|definiti|endgultig|ostateczn",
+        "recount|judici|certified|recompt|recuento|nachzahl",
+    )
+)
 TOTAL = re.compile(
     r"(grand |sub ?)?totals?( .*)?|.* (sub ?)?totals?|(razem|ogolem|insgesamt|gesamt|summe)( .*)?"
 )
@@ -27,7 +43,7 @@ _FILLER = (
     "|stimmen|bulletins|voix|suffrages"
 )
 _SUMS = "totals?|sum|valid votes|(votes|ballots) (cast|polled)|razem glosow|suma|ogolem|wazn(e|ych)"
-_SUMS += "|gultige?|exprimes|insgesamt|gesamt|summ[ae]"
+_SUMS += "|district votes|gultige?|exprimes|insgesamt|gesamt|summ[ae]"
 _ROLLS = "turnout|electorate|electors|(registered|eligible) voters|wahlberechtigte|wahlende|wahler"
 _ROLLS += "|inscrits|votants|abstentions?|majority"
 _SET_ASIDE = (
@@ -35,12 +51,16 @@ _SET_ASIDE = (
     "|exhausted|continuing|write ?ins?|misc(ellaneous)?|nota|against all|niewazn(e|ych)"
     "|none of (the above|these( candidates)?)|ungultige|nuls|blancs|rejetes"
 )
-_NOT_A_NAME = f"sub ?totals?|{_SUMS}|{_ROLLS}|{_SET_ASIDE}"
+_NOT_A_NAME = f"sub ?totals?|party votes|{_SUMS}|{_ROLLS}|{_SET_ASIDE}"
 #: Razem is both "total" and a Polish party, so it is a total only where the votes add up to it.
 NOT_A_CANDIDATE = re.compile(rf"(({_FILLER}) )*({_NOT_A_NAME})( ({_FILLER}|{_NOT_A_NAME}))*")
 #: Of those, the rows that state a district's votes, and the rows that count no ballots themselves.
 DISTRICT_TOTAL = re.compile(rf"(({_FILLER}) )*({_SUMS})( ({_FILLER}|{_SUMS}))*")
-NO_BALLOTS = re.compile(rf"{DISTRICT_TOTAL.pattern}|.*\b(sub ?totals?|continuing|{_ROLLS})\b.*")
+NO_BALLOTS = re.compile(
+    rf"{DISTRICT_TOTAL.pattern}|.*\b(sub ?totals?|party votes|continuing|{_ROLLS})\b.*"
+)
+#: Words for a number that no district's candidates can exceed together.
+OF_ALL_VOTES = re.compile(rf"{DISTRICT_TOTAL.pattern}|electorate|electors|wahler|inscrits|votants")
 UNNAMED = re.compile("|no name|write ?ins?|scatter(ing|ed)?|others?")
 MAYBE_TOTAL = re.compile("|razem|all|all (parties|candidates)")
 WRITE_IN = re.compile("write ?in( .*)?|w|wi")
@@ -61,7 +81,9 @@ _NO_PARTY = (
     r"|(un|non ?)affiliated|unaff|non ?part(isan|y)|unenrolled|decline to state|self nominated"
     r"|bebas|azad|niezalezn[ya]|bezpartyjn[ya]|parteilos|einzelbewerber(in)?|independientes?"
     r"|(sans|aucune) (appartenance|etiquette|affiliation)|indipendente|onafhankelijk"
-    "|無所属|無黨籍|" + unicodedata.normalize("NFKD", "무소속")
+    r"|fuggetlen( jelolt)?|nezavisl[yai]( kandidat(ka)?)?|bag.ms.z|issikele pats"
+    r"|candidat[oa]s? indep\w+|самовыдвижение|самовисування|無所属|無黨籍.*|无党籍|"
+    + unicodedata.normalize("NFKD", "무소속")
 )
 INDEPENDENT = re.compile(
     # A bilingual office writes the label twice.
@@ -80,3 +102,12 @@ SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0_]+[!?]|#+)|Err:\d+")
 #: What programs write for a value that they lack.
 NO_NAME = re.compile(rf"|nan|NaN|NULL|null|[Nn]/[Aa]|<NA>|{SPREADSHEET_ERROR.pattern}")
 YEAR = re.compile(r"(?<!\d)(?:1[7-9]|20)\d\d(?=(?:[01]\d[0-3]\d)?(?!\d))")
+
+
+def round_number(text: str) -> int:
+    """The round that a cell names, as "3", "III" or "third round". Any other cell is the first."""
+    plain = plain_words([text])[0]
+    if digits := re.fullmatch(r"\D*(\d{1,2})\D*", plain, re.ASCII):
+        return int(digits[1])
+    named = (n for n, each in enumerate(_ROUNDS, 1) if re.fullmatch(f"({each})( round)?", plain))
+    return next(named, 1)

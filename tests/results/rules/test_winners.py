@@ -99,9 +99,14 @@ def test_labels_that_are_no_party(label):
     assert results.parties().contested.tolist() == [2, 1, 1]
 
 
-def test_a_label_that_rivals_often_share_gets_a_warning():
-    rivals = " / ".join(f"{d},R{d},Swatantra,9 / {d},S{d},Swatantra,8" for d in range(10, 14))
-    assert warnings_of(read(f"{NAMED}{PLAIN} / {rivals}"), "'Swatantra' as a party")
+def test_a_label_that_often_stands_against_itself_means_no_party():
+    rivals = " / ".join(f"{d},R{d},Swatantra,{{0}} / {d},S{d},Swatantra,8" for d in range(10, 14))
+    results = read(f"{NAMED}{PLAIN} / {rivals.format(9)}")
+    assert "Swatantra" not in won(results)
+    assert "Took 'Swatantra' to mean" in " ".join(results.notes)
+    among_the_largest = read(f"{NAMED}{PLAIN} / {rivals.format(9000)}")
+    assert won(among_the_largest)["Swatantra"] == (36_000, 4)
+    assert warnings_of(among_the_largest, "'Swatantra' as a party")
 
 
 def test_a_winner_without_a_party_is_named_and_can_be_given_one():

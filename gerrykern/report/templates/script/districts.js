@@ -90,7 +90,8 @@ function csvCell(value) {
 }
 
 function saveDistricts(e, p, all) {
-  const header = ["election", "district", "votes_cast", "electorate", "winner", "runner_up", "winner_margin",
+  const first = e.otherSystem ? "leader" : "winner";
+  const header = ["election", "district", "votes_cast", "electorate", first, "runner_up", `${first}_margin`,
     "party", "party_share", "party_margin", "left_out", "walkover"];
   const rows = [header,
     ...all.map((d) => [e.name, d.name, d.cast, d.electorate || null, d.winner, d.second, d.lead, p?.name, d.share, d.margin, "", d.walkover]),
@@ -105,7 +106,8 @@ function districtTable(e, p, all) {
   const rows = () => [
     ...all.map((d) => [d.name, d.winner, ...row(d)]),
     ...e.dropped.map(([name, reason]) => [name, `Left out: ${reason}`, "", ""])];
-  const headings = ["District", "Winner", p ? `Margin of ${p.name}` : "Winner's margin", "Votes"];
+  const first = e.otherSystem ? "Leader" : "Winner";
+  const headings = ["District", first, p ? `Margin of ${p.name}` : `${first}'s margin`, "Votes"];
   return [
     folded(`The table of ${count(all.length + e.dropped.length, "district")}`,
       () => [table(headings, rows(), { words: [0, 1], kind: "districts" })]),

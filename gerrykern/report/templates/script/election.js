@@ -6,18 +6,8 @@ function step(name, heading, ...content) {
   return html("section", { class: "step", id: name }, html(single ? "h2" : "h3", { class: "heading" }, heading), content);
 }
 
-// The reader's warnings that name an election, without the districts of other elections.
-function warningsOf(e) {
-  const names = (text) => text.includes(`'${e.name}'`) || text.includes(`"${e.name}"`);
-  return data.warnings.filter(names).map((text) => {
-    const start = text.search(/district ['"]/);
-    const own = start < 0 ? "" : text.slice(start).split("; ").filter(names).join("; ");
-    return own ? `${text.slice(0, start)}${own.replace(/\.$/, "")}.` : text;
-  });
-}
-
 function verdictStep(e) {
-  const warnings = single ? data.warnings : warningsOf(e);
+  const warnings = single ? data.warnings : e.warnings ?? [];
   const shown = warnings.slice(0, MOST_WARNINGS).map((text) => (text.length > 400 ? `${text.slice(0, 400)}…` : text));
   const why = e.parties.find((p) => p.why)?.why;
   const cut = warnings.join() !== shown.join();
@@ -26,7 +16,7 @@ function verdictStep(e) {
     paragraph(e.sentence, e.caveat ? "lead verdict doubted" : "lead verdict"),
     why && html("p", { id: "why" }, html("b", {}, "Why. "), why),
     shown.length > 0 && html("div", { class: "warning" },
-      html("b", {}, "The file may have been misread. "), `${shown.join(" ")}`,
+      html("b", {}, e.otherSystem ? "What the file shows. " : "The file may have been misread. "), `${shown.join(" ")}`,
       cut && " The rest is under “How the files were read”."),
     warnings.length < data.warnings.length &&
       paragraph("Reading the files gave a warning that does not name this election, but may bear on it. It is at the top of the page.", "soft"),
@@ -125,7 +115,7 @@ function drawElection(e, party = null) {
     !single && html("p", { class: "controls" },
       html("a", { href: link(e) }, "Link to this election"), action("Back to the table", backToTable)),
     e.parties.length ? [seatsStep(e), partySteps(e, party)] : districtsStep(e, null),
-    indexStep(e)));
+    !e.otherSystem && indexStep(e)));
   document.title = `${fullName(e)}: how unusually did votes become seats?`;
   drawFigures();
 }

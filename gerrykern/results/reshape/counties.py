@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gerrykern.results.account.notes import note
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.files.unpack import Content
 from gerrykern.results.text.labels import Labels
@@ -37,13 +38,18 @@ def stacked(sheets: Sequence[Sheet], notes: list[str]) -> Sheet:
     """The counties' sheets as one, with the columns that any of them has."""
     if len(sheets) == 1:
         return sheets[0]
+    notes.append(note("Read the files of {n:,} counties as one table", n=len(sheets)))
+    return one_below_another(list(map(Sheet.checked, sheets)))
+
+
+def one_below_another(sheets: Sequence[Sheet]) -> Sheet:
+    """Several sheets as one, in which each row still knows where it is from."""
     header = list({header_key(title): title for s in sheets for title in s.titles()}.values())
 
     def cells(i: int) -> Labels:
         title = header[i]
         return Labels.stacked([s.key([title] if s.matches(title) else []) for s in sheets])
 
-    notes.append(f"Read the files of {len(sheets):,} counties as one table.")
     origin = np.arange(len(sheets)).repeat(list(map(len, sheets)))
     return Sheet(
         f"{sheets[0].name} and {len(sheets) - 1:,} more",

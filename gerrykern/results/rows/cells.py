@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gerrykern.results.options import flag
-from gerrykern.results.rows import wide
+from gerrykern.results.columns.evidence import MOST_MARKS, winners_mark
+from gerrykern.results.options import MendableError, flag
+from gerrykern.results.reshape import wide
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels
@@ -19,7 +20,7 @@ from gerrykern.support.errors import InputError
 _TICKS = {"*", "✓", "✔"}
 
 
-def melt(
+def read_cells(
     reading: Reading, source: Ints, race: Ints, keys: Sequence[Labels], columns: list[Labels]
 ) -> Rows:
     """One entry for each `source` row, or in a wide table for each party that has votes in one.
@@ -61,8 +62,15 @@ def melt(
         party = party[at]
         _check_errors(reading, party, source)
         winner = _marked(verdict[at], party, candidate[at])
+        if layout.winner and not (layout.exact or winner.any()):  # a mark in another language
+            mark = winners_mark(verdict[at], race[at], np.nan_to_num(votes))
+            winner = (
+                mark.rows if mark and len(np.unique(verdict.codes[at])) <= MOST_MARKS else winner
+            )
     names = (election[at], district[at], party, candidate[at])
-    return Rows(source, race[at], *names, votes, winner, np.zeros(len(source), bool))
+    return Rows(
+        source, race[at], *names, votes, winner, np.zeros(len(source), bool), np.arange(len(source))
+    )
 
 
 def seats_of(reading: Reading, source: Ints) -> Floats:
@@ -90,9 +98,11 @@ def not_a_count(reading: Reading, row: int, title: str, text: str) -> InputError
     cause = "is a percentage, not a count" if "%" in text else "is not one finite number"
     cause = "is a spreadsheet's error" if words.SPREADSHEET_ERROR.fullmatch(text) else cause
     advice = f"Write a count there, or name the right column with {flag(role)}."
-    if role != "seats" and "%" not in text:
-        advice += f" To leave out such districts, give {flag('drop_incomplete')}."
-    return InputError(f"{place}: {text[:40]!r} {cause}. {advice}")
+    message = f"{place}: {text[:40]!r} {cause}. {advice}"
+    if role == "seats" or "%" in text:
+        return InputError(message)
+    message += f" To leave out such districts, give {flag('drop_incomplete')}."
+    return MendableError(message, drop_incomplete=True)
 
 
 def _chosen(reading: Reading, source: Ints) -> Ints | slice:

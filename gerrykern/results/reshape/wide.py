@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gerrykern.results.account.notes import Count, note
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels
 from gerrykern.results.text.numbers import Counts
 from gerrykern.results.text.spelling import plain_words
 from gerrykern.support.arrays import Bools, Floats, Ints
-from gerrykern.support.text import count
 
 _SEVERAL = re.compile(r"[\d,]+( [\d,]+)+", re.ASCII)
 _OUTCOME = re.compile(" (hold|win|gain( from .*)?)$")
@@ -32,10 +32,9 @@ def split_shared_cells(
             found.values[i], found.garbled[i] = first, False
             more += [(i, votes) for votes in rest]
     if more:
-        notes.append(
-            f"Read {count(len(dict(more)), 'cell')} as the votes of several independents, "
-            f"such as {cells.at(more[0][0])!r}."
-        )
+        kind = "Read {cells} as the votes of several independents"
+        example = f", such as {cells.at(more[0][0])!r}"
+        notes.append(note(kind, cells=Count(len(dict(more)), "cell"), detail=example))
     return more
 
 
@@ -55,9 +54,9 @@ def drop_subtotals(counts: Floats, titles: Sequence[str], notes: list[str]) -> N
             start = starts[int(running[stop] - marks[c])]
             others = start < stop - (not lump) and not start <= c < stop
             if others and (np.nan_to_num(counts[start:stop]).sum(axis=0) == known[c]).all():
+                kind = "Left out the column {title!r}, which is the sum of {first!r} to {last!r}"
                 notes.append(
-                    f"Left out the column {titles[c]!r}, which is the sum of {titles[start]!r} "
-                    f"to {titles[stop - 1]!r}."
+                    note(kind, title=titles[c], first=titles[start], last=titles[stop - 1])
                 )
                 counts[c] = 0
                 break

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,8 +22,8 @@ _OF_A_POLL = re.compile(r"|(\w+ ){0,3}(elections?|wybory|\w*wahl|results?|year|d
 _MOST_KEYS = 8
 
 
-def with_headings(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]]:
-    """The sheet with a column for each kind of heading, and the names of those columns.
+def with_headings(sheet: Sheet) -> Sheet:
+    """The sheet with a column for each kind of heading.
 
     "Date: 2001-05-01" makes a column called Date. Other headings go in one called heading.
     """
@@ -40,7 +41,7 @@ def with_headings(sheet: Sheet) -> tuple[Sheet, tuple[str, ...]]:
         under = np.searchsorted(rows, np.arange(len(sheet)), side="right")
         title = f"{key} ({PLAIN})" if sheet.matches(key) else key
         added[title] = Labels.merged(under, [_first(sheet, key, values), *values])
-    return sheet.with_columns(added) if added else sheet, tuple(added)
+    return replace(sheet.with_columns(added), headings=tuple(added)) if added else sheet
 
 
 def _form(text: str) -> str:

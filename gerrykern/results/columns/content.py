@@ -1,0 +1,130 @@
+"""Know columns by their content, where their titles do not say enough.
+
+A reading that the file's own figures confirm, and that has no rival, is used. Any other is offered.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gerrykern.results.account.notes import note
+from gerrykern.results.columns.finding import Finding, Roles
+from gerrykern.results.columns.guess import Guess, UnknownColumnsError
+from gerrykern.results.columns.long import find_long
+from gerrykern.results.columns.profiles import Column
+from gerrykern.results.columns.wide import find_wide
+from gerrykern.results.files.filters import rows_with
+from gerrykern.results.files.sheet import Sheet
+from gerrykern.results.options import MendableError, Options, flag, flag_with
+from gerrykern.results.publishers.layout import CHECKS, Layout
+from gerrykern.results.text import vocabulary as words
+from gerrykern.support.errors import InputError, listing
+
+#: The first so many rows are enough to show what the columns are.
+_MOST_ROWS = 200_000
+_MOST_GAPPED = 4
+_NEEDED = (
+    "A table needs a row for each candidate, with three columns like these:",
+    "  district,party,votes",
+    "  Northfield,Amber,5120",
+    "  Northfield,Teal,4875",
+)
+
+
+def by_content(
+    sheet: Sheet, given: Roles, options: Options, unknown: UnknownColumnsError, notes: list[str]
+) -> Roles:
+    """The roles that titles left `unknown`, if they are beyond doubt. Otherwise stop."""
+    found = find_reading(sheet, given, options)
+    if found is None:
+        raise InputError(str(unknown), *_NEEDED)
+    new = {role: titles for role, titles in found.roles.items() if titles and role not in given}
+    if found.doubts or not found.confirmations:
+        flags = {"parts" if role == "precincts" else role: list(new[role]) for role in new}
+        flags = {role: titles for role, titles in flags.items() if role not in CHECKS}
+        causes = [str(unknown)]
+        if "parties" in flags:
+            flags["parties"] = _as_ranges(new["parties"], sheet.header)
+            causes.append(
+                f"If each party has a column, as {listing(new['parties'], 4)} suggest, name those "
+                f"with {flag('parties')}, as in {flag_with('parties', *flags['parties'])}."
+            )
+        if not found.confirmations:
+            causes.append("No figure in the file confirms a guess.")
+        raise MendableError(
+            " ".join([*causes, *found.doubts]),
+            is_certain=not found.doubts,
+            **flags | ({"exclude": found.exclude} if found.exclude else {}),
+        )
+    described = Layout(**{role: new[role] for role in new if role not in CHECKS}).describe()  # type: ignore[arg-type]
+    confirmed = f"The votes read agree with {' and '.join(found.confirmations)}"
+    notes.append(note("Took columns by their content", detail=f": {described}", remedy=confirmed))
+    if len(districts := new.get("district", ())) > 1:
+        kind = "Counted every {title!r} as part of one election"
+        remedy = "If each elects its own legislature, name that column with --election"
+        notes.append(note(kind, title=districts[0], remedy=remedy))
+    return given | new
+
+
+def find_reading(sheet: Sheet, given: Roles, options: Options) -> Finding | None:
+    """The best reading of the rows that the caller's filters leave, as a long or a wide table."""
+    keep = np.sum([~sheet.column(i).is_blank() for i in range(len(sheet.header))], axis=0) > 1
+    for wanted, conditions in ((True, options.where), (False, options.exclude)):
+        for title, values in conditions.items():
+            keep &= rows_with(sheet, str(title), values) == wanted
+    for column in map(sheet.column, sheet.titles()):
+        is_aside = column.means(f"{words.NOT_A_CANDIDATE.pattern}|{words.TOTAL.pattern}")
+        if 2 * is_aside.sum() <= len(sheet):  # totals and spoilt ballots would blur every pattern
+            keep &= ~is_aside
+    if len(rows := np.flatnonzero(keep)[:_MOST_ROWS]) == 0:
+        return None
+    columns = [Column(t, sheet.column(t)[rows], options.decimal) for t in sheet.titles()]
+    columns = [column for column in columns if not column.is_empty.all()]
+    if len(columns) < 3:
+        return None
+    guess = Guess(sheet, given)
+    usual = {
+        role: guess.usual(role) for role in ("election", "district", "party", "votes", "candidate")
+    }
+    readings = []
+    for attempt in _attempts(columns, given, usual):
+        if attempt and attempt.roles.get("district"):
+            if attempt.confirmations:
+                return attempt
+            readings.append(attempt)
+    return next(iter(readings), None)
+
+
+def _attempts(columns: list[Column], given: Roles, usual: Roles) -> Iterator[Finding | None]:
+    if "parties" not in given:
+        yield find_long(columns, given, usual)
+    if not {"party", "votes"} & given.keys():
+        yield find_wide(columns, usual | given)
+    # A table may hold primaries too, whose candidates have no votes in the general election.
+    gapped = [c for c in columns if c.is_whole and 0.1 < np.isnan(c.numbers).mean() < 0.8]
+    for column in gapped[:_MOST_GAPPED] if "parties" not in given else ():
+        counted = ~np.isnan(column.numbers)
+        yield find_long(
+            [each[counted] for each in columns], given, usual | {"votes": (column.title,)}
+        )
+
+
+def promise(sheet: Sheet, options: Options) -> int:
+    """How likely a table is to hold results: 2 if it has them, 1 if it may, and else 0."""
+    try:
+        found = find_reading(sheet, dict(sheet.roles), replace(options, where={}, exclude={}))
+    except InputError:
+        return 0
+    if found is None:
+        return 0
+    return 2 if "party" in found.roles or (found.confirmations and not found.doubts) else 1
+
+
+def _as_ranges(titles: Sequence[str], header: list[str]) -> list[str]:
+    """Neighbouring columns as "first..last"."""
+    first, last = header.index(titles[0]), header.index(titles[-1])
+    is_plain = not any("," in title or ".." in title for title in (titles[0], titles[-1]))
+    if is_plain and header[first : last + 1] == list(titles):
+        return [f"{titles[0]}..{titles[-1]}"]
+    return list(titles)

@@ -1,0 +1,320 @@
+"""Given the groups of rows that are contests, find the columns that name district and election."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from gerrykern.results.columns import evidence
+from gerrykern.results.columns.finding import Finding, Roles
+from gerrykern.results.columns.profiles import NEARLY_ALL, Column, n_groups
+from gerrykern.results.text import vocabulary as words
+from gerrykern.results.text.chambers import name_bodies
+from gerrykern.results.text.labels import Labels, first_rows, group_ids, group_max, repeated, varies
+from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.errors import listing
+
+#: No chamber has more single-seat districts than this. The House of Commons has 650.
+_MOST_SEATS = 700
+#: A value of fewer than this share of the contests marks by-elections, primaries or the like.
+_RARE = 0.15
+#: Only so many columns are tried in combination.
+_MOST_KEYS = 14
+#: Districts are drawn to be alike. Polling stations are smaller, and counties unlike in size.
+_FEWEST_VOTES, _UNLIKE_SIZES = 1500, 3
+_MOST_SEATS_IN_ONE = 12
+
+
+def name_districts(
+    found: Finding,
+    columns: Sequence[Column],
+    race: Ints,
+    votes: Floats,
+    known: Roles,
+    party: Labels,
+    person: Ints | None = None,
+) -> None:
+    """Add the roles district, election, precincts and seats, from the `columns` of whole contests.
+
+    `person` numbers each row's candidate, if the table names them.
+    """
+    size = np.bincount(race, votes).astype(np.float64)
+    is_counted = size[race] > 0
+    first = np.flatnonzero(is_counted)[first_rows(contest := group_ids(race[is_counted]))]
+    size, votes = size[race[first]], votes[is_counted]
+    each = [column[first] for column in columns]
+    if given := [column for column in each if column.title in known.get("election", ())]:
+        election = given
+    else:
+        election = _by_time(each)
+    keys = _could_name([c for c in each if c not in election], size, known)
+    if not keys:
+        return
+    district = _smallest_key(keys, election)
+    spare = [column for column in each if column not in election]
+    parts: list[Column] = []
+    if person is not None:
+        person = group_ids(person[is_counted], _codes(election, len(first))[contest])
+        if whole := _whole_districts(keys, contest, person, votes, election):
+            district = whole
+            parts = _parts(found, spare, [*election, *whole], contest, person, votes)
+    if not parts:
+        district = _with_the_rest(found, spare, keys, election, district)
+    district = sorted(district, key=each.index)
+    if not given:
+        election, district = _by_place(found, keys, election, district, party)
+    found.take("district", district)
+    found.take("election", election)
+    found.take("precincts", parts)
+    if person is None and "winner" not in found.roles and (len(district) > 1 or len(keys) > 1):
+        low, middle, high = np.quantile(size, [0.25, 0.5, 0.75])
+        if middle < _FEWEST_VOTES or high > _UNLIKE_SIZES * low:
+            found.doubts.append(
+                "The districts are small or unlike in size. If they are polling stations or "
+                "counties, name their column with --parts, and that of their district with "
+                "--district."
+            )
+    if "winner" not in found.roles:
+        _seats(found, found.free(each))
+
+
+def _codes(columns: Sequence[Column], n: int) -> Ints:
+    return group_ids(np.zeros(n, np.int64), *(column.codes for column in columns))
+
+
+def _count(columns: Sequence[Column]) -> int:
+    return n_groups(*(column.codes for column in columns)) if columns else 1
+
+
+def _by_time(columns: Sequence[Column]) -> list[Column]:
+    """A column of several years, or better, one that names the elections which those go with."""
+    for column in sorted(columns, key=lambda column: column.n_values):
+        if (
+            column.years is None
+            or not 1 < len(np.unique(column.years[column.years > 0])) < len(column.years) / 2
+        ):
+            continue
+        year = group_ids(column.years)
+        if _runs(year) > len(year) / 3 and len(year) > 30 and column.is_empty.any():
+            continue  # years of birth
+        for other in sorted(columns, key=lambda other: other.n_values):
+            pair = group_ids(other.codes, year)
+            usual = group_max(other.codes, np.bincount(pair)[pair]).sum() / len(year)
+            is_alike = usual >= NEARLY_ALL and 2 < other.n_values <= 2 * (year.max() + 1)
+            if other.years is None and is_alike and np.bincount(year).max() < len(year) / 2:
+                return [other]
+        return [column]
+    return []
+
+
+def _runs(codes: Ints) -> int:
+    return int(np.count_nonzero(np.diff(codes))) + 1
+
+
+def _could_name(columns: Sequence[Column], size: Floats, known: Roles) -> list[Column]:
+    """The columns that could be a part of a district's name, the likeliest first."""
+    named = known.get("district", ())
+    found = [
+        column
+        for column in columns
+        if (column.n_values > 1 or column.title in named)
+        and (column.is_text or column.is_code or column.title in named)
+        and (column.years is None or column.title in named)
+    ]
+    if not found:  # numbers that do not grow with the votes may still be ids
+        whole = [
+            c for c in columns if c.is_whole and not np.isnan(c.numbers).any() and c.n_values > 1
+        ]
+        found = [
+            c for c in whole if not np.ptp(size) or abs(np.corrcoef(c.numbers, size)[0, 1]) < 0.5
+        ]
+    found.sort(
+        key=lambda column: (
+            column.title not in named,
+            column.is_empty.mean() > 0.01,
+            not column.is_text,
+            column.cells.means(r"\w?\d[\d ]*").mean() > 0.5,
+        )
+    )
+    return found[:_MOST_KEYS]
+
+
+def _combinations(keys: Sequence[Column], most: int) -> list[list[Column]]:
+    return [list(some) for n in range(1, most + 1) for some in combinations(keys, n)]
+
+
+def _smallest_key(keys: Sequence[Column], election: list[Column]) -> list[Column]:
+    """The fewest columns that tell nearly all contests apart, and of those, the best."""
+    options = [(some, _count([*election, *some])) for some in _combinations(keys, 3)]
+    enough = NEARLY_ALL * max(n for _, n in options)
+    return min((each for each in options if each[1] >= enough), key=lambda x: (len(x[0]), -x[1]))[0]
+
+
+def _whole_districts(
+    keys: Sequence[Column], contest: Ints, person: Ints, votes: Floats, election: list[Column]
+) -> list[Column]:
+    """If the same people stand in many contests, the columns that name the whole of those."""
+
+    def share_within_one(district: Ints) -> float:
+        """Of the votes, those for people who stand in one district only."""
+        travels = np.bincount(person, varies(person, district[contest])) > 0
+        return float(votes[~travels[person]].sum() / votes.sum())
+
+    n = contest.max() + 1
+    if share_within_one(np.arange(n)) > 0.5:
+        return []
+    options = [(some, _codes([*election, *some], n)) for some in _combinations(keys, 3)]
+    options = [(some, codes.max() + 1) for some, codes in options if share_within_one(codes) >= 0.8]
+    if not options:
+        return []
+    most = max(count for _, count in options)
+    return next(some for some, count in options if count >= 0.98 * most) if most > 1 else []
+
+
+def _parts(
+    found: Finding,
+    columns: list[Column],
+    whole: list[Column],
+    contest: Ints,
+    person: Ints,
+    votes: Floats,
+) -> list[Column]:
+    """The columns that tell apart the contests of one district, the widest first."""
+    parts: list[Column] = []
+    district = _codes(whole, contest.max() + 1)[contest]
+    texts = [column for column in columns if column.is_text or column.is_code]
+    while len(parts) < 3:
+        best = max(texts, key=lambda column: _count([*whole, *parts, column]))
+        if _count([*whole, *parts, best]) <= 1.02 * _count([*whole, *parts]):
+            break
+        own = group_ids(district, person)
+        if evidence.order_of_counts(best.cells[contest], district, own, votes)[0] is not None:
+            return []
+        parts.append(best)
+    if parts:
+        titles = listing(column.title for column in parts)
+        found.doubts.append(
+            f"The rows that differ in {titles} are added up, as a district's parts."
+        )
+    return sorted(parts, key=lambda column: column.n_values)
+
+
+def _with_the_rest(
+    found: Finding,
+    columns: list[Column],
+    keys: list[Column],
+    election: list[Column],
+    district: list[Column],
+) -> list[Column]:
+    """Tell apart the contests that still share a name: by a place, or as a rare kind of race."""
+    n = len(columns[0].codes)
+    kept = np.ones(n, bool)
+    for _ in range(4):
+        name = _codes([*election, *district], n)
+        if not (shared := kept & (np.bincount(name, kept) > 1)[name]).any():
+            break
+        options = [
+            (
+                n_groups(name[shared], column.codes[shared]),
+                column in keys and _is_place(column),
+                column,
+            )
+            for column in columns
+            if column.title not in found.exclude
+            and ((_is_place(column) and column in keys) or _is_kind(column, name, shared))
+        ]
+        gain, is_place, best = max(
+            options, key=lambda each: each[:2], default=(0, False, columns[0])
+        )
+        if gain <= n_groups(name[shared]):
+            break
+        if evidence.order_of_counts(best.cells, name, name, np.ones(n))[1]:
+            break
+        if is_place and not _is_kind(best, name, shared):
+            district = [*district, best]
+            continue
+        usual = np.bincount(best.codes).argmax()
+        differs = shared & (np.bincount(name, varies(name, best.codes) & shared) > 0)[name]
+        frequency = np.bincount(best.codes) / n
+        is_other = (best.codes != usual) & ((frequency[best.codes] < _RARE) | (shared.mean() > 0.5))
+        values = np.unique(best.cells[differs & is_other].text()).tolist()
+        found.exclude[best.title] = values
+        kept &= ~np.isin(best.cells.text(), values)
+        found.doubts.append(
+            f"Rows with {listing(values, 4)} in {best.title!r} are left out, since they seem to be "
+            "of other races in the same districts, such as by-elections or second votes."
+        )
+    found.exclude = {title: values for title, values in found.exclude.items() if values}
+    return district
+
+
+def _is_place(column: Column) -> bool:
+    """Whether a column's values stand in long runs, as states or regions do."""
+    return column.n_values > 1 and _runs(column.codes) < len(column.codes) / 2
+
+
+def _is_kind(column: Column, name: Ints, shared: np.ndarray) -> bool:
+    """Whether a column has few values, of which some are rare, or take turns in a district."""
+    if not 1 < column.n_values <= evidence.MOST_MARKS or not (column.is_text or column.is_whole):
+        return False
+    frequency = np.bincount(column.codes) / len(column.codes)
+    takes_turns = shared.mean() > 0.5 and _runs(column.codes) > len(column.codes) / 2
+    return bool(
+        takes_turns or (0 < frequency[frequency < _RARE].sum() < _RARE and frequency.max() > 0.5)
+    )
+
+
+def _by_place(
+    found: Finding,
+    keys: list[Column],
+    election: list[Column],
+    district: list[Column],
+    party: Labels,
+) -> tuple[list[Column], list[Column]]:
+    """Split elections by chamber, and by place where one would be too large, or in the US."""
+    for column in district if len(district) > 1 else ():
+        if column.is_text and name_bodies(column.cells.sorted().names.tolist()):
+            election, district = [*election, column], [c for c in district if c is not column]
+    n = len(keys[0].codes)
+    own = _codes(election, n)
+    seats = np.bincount(own[first_rows(_codes([*election, *district], n))])
+    is_american = all(party.words().matching(each).any() for each in words.AMERICAN)
+    places = [
+        c
+        for c in keys
+        if c.is_text and c not in election and (len(district) > 1 or c not in district)
+    ]
+    places = [c for c in places if seats.sum() >= 3 * _count([*election, c]) > 3 * len(seats)]
+    if seats.max() > _MOST_SEATS:
+        fitting = [
+            c
+            for c in places
+            if _is_place(c) and np.bincount(_codes([*election, c], n)).max() <= _MOST_SEATS
+        ]
+        places = [c for c in fitting if c in district] or sorted(fitting, key=lambda c: -c.n_values)
+    else:
+        places = [
+            c for c in places if c in district and is_american
+        ]  # each state draws its own map
+    if places:
+        found.doubts.append(f"Each {places[0].title!r} is taken to have an election of its own.")
+        return [places[0], *election], [column for column in district if column is not places[0]]
+    if seats.max() > _MOST_SEATS:
+        found.doubts.append(f"One election has {seats.max():,} districts, which suggests several.")
+    elif election and len(district) > 1:
+        found.doubts.append(f"Each {district[0].title!r} may have an election of its own.")
+    elif election and repeated(_codes([*election, *district], n)).any():
+        found.doubts.append(f"The elections may not be those of {election[-1].title!r}.")
+    return election, district
+
+
+def _seats(found: Finding, columns: Sequence[Column]) -> None:
+    """A column of ones, twos and threes may be the seats of each district."""
+    for column in columns:
+        if not column.is_whole or column.is_empty.mean() > 0.1 or column.title in found.exclude:
+            continue
+        seats = column.numbers[~np.isnan(column.numbers)]
+        if seats.min() == 1 < seats.max() <= _MOST_SEATS_IN_ONE and (seats == 1).mean() > 0.2:
+            found.take("seats", [column])
+            found.doubts.append(f"The column {column.title!r} is taken for each district's seats.")
+            return

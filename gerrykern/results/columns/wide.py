@@ -1,0 +1,153 @@
+"""Find by their content the columns of a table with a row for each district.
+
+The parties' columns add up to the total, or each explains a column of shares.
+"""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from gerrykern.results.columns import evidence
+from gerrykern.results.columns.finding import Finding, Roles
+from gerrykern.results.columns.keys import name_districts
+from gerrykern.results.columns.profiles import NEARLY_ALL, Column
+from gerrykern.results.reshape.wide import winning_columns
+from gerrykern.results.text import titles
+from gerrykern.results.text.labels import Labels
+from gerrykern.results.text.numbers import read_shares
+from gerrykern.results.text.spelling import header_key
+from gerrykern.support.arrays import Floats
+from gerrykern.support.errors import listing
+
+#: No party has so few votes wherever it stands. Seats, wards and polling stations are as few.
+_FEW_VOTES = 50
+#: The electorate, the voters, the ballots and the valid votes.
+_MOST_TOTALS = 4
+_TWO_HAVE_ALL = 0.95
+
+
+def find_wide(columns: Sequence[Column], known: Roles) -> Finding | None:
+    """The best reading. It has the parties of `known`, if those are given."""
+    found = Finding()
+    parties = [column for column in columns if column.title in known.get("parties", ())]
+    counts = [c for c in columns if c.is_whole and c.years is None and not c.is_code]
+    counts = [column for column in counts if column.n_values > 1 or len(column.codes) == 1]
+    sums = [each for each in evidence.find_sums(counts) if not _is_one_sided(each.addends)]
+    if parties:
+        sums = [each for each in sums if set(each.addends) <= set(parties)]
+    if sums:
+        total, addends = _of_parties(sums, found)
+        parties = parties or addends
+        found.take("total", [total])
+        found.confirmations.append(f"the totals in {total.title!r}")
+    elif len(parties := parties or _likely_parties(columns, counts)) < 2:
+        return None
+    elif share := _shares(columns, parties):
+        found.confirmations.append(f"the shares in {share.title!r}")
+    if "parties" not in known:
+        parties = [column for column in parties if not _is_called_otherwise(column)]
+        if len(parties) < 2:
+            return None
+        sizes = np.sort(_table(parties).sum(axis=1))
+        # Valid votes and abstentions add up too, to the electorate, with a few spoilt ballots.
+        if not sums or sizes[-2:].sum() > _TWO_HAVE_ALL * sizes.sum():
+            pair = listing((column.title for column in parties), 4)
+            found.doubts.append(f"The numbers in {pair} may not all be parties' votes.")
+    found.take("parties", parties)
+
+    table = _table(parties)
+    is_counted = table.sum(axis=0) > 0
+    if 4 * np.count_nonzero(~np.diff(table[:, is_counted]).any(axis=0)) > is_counted.sum():
+        return None  # figures that repeat from row to row are a district's, in a long table
+    columns = [column[is_counted] for column in found.free(columns)]
+    row, party = np.nonzero(table[:, is_counted].T)
+    votes, names = table[:, is_counted][party, row], found.roles["parties"]
+    for column in columns:
+        if evidence.gives_majorities(column[row], row, votes):
+            found.take("majority", [column])
+        elif column.is_text and "winner" not in found.roles:
+            is_named = winning_columns(column.cells, names)[row] == party
+            if (is_named & evidence.leaders(row, votes)).sum() >= NEARLY_ALL * (row.max() + 1):
+                found.take("winner", [column])
+    first = np.arange(is_counted.sum())
+    size = table[:, is_counted].sum(axis=0)
+    name_districts(
+        found, found.free(columns), first, size, known, Labels(first[:0], np.array(names, object))
+    )
+    return found
+
+
+def _table(columns: Sequence[Column]) -> Floats:
+    return np.nan_to_num(np.array([column.numbers for column in columns])).clip(0)
+
+
+def _is_one_sided(addends: Sequence[Column]) -> bool:
+    """Whether one column has nearly all, as valid ballots have beside void ones."""
+    sizes = _table(addends).sum(axis=1)
+    return bool(sizes.max() > 0.85 * sizes.sum())
+
+
+def _is_called_otherwise(column: Column) -> bool:
+    key = header_key(column.title)
+    return bool(titles.NOT_A_PARTY_COLUMN.fullmatch(key) or (titles.is_usual(key) and len(key) > 2))
+
+
+def _of_parties(sums: list[evidence.Sum], found: Finding) -> evidence.Sum:
+    """The sum that has the most columns, without any spoilt ballots that a larger one adds."""
+    totals = {each.total for each in sums}
+    best = max(sums, key=lambda each: len(set(each.addends) - totals))
+    size = _table([best.total]).sum()
+    large = [each for each in sums if _table([each.total]).sum() > 0.8 * size]
+    like = [
+        each
+        for each in large
+        if len(each.addends) >= max(len(best.addends) / 2, 2) and not set(each.addends) & totals
+    ]
+    best = min(
+        (each for each in like if set(each.addends) <= set(best.addends)),
+        key=lambda each: len(each.addends),
+        default=best,
+    )
+    # First and second votes, or this election's and the last, stand side by side.
+    apart = [each for each in like if not set(each.addends) & set(best.addends)]
+    if not apart:
+        return best
+    first, *rivals = sorted([best, *apart], key=sums.index)
+    others = listing(dict.fromkeys(each.total.title for each in rivals), 4)
+    found.doubts.append(f"The votes could also be those that add up to {others}.")
+    return first
+
+
+def _likely_parties(columns: Sequence[Column], counts: list[Column]) -> list[Column]:
+    """The longest run of counts, less those that are always the largest or always very small."""
+    numeric = [column for column in columns if not column.is_numeric or column.is_whole]
+    runs = [list(run) for is_count, run in groupby(numeric, lambda c: not c.is_text) if is_count]
+    run = [c for c in max(runs, key=len, default=[]) if c in counts and not _is_called_otherwise(c)]
+    run = [
+        c
+        for c in run
+        if c.is_empty.any() or c.numbers.min() == 0 or np.median(c.numbers) > _FEW_VOTES
+    ]
+    # An electorate or a total is at least the sum of the parties, in every row.
+    by_size = sorted(run, key=lambda column: -np.nansum(column.numbers))
+    totals: list[Column] = []
+    for n in range(1, min(_MOST_TOTALS, len(run) - 2) + 1):
+        total, rest = np.nan_to_num(by_size[n - 1].numbers), _table(by_size[n:]).sum(axis=0)
+        if (total >= rest).mean() >= 0.99 and (n == 1 or rest.sum() > NEARLY_ALL * total.sum()):
+            totals = by_size[:n]
+    return [column for column in run if column not in totals]
+
+
+def _shares(columns: Sequence[Column], parties: list[Column]) -> Column | None:
+    """A column that has the share of one of the parties."""
+    table = _table(parties)
+    exact = table / table.sum(axis=0).clip(1)
+    for column in columns:
+        if column.is_numeric and column not in parties:
+            share, unit = read_shares(column.cells)
+            scale = 1 if np.nanmax(share, initial=0) <= 1 else 100
+            agrees = abs(scale * exact - share) <= unit.clip(scale * 1e-5, scale / 100)
+            if (agrees & (exact > 0)).mean(axis=1).max() >= 0.75:
+                return column
+    return None

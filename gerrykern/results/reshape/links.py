@@ -1,0 +1,138 @@
+"""Tables that belong together, such as one of votes, one of candidates and one of parties."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.results.account.notes import note
+from gerrykern.results.files.sheet import Sheet
+from gerrykern.results.options import MendableError, Options
+from gerrykern.results.text.labels import Labels, repeated
+from gerrykern.results.text.spelling import header_key
+from gerrykern.support.arrays import Ints
+from gerrykern.support.errors import InputError, listing
+
+#: A key is found in at least this share of the rows, and no other has nearly as many of its values.
+_LEAST_MATCHED, _NEARLY = 0.5, 0.8
+_Keys = tuple[list[str], list[str]]
+
+
+def join_all(sheet: Sheet, others: Sequence[Sheet], options: Options, notes: list[str]) -> Sheet:
+    """Join every table, each as soon as the columns so far hold its key."""
+    waiting = list(others)
+    while waiting:
+        keys = [_keys(sheet, other) for other in waiting]
+        i = next((i for i, found in enumerate(keys) if found), 0)
+        other = waiting.pop(i)
+        shared = _shared(sheet, other)
+        if not (keys[i] or shared):
+            raise InputError(
+                f"{other.name}: shares no column with {sheet.name}, by name or clearly by its "
+                "cells. Give both an id column of one name."
+            )
+        sheet = _joined(sheet, other, keys[i] or (shared, shared), options, notes)
+    return sheet
+
+
+def main_table(sheets: Sequence[Sheet]) -> tuple[int, list[int]] | None:
+    """Of unlike tables, the one to which the most others can be joined, and those others."""
+    found = []
+    for main, sheet in enumerate(sheets):
+        reached, linked = [sheet], []
+        for each in reached:
+            for i, other in enumerate(sheets):
+                if i != main and i not in linked and _keys(each, other):
+                    linked.append(i)
+                    reached.append(other)
+        found.append((len(linked), len(sheet), -main, linked))
+    n_linked, _, negated, linked = max(found)
+    return (-negated, linked) if n_linked else None
+
+
+def _shared(sheet: Sheet, other: Sheet) -> list[str]:
+    keys = set(map(header_key, sheet.header)) - {""}
+    return [title for title in other.header if header_key(title) in keys]
+
+
+def _is_unique(column: Labels) -> bool:
+    return not (repeated(column.codes) & ~column.is_blank()).any()
+
+
+def _keys(sheet: Sheet, other: Sheet) -> _Keys | None:
+    """The columns of each table on which they agree: by their names, or else by their cells."""
+    if shared := _shared(sheet, other):
+        theirs = other.key(shared)
+        is_known = np.isin(sheet.key(shared).text(), theirs.names) if len(shared) > 1 else [True]
+        if _is_unique(theirs) and np.mean(is_known) >= _LEAST_MATCHED:
+            return shared, shared
+    found = []
+    for theirs_title in filter(lambda title: _is_unique(other.column(title)), other.titles()):
+        ids = pd.Index(other.column(theirs_title).sorted().names).drop("", errors="ignore")
+        for title in sheet.titles():
+            column = sheet.column(title)
+            is_id = ids.get_indexer(column.names) >= 0
+            if is_id[column.codes].mean() >= _LEAST_MATCHED and is_id.sum() > 1:
+                found.append(
+                    (
+                        header_key(title) == header_key(theirs_title),
+                        is_id.sum(),
+                        title,
+                        theirs_title,
+                    )
+                )
+    if not found:
+        return None
+    best, *rivals = sorted(found, key=lambda each: each[:2], reverse=True)
+    if not best[0] and rivals and rivals[0][1] >= _NEARLY * best[1]:
+        return None
+    return [best[2]], [best[3]]
+
+
+def _joined(sheet: Sheet, other: Sheet, keys: _Keys, options: Options, notes: list[str]) -> Sheet:
+    """Give each row the columns of the one row of `other` that has its key."""
+    mine, theirs = keys
+    row = _rows_of(sheet, other, keys, options)
+    taken = set(map(header_key, sheet.header))
+    added = [i for i, title in enumerate(other.header) if title not in theirs or mine != theirs]
+    titles = [other.header[i] for i in added]
+    titles = [f"joined {t}" if t and header_key(t) in taken else t for t in titles]
+    width = len(sheet.header)
+
+    def cells(i: int) -> Labels:
+        if i < width:
+            return sheet.cells(i)
+        return other.cells(added[i - width])[row.clip(0)].blanked(row < 0)
+
+    on = listing(mine) if mine == theirs else f"{listing(mine)}, which is its {listing(theirs)}"
+    notes.append(note("Joined {table} on {on}", table=other.name, on=on))
+    return replace(sheet, header=sheet.header + titles, cells=cells)
+
+
+def _rows_of(sheet: Sheet, other: Sheet, keys: _Keys, options: Options) -> Ints:
+    """For each row, that of `other`, or -1 where its key is blank or the caller excludes it."""
+    mine, theirs = keys
+    both = Labels.stacked([sheet.key(mine), other.key(theirs)])
+    own, wanted, blank = both.codes[len(sheet) :], both.codes[: len(sheet)], both.is_blank()
+    if (twice := repeated(own) & ~blank[len(sheet) :]).any():
+        raise InputError(
+            f"{other.place(twice.argmax())}: its {listing(theirs)} is in another row too. "
+            "A joined table needs one row for each."
+        )
+    row_of = np.full(len(both.names), -1)
+    row_of[own[::-1]] = np.arange(len(other))[::-1]
+    lost = (row_of[wanted] < 0) & ~blank[: len(sheet)]
+    if lost.any() and not (mine != theirs and theirs[0] in options.exclude):
+        message = (
+            f"{sheet.place(lost.argmax())}: {other.name} has no row with the {listing(theirs)} "
+            f"{both.at(lost.argmax())!r}. Add one."
+        )
+        if mine == theirs:
+            raise InputError(message)
+        raise MendableError(
+            f"{message} If the {lost.sum():,} such rows are of another race, such as votes for "
+            f'lists, leave them out with --exclude "{theirs[0]}=".',
+            exclude={theirs[0]: [""]},
+        )
+    return row_of[wanted]

@@ -1,0 +1,54 @@
+"""Merged cells, which leave a district's name on the first of its rows only."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gerrykern.results.account.notes import note
+from gerrykern.results.files.sheet import Sheet
+from gerrykern.results.text.labels import Labels
+from gerrykern.support.arrays import Bools
+from gerrykern.support.errors import listing
+
+#: Merged cells leave half of the rows blank where two candidates stand, and fewer if some have one.
+_LEAST_BLANK = 0.3
+
+
+def filled_down(sheet: Sheet, notes: list[str]) -> Sheet:
+    """Fill the first columns downwards, where each text stands once over a run of blanks."""
+    filled: dict[int, Labels] = {}
+    has_text, starts_above = None, np.zeros(len(sheet), bool)
+    for i in range(len(sheet.header) - 1):
+        column = sheet.column(i)
+        if not (blank := column.is_blank()).any():
+            if filled or 2 * len(column.names) > len(sheet):
+                break
+            continue  # an election or a region, which is on every row
+        if has_text is None:
+            cells = [~sheet.column(c).is_blank() for c in range(len(sheet.header))]
+            has_text = np.any(cells, axis=0)
+        is_start = ~blank & has_text
+        if filled and (blank & starts_above).sum() > 0.1 * starts_above.sum():
+            break
+        if filled and (is_start == starts_above)[has_text].mean() > 0.95:
+            is_start = is_start | starts_above  # more about the same district, such as its seats
+        elif not _is_merged(column[has_text], is_start[has_text]):
+            break
+        source = np.maximum.accumulate(np.where(is_start | starts_above, np.arange(len(sheet)), 0))
+        filled[i], starts_above = column[source].blanked(~has_text), is_start | starts_above
+    if not filled:
+        return sheet
+    titles = listing(sheet.header[i] or f"column {i + 1}" for i in filled)
+    notes.append(note("Filled blank cells from above, as merged cells", detail=f": {titles}"))
+    return replace(
+        sheet, cells=lambda i: filled[i] if i in filled else sheet.column(i), _columns={}
+    )
+
+
+def _is_merged(column: Labels, is_start: Bools) -> bool:
+    """Whether texts are mostly followed by blanks, and seldom repeat, as a winner's mark would."""
+    codes = column.codes[is_start]
+    if not is_start[0] or 1 - is_start.mean() < _LEAST_BLANK:
+        return False
+    is_followed_by_blank = ~np.r_[is_start[1:], True][is_start]
+    return is_followed_by_blank.mean() >= 0.5 and 2 * len(np.unique(codes)) > len(codes)

@@ -1,0 +1,127 @@
+"""A workbook that gives each district a sheet, named in its title."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gerrykern.results.account.notes import Count, note
+from gerrykern.results.files.sheet import Sheet
+from gerrykern.results.reshape import grid
+from gerrykern.results.reshape.counties import one_below_another
+from gerrykern.results.reshape.merged import filled_down
+from gerrykern.results.text import vocabulary as words
+from gerrykern.results.text.labels import Labels
+from gerrykern.results.text.spelling import header_key, plain_words
+from gerrykern.results.text.titles import has_role
+from gerrykern.support.errors import listing
+
+#: The column that says which sheet a row is from.
+TITLE = "sheet title"
+
+
+def stack_alike(sheets: Sequence[Sheet], file: str, notes: list[str]) -> Sheet | None:
+    """Most of the sheets as one table, if they are laid out alike and none stands on its own."""
+    tops = [top for top in map(grid.top_of, sheets) if top]
+    shapes = Counter(map(_shape, tops))
+    if not tops or shapes.most_common(1)[0][1] < max(2, len(tops) / 2):
+        return None
+    tops = [top for top in tops if _shape(top) == shapes.most_common(1)[0][0]]
+    titles = _titles(tops)
+    if (name_row := _row_of_names(tops)) is not None:
+        parts = _unfolded(tops, name_row, notes)
+    else:
+        parts = [replace(top.body, header=grid.joined_titles(top.header)) for top in tops]
+        parts = list(map(grid.with_distinct_titles, parts))
+        if any(has_role(header_key(title), "district") for title in parts[0].header):
+            return None
+    for i, (part, title) in enumerate(zip(parts, titles, strict=True)):
+        parts[i] = part.with_columns({TITLE: Labels.constant(title, len(part))})
+
+    used = {top.body.title for top in tops}
+    others = [sheet.title for sheet in sheets if sheet.title not in used]
+    notes.append(
+        note(
+            "Read {n} as one table, each under its title",
+            n=Count(len(tops), "sheet"),
+            detail=f", such as {titles[0]!r}",
+            remedy=f"Passed over {listing(others)}" if others else "",
+        )
+    )
+    roles = {"district": (TITLE,), **parts[0].roles} if name_row is not None else {}
+    return replace(one_below_another(parts), name=file, roles=roles)
+
+
+def _shape(top: grid.Top) -> tuple[int, tuple[str, ...]]:
+    """The height of the header, and the titles that stand to the left of the numbers."""
+    n_labels = top.is_numeric.index(True) if any(top.is_numeric) else 0
+    return len(top.header), tuple(grid.joined_titles(top.header)[:n_labels])
+
+
+def _titles(tops: list[grid.Top]) -> list[str]:
+    """For each sheet, the lines above its header that not all have, or else its own name."""
+    common = set.intersection(*(set(top.lines) for top in tops))
+    own = [" ".join(line for line in top.lines if line not in common) for top in tops]
+    return own if all(own) and len(set(own)) > len(own) / 2 else [top.body.title for top in tops]
+
+
+def _over_numbers(top: grid.Top, level: int) -> list[str]:
+    pairs = zip(top.header[level], top.is_numeric, strict=True)
+    return [cell for cell, is_numeric in pairs if cell and is_numeric]
+
+
+def _row_of_names(tops: list[grid.Top]) -> int | None:
+    """The header's row in which nearly every sheet has titles that no other has: its candidates."""
+    for level in reversed(range(len(tops[0].header))):
+        uses = Counter(cell for top in tops for cell in set(_over_numbers(top, level)))
+        has_own = [any(uses[cell] == 1 for cell in _over_numbers(top, level)) for top in tops]
+        if np.mean(has_own) > 0.75:
+            return level
+    return None
+
+
+def _unfolded(tops: list[grid.Top], name_row: int, notes: list[str]) -> list[Sheet]:
+    """Each sheet with a row for each candidate in each of its rows, which are its parts."""
+    party_row = next(
+        (i for i in (name_row - 1, name_row + 1) if 0 <= i < len(tops[0].header)), None
+    )
+
+    def heading(top: grid.Top, i: int) -> tuple[str, str]:
+        return top.header[name_row][i], "" if party_row is None else top.header[party_row][i]
+
+    uses = Counter(each for top in tops for each in {heading(top, i) for i in _numeric(top)})
+    # What most sheets have is no person. Totals and spoilt ballots stay, for the checks.
+    left_out = {
+        each
+        for each, n in uses.items()
+        if n > max(1, len(tops) / 2)
+        and not words.NOT_A_CANDIDATE.fullmatch(plain_words([each[0] or each[1]])[0])
+    }
+    if left_out:
+        kind = "Left out columns that most sheets have, and that are thus no candidates"
+        notes.append(
+            note(kind, detail=f": {listing(sorted(' '.join(x).strip() for x in left_out))}")
+        )
+    parts = []
+    for top in tops:
+        body, n_labels = filled_down(top.body, []), len(_shape(top)[1])
+        wanted = [i for i in _numeric(top) if heading(top, i) not in left_out] or [n_labels]
+        row, turn = np.divmod(np.arange(len(body) * len(wanted)), len(wanted))
+        names, parties = zip(*(heading(top, i) for i in wanted), strict=True)
+        columns = {f"part {i + 1}": body.column(i)[row] for i in range(n_labels)}
+        roles = {"precincts": tuple(columns), "candidate": ("candidate",)}
+        columns["candidate"] = Labels.merged(turn, names)
+        if party_row is not None:
+            columns["party"] = Labels.merged(turn, parties)
+        columns["votes"] = Labels.stacked([body.column(i) for i in wanted])[turn * len(body) + row]
+        counted = np.flatnonzero(~columns["votes"].is_blank())
+        sheet = Sheet(
+            body.name, list(columns), list(columns.values()).__getitem__, body.numbers[row]
+        )
+        parts.append(replace(sheet.some_rows(counted), roles=roles))
+    return parts
+
+
+def _numeric(top: grid.Top) -> list[int]:
+    return np.flatnonzero(top.is_numeric).tolist()

@@ -1,0 +1,128 @@
+"""A tree from JSON or XML as sheets: one for each list, with the cells of all that holds it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gerrykern.results.files.sheet import BYTES_PER_CELL, Sheet, cell_text, typed_labels
+from gerrykern.results.files.unpack import check_size
+from gerrykern.results.options import Options
+from gerrykern.results.text.labels import Labels
+from gerrykern.results.text.spelling import tidied
+from gerrykern.support.arrays import Ints
+from gerrykern.support.errors import InputError, listing
+
+Path = tuple[str, ...]
+Record = dict[str, Any]
+#: What the column of a dictionary's keys is called, where those name its records.
+_KEY = "key"
+#: The title of a list that is the whole file.
+_TOP = "records"
+
+
+class _List(NamedTuple):
+    """The records at one path, each with its row in the table that holds it."""
+
+    path: Path
+    records: list[Record]
+    holder: Ints
+
+
+def sheets_of(name: str, tree: Any, options: Options) -> list[Sheet]:
+    """A sheet for each list, the least deeply nested first, or the one that the caller chose."""
+    top = _records(tree, is_keyed=_is_keyed(tree))
+    level: list[tuple[_List, dict[Path, Labels]]] = [(_List((), top, np.zeros(len(top), int)), {})]
+    sheets, n_cells = [], 0
+    while level:
+        below = []
+        for (path, records, holder), inherited in level:
+            own: dict[Path, Labels] = {}
+            lists = list(_fields(name, records, path, own, options.max_mb))
+            n_cells += len(records) * (len(inherited) + len(own))
+            check_size(name, n_cells * BYTES_PER_CELL, options.max_mb)
+            columns = {key: cells[holder] for key, cells in inherited.items()} | own
+            if own and len(records) > 1:
+                sheets.append(_sheet(name, ".".join(path) or _TOP, columns, len(records)))
+            below += [(each, columns) for each in lists]
+        level = below
+    wanted = [sheet for sheet in sheets if options.sheet in (None, sheet.title)]
+    if sheets and not wanted:
+        titles = listing(sheet.title for sheet in sheets)
+        raise InputError(f"{name}: has no list {options.sheet!r}. Choose from {titles}.")
+    if not wanted:
+        raise InputError(f"{name}: holds no list of records. Give one record for each candidate.")
+    return wanted
+
+
+def _fields(
+    name: str, records: list[Record], path: Path, columns: dict[Path, Labels], max_mb: float
+) -> Iterator[_List]:
+    """Put the records' cells in `columns`, with those of what they hold once. Yield their lists."""
+    keys = dict.fromkeys(key for record in records for key in record)
+    check_size(name, (len(keys) + len(columns)) * len(records) * BYTES_PER_CELL, max_mb)
+    for key in keys:
+        values, own = [record.get(key) for record in records], (*path, key) if key else path
+        if not any(isinstance(value, dict | list) for value in values):
+            columns[own] = typed_labels(np.array(list(map(cell_text, values)), object))
+            continue
+        is_keyed = any(map(_is_keyed, values))
+        held = [_records(value, is_keyed=is_keyed) for value in values]
+        if max(map(len, held)) <= 1:
+            yield from _fields(
+                name, [each[0] if each else {} for each in held], own, columns, max_mb
+            )
+        else:
+            holder = np.arange(len(held)).repeat(list(map(len, held)))
+            yield _List(own, [record for each in held for record in each], holder)
+
+
+def _is_keyed(value: Any) -> bool:
+    """Whether a dictionary is a list of like records, each under its name."""
+    if not isinstance(value, dict) or len(value) < 2:
+        return False
+    members = [each[0] if isinstance(each, list) and each else each for each in value.values()]
+    if not all(isinstance(member, dict) for member in members):
+        return False
+    first, second = set(members[0]), set(members[1])
+    return 2 * len(first & second) > min(len(first), len(second))
+
+
+def _records(value: Any, *, is_keyed: bool) -> list[Record]:
+    """Any value as a list of dictionaries. A bare cell goes under the key ""."""
+    if isinstance(value, dict):
+        if is_keyed:
+            key = (
+                _KEY if not any(isinstance(v, dict) and _KEY in v for v in value.values()) else "#"
+            )
+            return [{key: k} | r for k, v in value.items() for r in _records(v, is_keyed=False)]
+        columns = list(value.values())
+        if len(columns) > 1 and all(_is_row(c) and len(c) == len(columns[0]) for c in columns):
+            return [dict(zip(value, row, strict=True)) for row in zip(*columns, strict=True)]
+        return [value]
+    if not isinstance(value, list):
+        return [] if value in (None, "") else [{"": value}]
+    if len(value) > 1 and all(_is_row(row) and len(row) == len(value[0]) for row in value):
+        header = list(map(cell_text, value[0]))
+        if len(set(header)) == len(header) and not any(map(str.isdigit, header)):
+            return [dict(zip(header, row, strict=True)) for row in value[1:]]
+        return [{f"column {i}": cell for i, cell in enumerate(row, 1)} for row in value]
+    return [record for each in value for record in _records(each, is_keyed=False)]
+
+
+def _is_row(value: Any) -> bool:
+    return isinstance(value, list) and not any(isinstance(each, dict | list) for each in value)
+
+
+def _sheet(name: str, title: str, columns: dict[Path, Labels], n: int) -> Sheet:
+    """Each column is called by as much of the end of its path as tells it from the others."""
+    names: dict[Path, str] = {}
+    for length in range(max(map(len, columns)), 0, -1):
+        uses = Counter(path[-length:] for path in columns)
+        names |= {path: ".".join(path[-length:]) for path in columns if uses[path[-length:]] == 1}
+    header = tidied([names.get(path, "") for path in columns])
+    cells = list(columns.values())
+    return Sheet(
+        f"{name}, list {title!r}", header, cells.__getitem__, np.arange(n) + 1, title=title
+    )

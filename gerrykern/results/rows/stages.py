@@ -1,0 +1,54 @@
+"""A district may vote in several rounds, and be counted several times. The last one decides."""
+
+import numpy as np
+
+from gerrykern.results.account.notes import Count
+from gerrykern.results.columns.evidence import order_of_counts
+from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.text import vocabulary as words
+from gerrykern.results.text.labels import commonest, group_ids, group_max
+from gerrykern.support.arrays import Ints
+
+#: Preliminary, validated, recounted and certified, with a blank and the header's leftovers.
+_MOST_COUNTS = 6
+
+
+def precedence(reading: Reading) -> Ints:
+    """For each row of the sheet, a number that is highest in the race that fills its seat.
+
+    It is above 0 after the first round, and below 0 for a special election.
+    """
+    layout = reading.layout
+    later_rounds = reading.matching(layout.runoffs).astype(np.int64)
+    for title in layout.rounds:
+        column = reading.sheet.column(title)
+        numbers = np.array([words.round_number(name) for name in column.names.tolist()])
+        later_rounds = np.maximum(later_rounds, numbers[column.codes] - 1)
+    return 2 * later_rounds - reading.matching(layout.specials)
+
+
+def keep_latest_count(rows: Rows, reading: Reading) -> Rows:
+    """Of preliminary, validated and recounted rows, keep the latest that each district has."""
+    if reading.layout.exact:
+        return rows
+    for title in reading.spare_titles():
+        if len(reading.sheet.column(title).names) > _MOST_COUNTS or not rows.shares_label.any():
+            continue
+        column = reading.cells(title, rows)
+        person = group_ids(rows.race, rows.party.codes, rows.candidate.codes)
+        order, is_named = order_of_counts(column, rows.race, person, np.nan_to_num(rows.votes))
+        if order is None or (reading.options.repeats and not is_named):
+            continue
+        earlier = order < group_max(rows.race, order)[rows.race]
+        reading.note_races(
+            rows,
+            earlier,
+            "Dropped {n} of counts that a later one replaced ({labels} in {title!r}) in {}",
+            n=Count(earlier.sum(), "row"),
+            labels=commonest(column[earlier]),
+            title=title,
+            is_warning=not is_named,
+            remedy="" if is_named else "The last in the file was taken; --where chooses another",
+        )
+        return rows[~earlier]
+    return rows

@@ -1,0 +1,101 @@
+"""Run the rules, and name every district whose winner one of them, or a filter of rows, changes.
+
+No rule has to remember to do so: the driver compares the leaders before and after each.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.text.labels import apart, group_ids, group_max
+from gerrykern.support.arrays import Bools
+
+
+class Rule(NamedTuple):
+    """A step from rows to rows. One that changes nothing returns the rows that it was given."""
+
+    apply: Callable[[Rows, Reading], Rows]
+    #: What a note says if the rule changes a winner, with {} for the number of districts.
+    change: str = "A rule changed the winner in {}"
+    #: Gives the remedy if such a change may be wrong, which makes the note a warning.
+    doubt: Callable[[Rows, Reading], str] | None = None
+    #: Whether it adds up the parts of districts, so that each row is then a candidate's whole vote.
+    ends_parts: bool = False
+
+
+class _Change(NamedTuple):
+    winners: Rows
+    kind: str
+    parts: dict[str, object]
+
+
+class Driver:
+    """Applies rules to one sheet's rows, and keeps the changes of winner until `report`."""
+
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self.changes: list[_Change] = []
+        layout = reading.layout
+        #: Whether a candidate's votes may be spread over several rows.
+        self.in_parts = bool(layout.precincts or layout.regions or reading.options.repeats == "sum")
+
+    def run(self, rows: Rows, *rules: Rule) -> Rows:
+        """Apply some rules in order."""
+        for rule in rules:
+            before, rows = rows, rule.apply(rows, self.reading)
+            if not len(rows):
+                raise self.reading.nothing_left()
+            if rows is not before and len(winners := self.new_winners(before, rows)):
+                remedy = rule.doubt(before, self.reading) if rule.doubt else ""
+                parts = {"remedy": remedy, "is_warning": bool(remedy)}
+                self.changes.append(_Change(winners, rule.change, parts))
+            self.in_parts &= not rule.ends_parts
+        return rows
+
+    def watch_filter(self, before: Rows, after: Rows, what: str) -> None:
+        """Compare the rows before and after a filter, which dropped those that `what` describes."""
+        if len(winners := self.new_winners(before, after)):
+            kind = "Dropping rows {what} changed the winner in {}"
+            self.changes.append(_Change(winners, kind, {"what": what}))
+
+    def report(self, kept: Rows) -> None:
+        """Name the changes in the districts that are left."""
+        for winners, kind, parts in self.changes:
+            self.reading.name_races(
+                winners,
+                np.isin(winners.race, kept.race),
+                kind,
+                lambda row, winners=winners: f"won by {winners.who(row)}",  # type: ignore[misc]
+                **parts,
+            )
+
+    def new_winners(self, before: Rows, after: Rows) -> Rows:
+        """The rows that lead `after`, and did not lead `before`."""
+        n_races, n_entries = before.race.max() + 1, before.entry.max() + 1
+        n_before, n_after = (np.bincount(each.race, minlength=n_races) for each in (before, after))
+        touched = (n_before != n_after) & (n_after > 0)
+        if not touched.any():
+            return after[after.entry[:0]]
+        never_led, led = np.zeros((2, n_entries), bool)
+        for aside in self.reading.aside:
+            totals = aside.rows.entry[aside.is_proven]
+            never_led[totals[totals < n_entries]] = True
+        before = before[touched[before.race] & ~never_led[before.entry]]
+        after = after[touched[after.race]]
+        # A candidate with several rows led if any of them did. Nameless independents are strangers.
+        is_anonymous = before.is_independent & before.candidate.is_blank()
+        person = apart(
+            group_ids(before.race, before.party.codes, before.candidate.codes), is_anonymous
+        )
+        led[before.entry[np.bincount(person, self.leaders(before))[person] > 0]] = True
+        return after[self.leaders(after) & ~led[after.entry]]
+
+    def leaders(self, rows: Rows) -> Bools:
+        """The rows of the candidates who have the most votes, over all the parts of a district."""
+        votes = np.nan_to_num(rows.votes)
+        if self.in_parts and len(rows):
+            person = group_ids(rows.race, rows.party.codes, rows.candidate.codes)
+            votes = np.bincount(person, votes).astype(np.float64)[person]
+        return (votes == group_max(rows.race, votes)[rows.race]) & (votes > 0)

@@ -1,0 +1,97 @@
+"""From the caller's files to the flat tables that are read, one after another."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from gerrykern.results.account.notes import note
+from gerrykern.results.columns.content import promise
+from gerrykern.results.files.load import several_sheets
+from gerrykern.results.files.sheet import Sheet
+from gerrykern.results.options import MendableError, Options, flag
+from gerrykern.results.reshape import counties, flat, links
+from gerrykern.support.errors import InputError, listing
+
+#: Each file as `gather` gives it: its content, and the name of its election.
+Files = Sequence[tuple[Any, str]]
+#: More files than this are of many elections, and no set of linked tables.
+_MOST_LINKED = 12
+
+
+class FlatTable(NamedTuple):
+    """A table, what to call its election, a prefix for its elections' names, and its notes."""
+
+    sheet: Sheet
+    name: str
+    prefix: str
+    notes: list[str]
+    is_only_one: bool
+
+
+def flat_tables(
+    files: Files, joined: Files, options: Options, notes: list[str]
+) -> Iterator[FlatTable]:
+    """A table for each file, for each election's counties, or for a set of linked files."""
+    as_it_stands = Options(
+        encoding=options.encoding, decimal=options.decimal, max_mb=options.max_mb
+    )
+    others = [
+        _table(*file, replace(as_it_stands, roles=options.roles), [], notes) for file in joined
+    ]
+    batches = counties.batches(files)
+    for i, (batch, prefix) in enumerate(batches):
+        own: list[str] = []
+        sheet = counties.stacked([_table(*file, options, others, own) for file in batch], own)
+        if (
+            i == 0
+            and 1 < len(batches) <= _MOST_LINKED
+            and not others
+            and not flat.titles_suffice(sheet, options)
+        ):
+            sheets = [sheet, *(_table(*file, options, [], []) for file in files[1:])]
+            if (linked := _linked(sheets)) and len(linked[1]) == len(files) - 1:
+                main, own = linked[0], []
+                sheet = links.join_all(sheets[main], [sheets[j] for j in linked[1]], options, own)
+                yield FlatTable(flat.flattened(sheet, options, own), files[main][1], "", own, True)
+                return
+        sheet = flat.flattened(links.join_all(sheet, others, options, own), options, own)
+        yield FlatTable(sheet, batch[0][1], prefix, own, len(batches) == 1)
+
+
+def _linked(sheets: Sequence[Sheet]) -> tuple[int, list[int]] | None:
+    """`main_table`, unless two have mostly the same titles, as the files of two elections do."""
+    for one, other in combinations((set(sheet.header) for sheet in sheets), 2):
+        if 2 * len(one & other) > max(len(one), len(other)):
+            return None
+    return links.main_table(sheets)
+
+
+def _table(item: Any, name: str, options: Options, others: list[Sheet], notes: list[str]) -> Sheet:
+    """A file's one table. Of a tree's lists one is chosen, and of a workbook's sheets, offered."""
+    sheets = flat.tables_in(item, name, options, notes)
+    if len(sheets) == 1:
+        return sheets[0]
+
+    def promise_of(sheet: Sheet) -> int:
+        try:
+            table = flat.flattened(links.join_all(sheet, others, options, []), options, [])
+        except InputError:
+            return 0
+        return 3 if flat.titles_suffice(table, options) else promise(table, options)
+
+    if not flat.is_tree(item):
+        by_size = sorted(sheets, key=len, reverse=True)
+        best = next((sheet for sheet in by_size if promise_of(sheet) >= 2), by_size[0])
+        raise MendableError(several_sheets(item.name, sheets), sheet=best.title)
+    # The least deeply nested list with results has the candidates, and deeper ones their parts.
+    best = max(sheets, key=promise_of)
+    notes.append(
+        note(
+            "Read the list {title!r}, and passed over {others}",
+            title=best.title,
+            others=listing(sheet.title for sheet in sheets if sheet is not best),
+            remedy=f"{flag('sheet')} chooses another",
+        )
+    )
+    return best
