@@ -9,17 +9,24 @@ import csv
 import io
 import re
 import shlex
-import subprocess
 import sys
 import tempfile
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 
 import gerrykern as gk
 from benchmarks.suite.data import real_data
+from gerrykern.cli.app import main as program
+from gerrykern.cli.reading import Reading
+from gerrykern.results.account.notes import warnings_among
 from gerrykern.results.files import load
 from gerrykern.results.options import Options
+from gerrykern.results.reshape.grid import with_whole_header
+from gerrykern.results.text.spelling import plain_words
+from gerrykern.results.text.vocabulary import INDEPENDENT
 
 #: The files that have titles, each with the arguments that read it rightly under those.
 FILES = {
@@ -36,7 +43,10 @@ FILES = {
     "india-tcpd-loksabha/*": {},
     "japan-smd/*": {"district": "ku,kun"},
     "korea-2020/*": {
-        **{"district": "선거구명 전체", "party": "정당", "candidate": "이름", "votes": "득표"},
+        "district": "선거구명 전체",
+        "party": "정당",
+        "candidate": "이름",
+        "votes": "득표",
         "parts": "읍면동명,투표구명",
     },
     "malaysia-meco/*.csv": {},
@@ -47,8 +57,10 @@ FILES = {
     "singapore-2020/*": {"district": "Constituency", "seats": "Seat"},
     "taiwan-2012/*": {},
     "uk-eggers-spirling/*": {
-        **{"election": "date", "district": "election_id"},
-        **{"repeats": "separate", "drop_incomplete": True},
+        "election": "date",
+        "district": "election_id",
+        "repeats": "separate",
+        "drop_incomplete": True,
     },
     "uk-ge2024/*": {},
     "uk-ge2024-wide/*": {},
@@ -72,11 +84,18 @@ NEARLY_ALL = 0.99
 
 
 class Titles(dict):
-    """A meaningless title for each real one. Equal titles stay equal, and blank ones blank."""
+    """A meaningless title for each real one. Equal titles stay equal, and blank ones blank.
+
+    A wide table's "IND" or "Others" stays too, since it is a label that no cell repeats.
+    """
+
+    def __init__(self, *, is_wide):
+        self.is_wide = is_wide
 
     def __missing__(self, title):
-        letters = "".join("qxzjkvwy"[int(digit)] for digit in f"{len(self) + 64:o}")
-        return self.setdefault(title, title and letters)
+        if not title or (self.is_wide and INDEPENDENT.fullmatch(plain_words([title])[0] or "?")):
+            return title
+        return self.setdefault(title, "".join("qxzjkvwy"[int(d)] for d in f"{len(self) + 64:o}"))
 
 
 def without_titles(path, folder, titles, sheet=None):
@@ -96,6 +115,7 @@ def without_titles(path, folder, titles, sheet=None):
         book.save(target)
     else:
         table = load.open_sheets(*load.gather([path], 1000, [])[0], Options(sheet=sheet), [])[0]
+        table = with_whole_header(table, [])
         with target.open("w", newline="", encoding="utf-8") as file:
             columns = (table.cells(i).text() for i in range(len(table.header)))
             header = [titles[title] for title in table.header]
@@ -104,55 +124,66 @@ def without_titles(path, folder, titles, sheet=None):
 
 
 def inspect(words):
-    """The exit code, output and notes of a command."""
-    program = [Path(sys.executable).with_name("gerrykern"), *words, "--format", "csv"]
-    done = subprocess.run(program, capture_output=True, encoding="utf-8", check=False)
-    return done.returncode, done.stdout, done.stderr.splitlines()
+    """The results of a command, or None, and what it said."""
+    read, said, found = Reading.read, io.StringIO(), [None]
+
+    def keep(*arguments):
+        found.append(read(*arguments))
+        return found[-1]
+
+    with (
+        mock.patch.object(Reading, "read", keep),
+        mock.patch.object(sys, "argv", ["gerrykern", *map(str, words)]),
+        redirect_stdout(io.StringIO()),
+        redirect_stderr(said),
+        suppress(SystemExit),
+    ):
+        program()
+    return found[-1], said.getvalue().splitlines()
 
 
 def share_in_place(expected, found):
-    """The share of the seats that fall, in the same elections, to parties of the same results.
+    """The share of the districts that have the same first two, winning party and election.
 
-    Names cannot be compared, so elections are paired by their seats, and parties by their rank.
+    Names differ, so a district is known by the votes of its first two, and each party of each
+    election is paired with the one that holds most of its seats.
     """
 
-    def by_election(parties):
-        groups = parties[parties.seats > 0].groupby("election")
-        return [
-            (some.seats.sum(), some.votes.max(), sorted(some.seats)[::-1]) for _, some in groups
-        ]
+    def winners(results):
+        table = results.table.sort_values(["votes", "won"], ascending=False)
+        table["second"] = table.groupby(["election", "district"]).votes.shift(-1)
+        first = table.drop_duplicates(["election", "district"])
+        return first.assign(turn=first.groupby(["votes", "second"]).cumcount())
 
-    wanted, given, shared = by_election(expected), by_election(found), 0
-    for seats, votes, ranked in sorted(wanted, reverse=True):
-        if given:
-            nearest = min(given, key=lambda e: abs(e[0] / seats - 1) + abs(e[1] / votes - 1))
-            if abs(nearest[1] / votes - 1) < 0.05:
-                shared += sum(map(min, ranked, nearest[2]))
-                given.remove(nearest)
-    return shared / max(expected.seats.sum(), found.seats.sum())
+    wanted, given = winners(expected), winners(found)
+    both = wanted.merge(given, on=["votes", "second", "turn"])
+    for key in (["election"], ["election", "party"]):
+        one, other = ([f"{name}_{side}" for name in key] for side in "xy")
+        pairs = both.value_counts(one + other).reset_index()
+        both = both.merge(pairs.drop_duplicates(one).drop_duplicates(other)[one + other])
+    return len(both) / max(len(wanted), len(given))
 
 
 def trial(raw, pattern, arguments):
-    """How the file is read without its titles: by what means, how rightly, and if with a warning."""
+    """How the file is read without its titles: by what means, how rightly, and if it warns."""
     paths = sorted(raw.glob(pattern))
     if "eggers" in pattern:
         expected = gk.read_results(paths[0], join=paths[1], **arguments)
     else:
         expected = gk.read_results(paths, **arguments)
     with tempfile.TemporaryDirectory() as folder:
-        titles = Titles()
+        titles = Titles(is_wide="parties =" in expected.layouts[0])
         copies = [without_titles(p, Path(folder), titles, arguments.get("sheet")) for p in paths]
-        code, out, notes = inspect(["inspect", *copies])
-        command = next((line for line in notes if line.startswith("gerrykern inspect")), "")
+        found, said = inspect(["inspect", *copies])
+        command = next((line for line in said if line.startswith("gerrykern inspect")), "")
         if command:
-            code, out, notes = inspect(shlex.split(command)[1:])
-    if code:
+            found, said = inspect(shlex.split(command)[1:])
+    if found is None:
         return {"means": "refused", "share": 0.0, "warned": True}
-    found = pd.read_csv(io.StringIO(out), dtype={"election": str})
     return {
         "means": "command" if command else "unaided",
-        "share": share_in_place(expected.parties(), found),
-        "warned": any("Warning: " in line for line in notes),
+        "share": share_in_place(expected, found),
+        "warned": bool(warnings_among(found.notes)),
     }
 
 

@@ -78,7 +78,7 @@ def _table(item: Any, name: str, options: Options, others: list[Sheet], notes: l
             table = flat.flattened(links.join_all(sheet, others, options, []), options, [])
         except InputError:
             return 0
-        return 3 if flat.titles_suffice(table, options) else promise(table, options)
+        return 4 if flat.titles_suffice(table, options) else promise(table, options)
 
     if not flat.is_tree(item):
         by_size = sorted(sheets, key=len, reverse=True)

@@ -42,9 +42,15 @@ class Shown:
     def of_election(cls, audit: Audit, election: str | None) -> "Shown":
         """Those of one election's page, by default the most unusual election's."""
         parties, number = cls.of_page(audit).parties, audit.basis.number(election)
+        row = audit.basis.verdicts.elections.iloc[number]
+        if row["is_other_system"]:
+            raise InputError(
+                f"{row['election']} has no verdict to explain, because {row['caveat']}. "
+                "Choose another election."
+            )
         if not (chosen := parties["number"] == number).any():
             raise InputError(
-                f"{audit.basis.verdicts.elections['election'][number]} has no party that the test "
+                f"{row['election']} has no party that the test "
                 f"can score, which takes {leads.LEAST_CONTESTED} candidates and "
                 f"{leads.LEAST_WEIGHT:.0%} of the vote. Choose a larger election."
             )

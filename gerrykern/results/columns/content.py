@@ -75,8 +75,8 @@ def find_reading(sheet: Sheet, given: Roles, options: Options) -> Finding | None
             keep &= rows_with(sheet, str(title), values) == wanted
     for column in map(sheet.column, sheet.titles()):
         is_aside = column.means(f"{words.NOT_A_CANDIDATE.pattern}|{words.TOTAL.pattern}")
-        if 2 * is_aside.sum() <= len(sheet):  # totals and spoilt ballots would blur every pattern
-            keep &= ~is_aside
+        # Totals and spoilt ballots would blur every pattern, and are never most of the rows.
+        keep &= ~is_aside | (2 * np.bincount(column.codes)[column.codes] > len(sheet))
     if len(rows := np.flatnonzero(keep)[:_MOST_ROWS]) == 0:
         return None
     columns = [Column(t, sheet.column(t)[rows], options.decimal) for t in sheet.titles()]
@@ -111,13 +111,15 @@ def _attempts(columns: list[Column], given: Roles, usual: Roles) -> Iterator[Fin
 
 
 def promise(sheet: Sheet, options: Options) -> int:
-    """How likely a table is to hold results: 2 if it has them, 1 if it may, and else 0."""
+    """How surely a table holds results: 3 for people's, 2 for parties', 1 if it may, or 0."""
     try:
         found = find_reading(sheet, dict(sheet.roles), replace(options, where={}, exclude={}))
     except InputError:
         return 0
     if found is None:
         return 0
+    if found.roles.get("candidate"):
+        return 3
     return 2 if "party" in found.roles or (found.confirmations and not found.doubts) else 1
 
 

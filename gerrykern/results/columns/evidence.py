@@ -11,7 +11,6 @@ import numpy as np
 from gerrykern.results.columns.profiles import NEARLY_ALL, Column
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, group_ids, group_max, repeated, varies
-from gerrykern.results.text.numbers import read_shares
 from gerrykern.support.arrays import Bools, Floats, Ints
 
 #: Two counts of the same ballots differ by less than this share, and two precincts by more.
@@ -59,8 +58,9 @@ def winners_mark(cells: Labels, race: Ints, votes: Floats) -> Mark | None:
     rivals = np.bincount(race, votes > 0)
     for code in np.argsort(-on_leaders, kind="stable")[:3]:
         rows = cells.codes == code
-        marks = np.bincount(race, rows)[rivals > 0]
-        agreement = len(np.unique(race[rows & leads])) / max(int(np.count_nonzero(marks)), 1)
+        marks = np.bincount(race, rows)[rivals > 1]
+        n_agreeing = (np.bincount(race, rows & leads) > 0)[rivals > 1].sum()
+        agreement = float(n_agreeing / max(int(np.count_nonzero(marks)), 1))
         is_single = np.count_nonzero(marks == 1) >= 0.75 * np.count_nonzero(marks)
         if cells.names[code] and is_single and agreement > 0.5:
             log_odds = np.log(rivals[race[rows & leads]]).sum() * (2 * agreement - 1)
@@ -87,7 +87,7 @@ def gives_shares(column: Column, race: Ints, votes: Floats) -> bool:
     """Whether a column has each row's share of its district's votes, or of its ballots."""
     if not column.is_numeric:
         return False
-    share, unit = read_shares(column.cells)
+    share, unit = column.shares
     known = ~np.isnan(share) & (votes > 0)
     if known.sum() < max(0.5 * np.count_nonzero(votes), _LEAST_AGREEING):
         return False
@@ -166,10 +166,13 @@ def _run_with_sum(table: Floats, sample: Floats, some: Ints, total: int) -> Ints
         return some[:0]
     # A party that stood in few districts may be missing from the sample, so the ends are settled on
     # all rows.
-    runs = [some[start:stop] for start, stop in zip(starts, stops, strict=True)][-400:]
-    return max(
-        runs, key=lambda run: (np.count_nonzero(table[run].sum(axis=0) == table[total]), -len(run))
-    )
+    running = np.vstack([np.zeros(table.shape[1]), table[some].cumsum(axis=0)])
+
+    def fit(ends: tuple[int, int]) -> tuple[int, int]:
+        n_rows = np.count_nonzero(running[ends[1]] - running[ends[0]] == table[total])
+        return int(n_rows), ends[0] - ends[1]
+
+    return some[slice(*max(zip(starts.tolist(), stops.tolist(), strict=True), key=fit))]
 
 
 def order_of_counts(

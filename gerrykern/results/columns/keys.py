@@ -11,7 +11,7 @@ from gerrykern.results.columns.profiles import NEARLY_ALL, Column, n_groups
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.chambers import name_bodies
 from gerrykern.results.text.labels import Labels, first_rows, group_ids, group_max, repeated, varies
-from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import listing
 
 #: No chamber has more single-seat districts than this. The House of Commons has 650.
@@ -23,6 +23,10 @@ _MOST_KEYS = 14
 #: Districts are drawn to be alike. Polling stations are smaller, and counties unlike in size.
 _FEWEST_VOTES, _UNLIKE_SIZES = 1500, 3
 _MOST_SEATS_IN_ONE = 12
+#: Totals may differ from their parts by this share, since they lump small parties together.
+_SAME_VOTES = 0.005
+#: So few years must show that they are those of elections.
+_FEW_YEARS = 3
 
 
 def name_districts(
@@ -41,15 +45,20 @@ def name_districts(
     size = np.bincount(race, votes).astype(np.float64)
     is_counted = size[race] > 0
     first = np.flatnonzero(is_counted)[first_rows(contest := group_ids(race[is_counted]))]
-    size, votes = size[race[first]], votes[is_counted]
+    size, all_votes, votes = size[race[first]], votes, votes[is_counted]
     each = [column[first] for column in columns]
+    if (is_total := _totals_by_level(found, each, size)).any():
+        kept = ~np.isin(race, race[first[is_total]])
+        return name_districts(found, columns, race, all_votes * kept, known, party, person)
+
     if given := [column for column in each if column.title in known.get("election", ())]:
         election = given
     else:
         election = _by_time(each)
     keys = _could_name([c for c in each if c not in election], size, known)
     if not keys:
-        return
+        return None
+
     district = _smallest_key(keys, election)
     spare = [column for column in each if column not in election]
     parts: list[Column] = []
@@ -76,6 +85,23 @@ def name_districts(
             )
     if "winner" not in found.roles:
         _seats(found, found.free(each))
+    return None
+
+
+def _totals_by_level(found: Finding, columns: Sequence[Column], size: Floats) -> Bools:
+    """The contests that a column shows to be regions: they are few, and hold all votes again."""
+    for column in columns:
+        if column.is_text and 1 < column.n_values <= evidence.MOST_MARKS:
+            n, votes = np.bincount(column.codes), np.bincount(column.codes, size)
+            is_level = (abs(votes / votes[n.argmax()] - 1) < _SAME_VOTES) & (2 * n <= n.max())
+            if is_level.any():
+                values = sorted(set(column.cells[is_level[column.codes]].text()))
+                found.exclude[column.title] = values
+                found.doubts.append(
+                    f"Rows with {listing(values)} in {column.title!r} seem to be totals."
+                )
+                return is_level[column.codes]
+    return np.zeros(len(size), bool)
 
 
 def _codes(columns: Sequence[Column], n: int) -> Ints:
@@ -87,24 +113,31 @@ def _count(columns: Sequence[Column]) -> int:
 
 
 def _by_time(columns: Sequence[Column]) -> list[Column]:
-    """A column of several years, or better, one that names the elections which those go with."""
-    for column in sorted(columns, key=lambda column: column.n_values):
-        if (
-            column.years is None
-            or not 1 < len(np.unique(column.years[column.years > 0])) < len(column.years) / 2
-        ):
-            continue
-        year = group_ids(column.years)
-        if _runs(year) > len(year) / 3 and len(year) > 30 and column.is_empty.any():
-            continue  # years of birth
-        for other in sorted(columns, key=lambda other: other.n_values):
-            pair = group_ids(other.codes, year)
-            usual = group_max(other.codes, np.bincount(pair)[pair]).sum() / len(year)
-            is_alike = usual >= NEARLY_ALL and 2 < other.n_values <= 2 * (year.max() + 1)
-            if other.years is None and is_alike and np.bincount(year).max() < len(year) / 2:
-                return [other]
-        return [column]
-    return []
+    """The column with the most years, or better, one that names the elections of those years."""
+    dated = [(group_ids(c.years), c) for c in columns if c.years is not None]
+    # Years of birth change from each district to the next, and an election's stand in runs.
+    dated = [(year, c) for year, c in dated if 0 < year.max() < len(year) / 2]
+    dated = [(year, c) for year, c in dated if year.max() < 30 or _runs(year) < len(year) / 2]
+    if not dated:
+        return []
+    year, column = max(dated, key=lambda each: (each[0].max(), -each[1].n_values))
+    if year.max() < _FEW_YEARS and not _votes_again(columns, year):
+        return []  # such as the dates on which the data were revised
+    for other in sorted(columns, key=lambda other: other.n_values):
+        pair = group_ids(other.codes, year)
+        in_usual_year = group_max(other.codes, np.bincount(pair)[pair]).sum() / len(year)
+        is_alike = in_usual_year >= NEARLY_ALL and 2 < other.n_values <= 2 * (year.max() + 1)
+        if other.years is None and is_alike and np.bincount(year).max() < len(year) / 2:
+            return [other]
+    return [column]
+
+
+def _votes_again(columns: Sequence[Column], year: Ints) -> bool:
+    """Whether most names in the finest column of names come again in another year."""
+    names = [
+        column for column in columns if column.years is None and (column.is_text or column.is_code)
+    ]
+    return any(c.n_values > year.max() + 1 and varies(c.codes, year).mean() > 0.25 for c in names)
 
 
 def _runs(codes: Ints) -> int:
@@ -120,6 +153,7 @@ def _could_name(columns: Sequence[Column], size: Floats, known: Roles) -> list[C
         if (column.n_values > 1 or column.title in named)
         and (column.is_text or column.is_code or column.title in named)
         and (column.years is None or column.title in named)
+        and not _takes_turns(column)
     ]
     if not found:  # numbers that do not grow with the votes may still be ids
         whole = [
@@ -206,45 +240,33 @@ def _with_the_rest(
     election: list[Column],
     district: list[Column],
 ) -> list[Column]:
-    """Tell apart the contests that still share a name: by a place, or as a rare kind of race."""
+    """Tell apart the contests that still share a name: by a place, or as another kind of race."""
     n = len(columns[0].codes)
     kept = np.ones(n, bool)
-    for _ in range(4):
+    options = [c for c in columns if (c in keys and _is_place(c)) or _is_kind(c)]
+    while options:
         name = _codes([*election, *district], n)
-        if not (shared := kept & (np.bincount(name, kept) > 1)[name]).any():
-            break
-        options = [
-            (
-                n_groups(name[shared], column.codes[shared]),
-                column in keys and _is_place(column),
-                column,
-            )
-            for column in columns
-            if column.title not in found.exclude
-            and ((_is_place(column) and column in keys) or _is_kind(column, name, shared))
-        ]
-        gain, is_place, best = max(
-            options, key=lambda each: each[:2], default=(0, False, columns[0])
+        shared = kept & (np.bincount(name, kept) > 1)[name]
+        best = max(
+            options, key=lambda c: (n_groups(name[shared], c.codes[shared]), not _is_kind(c))
         )
-        if gain <= n_groups(name[shared]):
+        options.remove(best)
+        differs = np.flatnonzero(shared)[varies(name[shared], best.codes[shared])]
+        if not len(differs) or evidence.order_of_counts(best.cells, name, name, np.ones(n))[1]:
             break
-        if evidence.order_of_counts(best.cells, name, name, np.ones(n))[1]:
-            break
-        if is_place and not _is_kind(best, name, shared):
+        if not _is_kind(best):
             district = [*district, best]
             continue
-        usual = np.bincount(best.codes).argmax()
-        differs = shared & (np.bincount(name, varies(name, best.codes) & shared) > 0)[name]
-        frequency = np.bincount(best.codes) / n
-        is_other = (best.codes != usual) & ((frequency[best.codes] < _RARE) | (shared.mean() > 0.5))
-        values = np.unique(best.cells[differs & is_other].text()).tolist()
-        found.exclude[best.title] = values
-        kept &= ~np.isin(best.cells.text(), values)
-        found.doubts.append(
-            f"Rows with {listing(values, 4)} in {best.title!r} are left out, since they seem to be "
-            "of other races in the same districts, such as by-elections or second votes."
-        )
-    found.exclude = {title: values for title, values in found.exclude.items() if values}
+        is_other = best.codes > 0  # the first of those that take turns is kept
+        if not _takes_turns(best):
+            is_other = np.bincount(best.codes)[best.codes] < _RARE * n
+        if values := sorted(set(best.cells[is_other & np.isin(name, name[differs])].text())):
+            found.exclude[best.title] = values
+            kept &= ~np.isin(best.cells.text(), values)
+            found.doubts.append(
+                f"Rows with {listing(values, 4)} in {best.title!r} are left out, since they seem "
+                "to be of other races in the same districts, such as by-elections or second votes."
+            )
     return district
 
 
@@ -253,15 +275,20 @@ def _is_place(column: Column) -> bool:
     return column.n_values > 1 and _runs(column.codes) < len(column.codes) / 2
 
 
-def _is_kind(column: Column, name: Ints, shared: np.ndarray) -> bool:
-    """Whether a column has few values, of which some are rare, or take turns in a district."""
-    if not 1 < column.n_values <= evidence.MOST_MARKS or not (column.is_text or column.is_whole):
+def _takes_turns(column: Column) -> bool:
+    """Whether two or three values keep following each other, as first and second votes do."""
+    return 1 < column.n_values <= 3 and _runs(column.codes) > max(
+        NEARLY_ALL * len(column.codes), 20
+    )
+
+
+def _is_kind(column: Column) -> bool:
+    """Whether a column tells kinds of race apart: by a few rare values, or by taking turns."""
+    if not 1 < column.n_values <= evidence.MOST_MARKS or np.nanmax(column.numbers, initial=0) > 100:
         return False
     frequency = np.bincount(column.codes) / len(column.codes)
-    takes_turns = shared.mean() > 0.5 and _runs(column.codes) > len(column.codes) / 2
-    return bool(
-        takes_turns or (0 < frequency[frequency < _RARE].sum() < _RARE and frequency.max() > 0.5)
-    )
+    has_rare = 0 < frequency[frequency < _RARE].sum() < _RARE and frequency.max() > 0.5
+    return bool(has_rare or _takes_turns(column))
 
 
 def _by_place(
@@ -284,6 +311,7 @@ def _by_place(
         for c in keys
         if c.is_text and c not in election and (len(district) > 1 or c not in district)
     ]
+    places = [c for c in places if not c.is_empty.any()]
     places = [c for c in places if seats.sum() >= 3 * _count([*election, c]) > 3 * len(seats)]
     if seats.max() > _MOST_SEATS:
         fitting = [
@@ -291,7 +319,15 @@ def _by_place(
             for c in places
             if _is_place(c) and np.bincount(_codes([*election, c], n)).max() <= _MOST_SEATS
         ]
-        places = [c for c in fitting if c in district] or sorted(fitting, key=lambda c: -c.n_values)
+        # An election gives each of its districts a name of its own.
+        name = max(
+            (c for c in keys if not c.cells.means(r".*\d.*").mean() > 0.5),
+            key=lambda c: c.n_values,
+            default=keys[0],
+        )
+        places = [c for c in fitting if c in district] or sorted(
+            fitting, key=lambda c: (-round(_count([*election, c, name]) / n, 3), c.n_values)
+        )
     else:
         places = [
             c for c in places if c in district and is_american

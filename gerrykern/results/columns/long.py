@@ -4,7 +4,7 @@ Districts divide the rows into small groups. A party recurs across those, and is
 one. Votes are whole numbers that explain the file's shares, totals, majorities or winners' marks.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -21,9 +21,13 @@ from gerrykern.support.errors import listing
 #: The rows of an average district: it needs two candidates, and a ballot paper holds only so many.
 _FEWEST_ROWS, _MOST_ROWS = 1.2, 100
 #: Parties that stand nearly everywhere give a `_regularity` of 2 or more, and first names 0.1.
-_LEAST_REGULARITY = 0.2
+_LEAST_REGULARITY, _REGULAR = 0.2, 0.5
+#: Nearly every file keeps a district's rows together, which makes such a grouping likelier.
+_ROWS_TOGETHER = 2
 #: Another column is a rival for the party if it has this share of the best one's regularity.
 _RIVAL = 0.6
+#: A column of votes has a count in more than this share of the rows.
+_LEAST_COUNTED = 0.2
 #: Only so many ways to group the rows are held against the file's figures.
 _GROUPINGS_TRIED = 5
 #: Districts are sought in pairs and triples of only so many columns, where rows are in no order.
@@ -54,10 +58,10 @@ def find_long(columns: Sequence[Column], given: Roles, usual: Roles) -> Finding 
         return [column for column in fitting if column.title in known.get(role, ())] or fitting
 
     counts = [column for column in columns if column.is_whole and column.years is None]
+    counts = [column for column in counts if (column.numbers > 0).mean() > _LEAST_COUNTED]
     sums = list(evidence.find_sums(counts))
-    labels = [
-        c for c in columns if c.is_text and not c.is_flag and c.years is None and c.n_values > 1
-    ]
+    labels = [c for c in columns if c.is_text and not c.is_flag and c.years is None]
+    labels = [column for column in labels if column.n_values > 1 and column.is_empty.mean() < 0.5]
     named = [
         column
         for column in columns
@@ -84,45 +88,40 @@ def _groupings(
 
     No district has two values in a column that they must lie `within`.
     """
-    n, found, seen = len(columns[0].cells), [], set()
+    n, seen = len(columns[0].cells), set()
 
-    def add(races: Iterator[Ints], weight: float) -> None:
-        for codes in races:
+    def scored(groups: Iterable[Ints], weight: float) -> Iterator[_Grouping]:
+        for codes in groups:
             race = group_ids(codes, *(column.codes for column in within))
-            size = n / (race.max() + 1)
-            if (
-                _FEWEST_ROWS <= size <= min(_MOST_ROWS, n / 2)
-                and (key := hash(race.tobytes())) not in seen
-            ):
-                seen.add(key)
-                parties = [(_regularity(label, race), label) for label in labels]
-                parties = [each for each in parties if each[0] >= _LEAST_REGULARITY]
-                parties.sort(key=lambda each: -round(each[0], 6))
-                # Two parties in six districts also look like six parties in two districts.
-                few = min(n / size / size, 1) ** 2
-                if parties:
-                    found.append(_Grouping(parties[0][0] * few * weight, race, parties))
+            n_races, key = race.max() + 1, hash(race.tobytes())
+            if key in seen or not _FEWEST_ROWS <= n / n_races <= min(_MOST_ROWS, n / 2):
+                continue
+            seen.add(key)
+            parties = [(_regularity(label, race), label) for label in labels]
+            parties = [each for each in parties if each[0] >= _LEAST_REGULARITY]
+            parties.sort(key=lambda each: -round(each[0], 6))
+            # Two parties in six districts also look like six parties in two districts.
+            plausibility = min(n_races / (n / n_races), 1) ** 2
+            if parties:
+                yield _Grouping(weight * plausibility * parties[0][0], race, parties)
 
-    add((np.r_[0, np.diff(column.codes) != 0].cumsum() for column in columns), weight=2)
-    add(iter([np.zeros(n, np.int64)]), weight=2)
-    if max((each.score for each in found), default=0) < 2:
-        keys = [
-            c for c in columns if (c.is_text or c.is_whole) and 1 < c.n_values <= n / _FEWEST_ROWS
-        ]
-        keys = sorted(keys, key=lambda column: not (column.is_text or column.is_code))
+    runs = (np.r_[0, np.diff(column.codes) != 0].cumsum() for column in columns)
+    found = list(scored([*runs, np.zeros(n, np.int64)], _ROWS_TOGETHER))
+    best = max(found, key=lambda each: each.score, default=None)
+    if best is None or best.parties[0][0] < _REGULAR or (best.race.max() + 1) ** 2 < n:
+        keys = [column for column in columns if 1 < column.n_values <= n / _FEWEST_ROWS]
+        keys = [c for c in keys if c.is_text or c.is_code or c.years is not None] or keys
         for size in (1, 2, 3):
             some = combinations(keys if size == 1 else keys[:_COLUMNS_COMBINED], size)
-            add(
-                (group_ids(*(column.codes for column in each)) for each in some),
-                weight=1 / size**0.1,
-            )
+            ids = (group_ids(*(column.codes for column in each)) for each in some)
+            found += scored(ids, weight=0.95**size)  # the fewer columns the better
     return sorted(found, key=lambda each: -each.score)[:_GROUPINGS_TRIED]
 
 
 def _regularity(label: Column, race: Ints) -> float:
     """About how many of a column's labels stand once in nearly every district.
 
-    It is lowered by the rows that meet their own label, as those of "lost" do.
+    It is lowered by the rows that have no rival, or meet their own label as those of "lost" do.
     """
     ticket = group_ids(race, label.codes)
     first, size = first_rows(ticket), np.bincount(ticket)
@@ -130,7 +129,8 @@ def _regularity(label: Column, race: Ints) -> float:
     counts = is_contest[race[first]] & ~label.is_empty[first]
     net = np.bincount(label.codes[first], np.where(size == 1, 1, -1) * counts)
     presence = (net - 1).clip(0) / max(is_contest.sum() - 1, 1)
-    return float((presence**2).sum() * (size[counts] == 1).sum() / max(size[counts].sum(), 1))
+    is_labelled = ~label.is_empty[first]
+    return float((presence**2).sum() * (size[counts] == 1).sum() / size[is_labelled].sum())
 
 
 def _try_votes(
@@ -259,8 +259,9 @@ def _finding(
     ]
     if rivals:
         found.doubts.append(f"The party could also be in {listing(rivals, 4)}.")
-    if not chosen.checks and (race.max() + 1) ** 2 < 2 * len(race):
-        found.doubts.append("With so few rows, the districts and the parties could be mixed up.")
+    is_small, is_scattered = (race.max() + 1) ** 2 < 2 * len(race), (np.diff(race) < 0).any()
+    if not chosen.checks and (is_small or is_scattered):
+        found.doubts.append("The districts and the parties could be mixed up.")
 
     people = _people(found.free(columns), party, race, known)
     found.take("candidate", people)
@@ -270,6 +271,13 @@ def _finding(
     if people:
         person = apart(group_ids(party.codes, *(c.codes for c in people)), people[0].is_empty)
     of_districts = [column for column in found.free(columns) if column.is_constant_in(race)]
+    # Neighbours that share a code by mistake are still two districts, if their names differ.
+    names = [
+        c
+        for c in of_districts
+        if c.is_text and 2 * c.n_values > race.max() and not c.is_empty.any()
+    ]
+    race = group_ids(race, *(column.codes for column in names))
     name_districts(found, of_districts, race, votes, known, party.cells, person)
     return found
 

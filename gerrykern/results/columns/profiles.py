@@ -69,6 +69,11 @@ class Column:
         return read_figures(self.cells, self.decimal)
 
     @cached_property
+    def shares(self) -> tuple[Floats, Floats]:
+        """Its cells as fractions or percentages, and the unit of each one's last digit."""
+        return read_shares(self.cells)
+
+    @cached_property
     def is_whole(self) -> bool:
         """Whether it holds whole numbers."""
         known = self.numbers[~np.isnan(self.numbers)]
@@ -83,7 +88,7 @@ class Column:
     @cached_property
     def is_code(self) -> bool:
         """Whether its numbers are names: padded with zeros, counting up, or filling a range."""
-        if not self.is_whole:
+        if not self.is_whole or self.is_empty.mean() > 0.5:
             return False
         if self._tried.test(re.compile(r"0\d+").fullmatch).any():
             return True
@@ -99,11 +104,8 @@ class Column:
     @cached_property
     def years(self) -> Ints | None:
         """Each cell's year or 0, if it is a column of years or dates."""
-        tried = self._tried.text().tolist()
-        if (
-            not tried
-            or np.mean([bool(_DATE.fullmatch(t) and words.YEAR.search(t)) for t in tried]) < 0.98
-        ):
+        are_dates = self._tried.test(lambda text: _DATE.fullmatch(text) and words.YEAR.search(text))
+        if self.is_empty.mean() > 0.5 or are_dates.mean() < 0.98:
             return None
         found = map(words.YEAR.search, self.cells.names)
         return np.array([int(match[0]) if match else 0 for match in found])[self.cells.codes]

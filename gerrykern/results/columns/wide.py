@@ -15,7 +15,6 @@ from gerrykern.results.columns.profiles import NEARLY_ALL, Column
 from gerrykern.results.reshape.wide import winning_columns
 from gerrykern.results.text import titles
 from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.numbers import read_shares
 from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import listing
@@ -127,7 +126,9 @@ def _likely_parties(columns: Sequence[Column], counts: list[Column]) -> list[Col
     run = [
         c
         for c in run
-        if c.is_empty.any() or c.numbers.min() == 0 or np.median(c.numbers) > _FEW_VOTES
+        if c.is_empty.mean() > 0.1
+        or np.nanmin(c.numbers) == 0
+        or np.nanmedian(c.numbers) > _FEW_VOTES
     ]
     # An electorate or a total is at least the sum of the parties, in every row.
     by_size = sorted(run, key=lambda column: -np.nansum(column.numbers))
@@ -145,7 +146,7 @@ def _shares(columns: Sequence[Column], parties: list[Column]) -> Column | None:
     exact = table / table.sum(axis=0).clip(1)
     for column in columns:
         if column.is_numeric and column not in parties:
-            share, unit = read_shares(column.cells)
+            share, unit = column.shares
             scale = 1 if np.nanmax(share, initial=0) <= 1 else 100
             agrees = abs(scale * exact - share) <= unit.clip(scale * 1e-5, scale / 100)
             if (agrees & (exact > 0)).mean(axis=1).max() >= 0.75:

@@ -39,7 +39,8 @@ def find_header(rows: Sequence[Sequence[str]], options: Options) -> Header:
         if best[0] < 2 and (names := _unnamed_layout(row)):
             # A full row above it is a row of results with a fault, and no title.
             start = next(j for j in range(i + 1) if 2 * filled[j] > filled[i])
-            return Header(len(names), start, names, cells[:start])
+            if any(map(str.isdigit, cells[start])):  # or else it is a header, in unknown words
+                return Header(len(names), start, names, cells[:start])
         keys = {header_key(cell) for cell in row if 0 < len(cell) < 200}
         score = sum(2 * (key in wanted) + titles.is_usual(key) for key in keys)
         score += 9 * bool(candidates_for(keys))

@@ -147,7 +147,7 @@ def _by_marks(rows: Rows, marks: Bools, won: Floats, reading: Reading) -> Floats
 
 
 def _says_nobody_won(rows: Rows, reading: Reading) -> bool:
-    """Whether the winner column says no on every row, or marks those who go on to a second round."""
+    """Whether the winner column says no on every row, or marks those who reach a second round."""
     if not reading.layout.winner or reading.layout.parties:
         return False
     cells = reading.cells(reading.layout.winner[0], rows)
