@@ -17,6 +17,8 @@ from gerrykern.support.errors import InputError, listing
 Files = Sequence[tuple[Any, str]]
 #: More files than this are of many elections, and no set of linked tables.
 _MOST_LINKED = 12
+#: Of a workbook's sheets, only the largest are searched for results.
+_MOST_TRIED = 4
 
 
 class FlatTable(NamedTuple):
@@ -82,7 +84,7 @@ def _table(item: Any, name: str, options: Options, others: list[Sheet], notes: l
 
     if not flat.is_tree(item):
         by_size = sorted(sheets, key=len, reverse=True)
-        best = next((sheet for sheet in by_size if promise_of(sheet) >= 2), by_size[0])
+        best = max(by_size[:_MOST_TRIED], key=lambda sheet: min(promise_of(sheet), 2))
         raise MendableError(several_sheets(item.name, sheets), sheet=best.title)
     # The least deeply nested list with results has the candidates, and deeper ones their parts.
     best = max(sheets, key=promise_of)

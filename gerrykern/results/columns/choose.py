@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from gerrykern.results.account.notes import note
 from gerrykern.results.columns.content import by_content
 from gerrykern.results.columns.guess import Guess, UnknownColumnsError, vote_like
@@ -11,8 +13,10 @@ from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import MendableError, Options, flag
 from gerrykern.results.publishers.known import candidates_for
 from gerrykern.results.publishers.layout import CHECKS, ROLES, Layout, Skip, When
+from gerrykern.results.reshape.grid import NUMBER
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
+from gerrykern.results.text.labels import Labels
 from gerrykern.results.text.numbers import is_number
 from gerrykern.results.text.spelling import header_key
 from gerrykern.support.errors import InputError, listing
@@ -80,26 +84,27 @@ def named(sheet: Sheet, names: list[str]) -> tuple[str, ...]:
 
 def _check_header(sheet: Sheet, options: Options) -> None:
     """Stop if the header is really the first row of results, which would be lost."""
-    counts = [i for i, title in enumerate(sheet.header) if title.isdigit()]
-    if (
-        options.columns
-        or sheet.origins
-        or not any(is_number(sheet.column(i)).mean() > 0.5 for i in counts)
-    ):
+    header = sheet.header[: len(sheet.header) - len(sheet.derived)]
+    counts = [i for i, title in enumerate(header) if NUMBER.fullmatch(title)]
+    if options.columns or sheet.origins or not any(_holds_numbers(sheet.column(i)) for i in counts):
         return
-    texts = [i for i, title in enumerate(sheet.header) if title and i not in counts]
-    unusual = [i for i in texts if not titles.is_usual(header_key(sheet.header[i]))]
-    recurs = any(sheet.header[i] in sheet.column(i).names for i in unusual)
+    texts = [i for i, title in enumerate(header) if title and i not in counts]
+    unusual = [i for i in texts if not titles.is_usual(header_key(header[i]))]
+    recurs = any(header[i] in sheet.column(i).names for i in unusual)
     if len(texts) - len(unusual) < 2 and (
         recurs or (unusual == texts and not any(options.roles.values()))
     ):
         raise MendableError(
-            f"{sheet.name}: has no header: its first row, {listing(sheet.header, 10)}, is like "
-            f"the others. Name all {len(sheet.header)} columns in order with {flag('columns')}, "
-            "using names such as election, district, candidate, party, votes and winner.",
+            f"{sheet.name}: has no header: its first row, {listing(header, 10)}, is like the "
+            f"others. Name all {len(header)} columns in order with {flag('columns')}, using names "
+            "such as election, district, candidate, party, votes and winner.",
             is_certain=True,
-            columns=[f"c{i + 1}" for i in range(len(sheet.header))],
+            columns=[f"c{i + 1}" for i in range(len(header))],
         )
+
+
+def _holds_numbers(column: Labels) -> bool:
+    return bool(2 * is_number(column).sum() > np.count_nonzero(~column.is_blank()))
 
 
 def _recognise(sheet: Sheet) -> Layout | None:

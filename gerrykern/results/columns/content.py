@@ -79,7 +79,9 @@ def find_reading(sheet: Sheet, given: Roles, options: Options) -> Finding | None
         keep &= ~is_aside | (2 * np.bincount(column.codes)[column.codes] > len(sheet))
     if len(rows := np.flatnonzero(keep)[:_MOST_ROWS]) == 0:
         return None
-    columns = [Column(t, sheet.column(t)[rows], options.decimal) for t in sheet.titles()]
+    columns = [
+        Column(t, sheet.column(t)[rows], sheet.find(t), options.decimal) for t in sheet.titles()
+    ]
     columns = [column for column in columns if not column.is_empty.all()]
     if len(columns) < 3:
         return None
@@ -97,17 +99,20 @@ def find_reading(sheet: Sheet, given: Roles, options: Options) -> Finding | None
 
 
 def _attempts(columns: list[Column], given: Roles, usual: Roles) -> Iterator[Finding | None]:
-    if "parties" not in given:
-        yield find_long(columns, given, usual)
+    """The readings of a table, from the most usual kind."""
+    if "parties" in given:
+        yield find_wide(columns, usual | given)
+        return
+    yield (long := find_long(columns, given, usual))
     if not {"party", "votes"} & given.keys():
         yield find_wide(columns, usual | given)
+    if long is None:
+        yield find_long(columns, given, usual, by_number=True)
     # A table may hold primaries too, whose candidates have no votes in the general election.
     gapped = [c for c in columns if c.is_whole and 0.1 < np.isnan(c.numbers).mean() < 0.8]
-    for column in gapped[:_MOST_GAPPED] if "parties" not in given else ():
-        counted = ~np.isnan(column.numbers)
-        yield find_long(
-            [each[counted] for each in columns], given, usual | {"votes": (column.title,)}
-        )
+    for column in gapped[:_MOST_GAPPED]:
+        counted = [each[~np.isnan(column.numbers)] for each in columns]
+        yield find_long(counted, given, usual | {"votes": (column.title,)})
 
 
 def promise(sheet: Sheet, options: Options) -> int:

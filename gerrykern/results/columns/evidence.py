@@ -138,12 +138,15 @@ def find_sums(columns: Sequence[Column]) -> Iterator[Sum]:
         return
     table, used = table[:, filled], table[:, filled].any(axis=1)
     sample = table[:, :: -(-len(filled) // _ROWS_SUMMED)]
+    seen = set()
+    positions = np.array([column.position for column in columns])
     for total in np.flatnonzero((sample > 0).mean(axis=1) >= NEARLY_ALL).tolist():
-        for stride in range(1, min(_WIDEST_STRIDE, len(columns) // 2) + 1):
+        for stride in range(1, _WIDEST_STRIDE + 1):
             for offset in range(stride):
-                some = np.arange(offset, len(columns), stride)
+                some = np.flatnonzero(positions % stride == offset)
                 run = _run_with_sum(table, sample, some[some != total], total)
-                if used[run].sum() > 1:
+                if used[run].sum() > 1 and (key := (total, *run[used[run]])) not in seen:
+                    seen.add(key)
                     yield Sum(columns[total], [columns[i] for i in run if used[i]])
 
 

@@ -15,7 +15,7 @@ from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import listing
 
 #: No chamber has more single-seat districts than this. The House of Commons has 650.
-_MOST_SEATS = 700
+MOST_SEATS = 700
 #: A value of fewer than this share of the contests marks by-elections, primaries or the like.
 _RARE = 0.15
 #: Only so many columns are tried in combination.
@@ -23,6 +23,10 @@ _MOST_KEYS = 14
 #: Districts are drawn to be alike. Polling stations are smaller, and counties unlike in size.
 _FEWEST_VOTES, _UNLIKE_SIZES = 1500, 3
 _MOST_SEATS_IN_ONE = 12
+#: A likelier name is kept if it tells this share of what another tells apart.
+_AS_GOOD = 0.98
+#: A longer text is a description.
+_LONGEST_NAME = 60
 #: Totals may differ from their parts by this share, since they lump small parties together.
 _SAME_VOTES = 0.005
 #: So few years must show that they are those of elections.
@@ -83,7 +87,7 @@ def name_districts(
                 "counties, name their column with --parts, and that of their district with "
                 "--district."
             )
-    if "winner" not in found.roles:
+    if not found.roles.keys() & {"winner", "seats"}:
         _seats(found, found.free(each))
     return None
 
@@ -154,6 +158,7 @@ def _could_name(columns: Sequence[Column], size: Floats, known: Roles) -> list[C
         and (column.is_text or column.is_code or column.title in named)
         and (column.years is None or column.title in named)
         and not _takes_turns(column)
+        and column.is_empty.mean() < 0.5
     ]
     if not found:  # numbers that do not grow with the votes may still be ids
         whole = [
@@ -166,6 +171,7 @@ def _could_name(columns: Sequence[Column], size: Floats, known: Roles) -> list[C
         key=lambda column: (
             column.title not in named,
             column.is_empty.mean() > 0.01,
+            column.cells.test(lambda text: len(text) > _LONGEST_NAME).mean() > 0.5,
             not column.is_text,
             column.cells.means(r"\w?\d[\d ]*").mean() > 0.5,
         )
@@ -178,10 +184,12 @@ def _combinations(keys: Sequence[Column], most: int) -> list[list[Column]]:
 
 
 def _smallest_key(keys: Sequence[Column], election: list[Column]) -> list[Column]:
-    """The fewest columns that tell nearly all contests apart, and of those, the best."""
+    """The fewest columns that tell nearly all contests apart, and of those, the likeliest."""
     options = [(some, _count([*election, *some])) for some in _combinations(keys, 3)]
     enough = NEARLY_ALL * max(n for _, n in options)
-    return min((each for each in options if each[1] >= enough), key=lambda x: (len(x[0]), -x[1]))[0]
+    fewest = min(len(some) for some, n in options if n >= enough)
+    options = [(some, n) for some, n in options if len(some) == fewest]
+    return next(some for some, n in options if n >= _AS_GOOD * max(n for _, n in options))
 
 
 def _whole_districts(
@@ -202,7 +210,7 @@ def _whole_districts(
     if not options:
         return []
     most = max(count for _, count in options)
-    return next(some for some, count in options if count >= 0.98 * most) if most > 1 else []
+    return next(some for some, count in options if count >= _AS_GOOD * most) if most > 1 else []
 
 
 def _parts(
@@ -284,7 +292,8 @@ def _takes_turns(column: Column) -> bool:
 
 def _is_kind(column: Column) -> bool:
     """Whether a column tells kinds of race apart: by a few rare values, or by taking turns."""
-    if not 1 < column.n_values <= evidence.MOST_MARKS or np.nanmax(column.numbers, initial=0) > 100:
+    is_figure = column.is_numeric and not column.cells.means(r"\d?\d?|na").all()
+    if is_figure or not 1 < column.n_values <= evidence.MOST_MARKS:
         return False
     frequency = np.bincount(column.codes) / len(column.codes)
     has_rare = 0 < frequency[frequency < _RARE].sum() < _RARE and frequency.max() > 0.5
@@ -313,11 +322,11 @@ def _by_place(
     ]
     places = [c for c in places if not c.is_empty.any()]
     places = [c for c in places if seats.sum() >= 3 * _count([*election, c]) > 3 * len(seats)]
-    if seats.max() > _MOST_SEATS:
+    if seats.max() > MOST_SEATS:
         fitting = [
             c
             for c in places
-            if _is_place(c) and np.bincount(_codes([*election, c], n)).max() <= _MOST_SEATS
+            if _is_place(c) and np.bincount(_codes([*election, c], n)).max() <= MOST_SEATS
         ]
         # An election gives each of its districts a name of its own.
         name = max(
@@ -335,7 +344,7 @@ def _by_place(
     if places:
         found.doubts.append(f"Each {places[0].title!r} is taken to have an election of its own.")
         return [places[0], *election], [column for column in district if column is not places[0]]
-    if seats.max() > _MOST_SEATS:
+    if seats.max() > MOST_SEATS:
         found.doubts.append(f"One election has {seats.max():,} districts, which suggests several.")
     elif election and len(district) > 1:
         found.doubts.append(f"Each {district[0].title!r} may have an election of its own.")

@@ -14,7 +14,7 @@ from gerrykern.results.columns import evidence
 from gerrykern.results.columns.finding import Finding, Roles
 from gerrykern.results.columns.keys import name_districts
 from gerrykern.results.columns.profiles import NEARLY_ALL, Column, n_groups
-from gerrykern.results.text.labels import apart, first_rows, group_ids, group_max, repeated, varies
+from gerrykern.results.text.labels import apart, first_rows, group_ids, group_max, varies
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import listing
 
@@ -50,8 +50,13 @@ class _Votes(NamedTuple):
     likeness: float
 
 
-def find_long(columns: Sequence[Column], given: Roles, usual: Roles) -> Finding | None:
-    """The best reading that has the `given` columns, and if they fit, those of `usual` titles."""
+def find_long(
+    columns: Sequence[Column], given: Roles, usual: Roles, *, by_number: bool = False
+) -> Finding | None:
+    """The best reading that has the `given` columns, and if they fit, those of `usual` titles.
+
+    Parties go by name, or with `by_number`, by a number.
+    """
     known = usual | given
 
     def allowed(role: str, fitting: list[Column]) -> list[Column]:
@@ -60,7 +65,8 @@ def find_long(columns: Sequence[Column], given: Roles, usual: Roles) -> Finding 
     counts = [column for column in columns if column.is_whole and column.years is None]
     counts = [column for column in counts if (column.numbers > 0).mean() > _LEAST_COUNTED]
     sums = list(evidence.find_sums(counts))
-    labels = [c for c in columns if c.is_text and not c.is_flag and c.years is None]
+    labels = [c for c in columns if (c.is_whole if by_number else c.is_text) and not c.is_flag]
+    labels = [c for c in labels if c.years is None and c.n_values <= len(c.codes) / 2]
     labels = [column for column in labels if column.n_values > 1 and column.is_empty.mean() < 0.5]
     named = [
         column
@@ -73,6 +79,7 @@ def find_long(columns: Sequence[Column], given: Roles, usual: Roles) -> Finding 
     ]
     for grouping in _groupings(columns, named or labels, keys):
         varying = [column for column in counts if not column.is_constant_in(grouping.race)]
+        varying = [column for column in varying if column is not grouping.parties[0][1]]
         tried = [_try_votes(each, grouping, columns, sums) for each in allowed("votes", varying)]
         tried = [votes for votes in tried if votes.checks or votes.likeness > 0]
         tried.sort(key=lambda votes: (len(votes.checks), votes.likeness), reverse=True)
@@ -99,14 +106,18 @@ def _groupings(
             seen.add(key)
             parties = [(_regularity(label, race), label) for label in labels]
             parties = [each for each in parties if each[0] >= _LEAST_REGULARITY]
+            if len(labels) > 1 or not within:
+                parties = [x for x in parties if x[1].is_text or not _is_place_in_list(x[1], race)]
             parties.sort(key=lambda each: -round(each[0], 6))
             # Two parties in six districts also look like six parties in two districts.
             plausibility = min(n_races / (n / n_races), 1) ** 2
             if parties:
                 yield _Grouping(weight * plausibility * parties[0][0], race, parties)
 
-    runs = (np.r_[0, np.diff(column.codes) != 0].cumsum() for column in columns)
-    found = list(scored([*runs, np.zeros(n, np.int64)], _ROWS_TOGETHER))
+    changes = sorted((np.r_[False, np.diff(c.codes) != 0] for c in columns), key=np.count_nonzero)
+    # A district may end where any of the columns that change least often does.
+    changes += [np.zeros(n, bool), *np.logical_or.accumulate(changes)]
+    found = list(scored((change.cumsum() for change in changes), _ROWS_TOGETHER))
     best = max(found, key=lambda each: each.score, default=None)
     if best is None or best.parties[0][0] < _REGULAR or (best.race.max() + 1) ** 2 < n:
         keys = [column for column in columns if 1 < column.n_values <= n / _FEWEST_ROWS]
@@ -238,6 +249,9 @@ def _finding(
     if "winner" not in found.roles:
         _guess_winner(found, found.free(columns), party, race, votes)
 
+    if "winner" in found.roles:
+        _take_seats(found, columns, race, votes)
+
     parts = [column for each in sums if each.total is chosen.column for column in each.addends]
     rivals = [
         each.column.title
@@ -262,6 +276,9 @@ def _finding(
     is_small, is_scattered = (race.max() + 1) ** 2 < 2 * len(race), (np.diff(race) < 0).any()
     if not chosen.checks and (is_small or is_scattered):
         found.doubts.append("The districts and the parties could be mixed up.")
+
+    if not party.is_text:
+        found.doubts.append(f"The numbers in {party.title!r} are taken for parties.")
 
     people = _people(found.free(columns), party, race, known)
     found.take("candidate", people)
@@ -298,6 +315,18 @@ def _guess_winner(
     return None
 
 
+def _take_seats(found: Finding, columns: Sequence[Column], race: Ints, votes: Floats) -> None:
+    """Take the column that says how many winners are marked, if that is not always one."""
+    cells = next(column.cells for column in columns if (column.title,) == found.roles["winner"])
+    if mark := evidence.winners_mark(cells, race, votes):
+        n_marked = np.bincount(race, mark.rows)[race]
+        for column in found.free(columns):
+            agrees = column.numbers == n_marked
+            if (n_marked > 1).any() and min(agrees.mean(), agrees[n_marked > 1].mean()) > 0.75:
+                return found.take("seats", [column])
+    return None
+
+
 def _splits_seats_otherwise(column: Column, party: Column, race: Ints, votes: Floats) -> bool:
     """Whether two columns differ in more than how they spell the winners' parties."""
     leads = evidence.leaders(race, votes)
@@ -307,6 +336,7 @@ def _splits_seats_otherwise(column: Column, party: Column, race: Ints, votes: Fl
 
 def _people(columns: list[Column], party: Column, race: Ints, known: Roles) -> list[Column]:
     """The column of names, and a second if rivals share a name in that one, as they do surnames."""
+    columns = [column for column in columns if not column.is_constant_in(race)]
     if named := [column for column in columns if column.title in known.get("candidate", ())]:
         return named
     fitting = [
@@ -317,7 +347,7 @@ def _people(columns: list[Column], party: Column, race: Ints, known: Roles) -> l
         and party.title != f"party in {column.title}"
         and column.n_values > 1.2 * party.n_values
         and column.is_empty.mean() < 0.5
-        and repeated(group_ids(race, column.codes))[~column.is_empty].mean() < 0.3
+        and 3 * n_groups(race, column.codes) > len(race)
         and not column.cells.means(r".*\d{3}.*").mean() > 0.5
     ]
     fitting.sort(key=lambda column: -column.n_values)

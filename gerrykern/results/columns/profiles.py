@@ -23,10 +23,12 @@ class Column:
 
     title: str
     cells: Labels
-    decimal: str | None = None
+    #: Its place among all the columns of the table.
+    position: int
+    decimal: str | None
 
     def __getitem__(self, rows: Bools | Ints) -> "Column":
-        return Column(self.title, self.cells[rows], self.decimal)
+        return Column(self.title, self.cells[rows], self.position, self.decimal)
 
     @cached_property
     def codes(self) -> Ints:

@@ -121,7 +121,11 @@ def _of_parties(sums: list[evidence.Sum], found: Finding) -> evidence.Sum:
 def _likely_parties(columns: Sequence[Column], counts: list[Column]) -> list[Column]:
     """The longest run of counts, less those that are always the largest or always very small."""
     numeric = [column for column in columns if not column.is_numeric or column.is_whole]
-    runs = [list(run) for is_count, run in groupby(numeric, lambda c: not c.is_text) if is_count]
+    runs = [
+        list(run)
+        for is_count, run in groupby(numeric, lambda c: not c.is_text or c.is_empty.mean() > 0.5)
+        if is_count
+    ]
     run = [c for c in max(runs, key=len, default=[]) if c in counts and not _is_called_otherwise(c)]
     run = [
         c

@@ -23,6 +23,8 @@ from gerrykern.results.text.titles import has_role
 from gerrykern.support.errors import InputError, listing
 
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+#: Titles say nothing of which sheet has the results unless they give district, party and votes.
+_TITLES_NEEDED = 3
 
 
 def read_workbook(name: str, data: bytes, options: Options, notes: list[str]) -> list[Sheet]:
@@ -64,7 +66,11 @@ def _top(rows: list[list[Any]]) -> list[list[str]]:
 
 def _likely(name: str, headers: dict[str, Header], options: Options) -> list[str]:
     best = max((header.score for header in headers.values()), default=0)
-    likely = [title for title, header in headers.items() if 2 * header.score > best or not best]
+    likely = [
+        title
+        for title, header in headers.items()
+        if 2 * header.score > best or best < _TITLES_NEEDED
+    ]
     if not likely:
         raise InputError(f"{name}: is empty. Give a header and rows of results.")
     # A handbook gives one election twice, and the sheet of candidates has no lumps.

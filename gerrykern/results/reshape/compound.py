@@ -47,10 +47,12 @@ def split_parties(sheet: Sheet, options: Options, notes: list[str], *, is_plain:
         if not known and 4 * len(cells.names) < min(len(sheet), 400):
             continue  # too few texts to be people
         texts = cells.names.tolist()
-        for split in (_bracketed, _bilingual, _separated):
+        for split in (_bracketed, _bilingual, _separated, *([_last_word] if sheet.origins else [])):
             parts = split(texts)
             party = Labels.merged(cells.codes, [party for _, party in parts])
-            if not _are_parties(party, cells, is_certain=bool(known) and split is not _separated):
+            if not _are_parties(
+                party, cells, is_certain=bool(known) and split in (_bracketed, _bilingual)
+            ):
                 continue
             example = int((~party.is_blank()).argmax())
             kind = "Took each party from the end of the candidate's cell"
@@ -83,6 +85,13 @@ def _are_parties(party: Labels, cells: Labels, *, is_certain: bool) -> bool:
     changes = np.count_nonzero(np.diff(party.codes)) >= np.count_nonzero(np.diff(cells.codes)) / 4
     are_few = uses[1] > 2 and 2 * uses[:_FEW_PARTIES].sum() > uses.sum()
     return is_certain or bool(changes and are_few)
+
+
+def _last_word(texts: list[str]) -> list[tuple[str, str]]:
+    """A column's title may have a name on one line and a party on the next."""
+    return [
+        (name, last) if name else (last, "") for name, _, last in (t.rpartition(" ") for t in texts)
+    ]
 
 
 def _separated(texts: list[str]) -> list[tuple[str, str]]:

@@ -52,8 +52,8 @@ def main_table(sheets: Sequence[Sheet]) -> tuple[int, list[int]] | None:
 
 
 def _shared(sheet: Sheet, other: Sheet) -> list[str]:
-    keys = set(map(header_key, sheet.header)) - {""}
-    return [title for title in other.header if header_key(title) in keys]
+    keys = set(map(header_key, sheet.titles()))
+    return [title for title in other.titles() if header_key(title) in keys]
 
 
 def _is_unique(column: Labels) -> bool:

@@ -34,6 +34,10 @@ def stack_alike(sheets: Sequence[Sheet], file: str, notes: list[str]) -> Sheet |
     else:
         parts = [replace(top.body, header=grid.joined_titles(top.header)) for top in tops]
         parts = list(map(grid.with_distinct_titles, parts))
+        titles_of_all = set.intersection(*(set(part.header) for part in parts))
+        if 2 * len(titles_of_all) < len(parts[0].header):
+            return None
+
         if any(has_role(header_key(title), "district") for title in parts[0].header):
             return None
     for i, (part, title) in enumerate(zip(parts, titles, strict=True)):
@@ -53,16 +57,16 @@ def stack_alike(sheets: Sequence[Sheet], file: str, notes: list[str]) -> Sheet |
     return replace(one_below_another(parts), name=file, roles=roles)
 
 
-def _shape(top: grid.Top) -> tuple[int, tuple[str, ...]]:
-    """The height of the header, and the titles that stand to the left of the numbers."""
-    n_labels = top.is_numeric.index(True) if any(top.is_numeric) else 0
-    return len(top.header), tuple(grid.joined_titles(top.header)[:n_labels])
+def _shape(top: grid.Top) -> tuple[int, int]:
+    """The height of the header, and the number of columns to the left of the numbers."""
+    return len(top.header), top.is_numeric.index(True) if any(top.is_numeric) else 0
 
 
 def _titles(tops: list[grid.Top]) -> list[str]:
-    """For each sheet, the lines above its header that not all have, or else its own name."""
-    common = set.intersection(*(set(top.lines) for top in tops))
-    own = [" ".join(line for line in top.lines if line not in common) for top in tops]
+    """For each sheet, the lines of its top that not all have, or else its own name."""
+    lines = [[*top.lines, *filter(None, top.header[0][: _shape(top)[1]])] for top in tops]
+    common = set.intersection(*map(set, lines))
+    own = [" ".join(line for line in each if line not in common) for each in lines]
     return own if all(own) and len(set(own)) > len(own) / 2 else [top.body.title for top in tops]
 
 
@@ -73,10 +77,13 @@ def _over_numbers(top: grid.Top, level: int) -> list[str]:
 
 def _row_of_names(tops: list[grid.Top]) -> int | None:
     """The header's row in which nearly every sheet has titles that no other has: its candidates."""
+    if len(tops) + len(tops[0].header) < 4:  # two sheets of parties differ by chance
+        return None
     for level in reversed(range(len(tops[0].header))):
-        uses = Counter(cell for top in tops for cell in set(_over_numbers(top, level)))
-        has_own = [any(uses[cell] == 1 for cell in _over_numbers(top, level)) for top in tops]
-        if np.mean(has_own) > 0.75:
+        rows = [_over_numbers(top, level) for top in tops]
+        uses = Counter(cell for row in rows for cell in set(row))
+        are_people = [3 * sum(uses[cell] == 1 for cell in row) >= len(row) > 0 for row in rows]
+        if np.mean(are_people) > 0.75:
             return level
     return None
 
@@ -105,7 +112,7 @@ def _unfolded(tops: list[grid.Top], name_row: int, notes: list[str]) -> list[She
         )
     parts = []
     for top in tops:
-        body, n_labels = filled_down(top.body, []), len(_shape(top)[1])
+        body, n_labels = filled_down(top.body, []), _shape(top)[1]
         wanted = [i for i in _numeric(top) if heading(top, i) not in left_out] or [n_labels]
         row, turn = np.divmod(np.arange(len(body) * len(wanted)), len(wanted))
         names, parties = zip(*(heading(top, i) for i in wanted), strict=True)

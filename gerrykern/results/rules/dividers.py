@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from gerrykern.results.columns.keys import MOST_SEATS
 from gerrykern.results.options import flag, flag_with
 from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rules.parties import is_american
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, first_rows, group_ids, repeated, varies
@@ -118,7 +120,12 @@ def _two_in_one(rows: Rows, bad: Bools, title: str, reading: Reading) -> InputEr
             f"If these are two districts of one name, give {districts}.",
         ]
         if not (rows.races(bad) > 1 and bad.mean() > 0.75):
-            remedies, likeliest = remedies[::-1], {"district": [title, *layout.district]}
+            remedies = remedies[::-1]
+        # A nation's districts may be numbered anew in each province. Each US state has its own map.
+        n_districts = group_ids(rows.race, column.codes).max() + 1
+        fits_one = n_districts <= MOST_SEATS * len(rows.election.sorted().names)
+        if bad.mean() <= 0.75 or (fits_one and not is_american(rows).any()):
+            likeliest = {"district": [title, *layout.district]}
         advice = " ".join(remedies)
         if rows.candidate.is_blank()[here].all() and not rows.with_several(rows.winner)[here].any():
             advice += " If they are parts of one district, give --repeats sum."
