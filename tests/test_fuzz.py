@@ -17,6 +17,7 @@ from tests.places import FIXTURES
 from tests.plans.test_read import LINKS, NODES
 from tests.results.files.test_formats import HEADER, ROWS, SAVED
 from tests.results.publishers.test_known import PUBLISHED
+from tests.results.reshape.test_shapes import SHAPES
 from tests.results.rows.test_elections import SPLIT, WHOLE
 from tests.results.rules.test_rules import CASES
 
@@ -109,6 +110,21 @@ def test_text_files():
         rng = random.Random(seed)
         content, options = rng.choice(tables)
         check_results(mangled(content, rng), options)
+
+
+def test_files_that_need_reshaping():
+    files = [path.read_bytes() for path in sorted(FIXTURES.glob("layouts/*"))]
+    files += [each if isinstance(each, bytes) else each.encode() for each in SHAPES.values()]
+    for seed in TRIES:
+        rng = random.Random(seed)
+        content = rng.choice(files)
+        if content.startswith(b"PK"):
+            content = with_mangled_member(content, rng)
+        elif content.startswith((b"[{", b'{"m')) and seed % 2:
+            content = json.dumps(mangled_json(json.loads(content), rng)).encode()
+        else:
+            content = mangled(content, rng)
+        check_results(content, {})
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "ods", "parquet", "dta"])

@@ -1,5 +1,7 @@
 """Several sets of results as one."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -74,6 +76,24 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
     )
     columns = (election, district, party, votes, won)
     return Results(*columns, notes, layouts, [dropped], electorate, dates, origin, systems)
+
+
+def for_contested_seats(options: Options, earlier: list[Results]) -> Options:
+    """The filters without any values that only dropped seats have, which no row could match."""
+
+    def left(title: str, values: object) -> list[str]:
+        column, wanted = str(title).casefold(), filter_values(values)
+        if column not in ("election", "district", "party"):
+            return wanted
+        dropped = {cell.casefold() for results in earlier for cell in results.dropped[column]}
+        kept = {cell.casefold() for results in earlier for cell in results.table[column].unique()}
+        return [value for value in wanted if value.casefold() not in dropped - kept]
+
+    if not earlier:
+        return options
+    where = {title: left(title, values) or values for title, values in options.where.items()}
+    exclude = {title: left(title, values) for title, values in options.exclude.items()}
+    return replace(options, where=where, exclude={t: v for t, v in exclude.items() if v})
 
 
 def carry_over(

@@ -14,7 +14,7 @@ from gerrykern.results.checks.doubts import warn_of_doubts
 from gerrykern.results.checks.places import check_places, place_of
 from gerrykern.results.checks.reconcile import reconcile
 from gerrykern.results.columns.choose import choose_layout
-from gerrykern.results.combine import carry_over, combine, under_name
+from gerrykern.results.combine import carry_over, combine, for_contested_seats, under_name
 from gerrykern.results.files import load
 from gerrykern.results.options import MAX_MB, MendableError, Options, as_list, flag
 from gerrykern.results.publishers.layout import ROLES
@@ -203,7 +203,8 @@ class _Inputs:
 
     def read(self, given: Mapping[str, Any]) -> Results:
         """The results under some arguments of `read_results`."""
-        options, notes = _options(given), list(self.notes)
+        asked, notes = _options(given), list(self.notes)
+        options = for_contested_seats(asked, self.earlier)
         unused = {alias for alias in (*self.aliases, *self.allies) if not alias.repair}
         parts, places = [], []
         for table in flat_tables(self.files, self.joined, options, notes):
@@ -220,7 +221,7 @@ class _Inputs:
         check_places(places, notes)
         results = combine(parts, notes)
         for source in self.earlier:
-            carry_over(source, results, options, [*self.aliases, *self.allies], unused)
+            carry_over(source, results, asked, [*self.aliases, *self.allies], unused)
         if unused:
             labels = listing(
                 sorted(" in ".join(filter(None, (a.label, a.district))) for a in unused)

@@ -39,3 +39,50 @@ def test_impossible_votes_are_refused(votes, cause):
 def test_an_empty_table_is_refused():
     with pytest.raises(gk.InputError, match="empty"):
         gk.read_results(frame())
+
+
+UNOPPOSED = pd.DataFrame(
+    [
+        (e, d, p, n)
+        for e in "EF"
+        for d, p, n in [(1, "A", 5), (1, "B", 4), (2, "A", 7), (3, "B", 2), (3, "A", 9)]
+    ],
+    columns=["election", "district", "party", "votes"],
+)
+
+
+@pytest.mark.parametrize(
+    "filters",
+    [
+        {"where": {"election": "E"}},
+        {"where": {"district": [1, 3]}},
+        {"where": {"district": [1, 2]}},
+        {"exclude": {"district": 2}},
+    ],
+)
+def test_filtering_results_is_filtering_their_file(filters):
+    direct, later = (gk.read_results(x, **filters) for x in (UNOPPOSED, gk.read_results(UNOPPOSED)))
+    assert later.table.equals(direct.table)
+    assert later.dropped.equals(direct.dropped)
+
+
+def test_results_can_be_joined_and_have_no_sheet():
+    results = gk.read_results(UNOPPOSED)
+    blocs = pd.DataFrame({"party": ["A", "B"], "bloc": ["Left", "Right"]})
+    assert set(gk.read_results(results, join=blocs, party="bloc").table.party) == {"Left", "Right"}
+    assert "Joined data frame on 'party'." in gk.read_results(results, join=blocs).notes
+    with pytest.raises(gk.InputError, match=r"--sheet.*read already"):
+        gk.read_results(results, sheet="x")
+
+
+def test_an_audit_takes_the_readers_arguments_and_names_others():
+    assert gk.audit(UNOPPOSED, where={"election": "F"}).elections.election.tolist() == ["F"]
+    with pytest.raises(gk.InputError, match="audit has no argument 'wher'"):
+        gk.audit(UNOPPOSED, wher={})
+
+
+@pytest.mark.parametrize("name", ["version_", "elections_", "parties_", "credits_"])
+def test_an_unfitted_margin_test_says_so(name):
+    assert not hasattr(gk.MarginTest(), name)
+    with pytest.raises(gk.InputError, match="not fitted"):
+        getattr(gk.MarginTest(), name)

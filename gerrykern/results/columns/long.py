@@ -24,14 +24,17 @@ _FEWEST_ROWS, _MOST_ROWS = 1.2, 100
 _LEAST_REGULARITY, _REGULAR = 0.2, 0.5
 #: Nearly every file keeps a district's rows together, which makes such a grouping likelier.
 _ROWS_TOGETHER = 2
+_MAIN_PARTIES = 3
 #: Another column is a rival for the party if it has this share of the best one's regularity.
 _RIVAL = 0.6
 #: A column of votes has a count in more than this share of the rows.
 _LEAST_COUNTED = 0.2
 #: Only so many ways to group the rows are held against the file's figures.
-_GROUPINGS_TRIED = 5
+_GROUPINGS_TRIED = 8
 #: Districts are sought in pairs and triples of only so many columns, where rows are in no order.
 _COLUMNS_COMBINED = 9
+#: In a table of fewer rows, they are sought there in any case.
+_FEW_ROWS = 3000
 
 
 class _Grouping(NamedTuple):
@@ -73,19 +76,39 @@ def find_long(
         for column in columns
         if column.title in known.get("party", ()) and column.n_values > 1
     ]
-    best: tuple[tuple[int, float], _Grouping, list[_Votes]] | None = None
-    keys = [
+    within = [
         c for c in columns if c.title in (*given.get("election", ()), *given.get("district", ()))
     ]
-    for grouping in _groupings(columns, named or labels, keys):
+    readings = []
+    for grouping in _groupings(columns, named or labels, within):
         varying = [column for column in counts if not column.is_constant_in(grouping.race)]
         varying = [column for column in varying if column is not grouping.parties[0][1]]
         tried = [_try_votes(each, grouping, columns, sums) for each in allowed("votes", varying)]
         tried = [votes for votes in tried if votes.checks or votes.likeness > 0]
         tried.sort(key=lambda votes: (len(votes.checks), votes.likeness), reverse=True)
-        if tried and (best is None or (len(tried[0].checks), grouping.score) > best[0]):
-            best = (len(tried[0].checks), grouping.score), grouping, tried
-    return best and _finding(*best[1:], columns, sums, known)
+        if tried:
+            score = grouping.score * _evenness(grouping.race, tried[0].votes)
+            # A sum along the row holds however the rows are grouped.
+            readings.append((len(tried[0].checks.keys() - {"sum"}), score, grouping, tried))
+    if not readings:
+        return None
+    _, score, grouping, tried = max(readings, key=lambda each: each[:2])
+    found = _finding(grouping, tried, columns, sums, known)
+    others = [each.parties[0][1] for _, own, each, _ in readings if own > score / 4]
+    is_in_doubt = not set(others) <= {column for _, column in grouping.parties}
+    if not found.confirmations and (
+        is_in_doubt or (grouping.race.max() + 1) ** 2 < 2 * len(grouping.race)
+    ):
+        found.doubts.append("The districts and the parties could be mixed up.")
+    return found
+
+
+def _evenness(race: Ints, votes: Floats) -> float:
+    """Higher where groups have like totals, as districts have and parties have not."""
+    size = np.bincount(race, votes)
+    size = size[size > 0]
+    # A sum of more rows varies less in any case.
+    return float(1 / np.sqrt(0.1 + np.log(size).std() * np.sqrt(len(race) / len(size))))
 
 
 def _groupings(
@@ -119,7 +142,12 @@ def _groupings(
     changes += [np.zeros(n, bool), *np.logical_or.accumulate(changes)]
     found = list(scored((change.cumsum() for change in changes), _ROWS_TOGETHER))
     best = max(found, key=lambda each: each.score, default=None)
-    if best is None or best.parties[0][0] < _REGULAR or (best.race.max() + 1) ** 2 < n:
+    if (
+        best is None
+        or best.parties[0][0] < _REGULAR
+        or (best.race.max() + 1) ** 2 < n
+        or n < _FEW_ROWS
+    ):
         keys = [column for column in columns if 1 < column.n_values <= n / _FEWEST_ROWS]
         keys = [c for c in keys if c.is_text or c.is_code or c.years is not None] or keys
         for size in (1, 2, 3):
@@ -130,7 +158,7 @@ def _groupings(
 
 
 def _regularity(label: Column, race: Ints) -> float:
-    """About how many of a column's labels stand once in nearly every district.
+    """About how many of a column's three commonest labels stand once in every district.
 
     It is lowered by the rows that have no rival, or meet their own label as those of "lost" do.
     """
@@ -141,7 +169,11 @@ def _regularity(label: Column, race: Ints) -> float:
     net = np.bincount(label.codes[first], np.where(size == 1, 1, -1) * counts)
     presence = (net - 1).clip(0) / max(is_contest.sum() - 1, 1)
     is_labelled = ~label.is_empty[first]
-    return float((presence**2).sum() * (size[counts] == 1).sum() / size[is_labelled].sum())
+    return float(
+        (np.sort(presence)[-_MAIN_PARTIES:] ** 2).sum()
+        * (size[counts] == 1).sum()
+        / size[is_labelled].sum()
+    )
 
 
 def _try_votes(
@@ -224,8 +256,15 @@ def _winner(
         else:
             continue  # it is the party under another name, or its bloc
         mark = evidence.winners_mark(cells, race, votes)
-        # A sitting member mostly wins too, but is neither in every district nor always ahead.
-        if mark and (mark.coverage >= 0.97 or (mark.agreement >= 0.99 and mark.coverage > 0.5)):
+        if mark is None or not (mark.is_beyond_chance or mark.agreement == 1 or column.is_text):
+            continue
+        # A sitting member mostly wins too, but is not everywhere, and may lose to a majority.
+        has_majority = (2 * votes > np.bincount(race, votes)[race]) & (
+            np.bincount(race, mark.rows) > 0
+        )[race]
+        if (has_majority & ~mark.rows).sum() > 0.02 * has_majority.sum():
+            continue
+        if mark.coverage >= 0.97 or (mark.agreement >= 0.99 and mark.coverage > 0.5):
             found.append((mark.agreement * mark.coverage, -column.n_values, column, mark))
     return max(found, key=lambda each: each[:2])[2:] if found else None
 
@@ -257,9 +296,8 @@ def _finding(
         each.column.title
         for each in others
         if len(each.checks) == len(chosen.checks)
-        and each.likeness > chosen.likeness / 3
         and each.column not in parts
-        and (each.column.codes != chosen.column.codes).any()
+        and (each.votes != chosen.votes).any()
     ]
     if rivals:
         found.doubts.append(f"The votes could also be in {listing(rivals, 4)}.")
@@ -273,10 +311,6 @@ def _finding(
     ]
     if rivals:
         found.doubts.append(f"The party could also be in {listing(rivals, 4)}.")
-    is_small, is_scattered = (race.max() + 1) ** 2 < 2 * len(race), (np.diff(race) < 0).any()
-    if not chosen.checks and (is_small or is_scattered):
-        found.doubts.append("The districts and the parties could be mixed up.")
-
     if not party.is_text:
         found.doubts.append(f"The numbers in {party.title!r} are taken for parties.")
 

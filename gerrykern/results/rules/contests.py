@@ -6,6 +6,7 @@ from gerrykern.results.account import dropped
 from gerrykern.results.account.notes import warning
 from gerrykern.results.rows.cells import seats_of
 from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rules.stated import lacks_most_votes
 from gerrykern.results.rules.unopposed import drop_with_winners
 from gerrykern.results.text.labels import commonest
 from gerrykern.support.arrays import Floats
@@ -52,6 +53,12 @@ def drop_unopposed(rows: Rows, reading: Reading) -> Rows:
     lone = ~rows.with_several(rows.votes > 0)
     if (rows.votes == 1).any():
         lone |= (rows.by_race(rows.votes > 1) == 0)[rows.race]
+    if lone.any() and not reading.layout.exact:
+        lacks_rival = lone & lacks_most_votes(rows, reading)
+        kind = "One candidate has no rival, and under half of the file's total, in {}"
+        reading.warn_of_races(rows, lacks_rival, kind, remedy="Look for the missing rows")
+        rows = reading.drop_races(rows, lacks_rival, "that lack a rival", dropped.VOTES_MISSING)
+        lone = lone[~lacks_rival]
     rows = drop_with_winners(rows, lone, reading, "with an unopposed candidate", dropped.UNOPPOSED)
     reading.note_races(rows, rows.votes == 0, "Kept candidates with 0 votes as having stood, in {}")
     return rows

@@ -73,9 +73,14 @@ class Driver:
 
     def new_winners(self, before: Rows, after: Rows) -> Rows:
         """The rows that lead `after`, and did not lead `before`."""
+        if after.votes is before.votes:
+            return after[after.entry[:0]]
         n_races, n_entries = before.race.max() + 1, before.entry.max() + 1
         n_before, n_after = (np.bincount(each.race, minlength=n_races) for each in (before, after))
-        touched = (n_before != n_after) & (n_after > 0)
+        sums = [
+            np.bincount(each.race, np.nan_to_num(each.votes), n_races) for each in (before, after)
+        ]
+        touched = ((n_before != n_after) | (sums[0] != sums[1])) & (n_after > 0)
         if not touched.any():
             return after[after.entry[:0]]
         never_led, led = np.zeros((2, n_entries), bool)

@@ -61,3 +61,12 @@ def adds_up(rows: Rows, reading: Reading) -> Bools:
     for stated in totals(rows, reading):
         agrees |= (stated == cast) | (stated == most)
     return agrees[rows.race]
+
+
+def lacks_most_votes(rows: Rows, reading: Reading) -> Bools:
+    """The rows of districts whose votes, if counted, are under half of every total stated."""
+    n = rows.race.max() + 1
+    cast, least = sums_by_race(rows.race, rows.votes, n), np.full(n, np.nan)
+    for stated in totals(rows, reading):
+        least = np.fmin(least, stated)
+    return ((cast > 1) & (2 * (cast + set_aside(reading, n)) < least))[rows.race]

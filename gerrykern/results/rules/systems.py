@@ -6,7 +6,7 @@ from gerrykern.results.account.notes import Count, warning
 from gerrykern.results.columns import evidence
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, first_rows, group_ids, group_max
+from gerrykern.results.text.labels import Labels, first_rows, group_ids, group_max, repeated, varies
 from gerrykern.results.text.numbers import read_figures
 from gerrykern.support.arrays import Bools, Floats, Ints
 
@@ -38,6 +38,8 @@ def fold_lists(rows: Rows, reading: Reading) -> Rows:
     district = reading.sheet.key([*layout.election, *layout.district]).codes
     is_head = no_party & (votes > 0)
     is_list = ~no_party & (votes > 0)
+    if not is_list.any() or repeated(group_ids(district, party.codes)[is_list]).mean() > 0.5:
+        return rows  # a list has one candidate, so these are the totals of a district's parts
     for heads_come_first in (True, False):
         if (head_of := _heads(is_head, is_list, votes, district, heads_come_first)) is not None:
             break
@@ -166,12 +168,10 @@ def _unnamed_marks(rows: Rows, reading: Reading) -> Bools | None:
         if len(reading.sheet.column(title).names) > evidence.MOST_MARKS // 2 + 1:
             continue
         mark = evidence.winners_mark(reading.cells(title, rows), rows.race, rows.votes)
-        if (
-            mark is None
-            or not mark.is_beyond_chance
-            or len(np.unique(rows.party.codes[mark.rows])) < 2
-        ):
+        if mark is None or not mark.is_beyond_chance:
             continue
+        if not varies(rows.party.codes, mark.rows.astype(np.int64)).any():
+            continue  # it marks a party, and not a winner
         has_majority = 2 * rows.votes > rows.race_total(rows.votes)
         is_runoff = mark.coverage == 1 and has_majority.any() and mark.rows[has_majority].all()
         if is_runoff or (has_majority[mark.rows].all() and mark.coverage < 0.5):
