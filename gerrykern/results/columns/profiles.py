@@ -107,7 +107,7 @@ class Column:
     def years(self) -> Ints | None:
         """Each cell's year or 0, if it is a column of years or dates."""
         are_dates = self._tried.test(lambda text: _DATE.fullmatch(text) and words.YEAR.search(text))
-        if self.is_empty.mean() > 0.5 or are_dates.mean() < 0.98:
+        if not len(are_dates) or self.is_empty.mean() > 0.5 or are_dates.mean() < 0.98:
             return None
         found = map(words.YEAR.search, self.cells.names)
         return np.array([int(match[0]) if match else 0 for match in found])[self.cells.codes]

@@ -56,7 +56,9 @@ def find_wide(columns: Sequence[Column], known: Roles) -> Finding | None:
     found.take("parties", parties)
 
     table = _table(parties)
-    is_counted = table.sum(axis=0) > 0
+    if not (is_counted := table.sum(axis=0) > 0).any():
+        return None
+
     if 4 * np.count_nonzero(~np.diff(table[:, is_counted]).any(axis=0)) > is_counted.sum():
         return None  # figures that repeat from row to row are a district's, in a long table
     columns = [column[is_counted] for column in found.free(columns)]

@@ -48,7 +48,7 @@ def filled_down(sheet: Sheet, notes: list[str]) -> Sheet:
 def _is_merged(column: Labels, is_start: Bools) -> bool:
     """Whether texts are mostly followed by blanks, and seldom repeat, as a winner's mark would."""
     codes = column.codes[is_start]
-    if not is_start[0] or 1 - is_start.mean() < _LEAST_BLANK:
+    if not is_start[:1].any() or 1 - is_start.mean() < _LEAST_BLANK:
         return False
     is_followed_by_blank = ~np.r_[is_start[1:], True][is_start]
     return is_followed_by_blank.mean() >= 0.5 and 2 * len(np.unique(codes)) > len(codes)

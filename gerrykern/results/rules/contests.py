@@ -57,7 +57,7 @@ def drop_unopposed(rows: Rows, reading: Reading) -> Rows:
         lacks_rival = lone & lacks_most_votes(rows, reading)
         kind = "One candidate has no rival, and under half of the file's total, in {}"
         reading.warn_of_races(rows, lacks_rival, kind, remedy="Look for the missing rows")
-        rows = reading.drop_races(rows, lacks_rival, "that lack a rival", dropped.VOTES_MISSING)
+        rows = reading.drop_races(rows, lacks_rival, "with a rival missing", dropped.VOTES_MISSING)
         lone = lone[~lacks_rival]
     rows = drop_with_winners(rows, lone, reading, "with an unopposed candidate", dropped.UNOPPOSED)
     reading.note_races(rows, rows.votes == 0, "Kept candidates with 0 votes as having stood, in {}")

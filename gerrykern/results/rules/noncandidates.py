@@ -103,6 +103,8 @@ def _weigh(rows: Rows, label: Labels, is_called: Bools) -> tuple[Bools, Bools, B
     n_districts = np.bincount(rows.election.codes[first_rows(rows.race)[rows.by_race(others) > 0]])
     n_districts = np.pad(n_districts, (0, len(rows.election.names)))[some.election.codes[first]]
     is_often = np.bincount(in_election)[in_election] >= (_RECURRING * n_districts).clip(2)
+    n_in_file = np.bincount(label.codes[first])[label.codes[first]]
+    is_often |= n_in_file >= max(np.count_nonzero(rows.by_race(others)) / 2, 2)
     recurs = np.isin(label.codes, label.codes[first[is_often]])
 
     # A person has a party, or is said to have none.
