@@ -83,6 +83,9 @@ def _guess(data: bytes) -> str:
     if data.isascii() or b"\0" in data:
         return "utf-8"
     text = data.decode("utf-8", "replace")
+    if "\ufffd" not in text:
+        return "utf-8"
+
     broken = text.count("\ufffd") - data.count("\ufffd".encode())
     if len(text) - len(text.encode("ascii", "ignore")) >= 2 * broken:
         return "utf-8"  # sound, or with a few stray bytes, which the caller reports

@@ -49,9 +49,10 @@ def read_workbook(name: str, data: bytes, options: Options, notes: list[str]) ->
 
 
 def _sheet(name: str, rows: list[list[Any]], options: Options, is_chosen: bool) -> Sheet:
+    top = _top(rows)
     if is_chosen:
-        check_given(name, _top(rows), options)
-    _, start, header, above = find_header(_top(rows), options)
+        check_given(name, top, options)
+    _, start, header, above = find_header(top, options)
     body, header = rows[start:], header[: len(rows[0])]
 
     def cells(i: int) -> Any:

@@ -30,6 +30,7 @@ class _Sample(NamedTuple):
 def find_blocks(sheet: Sheet) -> list[list[int]]:
     """The columns of each block. Blocks show by two columns that draw on one set of parties."""
     samples = [_sample(sheet.column(i)) for i in range(len(sheet.header))]
+
     texts = [i for i, sample in enumerate(samples) if sample.kind == "text"]
     for first, second in combinations(texts, 2):
         if not _share_parties(samples[first], samples[second]):

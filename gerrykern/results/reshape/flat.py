@@ -24,6 +24,7 @@ from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import has_role
 
 _QUOTED = re.compile(r"'.*'", re.S)
+_QUOTED_CELL = re.compile(rb"[,;\t|\n]'[^\0\n]*?'[,;\t|\r\n]")
 
 
 def tables_in(item: Any, name: str, options: Options, notes: list[str]) -> list[Sheet]:
@@ -34,7 +35,7 @@ def tables_in(item: Any, name: str, options: Options, notes: list[str]) -> list[
     found = load.open_sheets(item, name, options, notes)
     if len(found) > 1 and (stacked := sheets.stack_alike(found, item.name, notes)):
         return [stacked]
-    if isinstance(item, Content) and b"'" in item.data[:2000] and not found[0].title:
+    if isinstance(item, Content) and _QUOTED_CELL.search(item.data[:2000]) and not found[0].title:
         return [_unquoted(found[0])]
     return [sheet for sheet in found if sheet.is_likely]
 

@@ -48,6 +48,7 @@ def drop_non_candidates(rows: Rows, reading: Reading) -> Rows:
     if not is_aside.any():
         return rows
     labels = label[is_aside].sorted()
+    labels = labels.where(labels.is_blank(), rows.party[is_aside].sorted()).sorted()
     kind, examples = "Dropped {n} belonging to no candidate", f": {commonest(labels, 6)}"
     reading.notes.append(note(kind, n=Count(is_aside.sum(), "row"), detail=examples))
     reading.aside.append(SetAside(rows[is_aside], labels, ~is_sum[is_aside], is_proven[is_aside]))
@@ -73,8 +74,8 @@ def _labels(rows: Rows, reading: Reading) -> tuple[Labels, Bools]:
     is_called |= rows.is_independent & rows.candidate.means(words.TOTAL)
     is_called |= ~nameless & rows.party.means("(sub ?|candidate )?total")  # of one person's lines
     label = rows.party if nameless.all() else rows.candidate
-    if nameless.any() and not nameless.all():
-        label = label.where(nameless, rows.party)
+    if (by_party := nameless & is_called).any() and not nameless.all():
+        label = label.where(by_party, rows.party)
     if reading.layout.exact or reading.layout.parties:
         return label, is_called
 
@@ -84,8 +85,11 @@ def _labels(rows: Rows, reading: Reading) -> tuple[Labels, Bools]:
         cells = reading.cells(title, rows)
         is_own = np.bincount(cells.codes, ~anonymous)[cells.codes] == 0
         if (says := anonymous & is_own & ~is_called).any():
-            says &= cells.means(f"{words.NOT_A_CANDIDATE.pattern}|{words.TOTAL.pattern}")
-            label, is_called = label.where(says, cells), is_called | says
+            says[says] = (
+                cells[says].sorted().means(f"{words.NOT_A_CANDIDATE.pattern}|{words.TOTAL.pattern}")
+            )
+            if says.any():
+                label, is_called = label.where(says, cells), is_called | says
     return label, is_called
 
 

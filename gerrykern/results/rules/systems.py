@@ -18,6 +18,8 @@ _OFTEN_OVERTURNED = 0.04
 _OFTEN_AGAINST_MAJORITIES = 0.25
 #: Some voters mark a joint candidate and none of its lists, but not more than this share.
 _NO_LIST_MARKED = 0.15
+#: Every candidate has a list at least, so lists are about half of the rows or more.
+_LEAST_LISTS = 0.4
 _JOINT_LISTS = "several lists stand behind one candidate, whose row is the sum of theirs"
 
 
@@ -29,7 +31,10 @@ def fold_lists(rows: Rows, reading: Reading) -> Rows:
     layout = reading.layout
     if layout.exact or layout.parties:
         return rows
+    if rows.candidate.is_blank().mean() < _LEAST_LISTS:  # a list has no name of its own
+        return rows
     party = reading.sheet.key(layout.party)
+
     if not (no_party := party.is_blank()).any():
         return rows
     votes = np.nan_to_num(

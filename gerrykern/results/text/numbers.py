@@ -92,6 +92,9 @@ def read_counts(cells: Labels, decimal: str | None, place: Callable[[int], str])
 
 def read_figures(cells: Labels, decimal: str | None) -> Floats:
     """A column of counts that only serves as a check: NaN where a cell cannot be read."""
+    if len(cells) < len(cells.names):  # a few rows of a large column
+        used, codes = np.unique(cells.codes, return_inverse=True)
+        cells = Labels(codes, cells.names[used])
     try:
         return read_counts(cells, decimal, str).values
     except InputError:
@@ -101,8 +104,9 @@ def read_figures(cells: Labels, decimal: str | None) -> Floats:
 def read_shares(cells: Labels) -> tuple[Floats, Floats]:
     """A column of fractions or percentages as written, and the unit of each one's last digit."""
     found = [_SHARE.fullmatch(name) for name in cells.names]
-    values = np.array([float(f"{m[1] or 0}.{m[2] or 0}") if m else np.nan for m in found])
-    units = np.array([10.0 ** -len(m[2] or "") if m else np.nan for m in found])
+    digits = [m.groups("") if m else None for m in found]
+    values = np.array([float(f"0{each[0]}.{each[1]}") if each else np.nan for each in digits])
+    units = 10.0 ** -np.array([len(each[1]) if each else np.nan for each in digits])
     return values[cells.codes], units[cells.codes]
 
 
