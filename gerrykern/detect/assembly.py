@@ -64,5 +64,5 @@ def _elections(
     table = table.join(verdicts[_VERDICT]).assign(even_lead=basis.rivalry.even_lead)
     if (is_other := verdicts["is_other_system"]).any():
         table.loc[is_other, "flagged"] = False
-        table.loc[is_other, "warning"] = verdicts["caveat"]
+        table.loc[is_other, "warning"] = "only first past the post can be judged"
     return table.iloc[order].reset_index(drop=True)

@@ -266,7 +266,8 @@ def _read_sheet(
 
     rows = parties.under_aliases(rows, reading, aliases, unused)
     won = judge_system(rows, contests.decide(rows, reading), reading)
-    independents = rows[rows.is_independent & (won > 0)]
+    is_judged = ~rows.election.test(reading.other_systems.__contains__)
+    independents = rows[rows.is_independent & (won > 0) & is_judged]
     parties.name_winners(independents[~lumps.warn_of_lumps(independents, reading)], reading)
     reconcile(read, lines, rows, won, reading)
     warn_of_doubts(rows, reading)

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from gerrykern.results.account.notes import note
-from gerrykern.results.columns.content import promise
+from gerrykern.results.columns.content.search import Promise, promise
 from gerrykern.results.files.load import several_sheets
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import MendableError, Options, flag
@@ -35,38 +35,34 @@ def flat_tables(
     files: Files, joined: Files, options: Options, notes: list[str]
 ) -> Iterator[FlatTable]:
     """A table for each file, for each election's counties, or for a set of linked files."""
-    as_it_stands = Options(
-        encoding=options.encoding, decimal=options.decimal, max_mb=options.max_mb
-    )
-    others = [
-        _table(*file, replace(as_it_stands, roles=options.roles), [], notes) for file in joined
-    ]
+    unchosen = replace(options, sheet=None, columns=(), where={}, exclude={})
+    others = [_table(*file, unchosen, [], notes) for file in joined]
     batches = counties.batches(files)
-    for i, (batch, prefix) in enumerate(batches):
+    may_be_linked = not others and 1 < len(batches) <= _MOST_LINKED
+    for batch, prefix in batches:
         own: list[str] = []
         sheet = counties.stacked([_table(*file, options, others, own) for file in batch], own)
-        if (
-            i == 0
-            and 1 < len(batches) <= _MOST_LINKED
-            and not others
-            and not flat.titles_suffice(sheet, options)
-        ):
-            sheets = [sheet, *(_table(*file, options, [], []) for file in files[1:])]
-            if (linked := _linked(sheets)) and len(linked[1]) == len(files) - 1:
-                main, own = linked[0], []
-                sheet = links.join_all(sheets[main], [sheets[j] for j in linked[1]], options, own)
-                yield FlatTable(flat.flattened(sheet, options, own), files[main][1], "", own, True)
-                return
+        if may_be_linked and (linked := _linked(sheet, files, options)):
+            yield linked
+            return
+        may_be_linked = False
         sheet = flat.flattened(links.join_all(sheet, others, options, own), options, own)
         yield FlatTable(sheet, batch[0][1], prefix, own, len(batches) == 1)
 
 
-def _linked(sheets: Sequence[Sheet]) -> tuple[int, list[int]] | None:
-    """`main_table`, unless two have mostly the same titles, as the files of two elections do."""
+def _linked(first: Sheet, files: Files, options: Options) -> FlatTable | None:
+    """All the files as one table, if the first is not enough and the others can be joined."""
+    if flat.titles_suffice(first, options):
+        return None
+    notes: list[str] = []
+    sheets = [first, *(_table(*file, options, [], notes) for file in files[1:])]
     for one, other in combinations((set(sheet.header) for sheet in sheets), 2):
         if 2 * len(one & other) > max(len(one), len(other)):
-            return None
-    return links.main_table(sheets)
+            return None  # the files of two elections
+    if (main := links.main_table(sheets)) is None:
+        return None
+    sheet = links.join_all(sheets[main], sheets[:main] + sheets[main + 1 :], options, notes)
+    return FlatTable(flat.flattened(sheet, options, notes), files[main][1], "", notes, True)
 
 
 def _table(item: Any, name: str, options: Options, others: list[Sheet], notes: list[str]) -> Sheet:
@@ -75,16 +71,16 @@ def _table(item: Any, name: str, options: Options, others: list[Sheet], notes: l
     if len(sheets) == 1:
         return sheets[0]
 
-    def promise_of(sheet: Sheet) -> int:
+    def promise_of(sheet: Sheet) -> Promise:
         try:
             table = flat.flattened(links.join_all(sheet, others, options, []), options, [])
         except InputError:
-            return 0
-        return 4 if flat.titles_suffice(table, options) else promise(table, options)
+            return Promise.NONE
+        return Promise.TITLES if flat.titles_suffice(table, options) else promise(table, options)
 
     if not flat.is_tree(item):
         by_size = sorted(sheets, key=len, reverse=True)
-        best = max(by_size[:_MOST_TRIED], key=lambda sheet: min(promise_of(sheet), 2))
+        best = max(by_size[:_MOST_TRIED], key=lambda sheet: min(promise_of(sheet), Promise.PARTIES))
         raise MendableError(several_sheets(item.name, sheets), sheet=best.title)
     # The least deeply nested list with results has the candidates, and deeper ones their parts.
     best = max(sheets, key=promise_of)

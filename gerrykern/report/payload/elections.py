@@ -19,7 +19,18 @@ from gerrykern.report.payload.searching import other_names
 from gerrykern.results.account.notes import warnings_by_election
 from gerrykern.results.table import years_of
 
-_OF_ANY_SYSTEM = ("name", "year", "also", "verdict", "sentence", "caveat", "warnings", "dropped")
+_OF_ANY_SYSTEM = (
+    "name",
+    "year",
+    "also",
+    "verdict",
+    "sentence",
+    "caveat",
+    "warnings",
+    "dropped",
+    "leftOut",
+    "estimated",
+)
 
 
 def payload(audit: Audit, rename: Callable[[str], str] = str) -> dict[str, Any]:

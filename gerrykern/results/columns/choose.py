@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gerrykern.results.account.notes import note
-from gerrykern.results.columns.content import by_content
+from gerrykern.results.columns.content.search import by_content
 from gerrykern.results.columns.guess import Guess, UnknownColumnsError, vote_like
 from gerrykern.results.columns.spread import spread_rows
 from gerrykern.results.files.sheet import Sheet

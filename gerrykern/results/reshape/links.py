@@ -36,19 +36,17 @@ def join_all(sheet: Sheet, others: Sequence[Sheet], options: Options, notes: lis
     return sheet
 
 
-def main_table(sheets: Sequence[Sheet]) -> tuple[int, list[int]] | None:
-    """Of unlike tables, the one to which the most others can be joined, and those others."""
-    found = []
-    for main, sheet in enumerate(sheets):
-        reached, linked = [sheet], []
-        for each in reached:
-            for i, other in enumerate(sheets):
-                if i != main and i not in linked and _keys(each, other):
-                    linked.append(i)
-                    reached.append(other)
-        found.append((len(linked), len(sheet), -main, linked))
-    n_linked, _, negated, linked = max(found)
-    return (-negated, linked) if n_linked else None
+def main_table(sheets: Sequence[Sheet]) -> int | None:
+    """The longest table to which all the others can be joined, directly or through each other."""
+    for main in sorted(range(len(sheets)), key=lambda i: -len(sheets[i])):
+        reached = [main]
+        for i in reached:
+            reached += [
+                j for j, other in enumerate(sheets) if j not in reached and _keys(sheets[i], other)
+            ]
+        if len(reached) == len(sheets):
+            return main
+    return None
 
 
 def _shared(sheet: Sheet, other: Sheet) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gerrykern.results.columns.evidence import MOST_MARKS, winners_mark
+from gerrykern.results.columns.content.evidence import MOST_MARKS, winners_mark
 from gerrykern.results.options import MendableError, flag
 from gerrykern.results.reshape import wide
 from gerrykern.results.rows.reading import Reading, Rows

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gerrykern.results.account.notes import Count
-from gerrykern.results.columns.evidence import order_of_counts
+from gerrykern.results.columns.content.evidence import order_of_counts
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import commonest, group_ids, group_max

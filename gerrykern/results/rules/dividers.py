@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gerrykern.results.columns.keys import MOST_SEATS
+from gerrykern.results.columns.content.elections import MOST_SEATS
 from gerrykern.results.options import flag, flag_with
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.rules.parties import is_american

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gerrykern.results.account.notes import Count, warning
-from gerrykern.results.columns import evidence
+from gerrykern.results.columns.content import evidence
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, first_rows, group_ids, group_max, repeated, varies
@@ -18,8 +18,8 @@ _OFTEN_OVERTURNED = 0.04
 _OFTEN_AGAINST_MAJORITIES = 0.25
 #: Some voters mark a joint candidate and none of its lists, but not more than this share.
 _NO_LIST_MARKED = 0.15
-#: Every candidate has a list at least, so lists are about half of the rows or more.
-_LEAST_LISTS = 0.4
+#: Few candidates have over five lists, so their own rows are more than this share of all.
+_LEAST_CANDIDATES = 0.15
 _JOINT_LISTS = "several lists stand behind one candidate, whose row is the sum of theirs"
 
 
@@ -31,11 +31,9 @@ def fold_lists(rows: Rows, reading: Reading) -> Rows:
     layout = reading.layout
     if layout.exact or layout.parties:
         return rows
-    if rows.candidate.is_blank().mean() < _LEAST_LISTS:  # a list has no name of its own
-        return rows
     party = reading.sheet.key(layout.party)
 
-    if not (no_party := party.is_blank()).any():
+    if (no_party := party.is_blank()).mean() < _LEAST_CANDIDATES:
         return rows
     votes = np.nan_to_num(
         read_figures(reading.sheet.column(layout.votes[0]), reading.options.decimal)

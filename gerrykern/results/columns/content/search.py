@@ -5,15 +5,16 @@ A reading that the file's own figures confirm, and that has no rival, is used. A
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from enum import IntEnum
 
 import numpy as np
 
 from gerrykern.results.account.notes import note
-from gerrykern.results.columns.finding import Finding, Roles
+from gerrykern.results.columns.content.finding import Finding, Roles
+from gerrykern.results.columns.content.long import find_long
+from gerrykern.results.columns.content.profiles import Column
+from gerrykern.results.columns.content.wide import find_wide
 from gerrykern.results.columns.guess import Guess, UnknownColumnsError
-from gerrykern.results.columns.long import find_long
-from gerrykern.results.columns.profiles import Column
-from gerrykern.results.columns.wide import find_wide
 from gerrykern.results.files.filters import rows_with
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import MendableError, Options, flag, flag_with
@@ -23,6 +24,7 @@ from gerrykern.support.errors import InputError, listing
 
 #: The first so many rows are enough to show what the columns are.
 _MOST_ROWS = 200_000
+#: Of the columns of counts that have gaps, only so many are tried on their own rows.
 _MOST_GAPPED = 4
 _NEEDED = (
     "A table needs a row for each candidate, with three columns like these:",
@@ -30,6 +32,12 @@ _NEEDED = (
     "  Northfield,Amber,5120",
     "  Northfield,Teal,4875",
 )
+
+
+class Promise(IntEnum):
+    """What a table has: numbers that may be votes, votes of parties or people, or usual titles."""
+
+    NONE, NUMBERS, PARTIES, PEOPLE, TITLES = range(5)
 
 
 def by_content(
@@ -115,17 +123,18 @@ def _attempts(columns: list[Column], given: Roles, usual: Roles) -> Iterator[Fin
         yield find_long(counted, given, usual | {"votes": (column.title,)})
 
 
-def promise(sheet: Sheet, options: Options) -> int:
-    """How surely a table holds results: 3 for people's, 2 for parties', 1 if it may, or 0."""
+def promise(sheet: Sheet, options: Options) -> Promise:
+    """How surely a table's cells show that it holds results."""
     try:
         found = find_reading(sheet, dict(sheet.roles), replace(options, where={}, exclude={}))
     except InputError:
-        return 0
+        return Promise.NONE
     if found is None:
-        return 0
+        return Promise.NONE
     if found.roles.get("candidate"):
-        return 3
-    return 2 if "party" in found.roles or (found.confirmations and not found.doubts) else 1
+        return Promise.PEOPLE
+    is_clear = "party" in found.roles or (found.confirmations and not found.doubts)
+    return Promise.PARTIES if is_clear else Promise.NUMBERS
 
 
 def _as_ranges(titles: Sequence[str], header: list[str]) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from gerrykern.results.columns.profiles import Column
+from gerrykern.results.columns.content.profiles import Column
 
 Roles = dict[str, tuple[str, ...]]
 

@@ -1,6 +1,7 @@
 """What can be told of one column from its cells alone."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,8 +12,8 @@ from gerrykern.results.text.labels import Labels, group_ids, varies
 from gerrykern.results.text.numbers import is_number, read_figures, read_shares
 from gerrykern.support.arrays import Bools, Floats, Ints
 
-#: What holds in this share of the cases is taken for the rule, since real files have their faults.
-NEARLY_ALL = 0.9
+#: Real files have faults and exceptions, so what holds in these shares of the cases is the rule.
+MOST, NEARLY_ALL, ALL_BUT_FAULTS = 0.75, 0.9, 0.97
 _DATE = re.compile(r"\d{4}|\d{8}|.*\d[-./ ].*\d{4}|\d{4}[-./]\d\d?[-./]\d\d?")
 _ROWS_TRIED = 200
 
@@ -57,7 +58,7 @@ class Column:
         """Whether its cells are mostly numbers or percentages."""
         if not len(tried := self._tried):
             return False
-        return bool((is_number(tried) | ~np.isnan(read_shares(tried)[0])).mean() > 0.75)
+        return bool((is_number(tried) | ~np.isnan(read_shares(tried)[0])).mean() > MOST)
 
     @property
     def is_text(self) -> bool:
@@ -80,7 +81,7 @@ class Column:
         """Whether it holds whole numbers."""
         known = self.numbers[~np.isnan(self.numbers)]
         mostly_read = 2 * len(known) > np.count_nonzero(~self.is_empty)
-        return bool(mostly_read and (known % 1 == 0).mean() > 0.98)
+        return bool(mostly_read and (known % 1 == 0).mean() > ALL_BUT_FAULTS)
 
     @cached_property
     def is_flag(self) -> bool:
@@ -107,17 +108,47 @@ class Column:
     def years(self) -> Ints | None:
         """Each cell's year or 0, if it is a column of years or dates."""
         are_dates = self._tried.test(lambda text: _DATE.fullmatch(text) and words.YEAR.search(text))
-        if not len(are_dates) or self.is_empty.mean() > 0.5 or are_dates.mean() < 0.98:
+        if not len(are_dates) or self.is_empty.mean() > 0.5 or are_dates.mean() < ALL_BUT_FAULTS:
             return None
         found = map(words.YEAR.search, self.cells.names)
         return np.array([int(match[0]) if match else 0 for match in found])[self.cells.codes]
 
+    @property
+    def stands_in_runs(self) -> bool:
+        """Whether its values change seldom from row to row, as states or regions do."""
+        return self.n_values > 1 and n_runs(self.codes) < len(self.codes) / 2
+
+    def numbers_rows_of(self, groups: Ints) -> bool:
+        """Whether it numbers each group's rows, as a rank or a place on the ballot does."""
+        if not self.is_whole:
+            return False
+        known = ~np.isnan(self.numbers)
+        is_small = self.numbers[known] <= 2 * np.bincount(groups)[groups[known]]
+        return bool(is_small.mean() >= NEARLY_ALL)
+
     def is_constant_in(self, groups: Ints) -> bool:
         """Whether it has one value in nearly every group of several rows."""
         differs = np.bincount(groups, varies(groups, self.codes)) > 0
-        return bool(differs.sum() <= 0.03 * np.count_nonzero(np.bincount(groups) > 1))
+        return bool(
+            differs.sum() <= (1 - ALL_BUT_FAULTS) * np.count_nonzero(np.bincount(groups) > 1)
+        )
 
 
 def n_groups(*codes: Ints) -> int:
     """The number of distinct combinations of some codes."""
     return int(group_ids(*codes).max(initial=-1)) + 1
+
+
+def n_runs(codes: Ints) -> int:
+    """The number of stretches of one code."""
+    return int(np.count_nonzero(np.diff(codes))) + 1
+
+
+def combined(columns: Sequence[Column], n_rows: int) -> Ints:
+    """Number the distinct combinations of some columns' cells, of which there may be none."""
+    return group_ids(np.zeros(n_rows, np.int64), *(column.codes for column in columns))
+
+
+def n_combined(columns: Sequence[Column]) -> int:
+    """The number of distinct combinations of some columns' cells."""
+    return n_groups(*(column.codes for column in columns)) if columns else 1

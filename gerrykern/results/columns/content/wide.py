@@ -8,10 +8,10 @@ from itertools import groupby
 
 import numpy as np
 
-from gerrykern.results.columns import evidence
-from gerrykern.results.columns.finding import Finding, Roles
-from gerrykern.results.columns.keys import name_districts
-from gerrykern.results.columns.profiles import NEARLY_ALL, Column
+from gerrykern.results.columns.content import evidence
+from gerrykern.results.columns.content.finding import Finding, Roles
+from gerrykern.results.columns.content.keys import name_districts
+from gerrykern.results.columns.content.profiles import MOST, NEARLY_ALL, Column
 from gerrykern.results.reshape.wide import winning_columns
 from gerrykern.results.text import titles
 from gerrykern.results.text.labels import Labels
@@ -23,7 +23,8 @@ from gerrykern.support.errors import listing
 _FEW_VOTES = 50
 #: The electorate, the voters, the ballots and the valid votes.
 _MOST_TOTALS = 4
-_TWO_HAVE_ALL = 0.95
+#: Columns that add up may be valid and void ballots, or votes and abstentions, if so few have all.
+_ONE_HAS_ALL, _TWO_HAVE_ALL = 0.85, 0.95
 
 
 def find_wide(columns: Sequence[Column], known: Roles) -> Finding | None:
@@ -86,7 +87,7 @@ def _table(columns: Sequence[Column]) -> Floats:
 def _is_one_sided(addends: Sequence[Column]) -> bool:
     """Whether one column has nearly all, as valid ballots have beside void ones."""
     sizes = _table(addends).sum(axis=1)
-    return bool(sizes.max() > 0.85 * sizes.sum())
+    return bool(sizes.max() > _ONE_HAS_ALL * sizes.sum())
 
 
 def _is_called_otherwise(column: Column) -> bool:
@@ -96,27 +97,26 @@ def _is_called_otherwise(column: Column) -> bool:
 
 def _of_parties(sums: list[evidence.Sum], found: Finding) -> evidence.Sum:
     """The sum that has the most columns, without any spoilt ballots that a larger one adds."""
-    totals = {each.total for each in sums}
-    best = max(sums, key=lambda each: len(set(each.addends) - totals))
-    size = _table([best.total]).sum()
-    large = [each for each in sums if _table([each.total]).sum() > 0.8 * size]
-    like = [
-        each
-        for each in large
-        if len(each.addends) >= max(len(best.addends) / 2, 2) and not set(each.addends) & totals
-    ]
-    best = min(
-        (each for each in like if set(each.addends) <= set(best.addends)),
-        key=lambda each: len(each.addends),
-        default=best,
+    totals, size = (
+        {each.total for each in sums},
+        {each.total: np.nansum(each.total.numbers) for each in sums},
     )
+    longest = max(sums, key=lambda each: len(set(each.addends) - totals))
+    alike = [
+        each
+        for each in sums
+        if size[each.total] > MOST * size[longest.total]
+        and 2 * len(each.addends) >= len(longest.addends)
+        and totals.isdisjoint(each.addends)
+    ]
+    within = [each for each in alike if set(each.addends) <= set(longest.addends)]
+    best = min(within, key=lambda each: len(each.addends), default=longest)
     # First and second votes, or this election's and the last, stand side by side.
-    apart = [each for each in like if not set(each.addends) & set(best.addends)]
-    if not apart:
-        return best
+    apart = [each for each in alike if set(each.addends).isdisjoint(best.addends)]
     first, *rivals = sorted([best, *apart], key=sums.index)
-    others = listing(dict.fromkeys(each.total.title for each in rivals), 4)
-    found.doubts.append(f"The votes could also be those that add up to {others}.")
+    if rivals:
+        others = listing(dict.fromkeys(each.total.title for each in rivals), 4)
+        found.doubts.append(f"The votes could also be those that add up to {others}.")
     return first
 
 
@@ -155,6 +155,6 @@ def _shares(columns: Sequence[Column], parties: list[Column]) -> Column | None:
             share, unit = column.shares
             scale = 1 if np.nanmax(share, initial=0) <= 1 else 100
             agrees = abs(scale * exact - share) <= unit.clip(scale * 1e-5, scale / 100)
-            if (agrees & (exact > 0)).mean(axis=1).max() >= 0.75:
+            if (agrees & (exact > 0)).mean(axis=1).max() >= MOST:
                 return column
     return None

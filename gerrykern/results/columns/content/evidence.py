@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.results.columns.profiles import NEARLY_ALL, Column
+from gerrykern.results.columns.content.profiles import MOST, NEARLY_ALL, Column
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, group_ids, group_max, repeated, varies
 from gerrykern.support.arrays import Bools, Floats, Ints
@@ -61,7 +61,7 @@ def winners_mark(cells: Labels, race: Ints, votes: Floats) -> Mark | None:
         marks = np.bincount(race, rows)[rivals > 1]
         n_agreeing = (np.bincount(race, rows & leads) > 0)[rivals > 1].sum()
         agreement = float(n_agreeing / max(int(np.count_nonzero(marks)), 1))
-        is_single = np.count_nonzero(marks == 1) >= 0.75 * np.count_nonzero(marks)
+        is_single = np.count_nonzero(marks == 1) >= MOST * np.count_nonzero(marks)
         if cells.names[code] and is_single and agreement > 0.5:
             log_odds = np.log(rivals[race[rows & leads]]).sum() * (2 * agreement - 1)
             return Mark(rows, (marks > 0).mean(), agreement, log_odds > np.log(_LONG_ODDS))
@@ -96,7 +96,7 @@ def gives_shares(column: Column, race: Ints, votes: Floats) -> bool:
     slack = np.maximum(unit[known], 1e-5 * scale).clip(max=scale / 100)
     agrees = (share[known] <= exact + slack) & (share[known] >= exact * (1 - _REJECTED) - slack)
     is_large = exact > scale / 10  # small shares agree with anything
-    return bool(is_large.any() and min(agrees.mean(), agrees[is_large].mean()) >= 0.75)
+    return bool(is_large.any() and min(agrees.mean(), agrees[is_large].mean()) >= MOST)
 
 
 def gives_totals(column: Column, race: Ints, votes: Floats) -> float:
@@ -109,7 +109,7 @@ def gives_totals(column: Column, race: Ints, votes: Floats) -> float:
         return 0.0
     excess = stated[known] / cast[known] - 1
     is_near = (excess >= 0) & (excess < _REJECTED)
-    return float((excess == 0).mean() + is_near.mean()) / 2 if is_near.mean() >= 0.75 else 0.0
+    return float((excess == 0).mean() + is_near.mean()) / 2 if is_near.mean() >= MOST else 0.0
 
 
 def total_rows(race: Ints, votes: Floats) -> Bools:
@@ -125,7 +125,7 @@ def gives_majorities(column: Column, race: Ints, votes: Floats) -> bool:
     if not column.is_whole or (leads := leaders(race, votes)).sum() < _LEAST_AGREEING:
         return False
     lead = (votes - group_max(race, votes * ~leads)[race])[leads]
-    return bool(((lead == column.numbers[leads]) & (lead != votes[leads])).mean() >= 0.75)
+    return bool(((lead == column.numbers[leads]) & (lead != votes[leads])).mean() >= MOST)
 
 
 def find_sums(columns: Sequence[Column]) -> Iterator[Sum]:
@@ -162,7 +162,7 @@ def _run_with_sum(table: Floats, sample: Floats, some: Ints, total: int) -> Ints
     agreeing = np.zeros((len(running), len(running)))
     for sums, wanted in zip(running.T, sample[total], strict=True):
         agreeing += sums[None, :] - sums[:, None] == wanted
-    if agreeing.max() < 0.75 * sample.shape[1]:
+    if agreeing.max() < MOST * sample.shape[1]:
         return some[:0]
     starts, stops = np.nonzero(np.triu(agreeing >= agreeing.max() - 1))
     if not len(starts):

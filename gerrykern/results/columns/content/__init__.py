@@ -1,0 +1,1 @@
+"""Know columns by their cells, in any language. `search.py` is the way in."""

@@ -1,0 +1,245 @@
+"""Find by their content the columns of a table with a row for each candidate.
+
+Votes are whole numbers that explain the file's shares, totals, majorities or winners' marks.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.results.columns.content import evidence, marks
+from gerrykern.results.columns.content.finding import Finding, Roles
+from gerrykern.results.columns.content.groupings import Grouping, likely_groupings
+from gerrykern.results.columns.content.keys import name_districts
+from gerrykern.results.columns.content.profiles import ALL_BUT_FAULTS, NEARLY_ALL, Column, n_groups
+from gerrykern.results.text.labels import apart, group_ids, group_max, varies
+from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.errors import listing
+
+#: A column of parties, or a grouping of rows, is a rival if it has this share of the best's score.
+_RIVAL_PARTY, _RIVAL_GROUPING = 0.6, 0.25
+#: A column of votes has a count in more than this share of the rows.
+_LEAST_COUNTED = 0.2
+#: A column of names has this many times the values of the party's, and a second adds this many.
+_MORE_NAMES, _MORE_WITH_SECOND = 1.2, 1.05
+
+
+class _Votes(NamedTuple):
+    column: Column
+    #: Its counts, with 0 for any rows that total a district.
+    counts: Floats
+    #: For each kind of figure that confirms it, that figure's column and the words for it.
+    checks: dict[str, tuple[Column, str]]
+    likeness: float
+
+
+class _Reading(NamedTuple):
+    grouping: Grouping
+    #: The columns that could hold the votes, the best first.
+    votes: list[_Votes]
+    score: float
+
+    def rank(self) -> tuple[int, float]:
+        """Figures come first, but for a sum along the row, which holds under any grouping."""
+        return len(self.votes[0].checks.keys() - {"sum"}), self.score
+
+
+def find_long(
+    columns: Sequence[Column], given: Roles, usual: Roles, *, by_number: bool = False
+) -> Finding | None:
+    """The best reading that has the `given` columns, and if they fit, those of `usual` titles.
+
+    Parties go by name, or with `by_number`, by a number.
+    """
+    known = usual | given
+    counts = [column for column in columns if column.is_whole and column.years is None]
+    counts = [column for column in counts if (column.numbers > 0).mean() > _LEAST_COUNTED]
+    sums = list(evidence.find_sums(counts))
+    labels = [column for column in _called(columns, known.get("party", ())) if column.n_values > 1]
+    labels = labels or [column for column in columns if _could_be_parties(column, by_number)]
+    within = _called(columns, (*given.get("election", ()), *given.get("district", ())))
+
+    readings = []
+    for grouping in likely_groupings(columns, labels, within):
+        fitting = [
+            c for c in counts if c is not grouping.party and not c.is_constant_in(grouping.race)
+        ]
+        fitting = _called(fitting, known.get("votes", ())) or fitting
+        tried = [_try_votes(column, grouping, columns, sums) for column in fitting]
+        if tried := [votes for votes in tried if votes.checks or votes.likeness > 0]:
+            tried.sort(key=lambda votes: (len(votes.checks), votes.likeness), reverse=True)
+            readings.append(
+                _Reading(grouping, tried, grouping.score * grouping.evenness(tried[0].counts))
+            )
+    if not readings:
+        return None
+    best = max(readings, key=_Reading.rank)
+    found = _finding(best, columns, sums, known)
+    rivals = {each.grouping.party for each in readings if each.score > _RIVAL_GROUPING * best.score}
+    has_few_districts = best.grouping.n_races < 2 * best.grouping.size
+    if not found.confirmations and (has_few_districts or rivals - best.grouping.parties.keys()):
+        found.doubts.append("The districts and the parties could be mixed up.")
+    return found
+
+
+def _called(columns: Sequence[Column], titles: Sequence[str]) -> list[Column]:
+    return [column for column in columns if column.title in titles]
+
+
+def _could_be_parties(column: Column, by_number: bool) -> bool:
+    if not (column.is_whole if by_number else column.is_text) or column.is_flag:
+        return False
+    recurs = 1 < column.n_values <= len(column.codes) / 2
+    return recurs and column.years is None and column.is_empty.mean() < 0.5
+
+
+def _try_votes(
+    column: Column, grouping: Grouping, columns: Sequence[Column], sums: Sequence[evidence.Sum]
+) -> _Votes:
+    race, votes = grouping.race, np.nan_to_num(column.numbers).clip(0)
+    if column.numbers_rows_of(race):
+        return _Votes(column, votes, {}, 0)
+    others, checks = [other for other in columns if other is not column], {}
+    if (is_total := evidence.total_rows(race, votes)).any():
+        votes = np.where(is_total, 0, votes)
+        checks["rows"] = column, "the rows that total them"
+    if share := next((c for c in others if evidence.gives_shares(c, race, votes)), None):
+        checks["share"] = share, f"the shares in {share.title!r}"
+    fits = {other: evidence.gives_totals(other, race, votes) for other in others}
+    if fits[total := max(fits, key=fits.__getitem__)]:
+        checks["total"] = total, f"the totals in {total.title!r}"
+    if lead := next((c for c in others if evidence.gives_majorities(c, race, votes)), None):
+        checks["majority"] = lead, f"the majorities in {lead.title!r}"
+    party = _party(grouping, votes)
+    if marked := marks.find_marks(
+        [other for other in others if other is not party], party, race, votes
+    ):
+        winner, mark = marked
+        if mark.is_beyond_chance and mark.agreement >= NEARLY_ALL:
+            checks["winner"] = winner, f"the winners marked in {winner.title!r}"
+    for total, addends in sums:
+        # Ordinary votes always outnumber postal ones. Parties, in a wide table, take turns.
+        if total is column and evidence.has_one_largest(addends):
+            checks["sum"] = column, f"the sum of {listing(each.title for each in addends)}"
+    return _Votes(column, votes, checks, _likeness(column, party, race, votes))
+
+
+def _likeness(column: Column, party: Column, race: Ints, votes: Floats) -> float:
+    """Above 0 for what could be votes: unlike ages and ids, they differ widely between rivals."""
+    is_id_of_party = n_groups(party.codes, column.codes) == party.n_values < len(votes) / 2
+    is_contest = np.bincount(race, votes > 0) > 1
+    if column.is_code or is_id_of_party or not is_contest.any():
+        return 0.0
+    most = group_max(race, votes)[is_contest]
+    least = -group_max(race, np.where(votes > 0, -votes, -np.inf))[is_contest]
+    return float(np.median(1 - least / most) * np.log(np.median(most)) * is_contest.mean())
+
+
+def _party(grouping: Grouping, votes: Floats) -> Column:
+    """The most regular column, unless that only says who won and another could be the party."""
+    best, *others = _rival_parties(grouping, grouping.party)
+    if others and best.n_values <= min(evidence.MOST_MARKS, others[0].n_values - 1):
+        mark = evidence.winners_mark(best.cells, grouping.race, votes)
+        if mark and min(mark.coverage, mark.agreement) >= ALL_BUT_FAULTS:
+            return others[0]
+    return best
+
+
+def _rival_parties(grouping: Grouping, party: Column) -> list[Column]:
+    """The columns that are nearly as regular as this one, or more so."""
+    least = _RIVAL_PARTY * grouping.parties[party]
+    return [column for column, regularity in grouping.parties.items() if regularity >= least]
+
+
+def _finding(
+    reading: _Reading, columns: Sequence[Column], sums: Sequence[evidence.Sum], known: Roles
+) -> Finding:
+    race, chosen, found = reading.grouping.race, reading.votes[0], Finding()
+    party = _party(reading.grouping, chosen.counts)
+    found.take("votes", [chosen.column])
+    found.take("party", [party])
+    for role, (column, words) in chosen.checks.items():
+        found.confirmations.append(words)
+        if column is not chosen.column:
+            found.take(role, [column])
+    _take_marks(found, columns, party, race, chosen.counts)
+    _name_rivals(found, reading, party, sums)
+
+    found.take("candidate", people := _people(found.free(columns), party, race, known))
+    person = None
+    if people:
+        person = apart(group_ids(party.codes, *(c.codes for c in people)), people[0].is_empty)
+    elif chosen.checks.keys() == {"sum"}:
+        found.confirmations.clear()  # a sum along the row says nothing of what the rows are
+
+    # Neighbours that share a code by mistake are still two districts, if their names differ.
+    of_districts = [column for column in found.free(columns) if column.is_constant_in(race)]
+    names = [c for c in of_districts if c.is_text and 2 * c.n_values > race.max()]
+    race = group_ids(race, *(column.codes for column in names if not column.is_empty.any()))
+    name_districts(found, of_districts, race, chosen.counts, known, party.cells, person)
+    return found
+
+
+def _take_marks(
+    found: Finding, columns: Sequence[Column], party: Column, race: Ints, votes: Floats
+) -> None:
+    """Take marks even if they confirm nothing, since they may show another voting system."""
+    free = found.free(columns)
+    if confirmed := _called(columns, found.roles.get("winner", ())):
+        winner: Column | None = confirmed[0]
+    elif marked := marks.find_marks(free, party, race, votes):
+        winner = marked[0]
+    else:
+        winner = marks.find_qualifiers(free, race, votes)
+    if winner:
+        found.take("winner", [winner])
+        if seats := marks.find_seats(found.free(columns), winner, race, votes):
+            found.take("seats", [seats])
+
+
+def _name_rivals(
+    found: Finding, reading: _Reading, party: Column, sums: Sequence[evidence.Sum]
+) -> None:
+    chosen, *others = reading.votes
+    addends = [column for each in sums if each.total is chosen.column for column in each.addends]
+    others = [each for each in others if len(each.checks) == len(chosen.checks)]
+    others = [each for each in others if (each.counts != chosen.counts).any()]
+    if titles := [each.column.title for each in others if each.column not in addends]:
+        found.doubts.append(f"The votes could also be in {listing(titles, 4)}.")
+
+    # A column that only spells the winners' parties otherwise is no rival.
+    leads = evidence.leaders(reading.grouping.race, chosen.counts)
+    own, titles = party.codes[leads], []
+    for column in found.free(_rival_parties(reading.grouping, party)):
+        if varies(own, column.codes[leads]).any() or varies(column.codes[leads], own).any():
+            titles.append(column.title)
+    if titles:
+        found.doubts.append(f"The party could also be in {listing(titles, 4)}.")
+    if not party.is_text:
+        found.doubts.append(f"The numbers in {party.title!r} are taken for parties.")
+
+
+def _people(columns: list[Column], party: Column, race: Ints, known: Roles) -> list[Column]:
+    """The column of names, and a second if rivals share a name in that one, as they do surnames."""
+    columns = [column for column in columns if not column.is_constant_in(race)]
+    if named := _called(columns, known.get("candidate", ())):
+        return named
+    fitting = [
+        column
+        for column in columns
+        if column.is_text
+        and column.years is None
+        and party.title != f"party in {column.title}"
+        and column.n_values > _MORE_NAMES * party.n_values
+        and column.is_empty.mean() < 0.5
+        and 3 * n_groups(race, column.codes) > len(race)  # one may have three lines on the ballot
+        and column.cells.means(r".*\d{3}.*").mean() <= 0.5  # an id
+    ]
+    fitting.sort(key=lambda column: -column.n_values)
+    if len(fitting) < 2:
+        return fitting
+    first, second = fitting[0].codes, fitting[1].codes
+    tells_rivals_apart = n_groups(race, first, second) > n_groups(race, first)
+    is_more_of_the_name = n_groups(first, second) > _MORE_WITH_SECOND * fitting[0].n_values
+    return fitting[: 2 if tells_rivals_apart and is_more_of_the_name else 1]
