@@ -8,6 +8,7 @@ import pytest
 
 import gerrykern as gk
 from gerrykern.detect.reasons import level
+from tests.places import FIXTURES
 from tests.samples import HOSTILE, two_way, with_unopposed
 
 STEPS = ["verdict", "seats", "parts", "districts", "swing", "similar", "index", "cite"]
@@ -216,3 +217,12 @@ def test_malaysia_2013(show, data):
     assert re.search("38,764 .* 66,284", page.locator("#why").inner_text())
     assert "Malaysia 2013" not in page.locator("#similar table").inner_text()
     assert sheets(page, "A4") <= 3
+
+
+def test_another_voting_system_has_leaders_and_no_winners(show):
+    page = show(gk.audit(FIXTURES / "layouts/instant_runoff.csv", party="PartyAb"))
+    page.click("text=The table of 20 districts")
+    text = page.inner_text("#detail")
+    assert "AMB led in 20 of the 20 districts" in text
+    assert "Leader's margin" in text
+    assert not re.search(r"\b(won|Winner)\b", text)

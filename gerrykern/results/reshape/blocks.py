@@ -120,7 +120,7 @@ def _n_shared(one: Words, other: Words) -> int:
 
 def _by_position(samples: list[_Sample], first: int, second: int) -> list[list[int]]:
     """Blocks that follow one another, from the start at which they are most alike."""
-    width, best, found = second - first, 0.0, []
+    width, has_party, best, found = second - first, samples[first].filled, 0.0, []
     if not 1 < width <= _WIDEST_BLOCK:
         return []
     for start in range(max(first - width + 1, 0), first + 1):
@@ -140,7 +140,7 @@ def _by_position(samples: list[_Sample], first: int, second: int) -> list[list[i
         if len(blocks) < 2 or blocks[1][-1] >= len(samples):
             continue
         # A block that starts in the wrong place has a cell of a candidate who is not there.
-        usual = [i - start for i in blocks[0] if samples[i].filled.mean() > 0.9]
+        usual = [i - start for i in blocks[0] if samples[i].filled[has_party].mean() > 0.9]
         absent = np.zeros_like(samples[0].filled)
         filled = np.array(
             [

@@ -73,6 +73,9 @@ def flattened(sheet: Sheet, options: Options, notes: list[str]) -> Sheet:
     districts = _columns_for("district", sheet, options)
     if not (sheet.origins or (districts and not sheet.key(districts[:1]).is_blank().any())):
         sheet = filled_down(sheet, notes)
+        if districts and sheet.column(districts[0]).is_blank().any():
+            sheet = filled_down(sheet, notes, first=sheet.find(districts[0]))
+
     sheet = with_headings(sheet)
     if not (options.roles.get("parties") or (options.roles.get("party") and is_plain)):
         sheet = compound.split_parties(sheet, options, notes, is_plain=is_plain)

@@ -14,11 +14,11 @@ from gerrykern.support.errors import listing
 _LEAST_BLANK = 0.3
 
 
-def filled_down(sheet: Sheet, notes: list[str]) -> Sheet:
-    """Fill the first columns downwards, where each text stands once over a run of blanks."""
+def filled_down(sheet: Sheet, notes: list[str], first: int = 0) -> Sheet:
+    """Fill down the columns from `first` on in which each text stands over a run of blanks."""
     filled: dict[int, Labels] = {}
     has_text, starts_above = None, np.zeros(len(sheet), bool)
-    for i in range(len(sheet.header) - 1):
+    for i in range(first, len(sheet.header)):
         column = sheet.column(i)
         if not (blank := column.is_blank()).any():
             if filled or 2 * len(column.names) > len(sheet):
@@ -48,7 +48,7 @@ def filled_down(sheet: Sheet, notes: list[str]) -> Sheet:
 def _is_merged(column: Labels, is_start: Bools) -> bool:
     """Whether texts are mostly followed by blanks, and seldom repeat, as a winner's mark would."""
     codes = column.codes[is_start]
-    if not is_start[:1].any() or 1 - is_start.mean() < _LEAST_BLANK:
+    if not is_start[:2].any() or 1 - is_start.mean() < _LEAST_BLANK:
         return False
     is_followed_by_blank = ~np.r_[is_start[1:], True][is_start]
     return is_followed_by_blank.mean() >= 0.5 and 2 * len(np.unique(codes)) > len(codes)

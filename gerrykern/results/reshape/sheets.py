@@ -1,5 +1,6 @@
 """A workbook that gives each district a sheet, named in its title."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -43,16 +44,23 @@ def stack_alike(sheets: Sequence[Sheet], file: str, notes: list[str]) -> Sheet |
     for i, (part, title) in enumerate(zip(parts, titles, strict=True)):
         parts[i] = part.with_columns({TITLE: Labels.constant(title, len(part))})
 
+    kind = "Read {n} as one table, each under its title"
+    notes.append(note(kind, n=Count(len(tops), "sheet"), detail=f", such as {titles[0]!r}"))
     used = {top.body.title for top in tops}
-    others = [sheet.title for sheet in sheets if sheet.title not in used]
-    notes.append(
-        note(
-            "Read {n} as one table, each under its title",
-            n=Count(len(tops), "sheet"),
-            detail=f", such as {titles[0]!r}",
-            remedy=f"Passed over {listing(others)}" if others else "",
+    if others := [sheet for sheet in sheets if sheet.title not in used]:
+        forms = set(map(_form, titles))
+        may_be_district = any(
+            grid.top_of(sheet) or forms & set(map(_form, (*sheet.above, *sheet.header)))
+            for sheet in others
         )
-    )
+        notes.append(
+            note(
+                "Passed over sheets that are laid out otherwise",
+                detail=f": {listing(sheet.title for sheet in others)}",
+                is_warning=may_be_district,
+                remedy="If one is a district's, lay it out as the rest" if may_be_district else "",
+            )
+        )
     roles = {"district": (TITLE,), **parts[0].roles} if name_row is not None else {}
     return replace(one_below_another(parts), name=file, roles=roles)
 
@@ -63,11 +71,23 @@ def _shape(top: grid.Top) -> tuple[int, int]:
 
 
 def _titles(tops: list[grid.Top]) -> list[str]:
-    """For each sheet, the lines of its top that not all have, or else its own name."""
+    """For each sheet, a line of its top that not all have, or else its own name."""
     lines = [[*top.lines, *filter(None, top.header[0][: _shape(top)[1]])] for top in tops]
     common = set.intersection(*map(set, lines))
-    own = [" ".join(line for line in each if line not in common) for each in lines]
-    return own if all(own) and len(set(own)) > len(own) / 2 else [top.body.title for top in tops]
+    forms = Counter(_form(line) for each in lines for line in each)
+    own = [[line for line in each if line not in common] for each in lines]
+    # Of several, that which other sheets have with another number, or else the lowest.
+    titles = [max(each[::-1], key=lambda line: forms[_form(line)], default="") for each in own]
+    if all(titles) and len(set(titles)) == len(titles):
+        return titles
+    whole = list(map(" ".join, own))
+    return (
+        whole if all(whole) and len(set(whole)) > len(whole) / 2 else [t.body.title for t in tops]
+    )
+
+
+def _form(line: str) -> str:
+    return re.sub(r"\d+", "", line)
 
 
 def _over_numbers(top: grid.Top, level: int) -> list[str]:

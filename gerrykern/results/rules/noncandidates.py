@@ -70,7 +70,10 @@ def _labels(rows: Rows, reading: Reading) -> tuple[Labels, Bools]:
     """What each row is called, and whether that is a word for something other than a candidate."""
     nameless = rows.candidate.is_blank()
     is_called = rows.candidate.means(reading.layout.not_candidates)
-    is_called |= nameless & rows.party.means(words.NOT_A_CANDIDATE)
+    if (by_party := rows.party.means(words.NOT_A_CANDIDATE)).any():
+        if not reading.layout.exact:  # such a row may have a dash for its name
+            nameless = nameless | (by_party & rows.candidate.means(words.NO_COUNT))
+        is_called |= nameless & by_party
     is_called |= rows.is_independent & rows.candidate.means(words.TOTAL)
     is_called |= ~nameless & rows.party.means("(sub ?|candidate )?total")  # of one person's lines
     label = rows.party if nameless.all() else rows.candidate

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
-from tests.results.following import follow
+from tests.results.following import follow, warnings_in
 
 VOTES = {
     "Alder": {"Amber": 947, "Teal": 483, "Plum": 120},
@@ -58,6 +58,7 @@ SHAPES = {
         "shift_jis"
     ),
     "ragged blocks": blocks("district,name,party,votes"),
+    "blocks and blank rows": blocks("district,name,party,votes") + "\n\n,,\n",
     "blocks of one title": blocks("district" + ",name,party,votes" * 3),
     "numbered blocks": blocks(
         "district" + "".join(f",name {i},party {i},votes {i}" for i in "123")
@@ -117,6 +118,20 @@ def test_a_long_sheet_for_each_district(tmp_path, has_title):
             name = f"Sheet{i}" if has_title else district
             pd.DataFrame(rows).to_excel(book, sheet_name=name, header=False, index=False)
     assert rows_of(follow(tmp_path / "x.xlsx")[0]) == sorted(ROWS)
+
+
+def test_a_sheet_that_is_laid_out_otherwise_gets_a_warning(tmp_path):
+    with pd.ExcelWriter(tmp_path / "x.xlsx") as book:
+        for district, own in VOTES.items():
+            table = pd.DataFrame(own.items(), columns=["Party", "Votes"])
+            table.to_excel(book, sheet_name=district, index=False, startcol=district == "Birch")
+    (warning,) = warnings_in(follow(tmp_path / "x.xlsx")[0])[:1]
+    assert "laid out otherwise: 'Birch'" in warning
+
+
+def test_merged_cells_need_not_come_first():
+    table = pd.read_csv(as_file(SHAPES["merged"]))[["party", "votes", "district"]]
+    assert rows_of(gk.read_results(table)) == sorted(ROWS)
 
 
 def test_a_winners_mark_is_not_filled_down():

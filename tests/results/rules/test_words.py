@@ -135,3 +135,9 @@ def test_a_lone_candidate_far_below_the_stated_total_won_no_walkover():
     results = read(NAMED + "1,Al,A,300 / 1,Total,,1000" + OTHERS)
     assert results.dropped[["reason", "party"]].to_numpy().tolist() == [["votes missing", ""]]
     assert warnings_of(results, "no rival.*district '1'")
+
+
+@pytest.mark.parametrize("cells", ["Informal,,", "-,Informal,", "N/A,Informal,", ",,Informal"])
+def test_informal_ballots_in_whichever_column(cells):
+    table = f"district,candidate,party,remark,votes / 1,Al,A,,500 / 1,Bo,B,,400 / 1,{cells},70"
+    assert won(read(table)) == {"A": (500, 1), "B": (400, 0)}
