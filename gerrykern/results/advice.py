@@ -10,7 +10,7 @@ import shlex
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from gerrykern.results.account.origin import as_code, of_input
+from gerrykern.results.account.origin import FILE_ARGUMENTS, as_code, of_input
 from gerrykern.results.files.filters import filter_values
 from gerrykern.results.options import MendableError, as_list
 from gerrykern.results.publishers.layout import ROLES
@@ -21,7 +21,6 @@ Arguments = dict[str, Any]
 #: No real file has needed more than five remedies.
 _MOST_REMEDIES = 8
 _ROWS_SHOWN, _WIDEST_CELL = 6, 32
-_FILES = ("aliases", "allies", "join")
 
 
 def with_whole_remedy(
@@ -73,9 +72,9 @@ def _offer(results: Results, sources: Sequence[Any], arguments: Arguments) -> li
         "  " + "  ".join(c[:w].ljust(w) for c, w in zip(row, widths, strict=True)).rstrip()
         for row in rows
     ]
-    files = [*sources, *(each for name in _FILES for each in as_list(arguments.get(name)))]
+    files = [*sources, *(each for name in FILE_ARGUMENTS for each in as_list(arguments.get(name)))]
     if all(isinstance(each, str | os.PathLike) for each in files) and not any(
-        isinstance(arguments.get(name), Mapping) for name in _FILES
+        isinstance(arguments.get(name), Mapping) for name in FILE_ARGUMENTS
     ):
         lines += ["If that is right, this command reads the file so:", _command(sources, arguments)]
     else:
@@ -104,7 +103,7 @@ def _command(sources: Sequence[Any], arguments: Arguments) -> str:
             ]
         else:
             values = list(map(str, as_list(value)))
-            if name not in _FILES and not any("," in each for each in values):
+            if name not in FILE_ARGUMENTS and not any("," in each for each in values):
                 values = [",".join(values)]
         words += [word for each in values for word in (flag, each)]
     return shlex.join(["gerrykern", "inspect", *words])

@@ -8,7 +8,7 @@ import pandas as pd
 from gerrykern.results.account import dropped as dropped_seats
 from gerrykern.results.account.notes import note, of_file, warning
 from gerrykern.results.account.origin import called
-from gerrykern.results.files.filters import filter_values
+from gerrykern.results.files.filters import each_filter, filter_values
 from gerrykern.results.options import Options, flag
 from gerrykern.results.rules.parties import Alias, alias_lookup
 from gerrykern.results.table import Results
@@ -114,12 +114,11 @@ def _still_dropped(
 ) -> pd.DataFrame:
     """The dropped seats of earlier results, under the filters and aliases that made `results`."""
     keep = dropped["election"].isin(results._election.names)
-    for wanted, conditions in ((True, options.where), (False, options.exclude)):
-        for title, values in conditions.items():
-            if (column := str(title).casefold()) in ("district", "party"):
-                cells = dropped[column].str.casefold()
-                listed = cells.isin([value.casefold() for value in filter_values(values)])
-                keep &= (listed == wanted) | (cells == "")
+    for title, values, wanted in each_filter(options):
+        if (column := str(title).casefold()) in ("district", "party"):
+            cells = dropped[column].str.casefold()
+            listed = cells.isin([value.casefold() for value in filter_values(values)])
+            keep &= (listed == wanted) | (cells == "")
     dropped, lookup = dropped[keep], alias_lookup(aliases)
     found = list(map(lookup, dropped["party"], dropped["election"]))
     unused.difference_update(found)

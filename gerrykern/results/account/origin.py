@@ -9,6 +9,8 @@ import numpy as np
 
 from gerrykern.support.text import encodable
 
+#: The arguments of `read_results`, beside its source, that may be files.
+FILE_ARGUMENTS = ("aliases", "allies", "join")
 _SIMPLE = (str, int, float, bool, type(None))
 
 
@@ -69,7 +71,7 @@ def as_code(value: Any, otherwise: str = "...") -> str:
 
 
 def _of_argument(name: str, value: Any) -> Origin:
-    if name not in ("aliases", "allies", "join") or isinstance(value, Mapping):
+    if name not in FILE_ARGUMENTS or isinstance(value, Mapping):
         return Origin((), as_code(value, name))
     found = of_input(value)
     return found if found.paths else Origin((), name)

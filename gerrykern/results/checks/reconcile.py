@@ -11,7 +11,7 @@ import numpy as np
 from gerrykern.results.account.notes import Count, note
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.rules import stated
-from gerrykern.results.text.labels import group_ids, group_max, repeated
+from gerrykern.results.text.labels import group_max, repeated
 from gerrykern.results.text.numbers import read_figures, read_shares
 from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import COLUMNS
@@ -162,7 +162,7 @@ def _shares(lines: Rows, cast: Floats, most: Floats, reading: Reading) -> None:
     checked, layout = ~np.isnan(share), reading.layout
     if layout.precincts or layout.regions or reading.options.repeats == "sum":
         # A precinct's share is of its own votes.
-        again = repeated(group_ids(lines.race, lines.party.codes, lines.candidate.codes))
+        again = repeated(lines.person)
         checked &= lines.race_total(again & ~lines.is_independent) == 0
     scale = 1 if (share[checked] <= 1).all() and "%" not in "".join(cells.names) else 100
     high, low = (scale * lines.votes / total[lines.race] for total in (cast, most))

@@ -1,9 +1,11 @@
 """The rows that a caller's filter names."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gerrykern.results.files.sheet import Sheet, cell_text
-from gerrykern.results.options import as_list
+from gerrykern.results.options import Options, as_list
 from gerrykern.results.text.labels import commonest
 from gerrykern.results.text.spelling import tidied
 from gerrykern.support.arrays import Bools
@@ -28,3 +30,10 @@ def rows_with(sheet: Sheet, title: str, values: object) -> Bools:
             )
         rows |= found
     return rows
+
+
+def each_filter(options: Options) -> Iterator[tuple[object, object, bool]]:
+    """Each filter's column and values, and whether it keeps the rows that have those."""
+    for wanted, conditions in ((True, options.where), (False, options.exclude)):
+        for title, values in conditions.items():
+            yield title, values, wanted

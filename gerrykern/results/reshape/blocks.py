@@ -9,10 +9,12 @@ import numpy as np
 
 from gerrykern.results.account.notes import Count, note, warning
 from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.reshape.grid import NUMBER, SAMPLE
+from gerrykern.results.reshape.grid import NUMBER
 from gerrykern.results.text.labels import Labels
 from gerrykern.support.arrays import Bools
 
+#: Structure shows in this many rows, so no more of a large table are looked at.
+_SAMPLE = 300
 #: No publisher says more about one candidate than fits in this many columns.
 _WIDEST_BLOCK = 16
 _TOKEN = re.compile(r"\d+|[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+")
@@ -68,7 +70,7 @@ def unfold(sheet: Sheet, blocks: list[list[int]], notes: list[str]) -> Sheet:
 
 
 def _sample(column: Labels) -> _Sample:
-    cells = column[:SAMPLE].text().tolist()
+    cells = column[:_SAMPLE].text().tolist()
     texts = list(filter(None, cells))[:30]
     numbers = [text for text in texts if NUMBER.fullmatch(text)]
     kind = "text" if texts else ""

@@ -12,8 +12,7 @@ from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import Options
 from gerrykern.results.text.chambers import mentions_a_body
 from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.spelling import header_key
-from gerrykern.results.text.titles import has_role
+from gerrykern.results.text.titles import with_role
 
 _BRACKETED = re.compile(r"(.+?) ?\(([^()]+)\)")
 _BILINGUAL = re.compile(r"([^/]+ [^/]+)/(.+)")
@@ -35,13 +34,11 @@ def split_parties(sheet: Sheet, options: Options, notes: list[str], *, is_plain:
     split is only offered, as two more columns.
     """
 
-    def usual(role: str) -> list[str]:
-        return [t for t in sheet.titles() if has_role(header_key(t.partition("/")[0] or t), role)]
-
-    if any(is_plain or not _is_one_label(sheet.column(title)) for title in usual("party")):
+    of_parties = with_role(sheet.titles(), "party")
+    if any(is_plain or not _is_one_label(sheet.column(title)) for title in of_parties):
         return sheet
     given = options.roles.get("candidate", ())
-    known = [t for t in sheet.titles() if t in given] or usual("candidate")[:1]
+    known = [t for t in sheet.titles() if t in given] or with_role(sheet.titles(), "candidate")[:1]
     for title in known or sheet.titles():
         cells = sheet.column(title)
         if not known and 4 * len(cells.names) < min(len(sheet), 400):

@@ -21,7 +21,7 @@ from gerrykern.results.reshape.headings import with_headings
 from gerrykern.results.reshape.merged import filled_down
 from gerrykern.results.text.labels import Labels
 from gerrykern.results.text.spelling import header_key
-from gerrykern.results.text.titles import has_role
+from gerrykern.results.text.titles import with_role
 
 _QUOTED = re.compile(r"'.*'", re.S)
 _QUOTED_CELL = re.compile(rb"[,;\t|\n]'[^\0\n]*?'[,;\t|\r\n]")
@@ -97,7 +97,7 @@ def titles_suffice(sheet: Sheet, options: Options) -> bool:
 def _columns_for(role: str, sheet: Sheet, options: Options) -> Sequence[str]:
     if given := options.roles.get(role):
         return [t for name in given for t in (name, *name.split(",")) if t in sheet.titles()]
-    return [t for t in sheet.titles() if has_role(header_key(t.partition("/")[0] or t), role)]
+    return with_role(sheet.titles(), role)
 
 
 def _may_repeat(sheet: Sheet, options: Options) -> bool:

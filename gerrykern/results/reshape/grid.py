@@ -13,10 +13,10 @@ from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels
 from gerrykern.results.text.spelling import plain_words
 
-#: Structure shows in this many rows, so no more of a large table are looked at.
-SAMPLE = 300
 NUMBER = re.compile(r"[-+]?[\d.,' ]*\d[\d.,' ]*%?")
 _MOST_HEADER_ROWS = 4
+#: The numbers start within this many rows of the one that was taken for the header.
+_ROWS_BELOW = 40
 
 
 class Top(NamedTuple):
@@ -28,17 +28,12 @@ class Top(NamedTuple):
     body: Sheet
 
 
-def first_rows_of(sheet: Sheet, n: int = SAMPLE) -> list[list[str]]:
-    """The text of the first rows below the header."""
-    columns = [sheet.column(i)[:n].text().tolist() for i in range(len(sheet.header))]
-    return list(map(list, zip(*columns, strict=True)))
-
-
 def top_of(sheet: Sheet) -> Top | None:
     """Find where the numbers start, whichever row was taken for the header. None if they do not."""
     width = len(sheet.header)
     upper = [(list(row) + [""] * width)[:width] for row in (*sheet.rows_above, sheet.header)]
-    rows = upper + first_rows_of(sheet, 40)
+    columns = [sheet.column(i)[:_ROWS_BELOW].text().tolist() for i in range(width)]
+    rows = upper + list(map(list, zip(*columns, strict=True)))
     numbers = np.array([[bool(NUMBER.fullmatch(cell)) for cell in row] for row in rows])
     if not (per_row := numbers.sum(axis=1)).any():
         return None

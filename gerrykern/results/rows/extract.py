@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.results.account.notes import Count, note, warning
-from gerrykern.results.files.filters import rows_with
+from gerrykern.results.files.filters import each_filter, rows_with
 from gerrykern.results.options import MendableError
 from gerrykern.results.publishers.layout import When
 from gerrykern.results.reshape.wide import winning_columns
@@ -267,13 +267,12 @@ class _Extraction:
         """Apply the caller's filters. Return the rows removed only for their party or name."""
         options, of_wanted_races = self.reading.options, self.keep.copy()
         people = set(map(self.sheet.find, (*self.layout.party, *self.layout.candidate)))
-        for wanted, conditions in ((True, options.where), (False, options.exclude)):
-            for title, values in conditions.items():
-                rows = rows_with(self.sheet, str(title), values)
-                may_cut = not self.reading.names_whole_races(str(title))
-                self.drop(rows != wanted, f"by the filter on {title!r}", may_cut=may_cut)
-                if self.sheet.find(str(title)) not in people:
-                    of_wanted_races &= rows == wanted
+        for title, values, wanted in each_filter(options):
+            rows = rows_with(self.sheet, str(title), values)
+            may_cut = not self.reading.names_whole_races(str(title))
+            self.drop(rows != wanted, f"by the filter on {title!r}", may_cut=may_cut)
+            if self.sheet.find(str(title)) not in people:
+                of_wanted_races &= rows == wanted
         return of_wanted_races & ~self.keep
 
     def nameless(self, role: str) -> Bools:

@@ -70,6 +70,16 @@ class Rows:
         return self.votes == group_max(self.race, self.votes)[self.race]
 
     @cached_property
+    def person(self) -> Ints:
+        """One number for the rows that have the same district, label and name."""
+        return group_ids(self.race, self.party.codes, self.candidate.codes)
+
+    @property
+    def is_anonymous(self) -> Bools:
+        """Which rows are of independents who have no name."""
+        return self.is_independent & self.candidate.is_blank()
+
+    @cached_property
     def shares_label(self) -> Bools:
         """Which rows have a label that another row of their district has too."""
         return repeated(group_ids(self.race, self.party.codes))

@@ -6,7 +6,7 @@ from gerrykern.results.account.notes import Count
 from gerrykern.results.columns.content.evidence import order_of_counts
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import commonest, group_ids, group_max
+from gerrykern.results.text.labels import commonest, group_max
 from gerrykern.support.arrays import Ints
 
 #: Preliminary, validated, recounted and certified, with a blank and the header's leftovers.
@@ -35,8 +35,7 @@ def keep_latest_count(rows: Rows, reading: Reading) -> Rows:
         if len(reading.sheet.column(title).names) > _MOST_COUNTS or not rows.shares_label.any():
             continue
         column = reading.cells(title, rows)
-        person = group_ids(rows.race, rows.party.codes, rows.candidate.codes)
-        order, is_named = order_of_counts(column, rows.race, person, np.nan_to_num(rows.votes))
+        order, is_named = order_of_counts(column, rows.race, rows.person, np.nan_to_num(rows.votes))
         if order is None or (reading.options.repeats and not is_named):
             continue
         earlier = order < group_max(rows.race, order)[rows.race]

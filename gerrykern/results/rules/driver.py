@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gerrykern.results.columns.content import evidence
 from gerrykern.results.rows.reading import Reading, Rows
-from gerrykern.results.text.labels import apart, group_ids, group_max
+from gerrykern.results.text.labels import apart
 from gerrykern.support.arrays import Bools
 
 
@@ -90,10 +91,7 @@ class Driver:
         before = before[touched[before.race] & ~never_led[before.entry]]
         after = after[touched[after.race]]
         # A candidate with several rows led if any of them did. Nameless independents are strangers.
-        is_anonymous = before.is_independent & before.candidate.is_blank()
-        person = apart(
-            group_ids(before.race, before.party.codes, before.candidate.codes), is_anonymous
-        )
+        person = apart(before.person, before.is_anonymous)
         led[before.entry[np.bincount(person, self.leaders(before))[person] > 0]] = True
         return after[self.leaders(after) & ~led[after.entry]]
 
@@ -101,6 +99,5 @@ class Driver:
         """The rows of the candidates who have the most votes, over all the parts of a district."""
         votes = np.nan_to_num(rows.votes)
         if self.in_parts and len(rows):
-            person = group_ids(rows.race, rows.party.codes, rows.candidate.codes)
-            votes = np.bincount(person, votes).astype(np.float64)[person]
-        return (votes == group_max(rows.race, votes)[rows.race]) & (votes > 0)
+            votes = np.bincount(rows.person, votes).astype(np.float64)[rows.person]
+        return evidence.leaders(rows.race, votes)

@@ -88,9 +88,7 @@ def _labels(rows: Rows, reading: Reading) -> tuple[Labels, Bools]:
         cells = reading.cells(title, rows)
         is_own = np.bincount(cells.codes, ~anonymous)[cells.codes] == 0
         if (says := anonymous & is_own & ~is_called).any():
-            says[says] = (
-                cells[says].sorted().means(f"{words.NOT_A_CANDIDATE.pattern}|{words.TOTAL.pattern}")
-            )
+            says[says] = cells[says].sorted().means(words.NO_CANDIDATE_OR_TOTAL)
             if says.any():
                 label, is_called = label.where(says, cells), is_called | says
     return label, is_called

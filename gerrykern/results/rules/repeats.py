@@ -32,7 +32,7 @@ def drop_duplicates(rows: Rows, reading: Reading) -> Rows:
     copy = np.zeros(len(rows), bool)
     copy[chosen] = pd.Series(whole).duplicated()
     # Two nameless independents may well tie. They are copies only among other copies.
-    anonymous = rows.is_independent & rows.candidate.is_blank()
+    anonymous = rows.is_anonymous
     copy &= ~anonymous | (rows.race_total(copy & ~anonymous) > 0)
     reading.note_races(rows, copy, "Dropped {n} in {}", n=Count(copy.sum(), "duplicate row"))
     return rows[~copy] if copy.any() else rows
@@ -72,7 +72,7 @@ def drop_several_winners(rows: Rows, reading: Reading) -> Rows:
 def _repeat(rows: Rows) -> bool:
     """Whether a district has a label twice, other than on nameless independents."""
     twice = rows.shares_label
-    return bool(twice.any() and (twice & ~(rows.is_independent & rows.candidate.is_blank())).any())
+    return bool(twice.any() and (twice & ~rows.is_anonymous).any())
 
 
 def _warn_if_apart(rows: Rows, several: Bools, reading: Reading) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.results.account.dropped import together
+from gerrykern.results.columns.content import evidence
 from gerrykern.results.reshape.wide import winning_columns
 from gerrykern.results.rows.reading import Reading, Rows
 from gerrykern.results.rules import parties
@@ -92,7 +93,7 @@ def _names_another(rows: Rows, reading: Reading) -> Bools:
     name there is then taken to be the one that most often stands beside its lead.
     """
     verdict = reading.sheet.key(reading.layout.winner)[rows.source]
-    leads = rows.replace(votes=np.nan_to_num(rows.votes)).leaders() & (rows.votes > 0)
+    leads = evidence.leaders(rows.race, np.nan_to_num(rows.votes))
     if not (leads := leads & ~verdict.is_blank()).any():
         return leads
     pair = group_ids(rows.party.codes, verdict.codes)

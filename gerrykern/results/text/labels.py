@@ -175,6 +175,11 @@ def group_max(ids: Ints, values: NDArray[Any]) -> NDArray[np.float64]:
     return top
 
 
+def group_min(ids: Ints, values: NDArray[Any]) -> NDArray[np.float64]:
+    """The smallest value in each group."""
+    return -group_max(ids, -values)
+
+
 def commonest(labels: Labels, most: int = 4) -> str:
     """The most frequent texts, for a note."""
     counts = np.bincount(labels.codes)

@@ -150,3 +150,10 @@ def is_chamber(title: str) -> bool:
 def name_an_election(names: Iterable[str]) -> bool:
     """Whether any of these columns is called election, and so is more than a year or a council."""
     return any(has_role(header_key(title), "election") for title in names)
+
+
+def with_role(titles: Iterable[str], role: str) -> list[str]:
+    """Those of some titles that are usual for a role. Of two languages, the first counts."""
+    return [
+        title for title in titles if has_role(header_key(title.partition("/")[0] or title), role)
+    ]

@@ -59,6 +59,8 @@ DISTRICT_TOTAL = re.compile(rf"(({_FILLER}) )*({_SUMS})( ({_FILLER}|{_SUMS}))*")
 NO_BALLOTS = re.compile(
     rf"{DISTRICT_TOTAL.pattern}|.*\b(sub ?totals?|party votes|continuing|{_ROLLS})\b.*"
 )
+#: A label for no candidate, or any label with a word for a total in it.
+NO_CANDIDATE_OR_TOTAL = re.compile(f"{NOT_A_CANDIDATE.pattern}|{TOTAL.pattern}")
 #: Words for a number that no district's candidates can exceed together.
 OF_ALL_VOTES = re.compile(rf"{DISTRICT_TOTAL.pattern}|electorate|electors|wahler|inscrits|votants")
 UNNAMED = re.compile("|no name|write ?ins?|scatter(ing|ed)?|others?")

@@ -10,7 +10,7 @@ import numpy as np
 
 from gerrykern.results.columns.content.profiles import MOST, NEARLY_ALL, Column
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, group_ids, group_max, repeated, varies
+from gerrykern.results.text.labels import Labels, group_ids, group_max, group_min, repeated, varies
 from gerrykern.support.arrays import Bools, Floats, Ints
 
 #: Two counts of the same ballots differ by less than this share, and two precincts by more.
@@ -74,9 +74,8 @@ def qualifiers(cells: Labels, race: Ints, votes: Floats) -> str:
     for code in np.unique(cells.codes[leaders(race, votes)])[:MOST_MARKS]:
         rows = cells.codes == code
         n_marked = np.bincount(race, rows)
-        are_first = -group_max(race, np.where(rows, -votes, -np.inf)) > group_max(
-            race, votes * ~rows
-        )
+        weakest_marked = group_min(race, np.where(rows, votes, np.inf))
+        are_first = weakest_marked > group_max(race, votes * ~rows)
         fits = (n_marked > 1) & (n_marked < n_rivals) & are_first
         if cells.names[code] and fits.sum() > max(np.count_nonzero(n_rivals) / 2, _LEAST_AGREEING):
             return str(cells.names[code])
@@ -191,7 +190,7 @@ def order_of_counts(
     named = np.select([column.means(each) for each in words.COUNTS], [1.0, 2.0, 3.0], 0.0)
     if named[again].all() and varies(person, named).any():
         return named, True
-    most, least = group_max(person, votes)[person], -group_max(person, -votes)[person]
+    most, least = group_max(person, votes)[person], group_min(person, votes)[person]
     is_close = 0 < (most - least)[again].sum() < _RECOUNTED * most[again].sum()
     is_once_each = repeated(group_ids(person, column.codes))[again].mean() < _RECOUNTED
     if not (is_close and is_once_each and again.mean() > 0.5 and np.ptp(race) > 1):

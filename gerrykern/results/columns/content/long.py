@@ -13,7 +13,7 @@ from gerrykern.results.columns.content.finding import Finding, Roles
 from gerrykern.results.columns.content.groupings import Grouping, likely_groupings
 from gerrykern.results.columns.content.keys import name_districts
 from gerrykern.results.columns.content.profiles import ALL_BUT_FAULTS, NEARLY_ALL, Column, n_groups
-from gerrykern.results.text.labels import apart, group_ids, group_max, varies
+from gerrykern.results.text.labels import apart, group_ids, group_max, group_min, varies
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import listing
 
@@ -132,7 +132,7 @@ def _likeness(column: Column, party: Column, race: Ints, votes: Floats) -> float
     if column.is_code or is_id_of_party or not is_contest.any():
         return 0.0
     most = group_max(race, votes)[is_contest]
-    least = -group_max(race, np.where(votes > 0, -votes, -np.inf))[is_contest]
+    least = group_min(race, np.where(votes > 0, votes, np.inf))[is_contest]
     return float(np.median(1 - least / most) * np.log(np.median(most)) * is_contest.mean())
 
 

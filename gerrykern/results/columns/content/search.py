@@ -15,7 +15,7 @@ from gerrykern.results.columns.content.long import find_long
 from gerrykern.results.columns.content.profiles import Column
 from gerrykern.results.columns.content.wide import find_wide
 from gerrykern.results.columns.guess import Guess, UnknownColumnsError
-from gerrykern.results.files.filters import rows_with
+from gerrykern.results.files.filters import each_filter, rows_with
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import MendableError, Options, flag, flag_with
 from gerrykern.results.publishers.layout import CHECKS, Layout
@@ -78,11 +78,10 @@ def by_content(
 def find_reading(sheet: Sheet, given: Roles, options: Options) -> Finding | None:
     """The best reading of the rows that the caller's filters leave, as a long or a wide table."""
     keep = np.sum([~sheet.column(i).is_blank() for i in range(len(sheet.header))], axis=0) > 1
-    for wanted, conditions in ((True, options.where), (False, options.exclude)):
-        for title, values in conditions.items():
-            keep &= rows_with(sheet, str(title), values) == wanted
+    for title, values, wanted in each_filter(options):
+        keep &= rows_with(sheet, str(title), values) == wanted
     for column in map(sheet.column, sheet.titles()):
-        is_aside = column.means(f"{words.NOT_A_CANDIDATE.pattern}|{words.TOTAL.pattern}")
+        is_aside = column.means(words.NO_CANDIDATE_OR_TOTAL)
         # Totals and spoilt ballots would blur every pattern, and are never most of the rows.
         keep &= ~is_aside | (2 * np.bincount(column.codes)[column.codes] > len(sheet))
     if len(rows := np.flatnonzero(keep)[:_MOST_ROWS]) == 0:
