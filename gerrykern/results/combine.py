@@ -120,7 +120,7 @@ def _still_dropped(
             listed = cells.isin([value.casefold() for value in filter_values(values)])
             keep &= (listed == wanted) | (cells == "")
     dropped, lookup = dropped[keep], alias_lookup(aliases)
-    found = list(map(lookup, dropped["party"], dropped["election"]))
+    found = list(map(lookup, dropped["party"], dropped["election"], dropped["district"]))
     unused.difference_update(found)
     names = [a.party if a else old for a, old in zip(found, dropped["party"], strict=True)]
     return dropped.assign(party=spelt_as(pd.Series(names, dropped.index, str), results._party))

@@ -4,7 +4,7 @@ import numpy as np
 
 from gerrykern.results.account.notes import Count
 from gerrykern.results.rows.reading import Reading, Rows
-from gerrykern.results.rules.parties import Alias
+from gerrykern.results.rules.parties import Alias, alias_lookup
 from gerrykern.results.text.labels import Labels, apart, first_rows, group_ids, repeated
 
 
@@ -12,16 +12,10 @@ def sum_allies(rows: Rows, reading: Reading, allies: list[Alias], unused: set[Al
     """Add up the votes of each alliance's parties, in all districts or in those that are listed."""
     if not allies:
         return rows
-    table = {tuple(map(str.casefold, (a.label, a.election, a.district))): a for a in allies}
     ids = group_ids(rows.party.codes, rows.race)
     first = first_rows(ids)
     keys = (each[first].text().tolist() for each in (rows.party, rows.election, rows.district))
-    found = []
-    for label, election, district in (map(str.casefold, key) for key in zip(*keys, strict=True)):
-        narrowest_first = ((election, district), ("", district), (election, ""), ("", ""))
-        found.append(
-            next(filter(None, (table.get((label, *each)) for each in narrowest_first)), None)
-        )
+    found = list(map(alias_lookup(allies), *keys))
     unused.difference_update(found)
     alliance = Labels.merged(ids, [ally.party if ally else "" for ally in found])
     if (is_ally := ~alliance.is_blank()).any():

@@ -28,13 +28,14 @@ class Alias(NamedTuple):
     district: str = ""
 
 
-def alias_lookup(aliases: list[Alias]) -> Callable[[str, str], Alias | None]:
-    """A function that finds a label's alias in an election. One for that election comes first."""
-    table = {(alias.label.casefold(), alias.election.casefold()): alias for alias in aliases}
+def alias_lookup(aliases: list[Alias]) -> Callable[[str, str, str], Alias | None]:
+    """A function that finds a label's alias in an election and a district. The narrowest wins."""
+    table = {tuple(map(str.casefold, (a.label, a.election, a.district))): a for a in aliases}
 
-    def lookup(label: str, election: str) -> Alias | None:
-        folded = label.casefold()
-        return table.get((folded, election.casefold())) or table.get((folded, ""))
+    def lookup(label: str, election: str, district: str) -> Alias | None:
+        label, election, district = label.casefold(), election.casefold(), district.casefold()
+        narrowest_first = ((election, district), ("", district), (election, ""), ("", ""))
+        return next(filter(None, (table.get((label, *each)) for each in narrowest_first)), None)
 
     return lookup
 
@@ -55,7 +56,7 @@ def apply_aliases(rows: Rows, aliases: list[Alias], notes: list[str]) -> tuple[R
     keys = zip(names, people[first].text(), rows.election[first].text(), strict=True)
     for i, (label, person, election) in enumerate(keys):
         for key in (person, label) if person else (label,):
-            if alias := lookup(key, election):
+            if alias := lookup(key, election, ""):
                 party, folded = alias.party, key.casefold()
                 names[i] = (
                     party if party.casefold() == folded else spelt.get(party.casefold(), party)

@@ -103,3 +103,14 @@ def test_summed_lists_get_a_verdict(where):
     results = gk.read_results(FOLDER / "candidate_with_lists.csv", **columns, allies=allies)
     assert seats(results) == {"Front": 4, "AMBER": 2}
     assert "first past the post" not in gk.audit(results).sentence()
+
+
+def test_an_alliance_in_one_district_leaves_an_unopposed_winner_elsewhere_alone():
+    rows = [(d, p, v + ord(d)) for d in "abcde" for p, v in (("X", 300), ("Y", 200), ("Z", 400))]
+    table = pd.DataFrame([*rows, ("f", "X", 500)], columns=["district", "party", "votes"])
+    for source in (table, gk.read_results(table)):
+        for district, winner in (("a", "X"), ("f", "XY")):
+            allies = pd.DataFrame({"label": ["X", "Y"], "party": "XY", "district": ["a", "a"]})
+            allies.loc[2] = "X", "XY", district
+            read = gk.read_results(source, allies=allies.drop_duplicates())
+            assert read.dropped.party.tolist() == [winner]
