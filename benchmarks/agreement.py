@@ -13,7 +13,7 @@ from benchmarks.recom import STATES
 from benchmarks.suite.data import real_data
 from gerrykern import plans
 from gerrykern.plans import outcomes
-from gerrykern.plans.diagnostics import mixing
+from gerrykern.plans.sampling.diagnostics import mixing
 
 
 def mean(values, chain):

@@ -14,8 +14,8 @@ from gerrychain import Graph, MarkovChain, Partition, accept, proposals, updater
 
 from benchmarks.suite.data import real_data
 from gerrykern import plans
-from gerrykern.plans.problem import make_map
-from gerrykern.plans.start import starting_plan
+from gerrykern.plans.sampling.problem import make_map
+from gerrykern.plans.sampling.start import starting_plan
 
 TOLERANCE, THIN, BURN_IN = 0.01, 10, 500
 #: Each state's districts, and the steps to take.

@@ -14,9 +14,10 @@ import pandas as pd
 
 from benchmarks.suite.data import real_data
 from gerrykern import plans
-from gerrykern.plans import compact, measures, outcomes
+from gerrykern.plans import measures, outcomes
 from gerrykern.plans.measures import Contests
-from gerrykern.plans.problem import make_map
+from gerrykern.plans.sampling import compact
+from gerrykern.plans.sampling.problem import make_map
 from gerrykern.studies.experiment import PARTIES
 
 #: The graph, its population and parties, the districts and the tolerance.

@@ -9,7 +9,7 @@ from gerrychain import Graph, MarkovChain, Partition, accept, constraints, propo
 
 from benchmarks.suite.data import real_data
 from gerrykern import plans
-from gerrykern.plans.diagnostics import mixing
+from gerrykern.plans.sampling.diagnostics import mixing
 from gerrykern.studies.experiment import PARTIES
 
 DISTRICTS, TOLERANCE = 43, 0.25

@@ -14,7 +14,7 @@ import gerrykern as gk
 from benchmarks.timing import header, race, row
 from gerrykern.detect.margin.estimator import table_of
 from gerrykern.detect.margin.verdicts import judge
-from gerrykern.plans.store import graph_json
+from gerrykern.plans.export import graph_json
 
 PROGRAM = [sys.executable, "-m", "gerrykern"]
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

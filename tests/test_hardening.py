@@ -175,7 +175,7 @@ def test_ctrl_c_stops_a_job_that_would_not_end_and_leaves_nothing(tmp_path, job)
         "sample": f"plans sample {city} --thin 1000000000",
         "gerrymander": f"plans gerrymander {city} --party Alder --time-limit 9999",
     }[job]
-    from gerrykern.plans.store import graph_json
+    from gerrykern.plans.export import graph_json
 
     (tmp_path / "city.json").write_text(graph_json(gk.plans.simulate_city(random_state=0).graph))
     outcome = python(

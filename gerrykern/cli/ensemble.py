@@ -128,7 +128,7 @@ def test(
     form: Form = Format.table,
 ) -> None:
     """Test plans against fair ones: compact plans drawn at random on the same precincts."""
-    from gerrykern.plans.assignments import read_columns
+    from gerrykern.plans.reading.assignments import read_columns
 
     if model and reference:
         raise gk.InputError("A --model has its own reference. Leave --reference out.")
@@ -197,7 +197,7 @@ def _as_read(elections: dict[str, list[str]], graph: "PrecinctGraph") -> dict[st
 
 
 def _fair_plans(path: str, graph: "PrecinctGraph", join: str | None) -> Any:
-    from gerrykern.plans.saved import is_saved
+    from gerrykern.plans.sampling.ensemble_file import is_saved
 
     if is_saved(path):
         return gk.plans.load_ensemble(path, graph)
@@ -206,7 +206,7 @@ def _fair_plans(path: str, graph: "PrecinctGraph", join: str | None) -> Any:
 
 def show_audit(audit: "PlanAudit", form: Format, table: Table = Table.parties) -> None:
     """Print the tests, with their warnings."""
-    from gerrykern.plans import sentences
+    from gerrykern.plans.judging import sentences
 
     several = len(audit.comparisons) > 1
     if form is not Format.table:
@@ -240,7 +240,8 @@ def show_audit(audit: "PlanAudit", form: Format, table: Table = Table.parties) -
 
 
 def _show_ranks(found: "PlanComparison", *, every: bool) -> None:
-    from gerrykern.plans import measures, sentences
+    from gerrykern.plans import measures
+    from gerrykern.plans.judging import sentences
 
     names = found.parties["party"].tolist()
     main = measures.main_parties(found.parties["vote_share"].to_numpy())

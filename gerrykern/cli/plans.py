@@ -53,7 +53,7 @@ def sample(
     form: Form = Format.table,
 ) -> None:
     """Draw fair plans, and show whether the chains agree."""
-    from gerrykern.plans.saved import ENDING
+    from gerrykern.plans.sampling.ensemble_file import ENDING
 
     graph = precincts.read(out)
     options: dict[str, Any] = {"n_chains": chains, "n_temperatures": temperatures, "n_jobs": jobs}
@@ -139,7 +139,7 @@ def demo(
     form: Form = Format.table,
 ) -> None:
     """Gerrymander a simulated city, and catch it with fair plans. Works offline."""
-    from gerrykern.plans.store import graph_json, plans_csv
+    from gerrykern.plans.export import graph_json, plans_csv
 
     if out is not None:
         check_target(out, folder=True)

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING
 from gerrykern.support.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from gerrykern.plans.assignments import read_plan, read_plans
-    from gerrykern.plans.city import simulate_city
-    from gerrykern.plans.comparison import PlanComparison, compare_plan
-    from gerrykern.plans.drawing import Gerrymander, gerrymander
-    from gerrykern.plans.ensemble import Ensemble, MixingWarning
+    from gerrykern.plans.drawing.city import simulate_city
+    from gerrykern.plans.drawing.search import Gerrymander, gerrymander
+    from gerrykern.plans.export import write_plans
     from gerrykern.plans.graph import PrecinctGraph
-    from gerrykern.plans.judging import PlanAudit, audit_plans
+    from gerrykern.plans.judging.audit import PlanAudit, audit_plans
+    from gerrykern.plans.judging.comparison import PlanComparison, compare_plan
     from gerrykern.plans.labels import Plan
     from gerrykern.plans.outcomes import to_results
-    from gerrykern.plans.read import read_precincts
-    from gerrykern.plans.sampler import sample_ensemble, sample_plans
-    from gerrykern.plans.saved import load_ensemble, save_ensemble
-    from gerrykern.plans.store import write_plans
+    from gerrykern.plans.reading.assignments import read_plan, read_plans
+    from gerrykern.plans.reading.precincts import read_precincts
+    from gerrykern.plans.sampling.ensemble import Ensemble, MixingWarning
+    from gerrykern.plans.sampling.ensemble_file import load_ensemble, save_ensemble
+    from gerrykern.plans.sampling.sampler import sample_ensemble, sample_plans
 
 __all__ = [
     "Ensemble",
@@ -48,25 +48,25 @@ __all__ = [
 __getattr__, __dir__ = lazy_names(
     __name__,
     {
-        "Ensemble": "ensemble",
-        "Gerrymander": "drawing",
-        "MixingWarning": "ensemble",
+        "Ensemble": "sampling.ensemble",
+        "Gerrymander": "drawing.search",
+        "MixingWarning": "sampling.ensemble",
         "Plan": "labels",
-        "PlanAudit": "judging",
-        "PlanComparison": "comparison",
+        "PlanAudit": "judging.audit",
+        "PlanComparison": "judging.comparison",
         "PrecinctGraph": "graph",
-        "audit_plans": "judging",
-        "compare_plan": "comparison",
-        "gerrymander": "drawing",
-        "load_ensemble": "saved",
-        "read_plan": "assignments",
-        "read_plans": "assignments",
-        "read_precincts": "read",
-        "sample_ensemble": "sampler",
-        "sample_plans": "sampler",
-        "save_ensemble": "saved",
-        "simulate_city": "city",
+        "audit_plans": "judging.audit",
+        "compare_plan": "judging.comparison",
+        "gerrymander": "drawing.search",
+        "load_ensemble": "sampling.ensemble_file",
+        "read_plan": "reading.assignments",
+        "read_plans": "reading.assignments",
+        "read_precincts": "reading.precincts",
+        "sample_ensemble": "sampling.sampler",
+        "sample_plans": "sampling.sampler",
+        "save_ensemble": "sampling.ensemble_file",
+        "simulate_city": "drawing.city",
         "to_results": "outcomes",
-        "write_plans": "store",
+        "write_plans": "export",
     },
 )

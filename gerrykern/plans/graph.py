@@ -1,6 +1,7 @@
 """Precincts, their people and votes, and which of them touch."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from gerrykern.plans.labels import Plan, label_districts, name_precincts, noted
 from gerrykern.results.text.vocabulary import NO_NAME
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
@@ -73,8 +75,6 @@ class PrecinctGraph:
 
     def plan(self, attribute: str) -> Ints:
         """The plan that an attribute of the precincts holds, such as the enacted one."""
-        from gerrykern.plans.labels import label_districts, noted
-
         return noted(label_districts(self, attribute_of(self, attribute), attribute))
 
     def counties(self, attribute: str) -> Ints:
@@ -107,6 +107,29 @@ def check_graph(graph: object) -> None:
         raise InputError(f"graph must come from read_precincts; got a {type(graph).__name__}.")
 
 
-def name_precincts(graph: PrecinctGraph, which: ArrayLike) -> str:
-    """The ids of some precincts, for a message."""
-    return listing(np.array(graph.ids, dtype=object)[np.asarray(which)])
+def _as_rows(graph: PrecinctGraph, plans: ArrayLike) -> Any:
+    check_graph(graph)
+    try:
+        array = np.atleast_2d(np.asarray(plans))
+    except ValueError:
+        array = np.empty((0, 0))
+    if array.ndim != 2 or array.shape[1] != len(graph) or not len(array):
+        raise InputError(
+            f"A plan must give a district to each of the {len(graph):,} precincts; "
+            f"got shape {array.shape}."
+        )
+    return array
+
+
+def check_plans(graph: PrecinctGraph, plans: ArrayLike) -> Ints:
+    """One plan or several as an array (plans, precincts), with districts from 0 up."""
+    array = _as_rows(graph, plans)
+    if array.dtype.kind in "iu" and array.min() == 0 and array.max() < len(graph):
+        return array
+    return np.array([noted(label_districts(graph, plan, "The plan")) for plan in array])
+
+
+def as_plan(graph: PrecinctGraph, plan: ArrayLike, name: str = "The plan") -> Plan:
+    """A `Plan` as it is, or that of an array of labels. Of several rows it takes the first."""
+    first = _as_rows(graph, plan)[0]
+    return plan if isinstance(plan, Plan) else label_districts(graph, first, name)

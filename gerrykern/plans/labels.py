@@ -3,21 +3,38 @@
 import re
 import warnings
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gerrykern.plans.graph import PrecinctGraph, check_graph, name_precincts
 from gerrykern.results.files.sheet import cell_text
 from gerrykern.results.text.vocabulary import NO_NAME
-from gerrykern.support.arrays import Bools, Ints
+from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
 
 #: The Census Bureau writes ZZ or ZZZ for water that is in no district.
 _UNASSIGNED = re.compile(r"\d*Z{2,}|un-?assigned|not (assigned|defined)|none|water", re.I)
+
+
+class Precincts(Protocol):
+    """What labelling needs to know of a graph."""
+
+    @property
+    def ids(self) -> list[str]: ...
+    @property
+    def edges(self) -> Ints: ...
+    @property
+    def population(self) -> Floats: ...
+    @property
+    def votes(self) -> Floats: ...
+
+
+def name_precincts(graph: Precincts, which: ArrayLike) -> str:
+    """The ids of some precincts, for a message."""
+    return listing(np.array(graph.ids, dtype=object)[np.asarray(which)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +67,7 @@ class Plan:
 
 
 def label_districts(
-    graph: PrecinctGraph, labels: ArrayLike, name: str, *, needs_people: bool = False
+    graph: Precincts, labels: ArrayLike, name: str, *, needs_people: bool = False
 ) -> Plan:
     """The plan of some labels, with its districts numbered in their order.
 
@@ -76,7 +93,7 @@ def label_districts(
         )
     text, numbers = text[~blank], numbers[~blank]
     plain = numbers.notna().all() and numbers.nunique() == text.nunique()
-    district = np.full(len(graph), -1)
+    district = np.full(len(graph.ids), -1)
     district[~blank] = pd.factorize(numbers if plain else text.astype(str), sort=True)[0]
     firsts = np.unique(district[~blank], return_index=True)[1]
     notes = []
@@ -91,7 +108,7 @@ def label_districts(
     return Plan(name, district, [cell_text(label) for label in text.iloc[firsts]], notes)
 
 
-def _join_neighbours(graph: PrecinctGraph, district: Ints, blank: Bools) -> None:
+def _join_neighbours(graph: Precincts, district: Ints, blank: Bools) -> None:
     """Give each blank precinct the district that most of its neighbours have."""
     pairs = np.vstack([graph.edges, graph.edges[:, ::-1]])
     pairs = pairs[blank[pairs[:, 0]]]
@@ -107,31 +124,3 @@ def noted(plan: Plan) -> Ints:
     for note in plan.notes:
         warnings.warn(note, stacklevel=3)
     return plan.district
-
-
-def _as_rows(graph: PrecinctGraph, plans: ArrayLike) -> Any:
-    check_graph(graph)
-    try:
-        array = np.atleast_2d(np.asarray(plans))
-    except ValueError:
-        array = np.empty((0, 0))
-    if array.ndim != 2 or array.shape[1] != len(graph) or not len(array):
-        raise InputError(
-            f"A plan must give a district to each of the {len(graph):,} precincts; "
-            f"got shape {array.shape}."
-        )
-    return array
-
-
-def check_plans(graph: PrecinctGraph, plans: ArrayLike) -> Ints:
-    """One plan or several as an array (plans, precincts), with districts from 0 up."""
-    array = _as_rows(graph, plans)
-    if array.dtype.kind in "iu" and array.min() == 0 and array.max() < len(graph):
-        return array
-    return np.array([noted(label_districts(graph, plan, "The plan")) for plan in array])
-
-
-def as_plan(graph: PrecinctGraph, plan: ArrayLike, name: str = "The plan") -> Plan:
-    """A `Plan` as it is, or that of an array of labels. Of several rows it takes the first."""
-    first = _as_rows(graph, plan)[0]
-    return plan if isinstance(plan, Plan) else label_districts(graph, first, name)

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gerrykern.kernels.maps.tallies import add_totals, count_mixed
-from gerrykern.plans.graph import PrecinctGraph, check_graph
-from gerrykern.plans.labels import check_plans
+from gerrykern.plans.graph import PrecinctGraph, check_graph, check_plans
 from gerrykern.results.account import dropped
 from gerrykern.results.table import Results
 from gerrykern.results.text.labels import Labels

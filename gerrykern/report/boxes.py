@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from gerrykern.plans.comparison import PlanComparison
-from gerrykern.plans.ensemble import KINDS
+from gerrykern.plans.judging.comparison import PlanComparison
+from gerrykern.plans.sampling.ensemble import KINDS
 from gerrykern.report.canvas import axes, plain
 from gerrykern.report.colours import party_colours
 from gerrykern.support.errors import InputError, check_choice

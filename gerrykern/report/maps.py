@@ -10,11 +10,10 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
-from gerrykern.plans.features import area
-from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.labels import as_plan
+from gerrykern.plans.graph import PrecinctGraph, as_plan
 from gerrykern.plans.outcomes import district_totals, leaders
-from gerrykern.plans.shapes import date_line_shift, in_degrees, precinct_rings
+from gerrykern.plans.reading.map_files import area
+from gerrykern.plans.reading.outlines import date_line_shift, in_degrees, precinct_rings
 from gerrykern.report.canvas import axes, plain
 from gerrykern.report.colours import party_colours
 from gerrykern.support.arrays import Floats

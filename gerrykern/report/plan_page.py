@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gerrykern.plans import measures, sentences
-from gerrykern.plans.comparison import PlanComparison
-from gerrykern.plans.judging import TABLES, PlanAudit
+from gerrykern.plans import measures
+from gerrykern.plans.judging import sentences
+from gerrykern.plans.judging.audit import TABLES, PlanAudit
+from gerrykern.plans.judging.comparison import PlanComparison
 from gerrykern.report import canvas, templating
 from gerrykern.report.boxes import plot_ranks
 from gerrykern.report.maps import plot_plan

@@ -7,14 +7,14 @@ from gerrykern.datasets.simulated import simulate
 from gerrykern.detect.auditing import audit
 from gerrykern.detect.detector import BiasDetector
 from gerrykern.detect.margin.verdicts import UNUSUAL
-from gerrykern.plans.city import simulate_city, simulate_votes
-from gerrykern.plans.drawing import gerrymander
+from gerrykern.plans.drawing.city import simulate_city, simulate_votes
+from gerrykern.plans.drawing.search import gerrymander
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.judging import audit_plans
+from gerrykern.plans.judging.audit import audit_plans
 from gerrykern.plans.outcomes import seats, to_results
-from gerrykern.plans.problem import district_sums
-from gerrykern.plans.read import read_precincts
-from gerrykern.plans.sampler import sample_ensemble, sample_plans
+from gerrykern.plans.reading.precincts import read_precincts
+from gerrykern.plans.sampling.problem import district_sums
+from gerrykern.plans.sampling.sampler import sample_ensemble, sample_plans
 from gerrykern.studies import paper
 from gerrykern.studies.base import Finding, Inputs, precision_and_recall
 from gerrykern.support import progress

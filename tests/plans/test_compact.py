@@ -12,8 +12,9 @@ import pytest
 import gerrykern as gk
 from gerrykern import plans
 from gerrykern.kernels.maps import trees
-from gerrykern.plans import compact, outcomes
-from gerrykern.plans.problem import make_map
+from gerrykern.plans import outcomes
+from gerrykern.plans.sampling import compact
+from gerrykern.plans.sampling.problem import make_map
 from tests import naive
 from tests.graphs import graph, grid, keys
 

@@ -8,10 +8,10 @@ import pytest
 
 import gerrykern as gk
 from gerrykern import plans
-from gerrykern.plans import drawing
-from gerrykern.plans.merging import merge_precincts
-from gerrykern.plans.partition import feasible_districts
-from gerrykern.plans.problem import make_map
+from gerrykern.plans.drawing import search
+from gerrykern.plans.drawing.merging import merge_precincts
+from gerrykern.plans.sampling.partition import feasible_districts
+from gerrykern.plans.sampling.problem import make_map
 from tests import naive
 from tests.graphs import grid
 
@@ -75,8 +75,8 @@ def test_a_solver_that_overruns_leaves_time_for_the_local_search(city, monkeypat
         ticks = itertools.count(100, 0.01)
         return plan
 
-    monkeypatch.setattr(drawing, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
-    monkeypatch.setattr(drawing._Search, "solve_windows", overrun)
+    monkeypatch.setattr(search, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    monkeypatch.setattr(search._Search, "solve_windows", overrun)
     best = plans.gerrymander(city, 20, "Birch", 0.2, 2, random_state=0, n_jobs=1)
     assert best.seats > best.stages["ilp"]
 

@@ -12,7 +12,8 @@ import pytest
 
 import gerrykern as gk
 from gerrykern import plans
-from gerrykern.plans import outcomes, running
+from gerrykern.plans import outcomes
+from gerrykern.plans.sampling import running
 from gerrykern.support import progress
 from tests.graphs import graph, grid
 from tests.places import FIXTURES

@@ -6,7 +6,7 @@ import pytest
 
 import gerrykern as gk
 from gerrykern import plans
-from gerrykern.plans.diagnostics import mixing
+from gerrykern.plans.sampling.diagnostics import mixing
 from tests import naive
 from tests.graphs import graph, grid, keys
 

@@ -12,9 +12,8 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.detect.formats import SavedFormat, require
-from gerrykern.plans.ensemble import METHODS, UNKNOWN, Ensemble
-from gerrykern.plans.graph import PrecinctGraph, check_graph, distinct_edges
-from gerrykern.plans.labels import check_plans
+from gerrykern.plans.graph import PrecinctGraph, check_graph, check_plans, distinct_edges
+from gerrykern.plans.sampling.ensemble import METHODS, UNKNOWN, Ensemble
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, check_choice, check_number, listing
 from gerrykern.support.files import PathLike, write_files

@@ -4,7 +4,7 @@ import numpy as np
 
 from gerrykern.kernels.maps.moves import Map
 from gerrykern.plans.graph import distinct_edges
-from gerrykern.plans.problem import build_map, district_sums
+from gerrykern.plans.sampling.problem import build_map, district_sums
 from gerrykern.support.arrays import Floats, Ints
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from gerrykern.kernels.maps.annealing import Goal, anneal
 from gerrykern.kernels.maps.moves import Map
+from gerrykern.plans.drawing.merging import merge_precincts
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.merging import merge_precincts
 from gerrykern.plans.outcomes import need_parties, wins
-from gerrykern.plans.partition import divide, feasible_districts
-from gerrykern.plans.problem import district_sums, make_map, make_plans, make_scratch
-from gerrykern.plans.start import starting_plan
+from gerrykern.plans.sampling.partition import divide, feasible_districts
+from gerrykern.plans.sampling.problem import district_sums, make_map, make_plans, make_scratch
+from gerrykern.plans.sampling.start import starting_plan
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats, Ints, Seed, generator
 from gerrykern.support.errors import check_choice, check_count, check_number

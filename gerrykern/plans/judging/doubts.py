@@ -3,10 +3,10 @@
 import numpy as np
 
 from gerrykern.plans import outcomes
-from gerrykern.plans.diagnostics import R_HAT_LIMIT, Mixing
 from gerrykern.plans.graph import PrecinctGraph, components
+from gerrykern.plans.judging.yardstick import Yardstick, can_reach_alpha
 from gerrykern.plans.labels import Plan
-from gerrykern.plans.yardstick import Yardstick, can_reach_alpha
+from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import listing
 from gerrykern.support.text import count

@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gerrykern.plans import comparison, outcomes
-from gerrykern.plans.comparison import PlanComparison
-from gerrykern.plans.diagnostics import Mixing, worst
-from gerrykern.plans.ensemble import METHODS, UNKNOWN, Ensemble
+from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.judging import comparison
+from gerrykern.plans.judging.comparison import PlanComparison
+from gerrykern.plans.judging.yardstick import ALPHA, Yardstick
 from gerrykern.plans.labels import Plan
-from gerrykern.plans.running import Run
-from gerrykern.plans.sampler import sample_ensemble
-from gerrykern.plans.yardstick import ALPHA, Yardstick
+from gerrykern.plans.sampling.diagnostics import Mixing, worst
+from gerrykern.plans.sampling.ensemble import METHODS, UNKNOWN, Ensemble
+from gerrykern.plans.sampling.running import Run
+from gerrykern.plans.sampling.sampler import sample_ensemble
 from gerrykern.results.options import as_list, flag
 from gerrykern.support.arrays import Ints, Seed
 from gerrykern.support.errors import InputError, check_choice, check_number, listing

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gerrykern.plans.borders import shared_borders
-from gerrykern.plans.features import Features, open_map
 from gerrykern.plans.graph import PrecinctGraph, distinct_edges
-from gerrykern.plans.islands import bridged, check_connected, empty_islands
-from gerrykern.plans.shapes import matched_rings
+from gerrykern.plans.reading.borders import shared_borders
+from gerrykern.plans.reading.islands import bridged, check_connected, empty_islands
+from gerrykern.plans.reading.map_files import Features, open_map
+from gerrykern.plans.reading.outlines import matched_rings
 from gerrykern.results.columns.choose import named
 from gerrykern.results.files.load import one_sheet
 from gerrykern.results.files.sheet import Sheet, cell_text, typed_labels

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gerrykern.plans.graph import PrecinctGraph, components, distinct_edges, name_precincts
-from gerrykern.plans.shapes import date_line_shift, in_degrees
+from gerrykern.plans.graph import PrecinctGraph, components, distinct_edges
+from gerrykern.plans.labels import name_precincts
+from gerrykern.plans.reading.outlines import date_line_shift, in_degrees
 from gerrykern.results.options import flag
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError

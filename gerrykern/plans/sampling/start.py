@@ -7,9 +7,10 @@ import numpy as np
 from gerrykern.kernels.maps.annealing import Goal, anneal
 from gerrykern.kernels.maps.moves import Map
 from gerrykern.kernels.maps.recombine import recombine
-from gerrykern.plans.graph import PrecinctGraph, name_precincts
-from gerrykern.plans.partition import divide, feasible_districts
-from gerrykern.plans.problem import make_plans, make_scratch
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.labels import name_precincts
+from gerrykern.plans.sampling.partition import divide, feasible_districts
+from gerrykern.plans.sampling.problem import make_plans, make_scratch
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError
 

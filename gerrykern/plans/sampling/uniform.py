@@ -8,7 +8,7 @@ import pandas as pd
 
 from gerrykern.kernels.maps.moves import Map
 from gerrykern.kernels.maps.tempering import MOVES, STEPS, SWAPS, run_chain
-from gerrykern.plans.problem import make_plans, make_scratch
+from gerrykern.plans.sampling.problem import make_plans, make_scratch
 from gerrykern.support.arrays import Ints
 from gerrykern.support.threads import run
 

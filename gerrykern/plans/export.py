@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.labels import check_plans
+from gerrykern.plans.graph import PrecinctGraph, check_plans
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.text import to_csv
 

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from gerrykern.plans import outcomes
-from gerrykern.plans.diagnostics import R_HAT_LIMIT, mixing
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.measures import Contests
+from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, mixing
 from gerrykern.support.arrays import Ints
 
 METHODS = ("uniform", "recom", "reversible")

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gerrykern.plans.features import ADVICE, Features, open_map
 from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.reading.map_files import ADVICE, Features, open_map
 from gerrykern.results.text.spelling import tidied
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, listing

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.plans.ensemble import KINDS
 from gerrykern.plans.measures import main_parties
+from gerrykern.plans.sampling.ensemble import KINDS
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import listing
 

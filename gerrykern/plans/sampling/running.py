@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gerrykern.plans import compact
-from gerrykern.plans.diagnostics import Mixing
-from gerrykern.plans.ensemble import Ensemble, diagnose
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.problem import make_map
-from gerrykern.plans.sampler import chain_starts
+from gerrykern.plans.sampling import compact
+from gerrykern.plans.sampling.diagnostics import Mixing
+from gerrykern.plans.sampling.ensemble import Ensemble, diagnose
+from gerrykern.plans.sampling.problem import make_map
+from gerrykern.plans.sampling.sampler import chain_starts
 from gerrykern.results.options import flag
 from gerrykern.support import progress
 from gerrykern.support.arrays import Ints, Seed

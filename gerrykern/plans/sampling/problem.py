@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from gerrykern.kernels.maps.moves import Map, Plans, Scratch
-from gerrykern.plans.graph import PrecinctGraph, check_graph, name_precincts
+from gerrykern.plans.graph import PrecinctGraph, check_graph
+from gerrykern.plans.labels import name_precincts
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, check_count, check_number
 

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.plans.graph import PrecinctGraph, attribute_of, check_graph, name_precincts
-from gerrykern.plans.labels import Plan, label_districts, noted
-from gerrykern.plans.read import ID_COLUMNS
+from gerrykern.plans.graph import PrecinctGraph, attribute_of, check_graph
+from gerrykern.plans.labels import Plan, label_districts, name_precincts, noted
+from gerrykern.plans.reading.precincts import ID_COLUMNS
 from gerrykern.results.files.load import gather, open_sheet
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import MAX_MB, Options, flag

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gerrykern.plans import doubts, measures, outcomes, sentences
-from gerrykern.plans.diagnostics import R_HAT_LIMIT, mixing
-from gerrykern.plans.ensemble import UNKNOWN, Ensemble
-from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.labels import Plan, as_plan, check_plans
+from gerrykern.plans import measures, outcomes
+from gerrykern.plans.graph import PrecinctGraph, as_plan, check_plans
+from gerrykern.plans.judging import doubts, sentences
+from gerrykern.plans.judging.yardstick import ALPHA, Yardstick, can_reach_alpha, upper_limit
+from gerrykern.plans.labels import Plan
 from gerrykern.plans.measures import STATISTICS, Contests
-from gerrykern.plans.yardstick import ALPHA, Yardstick, can_reach_alpha, upper_limit
+from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, mixing
+from gerrykern.plans.sampling.ensemble import UNKNOWN, Ensemble
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
 

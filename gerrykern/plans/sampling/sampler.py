@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from gerrykern.kernels.maps.moves import Map
-from gerrykern.plans import compact, uniform
-from gerrykern.plans.ensemble import (
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.sampling import compact, uniform
+from gerrykern.plans.sampling.ensemble import (
     METHODS,
     Ensemble,
     MixingWarning,
     diagnose,
     warn_of_disagreement,
 )
-from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.problem import make_map
-from gerrykern.plans.start import starting_plan
+from gerrykern.plans.sampling.problem import make_map
+from gerrykern.plans.sampling.start import starting_plan
 from gerrykern.support import progress
 from gerrykern.support.arrays import Ints, Seed, generator
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number

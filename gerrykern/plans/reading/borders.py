@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from gerrykern.plans.features import Features, area, need_geo
 from gerrykern.plans.graph import distinct_edges
+from gerrykern.plans.reading.map_files import Features, area, need_geo
 from gerrykern.support.arrays import Floats, Ints
 
 #: Borders this close count as one, as a share of the median precinct's width. Published shapes

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import betaincinv
 
 from gerrykern.plans import measures, outcomes
-from gerrykern.plans.diagnostics import Mixing, mixing, worst
 from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.sampling.diagnostics import Mixing, mixing, worst
 from gerrykern.support.arrays import Bools, Floats, Ints
 
 ALPHA = 0.05

@@ -1,0 +1,1 @@
+"""Simulated cities and gerrymanders, on which the tests can be tried."""

@@ -1,0 +1,1 @@
+"""Users' files to a graph of precincts, and to plans on it."""

@@ -1,0 +1,1 @@
+"""Fair plans, drawn at random."""
