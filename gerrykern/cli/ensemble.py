@@ -1,6 +1,6 @@
 """The ``plans test`` command."""
 
-import sys
+import re
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,20 +9,13 @@ from typer import Option
 
 import gerrykern as gk
 from gerrykern.cli import console
-from gerrykern.cli.options import Form, Format, Jobs, SeedOption, split_commas
-from gerrykern.cli.precincts import METHOD_HELP, Counties, Join, Method, Precincts, Thin
+from gerrykern.cli.options import Form, Format, Jobs, SeedOption, as_flags, split_commas
+from gerrykern.cli.plan_verdicts import Table, show_audit
+from gerrykern.cli.precincts import METHOD_HELP, Blocks, Join, Method, Precincts, Thin
 from gerrykern.cli.reading import Reading
 
 if TYPE_CHECKING:
-    from gerrykern.plans import PlanAudit, PlanComparison, PrecinctGraph
-
-
-class Table(StrEnum):
-    """What CSV and JSON hold."""
-
-    parties = "parties"
-    ranks = "ranks"
-    measures = "measures"
+    from gerrykern.plans import PrecinctGraph
 
 
 class Statistic(StrEnum):
@@ -58,10 +51,49 @@ class Drawing:
         int | None, Option("--plans", help="Draw exactly this many fair plans instead.")
     ] = None
     thin: Thin = None
+    split_counties: Annotated[
+        int | None,
+        Option(help="Aim at this many split counties, in place of the tested plan's number."),
+    ] = None
+    ignore_counties: Annotated[
+        bool, Option("--ignore-counties", help="Draw the fair plans without regard to counties.")
+    ] = False
+    minority_districts: Annotated[
+        list[str] | None,
+        Option(
+            metavar="GROUP=SHARE",
+            help="Draw only plans with at least as many districts over this share of a group as "
+            "the tested plan has, as in Black=0.5. It is no legal test. May be repeated.",
+        ),
+    ] = None
+
+    def flags(self) -> list[str]:
+        """These options as words of a command."""
+        options = {"plans" if k == "n_plans" else k: v for k, v in vars(self).items()}
+        return as_flags(options)
+
+    def shares(self) -> dict[str, float]:
+        """The share that --minority-districts gives each group."""
+        shares = {}
+        for entry in split_commas(self.minority_districts):
+            group, _, share = entry.rpartition("=")
+            try:
+                value = float(share[:-1]) / 100 if share.endswith("%") else float(share)
+            except ValueError:
+                group = ""
+            if not group or group in shares:
+                raise gk.InputError(
+                    f"--minority-districts takes each group once, with a share, as in Black=0.5; "
+                    f"got {entry!r}."
+                )
+            shares[group] = value
+        return shares
 
     def given(self) -> dict[str, Any]:
         """As keyword arguments of `audit_plans`."""
-        return {k: getattr(v, "value", v) for k, v in vars(self).items() if v is not None}
+        options = vars(self) | {"minority_districts": self.shares() or None}
+        stated = {k: v for k, v in options.items() if v is not None and v is not False}
+        return {k: getattr(v, "value", v) for k, v in stated.items()}
 
 
 def test(
@@ -70,7 +102,8 @@ def test(
         list[str],
         Option(
             metavar="FILE|ATTRIBUTE",
-            help="The plan to test: a file, or an attribute of the precincts. May be repeated.",
+            help="The plan to test: a table of precincts or blocks, a file of the districts' "
+            "shapes, or an attribute of the precincts. May be repeated.",
         ),
     ],
     drawing: Drawing,
@@ -78,7 +111,8 @@ def test(
         list[str] | None,
         Option(
             metavar="[NAME=]A,B",
-            help="The attributes with the parties' votes in one election. May be repeated.",
+            help="The attributes with the parties' votes in one election, or the code of "
+            "one in Dave's Redistricting's files, such as E_20_PRES. May be repeated.",
         ),
     ] = None,
     column: Annotated[
@@ -86,7 +120,30 @@ def test(
         Option(metavar="A,B|all", help="The plans to test, in a file that has several."),
     ] = None,
     join: Join = None,
-    counties: Counties = None,
+    blocks: Blocks = None,
+    counties: Annotated[
+        str | None,
+        Option(
+            metavar="ATTRIBUTE",
+            help="The attribute that names counties. The fair plans then split about as many as "
+            "the tested plan does.",
+        ),
+    ] = None,
+    groups: Annotated[
+        list[str] | None,
+        Option(
+            metavar="A,B", help="The attributes that count groups of people, such as minorities."
+        ),
+    ] = None,
+    group_base: Annotated[
+        str | None,
+        Option(
+            metavar="ATTRIBUTE", help="The people of whom the groups are shares, such as adults."
+        ),
+    ] = None,
+    name: Annotated[
+        str | None, Option(help="What to call the plan in the verdict and the page.")
+    ] = None,
     save: Annotated[
         str | None, Option(metavar="FILE.gke", help="Save the fair plans, for --ensemble.")
     ] = None,
@@ -119,33 +176,42 @@ def test(
             "--out",
             "-o",
             metavar="DIR|FILE.html",
-            help="Write a page. A folder gets three CSV tables too.",
+            help="Write a page. A folder gets the tables as CSV too.",
         ),
     ] = None,
-    table: Annotated[Table, Option(help="The table for --format csv or json.")] = Table.parties,
+    table: Annotated[
+        Table, Option(help="The table for --format csv or json, or one to add in the terminal.")
+    ] = Table.parties,
     seed: SeedOption = 0,
     jobs: Jobs = None,
     form: Form = Format.table,
 ) -> None:
     """Test plans against fair ones: compact plans drawn at random on the same precincts."""
-    from gerrykern.plans.reading.assignments import read_columns
+    from gerrykern.plans.reading.plans import read_several
 
     if model and reference:
         raise gk.InputError("A --model has its own reference. Leave --reference out.")
     if ensemble and (given := drawing.given()):
-        flags = ", ".join("--" + name.removeprefix("n_").replace("_", "-") for name in given)
+        flags = ", ".join("--" + each.removeprefix("n_").replace("_", "-") for each in given)
         raise gk.InputError(f"An --ensemble is already drawn. Leave {flags} out.")
     outputs: list[Any] = [save]
     if out is not None:
         from gerrykern.report.plan_page import plan_outputs
 
         outputs += plan_outputs(out)
+    stated = {"plan": plan, "election": election, "column": column, "join": join, "blocks": blocks}
+    stated |= {"counties": counties, "groups": groups, "group_base": group_base, "name": name}
+    stated |= {"ensemble": ensemble, "statistic": statistic, "reference": reference, "model": model}
+    command = ["gerrykern", "plans", "test", *precincts.words(), *as_flags(stated)]
+    command += [*drawing.flags(), *as_flags({"seed": seed, "out": "report"})]
     elections = _elections(precincts.parties, election)
     if elections is not None:
         precincts = replace(precincts, parties=[p for own in elections.values() for p in own])
-    graph = precincts.read(*outputs, inputs=[*plan, ensemble, model, *(reference or ())])
+    inputs = list(filter(None, [*plan, *(blocks or ()), ensemble, model, *(reference or ())]))
+    named_groups = list(dict.fromkeys([*split_commas(groups), *drawing.shares()])) or None
+    graph = precincts.read(*outputs, inputs=inputs, groups=named_groups, group_base=group_base)
     titles = None if column == ["all"] else split_commas(column)
-    tested = [one for name in plan for one in read_columns(name, graph, titles, join)]
+    tested = [one for each in plan for one in read_several(each, graph, titles, join, blocks)]
     said = dict.fromkeys(note for one in tested for note in one.notes)
     console.note(*said)
     usual: Any = gk.BiasDetector.load(model) if model else None
@@ -159,6 +225,7 @@ def test(
         counties=counties,
         statistic=statistic and statistic.value,
         reference=usual,
+        name=name,
         random_state=seed,
         n_jobs=jobs,
         **drawing.given(),
@@ -168,7 +235,10 @@ def test(
         gk.plans.save_ensemble(save, graph, audit.ensemble)
         console.note(f"Wrote the fair plans to {save}.")
     if out is not None:
-        console.note(f"Wrote {', '.join(map(str, gk.report.write_plan_report(audit, out)))}.")
+        files = [file for file in (ensemble, model, *(reference or ())) if file]
+        audit = replace(audit, origin=audit.origin.with_files(files))
+        written = gk.report.write_plan_report(audit, out, command=command)
+        console.note(f"Wrote {', '.join(map(str, written))}.")
     show_audit(audit, form, table)
 
 
@@ -181,7 +251,9 @@ def _elections(parties: list[str] | None, given: list[str] | None) -> dict[str, 
         name, _, own = entry.rpartition("=")
         if (name := name or ", ".join(split_commas([own]))) in found:
             raise gk.InputError(f"The election {name!r} is given twice. Give each once.")
-        found[name] = split_commas([own])
+        # One name alone is the code of an election in Dave's Redistricting's files.
+        is_code = re.fullmatch(r"E_[^,.]+", own)
+        found[name] = [f"{own}.Dem", f"{own}.Rep"] if is_code else split_commas([own])
     return found
 
 
@@ -202,52 +274,3 @@ def _fair_plans(path: str, graph: "PrecinctGraph", join: str | None) -> Any:
     if is_saved(path):
         return gk.plans.load_ensemble(path, graph)
     return gk.plans.read_plans(path, graph, join=join)
-
-
-def show_audit(audit: "PlanAudit", form: Format, table: Table = Table.parties) -> None:
-    """Print the tests, with their warnings."""
-    from gerrykern.plans.judging import sentences
-
-    several = len(audit.comparisons) > 1
-    if form is not Format.table:
-        for found in audit.comparisons:
-            about = f"{found.plan.name}, {found.election}: " * several
-            console.note(*(f"Warning: {about}{warning}" for warning in found.warnings))
-        console.show_frame(audit.table(table.value), form)
-        return
-    console.say(f"The fair plans are {audit.ensemble.kind}.")
-    for found in audit.comparisons:
-        console.say()
-        if several:
-            console.say(f"{found.plan.name}, with the votes of {found.election}")
-        console.say(found.sentence)
-        console.say(sentences.basis(found.summary, found.statistic))
-        if natural := sentences.natural_bias(found.summary):
-            console.say(natural)
-        sys.stdout.flush()  # so that a log of both streams has the warnings by their verdict
-        console.note(*(f"Warning: {warning}" for warning in found.warnings))
-        for cells in sentences.party_cells(found.parties), sentences.measure_cells(found.measures):
-            console.say()
-            console.show_table(cells, left=["Party", "Measure", "Outside"])
-        if not several or table is Table.ranks:
-            _show_ranks(found, every=table is Table.ranks)
-    verdicts = {found.verdict for found in audit.comparisons}
-    limits = {"unusual": sentences.NOT_INTENT, "ordinary": sentences.NOT_CLEARED}
-    console.say()
-    console.say(" ".join(limit for verdict, limit in limits.items() if verdict in verdicts))
-    if table is not Table.ranks and (several or len(audit.comparisons[0].parties) > 2):
-        console.note("--table ranks shows every party's districts ranked by margin.")
-
-
-def _show_ranks(found: "PlanComparison", *, every: bool) -> None:
-    from gerrykern.plans import measures
-    from gerrykern.plans.judging import sentences
-
-    names = found.parties["party"].tolist()
-    main = measures.main_parties(found.parties["vote_share"].to_numpy())
-    # Of two parties, each one's table is the other's upside down.
-    for party in names if every else names[:1] if len(names) == 2 else [names[p] for p in main]:
-        console.say()
-        console.say(f"{party}'s margins in points, from its worst district to its best:")
-        cells = sentences.rank_cells(found.ranks[found.ranks["party"] == party])
-        console.show_table(cells, left=["District", "Outside"])

@@ -8,9 +8,9 @@ from typer import Option
 
 import gerrykern as gk
 from gerrykern.cli import console
-from gerrykern.cli.ensemble import show_audit
 from gerrykern.cli.options import Form, Format, Jobs, SeedOption
-from gerrykern.cli.precincts import METHOD_HELP, Counties, Join, Method, Precincts, Thin
+from gerrykern.cli.plan_verdicts import show_audit
+from gerrykern.cli.precincts import METHOD_HELP, Blocks, Counties, Join, Method, Precincts, Thin
 from gerrykern.support.files import check_target, write_files
 from gerrykern.support.text import count
 
@@ -119,12 +119,13 @@ def map_(
         str | None, Option(metavar="NAME", help="The plan to draw, in a file that has several.")
     ] = None,
     join: Join = None,
+    blocks: Blocks = None,
 ) -> None:
     """Draw a plan on the map."""
     from gerrykern.report.canvas import image_format
 
-    kind, graph = image_format(out), precincts.read(out, inputs=[plan])
-    own = gk.plans.read_plan(plan, graph, column, join=join)
+    kind, graph = image_format(out), precincts.read(out, inputs=[plan, *(blocks or ())])
+    own = gk.plans.read_plan(plan, graph, column, join=join, blocks=blocks)
     console.note(*own.notes)
     write_files({out: _map_image(graph, own, None, kind)})
     console.note(f"Wrote {out}.")

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 from typer import Argument, Option
 
 import gerrykern as gk
 from gerrykern.cli import console
+from gerrykern.cli.options import as_flags
 from gerrykern.support.files import PathLike, check_target
 
 if TYPE_CHECKING:
@@ -43,6 +44,14 @@ Counties: TypeAlias = Annotated[
         "they can.",
     ),
 ]
+Blocks: TypeAlias = Annotated[
+    list[str] | None,
+    Option(
+        metavar="CROSSWALK",
+        help="For a plan of census blocks, a table with each block's precinct. That or a second "
+        "one may give their population.",
+    ),
+]
 Join: TypeAlias = Annotated[
     str | None,
     Option(
@@ -61,7 +70,8 @@ class Precincts:
         str,
         Argument(
             metavar="GRAPH",
-            help="GerryChain's JSON, a shapefile, a GeoPackage, GeoJSON, or a table of precincts.",
+            help="A zip from Dave's Redistricting, GerryChain's JSON, a shapefile, a GeoPackage, "
+            "GeoJSON, or a table of precincts or polling stations.",
         ),
     ]
     population: Annotated[str, Option(metavar="NAME", help="The population's attribute.")] = (
@@ -74,7 +84,8 @@ class Precincts:
         str | None,
         Option(
             metavar="FILE",
-            help="For a table of precincts, a table of neighbours with the columns source,target.",
+            help="Neighbours, beside any that GRAPH has: a table with the columns source,target, "
+            "or JSON with a list for each id.",
         ),
     ] = None
     shapes: Annotated[
@@ -86,9 +97,27 @@ class Precincts:
     bridge_islands: Annotated[
         bool, Option("--bridge-islands", help="Join each island to its nearest precinct.")
     ] = False
+    coordinates: Annotated[
+        str | None,
+        Option(
+            metavar="LON,LAT",
+            help="The columns with polling stations' positions, from which their neighbours are "
+            "estimated.",
+        ),
+    ] = None
+    drop_incomplete: Annotated[
+        bool, Option("--drop-incomplete", help="Leave out stations that have no position.")
+    ] = False
+
+    def words(self) -> list[str]:
+        """These options as words of a command."""
+        options = vars(self) | {"graph": None}
+        if self.population == "population":
+            del options["population"]
+        return [self.graph, *as_flags(options)]
 
     def read(
-        self, *outputs: PathLike | None, inputs: "Iterable[str | None]" = ()
+        self, *outputs: PathLike | None, inputs: "Iterable[str | None]" = (), **options: Any
     ) -> "PrecinctGraph":
         """Read the graph, having checked that the `outputs` can be written."""
         sources = list(filter(None, (self.graph, self.edges, self.shapes, *inputs)))
@@ -103,6 +132,9 @@ class Precincts:
             shapes=self.shapes,
             layer=self.layer,
             bridge_islands=self.bridge_islands,
+            coordinates=self.coordinates,
+            drop_incomplete=self.drop_incomplete,
+            **options,
         )
         console.note(*graph.notes)
         return graph

@@ -14,9 +14,10 @@ if TYPE_CHECKING:
     from gerrykern.plans.graph import PrecinctGraph
     from gerrykern.plans.judging.audit import PlanAudit, audit_plans
     from gerrykern.plans.judging.comparison import PlanComparison, compare_plan
+    from gerrykern.plans.judging.overall import PlanVerdict
     from gerrykern.plans.labels import Plan
     from gerrykern.plans.outcomes import to_results
-    from gerrykern.plans.reading.assignments import read_plan, read_plans
+    from gerrykern.plans.reading.plans import read_plan, read_plans
     from gerrykern.plans.reading.precincts import read_precincts
     from gerrykern.plans.sampling.ensemble import Ensemble, MixingWarning
     from gerrykern.plans.sampling.ensemble_file import load_ensemble, save_ensemble
@@ -29,6 +30,7 @@ __all__ = [
     "Plan",
     "PlanAudit",
     "PlanComparison",
+    "PlanVerdict",
     "PrecinctGraph",
     "audit_plans",
     "compare_plan",
@@ -54,13 +56,14 @@ __getattr__, __dir__ = lazy_names(
         "Plan": "labels",
         "PlanAudit": "judging.audit",
         "PlanComparison": "judging.comparison",
+        "PlanVerdict": "judging.overall",
         "PrecinctGraph": "graph",
         "audit_plans": "judging.audit",
         "compare_plan": "judging.comparison",
         "gerrymander": "drawing.search",
         "load_ensemble": "sampling.ensemble_file",
-        "read_plan": "reading.assignments",
-        "read_plans": "reading.assignments",
+        "read_plan": "reading.plans",
+        "read_plans": "reading.plans",
         "read_precincts": "reading.precincts",
         "sample_ensemble": "sampling.sampler",
         "sample_plans": "sampling.sampler",

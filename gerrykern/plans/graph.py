@@ -1,7 +1,8 @@
 """Precincts, their people and votes, and which of them touch."""
 
+import re
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from gerrykern.plans.labels import Plan, label_districts, name_precincts, noted
+from gerrykern.results.account.origin import Origin
 from gerrykern.results.text.vocabulary import NO_NAME
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
@@ -26,6 +28,13 @@ def components(n: int, edges: Ints) -> Ints:
     """Number the connected parts of a graph of n precincts."""
     matrix = coo_array((np.ones(len(edges)), tuple(edges.T.astype(np.int32))), shape=(n, n))
     return connected_components(matrix, directed=False)[1].astype(np.int64)
+
+
+class Group(NamedTuple):
+    """A group of people: its members and their base in each precinct, and what the base is."""
+
+    counts: Floats  # (precincts, 2)
+    base: str
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -48,6 +57,23 @@ class PrecinctGraph:
         The attributes of the empty islands that were left out, by their ids.
     notes : list of str
         What was derived, left out or bridged in reading.
+    elections : dict
+        Each election's name and its parties, if the file's layout tells them.
+    party_names : dict
+        What to call those parties, where their attributes are codes.
+    groups : dict
+        For each group of people, ``counts`` of its members and of the ``base`` that they are a
+        share of, (precincts, 2).
+    keeps_counties : bool
+        Whether a test keeps counties whole without being asked to.
+    points : array of shape (precincts, 2), or None
+        The polling stations' positions, if the edges were estimated from those.
+    crs : str
+        The coordinate system of `shapes`, if their file names it.
+    dotted : dict
+        The attribute that each dotted name of a nested property stands for.
+    origin : Origin
+        The files that were read, for a page to cite.
 
     Examples
     --------
@@ -65,6 +91,14 @@ class PrecinctGraph:
     shapes: list[list[Floats]] | None = None
     dropped: pd.DataFrame = field(default_factory=pd.DataFrame)
     notes: list[str] = field(default_factory=list)
+    elections: dict[str, list[str]] = field(default_factory=dict)
+    party_names: dict[str, str] = field(default_factory=dict)
+    groups: dict[str, Group] = field(default_factory=dict)
+    keeps_counties: bool = False
+    points: Floats | None = None
+    crs: str = ""
+    dotted: dict[str, str] = field(default_factory=dict)
+    origin: Origin = field(default_factory=lambda: Origin(("a graph made in Python",), "graph"))
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -83,16 +117,26 @@ class PrecinctGraph:
         An empty precinct without a county is one of its own, which no plan can split.
         """
         county, names = pd.factorize(attribute_of(self, attribute), use_na_sentinel=False)
-        blank = np.array([bool(NO_NAME.fullmatch(str(name))) for name in names])[county]
+        is_missing = np.array([bool(NO_NAME.fullmatch(str(name))) for name in names])
+        # NA is R's missing value, except among codes such as Italy's, where it is Naples.
+        others = names[~is_missing & (names != "NA")]
+        if not len(others) or not all(re.fullmatch("[A-Z]{2}", name) for name in others):
+            is_missing |= names == "NA"
+        blank = is_missing[county]
         if (lived_in := blank & (self.population > 0)).any():
+            marks = [name for name in names[is_missing] if name]
+            marked = f" ({listing(marks)} is a missing value)" if marks else ""
             raise InputError(
-                f"{attribute}: gives no county to {name_precincts(self, lived_in)}. Fill it in."
+                f"{attribute}: gives no county to {name_precincts(self, lived_in)}{marked}. "
+                "Fill it in."
             )
         return pd.factorize(np.where(blank, -1 - np.arange(len(self)), county))[0]
 
 
 def attribute_of(graph: PrecinctGraph, attribute: str) -> NDArray[np.object_]:
     """An attribute's text for each precinct."""
+    if isinstance(attribute, str) and attribute not in graph.attributes:
+        attribute = graph.dotted.get(attribute, attribute)
     if not isinstance(attribute, str) or attribute not in graph.attributes:
         raise InputError(
             f"The precincts have no attribute {attribute!r}. "

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from gerrykern.results.account.origin import Origin
 from gerrykern.results.files.sheet import cell_text
 from gerrykern.results.text.vocabulary import NO_NAME
 from gerrykern.support.arrays import Bools, Floats, Ints
@@ -50,6 +51,8 @@ class Plan:
         What the file calls each district.
     notes : list of str
         How it was read.
+    origin : Origin
+        The files that were read, for a page to cite.
 
     Examples
     --------
@@ -61,9 +64,22 @@ class Plan:
     district: Ints
     labels: list[str]
     notes: list[str] = field(default_factory=list)
+    origin: Origin = field(default_factory=lambda: Origin((), "plan"))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         return np.array(self.district, dtype, copy=copy)
+
+
+def is_unassigned(labels: ArrayLike) -> Bools:
+    """Which labels stand for no district."""
+    codes, distinct = pd.factorize(pd.Series(np.asarray(labels)).astype(object))
+    text = pd.Series(distinct, dtype=object)
+    numbers = pd.to_numeric(text, errors="coerce").astype(float)
+    words = set(text[numbers.isna()])
+    unset = {w for w in words if NO_NAME.fullmatch(str(w)) or _UNASSIGNED.fullmatch(str(w))}
+    if words - unset == {"NA"}:  # among numbers, it is R's missing value
+        unset.add("NA")
+    return np.append(text.isin(unset) | np.isinf(numbers), True)[codes]
 
 
 def label_districts(
@@ -75,11 +91,7 @@ def label_districts(
     """
     text = pd.Series(np.asarray(labels)).astype(object)
     numbers = pd.to_numeric(text, errors="coerce").astype(float)
-    words = set(text[numbers.isna()].dropna())
-    unset = {w for w in words if NO_NAME.fullmatch(str(w)) or _UNASSIGNED.fullmatch(str(w))}
-    if words - unset == {"NA"}:  # among numbers, it is R's missing value
-        unset.add("NA")
-    blank = (text.isna() | text.isin(unset) | np.isinf(numbers)).to_numpy()
+    blank = is_unassigned(text)
     if needs_people:
         code = pd.factorize(text, use_na_sentinel=False)[0]
         blank = blank | (np.bincount(code, graph.population) == 0)[code]

@@ -43,13 +43,8 @@ class Contests:
 
     @cached_property
     def departures(self) -> Floats:
-        """Each ranked margin's squared distance from its mean, in standard deviations.
-
-        A party's ranks are weighted by how close they usually are, since those decide the seats.
-        """
-        usual, spread = self.ranked.mean(axis=0), self.ranked.std(axis=0).clip(_LEAST_SPREAD)
-        closeness = np.exp(-0.5 * (usual / SWING) ** 2) + 1e-9
-        return (self.ranked - usual) ** 2 * (closeness / closeness.sum(axis=0) / spread**2)
+        """Those of the ranked margins."""
+        return departures(self.ranked)
 
     def smoothed_seats(self, swing: float = SWING) -> Floats:
         """Each party's mean seats if margins shifted at random: a close seat counts about half."""
@@ -64,6 +59,16 @@ class Contests:
             below = (pd.DataFrame(self.seats).rank().to_numpy() - 0.5) / len(self.seats)
             return np.log(np.minimum(below, 1 - below)) @ weight
         return -(self.departures.sum(axis=1) @ weight).round(9)
+
+
+def departures(ranked: Floats) -> Floats:
+    """Each ranked margin's squared distance from its mean, in standard deviations.
+
+    A party's ranks are weighted by how close they usually are, since those decide the seats.
+    """
+    usual, spread = ranked.mean(axis=0), ranked.std(axis=0).clip(_LEAST_SPREAD)
+    closeness = np.exp(-0.5 * (usual / SWING) ** 2) + 1e-9
+    return (ranked - usual) ** 2 * (closeness / closeness.sum(axis=0) / spread**2)
 
 
 def main_parties(weight: Floats) -> list[int]:

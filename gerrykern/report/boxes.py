@@ -1,18 +1,21 @@
 """A party's districts ranked by margin, against the same ranks in fair plans."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from gerrykern.plans.judging.comparison import PlanComparison
+from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.plans.sampling.ensemble import KINDS
-from gerrykern.report.canvas import axes, plain
+from gerrykern.report.canvas import INK, axes, plain
 from gerrykern.report.colours import party_colours
 from gerrykern.support.errors import InputError, check_choice
 
 _BOX, _LINE = "#d9dee4", "#55616e"
-_MOST_LABELS = 60
+_MOST_LABELS = 45
+_NEAR_HALF = 0.4  # a group with less has no line at a half, which would only flatten its plot
 
 
 def plot_ranks(found: PlanComparison, party: str | None = None, ax: Axes | None = None) -> Axes:
@@ -35,13 +38,44 @@ def plot_ranks(found: PlanComparison, party: str | None = None, ax: Axes | None 
     party = names[0] if party is None else check_choice("party", party, names)
     colour = party_colours(names, found.parties["vote_share"].tolist())[names.index(party)]
     rows = found.ranks[found.ranks["party"] == party]
+    ax = _boxes(axes(ax), rows, "margin", colour, found.plan.name, 0)
+    unit = "The plan's districts" if len(rows) <= _MOST_LABELS else "Rank of the district"
+    ax.set(xlabel=f"{unit}, from {_own(party)} worst to best")
+    ax.set(ylabel=f"{_own(party)} margin, in points", title=f"Against {KINDS[found.method]}")
+    return ax
+
+
+def plot_group(found: PlanVerdict, group: str, ax: Axes) -> Axes:
+    """Draw a group's share of each district, from its smallest, in the same way."""
+    rows = found.groups[found.groups["group"] == group]
+    _boxes(
+        ax,
+        rows,
+        "share",
+        INK,
+        found.plan.name,
+        50 if rows[["share", "fair_99"]].max(axis=None) > _NEAR_HALF else None,
+    )
+    unit = "The plan's districts" if len(rows) <= _MOST_LABELS else "Rank of the district"
+    ax.set(xlabel=f"{unit}, from the smallest share", ylabel=f"{plain(group)}, %")
+    return ax
+
+
+def _own(party: str) -> str:
+    return plain(party) + ("'" if party.endswith("s") else "'s")
+
+
+def _boxes(
+    ax: Axes, rows: pd.DataFrame, what: str, colour: str, name: str, level: float | None
+) -> Axes:
     x, k = rows["rank"].to_numpy(), len(rows)
     low, first, middle, third, high, own = (
         100 * rows[column].to_numpy()
-        for column in ("fair_1", "fair_25", "fair_median", "fair_75", "fair_99", "margin")
+        for column in ("fair_1", "fair_25", "fair_median", "fair_75", "fair_99", what)
     )
-    ax, width = axes(ax), min(1.0, 30 / k)
-    ax.axhline(0, color="k", linewidth=0.8, linestyle=":")
+    width = min(1.0, 30 / k)
+    if level is not None:
+        ax.axhline(level, color="k", linewidth=0.8, linestyle=":")
     ax.vlines(x, low, high, _LINE, linewidth=width, zorder=1)
     ax.hlines(np.r_[low, high], np.tile(x - 0.15, 2), np.tile(x + 0.15, 2), _LINE, linewidth=width)
     ax.bar(x, third - first, 0.6, first, color=_BOX, edgecolor=_LINE, linewidth=width, zorder=2)
@@ -50,13 +84,11 @@ def plot_ranks(found: PlanComparison, party: str | None = None, ax: Axes | None 
     ax.use_sticky_edges = False
     if k <= _MOST_LABELS:
         labels = [plain(label if len(label) <= 16 else label[:15] + "…") for label in rows.district]
-        is_tight = k * max(map(len, labels)) > 60
+        is_tight = k * max(map(len, labels)) > 45
         ax.set_xticks(x, labels, rotation=90 * is_tight, fontsize=9 if k <= 40 else 7)
-    unit = "The plan's districts" if k <= _MOST_LABELS else "Rank of the district"
-    ax.set(xlim=(0.3, k + 0.7), xlabel=f"{unit}, from {plain(party)}'s worst to its best")
-    ax.set(ylabel=f"{plain(party)}'s margin, in points", title=f"Against {KINDS[found.method]}")
+    ax.set(xlim=(0.3, k + 0.7))
     keys = [
-        Line2D([], [], color=colour, marker="o", linestyle="", label=plain(found.plan.name)),
+        Line2D([], [], color=colour, marker="o", linestyle="", label=plain(name)),
         Patch(facecolor=_BOX, edgecolor=_LINE, label="Half of the fair plans"),
         Line2D([], [], color=_LINE, marker="|", markersize=12, linestyle="", label="98% of them"),
     ]

@@ -41,6 +41,28 @@ def short_names(paths: Iterable[str]) -> dict[str, str]:
         depth |= {parts: depth[parts] + 1 for parts in shared}
 
 
+class ShortNames:
+    """Takes the user's folders out of texts and commands that name these `paths`."""
+
+    def __init__(self, paths: Iterable[str]) -> None:
+        names = short_names(paths)
+        # Where names collide, an election is called after the absolute path of its file.
+        self._names = {_absolute(path).as_posix(): name for path, name in names.items()} | names
+        self._names |= {repr(path): repr(name) for path, name in names.items()}
+        spelt = sorted(
+            (old for old, new in self._names.items() if old != new), key=len, reverse=True
+        )
+        self._paths = re.compile("|".join(map(re.escape, spelt)) or "(?!)")
+
+    def text(self, text: str) -> str:
+        """A text in which the files go by their short names."""
+        return self._paths.sub(lambda found: self._names[found[0]], text)
+
+    def command(self, words: Sequence[str]) -> str:
+        """The same for a command, which is quoted for a shell."""
+        return shlex.join(self._names.get(word, word) for word in map(encodable, words))
+
+
 class Citation:
     """The facts to cite. `command` holds the words of any command that made the audit."""
 
@@ -51,18 +73,11 @@ class Citation:
             basis.index and basis.index.origin,
             basis.reference.origin,
         )
-        names = short_names(path for origin in origins if origin for path in origin.paths)
-        # Where names collide, an election is called after the absolute path of its file.
-        self._names = {_absolute(path).as_posix(): name for path, name in names.items()} | names
-        self._names |= {repr(path): repr(name) for path, name in names.items()}
-        spelt = sorted(
-            (old for old, new in self._names.items() if old != new), key=len, reverse=True
-        )
-        self._paths = re.compile("|".join(map(re.escape, spelt)) or "(?!)")
+        self._short = ShortNames(path for origin in origins if origin for path in origin.paths)
 
     def without_folders(self, text: str) -> str:
         """A text in which the audit's files go by their short names."""
-        return self._paths.sub(lambda found: self._names[found[0]], text)
+        return self._short.text(text)
 
     def without_any_folders(self, note: str) -> str:
         """The same for a note that was saved with a model."""
@@ -100,7 +115,7 @@ class Citation:
     def recipe(self) -> str:
         """The command, or else the Python, that makes this audit from files of those names."""
         if self.command:
-            return shlex.join(self._names.get(word, word) for word in map(encodable, self.command))
+            return self._short.command(self.command)
         return self.without_folders(f"import gerrykern as gk\n{self._python()}")
 
     def _listed(self, sources: Sequence[str]) -> str:

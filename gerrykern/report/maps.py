@@ -3,23 +3,28 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
 from matplotlib.colors import to_rgb
-from matplotlib.patches import Patch, PathPatch
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, PathPatch, Rectangle
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from gerrykern.plans.graph import PrecinctGraph, as_plan
+from gerrykern.plans.labels import Plan
 from gerrykern.plans.outcomes import district_totals, leaders
-from gerrykern.plans.reading.map_files import area
-from gerrykern.plans.reading.outlines import date_line_shift, in_degrees, precinct_rings
 from gerrykern.report.canvas import axes, plain
 from gerrykern.report.colours import party_colours
+from gerrykern.report.map_labels import Window, crowded_windows, label_sizes, spread
+from gerrykern.report.outlines import district_outlines
 from gerrykern.support.arrays import Floats
 from gerrykern.support.text import count
 
 _UNDECIDED = (0.85, 0.85, 0.85)
+_FEW_DISTRICTS = 30  # more get smaller labels
 
 
 def plot_plan(
@@ -28,7 +33,7 @@ def plot_plan(
     """Draw a plan's districts, labelled, in the colours of their winners.
 
     `shapes` is a file of polygons, or GeoJSON as a dict, whose features share an identifier with
-    the graph. A graph that was read with its shapes needs none.
+    the graph. A graph that was read with its shapes or its stations' positions needs none.
 
     Examples
     --------
@@ -37,50 +42,109 @@ def plot_plan(
     >>> plot_plan(graph, [0, 0, 1, 1], shapes).get_title()
     '2 districts'
     """
-    named, rings = as_plan(graph, plan), precinct_rings(graph, shapes)
-    district, points = named.district, np.vstack([ring for own in rings for ring in own])
-    totals = district_totals(district[None], graph.votes)[0]
+    named, ax = as_plan(graph, plan), axes(ax)
+    # Several elections' votes are summed for each party.
+    names = [graph.party_names.get(party, party) for party in graph.parties]
+    votes = pd.DataFrame(graph.votes.T, names).groupby(level=0, sort=False).sum()
+    totals = district_totals(named.district[None], votes.to_numpy().T)[0]
     leads = leaders(totals)
-    leads &= leads.sum(axis=1, keepdims=True) == 1
-    by_size = np.argsort(-graph.votes.sum(axis=0), kind="stable").tolist()
-    colours = party_colours(graph.parties, graph.votes.sum(axis=0).tolist())
-    tints = [0.4 + 0.6 * np.array(to_rgb(colour)) for colour in colours]
-
-    ax, size = axes(ax), 9 if len(totals) <= 30 else 7
-    shift = date_line_shift(points)
-    for d, label in enumerate(named.labels):
-        own = [shift(ring) for i in np.flatnonzero(district == d) for ring in rings[i]]
-        if not own:
-            continue
-        outline = [PathPatch(Path.make_compound_path(*(Path(ring, closed=True) for ring in own)))]
-        colour = tints[int(leads[d].argmax())] if leads[d].any() else _UNDECIDED
-        # Filling over the strokes hides those inside the district, and leaves its border.
-        for face, edge, width in (("none", "k", 2), (colour, colour, 0.4)):
-            style: dict[str, Any] = {"facecolor": face, "edgecolor": edge, "linewidth": width}
-            ax.add_collection(PatchCollection(outline, joinstyle="round", **style))
-        ax.text(*_middle(own), plain(label), ha="center", va="center", fontsize=size)
-
-    ax.set_aspect(1 / np.cos(np.radians(points[:, 1].mean())) if in_degrees(points) else 1)
-    ax.autoscale_view()
-    ax.set_axis_off()
+    winners = [votes.index[own.argmax()] if own.sum() == 1 else "" for own in leads]
+    picture = PlanPicture(graph, named, shapes, winners, votes.sum(axis=1).to_dict())
+    picture.draw(ax)
     ax.set_title(count(len(totals), "district"))
-    keys = [
-        Patch(
-            color=tints[p], label=f"{plain(graph.parties[p])}: {count(leads[:, p].sum(), 'seat')}"
-        )
-        for p in by_size
-        if leads[:, p].any()
-    ]
-    if keys:
-        keys += [Patch(color=_UNDECIDED, label="Tied or empty")] * (not leads.any(axis=1).all())
-        ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
+    picture.add_key(ax, "seat")
+    picture.label(ax)
     return ax
 
 
-def _middle(rings: list[Floats]) -> tuple[float, float]:
-    """A place for a district's label: a large precinct near its centre, which may lie outside."""
-    areas = np.array([area(ring) for ring in rings]).clip(1e-300)
-    centres = np.array([(ring.min(axis=0) + ring.max(axis=0)) / 2 for ring in rings])
-    away = ((centres - np.average(centres, axis=0, weights=areas)) ** 2).sum(axis=1)
-    x, y = centres[np.where(areas >= areas.mean() / 2, away, np.inf).argmin()]
-    return float(x), float(y)
+class PlanPicture:
+    """A plan's outlines and colours. `winners` has each district's party, or a blank."""
+
+    def __init__(
+        self,
+        graph: PrecinctGraph,
+        plan: Plan,
+        shapes: Any,
+        winners: list[str],
+        votes: dict[Any, float],
+    ) -> None:
+        self.labels, self.winners = plan.labels, winners
+        self.outlines = district_outlines(graph, plan.district, shapes)
+        colours = dict(zip(votes, party_colours(list(votes), list(votes.values())), strict=True))
+        by_size = sorted(votes, key=lambda party: -votes[party])
+        self.tints = {party: 0.4 + 0.6 * np.array(to_rgb(colours[party])) for party in by_size}
+        self.paths = [
+            Path.make_compound_path(*(Path(ring, closed=True) for ring in own))
+            for own in self.outlines.rings
+        ]
+        self.font_size = 9 if len(plan.labels) <= _FEW_DISTRICTS else 7
+
+    @property
+    def proportion(self) -> float:
+        """The height of a figure for this map, over its width."""
+        across, up = np.ptp(np.vstack([path.vertices for path in self.paths]), axis=0)
+        return float(np.clip(up / max(across, 1e-300), 0.4, 1.3))
+
+    def mark(self, ax: Axes, window: Window, letter: str) -> None:
+        """Frame a part of the map that is shown enlarged."""
+        left, bottom = window.middle - window.width / 2
+        ax.add_artist(Rectangle((left, bottom), window.width, window.width, fill=False, lw=1))
+        box = {"facecolor": "k", "linewidth": 0, "pad": 1}
+        ax.text(left, bottom + window.width, letter, color="w", va="top", fontsize=8, bbox=box)
+
+    def draw(self, ax: Axes, window: Window | None = None) -> None:
+        """Draw the districts, or those in a part of the map."""
+        for path, winner in zip(self.paths, self.winners, strict=True):
+            colour = self.tints.get(winner, _UNDECIDED)
+            # Filling over the strokes hides those inside the district, and leaves its border.
+            for face, edge, width in (("none", "k", 1.6), (colour, colour, 0.4)) * bool(len(path)):
+                style: dict[str, Any] = {"facecolor": face, "edgecolor": edge, "linewidth": width}
+                ax.add_collection(PatchCollection([PathPatch(path)], joinstyle="round", **style))
+        ax.set_aspect(1)
+        if window is None:
+            ax.autoscale_view()
+            ax.set_axis_off()
+        else:
+            across, up = window.middle[:, None] + window.width * np.array([-0.5, 0.5])
+            ax.set(xlim=across, ylim=up, xticks=[], yticks=[])
+
+    def add_key(self, ax: Axes, noun: str) -> None:
+        """Say under the map how many districts each party has."""
+        keys = [
+            Patch(color=tint, label=f"{plain(party)}: {count(self.winners.count(party), noun)}")
+            for party, tint in self.tints.items()
+            if party in self.winners
+        ]
+        if keys:
+            keys += [Patch(color=_UNDECIDED, label="Tied or empty")] * ("" in self.winners)
+            place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 2}
+            ax.legend(handles=keys, frameon=False, **place)
+
+    def windows(self, ax: Axes) -> list[Window]:
+        """The parts of the map on these axes that are too crowded to label."""
+        middles, widths = self.outlines.middles, self.outlines.widths
+        extent = float(max(np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())))
+        return crowded_windows(middles, self._sizes(ax), np.where(widths, widths, np.inf), extent)
+
+    def label(self, ax: Axes, without: ArrayLike = ()) -> None:
+        """Label the districts in view. A label that had to move gets a line to its district."""
+        middles, widths, sizes = self.outlines.middles, self.outlines.widths, self._sizes(ax)
+        low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
+        in_view = np.flatnonzero(((low <= middles) & (middles <= high)).all(axis=1))
+        shown = np.setdiff1d(in_view, without).astype(int)
+        places = spread(middles[shown], sizes[shown], widths[shown])
+        halo = [withStroke(linewidth=2, foreground="w")]
+        for d, place in zip(shown, places, strict=True):
+            if np.hypot(*(place - middles[d])) > widths[d] / 3:
+                line = np.transpose([middles[d], place])
+                ax.plot(*line, "k-o", markevery=[0], ms=1.5, lw=0.5, scalex=False, scaley=False)
+            text = ax.text(place[0], place[1], plain(self.labels[d]), ha="center", va="center")
+            text.set(fontsize=self.font_size, path_effects=halo, in_layout=False)
+
+    def _sizes(self, ax: Axes) -> Floats:
+        """The labels' sizes in the map's unit."""
+        if isinstance(figure := ax.figure, Figure) and (engine := figure.get_layout_engine()):
+            engine.execute(figure)
+        ax.apply_aspect()
+        points = ax.bbox.width * 72 / ax.figure.dpi
+        return label_sizes(self.labels, self.font_size) * np.ptp(ax.get_xlim()) / points

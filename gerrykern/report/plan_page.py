@@ -1,38 +1,48 @@
 """The tests of some plans as one self-contained page."""
 
 import base64
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
+from string import ascii_uppercase
 from typing import Any
 
 from gerrykern.plans import measures
-from gerrykern.plans.judging import sentences
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.judging import cells, sentences
 from gerrykern.plans.judging.audit import TABLES, PlanAudit
-from gerrykern.plans.judging.comparison import PlanComparison
+from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.report import canvas, templating
-from gerrykern.report.boxes import plot_ranks
-from gerrykern.report.maps import plot_plan
+from gerrykern.report.boxes import plot_group, plot_ranks
+from gerrykern.report.citation import ShortNames
+from gerrykern.report.maps import PlanPicture
+from gerrykern.report.seats import plot_seats
 from gerrykern.support import progress
 from gerrykern.support.errors import InputError
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.text import to_csv
 
-#: Beyond so many tests, the rest are only in the summary and the tables.
+#: Beyond so many plans, the rest are only in the summary and the tables.
 _MOST_IN_FULL = 12
+#: The width of a picture in inches. Its text stays legible when a phone shrinks it.
+_WIDTH, _DPI = 5.6, 170
 
 
 def plan_outputs(path: PathLike) -> list[Path]:
-    """The files that `write_plan_report` writes, the page first."""
+    """The files that `write_plan_report` may write, the page first."""
     if Path(path).suffix.lower() in (".html", ".htm"):
         return [Path(path)]
     return [Path(path) / name for name in ("report.html", *(f"{name}.csv" for name in TABLES))]
 
 
-def write_plan_report(audit: PlanAudit, path: PathLike) -> list[Path]:
+def write_plan_report(
+    audit: PlanAudit, path: PathLike, *, command: Sequence[str] = ()
+) -> list[Path]:
     """Write the page of some plans' tests, with maps if the graph has shapes.
 
-    A `path` that ends in .html gets the page alone. Any other is a folder, and gets report.html,
-    parties.csv, ranks.csv and measures.csv. Returns the files.
+    A `path` that ends in .html gets the page alone. Any other is a folder, and gets report.html
+    and each of the audit's tables that has rows, such as parties.csv. Returns the files. The page
+    cites the Python that makes the tests again, or else the words of a `command`.
 
     Examples
     --------
@@ -46,56 +56,102 @@ def write_plan_report(audit: PlanAudit, path: PathLike) -> list[Path]:
     """
     if not isinstance(audit, PlanAudit):
         raise InputError(f"audit must come from audit_plans; got a {type(audit).__name__}.")
-    paths = plan_outputs(path)
-    tables = [to_csv(audit.table(name)) for name in TABLES[: len(paths) - 1]]
-    write_files(dict(zip(paths, [_page(audit), *tables], strict=True)))
-    return paths
+    page, *others = plan_outputs(path)
+    tables = {other: audit.table(other.stem) for other in others}
+    files = {page: _page(audit, command)} | {p: to_csv(t) for p, t in tables.items() if len(t)}
+    write_files(dict(files.items()))
+    return list(files)
 
 
-def _page(audit: PlanAudit) -> str:
-    shown, sections = audit.comparisons[:_MOST_IN_FULL], []
+def _page(audit: PlanAudit, command: Sequence[str]) -> str:
+    shown, sections = audit.overall[:_MOST_IN_FULL], []
     with progress.stage("Drawing the report", len(shown)) as advance:
         for found in shown:
             sections.append(_section(audit, found))
             advance(1)
+    short, python = ShortNames(audit.origin.paths), f"import gerrykern as gk\n{audit.origin.call}"
     return templating.TEMPLATES.get_template("plans.html").render(
         audit=audit,
+        title=audit.name or (audit.overall[0].plan.name if len(audit.overall) == 1 else ""),
         sections=sections,
+        words=cells.WORDS,
+        p_text=sentences.p_text,
         chains=int(audit.ensemble.chain.max()) + 1,
         swing=round(100 * measures.SWING),
-        not_intent=sentences.NOT_INTENT,
-        not_cleared=sentences.NOT_CLEARED,
+        limits=sentences.limits(("unusual", "ordinary"), audit.ensemble, audit.graph),
+        notes=list(map(short.text, audit.notes)),
+        files=list(map(short.text, audit.origin.sources)),
+        recipe=short.command(command) if command else short.text(python),
         versions=templating.versions("numpy", "numba", "scipy", "pandas"),
         style=templating.asset("shared.css"),
     )
 
 
-def _section(audit: PlanAudit, found: PlanComparison) -> dict[str, Any]:
-    names, graph = found.parties["party"].tolist(), audit.graph
-    main = measures.main_parties(found.parties["vote_share"].to_numpy())
-    parties = []
-    for i, party in enumerate(names):
-        figure = canvas.new_figure(8, 4.2)
-        plot_ranks(found, party, figure.subplots())
-        cells = sentences.rank_cells(found.ranks[found.ranks["party"] == party])
-        is_open = i == 0 if len(names) == 2 else i in main  # of two, each mirrors the other
-        parties.append({"name": party, "open": is_open, "png": _png(figure), "cells": cells})
-    drawn = ""
-    if graph.shapes is not None:
-        votes = graph.votes[:, [graph.parties.index(party) for party in names]]
-        figure = canvas.new_figure(8, 6)
-        plot_plan(replace(graph, parties=names, votes=votes), found.plan, ax=figure.subplots())
-        drawn = _png(figure)
+def _section(audit: PlanAudit, found: PlanVerdict) -> dict[str, Any]:
+    elections, graph = audit.elections(found), audit.graph
+    names = found.parties["party"].tolist()
+    main = [names[p] for p in measures.main_parties(found.parties["vote_share"].to_numpy())]
+    # Of two parties, each one's pictures mirror the other's.
+    leading = list(dict.fromkeys([found.party, *(main if len(names) > 2 else ())]))
+    parties = [
+        {
+            "name": party,
+            "is_leading": party == found.party,
+            "picture": _picture(partial(plot_ranks, found, party), 3.8),
+            "cells": cells.rank_cells(found.ranks[found.ranks["party"] == party]),
+        }
+        for party in dict.fromkeys([found.party, *names])
+    ]
+    groups = [
+        {
+            "name": group,
+            "base": graph.groups[group].base,
+            "picture": _picture(partial(plot_group, found, group), 3.6),
+            "cells": cells.group_cells(found.groups[found.groups["group"] == group]),
+        }
+        for group in graph.groups
+    ]
+    has_map = graph.shapes is not None or graph.points is not None
     return {
         "found": found,
         "basis": sentences.basis(found.summary, found.statistic),
-        "natural": sentences.natural_bias(found.summary),
-        "seats": sentences.party_cells(found.parties),
-        "measures": sentences.measure_cells(found.measures),
+        "limits": sentences.limits([found.verdict], audit.ensemble, graph)[:1],
+        "histograms": {p: _picture(partial(plot_seats, found, p), 2.8) for p in leading},
+        "maps": _maps(graph, found) if has_map else [],
+        "seats": cells.party_cells((elections[0] if len(elections) == 1 else found).parties),
+        "measures": cells.measure_cells(found.measures),
+        "districts": cells.district_cells(found),
+        "election_table": cells.election_cells(elections),
+        "elections": [(one, sentences.natural_bias(one.summary)) for one in elections],
         "parties": parties,
-        "map": drawn,
+        "group_table": cells.group_summary_cells(found.groups) if groups else {},
+        "groups": groups,
     }
 
 
+def _maps(graph: PrecinctGraph, found: PlanVerdict) -> list[str]:
+    """The whole map, and then each of its crowded parts."""
+    votes = dict(zip(found.parties["party"], found.parties["vote_share"], strict=True))
+    picture = PlanPicture(graph, found.plan, None, found.districts["leader"].tolist(), votes)
+    whole = canvas.new_figure(_WIDTH, _WIDTH * picture.proportion + 0.5)
+    picture.draw(ax := whole.subplots())
+    picture.add_key(ax, "district")
+    windows, figures = picture.windows(ax), [whole]
+    for letter, window in zip(ascii_uppercase, windows, strict=False):
+        picture.mark(ax, window, letter)
+        figures.append(canvas.new_figure(_WIDTH, _WIDTH + 0.3))
+        picture.draw(part := figures[-1].subplots(), window)
+        part.set_title(f"{letter}, enlarged")
+        picture.label(part)
+    picture.label(ax, [d for window in windows for d in window.districts])
+    return list(map(_png, figures))
+
+
+def _picture(plot: Callable[[Any], object], height: float) -> str:
+    figure = canvas.new_figure(_WIDTH, height)
+    plot(figure.subplots())
+    return _png(figure)
+
+
 def _png(figure: Any) -> str:
-    return base64.b64encode(canvas.image(figure)).decode()
+    return base64.b64encode(canvas.image(figure, dpi=_DPI)).decode()

@@ -6,6 +6,7 @@ import numpy as np
 
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
 from gerrykern.kernels.maps.moves import Map, uniform
+from gerrykern.kernels.maps.quotas import Quotas, admit
 from gerrykern.kernels.maps.trees import (
     CROSSING,
     Merging,
@@ -21,12 +22,17 @@ from gerrykern.kernels.maps.trees import (
     parent,
     uniform_tree,
 )
-from gerrykern.support.arrays import Ints
+from gerrykern.support.arrays import Floats, Ints
 
 #: The places in `Chain.counts`. Only the reversible chain keeps the cut edges up to date.
 STEPS, MOVES, CUT_EDGES = range(3)
 
 _HALF, _LOW = np.uint64(32), np.uint64(2**32 - 1)
+#: The place of a precinct that is not in the pair.
+OUTSIDE = np.uint32(2**32 - 1)
+#: So many neighbours of each precinct are copied at once, whether it has them or not. A loop over
+#: those that it has would end at a place that the processor cannot predict.
+AT_ONCE = 8
 
 
 class Chain(NamedTuple):
@@ -35,8 +41,12 @@ class Chain(NamedTuple):
     district: Ints  # (n,)
     first: Ints  # (districts,): the head of each district's list of precincts
     following: Ints  # (n,): the next in that list, or -1
-    place: Small  # (n,): a precinct's number in the pair
+    place: Small  # (n,): a precinct's number in the pair while that is copied, and else OUTSIDE
+    starts: Small  # (n + 1,): where each precinct's neighbours are in `higher`
+    higher: Small  # (e + AT_ONCE,): the neighbours that have a higher number
     county: Small  # (n,)
+    held: Floats  # (counties,): the chance that a step of ReCom holds each together
+    is_held: Small  # (counties,): whether this one does
     new_side: Small  # (n,)
     state: Ints  # of the random numbers
     counts: Ints
@@ -89,16 +99,34 @@ def _merge(graph: Map, chain: Chain, a: int, b: int, pair: Pair) -> tuple[int, i
             chain.place[node] = n
             total += graph.population[node]
             n, node = n + 1, chain.following[node]
-    e = unsigned(0)
+    ends, higher, listed, e = pair.ends, chain.higher, unsigned(0), unsigned(0)
     for i in range(unsigned(n)):
         here = unsigned(pair.precinct[i])
-        for at in range(unsigned(graph.starts[here]), unsigned(graph.starts[here + unsigned(1)])):
-            other = unsigned(graph.neighbours[at])
-            district = chain.district[other]
-            pair.ends[e] = i << _HALF | unsigned(chain.place[other])
-            pair.crossing[e] = CROSSING * (chain.county[other] != chain.county[here])
-            e += unsigned(((district == a) | (district == b)) & (here < other))
+        start = unsigned(chain.starts[here])
+        degree = unsigned(chain.starts[here + unsigned(1)]) - start
+        for j in range(unsigned(AT_ONCE)):
+            ends[listed + j] = i << _HALF | unsigned(higher[start + j])
+        for j in range(unsigned(AT_ONCE), degree):
+            ends[listed + j] = i << _HALF | unsigned(higher[start + j])
+        listed += degree
+    for i in range(listed):
+        other = chain.place[ends[i] & _LOW]
+        ends[e] = ends[i] & ~_LOW | unsigned(other)
+        e += unsigned(other != OUTSIDE)
+    for i in range(unsigned(n)):
+        chain.place[pair.precinct[i]], pair.county[i] = OUTSIDE, chain.county[pair.precinct[i]]
     return n, signed(e), max(graph.least, total - graph.most), min(graph.most, total - graph.least)
+
+
+@helper
+def _hold_counties(chain: Chain, pair: Pair, e: int) -> None:
+    """Choose the counties that this step holds together, and make all other edges heavy."""
+    for county in range(len(chain.held)):
+        chance = chain.held[county]
+        chain.is_held[county] = chance >= 1 or (chance > 0 and uniform(chain.state) < chance)
+    for i in range(unsigned(e)):
+        a, b = pair.county[pair.ends[i] >> _HALF], pair.county[pair.ends[i] & _LOW]
+        pair.crossing[i] = CROSSING * ((a != b) | (chain.is_held[a] == 0))
 
 
 @helper
@@ -140,13 +168,17 @@ def _heaviest_cut(pair: Pair, n: int, e: int, tree: Tree, found: int, work: Merg
 
 
 @kernel
-def run_recom(graph: Map, chain: Chain, pair: Pair, tree: Tree, work: Merging, turn: Turn) -> None:
+def run_recom(
+    graph: Map, chain: Chain, quotas: Quotas, pair: Pair, tree: Tree, work: Merging, turn: Turn
+) -> None:
     """Take a turn of DeFord, Duchin and Solomon's ReCom."""
     left = turn.work
     while left > 0 and _has_steps(chain, turn):
         u, v = _cut_edge(graph, chain)
         a, b = chain.district[u], chain.district[v]
         n, e, low, high = _merge(graph, chain, a, b, pair)
+        if len(chain.held):
+            _hold_counties(chain, pair, e)
         for _ in range(turn.tries):
             left -= n
             draw_weights(pair, e, chain.state, work.weight)
@@ -154,7 +186,8 @@ def run_recom(graph: Map, chain: Chain, pair: Pair, tree: Tree, work: Merging, t
             found = balanced_cuts(pair, n, low, high, tree)
             if found:
                 cut(tree, n, _heaviest_cut(pair, n, e, tree, found, work), chain.new_side)
-                _split(chain, a, b, pair, n)
+                if admit(quotas, a, b, pair, n, chain.new_side, chain.state):
+                    _split(chain, a, b, pair, n)
                 break
         _end_step(chain, turn)
 
@@ -174,7 +207,14 @@ def _pick_cut(tree: Tree, found: int, county: Small, toll: float, state: Ints) -
 
 @kernel
 def run_reversible(
-    graph: Map, chain: Chain, pair: Pair, tree: Tree, walk: Walking, toll: float, turn: Turn
+    graph: Map,
+    chain: Chain,
+    quotas: Quotas,
+    pair: Pair,
+    tree: Tree,
+    walk: Walking,
+    toll: float,
+    turn: Turn,
 ) -> None:
     """Take a turn with uniform trees, and the correction that docs/samplers.md derives."""
     state, counts, left = chain.state, chain.counts, turn.work
@@ -183,25 +223,27 @@ def run_reversible(
         a, b = chain.district[u], chain.district[v]
         n, e, low, high = _merge(graph, chain, a, b, pair)
         list_neighbours(pair, n, e, walk)
+        found = first = second = 0
         for i in range(n):
-            walk.county[i] = chain.county[pair.precinct[i]]
-        u, v, found = signed(chain.place[u]), signed(chain.place[v]), 0
+            first += i * (pair.precinct[i] == u)
+            second += i * (pair.precinct[i] == v)
         for attempt in range(turn.tries + 1):
             left -= 3 * n
             # A balanced tree is followed by one that could have led to the present plan.
             back = found > 0
             if back:
-                top, forward = _pick_cut(tree, found, walk.county, toll, state)
+                top, forward = _pick_cut(tree, found, pair.county, toll, state)
                 cut(tree, n, top, chain.new_side)
             elif attempt == turn.tries:
                 break
-            uniform_tree(pair, n, u, v if back else u, toll, state, walk, tree.link)
+            uniform_tree(pair, n, first, second if back else first, toll, state, walk, tree.link)
             found = balanced_cuts(pair, n, low, high, tree)
             if back:
-                backward = _pick_cut(tree, found, walk.county, toll, state)[1]
+                backward = _pick_cut(tree, found, pair.county, toll, state)[1]
                 edges = counts[CUT_EDGES] - _seam(pair, e, pair.side)
                 edges += _seam(pair, e, chain.new_side)
-                if uniform(state) * edges * backward < counts[CUT_EDGES] * forward:
+                is_accepted = uniform(state) * edges * backward < counts[CUT_EDGES] * forward
+                if is_accepted and admit(quotas, a, b, pair, n, chain.new_side, state):
                     counts[CUT_EDGES] = edges
                     _split(chain, a, b, pair, n)
                 break

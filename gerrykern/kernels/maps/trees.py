@@ -19,7 +19,7 @@ Wide = NDArray[np.uint64]
 
 _ONE, _HALF, _LOW = np.uint64(1), np.uint64(32), np.uint64(2**32 - 1)
 _COUNT_AT, _EDGE, _SUM = np.uint64(44), np.uint64(2**44), np.uint64(2**44 - 1)
-_NO_EDGE = np.uint64(2**64 - 1)
+_NO_EDGE, _STREAMS = np.uint64(2**64 - 1), np.uint64(4)
 _MIX_1, _MIX_2 = np.uint32(0x7FEB352D), np.uint32(0x846CA68B)
 #: The top bit of an edge's weight. It makes an edge between counties heavier than any other.
 CROSSING = np.uint32(2**31)
@@ -33,6 +33,7 @@ class Pair(NamedTuple):
     ends: Wide  # (e,): an edge's two precincts, in the two halves of one number
     crossing: Small  # (e,): CROSSING or 0
     side: Small  # (n,): 0 in the first district, 1 in the second
+    county: Small  # (n,)
 
 
 class Tree(NamedTuple):
@@ -60,7 +61,6 @@ class Walking(NamedTuple):
 
     starts: Small  # (n + 1,)
     neighbours: Small  # (2e,)
-    county: Small  # (n,)
     left_by: Small  # (n,): where the walk last went from each precinct
 
 
@@ -85,23 +85,34 @@ def draw_weights(pair: Pair, e: int, state: Ints, weight: Small) -> None:
 
 
 @helper
+def _offer(lightest: Wide, groups: Wide, keys: Wide, i: int) -> None:
+    """Offer an edge to the groups at both its ends."""
+    a, b, key = groups[i] >> _HALF, groups[i] & _LOW, keys[i] & ~_LOW | i
+    for_a, for_b = min(lightest[a], key), min(lightest[b], key)
+    lightest[a], lightest[b] = for_a, for_b
+
+
+@helper
 def lightest_tree(pair: Pair, n: int, e: int, work: Merging, link: Wide) -> None:
     """The spanning tree of least weight, by Borůvka's method: every group takes its lightest edge.
 
     Kruskal's method gives the same tree, but sorts the edges and then takes a branch on each that
-    the processor cannot predict. No loop here branches on the data.
+    the processor cannot predict.
     """
-    weight, keys, groups, lightest, joins, renamed = work
-    ends, size, left = pair.ends, unsigned(n), unsigned(e)
+    weight, keys, merged, lightest, joins, renamed = work
+    ends, groups, size, left = pair.ends, pair.ends, unsigned(n), unsigned(e)
     for g in range(size):
         link[g], lightest[g] = 0, _NO_EDGE
     for i in range(left):
-        keys[i], groups[i] = unsigned(weight[i]) << _HALF | i, ends[i]
+        keys[i] = unsigned(weight[i]) << _HALF | i
     while size > _ONE:
-        for i in range(left):
-            a, b, key = groups[i] >> _HALF, groups[i] & _LOW, keys[i] & ~_LOW | i
-            lightest[a] = min(lightest[a], key)
-            lightest[b] = min(lightest[b], key)
+        # Edges in a row share a group, and would wait for each other. Distant ones do not.
+        stride = left // _STREAMS
+        for i in range(stride):
+            for stream in range(_STREAMS):
+                _offer(lightest, groups, keys, i + stream * stride)
+        for i in range(_STREAMS * stride, left):
+            _offer(lightest, groups, keys, i)
         fewer = unsigned(0)
         for g in range(size):
             i = lightest[g] & _LOW
@@ -112,21 +123,23 @@ def lightest_tree(pair: Pair, n: int, e: int, work: Merging, link: Wide) -> None
             fewer += heads
             edge = ends[keys[i] & _LOW]
             _join(link, edge >> _HALF, edge & _LOW, _ONE - heads)
-        moved = _ONE
-        while moved:
-            moved = unsigned(0)
-            for g in range(size):
-                near = joins[joins[g]]
-                far = joins[near]
-                joins[g], moved = far, moved | unsigned(near ^ far)
+        if fewer == _ONE:
+            break
+        for g in range(size):  # after this, the loop below hardly ever has to go on
+            joins[g] = joins[joins[joins[g]]]
+        for g in range(size):
+            head = joins[joins[g]]
+            while head != joins[head]:
+                head = joins[head]
+            joins[g] = head
         for g in range(size):
             joins[g], lightest[g] = renamed[joins[g]], _NO_EDGE
         kept = unsigned(0)
         for i in range(left):
             a, b = unsigned(joins[groups[i] >> _HALF]), unsigned(joins[groups[i] & _LOW])
-            keys[kept], groups[kept] = keys[i], a << _HALF | b
+            keys[kept], merged[kept] = keys[i], a << _HALF | b
             kept += unsigned(a != b)
-        size, left = fewer, kept
+        groups, size, left = merged, fewer, kept
 
 
 @helper
@@ -156,7 +169,7 @@ def uniform_tree(
     That weight has a factor `toll` for each edge between counties. If the precincts a and b
     differ, the tree holds their edge and no other between the two districts.
     """
-    starts, neighbours, county, left_by = walk
+    (starts, neighbours, left_by), county = walk, pair.county
     for i in range(n):
         link[i] = 0
     apart = a != b

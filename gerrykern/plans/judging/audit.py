@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,24 +11,31 @@ from numpy.typing import ArrayLike
 
 from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.judging import comparison
+from gerrykern.plans.judging import comparison, likeness
 from gerrykern.plans.judging.comparison import PlanComparison
-from gerrykern.plans.judging.yardstick import ALPHA, Yardstick
+from gerrykern.plans.judging.elections import chosen_elections, pooled
+from gerrykern.plans.judging.overall import PlanVerdict
+from gerrykern.plans.judging.trial import Findings, Trial
 from gerrykern.plans.labels import Plan
-from gerrykern.plans.sampling.diagnostics import Mixing, worst
 from gerrykern.plans.sampling.ensemble import METHODS, UNKNOWN, Ensemble
+from gerrykern.plans.sampling.request import Request
 from gerrykern.plans.sampling.running import Run
-from gerrykern.plans.sampling.sampler import sample_ensemble
+from gerrykern.plans.sampling.sampler import draw_counted
+from gerrykern.results.account.origin import Origin, as_code, given, of_input
 from gerrykern.results.options import as_list, flag
-from gerrykern.support.arrays import Ints, Seed
-from gerrykern.support.errors import InputError, check_choice, check_number, listing
+from gerrykern.support.arrays import Seed
+from gerrykern.support.errors import InputError, check_choice, check_number
 
-TABLES = ("parties", "ranks", "measures")
-#: A district for two members is a third over the mean or more. The widest tolerances in common
-#: use are a quarter.
-_ABSURD, _WIDE = 0.3, 0.1
+TABLES = ("parties", "ranks", "measures", "overall", "districts", "groups")
 _CLOSE_CALL = 3  # times as many draws
 _UNIFORM_PLANS = 1000
+
+
+class _Unstated(int):
+    """A default that can be told from the same number given by a caller."""
+
+
+_FIVE_MINUTES = _Unstated(300)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +52,14 @@ class PlanAudit:
         The attribute by which split counties were counted.
     notes : list of str
         What was read, inferred and chosen.
+    overall : list of PlanVerdict
+        One for each plan: its verdict over all the elections.
+    name : str
+        The title of its page.
+    seed : int or None
+        That of the random numbers, if the fair plans were drawn from one.
+    origin : Origin
+        The files that were read, and the Python that makes the test again.
 
     Examples
     --------
@@ -60,18 +75,33 @@ class PlanAudit:
     comparisons: list[PlanComparison]
     counties: str | None
     notes: list[str]
+    overall: list[PlanVerdict] = field(default_factory=list)
+    name: str = ""
+    seed: int | None = None
+    origin: Origin = field(default_factory=Origin)
+
+    def elections(self, verdict: PlanVerdict) -> list[PlanComparison]:
+        """The tests of one of the plans in `overall`, under each election."""
+        return [one for one in self.comparisons if one.plan is verdict.plan]
 
     def table(self, which: str = "parties") -> pd.DataFrame:
-        """Every comparison's "parties", "ranks" or "measures", with what it is a test of."""
+        """One table of all the tests, with what each row is a test of, and the plan's verdict.
+
+        "parties", "ranks" and "measures" have rows for each election. "overall" has the parties'
+        means over the elections, and "districts" and "groups" those tables of each plan.
+        """
+        is_by_election = check_choice("which", which, TABLES) in TABLES[:3]
         tables = []
-        for one in self.comparisons:
-            table = getattr(one, check_choice("which", which, TABLES))
-            about = {"plan": one.plan.name, "election": one.election, "method": one.method}
-            if which == "parties":
-                about |= {"statistic": one.statistic, "verdict": one.verdict}
-                about |= {"sentence": one.sentence, "warnings": " ".join(one.warnings)}
-                table = table.assign(**one.summary)
-            tables.append(table.assign(**about, fair_kind=self.ensemble.kind))
+        for verdict in self.overall:
+            overall = {"overall_verdict": verdict.verdict, "overall_p_value": verdict.p_value}
+            for one in self.elections(verdict) if is_by_election else [verdict]:
+                table = getattr(one, "parties" if which == "overall" else which)
+                about = {"plan": one.plan.name, "election": one.election, "method": one.method}
+                if which in ("parties", "overall"):
+                    about |= {"statistic": one.statistic, "verdict": one.verdict}
+                    about |= {"sentence": one.sentence, "warnings": " ".join(one.warnings)}
+                    table = table.assign(**one.summary)
+                tables.append(table.assign(**about, fair_kind=self.ensemble.kind, **overall))
         return pd.concat(tables, ignore_index=True)
 
 
@@ -83,13 +113,17 @@ def audit_plans(
     elections: Mapping[str, Sequence[str]] | None = None,
     method: str = "recom",
     counties: str | None = None,
+    split_counties: int | None = None,
+    ignore_counties: bool = False,
+    minority_districts: Mapping[str, float] | None = None,
     tolerance: float | None = None,
     effective_n: float = 500,
-    time_limit: float = 300,
+    time_limit: float = _FIVE_MINUTES,
     n_plans: int | None = None,
     thin: int | None = None,
     statistic: str | None = None,
     reference: Any = None,
+    name: str | None = None,
     random_state: Seed = None,
     n_jobs: int | None = None,
 ) -> PlanAudit:
@@ -103,20 +137,32 @@ def audit_plans(
     fair : Ensemble or array, optional
         Fair plans to use, rather than draw any.
     elections : dict, optional
-        Each election's name and its parties, which are among the graph's. By default the graph's
-        parties are one election.
-    method, counties, thin
+        Each election's name and its parties, which are among the graph's. By default those of its
+        file's layout, or else all its parties as one election.
+    method, thin
         As in :func:`sample_ensemble`.
+    counties : str, optional
+        An attribute of the precincts. The fair plans split about as many of its counties as the
+        tested plan does. That is the default for a graph that `keeps_counties`.
+    split_counties : int, optional
+        Aim at this many instead. With 0 they split as few as they can.
+    ignore_counties : bool
+        Draw the fair plans without regard to counties.
+    minority_districts : dict, optional
+        A share for some of the graph's groups. Every fair plan has at least as many districts over
+        that share as the tested plan has. This is no legal test.
     tolerance : float, optional
         For the fair plans. By default the plans' own, rounded up to a whole percent.
     effective_n : float
         The independent draws to reach; three times as many if a verdict is a close call.
     time_limit : float
-        The seconds after which to stop short of that.
+        The seconds after which to stop short of that. It cuts `n_plans` short only if it is given.
     n_plans : int, optional
         Draw just so many instead. Uniform plans are always counted, by default 1,000.
     statistic, reference
         As in :func:`compare_plan`.
+    name : str, optional
+        What to call the plan, or the page of several.
     random_state : int, Generator, RandomState or None
     n_jobs : int, optional
 
@@ -125,70 +171,100 @@ def audit_plans(
     >>> from gerrykern import plans
     >>> graph = plans.simulate_city(60, random_state=0).graph
     >>> neutral = plans.sample_plans(graph, 5, 2, 0.1, method="recom", random_state=0)
-    >>> [found.verdict for found in audit_plans(graph, neutral, random_state=0).comparisons]
+    >>> [found.verdict for found in audit_plans(graph, neutral, random_state=0).overall]
     ['ordinary', 'ordinary']
     """
+    deadline = time.monotonic() + check_number("time_limit", time_limit)
     outcomes.need_parties(graph)
-    tested, votes = _named_plans(graph, plans), _columns(graph, elections)
+    rules = given(split_counties=split_counties, ignore_counties=ignore_counties)
+    rules |= given(minority_districts=minority_districts)
+    if fair is None and random_state is None:  # so that the page can name a seed
+        random_state = int(np.random.default_rng().integers(2**31))
+    arguments = given(elections=elections, counties=counties) | rules
+    arguments |= given(tolerance=tolerance, n_plans=n_plans, thin=thin, statistic=statistic)
+    if fair is None:
+        arguments |= {"method": method, "effective_n": effective_n, "time_limit": time_limit}
+    elif rules:
+        raise InputError(f"The fair plans are already drawn. Leave {flag(next(iter(rules)))} out.")
+    arguments |= given(reference=reference, name=name, random_state=random_state)
+
+    tested, votes = _named_plans(graph, plans), chosen_elections(graph, elections)
+    if name and len(tested) == 1:
+        tested = [replace(tested[0], name=str(name))]
     notes = [*graph.notes, *dict.fromkeys(note for plan in tested for note in plan.notes)]
     ensemble = None if fair is None else comparison.as_ensemble(graph, fair)
     method = check_choice("method", method, METHODS) if ensemble is None else ensemble.method
-    counted = comparison.county_attribute(graph, counties, ensemble.counties if ensemble else None)
+    counted = likeness.county_attribute(graph, counties, ensemble.counties if ensemble else None)
     statistic = comparison.choose_statistic(statistic, method)
     detector = None if reference is None else comparison.as_detector(reference)
+    # Elections that the caller names must each have enough draws. Others serve their mean.
+    pool, each_counts = pooled(graph, votes, notes), elections is not None
+    trial = Trial(graph, tested, votes, pool, each_counts, counted, statistic)
 
-    def compared(ensemble: Ensemble) -> tuple[Yardstick, list[PlanComparison]]:
-        yardstick = Yardstick(graph, ensemble.plans, ensemble.chain, counted)
-        return yardstick, [
-            comparison.compare(yardstick, method, plan, *election, statistic)
-            for plan in tested
-            for election in votes.items()
-        ]
-
-    def worst_mixing(plans: Ints, chain: Ints) -> Mixing:
-        yardstick = Yardstick(graph, plans, chain, counted)
-        checks = []
-        for columns in votes.values():
-            contests = yardstick.contests(tested[0].district, columns)
-            usual = contests.usualness(yardstick.weight(columns), statistic)
-            checks.append(yardstick.mixing(columns, usual[1:]))
-        return worst(checks)
-
-    run = None
-    if ensemble is None:
-        k = len(tested[0].labels)
-        tolerance = _own_tolerance(graph, tested, notes) if tolerance is None else tolerance
-        options: dict[str, Any] = {"method": method, "counties": counties}
-        options |= {"random_state": random_state, "n_jobs": n_jobs}
+    if ensemble is not None:
+        findings = trial.against(ensemble)
+    else:
+        if ignore_counties and (counties is not None or split_counties is not None):
+            raise InputError(f"{flag('ignore_counties')} leaves no counties to keep. Choose one.")
+        is_default = graph.keeps_counties and method != "uniform" and not ignore_counties
+        kept = counted if is_default or split_counties is not None else counties
+        if tolerance is None:
+            tolerance = likeness.own_tolerance(graph, tested, notes)
+        if kept is not None and split_counties is None:
+            split_counties = likeness.own_splits(graph, tested, kept, notes)
+        quotas = likeness.own_quotas(graph, tested, minority_districts or {}, notes)
+        k, example = len(tested[0].labels), tested[0].district
+        request = Request(graph, k, tolerance, method, kept, split_counties, quotas, example)
         if n_plans is None and method != "uniform":
-            deadline = time.monotonic() + check_number("time_limit", time_limit)
-            check_number("effective_n", effective_n, 1)
-            run = Run(graph, k, tolerance, thin, **options)
-            ensemble = run.until(effective_n, deadline, worst_mixing)
+            wanted = check_number("effective_n", effective_n, 1)
+            findings = _run(
+                trial, Run(request, thin, random_state, n_jobs, deadline), wanted, notes
+            )
         else:
             n_plans = _UNIFORM_PLANS if n_plans is None else n_plans
-            drawn = sample_ensemble(graph, k, n_plans, tolerance, thin, **options)
-            ensemble = comparison.as_ensemble(graph, drawn)
-    yardstick, found = compared(ensemble)
-    if run is not None:
-        if not run.notes and any(one.summary["share"] < ALPHA <= one.p_value for one in found):
-            ensemble = run.until(_CLOSE_CALL * effective_n, deadline, worst_mixing)
-            yardstick, found = compared(ensemble)
-        notes += run.notes
+            deadline = np.inf if time_limit is _FIVE_MINUTES else deadline
+            drawn = draw_counted(request, n_plans, thin, random_state, n_jobs, deadline=deadline)
+            if len(drawn.plans) != n_plans:
+                notes.append(f"Time ran out before {n_plans:,} fair plans were drawn.")
+            findings = trial.against(comparison.as_ensemble(graph, drawn))
+    ensemble, yardstick, found, overall = findings
     if detector is not None:
-        for i, columns in enumerate(votes.values()):
-            parties = [graph.parties[c] for c in columns]
-            alone = replace(graph, parties=parties, votes=graph.votes[:, columns])
-            comparison.add_natural_bias(found[i :: len(votes)], yardstick, alone, detector)
+        for i, election in enumerate(votes):
+            comparison.add_natural_bias(found[i :: len(votes)], yardstick, election, detector)
+    notes += _county_notes(counted, ensemble)
+    seed = random_state if fair is None and isinstance(random_state, int) else None
+    origin = _origin(graph, tested, fair is not None, arguments)
+    return PlanAudit(graph, ensemble, found, counted, notes, overall, name or "", seed, origin)
+
+
+def _run(trial: Trial, run: Run, effective_n: float, notes: list[str]) -> Findings:
+    findings = trial.against(run.until(effective_n, trial.mixing))
+    if not run.notes and trial.is_close_call(findings):
+        findings = trial.against(run.until(_CLOSE_CALL * effective_n, trial.mixing))
+    notes += run.notes
+    return findings
+
+
+def _county_notes(counted: str | None, ensemble: Ensemble) -> list[str]:
     if counted is None:
-        notes.append(
-            f"Split counties are not counted. Name their attribute with {flag('counties')}."
-        )
-    elif counted != ensemble.counties:
-        ignored = ensemble.counties is None and method != UNKNOWN
-        advice = f" The fair plans ignore them; {flag('counties')} draws plans that do not."
-        notes.append(f"Counted split counties by {counted!r}.{advice * ignored}")
-    return PlanAudit(graph, ensemble, found, counted, notes)
+        return [f"Split counties are not counted. Name their attribute with {flag('counties')}."]
+    if counted == ensemble.counties:
+        return []
+    note = f"Counted split counties by {counted!r}."
+    if ensemble.counties is None and ensemble.method != UNKNOWN:
+        note += f" The fair plans ignore them; {flag('counties')} draws plans that do not."
+    return [note]
+
+
+def _origin(
+    graph: PrecinctGraph, plans: list[Plan], has_fair: bool, arguments: dict[str, Any]
+) -> Origin:
+    tested = of_input([plan.origin for plan in plans])
+    files = of_input([graph.origin, tested])
+    words = ["graph", tested.call, *(["fair"] if has_fair else [])]
+    words += [f"{name}={as_code(value, name)}" for name, value in arguments.items()]
+    call = f"graph = {graph.origin.call}\ngk.plans.audit_plans({', '.join(words)})"
+    return replace(files, call=call)
 
 
 def _named_plans(graph: PrecinctGraph, plans: Any) -> list[Plan]:
@@ -203,53 +279,4 @@ def _named_plans(graph: PrecinctGraph, plans: Any) -> list[Plan]:
                 f"{tested[0].name} has {len(tested[0].labels)} districts, and {plan.name} has "
                 f"{len(plan.labels)}. One ensemble cannot serve both: test them apart."
             )
-    return tested
-
-
-def _columns(
-    graph: PrecinctGraph, elections: Mapping[str, Sequence[str]] | None
-) -> dict[str, list[int]]:
-    """Each election's places among the graph's parties."""
-    if elections is None:
-        return {", ".join(graph.parties): list(range(len(graph.parties)))}
-    if not isinstance(elections, Mapping) or not elections:
-        raise InputError("elections must map names to parties, as in {'2016': ['D16', 'R16']}.")
-    found = {}
-    for name, parties in elections.items():
-        if unknown := [party for party in as_list(parties) if party not in graph.parties]:
-            raise InputError(
-                f"The election {name!r} has the parties {listing(unknown)}, which the graph was "
-                f"read without. It has {listing(graph.parties, 30)}."
-            )
-        columns = [graph.parties.index(party) for party in dict.fromkeys(as_list(parties))]
-        if np.count_nonzero(graph.votes[:, columns].sum(axis=0)) < 2:
-            raise InputError(f"The election {name!r} needs the votes of two parties or more.")
-        found[str(name)] = columns
-    return found
-
-
-def _own_tolerance(graph: PrecinctGraph, plans: list[Plan], notes: list[str]) -> float:
-    """The plans' largest deviation, rounded up; unless no real plan would have it."""
-    gaps = outcomes.deviations(graph, np.array([plan.district for plan in plans]))
-    p, d = np.unravel_index(abs(gaps).argmax(), gaps.shape)
-    mean, gap = graph.population.sum() / gaps.shape[1], abs(gaps[p, d])
-    worst = (
-        f"district {plans[p].labels[d]!r} has {mean * (1 + gaps[p, d]):,.0f} people, {gap:.0%} "
-        f"{'more' if gaps[p, d] > 0 else 'fewer'} than the mean of {mean:,.0f}"
-    )
-    if gap > _ABSURD:
-        raise InputError(
-            f"{plans[p].name}: {worst}. Random plans that are as unequal would be a "
-            "poor comparison. If it elects several members, this test does not apply. "
-            f"Otherwise check the districts' labels and {flag('population')}, or choose "
-            f"the fair plans' {flag('tolerance')} yourself."
-        )
-    tolerance = float(gap * 100 // 1 + 1) / 100
-    whose = "plan's" if len(plans) == 1 else "plans'"
-    notes.append(
-        f"Took a tolerance of {tolerance:.0%} for the districts' populations, which is "
-        f"the {whose} own largest difference from the mean, rounded up."
-    )
-    if gap > _WIDE:
-        notes.append(f"That is wide: in {plans[p].name}, {worst}.")
-    return tolerance
+    return [replace(plan) for plan in tested]  # one that is given twice becomes two

@@ -1,7 +1,5 @@
 """The ensemble test: one plan against fair plans on the same precincts."""
 
-import re
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,17 +9,17 @@ from numpy.typing import ArrayLike
 
 from gerrykern.plans import measures, outcomes
 from gerrykern.plans.graph import PrecinctGraph, as_plan, check_plans
-from gerrykern.plans.judging import doubts, sentences
+from gerrykern.plans.judging import doubts, sentences, tables
+from gerrykern.plans.judging.elections import Election, chosen_elections
+from gerrykern.plans.judging.figures import Figures, measure
+from gerrykern.plans.judging.likeness import county_attribute
 from gerrykern.plans.judging.yardstick import ALPHA, Yardstick, can_reach_alpha, upper_limit
 from gerrykern.plans.labels import Plan
-from gerrykern.plans.measures import STATISTICS, Contests
-from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, mixing
+from gerrykern.plans.measures import STATISTICS
+from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing, mixing
 from gerrykern.plans.sampling.ensemble import UNKNOWN, Ensemble
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
-
-_COUNTY = re.compile(r"(county|cnty|cty)_?(fp|fips|id|code|name?)?_?\d*", re.I)
-_POINTS = {"fair_1": 1, "fair_25": 25, "fair_median": 50, "fair_75": 75, "fair_99": 99}
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,10 +125,15 @@ def compare_plan(
     counties = county_attribute(graph, counties, ensemble.counties)
     yardstick = Yardstick(graph, ensemble.plans, ensemble.chain, counties)
     statistic = choose_statistic(statistic, ensemble.method)
-    every = list(range(len(graph.parties)))
-    found = compare(yardstick, ensemble.method, own, "", every, statistic)
+    election = chosen_elections(graph, None)
+    if len(election) > 1:
+        raise InputError(
+            f"The graph has {len(election)} elections. Test them all with audit_plans, or read it "
+            "with the parties of one."
+        )
+    found = compare(yardstick, ensemble, own, election[0]._replace(name=""), statistic)[0]
     if reference is not None:
-        add_natural_bias([found], yardstick, graph, as_detector(reference))
+        add_natural_bias([found], yardstick, election[0], as_detector(reference))
     return found
 
 
@@ -166,45 +169,44 @@ def choose_statistic(statistic: str | None, method: str) -> str:
     return check_choice("statistic", statistic, STATISTICS)
 
 
-def county_attribute(graph: PrecinctGraph, given: str | None, kept: str | None) -> str | None:
-    """The attribute by which split counties are counted, if there is one."""
-    if given is not None:
-        return given
-    likely = [title for title in graph.attributes if _COUNTY.fullmatch(title)]
-    for title in filter(None, [kept, *likely]):
-        with suppress(InputError):
-            graph.counties(title)
-            return title
-    return None
-
-
 def compare(
-    yardstick: Yardstick, method: str, plan: Plan, election: str, columns: list[int], statistic: str
-) -> PlanComparison:
-    """One plan under the votes in some of the graph's columns."""
-    graph, weight = yardstick.graph, yardstick.weight(columns)
+    yardstick: Yardstick, ensemble: Ensemble, plan: Plan, election: Election, statistic: str
+) -> tuple[PlanComparison, Floats]:
+    """One plan under one election, and the `usualness` of that plan and then of the fair ones."""
     if len(plan.labels) != yardstick.totals.shape[1]:
         raise InputError(
             f"The fair plans must have as many districts as the tested one; got {plan.name!r} "
             f"with {len(plan.labels)} districts, against {yardstick.totals.shape[1]}."
         )
-    contests = yardstick.contests(plan.district, columns)
-    totals, smoothed = contests.totals, contests.smoothed_seats()
-    names, usual = [graph.parties[c] for c in columns], contests.usualness(weight, statistic)
-    mixed = yardstick.mixing(columns, usual[1:])
+    figures, usual = measure(yardstick, plan.district, election, statistic)
+    mixed = yardstick.mixing(election.columns, usual[1:])
+    of_votes = doubts.of_votes(yardstick.graph, election, plan)
+    found, grounds = assess(yardstick, ensemble, plan, figures, usual, mixed, of_votes)
+    sentence = sentences.of_election(found.verdict, found.p_value, statistic, found.method, grounds)
+    return replace(found, sentence=sentence, election=election.name, statistic=statistic), usual
+
+
+def assess(
+    yardstick: Yardstick,
+    ensemble: Ensemble,
+    plan: Plan,
+    figures: Figures,
+    usual: Floats,
+    mixed: Mixing,
+    of_votes: list[str],
+) -> tuple[PlanComparison, sentences.Grounds]:
+    """Rank a plan's `usual`, which comes first, among the fair plans'. The words come later."""
     as_unusual = usual[1:] <= usual[0] + 1e-12
     p_value = float(upper_limit(as_unusual, mixed.effective_n))
-    parties = _parties(names, weight, contests.seats, mixed.effective_n)
-    parties["smoothed_bias"] = smoothed[0] - smoothed[1:].mean(axis=0)
-    ranks, table = _ranks(names, plan, contests), _measures(yardstick, plan, names, weight, totals)
+    parties, ranks = tables.parties(figures, mixed.effective_n), tables.ranks(figures, plan)
+    table = tables.measures(yardstick, figures, plan)
     summary = {"p_value": p_value, "fair_plans": len(as_unusual), "effective_n": mixed.effective_n}
     summary |= {"share": float(as_unusual.mean()), "r_hat": mixed.r_hat}
     for row in table.itertuples():
         summary |= {row.measure: row.value, f"fair_{row.measure}": row.fair_median}
 
-    of_chains = doubts.of_chains(yardstick, mixed)
-    warnings = of_chains + doubts.of_shape(yardstick, plan, method)
-    warnings += doubts.of_votes(graph, columns, plan, totals[0])
+    warnings = doubts.of_chains(yardstick, mixed) + doubts.of_shape(yardstick, plan, ensemble)
+    warnings += of_votes
     verdict = "unusual" if p_value < ALPHA else "ordinary"
     if mixed.r_hat > R_HAT_LIMIT or not can_reach_alpha(mixed.effective_n):
         verdict = "cannot tell"
@@ -213,68 +215,28 @@ def compare(
             f"This is a close call: {summary['share']:.1%} of the fair plans are as unusual, too "
             "near 5% for so few draws to tell. More of them could change the verdict."
         )
-    better_than = (smoothed[1:] < smoothed[0]).mean(axis=0)
-    grounds = sentences.Grounds(
-        parties, ranks, table, better_than, contests.departures[0].T.ravel()
+    better_than = (figures.smoothed[1:] < figures.smoothed[0]).mean(axis=0)
+    departures = measures.departures(np.sort(figures.margins, axis=1))[0].T.ravel()
+    found = PlanComparison(
+        p_value=p_value,
+        parties=parties,
+        summary=summary,
+        warnings=warnings,
+        verdict=verdict,
+        ranks=ranks,
+        measures=table,
+        plan=plan,
+        method=ensemble.method,
     )
-    sentence = sentences.verdict(verdict, p_value, statistic, method, grounds)
-    found = (verdict, sentence, ranks, table, plan, election, method, statistic)
-    return PlanComparison(p_value, parties, summary, warnings, *found)
-
-
-def _parties(names: list[str], weight: Floats, seats: Floats, size: float) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "party": names,
-            "vote_share": weight,
-            "seats": seats[0],
-            "fair_mean": seats[1:].mean(axis=0),
-            "fair_low": np.quantile(seats[1:], 0.05, axis=0, method="lower"),
-            "fair_high": np.quantile(seats[1:], 0.95, axis=0, method="higher"),
-            "drawn_bias": seats[0] - seats[1:].mean(axis=0),
-            "p_as_many": upper_limit(seats[1:] >= seats[0], size),
-            "p_as_few": upper_limit(seats[1:] <= seats[0], size),
-        }
-    )
-
-
-def _placed(values: Floats) -> dict[str, Floats]:
-    """Where the first row stands among the others, in each column."""
-    own, fair = values[0].round(12), values[1:].round(12)
-    points = dict(zip(_POINTS, np.percentile(fair, list(_POINTS.values()), axis=0), strict=True))
-    return points | {"share_below": ((fair < own).mean(axis=0) + (fair <= own).mean(axis=0)) / 2}
-
-
-def _ranks(names: list[str], plan: Plan, contests: Contests) -> pd.DataFrame:
-    order = np.argsort(contests.margins[0].T, axis=1, kind="stable")
-    ranked = contests.ranked.transpose(0, 2, 1).reshape(len(contests.ranked), -1)
-    columns: dict[str, Any] = {
-        "party": np.repeat(names, order.shape[1]),
-        "rank": np.tile(np.arange(order.shape[1]) + 1, len(names)),
-        "district": np.array(plan.labels)[order.ravel()],
-        "margin": ranked[0],
-    }
-    return pd.DataFrame(columns | _placed(ranked))
-
-
-def _measures(
-    yardstick: Yardstick, plan: Plan, names: list[str], weight: Floats, totals: Floats
-) -> pd.DataFrame:
-    own = yardstick.shape_of(plan.district[None])
-    values = {name: np.r_[own[name], fair].astype(float) for name, fair in yardstick.shape.items()}
-    helped = [""] * len(values)
-    if pair := measures.two_parties(weight):
-        values |= measures.classical(totals, *pair)
-        helped += [names[pair[0]]] * 2
-    table = np.column_stack(list(values.values()))
-    columns: dict[str, Any] = {"measure": list(values), "party": helped, "value": table[0]}
-    return pd.DataFrame(columns | _placed(table))
+    return found, sentences.Grounds(parties, ranks, table, better_than, departures)
 
 
 def add_natural_bias(
-    found: list[PlanComparison], yardstick: Yardstick, graph: PrecinctGraph, detector: Any
+    found: list[PlanComparison], yardstick: Yardstick, election: Election, detector: Any
 ) -> None:
-    """Score some plans and the fair ones against a reference. `graph` has their one election."""
+    """Score some plans and the fair ones against a reference, under their one election."""
+    votes = yardstick.graph.votes[:, election.columns]
+    graph = replace(yardstick.graph, parties=election.parties, votes=votes)
     m = len(found)
     names = [f"Tested plan {i + 1}" for i in range(m)]
     names += [f"Fair plan {i + 1}" for i in range(len(yardstick.plans))]

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from gerrykern.plans import outcomes
+from gerrykern.plans import measures, outcomes
 from gerrykern.plans.graph import PrecinctGraph, components
+from gerrykern.plans.judging.elections import Election
 from gerrykern.plans.judging.yardstick import Yardstick, can_reach_alpha
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing
-from gerrykern.support.arrays import Floats
+from gerrykern.plans.sampling.ensemble import Ensemble
+from gerrykern.plans.sampling.quotas import districts_over
 from gerrykern.support.errors import listing
 from gerrykern.support.text import count
 
@@ -43,16 +45,17 @@ def of_chains(yardstick: Yardstick, mixed: Mixing) -> list[str]:
     return doubts
 
 
-def of_shape(yardstick: Yardstick, plan: Plan, method: str) -> list[str]:
+def of_shape(yardstick: Yardstick, plan: Plan, ensemble: Ensemble) -> list[str]:
     """Whether the plan is of the same kind as the fair ones, whatever the votes."""
     graph, district, doubts = yardstick.graph, plan.district, []
     inside = district[graph.edges[:, 0]] == district[graph.edges[:, 1]]
     pieces = components(len(graph), graph.edges[inside])
     if pieces.max() > district.max():
         broken = np.bincount(district[np.unique(pieces, return_index=True)[1]]) > 1
+        check = "Check" if graph.points is None else "The estimated neighbours may be at fault, in"
         doubts.append(
             f"The plan's {district.max() + 1} districts are in {pieces.max() + 1} pieces on this "
-            "graph, whereas every fair district is connected. Check the districts "
+            f"graph, whereas every fair district is connected. {check} the districts "
             f"{listing(np.array(plan.labels)[broken])}."
         )
     own = abs(outcomes.deviations(graph, district[None])[0])
@@ -68,28 +71,54 @@ def of_shape(yardstick: Yardstick, plan: Plan, method: str) -> list[str]:
             doubts.append(
                 f"The plan {verb} {count(value, noun, 'counties' * (noun == 'county'))}, and the "
                 f"fair plans {fair.min():,} to {fair.max():,}. "
-                + _unlike(name, value > fair.max(), method)
+                + _unlike(name, value > fair.max(), ensemble)
             )
+    for quota in ensemble.minority_districts:
+        if quota.group in graph.groups:
+            (over,) = districts_over(graph, quota.group, quota.share, district[None])
+            if over < quota.districts:
+                doubts.append(f"Every fair plan has at least {quota}, and this plan has {over}.")
+    if graph.points is not None and len(graph.dropped):
+        doubts.append(
+            f"The test leaves out {count(len(graph.dropped), 'station')} with no position, so its "
+            "seats may differ from the real ones."
+        )
     return doubts
 
 
-def _unlike(measure: str, has_more: bool, method: str) -> str:
+def _unlike(measure: str, has_more: bool, ensemble: Ensemble) -> str:
     if has_more:
         trait = "is less compact" if measure == "cut_edges" else "splits more counties"
         return f"It {trait} than any of them, and that alone can move margins and seats."
-    if method == "uniform":
+    if ensemble.method == "uniform":
         return (
             "Uniform plans have tangled districts, so they are a poor comparison for it. Use "
             "--method recom."
         )
     if measure == "cut_edges":
         return "It is more compact than any of them, and that alone can move margins and seats."
+    if ensemble.counties is not None:
+        return "It keeps more counties whole than they could, which can move margins and seats."
     return "Keeping counties whole can move margins and seats. Compare like with like: --counties."
 
 
-def of_votes(graph: PrecinctGraph, columns: list[int], plan: Plan, totals: Floats) -> list[str]:
-    """Whether an election's votes cover the map. `totals` are the plan's."""
-    doubts, silent = [], ~graph.votes[:, columns].any(axis=1) & (graph.population > 0)
+def of_elections(graph: PrecinctGraph, elections: list[Election], plan: Plan) -> list[str]:
+    """The doubts `of_votes` in some elections, each said once."""
+    named: dict[str, list[str]] = {}
+    for election in elections:
+        for doubt in of_votes(graph, election, plan):
+            named.setdefault(doubt, []).append(election.name)
+    return [
+        doubt if len(names) == len(elections) else f"In {listing(names)}: {doubt}"
+        for doubt, names in named.items()
+    ]
+
+
+def of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> list[str]:
+    """Whether an election's votes cover the map."""
+    votes = graph.votes[:, election.columns]
+    totals = outcomes.district_totals(plan.district[None], votes)[0]
+    doubts, silent = [], ~votes.any(axis=1) & (graph.population > 0)
     if (share := graph.population[silent].sum() / graph.population.sum()) > _UNCOUNTED:
         doubts.append(
             f"{share:.1%} of the people live in {count(silent.sum(), 'precinct')} with no votes "
@@ -100,4 +129,11 @@ def of_votes(graph: PrecinctGraph, columns: list[int], plan: Plan, totals: Float
             f"The districts {listing(np.array(plan.labels)[empty])} have no votes. Nobody wins "
             "them, and their margins are taken for 0."
         )
+    for party in measures.main_parties(votes.sum(axis=0) / votes.sum()):
+        if (absent := (totals[:, party] == 0) & ~empty).any():
+            doubts.append(
+                f"The districts {listing(np.array(plan.labels)[absent])} have no votes for "
+                f"{election.parties[party]}. If it did not stand there, these votes follow the "
+                "plan's own lines, and can make it look unusual. Use a race for the whole map."
+            )
     return doubts

@@ -1,30 +1,33 @@
-"""The ensemble test in words and in tables' cells, for the terminal and the page alike."""
+"""The ensemble test in words, for the terminal and the page alike."""
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.judging.yardstick import ALPHA
 from gerrykern.plans.measures import main_parties
-from gerrykern.plans.sampling.ensemble import KINDS
+from gerrykern.plans.sampling.ensemble import KINDS, UNKNOWN, Ensemble
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import listing
 
-NOT_INTENT = (
-    "Unusual shows that a plan differs from neutral ones, not why. The fair plans follow no rule "
-    "but connection, equal populations and compactness, and a lawful aim such as minority "
-    "representation can make a plan unusual too."
-)
 NOT_CLEARED = "Ordinary does not mean cleared: the test misses most mild gerrymanders."
-MEASURES = {
-    "cut_edges": "Cut edges",
-    "split_counties": "Split counties",
-    "mean_median": "Mean-median",
-    "efficiency_gap": "Efficiency gap",
-}
+NO_LEGAL_TEST = (
+    "Counting a group's districts is no legal test: the law may also ask how the group votes, and "
+    "whether it can elect the candidates that it prefers."
+)
+APPROXIMATE = (
+    "Which stations are neighbours was estimated from their positions, so a fair district may "
+    "cross water or a border that no real one would."
+)
 #: A plan leans to a party that does better in it than in this share of the fair plans.
 _LEANING = 0.9
+_LEAST_LEAN = 0.05  # seats. Less would be shown as none.
+_NO_GAIN = 0.45  # seats. More would be shown as half a seat, which readers take for a gain.
 _RARE = 0.025  # one tail of 5%
+_PLURAL = ("Democrats", "Republicans")
 _UNLIKE = {
     ("cut_edges", 0): "is more compact",
     ("cut_edges", 1): "is less compact",
@@ -45,42 +48,145 @@ class Grounds(NamedTuple):
     departures: Floats
 
 
-def verdict(word: str, p_value: float, statistic: str, method: str, grounds: Grounds) -> str:
-    """A verdict with its reasons."""
-    parties, kind = grounds.parties, KINDS[method]
-    # Seats that are rare say who gains. Failing those, an unusual plan's close districts do.
-    rare = parties["p_as_many"].min() < _RARE
-    leans = word == "unusual" and not rare and grounds.better_than.max() >= _LEANING
-    gain = (
-        grounds.better_than if leans else -parties["p_as_many"] if rare else parties["drawn_bias"]
+class _Gain(NamedTuple):
+    """The party that a sentence names, and why."""
+
+    party: Any
+    #: Its seats are over the range that the sentence quotes.
+    is_above: bool
+    #: Failing that, it does well when close districts count in part.
+    leans: bool
+
+
+def _gain(word: str, grounds: Grounds) -> _Gain:
+    parties = grounds.parties
+    seats, low, high = (parties[each].map(_as_shown) for each in ("seats", "fair_low", "fair_high"))
+    if (is_above := seats > high).any():
+        return _Gain(parties.loc[parties.loc[is_above, "p_as_many"].idxmin()], True, False)
+    can_lean = (seats >= low) & (parties["smoothed_bias"] >= _LEAST_LEAN)
+    better_than = np.where(can_lean, grounds.better_than, 0)
+    leans = word == "unusual" and better_than.max() >= _LEANING
+    return _Gain(
+        parties.iloc[(better_than if leans else parties["drawn_bias"]).argmax()], False, leans
     )
-    party, k = parties.iloc[int(gain.argmax())], int(grounds.ranks["rank"].max())
+
+
+def named_party(word: str, grounds: Grounds) -> str:
+    """The party whose seats a verdict's sentence gives."""
+    return str(_gain(word, grounds).party["party"])
+
+
+def of_election(word: str, p_value: float, statistic: str, method: str, grounds: Grounds) -> str:
+    """One election's verdict, with its reasons."""
+    gain, kind = _gain(word, grounds), KINDS[method]
+    party, k = gain.party, int(grounds.ranks["rank"].max())
     seats = (
-        f"{party['party']} wins {party['seats']:.3g} of {k} seats, where those plans give it "
-        f"{party['fair_mean']:.1f} on average ({_span(party['fair_low'], party['fair_high'])})."
+        f"{party['party']} {'win' if party['party'] in _PLURAL else 'wins'} "
+        f"{seats_text(party['seats'])} of {k} seats, where those plans give "
+        f"{party['fair_mean']:.1f} on average (usually {_span(party)})."
     )
     if word == "cannot tell":
         return f"Cannot tell: the sample of {kind} is not good enough to judge by. {seats}"
     how = "stand out" if word == "unusual" else "do not stand out"
-    said = [f"{word.capitalize()}: the plan's {statistic} {how} among {kind} (p = {p_value:.2g})."]
+    said = [
+        f"{word.capitalize()}: the plan's {statistic} {how} among {kind} (p = {p_text(p_value)})."
+    ]
     said.append(seats)
-    if rare:
-        said.append(f"So many seats are rare (p = {party['p_as_many']:.2g}).")
-    elif leans:
+    if gain.is_above and party["p_as_many"] < _RARE:
+        said.append(f"So many seats are rare (p = {p_text(party['p_as_many'])}).")
+    elif gain.is_above:
+        said.append("That is more seats than usual.")
+    return " ".join(said + _reasons(word, statistic, gain, grounds))
+
+
+def of_plan(
+    name: str, word: str, p_value: float, statistic: str, votes: str, grounds: Grounds
+) -> str:
+    """A plan's overall verdict, with its reasons. `votes` says which the seats are under."""
+    if word == "cannot tell":
+        return (
+            f"Cannot tell whether {name} is unusual: the sample of fair plans is not good enough "
+            "to judge by."
+        )
+    gain = _gain(word, grounds)
+    party, k = gain.party, int(grounds.ranks["rank"].max())
+    said = [
+        f"{name} is {word}: it gives {party['party']} {seats_text(party['seats'])} of {k} seats"
+        f"{votes}, where fair plans give about {party['fair_mean']:.1f} ({_span(party)} in 9 cases "
+        "out of 10)."
+    ]
+    tested = "the districts' margins" if statistic == "margins" else "all parties' seats together"
+    p = f"(p = {p_text(p_value)})"
+    if word == "unusual":
+        seats = (
+            "That is more than usual, and"
+            if gain.is_above
+            else "That is within the usual range, but"
+        )
+        said.append(f"{seats} {tested} stand out from those of the fair plans {p}.")
+    elif gain.is_above:
+        said.append(
+            f"That is more than usual, but the verdict rests on {tested}, which do not stand "
+            f"out {p}."
+        )
+    else:
+        said.append(f"{tested[0].upper()}{tested[1:]} do not stand out either {p}.")
+    return " ".join(said + _reasons(word, statistic, gain, grounds))
+
+
+def votes_used(names: list[str], counted: int) -> str:
+    """The words after a number of seats, if there are several elections."""
+    if len(names) > 1:
+        return f" on average over {len(names)} elections"
+    return f" under the votes of {names[0]}" if counted > 1 else ""
+
+
+def _reasons(word: str, statistic: str, gain: _Gain, grounds: Grounds) -> list[str]:
+    said, party = [], gain.party
+    if gain.leans:
         said.append(
             f"The plan leans to {party['party']}, by {party['smoothed_bias']:.2g} seats when close "
             "districts count in part."
         )
-    elif word == "unusual":
+    elif word == "unusual" and not gain.is_above and party["drawn_bias"] < _NO_GAIN:
         said.append("No party clearly gains by it.")
     if word == "ordinary":
         said += _beyond_all(grounds)
     elif statistic == "margins":
-        said.append(_furthest(grounds, party["party"]))
+        said += _furthest(grounds, party["party"])
     shape = grounds.measures.set_index("measure")["share_below"]
     if unlike := [trait for (name, end), trait in _UNLIKE.items() if shape.get(name) == end]:
         said.append(f"Note that the plan {' and '.join(unlike)} than any of the fair ones.")
-    return " ".join(said)
+    return said
+
+
+def not_intent(ensemble: Ensemble) -> str:
+    """What an unusual verdict does not show, given the rules that the fair plans followed."""
+    start = "Unusual shows that a plan differs from neutral ones, not why."
+    if ensemble.method == UNKNOWN:
+        return f"{start} The rules that the fair plans follow are not known here."
+    rules = ["connection", "equal populations"]
+    if ensemble.method != "uniform":
+        rules.append("compactness")
+    if ensemble.counties is not None:
+        rules.append("keeping counties whole")
+    rules += [f"having at least {quota}" for quota in ensemble.minority_districts]
+    aim = "keeping towns whole" if ensemble.minority_districts else "minority representation"
+    return (
+        f"{start} The fair plans follow no rule but {', '.join(rules[:-1])} and {rules[-1]}. "
+        f"Another lawful aim, such as {aim}, can make a plan unusual too."
+    )
+
+
+def limits(verdicts: Collection[str], ensemble: Ensemble, graph: PrecinctGraph) -> list[str]:
+    """What must be said beside these verdicts."""
+    applying = {
+        not_intent(ensemble): "unusual" in verdicts,
+        NOT_CLEARED: "ordinary" in verdicts,
+        NO_LEGAL_TEST: bool(graph.groups or ensemble.minority_districts),
+        APPROXIMATE: graph.points is not None,
+    }
+    return [limit for limit, applies in applying.items() if applies]
 
 
 def _beyond_all(grounds: Grounds) -> list[str]:
@@ -90,22 +196,43 @@ def _beyond_all(grounds: Grounds) -> list[str]:
     ranks = grounds.ranks[grounds.ranks["party"].isin(main)]
     beyond = ranks.loc[ranks["share_below"].isin((0, 1)), "district"].unique()
     where = f"district{'s' * (len(beyond) > 1)} {listing(beyond)}"
-    return [f"No fair plan has margins as far out as those of {where}."] * bool(len(beyond))
-
-
-def _furthest(grounds: Grounds, party: str) -> str:
-    own = (grounds.ranks["party"] == party).to_numpy()
-    row = grounds.ranks.iloc[int(np.where(own, grounds.departures, -1).argmax())]
-    return (
-        f"What counts most is district {row['district']}, where {party}'s margin is "
-        f"{points(row['margin'])} points; at that rank, 98% of the fair plans have "
-        f"{points(row['fair_1'])} to {points(row['fair_99'])}."
+    return [f"Even so, no fair plan has margins as far out as those of {where}."] * bool(
+        len(beyond)
     )
 
 
-def _span(low: float, high: float) -> str:
-    """The seats from the 5% to the 95% point."""
-    return f"usually {low:.3g}" + f" to {high:.3g}" * bool(high > low)
+def _furthest(grounds: Grounds, party: str) -> list[str]:
+    """Of the districts outside the fair plans' range, the one that weighs most, if there is one."""
+    ranks = grounds.ranks
+    margin, low, high = ((100 * ranks[each]).round(1) for each in ("margin", "fair_1", "fair_99"))
+    is_outside = ((ranks["party"] == party) & ((margin < low) | (margin > high))).to_numpy()
+    if not is_outside.any():
+        return []
+    row = ranks.iloc[int(np.where(is_outside, grounds.departures, -1).argmax())]
+    return [
+        f"In district {row['district']}, the margin for {party} is {points(row['margin'])} points, "
+        f"where 98% of the fair plans have {points(row['fair_1'])} to {points(row['fair_99'])} at "
+        "that rank."
+    ]
+
+
+def _span(party: Any) -> str:
+    """A party's seats from the 5% to the 95% point of the fair plans."""
+    return " to ".join(dict.fromkeys(map(seats_text, (party["fair_low"], party["fair_high"]))))
+
+
+def _as_shown(seats: float) -> float:
+    return round(float(seats), 1) + 0.0
+
+
+def seats_text(seats: float) -> str:
+    """Seats, which are not whole if they are a mean or some are tied."""
+    return f"{_as_shown(seats):g}"
+
+
+def p_text(p_value: float) -> str:
+    """A p-value to two figures. One under 0.05 is never rounded up to it."""
+    return f"{min(p_value, 0.049) if p_value < ALPHA else p_value:.2g}"
 
 
 def points(share: float) -> str:
@@ -116,7 +243,7 @@ def points(share: float) -> str:
 def basis(summary: dict[str, float], statistic: str) -> str:
     """What the p-value rests on."""
     return (
-        f"Drawn bias: p = {summary['p_value']:.2g} is a cautious estimate of the share "
+        f"Drawn bias: p = {p_text(summary['p_value'])} is a cautious estimate of the share "
         f"of fair plans whose {statistic} are as unusual. It rests on "
         f"{summary['fair_plans']:,} fair plans, which are worth "
         f"{summary['effective_n']:,.0f} independent draws."
@@ -134,62 +261,3 @@ def natural_bias(summary: dict[str, float]) -> str:
         f"{summary['index']:.3f}, and the chance that a fair plan's is as low is p = "
         f"{summary['index_p_value']:.2g}."
     )
-
-
-def party_cells(parties: pd.DataFrame) -> dict[str, list[str]]:
-    """Each party's seats beside the fair plans'."""
-    cells = {
-        "Party": parties["party"],
-        "Votes": parties["vote_share"].map("{:.1%}".format),
-        "Seats": parties["seats"].map("{:g}".format),
-        "Fair plans": [
-            f"{p.fair_mean:.1f} ({p.fair_low:g}–{p.fair_high:g})" for p in parties.itertuples()
-        ],
-        "Drawn bias": parties["drawn_bias"].map(_signed),
-        "p, as many": parties["p_as_many"].map("{:.3f}".format),
-        "p, as few": parties["p_as_few"].map("{:.3f}".format),
-    }
-    if "natural_bias" in parties:
-        cells["Natural bias"] = parties["natural_bias"].map(_signed)
-    return {heading: list(column) for heading, column in cells.items()}
-
-
-def _signed(seats: float) -> str:
-    return f"{round(seats, 1) + 0.0:+.1f}"
-
-
-def measure_cells(measures: pd.DataFrame) -> dict[str, list[str]]:
-    """The plan's shape and its two-party measures beside the fair plans'."""
-    rows = list(measures.itertuples())
-    forms = [(lambda v: points(v) + "%") if row.party else "{:,.0f}".format for row in rows]
-    titles = [MEASURES[row.measure] + f", + helps {row.party}" * bool(row.party) for row in rows]
-    return {"Measure": titles} | _placed_cells(rows, measures["value"], forms)
-
-
-def rank_cells(ranks: pd.DataFrame) -> dict[str, list[str]]:
-    """One party's margins, in points, from its worst district to its best."""
-    rows = list(ranks.itertuples())
-    cells = {"Rank": list(map(str, ranks["rank"])), "District": list(ranks["district"])}
-    return cells | _placed_cells(rows, ranks["margin"], [points] * len(rows))
-
-
-def _placed_cells(rows: list[Any], values: pd.Series, forms: list[Any]) -> dict[str, list[str]]:
-    cells = [
-        (
-            form(value),
-            form(row.fair_median),
-            f"{form(row.fair_1)} to {form(row.fair_99)}",
-            _share(row.share_below),
-            "high" if value > row.fair_99 + 1e-9 else "low" if value < row.fair_1 - 1e-9 else "",
-        )
-        for row, value, form in zip(rows, values, forms, strict=True)
-    ]
-    headings = ("This plan", "Fair median", "98% of fair plans", "Fair plans lower", "Outside")
-    return dict(zip(headings, map(list, zip(*cells, strict=True)), strict=True))
-
-
-def _share(share: float) -> str:
-    """Only none and all are called so."""
-    if share in (0, 1):
-        return "all" if share else "none"
-    return f"{min(max(share, 0.001), 0.999):.{0 if 0.05 <= share <= 0.95 else 1}%}"

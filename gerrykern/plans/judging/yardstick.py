@@ -8,6 +8,7 @@ from scipy.special import betaincinv
 from gerrykern.plans import measures, outcomes
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.sampling.diagnostics import Mixing, mixing, worst
+from gerrykern.plans.sampling.quotas import group_shares
 from gerrykern.support.arrays import Bools, Floats, Ints
 
 ALPHA = 0.05
@@ -37,6 +38,11 @@ class Yardstick:
         """The largest deviation of any district's population."""
         return float(abs(outcomes.deviations(self.graph, self.plans)).max())
 
+    @cached_property
+    def group_shares(self) -> dict[str, Floats]:
+        """Each group's share of each district, (plans, districts)."""
+        return {group: group_shares(self.graph, group, self.plans) for group in self.graph.groups}
+
     def contests(self, plan: Ints, columns: list[int]) -> measures.Contests:
         """An election under a tested plan, and then under the fair ones."""
         own = outcomes.district_totals(plan[None], self.graph.votes[:, columns])
@@ -55,7 +61,9 @@ class Yardstick:
 
     def _mixing_of_parts(self, columns: list[int]) -> Mixing:
         fair = measures.Contests(self.totals[..., columns])
-        ranked = fair.ranked[..., measures.main_parties(self.weight(columns))]
+        # Of two parties, each one's margins are the other's upside down.
+        main = measures.main_parties(self.weight(columns)) if len(columns) > 2 else [0]
+        ranked = fair.ranked[..., main]
         watched = [*self.shape.values(), *ranked.reshape(len(ranked), -1).T.round(9)]
         if not any(np.ptp(values) for values in watched):
             return Mixing(1.0, 1.0)  # one plan, over and over

@@ -1,11 +1,9 @@
 """Find which precincts share a border. Touching at a corner does not count."""
 
-from typing import Any
-
 import numpy as np
 
 from gerrykern.plans.graph import distinct_edges
-from gerrykern.plans.reading.map_files import Features, area, need_geo
+from gerrykern.plans.reading.features import Features, area, as_polygons, need_geo
 from gerrykern.support.arrays import Floats, Ints
 
 #: Borders this close count as one, as a share of the median precinct's width. Published shapes
@@ -21,7 +19,7 @@ def shared_borders(features: Features) -> Ints:
     areas = np.array([sum(map(area, rings)) for rings in features.rings])
     gap = _GAP * np.sqrt(np.median(abs(areas[[bool(rings) for rings in features.rings]])))
     exact, n = _same_segments(features.rings), len(areas)
-    shapes = np.array([_polygons(shapely, rings) for rings in features.rings])
+    shapes = np.array([as_polygons(shapely, rings) for rings in features.rings])
     boxes = shapely.box(*(shapely.bounds(shapes) + gap * np.array([-2, -2, 2, 2])).T)
     close = distinct_edges(shapely.STRtree(boxes).query(boxes).T.astype(np.int64))
     close = close[~np.isin(close @ (n, 1), exact @ (n, 1))]
@@ -36,16 +34,6 @@ def shared_borders(features: Features) -> Ints:
     near = shapely.buffer(shapely.intersection(shapes[large], boxes[small]), gap, quad_segs=2)
     length = shapely.length(shapely.intersection(shapely.boundary(shapes[small]), near))
     return distinct_edges(np.vstack([exact, close[length > _SHORTEST * gap]]))
-
-
-def _polygons(shapely: Any, rings: list[Floats]) -> Any:
-    parts: list[list[Floats]] = []
-    for ring in rings:
-        if area(ring) >= 0 or not parts:
-            parts.append([ring])
-        else:
-            parts[-1].append(ring)
-    return shapely.MultiPolygon([shapely.Polygon(outline, holes) for outline, *holes in parts])
 
 
 def _same_segments(rings: list[list[Floats]]) -> Ints:

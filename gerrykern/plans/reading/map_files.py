@@ -1,85 +1,125 @@
-"""Read the polygons of a shapefile, a GeoPackage or a GeoJSON file, and what it says of each."""
+"""Open a map's file, whichever kind it is: a shapefile, a GeoPackage, GeoJSON or other JSON."""
 
-import importlib
 import io
 import json
 import re
+import sqlite3
+import tempfile
 import warnings
 import zipfile
 from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from gerrykern.plans.reading.features import ADVICE, Features, checked_rings, need_geo
+from gerrykern.plans.reading.geojson import read_geojson
 from gerrykern.results.files.encoding import as_utf8
 from gerrykern.results.files.sheet import cell_text
 from gerrykern.results.files.unpack import Content, read_content, unpack
 from gerrykern.results.options import MAX_MB, flag
-from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, listing
 
-ADVICE = "Give a shapefile, a GeoPackage or GeoJSON, with a polygon for each precinct."
 _SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3\0"
-_COMPANIONS = (".shx", ".dbf", ".cpg")
-_WITHIN = "\0"
+_COMPANIONS = (".shx", ".dbf", ".cpg", ".prj")
+_JSON = re.compile(rb"(\xef\xbb\xbf|\xff\xfe)?[\s\0]*\{")
+#: Dave's Redistricting puts such a file beside its shapes.
+_NEIGHBOURS = re.compile(r".*graph\.json", re.I)
 
 
-class Features(NamedTuple):
-    """A file's name, a table of text with a row for each feature, and each feature's rings."""
+def unpacked(source: Any) -> list[Content]:
+    """The files in a source, with those that belong beside it on the disk."""
+    files = unpack(read_content(source, MAX_MB), MAX_MB, [])
+    if len(files) == 1 and not hasattr(source, "read"):
+        if files[0].data.startswith(_SHAPEFILE):
+            files += _beside(source)
+        elif files[0].data.startswith(_GEOPACKAGE):
+            log = Path(f"{Path(source).expanduser().resolve()}-wal")
+            if log.is_file():
+                files.append(read_content(log, MAX_MB)._replace(path=_log_path(files[0])))
+    return files
 
-    name: str
-    table: pd.DataFrame
-    #: Outlines run anticlockwise, and each is followed by its holes, which run clockwise.
-    rings: list[list[Floats]]
+
+def is_json(file: Content) -> bool:
+    """Whether a file begins as a JSON object does."""
+    return bool(_JSON.match(file.data))
 
 
-def need_geo(name: str, package: str) -> Any:
-    """One of the packages of the extra ``geo``."""
+def holds_map(files: list[Content]) -> bool:
+    """Whether some files are for `open_map`, and not a table."""
+    return any(map(_is_map, files)) or is_json(files[0])
+
+
+def load_json(file: Content, advice: str) -> Any:
+    """A file's JSON."""
     try:
-        return importlib.import_module(package)
-    except ImportError:
-        raise InputError(
-            f"{name}: reading its shapes needs the extra geo. In gerrykern's folder, run "
-            'pip install ".[geo]"; or pip install pyogrio shapely.'
-        ) from None
+        return json.loads(as_utf8(file.name, file.data, None, []))
+    except (ValueError, RecursionError) as error:
+        cause = "is not JSON" if isinstance(error, InputError) else f"is not JSON ({error})"
+        raise InputError(f"{file.name}: {cause}. {advice}") from None
 
 
 def open_map(source: Any, layer: str | None, advice: str) -> tuple[str, Any]:
-    """A file's name, and its `Features` if it has shapes, or else its JSON.
+    """A source's name, and its `Features` if it has shapes, or else its JSON."""
+    if not isinstance(content := getattr(source, "__geo_interface__", source), Mapping):
+        return open_files(unpacked(source), str(source), layer, advice)
+    if "features" in content:
+        return "The shapes", read_geojson("The shapes", content)
+    return "The graph", content
+
+
+def open_files(
+    files: list[Content], source: str, layer: str | None, advice: str
+) -> tuple[str, Any]:
+    """As `open_map`, for a source that is `unpacked`.
 
     The kind is told by the first bytes, and only bytes go to GDAL. Given a name, it would also
     open addresses, and formats that point to other files.
     """
-    if isinstance(content := getattr(source, "__geo_interface__", source), Mapping):
-        name = "The shapes" if "features" in content else "The graph"
-    else:
-        files = unpack(read_content(source, MAX_MB), MAX_MB, [])
-        if len(files) == 1 and files[0].data.startswith(_SHAPEFILE):
-            files += _beside(source)
-        maps = [file for file in files if _is_map(file)]
-        if len(maps) > 1:
-            stems = [file.path.stem for file in maps]
-            maps, layer = [maps[_choose_layer(str(source), stems, layer)]], None
-        name, _, data = (maps or files)[0]
-        if data.startswith(_SHAPEFILE):
-            return name, _from_gdal(name, _bundle(maps[0], files), None)
-        if data.startswith(_GEOPACKAGE):
-            return name, _from_gdal(name, data, layer)
+    maps = [file for file in files if _is_map(file)]
+    if len(maps) > 1:
+        stems = [file.path.stem for file in maps]
+        maps, layer = [maps[_choose_layer(source, stems, layer)]], None
+    name, _, data = file = (maps or files)[0]
+    if data.startswith(_SHAPEFILE):
+        return name, _from_gdal(name, _bundle(file, files), None)
+    if data.startswith(_GEOPACKAGE):
+        return name, _from_gdal(name, _with_saved_edits(file, files), layer)
+    content = load_json(file, advice)
+    if not isinstance(content, Mapping) or "features" not in content:
+        return name, content
+    beside = (other for other in files if other != file and _NEIGHBOURS.fullmatch(other.path.name))
+    return name, replace(read_geojson(name, content), neighbours=next(beside, None))
+
+
+def _log_path(file: Content) -> PurePosixPath:
+    return file.path.with_name(f"{file.path.name}-wal")
+
+
+def _with_saved_edits(file: Content, files: list[Content]) -> bytes:
+    """A GeoPackage's bytes. While an editor has it open, the saved edits are in a log beside it.
+
+    They are applied to a copy, so the user's files are never opened for writing.
+    """
+    logs = [other.data for other in files if other.path == _log_path(file) and other.data]
+    if not logs:
+        return file.data
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / "map.gpkg"
+        copy.write_bytes(file.data)
+        copy.with_name("map.gpkg-wal").write_bytes(logs[0])
         try:
-            content = json.loads(as_utf8(name, data, None, []))
-        except (ValueError, RecursionError) as error:
-            cause = "is not JSON" if isinstance(error, InputError) else f"is not JSON ({error})"
-            raise InputError(f"{name}: {cause}. {advice}") from None
-    has_shapes = isinstance(content, Mapping) and "features" in content
-    return name, _from_geojson(name, content) if has_shapes else content
-
-
-def area(ring: Floats) -> float:
-    """The area within a closed ring, positive if it runs anticlockwise."""
-    x, y = (ring - ring[0]).T
-    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+            with closing(sqlite3.connect(copy)) as database:
+                database.execute("pragma journal_mode=delete")
+        except sqlite3.Error as error:
+            raise InputError(
+                f"{file.name}: its latest edits cannot be read ({error}). Close the program that "
+                "has it open."
+            ) from None
+        return copy.read_bytes()
 
 
 def _is_map(file: Content) -> bool:
@@ -101,8 +141,6 @@ def _choose_layer(name: str, layers: list[str], layer: str | None) -> int:
 
 def _beside(source: Any) -> list[Content]:
     """The other files of a shapefile on the disk."""
-    if hasattr(source, "read"):
-        return []
     path = Path(source).expanduser()
     if path.suffix.lower() == ".shx":
         raise InputError(f"{source}: is a shapefile's index. Give the .shp file beside it.")
@@ -137,7 +175,10 @@ def _from_gdal(name: str, data: bytes, layer: str | None) -> Features:
             warnings.simplefilter("ignore")  # of the name that the bytes lack, and of heights
             layers = [title for title, kind in pyogrio.list_layers(data) if kind]
             chosen = layers[_choose_layer(name, layers, layer)]
-            facts, _, shapes, columns = pyogrio.raw.read(data, layer=chosen, force_2d=True)
+            key = pyogrio.read_info(data, layer=chosen)["fid_column"]
+            facts, keys, shapes, columns = pyogrio.raw.read(
+                data, layer=chosen, force_2d=True, return_fids=True
+            )
             shapes = shapely.from_wkb(shapes)
     except InputError:
         raise
@@ -151,59 +192,8 @@ def _from_gdal(name: str, data: bytes, layer: str | None) -> Features:
     for i, part in zip(owner.tolist(), parts, strict=True):
         polygons[i].append([shapely.get_coordinates(ring) for ring in shapely.get_rings(part)])
     cells = {t: map(cell_text, c.tolist()) for t, c in zip(facts["fields"], columns, strict=True)}
+    if key and key.lower() != "fid":  # GDAL's own name for a key that only counts the rows
+        cells.setdefault(key, map(cell_text, keys.tolist()))
     table = pd.DataFrame({title: list(column) for title, column in cells.items()})
-    return _checked(name, table.reindex(range(len(shapes))), polygons)
-
-
-def _from_geojson(name: str, content: Mapping[str, Any]) -> Features:
-    rows: list[dict[str, str]] = []
-    polygons = []
-    try:
-        for feature in content["features"]:
-            shape = feature["geometry"] or {"type": "MultiPolygon", "coordinates": []}
-            parts = {"Polygon": [shape["coordinates"]], "MultiPolygon": shape["coordinates"]}
-            polygons.append(parts[shape["type"]])
-            own = {"id": feature["id"]} if "id" in feature else {}
-            rows.append(_flat(own | dict(feature.get("properties") or {})))
-    except (LookupError, TypeError, AttributeError, ValueError):
-        raise InputError(
-            f"{name}: is not a collection of polygons: see feature {len(rows) + 1}. {ADVICE}"
-        ) from None
-    table = pd.DataFrame(rows).fillna("")
-    # A property within another keeps its own name, unless that is taken.
-    inner = pd.Index([title.rpartition(_WITHIN)[2] for title in table.columns])
-    whole = [title.replace(_WITHIN, ".") for title in table.columns]
-    table.columns = inner.where(~inner.duplicated(keep=False), whole)
-    return _checked(name, table, polygons)
-
-
-def _flat(properties: dict[str, Any]) -> dict[str, str]:
-    """Properties as text, with those within another beside the rest."""
-    flat = {cell_text(k): cell_text(v) for k, v in properties.items() if not isinstance(v, Mapping)}
-    for outer, group in properties.items():
-        for key, value in group.items() if isinstance(group, Mapping) else ():
-            flat[cell_text(f"{outer}{_WITHIN}{key}")] = cell_text(value)
-    return flat
-
-
-def _checked(name: str, table: pd.DataFrame, polygons: list[list[Any]]) -> Features:
-    rings: list[list[Floats]] = []
-    try:
-        for own in polygons:
-            rings.append([_ring(points, i == 0) for part in own for i, points in enumerate(part)])
-    except (LookupError, TypeError, ValueError):
-        raise InputError(
-            f"{name}: feature {len(rings) + 1} has a ring of under four points, or a point that "
-            "is not two numbers. Repair its shape."
-        ) from None
-    if not any(rings):
-        raise InputError(f"{name}: holds no shapes. {ADVICE}")
-    return Features(name, table, rings)
-
-
-def _ring(points: Any, is_outline: bool) -> Floats:
-    ring = np.array(points, np.float64)[:, [0, 1]]
-    if len(ring) < 4 or not (abs(ring) < 1e100).all():
-        raise ValueError("not a ring")
-    ring = ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[:1]])
-    return ring if (area(ring) > 0) == is_outline else ring[::-1]
+    rings = checked_rings(name, polygons)
+    return Features(name, table.reindex(range(len(shapes))), rings, facts["crs"] or "")

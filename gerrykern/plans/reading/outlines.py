@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.reading.map_files import ADVICE, Features, open_map
+from gerrykern.plans.reading.features import ADVICE, Features
+from gerrykern.plans.reading.map_files import open_map
 from gerrykern.results.text.spelling import tidied
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, listing
@@ -16,7 +17,7 @@ from gerrykern.support.errors import InputError, listing
 def precinct_rings(graph: PrecinctGraph, shapes: Any = None) -> list[list[Floats]]:
     """Each precinct's rings of (x, y), from `shapes` or else from the graph's own file."""
     if shapes is not None:
-        return matched_rings(graph.attributes, shapes)
+        return matched_rings(graph.attributes, shapes)[0]
     if graph.shapes is None:
         raise InputError(f"The graph has no shapes. Add them with --shapes (shapes=). {ADVICE}")
     return graph.shapes
@@ -24,8 +25,9 @@ def precinct_rings(graph: PrecinctGraph, shapes: Any = None) -> list[list[Floats
 
 def matched_rings(
     attributes: pd.DataFrame, shapes: Any, layer: str | None = None
-) -> list[list[Floats]]:
-    """The rings of each row of `attributes`, by a column that the features have too."""
+) -> tuple[list[list[Floats]], str]:
+    """The rings of each row of `attributes`, by a column that the features have too, and their
+    coordinate system."""
     name, features = open_map(shapes, layer, ADVICE)
     if not isinstance(features, Features):
         raise InputError(f"{name}: is not a collection of polygons. {ADVICE}")
@@ -38,7 +40,7 @@ def matched_rings(
             found: dict[str, list[Floats]] = {}
             for label, own in zip(theirs[title], features.rings, strict=True):
                 found.setdefault(label, []).extend(own)
-            return [found[label] for label in attributes[key]]
+            return [found[label] for label in attributes[key]], features.crs
     raise InputError(
         f"{name}: no property names every precinct as the graph does. Give each feature one of the "
         f"graph's identifying attributes, such as id; it has {listing(theirs)}."

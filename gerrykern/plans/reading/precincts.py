@@ -1,6 +1,5 @@
-"""Read a graph of precincts: GerryChain's JSON, a file of shapes, or tables of nodes and edges."""
+"""Read a graph of precincts: from a map's file, or from a table with edges or positions."""
 
-import re
 from collections.abc import Sequence
 from itertools import compress
 from typing import Any
@@ -10,29 +9,29 @@ import pandas as pd
 
 from gerrykern.plans.graph import PrecinctGraph, distinct_edges
 from gerrykern.plans.reading.borders import shared_borders
+from gerrykern.plans.reading.counts import (
+    check_counts,
+    no_votes_named,
+    note_blanks,
+    population_title,
+    read_columns,
+    read_groups,
+    with_dotted,
+)
+from gerrykern.plans.reading.edges import Edges, read_edges
 from gerrykern.plans.reading.islands import bridged, check_connected, empty_islands
-from gerrykern.plans.reading.map_files import Features, open_map
 from gerrykern.plans.reading.outlines import matched_rings
+from gerrykern.plans.reading.publishers import recognise, with_census_counties
+from gerrykern.plans.reading.sources import open_source
+from gerrykern.plans.reading.stations import coordinate_names, read_points, station_edges
+from gerrykern.results.account.origin import called, given
 from gerrykern.results.columns.choose import named
-from gerrykern.results.files.load import one_sheet
-from gerrykern.results.files.sheet import Sheet, cell_text, typed_labels
-from gerrykern.results.files.typed import read_frame
-from gerrykern.results.options import Options, as_list, flag
-from gerrykern.results.text.labels import Labels, repeated
-from gerrykern.results.text.numbers import read_counts
-from gerrykern.results.text.spelling import tidied
-from gerrykern.support.arrays import Floats, Ints
+from gerrykern.results.files.sheet import Sheet
+from gerrykern.results.options import as_list, flag
+from gerrykern.results.text.labels import Labels
+from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
-
-ID_COLUMNS = ("id", "precinct", "node", "geoid")
-_END_COLUMNS = (("source", "target"), ("from", "to"), ("u", "v"), ("a", "b"))
-_BEST_ID_TITLE = re.compile(r"(geo_?id|unique_?id|id)\d*", re.I)
-_ID_TITLE = re.compile(r"id\d*$|precinct|node|vtd|code|name", re.I)
-_ADVICE = (
-    "Give a graph as GerryChain saves it, a file of the precincts' shapes, or a table of "
-    f"precincts with {flag('edges')}."
-)
 
 
 def read_precincts(
@@ -44,27 +43,43 @@ def read_precincts(
     shapes: Any = None,
     layer: str | None = None,
     bridge_islands: bool = False,
+    coordinates: str | Sequence[str] | None = None,
+    drop_incomplete: bool = False,
+    groups: Sequence[str] | None = None,
+    group_base: str | None = None,
 ) -> PrecinctGraph:
     """Read a connected graph of precincts. Empty precincts are fine, and empty islands left out.
 
     Parameters
     ----------
     source : path, open file or data frame
-        NetworkX adjacency or node-link JSON, as GerryChain writes it; a shapefile (zipped or not),
-        a GeoPackage or GeoJSON, which need the extra ``geo``; or, with `edges`, a table of
-        precincts with a column id.
+        A zip from Dave's Redistricting; NetworkX adjacency or node-link JSON, as GerryChain writes
+        it; a shapefile (zipped or not), a GeoPackage or GeoJSON, which need the extra ``geo``; a
+        table of precincts with a column id, and `edges`; or one of stations, and `coordinates`.
     population : str
-        The attribute or column that districts must share equally.
+        The attribute or column that districts must share equally. If there is none of the default
+        name, a known layout's is taken, or the stations' electorate, or else their votes.
     parties : list of str, optional
-        The one with each party's votes. Sampling needs none.
-    edges : path, open file or data frame, optional
-        A table with the columns source and target: the ids of two precincts that touch.
+        The one with each party's votes. Sampling needs none. By default, those of a known layout's
+        recent elections.
+    edges : path, open file, data frame or dict, optional
+        A table with the columns source and target, which are the ids of two precincts that touch,
+        or JSON with each id's list of neighbours. They are added to any that `source` has.
     shapes : path, open file or GeoJSON, optional
         The precincts' polygons, if `source` has none: for maps, and to find an island's nearest.
     layer : str, optional
         The one to read, in a GeoPackage or a zip that has several.
     bridge_islands : bool
         Join each island to its nearest precinct, rather than refuse it.
+    coordinates : two names, optional
+        The columns with each polling station's longitude and latitude, or its x and y. Its
+        neighbours are estimated from those.
+    drop_incomplete : bool
+        Leave out stations that have votes but no position, rather than refuse them.
+    groups : list of str, optional
+        Columns that count groups of people, such as minorities. By default, a known layout's.
+    group_base : str, optional
+        The column of which they are shares. By default the layout's, or else the population.
 
     Examples
     --------
@@ -73,141 +88,120 @@ def read_precincts(
     >>> read_precincts(nodes, "people", edges=edges)
     <PrecinctGraph: 3 precincts, 2 edges, 0 parties>
     """
+    arguments = {"population": population} if population != "population" else {}
+    arguments |= given(parties=parties, edges=edges, shapes=shapes, layer=layer)
+    arguments |= given(bridge_islands=bridge_islands, coordinates=coordinates)
+    arguments |= given(drop_incomplete=drop_incomplete, groups=groups, group_base=group_base)
     wanted = [str(name) for name in as_list(parties)]
+    axes = [] if coordinates is None else coordinate_names(coordinates)
+    named_groups = None if groups is None else [str(name) for name in as_list(groups)]
+    titles = [population, *wanted, *axes, *(named_groups or ()), *filter(None, [group_base])]
     notes: list[str] = []
-    rings = None
-    if edges is not None:
-        sheet = one_sheet(source, Options({"any": [population, *wanted, *ID_COLUMNS]}), [])
-        sheet = sheet.filled_rows()
-        origin, ends = _edge_table(edges)
-        ids = id_column(sheet)
-        pairs = _positions(ids, ends, origin)
+    has = {"has_edges": edges is not None, "has_stations": bool(axes)}
+    sheet, ids, own_edges, features = open_source(source, layer, titles, notes, **has)
+    dotted = features.dotted if features else {}
+    sheet = with_dotted(sheet, dotted, titles)
+    more_edges = None if edges is None else read_edges(edges, notes)
+    has_lists = bool(more_edges and more_edges.listed)
+
+    # A table with a table of edges is read by its flags alone, whoever published it.
+    layout = recognise(sheet) if features or has_lists or not wanted else None
+    if layout:
+        sheet = with_census_counties(sheet, ids, notes)
+    elections, party_names = {}, {}
+    if layout and not wanted:
+        elections, party_names = layout.elections, layout.party_names
+        wanted = list(party_names)
+        notes += layout.notes
+    wanted = list(named(sheet, wanted))
+    people = population_title(sheet, population, layout, bool(axes), notes)
+    if people is None and not wanted:
+        raise no_votes_named(sheet, axes)
+    counted = wanted if people is None else [people, *wanted]
+    blank_is_zero = bool(axes or (layout and layout.omits_zeros))
+    numbers = read_columns(sheet, counted, False)
+    if blank_is_zero:
+        numbers[len(counted) - len(wanted) :] = read_columns(sheet, wanted, True)
+        note_blanks(sheet, wanted, notes)
+    votes = numbers[len(counted) - len(wanted) :]
+    residents = votes.sum(axis=0) if people is None else numbers[0]
+    is_empty = (residents == 0) & ~(votes > 0).any(axis=0)
+
+    points = None
+    if axes:
+        points = read_points(sheet, axes, notes)
+        lost = np.isnan(points[:, 0])
+        _allow_unplaced(sheet, lost, is_empty, votes, drop_incomplete, notes)
+        pairs = np.flatnonzero(~lost)[station_edges(sheet.name, points[~lost], notes)]
+    elif own_edges is not None:
+        pairs = own_edges.positions(ids)
+    elif features is None or (more_edges and more_edges.listed >= set(ids.text())):
+        pairs = np.empty((0, 2), np.int64)
     else:
-        origin, content = open_map(source, layer, _ADVICE)
-        if isinstance(content, Features):
-            sheet, ids = _feature_table(content, notes)
-            pairs, rings = shared_borders(content), content.rings
-            notes.append(f"Found {count(len(pairs), 'shared border')} between the shapes.")
-        else:
-            sheet, ends = _from_json(origin, content)
-            ids = id_column(sheet)
-            pairs = _positions(ids, ends, origin)
-    titles = list(named(sheet, wanted))
-    counted = [sheet.header[sheet.find(population)], *titles]
-    numbers = _counts(sheet, counted)
-    lost = empty_islands(pairs, (numbers[0] == 0) & ~(numbers[1:] > 0).any(axis=0))
-    _check_counts(sheet, ids, counted, np.where(lost, 0, numbers))
-    attributes = pd.DataFrame({t: sheet.column(i).text() for i, t in enumerate(sheet.header) if t})
-    if lost.any():
+        pairs = shared_borders(features)
+        notes.append(f"Found {count(len(pairs), 'shared border')} between the shapes.")
+    if more_edges is not None:
+        pairs = _with_edges(pairs, more_edges, ids, notes)
+    if not axes and (lost := empty_islands(pairs, is_empty)).any():
         notes.append(
             f"Left out {count(lost.sum(), 'precinct')} with no people, no votes and no way to the "
             f"rest: {listing(ids[lost].text())}."
         )
+    check_counts(sheet, ids, counted, np.where(lost, 0, numbers))
+    if not residents[~lost].any():
+        raise InputError(f"{sheet.name}: {counted[0]!r} is 0 everywhere. Name the population.")
+
+    attributes = pd.DataFrame({t: sheet.column(i).text() for i, t in enumerate(sheet.header) if t})
     kept = attributes[~lost].reset_index(drop=True)
+    rings, crs = (list(compress(features.rings, ~lost)), features.crs) if features else (None, "")
     if shapes is not None:
-        rings = matched_rings(kept, shapes, layer)
-    elif rings is not None:
-        rings = list(compress(rings, ~lost))
+        rings, crs = matched_rings(kept, shapes, layer)
     graph = PrecinctGraph(
-        ids[~lost].text().tolist(),
-        ((~lost).cumsum() - 1)[pairs[~lost[pairs[:, 0]]]],
-        numbers[0, ~lost],
-        titles,
-        np.ascontiguousarray(numbers[1:, ~lost].T),
-        kept,
-        rings,
-        attributes[lost].set_axis(ids[lost].text()),
-        notes,
+        ids=ids[~lost].text().tolist(),
+        edges=((~lost).cumsum() - 1)[pairs[~lost[pairs].any(axis=1)]],
+        population=residents[~lost],
+        parties=wanted,
+        votes=np.ascontiguousarray(votes[:, ~lost].T),
+        attributes=kept,
+        shapes=rings,
+        dropped=attributes[lost].set_axis(ids[lost].text()),
+        notes=notes,
+        elections=elections,
+        party_names=party_names,
+        groups=read_groups(sheet, ids, ~lost, named_groups, group_base, layout, residents),
+        keeps_counties=bool(axes or has_lists or layout),
+        points=None if points is None else points[~lost],
+        crs=crs,
+        dotted=dotted,
+        origin=called("gk.plans.read_precincts", source, arguments),
     )
+    name = (more_edges or own_edges or sheet).name
     if bridge_islands:
-        return bridged(graph, origin)
-    check_connected(graph, origin)
+        return bridged(graph, name)
+    check_connected(graph, name)
     return graph
 
 
-def _positions(ids: Labels, ends: Any, origin: str) -> Ints:
-    position = pd.Index(ids.text()).get_indexer(ends.ravel())
-    if (position < 0).any():
-        raise InputError(
-            f"{origin}: has edges to {listing(dict.fromkeys(ends.ravel()[position < 0]))}, which "
-            "are not among the precincts. Add those precincts, or delete their edges."
+def _with_edges(pairs: Ints, more: Edges, ids: Labels, notes: list[str]) -> Ints:
+    both = distinct_edges(np.vstack([pairs, more.positions(ids)]))
+    if len(pairs):
+        notes.append(
+            f"{more.name}: added {count(len(both) - len(pairs), 'edge')} to the map's own."
         )
-    return distinct_edges(position)
+    return both
 
 
-def _feature_table(features: Features, notes: list[str]) -> tuple[Sheet, Labels]:
-    """The features' table and ids: a column that tells them apart, or else their positions."""
-    sheet = read_frame(features.name, features.table)
-    titles = [title for title in sheet.titles() if _ID_TITLE.search(title)]
-    titles.sort(key=lambda title: not _BEST_ID_TITLE.fullmatch(title))
-    for title in titles + sheet.titles()[:1]:
-        if not (ids := sheet.column(title)).is_blank().any() and not repeated(ids.codes).any():
-            notes.append(f"Took {title!r} for the precincts' ids.")
-            return sheet, ids
-    notes.append("No attribute is an id, so the precincts are numbered in order, from 0.")
-    ids = typed_labels(np.arange(len(sheet)))
-    return sheet if "id" in sheet.header else sheet.with_columns({"id": ids}), ids
-
-
-def id_column(sheet: Sheet) -> Labels:
-    """The precincts' ids, each given once."""
-    title = next((name for name in ID_COLUMNS if sheet.matches(name)), None)
-    if title is None:
-        raise InputError(f"{sheet.name}: has no column id among {listing(sheet.header)}. Add one.")
-    ids = sheet.column(title)
-    if (blank := ids.is_blank()).any():
-        raise InputError(f"{sheet.place(blank.argmax())}: has no id. Give each precinct one.")
-    if (twice := repeated(ids.codes)).any():
+def _allow_unplaced(
+    sheet: Sheet, lost: Bools, is_empty: Bools, votes: Floats, is_allowed: bool, notes: list[str]
+) -> None:
+    """Stations without a position, such as those for postal votes, cannot be in a plan."""
+    if not lost.any():
+        return
+    share = np.nansum(votes[:, lost]) / max(np.nansum(votes), 1)
+    which = f"{count(lost.sum(), 'station')} with no position and {share:.1%} of the votes"
+    if not is_allowed and (lost & ~is_empty).any():
         raise InputError(
-            f"{sheet.name}: has the precincts {listing(ids[twice].sorted().names)} more than once. "
-            "Give each an id of its own."
+            f"{sheet.place((lost & ~is_empty).argmax())}: is one of {which}. Give each a "
+            f"position, or leave them out with {flag('drop_incomplete')}."
         )
-    return ids
-
-
-def _from_json(name: str, content: Any) -> tuple[Sheet, Any]:
-    try:
-        nodes = [
-            {cell_text(key): cell_text(value) for key, value in node.items()}
-            for node in content["nodes"]
-        ]
-        if "adjacency" in content:
-            lists = zip(content["nodes"], content["adjacency"], strict=True)
-            pairs = [(node["id"], other["id"]) for node, others in lists for other in others]
-        else:
-            links = content["links" if "links" in content else "edges"]
-            pairs = [(link["source"], link["target"]) for link in links]
-    except (LookupError, TypeError, AttributeError, ValueError):
-        raise InputError(f"{name}: lacks nodes with ids, or their edges. {_ADVICE}") from None
-    if not nodes:
-        raise InputError(f"{name}: has no precincts. {_ADVICE}")
-    ends = tidied([cell_text(end) for pair in pairs for end in pair])
-    return read_frame(name, pd.DataFrame(nodes)), np.array(ends, dtype=object)
-
-
-def _edge_table(source: Any) -> tuple[str, Any]:
-    sheet = one_sheet(source, Options({"any": [*sum(_END_COLUMNS, ())]}), []).filled_rows()
-    for pair in _END_COLUMNS:
-        if all(map(sheet.matches, pair)):
-            return sheet.name, np.column_stack([sheet.column(name).text() for name in pair])
-    raise InputError(
-        f"{sheet.name}: has the columns {listing(sheet.header)}. "
-        "Start a table of edges with the header source,target."
-    )
-
-
-def _counts(sheet: Sheet, titles: list[str]) -> Floats:
-    cells = Labels.stacked([sheet.column(title) for title in titles])
-    values = read_counts(cells, None, lambda i: sheet.place(i % len(sheet))).values
-    return values.reshape(len(titles), -1)
-
-
-def _check_counts(sheet: Sheet, ids: Labels, titles: list[str], values: Floats) -> None:
-    for title, column in zip(titles, values, strict=True):
-        if (bad := ~(column >= 0)).any():
-            raise InputError(
-                f"{sheet.name}: {title!r} is missing, negative or no number for the precincts "
-                f"{listing(ids[bad].text())}. Give a count, or 0 for an empty precinct."
-            )
-    if not values[0].any():
-        raise InputError(f"{sheet.name}: {titles[0]!r} is 0 everywhere. Name the population.")
+    notes.append(f"Left out {which}. The winners of close districts may differ from the real ones.")

@@ -1,6 +1,7 @@
 """Chains of compact plans, drawn by cutting spanning trees."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,17 @@ import pandas as pd
 
 from gerrykern.kernels.maps import recom
 from gerrykern.kernels.maps.moves import Map
+from gerrykern.kernels.maps.quotas import Quotas, open_books
 from gerrykern.kernels.maps.trees import Merging, Pair, Tree, Walking
-from gerrykern.support.arrays import Ints
+from gerrykern.plans.sampling.problem import district_sums
+from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import run
 
 #: Trees drawn for one pair of districts before the step stays put.
 TRIES = 1000
-#: In the reversible chain, the weight of a tree's edge between counties.
+#: In the reversible chain, the weight of a tree's edge between counties that are held firmly.
 TOLL = 0.01
-_WORK_PER_CALL = 2_000_000  # precincts in trees, so that Ctrl-C is heard
+_WORK_PER_CALL = 2_000_000  # precincts in trees, so that Ctrl-C and the time limit are heard
 
 
 def usual_steps(n_districts: int) -> tuple[int, int]:
@@ -25,12 +28,22 @@ def usual_steps(n_districts: int) -> tuple[int, int]:
 
 
 class TreeChain:
-    """One chain of ReCom or of the reversible sampler."""
+    """One chain of ReCom or of the reversible sampler.
+
+    Each of `quotas` is a group's members and their base (precincts, 2), a share, and the number of
+    districts that must be over it.
+    """
 
     def __init__(
-        self, problem: Map, start: Ints, method: str, county: Ints | None, rng: np.random.Generator
+        self,
+        problem: Map,
+        start: Ints,
+        method: str,
+        county: Ints | None,
+        rng: np.random.Generator,
+        quotas: Sequence[tuple[Floats, float, int]] = (),
     ) -> None:
-        n, e = len(start), len(problem.ends) + 1  # the kernels write one place ahead
+        n, e = len(start), len(problem.ends) + recom.AT_ONCE  # the kernels write ahead
 
         def small(size: int = n + 1) -> Any:
             return np.zeros(size, np.uint32)
@@ -42,32 +55,83 @@ class TreeChain:
         for node, district in enumerate(start.tolist()):
             following[node], first[district] = first[district], node
         # Padded, so that no two threads write to one cache line.
-        state, counts = np.zeros((2, 16), np.int64)
+        state, self.counts = np.zeros((2, 16), np.int64)
         state[0] = rng.integers(2**63)
-        counts[recom.CUT_EDGES] = np.count_nonzero(np.diff(start[problem.ends]))
-        counties = small(n) if county is None else county.astype(np.uint32)
+        self.counts[recom.CUT_EDGES] = np.count_nonzero(np.diff(start[problem.ends]))
+        is_higher = problem.neighbours > np.arange(n).repeat(np.diff(problem.starts))
+        n_counties = 0 if county is None else county.max() + 1
         self.chain = recom.Chain(
-            start.astype(np.int64), first, following, small(), counties, small(), state, counts
+            district=start.astype(np.int64),
+            first=first,
+            following=following,
+            place=small() + recom.OUTSIDE,
+            starts=np.r_[0, is_higher.cumsum()][problem.starts].astype(np.uint32),
+            higher=np.pad(problem.neighbours[is_higher], (0, recom.AT_ONCE)).astype(np.uint32),
+            county=small(n) if county is None else county.astype(np.uint32),
+            held=np.ones(n_counties),
+            is_held=small(n_counties),
+            new_side=small(),
+            state=state,
+            counts=self.counts,
         )
-        pair = Pair(small(), np.zeros(n, np.int64), wide(e), small(e), small())
-        tree = Tree(wide(), np.zeros(n, np.int64), small(), small())
-        self.kernel: Any = recom.run_recom if method == "recom" else recom.run_reversible
-        own: tuple[Any, ...] = (Merging(small(e), wide(e), wide(e), wide(), small(), small()),)
-        if method == "reversible":
-            own = Walking(small(), small(2 * e), small(), small()), 1.0 if county is None else TOLL
-        self.arguments = (problem, self.chain, pair, tree, *own)
-        self.counts = counts
+        self.problem, self.method, self.quotas = problem, method, _books(start, quotas)
+        self.pair = Pair(small(), np.zeros(n, np.int64), wide(e), small(e), small(), small())
+        self.tree = Tree(wide(), np.zeros(n, np.int64), small(), small())
+        self.merging = Merging(small(e), wide(e), wide(e), wide(), small(), small())
+        self.walking = Walking(small(), small(2 * e), small())
+        self.toll = 1.0 if county is None else TOLL
+
+    @property
+    def plan(self) -> Ints:
+        """The present plan."""
+        return self.chain.district
+
+    @property
+    def steps(self) -> int:
+        """The steps taken so far."""
+        return int(self.counts[recom.STEPS])
+
+    @property
+    def shortfall(self) -> float:
+        """How far the plan is from meeting the quotas."""
+        return float(self.quotas.status[0])
+
+    def hold_counties(self, firmness: float) -> None:
+        """Set how firmly counties are kept whole, from not at all (0) to as far as can be (1)."""
+        self.toll = TOLL**firmness
+        # The chain moves slowest within populous counties, so those are let go more often.
+        people = np.bincount(self.chain.county, self.problem.population)
+        self.chain.held[:] = (1 - (1 - firmness) ** 2) ** np.sqrt(people / people.mean())
 
     def work(self, out: Ints, first: int, thin: int) -> bool:
         """Do a turn's work towards `out`, the plans at step `first` and every `thin` steps after.
 
         Says whether `out` is full.
         """
+        last = first + thin * (len(out) - 1)
         if self.counts[recom.CUT_EDGES]:
-            self.kernel(*self.arguments, recom.Turn(out, first, thin, TRIES, _WORK_PER_CALL))
-            return bool(self.counts[recom.STEPS] == first + thin * (len(out) - 1))
-        out[:] = 0  # one district: no move exists
-        return True
+            turn = recom.Turn(out, first, thin, TRIES, _WORK_PER_CALL)
+            common = self.problem, self.chain, self.quotas, self.pair, self.tree
+            if self.method == "recom":
+                recom.run_recom(*common, self.merging, turn)
+            else:
+                recom.run_reversible(*common, self.walking, self.toll, turn)
+        else:  # one district: no move exists
+            out[:], self.counts[recom.STEPS] = 0, last
+        return self.steps == last
+
+
+def _books(start: Ints, quotas: Sequence[tuple[Floats, float, int]]) -> Quotas:
+    rules, k = len(quotas), start.max() + 1
+    counts = np.array([own for own, _, _ in quotas]).reshape(rules, len(start), 2)
+    members, base = (np.ascontiguousarray(counts[..., i]) for i in range(2))
+    shares = np.array([share for _, share, _ in quotas], np.float64)
+    wanted = np.array([districts for _, _, districts in quotas], np.int64)
+    spare = np.zeros((rules, k)), np.zeros((rules, 2)), np.zeros(16)
+    books = Quotas(members, base, shares, wanted, *spare)
+    if rules:
+        open_books(books, *(district_sums(start, each.T, k).T.copy() for each in (members, base)))
+    return books
 
 
 def draw(
@@ -77,19 +141,34 @@ def draw(
     thin: int,
     threads: int,
     advance: Callable[[float], None],
-) -> None:
-    """Fill each chain's `outs` in short turns, after `burn` more steps."""
+    deadline: float = np.inf,
+) -> int:
+    """Fill each chain's `outs` in short turns, after `burn` more steps.
+
+    Gives the number of rows that all have filled, which is less if the clock passed `deadline`.
+    """
 
     def steps() -> float:
-        return float(np.mean([chain.counts[recom.STEPS] for chain in chains]))
+        return float(np.mean([chain.steps for chain in chains]))
 
-    firsts = [int(chain.counts[recom.STEPS]) + burn + thin for chain in chains]
+    firsts = [chain.steps + burn + thin for chain in chains]
     waiting = list(range(len(chains)))
-    while waiting:
+    while waiting and time.monotonic() < deadline:
         before = steps()
         full = run(lambda c: chains[c].work(outs[c], firsts[c], thin), waiting, threads)
         waiting = [c for c, done in zip(waiting, full, strict=True) if not done]
         advance(steps() - before)
+    filled = (
+        (chain.steps - first) // thin + 1 for chain, first in zip(chains, firsts, strict=True)
+    )
+    return max(min(filled), 0)
+
+
+def skip(chains: list[TreeChain], steps: int, threads: int, deadline: float) -> Ints:
+    """Take some steps, and give the plans that the chains then have."""
+    spare: Any = np.empty((len(chains), 1, len(chains[0].plan)), np.int32)
+    draw(chains, list(spare), 0, steps, threads, lambda _: None, deadline)
+    return np.array([chain.plan for chain in chains])
 
 
 def acceptance(chains: list[TreeChain]) -> pd.DataFrame:

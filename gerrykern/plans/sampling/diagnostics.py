@@ -7,7 +7,7 @@ import numpy as np
 from gerrykern.support.arrays import Floats, Ints
 
 R_HAT_LIMIT = 1.1
-_LEAST_DRAWS = 8  # in each chain
+LEAST_DRAWS = 8  # in each chain
 _PARTS = 4  # of a single chain
 
 
@@ -30,11 +30,11 @@ def mixing(values: Floats | Ints, chain: Ints) -> Mixing:
 
     A single chain has no other to disagree with, so its quarters are taken for chains.
     """
-    if not chain.any() and len(chain) >= _PARTS * _LEAST_DRAWS:
+    if not chain.any() and len(chain) >= _PARTS * LEAST_DRAWS:
         chain = np.arange(len(chain)) * _PARTS // len(chain)
     rows = _by_chain(values, chain)
     n = rows.shape[1]
-    if 2 * n < _LEAST_DRAWS:
+    if 2 * n < LEAST_DRAWS:
         return Mixing(np.nan, np.nan)
     if np.ptp(rows) == 0:
         return Mixing(1.0, float(len(values)))

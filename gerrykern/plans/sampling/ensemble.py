@@ -10,7 +10,9 @@ from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.measures import Contests
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, mixing
+from gerrykern.plans.sampling.quotas import Quota
 from gerrykern.support.arrays import Ints
+from gerrykern.support.text import count
 
 METHODS = ("uniform", "recom", "reversible")
 #: The method of plans that came from elsewhere.
@@ -53,6 +55,10 @@ class Ensemble:
     tolerance : float or None
     counties : str or None
         The attribute whose counties were kept whole.
+    split_counties : int or None
+        The number of split counties that was aimed at, if it was not the least.
+    minority_districts : tuple of (group, share, districts)
+        Every plan has at least so many districts with more than that share of the group.
 
     Examples
     --------
@@ -70,6 +76,8 @@ class Ensemble:
     method: str = UNKNOWN
     tolerance: float | None = None
     counties: str | None = None
+    split_counties: int | None = None
+    minority_districts: tuple[Quota, ...] = ()
 
     @property
     def kind(self) -> str:
@@ -77,8 +85,13 @@ class Ensemble:
         words = KINDS[self.method]
         if self.tolerance is not None:
             words += f", with populations within {100 * self.tolerance:.3g}% of the mean"
-        if self.counties is not None:
+        if self.split_counties is not None:
+            splits = count(self.split_counties, "split county", "split counties")
+            words += f", keeping counties ({self.counties}) whole with an aim of {splits}"
+        elif self.counties is not None:
             words += f", keeping counties ({self.counties}) whole where they can"
+        if self.minority_districts:
+            words += f", each with at least {' and '.join(map(str, self.minority_districts))}"
         return words
 
 

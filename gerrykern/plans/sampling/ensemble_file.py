@@ -14,15 +14,16 @@ import pandas as pd
 from gerrykern.detect.formats import SavedFormat, require
 from gerrykern.plans.graph import PrecinctGraph, check_graph, check_plans, distinct_edges
 from gerrykern.plans.sampling.ensemble import METHODS, UNKNOWN, Ensemble
+from gerrykern.plans.sampling.quotas import Quota
 from gerrykern.support.arrays import Ints
-from gerrykern.support.errors import InputError, check_choice, check_number, listing
+from gerrykern.support.errors import InputError, check_choice, check_count, check_number, listing
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.version import __version__
 
 ENDING = ".gke"
 FORMAT = SavedFormat(
     name="gerrykern ensemble",
-    version=1,
+    version=2,
     title="a saved ensemble",
     noun="ensemble",
     command="gerrykern plans test --save",
@@ -61,6 +62,8 @@ def save_ensemble(path: PathLike, graph: PrecinctGraph, ensemble: Ensemble) -> N
         "method": ensemble.method,
         "tolerance": ensemble.tolerance,
         "counties": ensemble.counties,
+        "split_counties": ensemble.split_counties,
+        "minority_districts": ensemble.minority_districts,
         "ids": graph.ids,
         "digests": _digests(graph, np.arange(len(graph))),
         "type": kind,
@@ -89,6 +92,8 @@ def load_ensemble(path: PathLike, graph: PrecinctGraph) -> Ensemble:
     check_graph(graph)
     ids, digests, ensemble = FORMAT.load(path, _header, _ensemble)
     advice = "Give the graph that it was drawn on, read in the same way, or draw a new ensemble."
+    if set(ids) != set(graph.ids) and ids == list(map(str, range(len(graph)))):
+        ids = graph.ids  # they were numbered in order, for want of ids. The digests will tell.
     if other := set(ids) ^ set(graph.ids):
         raise InputError(
             f"{path}: was drawn on another graph: only one of the two has the precincts "
@@ -134,6 +139,8 @@ def _ensemble(header: dict[str, Any], data: bytes) -> tuple[list[str], Any, dict
     require(plans.min() == 0 and plans.max() < len(ids), "a district's number is wrong")
     require(chain[0] == 0 and np.isin(np.diff(chain), (0, 1)).all(), "its chains are out of order")
     tolerance, counties = header["tolerance"], header["counties"]
+    # Version 1 has neither rule.
+    splits, quotas = header.get("split_counties"), header.get("minority_districts", ())
     fields = {
         "plans": plans.astype(np.promote_types(plans.dtype, np.int16)),
         "chain": chain,
@@ -142,5 +149,7 @@ def _ensemble(header: dict[str, Any], data: bytes) -> tuple[list[str], Any, dict
         "method": check_choice("method", header["method"], (*METHODS, UNKNOWN)),
         "tolerance": tolerance and check_number("tolerance", tolerance, 0, 1),
         "counties": counties and str(counties),
+        "split_counties": splits and check_count("split_counties", splits),
+        "minority_districts": tuple(Quota(str(g), float(s), int(n)) for g, s, n in quotas),
     }
     return ids, dict(header["digests"]), fields

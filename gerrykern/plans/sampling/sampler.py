@@ -1,25 +1,22 @@
 """Draw a given number of fair plans, by any method."""
 
-import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from gerrykern.kernels.maps.moves import Map
-from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.graph import PrecinctGraph, check_graph
 from gerrykern.plans.sampling import compact, uniform
+from gerrykern.plans.sampling.diagnostics import LEAST_DRAWS
 from gerrykern.plans.sampling.ensemble import (
-    METHODS,
     Ensemble,
-    MixingWarning,
-    diagnose,
     warn_of_disagreement,
 )
-from gerrykern.plans.sampling.problem import make_map
-from gerrykern.plans.sampling.start import starting_plan
+from gerrykern.plans.sampling.quotas import check_quota
+from gerrykern.plans.sampling.request import Request, aim_at_splits, chain_starts, tree_chains
 from gerrykern.support import progress
-from gerrykern.support.arrays import Ints, Seed, generator
-from gerrykern.support.errors import InputError, check_choice, check_count, check_number
+from gerrykern.support.arrays import Ints, Seed
+from gerrykern.support.errors import check_count, check_number
 from gerrykern.support.threads import thread_count
 
 
@@ -32,6 +29,8 @@ def sample_ensemble(
     *,
     method: str = "uniform",
     counties: str | None = None,
+    split_counties: int | None = None,
+    minority_districts: Sequence[tuple[str, float, int]] = (),
     n_chains: int = 4,
     n_temperatures: int = 4,
     burn_in: int | None = None,
@@ -57,6 +56,11 @@ def sample_ensemble(
         distribution.
     counties : str, optional
         An attribute of the precincts. Compact plans keep its counties whole as far as they can.
+    split_counties : int, optional
+        Keep them whole only so far that the plans split about this many.
+    minority_districts : list of (group, share, districts), optional
+        Draw only compact plans in which at least so many districts have more than that share of
+        one of the graph's groups.
     n_chains : int
         Independent chains, each from a start of its own.
     n_temperatures : int
@@ -77,38 +81,19 @@ def sample_ensemble(
     >>> sample_ensemble(simulate_city(40, random_state=0).graph, 4, 6, 0.2, random_state=0).chain
     array([0, 0, 1, 1, 2, 3])
     """
-    problem, n = make_map(graph, n_districts, tolerance), len(graph)
-    is_uniform = check_choice("method", method, METHODS) == "uniform"
-    if is_uniform and counties is not None:
-        raise InputError(
-            "Uniform plans cannot keep counties whole. Add --method recom (method=), or leave "
-            "--counties (counties=) out."
-        )
-    county = None if counties is None else graph.counties(counties)
-    m, levels = check_count("n_plans", n_plans), check_count("n_temperatures", n_temperatures)
-    usual_thin, usual_burn = (25 * n, 1000 * n) if is_uniform else compact.usual_steps(n_districts)
-    thin = usual_thin if thin is None else check_count("thin", thin)
-    burn = max(usual_burn, 10 * thin) if burn_in is None else check_count("burn_in", burn_in, 0)
-    check_number("bond", bond, 0, 0.99)
-    n_chains, threads = min(check_count("n_chains", n_chains), m), thread_count(n_jobs)
-    starts = chain_starts(graph, problem, n_districts, n_chains, random_state)
-    sampler: Any = uniform if is_uniform else compact
-    chains = [
-        uniform.UniformChain(problem, start, levels, bond, rng)
-        if is_uniform
-        else compact.TreeChain(problem, start, method, county, rng)
-        for start, rng in starts
-    ]
-    plans: Any = np.empty((m, n), np.int32)
-    outs = np.array_split(plans, n_chains)
-    with progress.stage("Sampling plans", burn + len(outs[0]) * thin) as advance:
-        sampler.draw(chains, outs, burn, thin, threads, advance)
-
-    chain = np.arange(n_chains).repeat([len(out) for out in outs])
-    checks = sampler.acceptance(chains), diagnose(graph, plans, chain, counties)
-    ensemble = Ensemble(plans, chain, *checks, method, float(tolerance), counties)
-    warn_of_disagreement(ensemble, "Raise thin and burn_in, or the tolerance.")
-    return ensemble
+    check_graph(graph)
+    quotas = tuple(check_quota(graph, *rule) for rule in minority_districts)
+    return draw_counted(
+        Request(graph, n_districts, tolerance, method, counties, split_counties, quotas),
+        n_plans,
+        thin,
+        random_state,
+        n_jobs,
+        n_chains=check_count("n_chains", n_chains),
+        levels=check_count("n_temperatures", n_temperatures),
+        burn_in=burn_in,
+        bond=check_number("bond", bond, 0, 0.99),
+    )
 
 
 def sample_plans(
@@ -132,21 +117,52 @@ def sample_plans(
     return sample_ensemble(graph, n_districts, n_plans, tolerance, thin, **options).plans
 
 
-def chain_starts(
-    graph: PrecinctGraph, problem: Map, k: int, n_chains: int, random_state: Seed
-) -> list[tuple[Ints, np.random.Generator]]:
-    """Each chain's first plan and random numbers. Once a plan exists, failing is no error."""
-    streams = [
-        np.random.default_rng(s) for s in generator(random_state).integers(2**63, size=n_chains)
-    ]
-    starts = [starting_plan(graph, problem, k, streams[0])]
-    try:
-        for rng in streams[1:]:
-            starts.append(starting_plan(graph, problem, k, rng))
-    except InputError:
-        message = (
-            "Valid plans are so rare that several chains start from the same one, so they "
-            "may seem to agree better than they do (R-hat may be too low)."
-        )
-        warnings.warn(message, MixingWarning, stacklevel=3)
-    return [(starts[i % len(starts)], rng) for i, rng in enumerate(streams)]
+def draw_counted(
+    request: Request,
+    n_plans: int,
+    thin: int | None,
+    random_state: Seed,
+    n_jobs: int | None,
+    *,
+    n_chains: int = 4,
+    levels: int = 4,
+    burn_in: int | None = None,
+    bond: float = 0.15,
+    deadline: float = np.inf,
+) -> Ensemble:
+    """As `sample_ensemble`. There are fewer plans if the clock passes `deadline`."""
+    problem, n, is_uniform = request.checked_map(), len(request.graph), request.method == "uniform"
+    usual = (25 * n, 1000 * n) if is_uniform else compact.usual_steps(request.n_districts)
+    thin = usual[0] if thin is None else check_count("thin", thin)
+    burn = max(usual[1], 10 * thin) if burn_in is None else check_count("burn_in", burn_in, 0)
+    n_chains, threads = min(n_chains, check_count("n_plans", n_plans)), thread_count(n_jobs)
+    starts = chain_starts(request, problem, n_chains, random_state, threads, deadline)
+    sampler: Any = uniform if is_uniform else compact
+    chains: list[Any]
+    if is_uniform:
+        chains = [uniform.UniformChain(problem, start, levels, bond, rng) for start, rng in starts]
+    else:
+        chains = tree_chains(request, problem, starts)
+        burn = aim_at_splits(request, chains, burn, threads, deadline)
+    plans: Any = np.empty((n_plans, n), np.int32)
+    outs = np.array_split(plans, n_chains)
+    with progress.stage("Sampling plans", burn + len(outs[0]) * thin) as advance:
+        filled = sampler.draw(chains, outs, burn, thin, threads, advance, deadline)
+    if filled < len(outs[-1]):
+        outs = list(enough_to_judge(np.array([out[:filled] for out in outs]), chains))
+        plans = np.concatenate(outs)
+    chain = np.arange(n_chains).repeat([len(out) for out in outs])
+    ensemble = request.ensemble(plans, chain, sampler.acceptance(chains))
+    warn_of_disagreement(ensemble, "Raise thin and burn_in, or the tolerance.")
+    return ensemble
+
+
+def enough_to_judge(kept: Ints, chains: list[Any]) -> Ints:
+    """The plans of a run that was stopped, (chains, plans, precincts).
+
+    If they are too few to be measured, each chain's present plan stands for them all. That is
+    worth one draw, so the verdict will be "cannot tell".
+    """
+    if kept.shape[1] >= LEAST_DRAWS:
+        return kept
+    return np.array([[chain.plan] * LEAST_DRAWS for chain in chains], kept.dtype)

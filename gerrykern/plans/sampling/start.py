@@ -1,6 +1,7 @@
 """Find some valid plan: grow districts from random seeds, then even out their populations."""
 
 import heapq
+import time
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.labels import name_precincts
 from gerrykern.plans.sampling.partition import divide, feasible_districts
 from gerrykern.plans.sampling.problem import make_plans, make_scratch
+from gerrykern.results.options import flag
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError
 
@@ -20,7 +22,9 @@ _BEFORE_EXACT, _MOST_STEPS, _STAGES = 4, 20_000_000, 50
 _HEATS = np.geomspace(1.0, 0.05, _STAGES)
 
 
-def starting_plan(graph: PrecinctGraph, problem: Map, k: int, rng: np.random.Generator) -> Ints:
+def starting_plan(
+    graph: PrecinctGraph, problem: Map, k: int, rng: np.random.Generator, deadline: float = np.inf
+) -> Ints:
     """A plan of k connected districts within the bounds, or an error that says where it failed."""
     n = len(graph)
     if k == 1:
@@ -28,15 +32,21 @@ def starting_plan(graph: PrecinctGraph, problem: Map, k: int, rng: np.random.Gen
     advice, spent = "Raise the tolerance, or change the number of districts.", 0
     for attempt, effort in enumerate(_EFFORTS):
         steps = min(effort * max(n, 30), _MOST_STEPS)
-        district, outside = _balance(problem, _grow(problem, k, rng), steps, rng)
+        district, outside = _balance(problem, _grow(problem, k, rng), steps, rng, deadline)
         if not outside.any():
             return district
         stuck = name_precincts(graph, outside[district] == outside.max())
+        if (seconds := deadline - time.monotonic()) <= 0:
+            raise InputError(
+                f"Time ran out before any plan of {k} connected districts was found within the "
+                f"tolerance. The district of the precincts {stuck} stayed furthest out. Raise "
+                f"{flag('tolerance')} or {flag('time_limit')}."
+            )
         if (
             attempt == _BEFORE_EXACT
             and (members := feasible_districts(problem, np.arange(n), 50_000)) is not None
         ):
-            found, proven = divide(members, k, np.zeros(len(members)), 20)
+            found, proven = divide(members, k, np.zeros(len(members)), min(seconds, 20))
             if found is not None:
                 return found
             if proven:
@@ -77,7 +87,7 @@ def _grow(problem: Map, k: int, rng: np.random.Generator) -> Ints:
 
 
 def _balance(
-    problem: Map, district: Ints, steps: int, rng: np.random.Generator
+    problem: Map, district: Ints, steps: int, rng: np.random.Generator, deadline: float
 ) -> tuple[Ints, Ints]:
     """The plan after annealing and recombining, and how far out each district still is."""
     plans = make_plans(problem, district)
@@ -89,9 +99,13 @@ def _balance(
     for pressure in np.geomspace(0.05, 30, _STAGES):
         # Squares pass people from district to district. Short borders keep precincts free to move.
         goal = Goal(no_votes, 0.0, 1.0, 0, pressure / typical, min(pressure, 1) / typical**2, 0.5)
-        if anneal(problem, plans, scratch, goal, totals, 1.0, steps // _STAGES, district, -1) >= 0:
+        best = anneal(problem, plans, scratch, goal, totals, 1.0, steps // _STAGES, district, -1)
+        if best >= 0 or time.monotonic() >= deadline:
             break
     else:
-        any(recombine(problem, plans, scratch, heat, 4 * steps // _STAGES) for heat in _HEATS)
+        for heat in _HEATS:
+            is_valid = recombine(problem, plans, scratch, heat, 4 * steps // _STAGES)
+            if is_valid or time.monotonic() >= deadline:
+                break
     load = plans.load[0]
     return plans.district[0], np.maximum(problem.least - load, load - problem.most).clip(0)

@@ -1,5 +1,6 @@
 """Chains whose plans are uniform over all that are connected and within tolerance."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -31,6 +32,11 @@ class UniformChain:
         self.tuning = np.full(levels - 1, -1.0)
         self.tuning[:1] = np.log(10 / problem.population.mean())
 
+    @property
+    def plan(self) -> Ints:
+        """The present plan at the temperature that is sampled."""
+        return self.plans.district[self.ladder[0]]
+
     def fill(self, out: Ints, thin: int) -> None:
         beta = np.r_[0.0, np.exp(self.tuning[:1] - np.r_[0.0, np.exp(self.tuning[1:]).cumsum()])]
         state = (self.plans, self.scratch, self.bond, beta, self.ladder, self.energy, self.counts)
@@ -58,8 +64,9 @@ def draw(
     thin: int,
     threads: int,
     advance: Callable[[float], None],
-) -> None:
-    """Run all chains in short turns."""
+    deadline: float = np.inf,
+) -> int:
+    """Run all chains in short turns. Gives the rows that were filled before the `deadline`."""
     spare = [np.empty_like(out[:1]) for out in outs]
 
     def turn(rows: list[Ints], steps: int) -> None:
@@ -68,6 +75,8 @@ def draw(
 
     def skip(steps: int) -> None:
         for done in range(0, steps, _WORK_PER_CALL):
+            if time.monotonic() >= deadline:
+                return
             turn(spare, min(_WORK_PER_CALL, steps - done))
 
     # Temperatures are then frozen: a chain that kept tuning would not be exactly uniform.
@@ -79,7 +88,10 @@ def draw(
     last, batch = min(thin, _WORK_PER_CALL), max(_WORK_PER_CALL // thin, 1)
     for first in range(0, len(outs[0]), batch):
         skip(thin - last)
+        if time.monotonic() >= deadline:
+            return first
         turn([out[first : first + batch] for out in outs], last)
+    return len(outs[0])
 
 
 def acceptance(chains: list[UniformChain]) -> pd.DataFrame:

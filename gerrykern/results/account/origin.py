@@ -11,6 +11,8 @@ from gerrykern.support.text import encodable
 
 #: The arguments of `read_results`, beside its source, that may be files.
 FILE_ARGUMENTS = ("aliases", "allies", "join")
+#: The same for the readers of precincts and plans.
+_MAP_ARGUMENTS = ("edges", "shapes", "blocks")
 _SIMPLE = (str, int, float, bool, type(None))
 
 
@@ -25,6 +27,10 @@ class Origin:
     #: The paths that are in `sources` or in `call`.
     paths: tuple[str, ...] = ()
 
+    def with_files(self, paths: Iterable[str]) -> "Origin":
+        """The same, made from these files too."""
+        return _together([self, *map(of_input, paths)], self.call)
+
     def through(self, function: str, **arguments: Any) -> "Origin":
         """The origin of what `function` makes of this thing, given some keyword arguments."""
         return called(function, self, arguments)
@@ -35,6 +41,11 @@ def called(function: str, source: Any, arguments: Mapping[str, Any]) -> Origin:
     first, rest = of_input(source), {name: _of_argument(name, v) for name, v in arguments.items()}
     words = [first.call, *(f"{name}={each.call}" for name, each in rest.items())]
     return _together([first, *rest.values()], f"{function}({', '.join(words)})")
+
+
+def given(**arguments: Any) -> dict[str, Any]:
+    """Those of some arguments that are neither None nor False."""
+    return {name: v for name, v in arguments.items() if v is not None and v is not False}
 
 
 def of_input(source: Any) -> Origin:
@@ -71,7 +82,9 @@ def as_code(value: Any, otherwise: str = "...") -> str:
 
 
 def _of_argument(name: str, value: Any) -> Origin:
-    if name not in FILE_ARGUMENTS or isinstance(value, Mapping):
+    if name in _MAP_ARGUMENTS and isinstance(value, Mapping):
+        return Origin((), name)
+    if name not in FILE_ARGUMENTS + _MAP_ARGUMENTS or isinstance(value, Mapping):
         return Origin((), as_code(value, name))
     found = of_input(value)
     return found if found.paths else Origin((), name)

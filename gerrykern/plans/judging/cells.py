@@ -1,0 +1,144 @@
+"""The cells of the ensemble test's tables, for the terminal and the page alike."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.plans.judging.comparison import PlanComparison
+from gerrykern.plans.judging.overall import PlanVerdict
+from gerrykern.plans.judging.sentences import p_text, points, seats_text
+
+Cells = dict[str, list[str]]
+#: The headings of the columns that hold words, and not numbers.
+WORDS = (
+    "Party",
+    "Measure",
+    "Outside",
+    "District",
+    "Election",
+    "Verdict",
+    "Leader",
+    "Group",
+    "Plan",
+)
+MEASURES = {
+    "cut_edges": "Cut edges",
+    "split_counties": "Split counties",
+    "mean_median": "Mean-median",
+    "efficiency_gap": "Efficiency gap",
+}
+
+
+def party_cells(parties: pd.DataFrame) -> Cells:
+    """Each party's seats beside the fair plans'."""
+    cells = {
+        "Party": parties["party"],
+        "Votes": parties["vote_share"].map("{:.1%}".format),
+        "Seats": parties["seats"].map(seats_text),
+        "Fair plans": [
+            f"{p.fair_mean:.1f} ({seats_text(p.fair_low)}–{seats_text(p.fair_high)})"
+            for p in parties.itertuples()
+        ],
+        "Drawn bias": parties["drawn_bias"].map(_signed),
+        "p, as many": parties["p_as_many"].map("{:.3f}".format),
+        "p, as few": parties["p_as_few"].map("{:.3f}".format),
+    }
+    if "natural_bias" in parties:
+        cells["Natural bias"] = parties["natural_bias"].map(_signed)
+    return {heading: list(column) for heading, column in cells.items()}
+
+
+def _signed(seats: float) -> str:
+    return f"{round(seats, 1) + 0.0:+.1f}"
+
+
+def measure_cells(measures: pd.DataFrame) -> Cells:
+    """The plan's shape and its two-party measures beside the fair plans'."""
+    rows = list(measures.itertuples())
+    forms = [(lambda v: points(v) + "%") if row.party else "{:,.0f}".format for row in rows]
+    titles = [MEASURES[row.measure] + f", + helps {row.party}" * bool(row.party) for row in rows]
+    return {"Measure": titles} | _placed_cells(rows, measures["value"], forms)
+
+
+def rank_cells(ranks: pd.DataFrame) -> Cells:
+    """One party's margins, in points, from its worst district to its best."""
+    rows = list(ranks.itertuples())
+    cells = {"Rank": list(map(str, ranks["rank"])), "District": list(ranks["district"])}
+    return cells | _placed_cells(rows, ranks["margin"], [points] * len(rows))
+
+
+def _placed_cells(rows: list[Any], values: pd.Series, forms: list[Any]) -> Cells:
+    cells = [
+        (
+            form(value),
+            form(row.fair_median),
+            f"{form(row.fair_1)} to {form(row.fair_99)}",
+            _share(row.share_below),
+            "high" if value > row.fair_99 + 1e-9 else "low" if value < row.fair_1 - 1e-9 else "",
+        )
+        for row, value, form in zip(rows, values, forms, strict=True)
+    ]
+    headings = ("This plan", "Fair median", "98% of fair plans", "Fair plans lower", "Outside")
+    return dict(zip(headings, map(list, zip(*cells, strict=True)), strict=True))
+
+
+def _share(share: float) -> str:
+    """Only none and all are called so."""
+    if share in (0, 1):
+        return "all" if share else "none"
+    return f"{min(max(share, 0.001), 0.999):.{0 if 0.05 <= share <= 0.95 else 1}%}"
+
+
+def election_cells(elections: list[PlanComparison]) -> Cells:
+    """Each election's verdict, with the seats of its first party."""
+    rows = [found.parties.iloc[0] for found in elections]
+    return {
+        "Election": [found.election for found in elections],
+        "Verdict": [found.verdict for found in elections],
+        "p": [p_text(found.p_value) for found in elections],
+        "Party": [row["party"] for row in rows],
+        "Votes": [f"{row['vote_share']:.1%}" for row in rows],
+        "Seats": [seats_text(row["seats"]) for row in rows],
+        "Fair plans": [party_cells(found.parties)["Fair plans"][0] for found in elections],
+    }
+
+
+def district_cells(found: PlanVerdict) -> Cells:
+    """Each district's people and its leading party."""
+    table = found.districts
+    cells = {
+        "District": table["district"],
+        "People": table["population"].map("{:,.0f}".format),
+        "From the mean": [f"{points(share)}%" for share in table["deviation"]],
+        "Leader": table["leader"].replace("", "none"),
+        "Margin": table["margin"].map(points),
+    }
+    if len(found.averaged) > 1:
+        cells["Elections won"] = table["elections_won"].map("{:.0%}".format)
+    for group in found.groups["group"].unique():
+        cells[f"{group} share"] = table[f"share_{group}"].map("{:.1%}".format)
+    return {heading: list(column) for heading, column in cells.items()}
+
+
+def group_cells(ranks: pd.DataFrame) -> Cells:
+    """One group's shares, from its smallest to its largest."""
+    rows = list(ranks.itertuples())
+    cells = {"Rank": list(map(str, ranks["rank"])), "District": list(ranks["district"])}
+    return cells | _placed_cells(rows, ranks["share"], ["{:.1%}".format] * len(rows))
+
+
+def group_summary_cells(groups: pd.DataFrame) -> Cells:
+    """For each group, the districts where it is a majority, and those that stand out."""
+    rows = []
+    for group, own in groups.groupby("group", sort=False):
+        # Ranked shares rise, so a percentile of them is over a half at that of the count.
+        low, middle, high = (
+            (own[each] > 0.5).sum() for each in ("fair_1", "fair_median", "fair_99")
+        )
+        is_outside = (own["share"] > own["fair_99"] + 1e-9) | (own["share"] < own["fair_1"] - 1e-9)
+        majorities = np.count_nonzero(own["share"] > 0.5)
+        outside = f"{is_outside.sum()} of {len(own)}"
+        rows.append((str(group), str(majorities), str(middle), f"{low} to {high}", outside))
+    headings = ("Group", "Majorities", "Fair median", "98% of fair plans", "Shares outside 98%")
+    return dict(zip(headings, map(list, zip(*rows, strict=True)), strict=True))

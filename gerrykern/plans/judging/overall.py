@@ -1,0 +1,108 @@
+"""A plan's one verdict, over all its elections."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.plans import measures
+from gerrykern.plans.judging import doubts, sentences, tables
+from gerrykern.plans.judging.comparison import PlanComparison, assess
+from gerrykern.plans.judging.elections import Pool
+from gerrykern.plans.judging.figures import mean_figures
+from gerrykern.plans.judging.yardstick import Yardstick
+from gerrykern.plans.labels import Plan
+from gerrykern.plans.sampling.diagnostics import Mixing, mixing, worst
+from gerrykern.plans.sampling.ensemble import Ensemble
+from gerrykern.support.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class PlanVerdict(PlanComparison):
+    """A plan's one verdict, over all its elections. See :func:`audit_plans`.
+
+    It has all that a :class:`PlanComparison` has. Its seats, margins and measures are means over
+    the elections, so ``parties.seats`` are the expected seats.
+
+    Attributes
+    ----------
+    elections, averaged : list of str
+        Those that the verdict is over, and those of them that have the same parties, whose seats
+        are averaged.
+    party : str
+        The one whose seats the sentence gives.
+    districts : DataFrame
+        Each ``district``'s ``population`` and its ``deviation`` from the mean; the ``leader``,
+        which is the party with the best mean ``margin``; the share of ``elections_won`` by that
+        party; and each group's share, as in ``share_Black``.
+    groups : DataFrame
+        Each ``group``'s ``share`` of the districts, ranked from its smallest, with the same columns
+        of the fair plans as `ranks`.
+    fair_seats : array of shape (fair plans, parties)
+
+    Examples
+    --------
+    >>> from gerrykern import plans
+    >>> graph = plans.simulate_city(60, random_state=0).graph
+    >>> plan = plans.sample_plans(graph, 5, 1, 0.1, method="recom", random_state=0)[0]
+    >>> plans.audit_plans(graph, plan, random_state=0).overall[0].verdict
+    'ordinary'
+    """
+
+    elections: list[str] = field(default_factory=list)
+    averaged: list[str] = field(default_factory=list)
+    party: str = ""
+    districts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    groups: pd.DataFrame = field(default_factory=pd.DataFrame)
+    fair_seats: Floats = field(default_factory=lambda: np.empty((0, 0)))
+
+
+def pooled_mixing(yardstick: Yardstick, pool: Pool, usual: list[Floats]) -> Mixing:
+    """Whether the chains can bear a verdict, given the fair plans' usualness in each election.
+
+    The effective size is that of the means, but the chains must agree on every election.
+    """
+    each = worst([yardstick.mixing(e.columns, u) for e, u in zip(pool.counted, usual, strict=True)])
+    if len(usual) == 1 or not yardstick.chain.any() or each.effective_n == 1:
+        return each
+    seats = [measures.Contests(yardstick.totals[..., e.columns]).seats for e in pool.alike]
+    means = [np.mean(usual, axis=0), *np.mean(seats, axis=0).round(9).T]
+    of_means = worst([mixing(values, yardstick.chain) for values in means])
+    return Mixing(max(each.r_hat, of_means.r_hat), of_means.effective_n)
+
+
+def overall_verdict(
+    yardstick: Yardstick,
+    ensemble: Ensemble,
+    plan: Plan,
+    pool: Pool,
+    usual: list[Floats],
+    statistic: str,
+) -> PlanVerdict:
+    """Rank a plan's mean usualness among the fair plans' means.
+
+    That is one test, however alike the elections are. `usual` has an array for each election.
+    """
+    graph, figures = yardstick.graph, mean_figures(yardstick, plan.district, pool.alike)
+    mixed = pooled_mixing(yardstick, pool, [each[1:] for each in usual])
+    of_votes = doubts.of_elections(graph, pool.counted, plan)
+    mean = np.mean(usual, axis=0)
+    found, grounds = assess(yardstick, ensemble, plan, figures, mean, mixed, of_votes)
+    votes = sentences.votes_used([e.name for e in pool.alike], len(pool.counted))
+    words: dict[str, Any] = {
+        "sentence": sentences.of_plan(
+            plan.name, found.verdict, found.p_value, statistic, votes, grounds
+        ),
+        "election": pool.alike[0].name if len(pool.alike) == 1 else f"{len(pool.alike)} elections",
+        "statistic": statistic,
+    }
+    return PlanVerdict(
+        **vars(found) | words,
+        elections=[election.name for election in pool.counted],
+        averaged=[election.name for election in pool.alike],
+        party=sentences.named_party(found.verdict, grounds),
+        districts=tables.districts(graph, figures, plan),
+        groups=tables.groups(yardstick, plan),
+        fair_seats=figures.seats[1:],
+    )

@@ -1,0 +1,142 @@
+"""Find the precinct and the people of each census block, for a plan that is given by block."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.reading.counts import check_counts, read_columns
+from gerrykern.plans.reading.edges import one_file
+from gerrykern.plans.reading.keys import Key, keys_of
+from gerrykern.results.files.load import open_sheet
+from gerrykern.results.files.sheet import Sheet
+from gerrykern.results.options import Options, flag
+from gerrykern.results.text.spelling import header_key
+from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.errors import InputError, listing
+
+PEOPLE_TITLE = re.compile(r"(tot(al)?)?(pop(ulation)?|people|persons)\d*|p0010001|p1001n")
+_TITLES = ("block", "blockid", "geoid", "geoid20", "precinct", "vtd", "district", "population")
+#: The first digits of a census block's id are those of its county, and of its block group.
+_COUNTY_DIGITS, _GROUP_DIGITS = 5, 12
+_NOWHERE, _DROPPED = -1, -2
+
+
+class Blocks(NamedTuple):
+    """For each row of a plan: its precinct, which is negative if it has none, and its people."""
+
+    column: int  # the plan's column of blocks
+    precinct: Ints
+    people: Floats | None
+
+
+def block_groups(sheet: Sheet, graph: PrecinctGraph) -> Blocks | None:
+    """The blocks of a plan, if the graph is of block groups, which their ids name."""
+    if any(len(name) != _GROUP_DIGITS for name in graph.ids):
+        return None
+    key = keys_of(graph, None)[0]
+    for i in range(len(sheet.header)):
+        ids = _text(sheet, i)
+        if (ids.str.len() > _GROUP_DIGITS).all():
+            precinct = _places(ids.str[:_GROUP_DIGITS], key)
+            if (precinct != _NOWHERE).all():
+                return Blocks(i, precinct, None)
+    return None
+
+
+def read_blocks(
+    sheet: Sheet, sources: list[Any], graph: PrecinctGraph, join: str | None, notes: list[str]
+) -> Blocks:
+    """Join a plan to tables of blocks. One gives their precincts, and any may give their people."""
+    column = max(range(len(sheet.header)), key=lambda i: len(sheet.column(i).names))
+    ids, found, people = _text(sheet, column), block_groups(sheet, graph), None
+    if not ids.is_unique:
+        raise InputError(
+            f"{sheet.name}: has the blocks {listing(ids[ids.duplicated()].unique())} more than "
+            "once. Keep one row for each."
+        )
+    precinct = None if found is None else found.precinct
+    for source in sources:
+        table = open_sheet(*one_file(source), Options({"any": list(_TITLES)}), []).filled_rows()
+        at = max(range(len(table.header)), key=lambda i: ids.isin(_text(table, i)).sum())
+        rows = _rows(table, at, ids, sheet.name)
+        places = _precincts(table, at, graph, join)
+        titles = [title for title in table.titles() if PEOPLE_TITLE.fullmatch(header_key(title))]
+        counts = read_columns(table, titles[:1], False)
+        check_counts(table, table.column(at), titles[:1], counts)
+        if places is None and not titles:
+            raise InputError(
+                f"{table.name}: none of its columns {listing(table.header)} holds the graph's "
+                f"precincts, whose ids are like {graph.ids[0]!r}, or the blocks' population. Give "
+                f"{flag('blocks')} a table with each block's precinct."
+            )
+        _note_unplanned(table, at, rows, counts, sheet.name, notes)
+        precinct = precinct if places is None else places[rows]
+        people = counts[0, rows] if titles else people
+    if precinct is None:
+        raise InputError(
+            f"{flag('blocks')} gives the blocks' population, but not their precincts, whose ids "
+            f"are like {graph.ids[0]!r}. Repeat it with a table that has each block's precinct."
+        )
+    if (stray := (precinct == _NOWHERE) & (True if people is None else people > 0)).any():
+        raise InputError(
+            f"{sheet.name}: the blocks {listing(ids[stray])} lie in precincts that the graph does "
+            "not have. Use a table of blocks that was made for these precincts."
+        )
+    return Blocks(column, precinct, people)
+
+
+def _text(sheet: Sheet, column: int) -> pd.Index:
+    return pd.Index(sheet.column(column).text(), dtype=object)
+
+
+def _places(values: pd.Index, key: Key) -> Ints:
+    places = key.values.get_indexer(values)
+    return np.where((places < 0) & values.isin(key.of_dropped), _DROPPED, places)
+
+
+def _rows(table: Sheet, at: int, ids: pd.Index, plan: str) -> Ints:
+    """The table's row for each of the plan's blocks."""
+    own = _text(table, at)
+    if not (is_known := ids.isin(own)).all():
+        raise InputError(
+            f"{table.name}: lacks the blocks {listing(ids[~is_known])} of {plan}. Check that both "
+            "are of one state and one census, and that no leading zero was lost."
+        )
+    if not own.is_unique:
+        raise InputError(
+            f"{table.name}: has the blocks {listing(own[own.duplicated()].unique())} more than "
+            "once. Give each block one precinct."
+        )
+    return own.get_indexer(ids)
+
+
+def _precincts(table: Sheet, at: int, graph: PrecinctGraph, join: str | None) -> Ints | None:
+    """Each row's precinct, by the column and the attribute that fit best, if most rows fit."""
+    counties = _text(table, at).str[:_COUNTY_DIGITS]
+    best, most = None, len(table) / 2
+    for i, title in enumerate(table.header):
+        if i == at or PEOPLE_TITLE.fullmatch(header_key(title)):
+            continue
+        # The Census Bureau's own tables give a precinct's code within its county.
+        for values in (_text(table, i), counties + _text(table, i)):
+            distinct = values.unique()
+            for key in keys_of(graph, join):
+                if 2 * key.values.isin(distinct).sum() > len(graph):
+                    places = _places(values, key)
+                    if (fitting := (places != _NOWHERE).sum()) > most:
+                        best, most = places, fitting
+    return best
+
+
+def _note_unplanned(
+    table: Sheet, at: int, rows: Ints, counts: Floats, plan: str, notes: list[str]
+) -> None:
+    is_left = ~np.isin(np.arange(len(table)), rows) & (counts > 0).all(axis=0)
+    if is_left.any():
+        notes.append(
+            f"{plan}: gives no district to the blocks {listing(_text(table, at)[is_left])}. Their "
+            "precincts' other blocks decided."
+        )

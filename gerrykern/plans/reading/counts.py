@@ -1,0 +1,132 @@
+"""Choose and read the columns that count people: the population, the votes and the groups."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from gerrykern.plans.graph import Group
+from gerrykern.plans.reading.publishers import Layout
+from gerrykern.results.columns.choose import named
+from gerrykern.results.files.sheet import Sheet
+from gerrykern.results.options import flag
+from gerrykern.results.text.labels import Labels
+from gerrykern.results.text.numbers import is_number, read_counts
+from gerrykern.results.text.titles import with_role
+from gerrykern.support.arrays import Bools, Floats
+from gerrykern.support.errors import InputError, listing
+from gerrykern.support.text import count
+
+#: A layout's group is reported, unasked, if it has this share of the whole map.
+_NOTABLE_SHARE = 0.04
+#: Estimates from surveys may put a few more people in a group than in its base.
+_MOST_SHARE = 1.05
+
+
+def with_dotted(sheet: Sheet, dotted: Mapping[str, str], names: Sequence[str]) -> Sheet:
+    """The sheet, with a nested property also under any other name that the caller used for it."""
+    parts = (part.strip() for name in names for part in (name, *name.split(",")))
+    used = [part for part in parts if part in dotted and part not in sheet.header]
+    return sheet.with_columns({part: sheet.column(dotted[part]) for part in used})
+
+
+def population_title(
+    sheet: Sheet, population: str, layout: Layout | None, has_stations: bool, notes: list[str]
+) -> str | None:
+    """The column that districts must share equally. None stands for the sum of the votes."""
+    if population != "population" or sheet.matches(population) or not (layout or has_stations):
+        return sheet.header[sheet.find(population)]
+    advice = f"Name another column with {flag('population')}."
+    if layout:
+        notes.append(f"Took {layout.population!r} for the population. {advice}")
+        return layout.population
+    for title in with_role(sheet.titles(), "electorate"):
+        if is_number(sheet.column(title)).mean() > 0.5:  # in some countries it names the district
+            notes.append(f"Took the electorate, {title!r}, for the population. {advice}")
+            return title
+    notes.append(
+        "Found no population and no electorate, so the fair districts get equal numbers of "
+        f"votes. That hides any bias from unequal turnout. {advice}"
+    )
+    return None
+
+
+def read_columns(sheet: Sheet, titles: Sequence[str], blank_is_zero: bool) -> Floats:
+    """Some columns of counts, as rows. A cell without a number is NaN."""
+    if not titles:
+        return np.empty((0, len(sheet)))
+    cells = Labels.stacked([sheet.column(title) for title in titles])
+    values = read_counts(cells, None, lambda i: sheet.place(i % len(sheet))).values
+    return np.where(cells.is_blank() & blank_is_zero, 0, values).reshape(len(titles), -1)
+
+
+def note_blanks(sheet: Sheet, titles: Sequence[str], notes: list[str]) -> None:
+    """Say how many blank cells were counted as 0."""
+    blanks = {title: int(sheet.column(title).is_blank().sum()) for title in titles}
+    if total := sum(blanks.values()):
+        where = listing((title for title in titles if blanks[title]), 4)
+        notes.append(f"Counted {count(total, 'blank cell')} as 0, in {where}.")
+
+
+def check_counts(sheet: Sheet, ids: Labels, titles: Sequence[str], values: Floats) -> None:
+    """Refuse what is no count."""
+    for title, column in zip(titles, values, strict=True):
+        if (bad := ~(column >= 0)).any():
+            raise InputError(
+                f"{sheet.name}: {title!r} is missing, negative or no number for the precincts "
+                f"{listing(ids[bad].text())}. Give a count, or 0 for an empty precinct."
+            )
+
+
+def no_votes_named(sheet: Sheet, taken: Sequence[str]) -> InputError:
+    """The error for stations that have neither a population nor any parties."""
+    titles = [
+        t for t in sheet.titles() if t not in taken and is_number(sheet.column(t)).mean() > 0.5
+    ]
+    return InputError(
+        f"{sheet.name}: has no population, and no votes are named. Give {flag('parties')} those "
+        f"of these columns that are parties: {shlex.quote(','.join(titles))}."
+    )
+
+
+def read_groups(
+    sheet: Sheet,
+    ids: Labels,
+    is_kept: Bools,
+    names: Sequence[str] | None,
+    base: str | None,
+    layout: Layout | None,
+    population: Floats,
+) -> dict[str, Group]:
+    """The groups of these `names`, or else the layout's larger ones, in the precincts kept."""
+    known = layout.groups if layout else {}
+    wanted: dict[str, tuple[str, ...]] = dict(known) if names is None else {}
+    for name in (part.strip() for entry in names or () for part in entry.split(",")):
+        if name in known:
+            wanted[name] = known[name]
+        else:
+            wanted |= {title: (title, _own_base(sheet, title)) for title in named(sheet, [name])}
+    groups = {}
+    for name, (members, usual_base, *less) in wanted.items():
+        of = usual_base if base is None else sheet.header[sheet.find(base)]
+        titles = [members, *less, *filter(None, [of])]
+        values = read_columns(sheet, titles, bool(layout and layout.omits_zeros))
+        check_counts(sheet, ids, titles, np.where(is_kept, values, 0))
+        own = (values[0] - values[1 : 1 + len(less)].sum(axis=0)).clip(0)
+        counts = np.column_stack([own, values[-1] if of else population])[is_kept]
+        inside, outside = counts.sum(axis=0)
+        if inside > _MOST_SHARE * outside:
+            raise InputError(
+                f"{sheet.name}: the group {name!r} has {inside:,.0f} people, out of {outside:,.0f}."
+                f" Name the people of whom it is a share with {flag('group_base')}."
+            )
+        if names is not None or inside > _NOTABLE_SHARE * outside:
+            groups[name] = Group(counts, of or "the population")
+    return groups
+
+
+def _own_base(sheet: Sheet, title: str) -> str:
+    """The total that stands beside a group's column in a known layout, if any does."""
+    if "." in title and (total := f"{title.rpartition('.')[0]}.Total") in sheet.header:
+        return total
+    return "TOTAL_VAP" if title.endswith("_VAP") and "TOTAL_VAP" in sheet.header else ""

@@ -1,0 +1,161 @@
+"""Lay a plan that is given as its districts' polygons over the precincts."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.labels import Plan, is_unassigned, label_districts, name_precincts
+from gerrykern.plans.reading.features import Features, as_polygons, need_geo
+from gerrykern.plans.reading.outlines import in_degrees
+from gerrykern.plans.reading.splits import AREA, Parts, whole_precincts
+from gerrykern.results.files.typed import read_frame
+from gerrykern.results.options import flag
+from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.errors import InputError
+from gerrykern.support.text import count
+
+#: The titles of a column of districts' labels, the likeliest first.
+_LABEL_TITLES = (
+    r"(cd|sld[ul]?)\d*(fp|st)?\d*|dist(rict)?_?(n|no|num|number|id)?|constituency|ward|plan",
+    r".*(dist|constituenc|ward|division|riding).*",
+    r"name.*|label",
+    r".*",
+)
+#: A polygon with less of its area on the map only touches it, as a neighbouring state's does.
+_ON_THE_MAP = 0.05
+#: Simplified coasts leave a few precincts outside. With more of the people, the files differ.
+_MOST_OUTSIDE = 0.02
+_DEGREES = "OGC:CRS84"
+
+
+def overlaid_plans(
+    features: Features, graph: PrecinctGraph, titles: Sequence[str] | None
+) -> list[Plan]:
+    """A plan for each of the columns `titles`, or for the likeliest."""
+    name, notes = features.name, list[str]()
+    shapely = need_geo(name, "shapely")
+    precincts = _precincts(shapely, name, graph)
+    districts = _valid(shapely, features.rings)
+    districts = _in_the_graphs_system(shapely, districts, features, precincts, graph.crs, notes)
+    polygon, precinct, size = _overlaps(shapely, districts, precincts)
+    share: Any = np.bincount(polygon, size, len(districts))
+    if graph.shapes is not None:
+        share = share / shapely.area(districts).clip(1e-300)
+    if not (is_used := share > _ON_THE_MAP).any():
+        raise _elsewhere(name, "none of them")
+    if not is_used.all():
+        notes.append(f"{name}: left out {count((~is_used).sum(), 'polygon')} beyond the map.")
+    sheet = read_frame(name, features.table).some_rows(np.flatnonzero(is_used))
+    row = is_used.cumsum() - 1
+    polygon, precinct, size = (each[is_used[polygon]] for each in (polygon, precinct, size))
+
+    plans = []
+    for title in titles or [""]:
+        own = list(notes)
+        labels = _labels(sheet, title, own)
+        parts = Parts(precinct, labels[row[polygon]], size, AREA)
+        found, note = whole_precincts(graph, parts, name)
+        if graph.shapes is not None:
+            own.append(note)
+        if (is_outside := (found == "") & (graph.population > 0)).any():
+            people = graph.population[is_outside].sum() / graph.population.sum()
+            if people > _MOST_OUTSIDE:
+                raise _elsewhere(name, f"only those of {1 - people:.0%} of the people")
+            is_district = ~is_unassigned(labels)
+            tree = shapely.STRtree(districts[is_used][is_district])
+            has_place = is_outside & ~shapely.is_empty(precincts)
+            found[has_place] = labels[is_district][tree.nearest(precincts[has_place])]
+            own.append(
+                f"{name}: no district covers the precincts {name_precincts(graph, is_outside)}. "
+                "Each went to the nearest."
+            )
+        plan = label_districts(graph, found, name, needs_people=True)
+        called = PurePath(name).name + (f", {title}" if len(titles or ()) > 1 else "")
+        plans.append(replace(plan, name=called, notes=own + plan.notes))
+    return plans
+
+
+def _elsewhere(name: str, covered: str) -> InputError:
+    return InputError(
+        f"{name}: its districts should cover all the precincts, and cover {covered}. Check that "
+        "both files are of one place, and that each names its coordinate system."
+    )
+
+
+def _valid(shapely: Any, rings: list[list[Floats]]) -> Any:
+    shapes = np.array([as_polygons(shapely, own) for own in rings])
+    is_broken = ~shapely.is_valid(shapes)
+    shapes[is_broken] = shapely.buffer(shapely.make_valid(shapes[is_broken]), 0)
+    return shapes
+
+
+def _precincts(shapely: Any, name: str, graph: PrecinctGraph) -> Any:
+    if graph.shapes is not None:
+        return _valid(shapely, graph.shapes)
+    if graph.points is not None:
+        return shapely.points(graph.points)
+    raise InputError(
+        f"{name}: holds the districts' shapes, but the precincts have none. Add "
+        f"{flag('shapes')}, or give the plan as a table."
+    )
+
+
+def _in_the_graphs_system(
+    shapely: Any, districts: Any, features: Features, precincts: Any, our_crs: str, notes: list[str]
+) -> Any:
+    are_degrees = [in_degrees(shapely.get_coordinates(each)) for each in (districts, precincts)]
+    theirs, ours = (
+        crs or (_DEGREES if is_degrees else "")
+        for crs, is_degrees in zip((features.crs, our_crs), are_degrees, strict=True)
+    )
+    if all(are_degrees) or theirs == ours or not (theirs and ours):
+        return districts
+    pyproj = need_geo(features.name, "pyproj")
+    try:
+        convert = pyproj.Transformer.from_crs(theirs, ours, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(
+            f"{features.name}: its coordinates cannot be converted to the precincts'. Save both "
+            "files in one coordinate system."
+        ) from None
+    notes.append(f"{features.name}: converted its coordinates to those of the precincts.")
+    moved = shapely.transform(districts, lambda xy: np.column_stack(convert.transform(*xy.T)))
+    return np.where(np.isfinite(shapely.area(moved)), shapely.make_valid(moved), shapely.Polygon())
+
+
+def _overlaps(shapely: Any, districts: Any, precincts: Any) -> tuple[Ints, Ints, Floats]:
+    """Each polygon and precinct that meet, and their common area. A station's is 1."""
+    polygon, precinct = shapely.STRtree(precincts).query(districts, predicate="intersects")
+    if shapely.get_type_id(precincts[0]) == shapely.GeometryType.POINT:
+        return polygon, precinct, np.ones(len(polygon))
+    shapely.prepare(districts)
+    size = shapely.area(precincts[precinct])
+    is_cut = ~shapely.contains(districts[polygon], precincts[precinct])
+    cut = districts[polygon[is_cut]], precincts[precinct[is_cut]]
+    size[is_cut] = shapely.area(shapely.intersection(*cut))
+    return polygon[size > 0], precinct[size > 0], size[size > 0]
+
+
+def _labels(sheet: Any, title: str, notes: list[str]) -> Any:
+    """Each polygon's district. One district may have several polygons."""
+    if title:
+        return sheet.column(title).text()
+    distinct = {title: len(set(sheet.column(title).text())) for title in sheet.titles()}
+    for pattern in _LABEL_TITLES:
+        fitting = [t for t, n in distinct.items() if n > 1 and re.fullmatch(pattern, t, re.I)]
+        if pattern == _LABEL_TITLES[-1]:  # with no name to go by, only a key will do
+            fitting = [title for title in fitting if distinct[title] == len(sheet)]
+        if fitting:
+            title = max(fitting, key=distinct.__getitem__)
+            notes.append(
+                f"{sheet.name}: took {title!r} for the districts' labels. Choose another with "
+                f"{flag('column')}."
+            )
+            return sheet.column(title).text()
+    notes.append(f"{sheet.name}: has no labels, so its polygons are the districts 1 and up.")
+    return (np.arange(len(sheet)) + 1).astype(str).astype(object)

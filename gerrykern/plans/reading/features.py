@@ -1,0 +1,82 @@
+"""Polygons, and what their file says of each."""
+
+import importlib
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.results.files.unpack import Content
+from gerrykern.support.arrays import Floats
+from gerrykern.support.errors import InputError
+
+ADVICE = "Give a shapefile, a GeoPackage or GeoJSON, with a polygon for each precinct."
+
+
+@dataclass(frozen=True)
+class Features:
+    """A file's name, a table of text with a row for each feature, and each feature's rings."""
+
+    name: str
+    table: pd.DataFrame
+    #: Outlines run anticlockwise, and each is followed by its holes, which run clockwise.
+    rings: list[list[Floats]]
+    #: The coordinate system, if the file names it.
+    crs: str = ""
+    #: The column that each dotted name of a nested property stands for.
+    dotted: dict[str, str] = field(default_factory=dict)
+    #: A file of neighbours that came in the same zip.
+    neighbours: Content | None = None
+
+
+def need_geo(name: str, package: str) -> Any:
+    """One of the packages of the extra ``geo``."""
+    try:
+        return importlib.import_module(package)
+    except ImportError:
+        raise InputError(
+            f"{name}: reading its shapes needs the extra geo. In gerrykern's folder, run "
+            'pip install ".[geo]"; or pip install pyogrio shapely pyproj.'
+        ) from None
+
+
+def area(ring: Floats) -> float:
+    """The area within a closed ring, positive if it runs anticlockwise."""
+    x, y = (ring - ring[0]).T
+    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+
+
+def checked_rings(name: str, polygons: list[list[Any]]) -> list[list[Floats]]:
+    """Each feature's rings, from its polygons as lists of points."""
+    rings: list[list[Floats]] = []
+    try:
+        for own in polygons:
+            rings.append([_ring(points, i == 0) for part in own for i, points in enumerate(part)])
+    except (LookupError, TypeError, ValueError):
+        raise InputError(
+            f"{name}: feature {len(rings) + 1} has a ring of under four points, or a point that "
+            "is not two numbers. Repair its shape."
+        ) from None
+    if not any(rings):
+        raise InputError(f"{name}: holds no shapes. {ADVICE}")
+    return rings
+
+
+def _ring(points: Any, is_outline: bool) -> Floats:
+    ring = np.array(points, np.float64)[:, [0, 1]]
+    if len(ring) < 4 or not (abs(ring) < 1e100).all():
+        raise ValueError("not a ring")
+    ring = ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[:1]])
+    return ring if (area(ring) > 0) == is_outline else ring[::-1]
+
+
+def as_polygons(shapely: Any, rings: list[Floats]) -> Any:
+    """One feature's rings as a geometry of that package."""
+    parts: list[list[Floats]] = []
+    for ring in rings:
+        if area(ring) >= 0 or not parts:
+            parts.append([ring])
+        else:
+            parts[-1].append(ring)
+    return shapely.MultiPolygon([shapely.Polygon(outline, holes) for outline, *holes in parts])

@@ -1,0 +1,127 @@
+"""Read plans, in whichever form they come: an attribute, a table, or the districts' polygons."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os.path import lexists
+from typing import Any
+
+import numpy as np
+
+from gerrykern.plans.graph import PrecinctGraph, attribute_of, check_graph
+from gerrykern.plans.labels import Plan, label_districts, noted
+from gerrykern.plans.reading.assignments import chosen_plans, column_plan, joined
+from gerrykern.plans.reading.district_shapes import overlaid_plans
+from gerrykern.plans.reading.edges import one_file
+from gerrykern.plans.reading.features import Features
+from gerrykern.plans.reading.map_files import holds_map, open_files, open_map, unpacked
+from gerrykern.results.account.origin import Origin, called, given, of_input
+from gerrykern.results.files.typed import is_frame
+from gerrykern.support.arrays import Ints
+from gerrykern.support.errors import InputError
+
+_FILE_NAME = re.compile(r"[/\\]|\.(csv|tsv|txt|zip|gz|xlsx?|parquet|shp|gpkg|(geo)?json)$", re.I)
+_ADVICE = "Give a table of precincts and their districts, or a polygon for each district."
+
+
+def read_plans(source: Any, graph: PrecinctGraph, *, join: str | None = None) -> Ints:
+    """Read plans, (plans, precincts), from a table with a column of ids and one for each plan.
+
+    Rows may come in any order, and the header may be missing. The ids may be the graph's own or
+    those of an attribute, which `join` names if it must. Districts may have any labels, and are
+    numbered in their order.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from gerrykern.plans import simulate_city
+    >>> table = pd.DataFrame({"precinct": [3, 2, 1, 0], "ward": ["East", "East", "West", "West"]})
+    >>> read_plans(table, simulate_city(4, random_state=0).graph)
+    array([[1, 1, 0, 0]])
+    """
+    check_graph(graph)
+    table = joined(*one_file(source), graph, join, [])
+    return np.array(
+        [noted(column_plan(graph, table, i, needs_people=False)) for i in table.columns]
+    )
+
+
+def read_plan(
+    source: Any,
+    graph: PrecinctGraph,
+    column: str | None = None,
+    *,
+    join: str | None = None,
+    blocks: Any = None,
+) -> Plan:
+    """Read one plan with its districts' labels, from a file or from an attribute of the graph.
+
+    Parameters
+    ----------
+    source : path, open file, data frame, or the name of an attribute
+        A file is a table of precincts or of census blocks, or holds the districts' polygons. A
+        precinct that it splits goes whole to one district.
+    graph : PrecinctGraph
+    column : str, optional
+        The file's column. By default the first with a name such as "district", or else the first.
+    join : str, optional
+        The attribute whose values the file's ids are. By default it is found by those values.
+    blocks : path, open file or data frame, or a list of them, optional
+        For a plan of blocks, a table with each one's precinct. That or another may give their
+        population.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from gerrykern.plans import simulate_city
+    >>> table = pd.DataFrame({"VTD": [3, 2, 1, 0], "ward": ["East", "East", "West", "West"]})
+    >>> read_plan(table, simulate_city(4, random_state=0).graph).labels
+    ['East', 'West']
+    """
+    return read_several(source, graph, [] if column is None else [column], join, blocks)[0]
+
+
+def read_several(
+    source: Any, graph: PrecinctGraph, titles: Sequence[str] | None, join: str | None, blocks: Any
+) -> list[Plan]:
+    """As `read_plan`, for several columns. None stands for all, and no titles for the likeliest."""
+    check_graph(graph)
+    is_name = isinstance(source, str) and source != "-" and not lexists(source)
+    if is_name and (source in graph.attributes or not _FILE_NAME.search(source)):
+        plan = label_districts(graph, attribute_of(graph, source), source, needs_people=True)
+        return [replace(plan, origin=Origin((), f"gk.plans.read_plan({source!r}, graph)"))]
+    tables = [] if blocks is None else blocks if isinstance(blocks, list) else [blocks]
+    plans = _from_file(source, graph, titles, join, tables)
+    file, column = of_input(source), titles[0] if titles and len(titles) == 1 else None
+    arguments = given(column=column, blocks=tables or None)
+    origin = called("gk.plans.read_plan", replace(file, call=f"{file.call}, graph"), arguments)
+    if join is not None:
+        origin = replace(origin, call=f"{origin.call[:-1]}, join={join!r})")
+    return [replace(plan, origin=origin) for plan in plans]
+
+
+def _from_file(
+    source: Any,
+    graph: PrecinctGraph,
+    titles: Sequence[str] | None,
+    join: str | None,
+    blocks: list[Any],
+) -> list[Plan]:
+    if is_frame(source) and not _is_of_districts(source, graph):
+        return chosen_plans(graph, joined(source, "data frame", graph, join, blocks), titles)
+    if isinstance(source, Mapping) or hasattr(source, "__geo_interface__"):
+        name, content = open_map(source, None, _ADVICE)
+    elif holds_map(files := unpacked(source)):
+        name, content = open_files(files, str(source), None, _ADVICE)
+    elif len(files) > 1:
+        raise InputError(f"{source}: holds {len(files)} files. Give one table.")
+    else:
+        return chosen_plans(graph, joined(files[0], files[0].name, graph, join, blocks), titles)
+    if not isinstance(content, Features):
+        raise InputError(f"{name}: is JSON without any shapes. {_ADVICE}")
+    return overlaid_plans(content, graph, titles)
+
+
+def _is_of_districts(frame: Any, graph: PrecinctGraph) -> bool:
+    """Whether a data frame has shapes, and too few rows to list the precincts."""
+    return hasattr(frame, "__geo_interface__") and 2 * len(frame) <= len(graph)

@@ -1,0 +1,121 @@
+"""The layouts of Dave's Redistricting and of rdabase: where their people, votes and groups are."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gerrykern.results.files.sheet import Sheet
+from gerrykern.results.text.labels import Labels
+from gerrykern.results.text.numbers import read_figures
+from gerrykern.support.errors import listing
+
+_DEMOCRATS, _REPUBLICANS = "Democrats", "Republicans"
+_MINORITIES = ("Black", "Hispanic", "Asian", "Native", "Pacific")
+_DATASET = re.compile(r"E_(?P<year>\d\d)_(?P<office>\w+)\.Dem")
+_CENSUS = re.compile(r"T_(\d\d)_CENS\.Total")
+_OFFICES = {
+    "PRES": "President",
+    "SEN": "Senate",
+    "GOV": "Governor",
+    "LTG": "Lieutenant governor",
+    "AG": "Attorney general",
+    "SOS": "Secretary of state",
+    "TREAS": "Treasurer",
+    "AUD": "Auditor",
+    "CMPTR": "Comptroller",
+    "SPEC": "special",
+    "ROFF": "runoff",
+    "SPECROFF": "special runoff",
+}
+#: Elections are recent within this many years of the file's last: one term of the Senate.
+_RECENT_YEARS = 6
+#: A race shows how the two parties stand if each has the first share of the votes, and together
+#: they have the second. Otherwise one did not stand, or a third candidate stood in for it.
+_LEAST_EACH, _LEAST_BOTH = 0.15, 0.85
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a known file holds in which columns."""
+
+    population: str
+    elections: dict[str, list[str]]
+    #: What to say if those elections are used.
+    notes: list[str]
+    #: Each group's column, and that of its base. A third column is taken from the first.
+    groups: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    #: Whether a blank cell is a count of none.
+    omits_zeros: bool = False
+
+    @property
+    def party_names(self) -> dict[str, str]:
+        """What to call the party in each column."""
+        pairs = self.elections.values()
+        return {t: n for p in pairs for t, n in zip(p, (_DEMOCRATS, _REPUBLICANS), strict=True)}
+
+
+def recognise(sheet: Sheet) -> Layout | None:
+    """A sheet's layout, if it is known."""
+    if censuses := sorted(filter(_CENSUS.fullmatch, sheet.header)):
+        return _daves_redistricting(sheet, censuses[-1])
+    if {"GEOID", "TOTAL_POP", "DEM_VOTES", "REP_VOTES"} <= set(sheet.header):
+        names = (*_MINORITIES, "Minority")
+        groups = {name: (f"{name.upper()}_VAP", "TOTAL_VAP") for name in names}
+        note = (
+            "Took rdabase's composite of elections, in 'DEM_VOTES' and 'REP_VOTES', for the votes."
+        )
+        votes = {"the composite": ["DEM_VOTES", "REP_VOTES"]}
+        return Layout("TOTAL_POP", votes, [note], _present(sheet, dict(groups)))
+    return None
+
+
+def with_census_counties(sheet: Sheet, ids: Labels, notes: list[str]) -> Sheet:
+    """Add the column county, if the ids are the US Census Bureau's and show several."""
+    codes = [name[:5] for name in ids.text()]
+    if sheet.matches("county") or not all(map(str.isdigit, codes)) or len(set(codes)) < 2:
+        return sheet
+    notes.append("Took the first five digits of each id for its county.")
+    return sheet.with_columns({"county": Labels.merged(np.arange(len(codes)), codes)})
+
+
+def _present(sheet: Sheet, groups: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+    return {name: titles for name, titles in groups.items() if set(titles) <= set(sheet.header)}
+
+
+def _daves_redistricting(sheet: Sheet, census: str) -> Layout:
+    adults = f"V_{census[2:4]}_VAP"
+    groups: dict[str, tuple[str, ...]] = {
+        name: (f"{adults}.{name}", f"{adults}.Total") for name in _MINORITIES
+    }
+    groups["Minority"] = (f"{adults}.Total", f"{adults}.Total", f"{adults}.White")
+    # A composite has two years in its name, and races for Congress depend on the old districts.
+    races = [m for m in map(_DATASET.fullmatch, sheet.header) if m and m["office"] != "CONG"]
+    last = max((int(race["year"]) for race in races), default=0)
+    elections, lopsided = {}, []
+    for race in sorted(races, key=lambda race: race["year"], reverse=True):
+        if int(race["year"]) >= last - _RECENT_YEARS and not race["office"].startswith("COMP"):
+            office = " ".join(_OFFICES.get(word, word) for word in race["office"].split("_"))
+            name, code = f"{office} 20{race['year']}", race[0].removesuffix(".Dem")
+            if _is_between_the_two(sheet, code):
+                elections[name] = [f"{code}.Dem", f"{code}.Rep"]
+            else:
+                lopsided.append(name)
+    notes = [
+        f"Took the Democratic and Republican votes in the statewide elections of "
+        f"20{last - _RECENT_YEARS:02} to 20{last:02}: {', '.join(elections)}. Composites and races "
+        f"for Congress are left out. Choose others with --election (parties= in Python)."
+    ]
+    if lopsided:
+        notes.append(f"Left out {listing(lopsided, 20)}, as not mainly between those two parties.")
+    return Layout(census, elections, notes * bool(elections), _present(sheet, groups), True)
+
+
+def _is_between_the_two(sheet: Sheet, code: str) -> bool:
+    titles = (f"{code}.{field}" for field in ("Dem", "Rep", "Total"))
+    *both, total = (
+        np.nansum(read_figures(sheet.column(title), ".")) if title in sheet.header else 0.0
+        for title in titles
+    )
+    total = max(total, sum(both))
+    return bool(min(both) > _LEAST_EACH * total and sum(both) >= _LEAST_BOTH * total)

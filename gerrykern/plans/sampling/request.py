@@ -1,0 +1,188 @@
+"""What fair plans are asked for, and the chains that are ready to draw them."""
+
+import time
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gerrykern.kernels.maps.moves import Map
+from gerrykern.plans import outcomes
+from gerrykern.plans.graph import PrecinctGraph, components
+from gerrykern.plans.sampling import compact
+from gerrykern.plans.sampling.compact import TreeChain
+from gerrykern.plans.sampling.ensemble import METHODS, Ensemble, MixingWarning, diagnose
+from gerrykern.plans.sampling.problem import make_map
+from gerrykern.plans.sampling.quotas import Quota
+from gerrykern.plans.sampling.start import starting_plan
+from gerrykern.results.options import flag
+from gerrykern.support.arrays import Ints, Seed, generator
+from gerrykern.support.errors import InputError, check_choice, check_count
+from gerrykern.support.threads import run
+
+#: Seconds that the search for the first plan gets under any time limit.
+_GRACE = 1.0
+#: The burn-in sets how firmly counties are held in so many rounds, from this firmness.
+_AIMING_ROUNDS, _FIRST_FIRMNESS = 25, 0.7
+#: A search for a plan that meets the quotas cools through these heats, in shares of a district,
+#: with so many steps for each district at each.
+_HEATS, _STEPS_AT_A_HEAT = np.geomspace(0.02, 0.0005, 60), 25
+
+
+@dataclass(frozen=True)
+class Request:
+    """The kind of fair plans that is wanted."""
+
+    graph: PrecinctGraph
+    n_districts: int
+    tolerance: float
+    method: str
+    counties: str | None = None
+    #: The number of split counties to aim at. None is as few as can be.
+    split_counties: int | None = None
+    quotas: tuple[Quota, ...] = ()
+    #: A plan that meets the quotas, to start from if no other is found.
+    example: Ints | None = None
+
+    def checked_map(self) -> Map:
+        """The map for the kernels, once the request is found to make sense."""
+        problem = make_map(self.graph, self.n_districts, self.tolerance)
+        if check_choice("method", self.method, METHODS) == "uniform":
+            if self.counties is not None:
+                raise InputError(
+                    "Uniform plans cannot keep counties whole. Add --method recom (method=), or "
+                    "leave --counties (counties=) out."
+                )
+            if self.quotas:
+                raise InputError(
+                    "Uniform plans cannot keep minority districts. Add --method recom (method=)."
+                )
+        if self.split_counties is not None:
+            check_count("split_counties", self.split_counties, 0)
+            if self.counties is None:
+                raise InputError(f"{flag('split_counties')} needs {flag('counties')}. Add it.")
+        return problem
+
+    def ensemble(self, plans: Ints, chain: Ints, acceptance: pd.DataFrame) -> Ensemble:
+        """The plans that were drawn for this request."""
+        return Ensemble(
+            plans=plans,
+            chain=chain,
+            acceptance=acceptance,
+            diagnostics=diagnose(self.graph, plans, chain, self.counties),
+            method=self.method,
+            tolerance=float(self.tolerance),
+            counties=self.counties,
+            split_counties=self.split_counties,
+            minority_districts=self.quotas,
+        )
+
+
+def chain_starts(
+    request: Request, problem: Map, n_chains: int, random_state: Seed, threads: int, deadline: float
+) -> list[tuple[Ints, np.random.Generator]]:
+    """Each chain's first plan and random numbers. Once a plan exists, failing is no error."""
+    graph, k = request.graph, request.n_districts
+    seeds = generator(random_state).integers(2**63, size=n_chains)
+    streams = [np.random.default_rng(seed) for seed in seeds]
+    found = [starting_plan(graph, problem, k, streams[0], max(deadline, time.monotonic() + _GRACE))]
+    halfway = (time.monotonic() + deadline) / 2  # the rest of the time is for sampling
+
+    def another(rng: np.random.Generator) -> Ints | None:
+        try:
+            return starting_plan(graph, problem, k, rng, halfway)
+        except InputError:
+            return None
+
+    found += [plan for plan in run(another, streams[1:], threads) if plan is not None]
+    if request.quotas:
+        found = _meeting_quotas(request, problem, found, streams, threads, halfway)
+    if len(found) < n_chains and time.monotonic() < deadline:
+        message = (
+            "Valid plans are so rare that several chains start from the same one, so they "
+            "may seem to agree better than they do (R-hat may be too low)."
+        )
+        warnings.warn(message, MixingWarning, stacklevel=4)
+    return [(found[i % len(found)], rng) for i, rng in enumerate(streams)]
+
+
+def tree_chains(
+    request: Request, problem: Map, starts: list[tuple[Ints, np.random.Generator]]
+) -> list[TreeChain]:
+    """A chain of compact plans from each start."""
+    county = None if request.counties is None else request.graph.counties(request.counties)
+    quotas = _counted(request)
+    return [TreeChain(problem, plan, request.method, county, rng, quotas) for plan, rng in starts]
+
+
+def aim_at_splits(
+    request: Request, chains: list[TreeChain], burn: int, threads: int, deadline: float
+) -> int:
+    """Spend the burn-in on finding how firmly to hold counties. Gives the steps that are left.
+
+    The firmness is then fixed, since a chain that kept tuning would have no one distribution.
+    """
+    if request.counties is None or request.split_counties is None or burn < _AIMING_ROUNDS:
+        return burn
+    county, firmness = request.graph.counties(request.counties), _FIRST_FIRMNESS
+    for done in range(_AIMING_ROUNDS):
+        for chain in chains:
+            chain.hold_counties(firmness)
+        plans = compact.skip(chains, burn // _AIMING_ROUNDS, threads, deadline)
+        # The splits fall about exponentially with the firmness. Later rounds correct less, so
+        # that chance averages out.
+        splits = outcomes.split_counties(county, plans).mean()
+        excess = np.log((splits + 1) / (request.split_counties + 1))
+        firmness = float(np.clip(firmness + excess / (2 + done / 2) * (done > 1), 0, 1))
+    for chain in chains:
+        chain.hold_counties(firmness)
+    return burn % _AIMING_ROUNDS
+
+
+def _counted(request: Request) -> list[tuple[Any, float, int]]:
+    groups = request.graph.groups
+    return [(groups[group].counts, share, districts) for group, share, districts in request.quotas]
+
+
+def _meeting_quotas(
+    request: Request,
+    problem: Map,
+    plans: list[Ints],
+    streams: list[np.random.Generator],
+    threads: int,
+    deadline: float,
+) -> list[Ints]:
+    """Those of some plans that annealing can bring to meet the quotas, or else the example."""
+    quotas = _counted(request)
+    chains = [
+        TreeChain(problem, plan, "recom", None, rng, quotas)
+        for plan, rng in zip(plans, streams, strict=False)
+    ]
+    for heat in _HEATS:
+        if not (short := [chain for chain in chains if chain.shortfall]):
+            break
+        for chain in short:
+            chain.quotas.status[1] = heat
+        compact.skip(short, _STEPS_AT_A_HEAT * request.n_districts, threads, deadline)
+    if found := [chain.plan for chain in chains if not chain.shortfall]:
+        return found
+    if request.example is not None and _is_valid(problem, request.example):
+        message = (
+            "No random plan could be brought to have those minority districts, so every chain "
+            "starts from the tested plan. That can make it look more ordinary than it is."
+        )
+        warnings.warn(message, MixingWarning, stacklevel=5)
+        return [request.example]
+    raise InputError(
+        f"Found no plan with at least {' and '.join(map(str, request.quotas))}. Lower the share, "
+        f"or raise {flag('tolerance')} or {flag('time_limit')}."
+    )
+
+
+def _is_valid(problem: Map, plan: Ints) -> bool:
+    load = np.bincount(plan, problem.population)
+    inside = plan[problem.ends[:, 0]] == plan[problem.ends[:, 1]]
+    is_connected = components(len(plan), problem.ends[inside]).max() == plan.max()
+    return bool(is_connected and problem.least <= load.min() and load.max() <= problem.most)

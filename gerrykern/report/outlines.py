@@ -1,0 +1,74 @@
+"""A plan's districts as outlines on a plane, each with a place for its label."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.reading.features import area
+from gerrykern.plans.reading.outlines import date_line_shift, in_degrees, precinct_rings
+from gerrykern.support.arrays import Floats, Ints
+
+#: The land around polling stations is taken to end this many times their wider gaps from them.
+_REACH = 1.5
+_GRID = 120  # points each way, of those that stand for what is not land
+
+
+class Outlines(NamedTuple):
+    """Each district's rings, the place for its label, and the width of a square of its area."""
+
+    rings: list[list[Floats]]
+    middles: Floats
+    widths: Floats
+
+
+def district_outlines(graph: PrecinctGraph, district: Ints, shapes: Any) -> Outlines:
+    """From the precincts' shapes, or else from the land that is nearest to each station."""
+    if shapes is None and graph.shapes is None and graph.points is not None:
+        rings = _nearest_land(_flattener(graph.points)(graph.points))
+    else:
+        rings = precinct_rings(graph, shapes)
+        flat = _flattener(np.vstack([ring for own in rings for ring in own]))
+        rings = [list(map(flat, own)) for own in rings]
+    by_district = [
+        [ring for i in np.flatnonzero(district == d) for ring in rings[i]]
+        for d in range(district.max() + 1)
+    ]
+    middles = [_middle(own) if own else (np.nan, np.nan) for own in by_district]
+    widths = [np.sqrt(abs(sum(map(area, own)))) for own in by_district]
+    return Outlines(by_district, np.array(middles), np.array(widths))
+
+
+def _flattener(points: Floats) -> Any:
+    """A function that gives a map of these points one scale in both directions."""
+    shift = date_line_shift(points)
+    scale = (np.cos(np.radians(points[:, 1].mean())) if in_degrees(points) else 1, 1)
+    return lambda some: shift(some) * scale
+
+
+def _nearest_land(points: Floats) -> list[list[Floats]]:
+    """Each station's cell in Voronoi's diagram. Those at one address get the same."""
+    from scipy.spatial import KDTree, Voronoi
+
+    places, address = np.unique(points, axis=0, return_inverse=True)
+    tree, extent = KDTree(places), np.ptp(places, axis=0).max() or 1.0
+    gaps = tree.query(places, min(4, len(places) + 1))[0][:, 1:].clip(max=extent).max(axis=1)
+    reach = max(_REACH * np.quantile(gaps, 0.9), extent / _GRID)
+    low, high = places.min(axis=0) - 2 * reach, places.max(axis=0) + 2 * reach
+    grid = np.stack(np.meshgrid(*np.linspace(low, high, _GRID).T), axis=2).reshape(-1, 2)
+    diagram = Voronoi(np.vstack([places, grid[tree.query(grid)[0] > reach]]) - low)
+    cells = []
+    for region in diagram.point_region[: len(places)]:
+        corners = diagram.vertices[diagram.regions[region]] + low
+        ring = np.vstack([corners, corners[:1]])
+        cells.append([ring if area(ring) > 0 else ring[::-1]])
+    return [cells[i] for i in address.ravel()]
+
+
+def _middle(rings: list[Floats]) -> tuple[float, float]:
+    """A place for a district's label: a large precinct near its centre, which may lie outside."""
+    areas = np.array([area(ring) for ring in rings]).clip(1e-300)
+    centres = np.array([(ring.min(axis=0) + ring.max(axis=0)) / 2 for ring in rings])
+    away = ((centres - np.average(centres, axis=0, weights=areas)) ** 2).sum(axis=1)
+    x, y = centres[np.where(areas >= areas.mean() / 2, away, np.inf).argmin()]
+    return float(x), float(y)
