@@ -106,7 +106,8 @@ class Precincts:
         ),
     ] = None
     drop_incomplete: Annotated[
-        bool, Option("--drop-incomplete", help="Leave out stations that have no position.")
+        bool,
+        Option("--drop-incomplete", help="Leave out stations that lack a position or a count."),
     ] = False
 
     def words(self) -> list[str]:

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from gerrykern.plans.judging.comparison import PlanComparison
 from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.plans.sampling.ensemble import KINDS
-from gerrykern.report.canvas import INK, axes, plain
+from gerrykern.report.canvas import INK, axes, brief
 from gerrykern.report.colours import party_colours
 from gerrykern.support.errors import InputError, check_choice
 
@@ -40,7 +40,7 @@ def plot_ranks(found: PlanComparison, party: str | None = None, ax: Axes | None 
     rows = found.ranks[found.ranks["party"] == party]
     ax = _boxes(axes(ax), rows, "margin", colour, found.plan.name, 0)
     unit = "The plan's districts" if len(rows) <= _MOST_LABELS else "Rank of the district"
-    ax.set(xlabel=f"{unit}, from {_own(party)} worst to best")
+    ax.set(xlabel=f"{unit}, from the party's worst to its best")
     ax.set(ylabel=f"{_own(party)} margin, in points", title=f"Against {KINDS[found.method]}")
     return ax
 
@@ -57,12 +57,13 @@ def plot_group(found: PlanVerdict, group: str, ax: Axes) -> Axes:
         50 if rows[["share", "fair_99"]].max(axis=None) > _NEAR_HALF else None,
     )
     unit = "The plan's districts" if len(rows) <= _MOST_LABELS else "Rank of the district"
-    ax.set(xlabel=f"{unit}, from the smallest share", ylabel=f"{plain(group)}, %")
+    ax.set(xlabel=f"{unit}, from the smallest share", ylabel=f"{brief(group)}, %")
     return ax
 
 
 def _own(party: str) -> str:
-    return plain(party) + ("'" if party.endswith("s") else "'s")
+    name = brief(party)
+    return name + ("'" if name.endswith("s") else "'s")
 
 
 def _boxes(
@@ -83,12 +84,12 @@ def _boxes(
     ax.scatter(x, own, min(36, 1200 / k), colour, edgecolors="w", linewidths=0.4, zorder=4)
     ax.use_sticky_edges = False
     if k <= _MOST_LABELS:
-        labels = [plain(label if len(label) <= 16 else label[:15] + "…") for label in rows.district]
+        labels = [brief(label, 16) for label in rows.district]
         is_tight = k * max(map(len, labels)) > 45
         ax.set_xticks(x, labels, rotation=90 * is_tight, fontsize=9 if k <= 40 else 7)
     ax.set(xlim=(0.3, k + 0.7))
     keys = [
-        Line2D([], [], color=colour, marker="o", linestyle="", label=plain(name)),
+        Line2D([], [], color=colour, marker="o", linestyle="", label=brief(name, 40)),
         Patch(facecolor=_BOX, edgecolor=_LINE, label="Half of the fair plans"),
         Line2D([], [], color=_LINE, marker="|", markersize=12, linestyle="", label="98% of them"),
     ]

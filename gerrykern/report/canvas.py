@@ -41,6 +41,11 @@ def plain(text: object) -> str:
     return " " + label if label.startswith("_") else label
 
 
+def brief(text: str, most: int = 24) -> str:
+    """The same, cut to a length that leaves room for the plot."""
+    return plain(text if len(text) <= most else text[: most - 1] + "…")
+
+
 def new_figure(width: float, height: float) -> Figure:
     """A figure that needs no display and leaves pyplot alone."""
     return Figure((width, height), layout="constrained")

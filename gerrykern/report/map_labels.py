@@ -4,23 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.plans.graph import components
-from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.arrays import Floats, Ints
 
 #: The places that a label tries, in its own heights from its district: a spiral outwards.
 _TURNS = np.arange(600)
 _SPIRAL = 0.45 * np.sqrt(_TURNS)[:, None] * np.c_[np.cos(2.4 * _TURNS), np.sin(2.4 * _TURNS)]
-#: In sizes of a label: a district that its label would hide is narrower than the first, and one
-#: that it would crowd than the second. Crowded districts within the third belong together.
-_TIGHT, _CROWDED, _NEAR = 0.7, 1.3, 1.5
-#: So many crowded districts together get a panel of their own. Fewer get lines to their labels.
-_LEAST_IN_A_PANEL, _MOST_PANELS = 3, 6
-#: A panel must enlarge its part of the map at least so many times.
-_LEAST_ZOOM = 2
+#: A label would hide a district that is narrower than this share of its height.
+_TIGHT = 0.7
+#: So many crowded labels together get a panel of their own. Fewer get lines to their districts.
+_LEAST_IN_A_PANEL = 3
+#: A panel enlarges its part of the map at least so many times, and has this share as a margin.
+_LEAST_ZOOM, _MARGIN = 3.5, 0.15
 
 
 class Window(NamedTuple):
-    """A square part of a map, and the crowded districts that it shows."""
+    """A square part of a map, and the districts whose labels are in it."""
 
     middle: Floats
     width: float
@@ -48,18 +46,20 @@ def spread(middles: Floats, sizes: Floats, widths: Floats) -> Floats:
 
 
 def crowded_windows(middles: Floats, sizes: Floats, widths: Floats, extent: float) -> list[Window]:
-    """The parts of a map of this `extent` where several districts have no room for their labels."""
-    crowded = np.flatnonzero(widths < _CROWDED * sizes.max(axis=1))
-    if len(crowded) < _LEAST_IN_A_PANEL:
-        return []
-    gaps = abs(middles[crowded, None] - middles[crowded]).max(axis=2)
-    is_near: Bools = gaps < _NEAR * np.median(sizes.max(axis=1))
-    cluster, windows = components(len(crowded), np.argwhere(is_near)), []
-    for c in np.argsort(-np.bincount(cluster), kind="stable"):
-        own = crowded[cluster == c]
-        low = (middles[own] - widths[own, None]).min(axis=0)
-        high = (middles[own] + widths[own, None]).max(axis=0)
-        width = float((high - low).max())
-        if len(own) >= _LEAST_IN_A_PANEL and 0 < _LEAST_ZOOM * width < extent:
-            windows.append(Window((low + high) / 2, width, own))
-    return windows[:_MOST_PANELS]
+    """The parts of a map of this `extent` where labels would cover each other, the worst first."""
+    gaps = abs(middles[:, None] - middles)
+    covered = (gaps < (sizes[:, None] + sizes) / 2).all(axis=2).sum(axis=1) > 1
+    is_crowded, windows = covered | (widths < sizes[:, 1]), list[Window]()
+    is_near = gaps.max(axis=2) < extent / _LEAST_ZOOM / 2 / (1 + 2 * _MARGIN)
+    while True:
+        neighbours = is_near & is_crowded & is_crowded[:, None]
+        if neighbours.sum(axis=1).max(initial=0) < _LEAST_IN_A_PANEL:
+            return windows
+        own = np.flatnonzero(neighbours[neighbours.sum(axis=1).argmax()])
+        low, high = middles[own].min(axis=0), middles[own].max(axis=0)
+        width = max((high - low).max() * (1 + 2 * _MARGIN), 2 * np.median(widths[own]))
+        middle, width = (low + high) / 2, min(float(width), extent / _LEAST_ZOOM)
+        is_inside = abs(middles - middle).max(axis=1) < width / 2
+        windows.append(Window(middle, width, np.flatnonzero(is_inside)))
+        is_crowded &= ~is_inside
+        is_crowded[own] = False

@@ -1,5 +1,6 @@
 """A plan on the map."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,14 +17,15 @@ from numpy.typing import ArrayLike
 from gerrykern.plans.graph import PrecinctGraph, as_plan
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.outcomes import district_totals, leaders
-from gerrykern.report.canvas import axes, plain
+from gerrykern.report.canvas import axes, brief, plain
 from gerrykern.report.colours import party_colours
 from gerrykern.report.map_labels import Window, crowded_windows, label_sizes, spread
 from gerrykern.report.outlines import district_outlines
-from gerrykern.support.arrays import Floats
+from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.text import count
 
 _UNDECIDED = (0.85, 0.85, 0.85)
+_LONG_KEY = 30  # letters, of which two do not fit in a line
 _FEW_DISTRICTS = 30  # more get smaller labels
 
 
@@ -52,7 +54,7 @@ def plot_plan(
     picture = PlanPicture(graph, named, shapes, winners, votes.sum(axis=1).to_dict())
     picture.draw(ax)
     ax.set_title(count(len(totals), "district"))
-    picture.add_key(ax, "seat")
+    picture.add_key(ax, lambda n: count(n, "seat"))
     picture.label(ax)
     return ax
 
@@ -77,7 +79,7 @@ class PlanPicture:
             Path.make_compound_path(*(Path(ring, closed=True) for ring in own))
             for own in self.outlines.rings
         ]
-        self.font_size = 9 if len(plan.labels) <= _FEW_DISTRICTS else 7
+        self.font_size = 9 if len(plan.labels) <= _FEW_DISTRICTS else 8
 
     @property
     def proportion(self) -> float:
@@ -90,7 +92,7 @@ class PlanPicture:
         left, bottom = window.middle - window.width / 2
         ax.add_artist(Rectangle((left, bottom), window.width, window.width, fill=False, lw=1))
         box = {"facecolor": "k", "linewidth": 0, "pad": 1}
-        ax.text(left, bottom + window.width, letter, color="w", va="top", fontsize=8, bbox=box)
+        ax.text(left, bottom + window.width, letter, color="w", va="bottom", fontsize=8, bbox=box)
 
     def draw(self, ax: Axes, window: Window | None = None) -> None:
         """Draw the districts, or those in a part of the map."""
@@ -108,30 +110,30 @@ class PlanPicture:
             across, up = window.middle[:, None] + window.width * np.array([-0.5, 0.5])
             ax.set(xlim=across, ylim=up, xticks=[], yticks=[])
 
-    def add_key(self, ax: Axes, noun: str) -> None:
+    def add_key(self, ax: Axes, amount: Callable[[int], str]) -> None:
         """Say under the map how many districts each party has."""
         keys = [
-            Patch(color=tint, label=f"{plain(party)}: {count(self.winners.count(party), noun)}")
+            Patch(color=tint, label=f"{brief(party)}: {amount(self.winners.count(party))}")
             for party, tint in self.tints.items()
             if party in self.winners
         ]
         if keys:
             keys += [Patch(color=_UNDECIDED, label="Tied or empty")] * ("" in self.winners)
-            place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 2}
-            ax.legend(handles=keys, frameon=False, **place)
+            is_long = max(len(str(key.get_label())) for key in keys) > _LONG_KEY
+            place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+            ax.legend(handles=keys, frameon=False, ncols=1 if is_long else 2, **place)
 
     def windows(self, ax: Axes) -> list[Window]:
         """The parts of the map on these axes that are too crowded to label."""
-        middles, widths = self.outlines.middles, self.outlines.widths
+        shown, (_, middles, widths) = self._in_view(ax), self.outlines
         extent = float(max(np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())))
-        return crowded_windows(middles, self._sizes(ax), np.where(widths, widths, np.inf), extent)
+        found = crowded_windows(middles[shown], self._sizes(ax)[shown], widths[shown], extent)
+        return [window._replace(districts=shown[window.districts]) for window in found]
 
     def label(self, ax: Axes, without: ArrayLike = ()) -> None:
         """Label the districts in view. A label that had to move gets a line to its district."""
         middles, widths, sizes = self.outlines.middles, self.outlines.widths, self._sizes(ax)
-        low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
-        in_view = np.flatnonzero(((low <= middles) & (middles <= high)).all(axis=1))
-        shown = np.setdiff1d(in_view, without).astype(int)
+        shown = np.setdiff1d(self._in_view(ax), without).astype(int)
         places = spread(middles[shown], sizes[shown], widths[shown])
         halo = [withStroke(linewidth=2, foreground="w")]
         for d, place in zip(shown, places, strict=True):
@@ -140,6 +142,10 @@ class PlanPicture:
                 ax.plot(*line, "k-o", markevery=[0], ms=1.5, lw=0.5, scalex=False, scaley=False)
             text = ax.text(place[0], place[1], plain(self.labels[d]), ha="center", va="center")
             text.set(fontsize=self.font_size, path_effects=halo, in_layout=False)
+
+    def _in_view(self, ax: Axes) -> Ints:
+        (low, high), middles = np.transpose([ax.get_xlim(), ax.get_ylim()]), self.outlines.middles
+        return np.flatnonzero(((low <= middles) & (middles <= high)).all(axis=1))
 
     def _sizes(self, ax: Axes) -> Floats:
         """The labels' sizes in the map's unit."""

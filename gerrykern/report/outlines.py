@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.path import Path
 
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.reading.features import area
@@ -30,8 +31,9 @@ def district_outlines(graph: PrecinctGraph, district: Ints, shapes: Any) -> Outl
         rings = precinct_rings(graph, shapes)
         flat = _flattener(np.vstack([ring for own in rings for ring in own]))
         rings = [list(map(flat, own)) for own in rings]
+    # Stations at one address have one and the same ring, which must count once.
     by_district = [
-        [ring for i in np.flatnonzero(district == d) for ring in rings[i]]
+        list({id(ring): ring for i in np.flatnonzero(district == d) for ring in rings[i]}.values())
         for d in range(district.max() + 1)
     ]
     middles = [_middle(own) if own else (np.nan, np.nan) for own in by_district]
@@ -66,9 +68,16 @@ def _nearest_land(points: Floats) -> list[list[Floats]]:
 
 
 def _middle(rings: list[Floats]) -> tuple[float, float]:
-    """A place for a district's label: a large precinct near its centre, which may lie outside."""
-    areas = np.array([area(ring) for ring in rings]).clip(1e-300)
-    centres = np.array([(ring.min(axis=0) + ring.max(axis=0)) / 2 for ring in rings])
-    away = ((centres - np.average(centres, axis=0, weights=areas)) ** 2).sum(axis=1)
-    x, y = centres[np.where(areas >= areas.mean() / 2, away, np.inf).argmin()]
+    """A place for a district's label: of its precincts' middles, the furthest from its border."""
+    from scipy.spatial import KDTree
+
+    sides = np.concatenate([(ring[1:] + ring[:-1]) @ (1, 1j) / 2 for ring in rings])
+    sides, uses = np.unique(sides, return_counts=True)
+    border = sides[uses == uses.min()]  # a side within the district belongs to two precincts
+    outlines = [ring for ring in rings if area(ring) > 0] or rings
+    centres = np.array([(ring.min(axis=0) + ring.max(axis=0)) / 2 for ring in outlines])
+    depth = KDTree(np.c_[border.real, border.imag]).query(centres)[0]
+    deepest_first = np.argsort(-depth, kind="stable")
+    inside = (i for i in deepest_first if Path(outlines[i]).contains_point(centres[i]))
+    x, y = centres[next(inside, deepest_first[0])]
     return float(x), float(y)

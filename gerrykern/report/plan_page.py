@@ -2,9 +2,9 @@
 
 import base64
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from string import ascii_uppercase
 from typing import Any
 
 from gerrykern.plans import measures
@@ -20,12 +20,16 @@ from gerrykern.report.seats import plot_seats
 from gerrykern.support import progress
 from gerrykern.support.errors import InputError
 from gerrykern.support.files import PathLike, write_files
-from gerrykern.support.text import to_csv
+from gerrykern.support.text import count, to_csv
 
 #: Beyond so many plans, the rest are only in the summary and the tables.
 _MOST_IN_FULL = 12
 #: The width of a picture in inches. Its text stays legible when a phone shrinks it.
 _WIDTH, _DPI = 5.6, 170
+#: The names of a map's enlarged parts, of which there are no more.
+_PANELS = "ABCDEFGHIJ"
+#: A map has room for labels of so many letters in all, or of so many each. Else it has numbers.
+_LETTERS_IN_ALL, _LETTERS_EACH = 100, 4
 
 
 def plan_outputs(path: PathLike) -> list[Path]:
@@ -112,15 +116,20 @@ def _section(audit: PlanAudit, found: PlanVerdict) -> dict[str, Any]:
         for group in graph.groups
     ]
     has_map = graph.shapes is not None or graph.points is not None
+    labels, districts = found.plan.labels, cells.district_cells(found)
+    letters = list(map(len, labels))
+    if has_map and sum(letters) > _LETTERS_IN_ALL and max(letters) > _LETTERS_EACH:
+        labels = [str(i + 1) for i in range(len(labels))]
+        districts = {"District": districts["District"], "Number on the map": labels} | districts
     return {
         "found": found,
         "basis": sentences.basis(found.summary, found.statistic),
         "limits": sentences.limits([found.verdict], audit.ensemble, graph)[:1],
         "histograms": {p: _picture(partial(plot_seats, found, p), 2.8) for p in leading},
-        "maps": _maps(graph, found) if has_map else [],
+        "maps": _maps(graph, found, labels) if has_map else [],
         "seats": cells.party_cells((elections[0] if len(elections) == 1 else found).parties),
         "measures": cells.measure_cells(found.measures),
-        "districts": cells.district_cells(found),
+        "districts": districts,
         "election_table": cells.election_cells(elections),
         "elections": [(one, sentences.natural_bias(one.summary)) for one in elections],
         "parties": parties,
@@ -129,21 +138,25 @@ def _section(audit: PlanAudit, found: PlanVerdict) -> dict[str, Any]:
     }
 
 
-def _maps(graph: PrecinctGraph, found: PlanVerdict) -> list[str]:
-    """The whole map, and then each of its crowded parts."""
+def _maps(graph: PrecinctGraph, found: PlanVerdict, labels: list[str]) -> list[str]:
+    """The whole map, then each of its crowded parts, and then the crowded parts of those."""
     votes = dict(zip(found.parties["party"], found.parties["vote_share"], strict=True))
-    picture = PlanPicture(graph, found.plan, None, found.districts["leader"].tolist(), votes)
-    whole = canvas.new_figure(_WIDTH, _WIDTH * picture.proportion + 0.5)
-    picture.draw(ax := whole.subplots())
-    picture.add_key(ax, "district")
-    windows, figures = picture.windows(ax), [whole]
-    for letter, window in zip(ascii_uppercase, windows, strict=False):
-        picture.mark(ax, window, letter)
-        figures.append(canvas.new_figure(_WIDTH, _WIDTH + 0.3))
-        picture.draw(part := figures[-1].subplots(), window)
-        part.set_title(f"{letter}, enlarged")
-        picture.label(part)
-    picture.label(ax, [d for window in windows for d in window.districts])
+    plan, leaders = replace(found.plan, labels=labels), found.districts["leader"].tolist()
+    picture = PlanPicture(graph, plan, None, leaders, votes)
+    figures = [canvas.new_figure(_WIDTH, _WIDTH * picture.proportion + 0.5)]
+    picture.draw(whole := figures[0].subplots())
+    is_mean = len(found.averaged) > 1
+    picture.add_key(whole, lambda n: f"mean lead in {n}" if is_mean else count(n, "seat"))
+    letters = iter(_PANELS)
+    for figure in figures:  # which grows
+        ax, enlarged = figure.axes[0], []
+        for window, letter in zip(picture.windows(ax), letters, strict=False):
+            picture.mark(ax, window, letter)
+            figures.append(canvas.new_figure(_WIDTH, _WIDTH + 0.3))
+            picture.draw(part := figures[-1].subplots(), window)
+            part.set_title(f"{letter}, enlarged")
+            enlarged += window.districts.tolist()
+        picture.label(ax, enlarged)
     return list(map(_png, figures))
 
 

@@ -189,8 +189,8 @@ def audit_plans(
     arguments |= given(reference=reference, name=name, random_state=random_state)
 
     tested, votes = _named_plans(graph, plans), chosen_elections(graph, elections)
-    if name and len(tested) == 1:
-        tested = [replace(tested[0], name=str(name))]
+    if title := (str(name) if name and len(tested) == 1 else ""):
+        tested = [replace(tested[0], name=title)]
     notes = [*graph.notes, *dict.fromkeys(note for plan in tested for note in plan.notes)]
     ensemble = None if fair is None else comparison.as_ensemble(graph, fair)
     method = check_choice("method", method, METHODS) if ensemble is None else ensemble.method
@@ -199,7 +199,7 @@ def audit_plans(
     detector = None if reference is None else comparison.as_detector(reference)
     # Elections that the caller names must each have enough draws. Others serve their mean.
     pool, each_counts = pooled(graph, votes, notes), elections is not None
-    trial = Trial(graph, tested, votes, pool, each_counts, counted, statistic)
+    trial = Trial(graph, tested, votes, pool, each_counts, counted, statistic, title)
 
     if ensemble is not None:
         findings = trial.against(ensemble)

@@ -52,12 +52,18 @@ def of_shape(yardstick: Yardstick, plan: Plan, ensemble: Ensemble) -> list[str]:
     pieces = components(len(graph), graph.edges[inside])
     if pieces.max() > district.max():
         broken = np.bincount(district[np.unique(pieces, return_index=True)[1]]) > 1
-        check = "Check" if graph.points is None else "The estimated neighbours may be at fault, in"
-        doubts.append(
+        people = np.bincount(pieces, graph.population)
+        largest = np.zeros(len(broken))
+        np.maximum.at(largest, district, people[pieces])
+        cut_off = max(1 - largest.sum() / people.sum(), 0)
+        doubt = (
             f"The plan's {district.max() + 1} districts are in {pieces.max() + 1} pieces on this "
-            f"graph, whereas every fair district is connected. {check} the districts "
-            f"{listing(np.array(plan.labels)[broken])}."
+            f"graph, whereas every fair district is connected. That cuts off {cut_off:.1%} of the "
+            f"people. Check the districts {listing(np.array(plan.labels)[broken])}."
         )
+        if graph.points is not None:
+            doubt += " Their stations may stand outside them, or the estimated neighbours be wrong."
+        doubts.append(doubt)
     own = abs(outcomes.deviations(graph, district[None])[0])
     if own.max() > 1.1 * yardstick.widest + 0.001:
         doubts.append(
@@ -80,7 +86,7 @@ def of_shape(yardstick: Yardstick, plan: Plan, ensemble: Ensemble) -> list[str]:
                 doubts.append(f"Every fair plan has at least {quota}, and this plan has {over}.")
     if graph.points is not None and len(graph.dropped):
         doubts.append(
-            f"The test leaves out {count(len(graph.dropped), 'station')} with no position, so its "
+            f"The test leaves out {count(len(graph.dropped), 'incomplete station')}, so its "
             "seats may differ from the real ones."
         )
     return doubts

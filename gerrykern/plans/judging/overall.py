@@ -79,10 +79,12 @@ def overall_verdict(
     pool: Pool,
     usual: list[Floats],
     statistic: str,
+    title: str,
 ) -> PlanVerdict:
     """Rank a plan's mean usualness among the fair plans' means.
 
     That is one test, however alike the elections are. `usual` has an array for each election.
+    The sentence calls the plan by its `title`, if it has one.
     """
     graph, figures = yardstick.graph, mean_figures(yardstick, plan.district, pool.alike)
     mixed = pooled_mixing(yardstick, pool, [each[1:] for each in usual])
@@ -92,7 +94,12 @@ def overall_verdict(
     votes = sentences.votes_used([e.name for e in pool.alike], len(pool.counted))
     words: dict[str, Any] = {
         "sentence": sentences.of_plan(
-            plan.name, found.verdict, found.p_value, statistic, votes, grounds
+            title or sentences.subject(plan.name),
+            found.verdict,
+            found.p_value,
+            statistic,
+            votes,
+            grounds,
         ),
         "election": pool.alike[0].name if len(pool.alike) == 1 else f"{len(pool.alike)} elections",
         "statistic": statistic,

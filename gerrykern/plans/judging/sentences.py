@@ -105,8 +105,8 @@ def of_plan(
     """A plan's overall verdict, with its reasons. `votes` says which the seats are under."""
     if word == "cannot tell":
         return (
-            f"Cannot tell whether {name} is unusual: the sample of fair plans is not good enough "
-            "to judge by."
+            f"{name} gets no verdict: the sample of fair plans is not good enough to judge by, so "
+            "the test cannot tell."
         )
     gain = _gain(word, grounds)
     party, k = gain.party, int(grounds.ranks["rank"].max())
@@ -132,6 +132,11 @@ def of_plan(
     else:
         said.append(f"{tested[0].upper()}{tested[1:]} do not stand out either {p}.")
     return " ".join(said + _reasons(word, statistic, gain, grounds))
+
+
+def subject(name: str) -> str:
+    """What a sentence calls a plan that goes by the name of its file or its attribute."""
+    return name if name.startswith(("The plan", "Plan ")) else f"The plan {name!r}"
 
 
 def votes_used(names: list[str], counted: int) -> str:

@@ -35,6 +35,8 @@ class Trial:
     each_counts: bool
     counties: str | None
     statistic: str
+    #: What the caller named the plan, if there is just one.
+    title: str
 
     def against(self, ensemble: Ensemble) -> Findings:
         """Every plan's tests."""
@@ -48,7 +50,9 @@ class Trial:
                 if election in self.pool.counted:
                     counted.append(usual)
             findings.overall.append(
-                overall_verdict(yardstick, ensemble, plan, self.pool, counted, self.statistic)
+                overall_verdict(
+                    yardstick, ensemble, plan, self.pool, counted, self.statistic, self.title
+                )
             )
         return findings
 

@@ -25,6 +25,7 @@ from gerrykern.support.errors import InputError, listing
 
 _SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3\0"
 _COMPANIONS = (".shx", ".dbf", ".cpg", ".prj")
+_INDEXES = (".shx", ".sbn", ".sbx")  # which begin as the shapes do
 _JSON = re.compile(rb"(\xef\xbb\xbf|\xff\xfe)?[\s\0]*\{")
 #: Dave's Redistricting puts such a file beside its shapes.
 _NEIGHBOURS = re.compile(r".*graph\.json", re.I)
@@ -124,7 +125,7 @@ def _with_saved_edits(file: Content, files: list[Content]) -> bytes:
 
 def _is_map(file: Content) -> bool:
     if file.data.startswith(_SHAPEFILE):
-        return file.path.suffix.lower() != ".shx"  # the index begins as the shapes do
+        return file.path.suffix.lower() not in _INDEXES
     return file.data.startswith(_GEOPACKAGE) or file.path.suffix.lower() == ".geojson"
 
 
@@ -135,14 +136,14 @@ def _choose_layer(name: str, layers: list[str], layer: str | None) -> int:
         raise InputError(f"{name}: holds no shapes. {ADVICE}")
     raise InputError(
         f"{name}: holds the layers {listing(layers, 30)}. Name that of the precincts with "
-        f"{flag('layer')}."
+        f"{flag('layer')}. That of a plan needs a file of its own."
     )
 
 
 def _beside(source: Any) -> list[Content]:
     """The other files of a shapefile on the disk."""
     path = Path(source).expanduser()
-    if path.suffix.lower() == ".shx":
+    if path.suffix.lower() in _INDEXES:
         raise InputError(f"{source}: is a shapefile's index. Give the .shp file beside it.")
     endings = (*_COMPANIONS, *map(str.upper, _COMPANIONS))
     return [read_content(p, MAX_MB) for p in map(path.with_suffix, endings) if p.is_file()]

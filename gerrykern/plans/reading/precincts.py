@@ -75,7 +75,7 @@ def read_precincts(
         The columns with each polling station's longitude and latitude, or its x and y. Its
         neighbours are estimated from those.
     drop_incomplete : bool
-        Leave out stations that have votes but no position, rather than refuse them.
+        Leave out stations that lack a position or a count, rather than refuse them.
     groups : list of str, optional
         Columns that count groups of people, such as minorities. By default, a known layout's.
     group_base : str, optional
@@ -130,7 +130,7 @@ def read_precincts(
     points = None
     if axes:
         points = read_points(sheet, axes, notes)
-        lost = np.isnan(points[:, 0])
+        lost = np.isnan(points[:, 0]) | np.isnan(numbers).any(axis=0)
         _allow_unplaced(sheet, lost, is_empty, votes, drop_incomplete, notes)
         pairs = np.flatnonzero(~lost)[station_edges(sheet.name, points[~lost], notes)]
     elif own_edges is not None:
@@ -198,10 +198,10 @@ def _allow_unplaced(
     if not lost.any():
         return
     share = np.nansum(votes[:, lost]) / max(np.nansum(votes), 1)
-    which = f"{count(lost.sum(), 'station')} with no position and {share:.1%} of the votes"
+    which = f"{count(lost.sum(), 'station')} without a position or a count ({share:.1%} of votes)"
     if not is_allowed and (lost & ~is_empty).any():
         raise InputError(
-            f"{sheet.place((lost & ~is_empty).argmax())}: is one of {which}. Give each a "
-            f"position, or leave them out with {flag('drop_incomplete')}."
+            f"{sheet.place((lost & ~is_empty).argmax())}: is one of {which}. Fill those in, or "
+            f"leave the stations out with {flag('drop_incomplete')}."
         )
     notes.append(f"Left out {which}. The winners of close districts may differ from the real ones.")

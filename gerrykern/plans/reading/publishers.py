@@ -102,9 +102,9 @@ def _daves_redistricting(sheet: Sheet, census: str) -> Layout:
             else:
                 lopsided.append(name)
     notes = [
-        f"Took the Democratic and Republican votes in the statewide elections of "
-        f"20{last - _RECENT_YEARS:02} to 20{last:02}: {', '.join(elections)}. Composites and races "
-        f"for Congress are left out. Choose others with --election (parties= in Python)."
+        "Took the Democratic and Republican votes in the recent statewide elections: "
+        f"{', '.join(elections)}. Composites and races for Congress are left out. Choose others "
+        "with --election (parties= in Python)."
     ]
     if lopsided:
         notes.append(f"Left out {listing(lopsided, 20)}, as not mainly between those two parties.")
