@@ -55,9 +55,8 @@ def test_the_lightest_tree_is_kruskals(n):
         grid(1, n) if n < 4 else plans.simulate_city(n, random_state=n).graph,
     )
     problem, e = make_map(city, 1, 1), len(city.edges)
-    _, _, pair, tree, work = compact.TreeChain(
-        problem, np.zeros(n, int), "recom", None, rng
-    ).arguments
+    chain = compact.TreeChain(problem, np.zeros(n, int), "recom", None, rng)
+    pair, tree, work = chain.pair, chain.tree, chain.merging
     pair.ends[:e], pair.people[:] = city.edges @ (2**32, 1), problem.population
     least, most = np.array([0.2, 0.6]) * problem.population.sum() // 1
     for top in (3, 2**32):  # with ties, which go to the earlier edge, and without

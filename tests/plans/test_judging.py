@@ -14,6 +14,7 @@ import gerrykern as gk
 from gerrykern import plans
 from gerrykern.plans import outcomes
 from gerrykern.plans.sampling import running
+from gerrykern.plans.sampling.request import Request
 from gerrykern.support import progress
 from tests.graphs import graph, grid
 from tests.places import FIXTURES
@@ -50,9 +51,9 @@ def test_it_runs_until_the_sample_suffices(city, neutral, audit):
 
 
 def test_a_long_run_thins_its_plans_and_keeps_their_order(city):
-    options = {"method": "recom", "counties": None, "random_state": 0, "n_jobs": 1}
-    run = running.Run(city, 11, 0.1, 1, **options)
-    long = run.until(100, np.inf, lambda kept, _: (1.0, len(kept) * run.thin / 100))
+    options = {"method": "recom", "random_state": 0, "n_jobs": 1}
+    run = running.Run(Request(city, 11, 0.1, "recom"), 1, 0, 1)
+    long = run.until(100, lambda kept, _: (1.0, len(kept) * run.thin / 100))
     assert run.thin >= 4 and len(long.plans) <= 2000 + 4 * 16
     steps = int(run.chains[0].counts[0]) - 1100
     every = plans.sample_plans(city, 11, 4 * steps, 0.1, 1, **options).reshape(4, steps, -1)
@@ -220,7 +221,7 @@ def test_a_damaged_ensemble_gets_a_plain_error(tmp_path):
         return buffer.getvalue()
 
     for content, message in (
-        (changed(version=2), "from a newer gerrykern"),
+        (changed(version=3), "from a newer gerrykern"),
         (changed(b"\xff" + body[1:]), "district's number is wrong"),
         (changed(body[1:]), "damaged"),
         (changed(chain=header["chain"][::-1]), "out of order"),

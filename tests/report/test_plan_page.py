@@ -1,8 +1,14 @@
 """What ``plans test`` prints and writes. The grid is made up."""
 
+import html
 import io
+import itertools
 import json
+import re
+import shlex
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
@@ -11,6 +17,8 @@ from matplotlib.figure import Figure
 import gerrykern as gk
 from gerrykern import plans
 from gerrykern.report.colours import party_colours
+from gerrykern.report.map_labels import crowded_windows
+from tests import maps
 from tests.places import FIXTURES
 
 CASES = FIXTURES / "plans"
@@ -75,7 +83,7 @@ def test_the_page_has_the_map_and_keeps_text_as_text(cli, tmp_path):
     assert cli("plans", "test", tmp_path / "map.json", *flags).code == 0
     page = (tmp_path / "report.html").read_text()
     assert evil not in page and "=&lt;img src=x&gt;$a^$4" in page
-    assert page.count("data:image/png") == 3 and "on the map" in page
+    assert page.count("data:image/png") == 4 and "on the map" in page
     assert "'=<img" in (tmp_path / "ranks.csv").read_text()
 
 
@@ -112,3 +120,67 @@ def test_other_parties_get_colours_of_their_own():
     assert (
         len(set(party_colours(["Lab", "Liberal", "Con", "Alder", "Birch"], [5, 4, 3, 2, 1]))) == 5
     )
+
+
+@pytest.fixture(scope="module")
+def state_files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("secret")
+    maps.plan_table().to_csv(folder / "plan.csv", index=False)
+    return maps.daves_zip(folder), folder / "plan.csv"
+
+
+def test_the_pages_command_makes_it_again(state_files, cli, tmp_path, monkeypatch):
+    flags = ("--name", "Here's <b>", "--seed", 7, "--effective-n", 80, "--tolerance", 0.05)
+    rules = (
+        "--minority-districts",
+        "Black=50%",
+        "--election",
+        "E_20_PRES",
+        "--election",
+        "E_12_PRES",
+    )
+    run = cli(
+        "plans", "test", state_files[0], "--plan", state_files[1], *flags, *rules, "-o", tmp_path
+    )
+    page = (tmp_path / "report.html").read_text()
+    assert run.out.startswith("Here's <b> is ") and "no legal test" in run.out
+    assert "<h1><bdi>Here&#39;s &lt;b&gt;" in page and "secret" not in page and "seed 7" in page
+    assert all(words in page for words in ("A histogram", "all 4 districts", "Black share"))
+    monkeypatch.chdir(state_files[0].parent)
+    cli(*shlex.split(html.unescape(re.search("<pre>(.*)</pre>", page)[1]))[1:])
+    for name in ("overall.csv", "districts.csv", "groups.csv", "report.html"):
+        assert (tmp_path / name).read_text() == Path("report", name).read_text()
+
+
+def test_a_page_from_python_cites_python_and_a_seed(state_files, tmp_path, monkeypatch):
+    graph = plans.read_precincts(state_files[0], groups=["Black"])
+    audit = plans.audit_plans(
+        graph, plans.read_plan(state_files[1], graph), tolerance=0.1, n_plans=400
+    )
+    page = gk.report.write_plan_report(audit, tmp_path / "page.html")[0].read_text()
+    *setup, call = html.unescape(re.search("<pre>(.*)</pre>", page, re.S)[1]).splitlines()
+    monkeypatch.chdir(state_files[0].parent)
+    exec("\n".join(setup), names := {})
+    assert eval(call, names).overall[0].summary == audit.overall[0].summary
+
+
+def test_labels_in_a_city_do_not_cover_each_other():
+    rng = np.random.default_rng(0)
+    points = np.vstack([rng.normal(size=(25, 2)) * 200, rng.uniform(-9000, 9000, (15, 2))])
+    table = pd.DataFrame(points, columns=["x", "y"]).assign(A=2, B=1)
+    graph = plans.read_precincts(table, parties=["A", "B"], coordinates="x,y")
+    ax = gk.report.plot_plan(graph, np.arange(40), ax=Figure().subplots())
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) == 40 and not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+    windows = crowded_windows(points, np.full((40, 2), 500), np.full(40, 600), 18_000)
+    assert set(range(25)) <= set(windows[0].districts) and windows[0].width < 3000
+
+
+def test_a_phone_need_not_scroll_sideways(state_files, cli, show, tmp_path):
+    flags = ("--name", "N" * 80, "--tolerance", 0.05, "--effective-n", 80, "-o", tmp_path)
+    cli("plans", "test", state_files[0], "--plan", state_files[1], *flags)
+    page = show(tmp_path / "report.html", 340)
+    assert page.locator("details").count() > 3 and not page.locator("details[open]").count()
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    edges = "[...document.querySelectorAll('body *')].map(e => e.getBoundingClientRect().right)"
+    assert max(page.evaluate(edges)) <= 340 == page.evaluate("document.documentElement.scrollWidth")
