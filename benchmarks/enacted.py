@@ -101,7 +101,8 @@ def stations():
 
     # Kraków has no such plan, so some are simulated. A station stands in its precinct's middle.
     parties = ["KO", "PiS", "Gibala", "TD", "Konfederacja"]
-    true = plans.read_precincts(real_data() / "graphs/krakow2024.geojson", "wyborcy", parties)
+    city = real_data() / "graphs/krakow2024.json"
+    true = plans.read_precincts(city, "wyborcy", parties, shapes=city.with_suffix(".geojson"))
     x, y = np.transpose([max(rings, key=len)[:-1].mean(axis=0) for rings in true.shapes])
     table = true.attributes.assign(x=x, y=y)
     near = plans.read_precincts(table, "wyborcy", parties, coordinates="x,y")

@@ -107,6 +107,12 @@ class PrecinctGraph:
         sizes = f"{count(len(self), 'precinct')}, {count(len(self.edges), 'edge')}"
         return f"<PrecinctGraph: {sizes}, {count(len(self.parties), 'party', 'parties')}>"
 
+    def own_elections(self) -> dict[str, list[str]]:
+        """`elections`, if those hold all the parties. Otherwise the parties are one election."""
+        listed = {party for parties in self.elections.values() for party in parties}
+        is_whole = listed and listed == set(self.parties)
+        return self.elections if is_whole else {", ".join(self.parties): self.parties}
+
     def plan(self, attribute: str) -> Ints:
         """The plan that an attribute of the precincts holds, such as the enacted one."""
         return noted(label_districts(self, attribute_of(self, attribute), attribute))

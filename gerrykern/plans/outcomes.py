@@ -44,8 +44,14 @@ def seats_won(totals: Floats) -> Floats:
 
 
 def seats(graph: PrecinctGraph, plans: Ints) -> Floats:
-    """The `seats_won` under each plan."""
-    return np.concatenate([seats_won(district_totals(c, graph.votes)) for _, c in _chunks(plans)])
+    """The `seats_won` under each plan, by each party in its own election."""
+    won = np.empty((len(plans), len(graph.parties)))
+    for block, chunk in _chunks(plans):
+        totals = district_totals(chunk, graph.votes)
+        for parties in graph.own_elections().values():
+            rivals = [graph.parties.index(party) for party in parties]
+            won[block, rivals] = seats_won(totals[..., rivals])
+    return won
 
 
 def _mixed(plans: Ints, pairs: Ints, group: Ints) -> Ints:
@@ -87,6 +93,17 @@ def need_parties(graph: PrecinctGraph) -> None:
         )
 
 
+def need_one_election(graph: PrecinctGraph) -> None:
+    """Also refuse one whose parties are of several elections, since they are not rivals."""
+    need_parties(graph)
+    if len(elections := graph.own_elections()) > 1:
+        first = ",".join(next(iter(elections.values())))
+        raise InputError(
+            f"The graph has {len(elections)} elections, and this takes one. Name its parties, as "
+            f"in --parties {first} (parties=)."
+        )
+
+
 def to_results(
     graph: PrecinctGraph, plans: ArrayLike, names: Sequence[str] | None = None
 ) -> Results:
@@ -100,7 +117,7 @@ def to_results(
     >>> to_results(simulate_city(4, random_state=0).graph, [0, 0, 1, 1])
     <Results: 1 election, 2 districts, 8 candidates>
     """
-    need_parties(graph)
+    need_one_election(graph)
     array = check_plans(graph, plans)
     if names is None:
         names = [f"Plan {i + 1:0{len(str(len(array)))}}" for i in range(len(array))]

@@ -133,8 +133,14 @@ def test_a_party_that_did_not_stand_everywhere_is_warned_of(city, audit):
     )
 
 
-def test_one_comparison_cannot_hold_several_elections(city, audit):
-    with pytest.raises(gk.InputError, match="has 4 elections"):
-        plans.compare_plan(
-            replace(city, elections=ELECTIONS), audit.overall[0].plan, audit.ensemble
-        )
+def test_parties_of_different_elections_are_never_rivals(city, audit):
+    several, plan = replace(city, elections=ELECTIONS), audit.overall[0].plan
+    for call in (
+        lambda: plans.compare_plan(several, plan, audit.ensemble),
+        lambda: plans.to_results(several, plan),
+        lambda: plans.gerrymander(several, 10, "Alder_16"),
+    ):
+        with pytest.raises(gk.InputError, match=r"has 4 elections.*--parties Alder_16,Birch_16"):
+            call()
+    fair = plans.sample_ensemble(several, 10, 400, 0.1, method="recom", random_state=0)
+    assert fair.diagnostics["mean"][1:].sum() == pytest.approx(4 * 10)

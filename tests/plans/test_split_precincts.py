@@ -166,3 +166,20 @@ def test_nevadas_blocks_and_illinois_parts(data):
     illinois = plans.read_precincts(files[0], edges=files[1])
     plan = plans.read_plan(data / "maps/IL_2022_Congress_Official_Proxy.csv", illinois)
     assert len(plan.labels) == 17 and "5 precincts were split" in said(plan)
+
+
+def test_people_without_a_district_are_counted_and_no_district_is_lost(state):
+    plan, table = blocks()
+    plan = plan.astype(object)
+    plan.loc[4, "District"] = "ZZ"
+    assert "The 18 people that have no district" in said(plans.read_plan(plan, state, blocks=table))
+    plan.loc[2::3, "District"] = 5
+    with pytest.raises(gk.InputError, match="'5' have the largest part of no precinct"):
+        plans.read_plan(plan, state, blocks=table)
+
+
+def test_a_district_that_is_mostly_sea_is_kept(state):
+    content = polygons()
+    land = shapely.geometry.shape(content["features"][0]["geometry"])
+    content["features"][0]["geometry"] = (land | shapely.box(-73, 21, -72, 41)).__geo_interface__
+    assert (plans.read_plan(content, state).district == maps.PLAN).all()

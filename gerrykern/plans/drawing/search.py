@@ -9,7 +9,7 @@ from gerrykern.kernels.maps.annealing import Goal, anneal
 from gerrykern.kernels.maps.moves import Map
 from gerrykern.plans.drawing.merging import merge_precincts
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.outcomes import need_parties, wins
+from gerrykern.plans.outcomes import need_one_election, wins
 from gerrykern.plans.sampling.partition import divide, feasible_districts
 from gerrykern.plans.sampling.problem import district_sums, make_map, make_plans, make_scratch
 from gerrykern.plans.sampling.start import starting_plan
@@ -85,7 +85,7 @@ def gerrymander(
     True
     """
     problem, k = make_map(graph, n_districts, tolerance), int(n_districts)
-    need_parties(graph)
+    need_one_election(graph)
     column = graph.parties.index(check_choice("party", party, graph.parties))
     check_number("time_limit", time_limit)
     wanted = k if seats is None else min(check_count("seats", seats, least=0), k)

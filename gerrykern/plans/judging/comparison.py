@@ -120,20 +120,15 @@ def compare_plan(
     >>> compare_plan(graph, drawn.assignment, fair).p_value < 0.05
     True
     """
-    outcomes.need_parties(graph)
+    outcomes.need_one_election(graph)
     own, ensemble = one_plan(graph, plan), as_ensemble(graph, fair)
     counties = county_attribute(graph, counties, ensemble.counties)
     yardstick = Yardstick(graph, ensemble.plans, ensemble.chain, counties)
     statistic = choose_statistic(statistic, ensemble.method)
-    election = chosen_elections(graph, None)
-    if len(election) > 1:
-        raise InputError(
-            f"The graph has {len(election)} elections. Test them all with audit_plans, or read it "
-            "with the parties of one."
-        )
-    found = compare(yardstick, ensemble, own, election[0]._replace(name=""), statistic)[0]
+    (election,) = chosen_elections(graph, None)
+    found = compare(yardstick, ensemble, own, election._replace(name=""), statistic)[0]
     if reference is not None:
-        add_natural_bias([found], yardstick, election[0], as_detector(reference))
+        add_natural_bias([found], yardstick, election, as_detector(reference))
     return found
 
 

@@ -42,9 +42,7 @@ def chosen_elections(
 ) -> list[Election]:
     """A caller's elections, or else the file's own, or else all the graph's parties as one."""
     if elections is None:
-        own = graph.elections
-        is_whole = {party for parties in own.values() for party in parties} == set(graph.parties)
-        elections = own if is_whole else {", ".join(graph.parties): graph.parties}
+        elections = graph.own_elections()
     if not isinstance(elections, Mapping) or not elections:
         raise InputError("elections must map names to parties, as in {'2016': ['D16', 'R16']}.")
     found = []

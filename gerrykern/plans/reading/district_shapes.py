@@ -12,7 +12,7 @@ from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.labels import Plan, is_unassigned, label_districts, name_precincts
 from gerrykern.plans.reading.features import Features, as_polygons, need_geo
 from gerrykern.plans.reading.outlines import in_degrees
-from gerrykern.plans.reading.splits import AREA, Parts, whole_precincts
+from gerrykern.plans.reading.splits import AREA, REAL_DISTRICT, Parts, whole_precincts
 from gerrykern.results.files.typed import read_frame
 from gerrykern.results.options import flag
 from gerrykern.support.arrays import Floats, Ints
@@ -26,7 +26,7 @@ _LABEL_TITLES = (
     r"name.*|label",
     r".*",
 )
-#: A polygon with less of its area on the map only touches it, as a neighbouring state's does.
+#: A polygon with less of its area on the map, and few of its people, is a neighbouring state's.
 _ON_THE_MAP = 0.05
 #: Simplified coasts leave a few precincts outside. With more of the people, the files differ.
 _MOST_OUTSIDE = 0.02
@@ -43,10 +43,17 @@ def overlaid_plans(
     districts = _valid(shapely, features.rings)
     districts = _in_the_graphs_system(shapely, districts, features, precincts, graph.crs, notes)
     polygon, precinct, size = _overlaps(shapely, districts, precincts)
-    share: Any = np.bincount(polygon, size, len(districts))
-    if graph.shapes is not None:
-        share = share / shapely.area(districts).clip(1e-300)
-    if not (is_used := share > _ON_THE_MAP).any():
+    is_used = np.isin(np.arange(len(districts)), polygon)
+    if graph.shapes is not None and is_used.any():
+        on_the_map = np.bincount(polygon, size, len(districts)) > _ON_THE_MAP * shapely.area(
+            districts
+        )
+        people = graph.population[precinct] * size / shapely.area(precincts[precinct])
+        usual = graph.population.sum() / max(on_the_map.sum(), 1)
+        is_used = on_the_map | (
+            np.bincount(polygon, people, len(districts)) > REAL_DISTRICT * usual
+        )
+    if not is_used.any():
         raise _elsewhere(name, "none of them")
     if not is_used.all():
         notes.append(f"{name}: left out {count((~is_used).sum(), 'polygon')} beyond the map.")
@@ -63,9 +70,9 @@ def overlaid_plans(
         if graph.shapes is not None:
             own.append(note)
         if (is_outside := (found == "") & (graph.population > 0)).any():
-            people = graph.population[is_outside].sum() / graph.population.sum()
-            if people > _MOST_OUTSIDE:
-                raise _elsewhere(name, f"only those of {1 - people:.0%} of the people")
+            outside = graph.population[is_outside].sum() / graph.population.sum()
+            if outside > _MOST_OUTSIDE:
+                raise _elsewhere(name, f"only those of {1 - outside:.0%} of the people")
             is_district = ~is_unassigned(labels)
             tree = shapely.STRtree(districts[is_used][is_district])
             has_place = is_outside & ~shapely.is_empty(precincts)

@@ -8,11 +8,14 @@ import pandas as pd
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.labels import is_unassigned, name_precincts
 from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
 
 PEOPLE, BLOCKS, AREA = "people", "blocks", "area"
 #: Two files never draw a border alike, so a part with less of a precinct's area is no split.
 _SLIVER = 0.02
+#: With this share of the mean population, a district is more than such slivers.
+REAL_DISTRICT = 0.25
 
 
 class Parts(NamedTuple):
@@ -28,7 +31,8 @@ class Parts(NamedTuple):
 def whole_precincts(graph: PrecinctGraph, parts: Parts, name: str) -> tuple[Any, str]:
     """The label of each precinct's largest part, or a blank, and a note on what that changed."""
     table = pd.DataFrame({"precinct": parts.precinct, "label": parts.label, "size": parts.size})
-    table = table[~is_unassigned(table["label"])]
+    is_loose = is_unassigned(table["label"])
+    loose, table = table[is_loose], table[~is_loose]
     pieces = table.groupby(["precinct", "label"])["size"].agg(["sum", "count"]).reset_index()
     # Where nobody lives, the number of blocks decides.
     pieces = pieces.sort_values(["sum", "count"], ascending=False, kind="stable")
@@ -39,9 +43,14 @@ def whole_precincts(graph: PrecinctGraph, parts: Parts, name: str) -> tuple[Any,
     precinct, label = pieces["precinct"].to_numpy(), pieces["label"].to_numpy(object)
     share = (pieces["sum"] / pieces.groupby("precinct")["sum"].transform("sum")).fillna(0)
     is_moved = (label != labels[precinct]) & (share.to_numpy() > _SLIVER * (parts.unit == AREA))
+    people = (share * graph.population[precinct]).to_numpy()
+    _check_none_is_lost(pd.Series(people).groupby(label).sum(), labels, name)
+    rest = ""
+    if parts.unit != AREA and (left := loose.loc[labels[loose["precinct"]] != "", "size"].sum()):
+        rest = f" The {left:,.0f} {parts.unit} that have no district went with their precincts."
     if not is_moved.any():
-        return labels, f"{name}: splits no precinct's {parts.unit} between districts."
-    precinct, moved = precinct[is_moved], (share * graph.population[precinct]).to_numpy()[is_moved]
+        return labels, f"{name}: splits no precinct's {parts.unit} between districts.{rest}"
+    precinct, moved = precinct[is_moved], people[is_moved]
     gains = pd.Series(np.r_[moved, -moved]).groupby(np.r_[labels[precinct], label[is_moved]]).sum()
     mean = graph.population.sum() / len(set(labels) - {""})
     about = "" if parts.unit == PEOPLE else "about "
@@ -54,4 +63,13 @@ def whole_precincts(graph: PrecinctGraph, parts: Parts, name: str) -> tuple[Any,
     )
     if parts.unit != PEOPLE:
         note += f" That takes people to be spread evenly over a precinct's {parts.unit}."
-    return labels, note
+    return labels, note + rest
+
+
+def _check_none_is_lost(people: pd.Series, labels: Any, name: str) -> None:
+    is_lost = ~people.index.isin(labels) & (people > REAL_DISTRICT * people.mean())
+    if is_lost.any():
+        raise InputError(
+            f"{name}: the districts {listing(people.index[is_lost])} have the largest part of no "
+            "precinct, so whole precincts cannot stand for this plan. Use a map of smaller units."
+        )
