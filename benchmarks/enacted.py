@@ -13,6 +13,7 @@ import pandas as pd
 import gerrykern as gk
 from benchmarks.suite.data import real_data
 from gerrykern import plans
+from gerrykern.plans import outcomes
 from gerrykern.plans.judging.elections import chosen_elections
 
 #: The states that come as a zip from Dave's Redistricting. The others are rdabase's.
@@ -131,7 +132,11 @@ def alarms():
         }
         for name, kind in kinds.items():
             neutral = plans.sample_plans(graph, k, NEUTRAL, 0.01, 30 * k, random_state=1, **kind)
-            audit = plans.audit_plans(graph, neutral, tolerance=0.01, random_state=0)
+            splits = int(np.median(outcomes.split_counties(graph.counties("county"), neutral)))
+            # As many draws as a close call gets.
+            alike = {"tolerance": 0.01, "split_counties": splits, "effective_n": 1500}
+            fair = plans.audit_plans(graph, plan, random_state=0, **alike).ensemble
+            audit = plans.audit_plans(graph, neutral, fair)
             overall = [found.verdict == "unusual" for found in audit.overall]
             some = [any(e.verdict == "unusual" for e in audit.elections(v)) for v in audit.overall]
             row(state, name, f"{np.mean(overall):.1%}", f"{np.mean(some):.1%}")

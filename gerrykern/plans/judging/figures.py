@@ -1,5 +1,6 @@
 """What an election gives a tested plan and the fair ones, or several elections on average."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from gerrykern.plans import measures
 from gerrykern.plans.judging.elections import Election
 from gerrykern.plans.judging.yardstick import Yardstick
+from gerrykern.plans.measures import Contests
 from gerrykern.support.arrays import Floats, Ints
 
 
@@ -29,42 +31,53 @@ def measure(
     yardstick: Yardstick, plan: Ints, election: Election, statistic: str
 ) -> tuple[Figures, Floats]:
     """One election's figures, and each plan's `usualness` in it."""
-    contests, weight = (
-        yardstick.contests(plan, election.columns),
-        yardstick.weight(election.columns),
-    )
-    pair = measures.two_parties(weight)
-    figures = Figures(
-        parties=election.parties,
-        weight=weight,
-        seats=contests.seats,
-        smoothed=contests.smoothed_seats(),
-        margins=contests.margins,
-        wins=(contests.margins[0] > 0).astype(float),
-        classical=measures.classical(contests.totals, *pair) if pair else {},
-        helped=election.parties[pair[0]] if pair else "",
-    )
+    contests = yardstick.contests(plan, election.columns)
+    weight = yardstick.weight(election.columns)
+    figures = _figures(election, weight, _arrays(yardstick, election, contests, weight))
     return figures, contests.usualness(weight, statistic)
 
 
 def mean_figures(yardstick: Yardstick, plan: Ints, elections: list[Election]) -> Figures:
     """The mean over elections that have the same parties. Only one is in memory at a time."""
     weight = np.mean([yardstick.weight(election.columns) for election in elections], axis=0)
-    pair, sums = measures.two_parties(weight), dict[str, Floats]()
+    sums: dict[str, Floats] = {}
     for election in elections:
-        contests = yardstick.contests(plan, election.columns)
-        own = measures.classical(contests.totals, *pair) if pair else {}
-        own |= {"seats": contests.seats, "smoothed": contests.smoothed_seats()}
-        own |= {"margins": contests.margins, "wins": (contests.margins[0] > 0).astype(float)}
+        own = _arrays(yardstick, election, yardstick.contests(plan, election.columns), weight)
         sums = {name: sums.get(name, 0) + values for name, values in own.items()}
     means = {name: values / len(elections) for name, values in sums.items()}
+    return _figures(elections[0], weight, means)
+
+
+def _arrays(
+    yardstick: Yardstick, election: Election, contests: Contests, weight: Floats
+) -> dict[str, Floats]:
+    def of_all(name: Hashable, measure: Callable[[Floats], Floats]) -> Floats:
+        fair = yardstick.of_fair(name, election.columns, measure)
+        return np.concatenate([measure(contests.totals[:1]), fair])
+
+    arrays = {
+        "seats": of_all("seats", lambda totals: Contests(totals).seats),
+        "smoothed": of_all("smoothed", lambda totals: Contests(totals).smoothed_seats()),
+        "margins": contests.margins,
+        "wins": (contests.margins[0] > 0).astype(float),
+    }
+    if pair := measures.two_parties(weight):
+        both = of_all(
+            pair, lambda totals: np.transpose([*measures.classical(totals, *pair).values()])
+        )
+        arrays |= {"mean_median": both[:, 0], "efficiency_gap": both[:, 1]}
+    return arrays
+
+
+def _figures(election: Election, weight: Floats, arrays: dict[str, Floats]) -> Figures:
+    pair = measures.two_parties(weight)
     return Figures(
-        parties=elections[0].parties,
+        parties=election.parties,
         weight=weight,
-        seats=means.pop("seats").round(9),
-        smoothed=means.pop("smoothed"),
-        margins=means.pop("margins"),
-        wins=means.pop("wins"),
-        classical=means,
-        helped=elections[0].parties[pair[0]] if pair else "",
+        seats=arrays.pop("seats").round(9),
+        smoothed=arrays.pop("smoothed"),
+        margins=arrays.pop("margins"),
+        wins=arrays.pop("wins"),
+        classical=arrays,
+        helped=election.parties[pair[0]] if pair else "",
     )

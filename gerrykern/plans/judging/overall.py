@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gerrykern.plans import measures
 from gerrykern.plans.judging import doubts, sentences, tables
 from gerrykern.plans.judging.comparison import PlanComparison, assess
 from gerrykern.plans.judging.elections import Pool
@@ -66,7 +65,7 @@ def pooled_mixing(yardstick: Yardstick, pool: Pool, usual: list[Floats]) -> Mixi
     each = worst([yardstick.mixing(e.columns, u) for e, u in zip(pool.counted, usual, strict=True)])
     if len(usual) == 1 or not yardstick.chain.any() or each.effective_n == 1:
         return each
-    seats = [measures.Contests(yardstick.totals[..., e.columns]).seats for e in pool.alike]
+    seats = [yardstick.seats(e.columns) for e in pool.alike]
     means = [np.mean(usual, axis=0), *np.mean(seats, axis=0).round(9).T]
     of_means = worst([mixing(values, yardstick.chain) for values in means])
     return Mixing(max(each.r_hat, of_means.r_hat), of_means.effective_n)

@@ -1,5 +1,6 @@
 """Fair plans measured once, to hold any number of plans and elections against."""
 
+from collections.abc import Callable, Hashable
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +25,7 @@ class Yardstick:
         self.graph, self.plans, self.chain, self.counties = graph, plans, chain, counties
         self.county = None if counties is None else graph.counties(counties)
         self.totals, self.shape = outcomes.district_totals(plans, graph.votes), self.shape_of(plans)
+        self._measured: dict[Hashable, Floats] = {}
         self._mixing: dict[tuple[int, ...], Mixing] = {}
 
     def shape_of(self, plans: Ints) -> dict[str, Ints]:
@@ -48,6 +50,18 @@ class Yardstick:
         own = outcomes.district_totals(plan[None], self.graph.votes[:, columns])
         return measures.Contests(np.concatenate([own, self.totals[..., columns]]))
 
+    def of_fair(
+        self, name: Hashable, columns: list[int], measure: Callable[[Floats], Floats]
+    ) -> Floats:
+        """A measure of the fair plans' totals in an election, worked out once under its `name`."""
+        if (key := (name, *columns)) not in self._measured:
+            self._measured[key] = measure(self.totals[..., columns])
+        return self._measured[key]
+
+    def seats(self, columns: list[int]) -> Floats:
+        """The fair plans' seats in an election, (plans, parties)."""
+        return self.of_fair("seats", columns, lambda totals: measures.Contests(totals).seats)
+
     def weight(self, columns: list[int]) -> Floats:
         """The shares of the votes of an election's parties."""
         votes = self.graph.votes[:, columns]
@@ -67,7 +81,7 @@ class Yardstick:
         watched = [*self.shape.values(), *ranked.reshape(len(ranked), -1).T.round(9)]
         if not any(np.ptp(values) for values in watched):
             return Mixing(1.0, 1.0)  # one plan, over and over
-        of_seats = worst([mixing(v, self.chain) for v in fair.seats.T])
+        of_seats = worst([mixing(v, self.chain) for v in self.seats(columns).T])
         of_all = worst([of_seats, *(mixing(values, self.chain) for values in watched)])
         # Seats can stand still while the map drifts. Several chains show that by disagreeing. In
         # a single one, only the effective size of the margins and the shapes can.

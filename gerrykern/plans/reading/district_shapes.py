@@ -43,7 +43,7 @@ def overlaid_plans(
     districts = _valid(shapely, features.rings)
     districts = _in_the_graphs_system(shapely, districts, features, precincts, graph.crs, notes)
     polygon, precinct, size = _overlaps(shapely, districts, precincts)
-    is_used = np.isin(np.arange(len(districts)), polygon)
+    is_used: Any = np.isin(np.arange(len(districts)), polygon)
     if graph.shapes is not None and is_used.any():
         on_the_map = np.bincount(polygon, size, len(districts)) > _ON_THE_MAP * shapely.area(
             districts
