@@ -1,9 +1,10 @@
 """The ensemble test on states' published files: ``python -m benchmarks.enacted [PART...]``.
 
-The parts are ``plans``, ``minorities``, ``stations`` and ``alarms``. All take about half an hour.
+The parts are ``plans``, ``minorities``, ``stations``, ``alarms`` and ``counties``.
 """
 
 import sys
+import time
 import warnings
 from dataclasses import replace
 
@@ -142,9 +143,23 @@ def alarms():
             row(state, name, f"{np.mean(overall):.1%}", f"{np.mean(some):.1%}")
 
 
+def counties():
+    row("Plan", "Seconds with counties", "Without", "Ratio")
+    judged(*read("CO"), effective_n=1)  # to compile
+    for state, chamber in PLANS:
+        graph, plan = read(state, chamber)
+        times = [time.perf_counter()]
+        for ignored in (False, True):
+            judged(graph, plan, ignore_counties=ignored)
+            times.append(time.perf_counter())
+        kept, free = np.diff(times)
+        row(f"{state} {chamber}", f"{kept:.1f}", f"{free:.1f}", f"{kept / free:.2f}")
+
+
 def main():
     warnings.simplefilter("ignore")
     parts = {"plans": enacted, "minorities": minorities, "stations": stations, "alarms": alarms}
+    parts["counties"] = counties
     if not real_data() or not parts.keys() >= set(sys.argv[1:]):
         sys.exit(f"Set GERRYKERN_DATA, and name any of {', '.join(parts)}.")
     for name in sys.argv[1:] or parts:

@@ -45,10 +45,10 @@ def uniform_step(graph, k, steps=500_000):
     return np.diff(times, 2)[0] / steps * 1e6
 
 
-def command(path, parties, *flags, cache=None):
+def command(*flags, cache=None):
     """The seconds and the megabytes of a whole ``plans test``."""
     program = [sys.executable, "-c", "from gerrykern.cli.app import main; main()"]
-    arguments = ["plans", "test", path, "--parties", parties, *flags]
+    arguments = ["plans", "test", *flags]
     environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
     began = time.perf_counter()
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -65,13 +65,16 @@ def main():
         sys.exit("This needs the states' graphs: set GERRYKERN_DATA.")
     paths = {state: data / "graphs" / f"{state}.json" for state in STATES}
     with tempfile.TemporaryDirectory() as folder:  # first, or the children would inherit our peak
-        test = (paths["pennsylvania"], STATES["pennsylvania"][1], "--plan", "CD2011")
+        test = (paths["pennsylvania"], "--parties", STATES["pennsylvania"][1], "--plan", "CD2011")
         saved, cache = f"{folder}/fair.gke", f"{folder}/cache"
         print("| Pennsylvania | Time | Memory |\n| --- | ---: | ---: |")
         print(f"| first run, compiling | {command(*test, '--save', saved, cache=cache)} |")
         print(f"| later run | {command(*test, cache=cache)} |")
         print(f"| with the page | {command(*test, '--out', folder, cache=cache)} |")
         print(f"| from a saved ensemble | {command(*test, '--ensemble', saved, cache=cache)} |")
+        michigan = data / "maps/Geojson_MI.v06.zip", "--out", folder, "--plan"
+        michigan += (data / "maps/MI_2022_Congress_Official_Proxy.csv",)
+        print(f"| Michigan, with the page | {command(*michigan, cache=cache)} |")
 
     print("\n| State | GerryChain | ReCom | Ratio | Draws | Reversible | Draws | Uniform, µs |")
     print("| --- |" + " ---: |" * 7)

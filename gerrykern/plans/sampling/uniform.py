@@ -15,7 +15,7 @@ from gerrykern.support.threads import run
 
 _SWAP_RATE = 0.35  # what the burn-in tunes the temperatures to
 _TUNING_ROUNDS = 100
-_WORK_PER_CALL = 200_000  # steps, so that Ctrl-C is heard
+_WORK_PER_CALL = 10_000  # steps, so that Ctrl-C and the time limit are heard
 
 
 class UniformChain:
