@@ -109,6 +109,16 @@ def test_a_test_keeps_its_plans_minority_districts(state):
     assert "asks nothing" in " ".join(none.notes) and not none.ensemble.minority_districts
 
 
+def test_an_unusual_plan_is_warned_of_majorities_that_fair_plans_lack(state):
+    lead = np.array([3, -3, -3, 3])[maps.PLAN]
+    graph = replace(state, votes=30.0 + np.c_[lead, -lead])
+    options = {"tolerance": 0.05, "effective_n": 200, "ignore_counties": True, "random_state": 0}
+    for rule in ({}, {"Black": 0.5}):
+        found = plans.audit_plans(graph, maps.PLAN, minority_districts=rule, **options).overall[0]
+        assert found.verdict == "unusual"
+        assert ("--minority-districts Black=0.5" in " ".join(found.warnings)) != bool(rule)
+
+
 def test_a_rule_that_no_search_meets_starts_from_the_tested_plan(state, monkeypatch):
     monkeypatch.setattr(request, "_HEATS", [])
     options = {"minority_districts": {"Black": 0.59}, "n_plans": 40, "random_state": 0}

@@ -1,5 +1,7 @@
 """Reasons not to take an ensemble test at its word."""
 
+import shlex
+
 import numpy as np
 
 from gerrykern.plans import measures, outcomes
@@ -9,7 +11,7 @@ from gerrykern.plans.judging.yardstick import Yardstick, can_reach_alpha
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing
 from gerrykern.plans.sampling.ensemble import Ensemble
-from gerrykern.plans.sampling.quotas import districts_over
+from gerrykern.plans.sampling.quotas import Quota, districts_over
 from gerrykern.support.errors import listing
 from gerrykern.support.text import count
 
@@ -106,6 +108,20 @@ def _unlike(measure: str, has_more: bool, ensemble: Ensemble) -> str:
     if ensemble.counties is not None:
         return "It keeps more counties whole than they could, which can move margins and seats."
     return "Keeping counties whole can move margins and seats. Compare like with like: --counties."
+
+
+def of_majorities(yardstick: Yardstick, plan: Plan, ensemble: Ensemble) -> list[str]:
+    """Whether an unusual plan has majorities of a group that the fair plans usually lack."""
+    ruled = {quota.group for quota in ensemble.minority_districts}
+    for group, shares in yardstick.group_shares.items():
+        (own,) = districts_over(yardstick.graph, group, 0.5, plan.district[None])
+        if group not in ruled and (fewer := ((shares > 0.5).sum(axis=1) < own).mean()) > 0.5:
+            return [
+                f"The plan has {Quota(group, 0.5, own)}, and {fewer:.0%} of the fair plans have "
+                "fewer. The law may require such districts, and they alone can make a plan "
+                f"unusual. Test it again with --minority-districts {shlex.quote(f'{group}=0.5')}."
+            ]
+    return []
 
 
 def of_elections(graph: PrecinctGraph, elections: list[Election], plan: Plan) -> list[str]:

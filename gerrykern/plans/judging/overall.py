@@ -90,6 +90,8 @@ def overall_verdict(
     of_votes = doubts.of_elections(graph, pool.counted, plan)
     mean = np.mean(usual, axis=0)
     found, grounds = assess(yardstick, ensemble, plan, figures, mean, mixed, of_votes)
+    if found.verdict == "unusual":
+        found.warnings.extend(doubts.of_majorities(yardstick, plan, ensemble))
     votes = sentences.votes_used([e.name for e in pool.alike], len(pool.counted))
     words: dict[str, Any] = {
         "sentence": sentences.of_plan(

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,22 @@ _NOTABLE_SHARE = 0.04
 _MOST_SHARE = 1.05
 
 
+class People(NamedTuple):
+    """The population and the votes. A cell without a number is NaN."""
+
+    #: The columns that were read, as rows. The parties' come last.
+    titles: list[str]
+    columns: Floats
+    parties: list[str]
+    votes: Floats  # (parties, precincts)
+    population: Floats
+
+    @property
+    def is_empty(self) -> Bools:
+        """Which precincts have no people and no votes."""
+        return (self.population == 0) & ~(self.votes > 0).any(axis=0)
+
+
 def with_dotted(sheet: Sheet, dotted: Mapping[str, str], names: Sequence[str]) -> Sheet:
     """The sheet, with a nested property also under any other name that the caller used for it."""
     parts = (part.strip() for name in names for part in (name, *name.split(",")))
@@ -30,7 +47,31 @@ def with_dotted(sheet: Sheet, dotted: Mapping[str, str], names: Sequence[str]) -
     return sheet.with_columns({part: sheet.column(dotted[part]) for part in used})
 
 
-def population_title(
+def read_people(
+    sheet: Sheet,
+    population: str,
+    parties: list[str],
+    layout: Layout | None,
+    axes: list[str],
+    notes: list[str],
+) -> People:
+    """Read the named columns. `axes` are those of the stations' positions, if there are any."""
+    parties = list(named(sheet, parties))
+    title = _population_title(sheet, population, layout, bool(axes), notes)
+    if title is None and not parties:
+        raise _no_votes_named(sheet, axes)
+    titles = parties if title is None else [title, *parties]
+    columns = read_columns(sheet, titles, False)
+    votes = columns[len(titles) - len(parties) :]
+    if axes or (layout and layout.omits_zeros):
+        votes[:] = read_columns(sheet, parties, True)
+        _note_blanks(sheet, parties, notes)
+    return People(
+        titles, columns, parties, votes, votes.sum(axis=0) if title is None else columns[0]
+    )
+
+
+def _population_title(
     sheet: Sheet, population: str, layout: Layout | None, has_stations: bool, notes: list[str]
 ) -> str | None:
     """The column that districts must share equally. None stands for the sum of the votes."""
@@ -60,7 +101,7 @@ def read_columns(sheet: Sheet, titles: Sequence[str], blank_is_zero: bool) -> Fl
     return np.where(cells.is_blank() & blank_is_zero, 0, values).reshape(len(titles), -1)
 
 
-def note_blanks(sheet: Sheet, titles: Sequence[str], notes: list[str]) -> None:
+def _note_blanks(sheet: Sheet, titles: Sequence[str], notes: list[str]) -> None:
     """Say how many blank cells were counted as 0."""
     blanks = {title: int(sheet.column(title).is_blank().sum()) for title in titles}
     if total := sum(blanks.values()):
@@ -78,7 +119,7 @@ def check_counts(sheet: Sheet, ids: Labels, titles: Sequence[str], values: Float
             )
 
 
-def no_votes_named(sheet: Sheet, taken: Sequence[str]) -> InputError:
+def _no_votes_named(sheet: Sheet, taken: Sequence[str]) -> InputError:
     """The error for stations that have neither a population nor any parties."""
     titles = [
         t for t in sheet.titles() if t not in taken and is_number(sheet.column(t)).mean() > 0.5

@@ -10,22 +10,19 @@ import pandas as pd
 from gerrykern.plans.graph import PrecinctGraph, distinct_edges
 from gerrykern.plans.reading.borders import shared_borders
 from gerrykern.plans.reading.counts import (
+    People,
     check_counts,
-    no_votes_named,
-    note_blanks,
-    population_title,
-    read_columns,
     read_groups,
+    read_people,
     with_dotted,
 )
 from gerrykern.plans.reading.edges import Edges, read_edges
 from gerrykern.plans.reading.islands import bridged, check_connected, empty_islands
 from gerrykern.plans.reading.outlines import matched_rings
 from gerrykern.plans.reading.publishers import recognise, with_census_counties
-from gerrykern.plans.reading.sources import open_source
+from gerrykern.plans.reading.sources import Source, open_source
 from gerrykern.plans.reading.stations import coordinate_names, read_points, station_edges
 from gerrykern.results.account.origin import called, given
-from gerrykern.results.columns.choose import named
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import as_list, flag
 from gerrykern.results.text.labels import Labels
@@ -97,59 +94,39 @@ def read_precincts(
     named_groups = None if groups is None else [str(name) for name in as_list(groups)]
     titles = [population, *wanted, *axes, *(named_groups or ()), *filter(None, [group_base])]
     notes: list[str] = []
-    has = {"has_edges": edges is not None, "has_stations": bool(axes)}
-    sheet, ids, own_edges, features = open_source(source, layer, titles, notes, **has)
+    opened = open_source(
+        source, layer, titles, notes, has_edges=edges is not None, has_stations=bool(axes)
+    )
+    ids, features = opened.ids, opened.features
     dotted = features.dotted if features else {}
-    sheet = with_dotted(sheet, dotted, titles)
+    sheet = with_dotted(opened.sheet, dotted, titles)
     more_edges = None if edges is None else read_edges(edges, notes)
     has_lists = bool(more_edges and more_edges.listed)
 
-    # A table with a table of edges is read by its flags alone, whoever published it.
-    layout = recognise(sheet) if features or has_lists or not wanted else None
+    # Flat columns whose parties are named, with shapes or a table of edges, are read by the flags
+    # alone, whoever published them.
+    layout = recognise(sheet) if dotted or has_lists or axes or not wanted else None
     if layout:
         sheet = with_census_counties(sheet, ids, notes)
-    elections, party_names = {}, {}
-    if layout and not wanted:
-        elections, party_names = layout.elections, layout.party_names
-        wanted = list(party_names)
-        notes += layout.notes
-    wanted = list(named(sheet, wanted))
-    people = population_title(sheet, population, layout, bool(axes), notes)
-    if people is None and not wanted:
-        raise no_votes_named(sheet, axes)
-    counted = wanted if people is None else [people, *wanted]
-    blank_is_zero = bool(axes or (layout and layout.omits_zeros))
-    numbers = read_columns(sheet, counted, False)
-    if blank_is_zero:
-        numbers[len(counted) - len(wanted) :] = read_columns(sheet, wanted, True)
-        note_blanks(sheet, wanted, notes)
-    votes = numbers[len(counted) - len(wanted) :]
-    residents = votes.sum(axis=0) if people is None else numbers[0]
-    is_empty = (residents == 0) & ~(votes > 0).any(axis=0)
+    known = layout if layout and not wanted else None  # whose elections are used
+    if known:
+        wanted = list(known.party_names)
+        notes += known.notes
+    counts = read_people(sheet, population, wanted, layout, axes, notes)
 
-    points = None
-    if axes:
-        points = read_points(sheet, axes, notes)
-        lost = np.isnan(points[:, 0]) | np.isnan(numbers).any(axis=0)
-        _allow_unplaced(sheet, lost, is_empty, votes, drop_incomplete, notes)
-        pairs = np.flatnonzero(~lost)[station_edges(sheet.name, points[~lost], notes)]
-    elif own_edges is not None:
-        pairs = own_edges.positions(ids)
-    elif features is None or (more_edges and more_edges.listed >= set(ids.text())):
-        pairs = np.empty((0, 2), np.int64)
+    points = read_points(sheet, axes, notes) if axes else None
+    if points is None:
+        pairs = _with_edges(_own_edges(opened, more_edges, notes), more_edges, ids, notes)
+        lost = _empty_islands(pairs, counts, ids, notes)
     else:
-        pairs = shared_borders(features)
-        notes.append(f"Found {count(len(pairs), 'shared border')} between the shapes.")
-    if more_edges is not None:
+        lost = _incomplete_stations(sheet, points, counts, drop_incomplete, notes)
+        pairs = np.flatnonzero(~lost)[station_edges(sheet.name, points[~lost], notes)]
         pairs = _with_edges(pairs, more_edges, ids, notes)
-    if not axes and (lost := empty_islands(pairs, is_empty)).any():
-        notes.append(
-            f"Left out {count(lost.sum(), 'precinct')} with no people, no votes and no way to the "
-            f"rest: {listing(ids[lost].text())}."
+    check_counts(sheet, ids, counts.titles, np.where(lost, 0, counts.columns))
+    if not counts.population[~lost].any():
+        raise InputError(
+            f"{sheet.name}: {counts.titles[0]!r} is 0 everywhere. Name the population."
         )
-    check_counts(sheet, ids, counted, np.where(lost, 0, numbers))
-    if not residents[~lost].any():
-        raise InputError(f"{sheet.name}: {counted[0]!r} is 0 everywhere. Name the population.")
 
     attributes = pd.DataFrame({t: sheet.column(i).text() for i, t in enumerate(sheet.header) if t})
     kept = attributes[~lost].reset_index(drop=True)
@@ -159,30 +136,43 @@ def read_precincts(
     graph = PrecinctGraph(
         ids=ids[~lost].text().tolist(),
         edges=((~lost).cumsum() - 1)[pairs[~lost[pairs].any(axis=1)]],
-        population=residents[~lost],
-        parties=wanted,
-        votes=np.ascontiguousarray(votes[:, ~lost].T),
+        population=counts.population[~lost],
+        parties=counts.parties,
+        votes=np.ascontiguousarray(counts.votes[:, ~lost].T),
         attributes=kept,
         shapes=rings,
         dropped=attributes[lost].set_axis(ids[lost].text()),
         notes=notes,
-        elections=elections,
-        party_names=party_names,
-        groups=read_groups(sheet, ids, ~lost, named_groups, group_base, layout, residents),
+        elections=known.elections if known else {},
+        party_names=known.party_names if known else {},
+        groups=read_groups(sheet, ids, ~lost, named_groups, group_base, layout, counts.population),
         keeps_counties=bool(axes or has_lists or layout),
         points=None if points is None else points[~lost],
         crs=crs,
         dotted=dotted,
         origin=called("gk.plans.read_precincts", source, arguments),
     )
-    name = (more_edges or own_edges or sheet).name
+    name = (more_edges or opened.edges or sheet).name
     if bridge_islands:
         return bridged(graph, name)
     check_connected(graph, name)
     return graph
 
 
-def _with_edges(pairs: Ints, more: Edges, ids: Labels, notes: list[str]) -> Ints:
+def _own_edges(opened: Source, more: Edges | None, notes: list[str]) -> Ints:
+    """Those that a source lists, or else its shapes' borders, unless `more` lists them all."""
+    if opened.edges is not None:
+        return opened.edges.positions(opened.ids)
+    if opened.features is None or (more and more.listed >= set(opened.ids.text())):
+        return np.empty((0, 2), np.int64)
+    pairs = shared_borders(opened.features)
+    notes.append(f"Found {count(len(pairs), 'shared border')} between the shapes.")
+    return pairs
+
+
+def _with_edges(pairs: Ints, more: Edges | None, ids: Labels, notes: list[str]) -> Ints:
+    if more is None:
+        return pairs
     both = distinct_edges(np.vstack([pairs, more.positions(ids)]))
     if len(pairs):
         notes.append(
@@ -191,17 +181,28 @@ def _with_edges(pairs: Ints, more: Edges, ids: Labels, notes: list[str]) -> Ints
     return both
 
 
-def _allow_unplaced(
-    sheet: Sheet, lost: Bools, is_empty: Bools, votes: Floats, is_allowed: bool, notes: list[str]
-) -> None:
+def _empty_islands(pairs: Ints, counts: People, ids: Labels, notes: list[str]) -> Bools:
+    if (lost := empty_islands(pairs, counts.is_empty)).any():
+        notes.append(
+            f"Left out {count(lost.sum(), 'precinct')} with no people, no votes and no way to the "
+            f"rest: {listing(ids[lost].text())}."
+        )
+    return lost
+
+
+def _incomplete_stations(
+    sheet: Sheet, points: Floats, counts: People, may_drop: bool, notes: list[str]
+) -> Bools:
     """Stations without a position, such as those for postal votes, cannot be in a plan."""
+    lost = np.isnan(points[:, 0] + counts.columns.sum(axis=0))
     if not lost.any():
-        return
-    share = np.nansum(votes[:, lost]) / max(np.nansum(votes), 1)
+        return lost
+    share = np.nansum(counts.votes[:, lost]) / max(np.nansum(counts.votes), 1)
     which = f"{count(lost.sum(), 'station')} without a position or a count ({share:.1%} of votes)"
-    if not is_allowed and (lost & ~is_empty).any():
+    if not may_drop and (matters := lost & ~counts.is_empty).any():
         raise InputError(
-            f"{sheet.place((lost & ~is_empty).argmax())}: is one of {which}. Fill those in, or "
-            f"leave the stations out with {flag('drop_incomplete')}."
+            f"{sheet.place(matters.argmax())}: is one of {which}. Fill those in, or leave the "
+            f"stations out with {flag('drop_incomplete')}."
         )
     notes.append(f"Left out {which}. The winners of close districts may differ from the real ones.")
+    return lost
