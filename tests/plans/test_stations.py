@@ -111,3 +111,14 @@ def test_michigans_points_find_most_borders(data):
         for flags in ({}, {"coordinates": "labelx,labely"})
     )
     assert 0.75 < len(true & near) / len(true) < 0.9
+
+
+def test_stations_that_lie_far_from_their_districts_get_no_verdict():
+    rng = np.random.default_rng(0)
+    graph = read(stations(np.c_[maps.COLUMN, maps.ROW] * 500.0, A=maps.democrats(0)))
+    scattered, visitors = maps.PLAN.copy(), rng.choice(144, 60, replace=False)
+    scattered[visitors] = rng.permutation(scattered[visitors])
+    options = {"tolerance": 0.05, "effective_n": 100, "random_state": 0}
+    whole, broken = plans.audit_plans(graph, [maps.PLAN, scattered], **options).overall
+    assert whole.verdict != broken.verdict == "cannot tell"
+    assert "With so many cut off" in " ".join(broken.warnings)

@@ -145,7 +145,7 @@ def test_the_pages_command_makes_it_again(state_files, cli, tmp_path, monkeypatc
     page = (tmp_path / "report.html").read_text()
     assert run.out.startswith("Here's <b> is ") and "no legal test" in run.out
     assert "<h1><bdi>Here&#39;s &lt;b&gt;" in page and "secret" not in page and "seed 7" in page
-    assert all(words in page for words in ("A histogram", "all 4 districts", "Black share"))
+    assert all(words in page for words in ("A histogram", "all 4 districts", "% Black"))
     monkeypatch.chdir(state_files[0].parent)
     cli(*shlex.split(html.unescape(re.search("<pre>(.*)</pre>", page)[1]))[1:])
     for name in ("overall.csv", "districts.csv", "groups.csv", "report.html"):

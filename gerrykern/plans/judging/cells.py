@@ -110,14 +110,14 @@ def district_cells(found: PlanVerdict) -> Cells:
     cells = {
         "District": table["district"],
         "People": table["population"].map("{:,.0f}".format),
-        "From the mean": [f"{points(share)}%" for share in table["deviation"]],
+        "Deviation": [f"{points(share)}%" for share in table["deviation"]],
         "Leader": table["leader"].replace("", "none"),
         "Margin": table["margin"].map(points),
     }
     if len(found.averaged) > 1:
-        cells["Elections won"] = table["elections_won"].map("{:.0%}".format)
+        cells["Races won"] = table["elections_won"].map("{:.0%}".format)
     for group in found.groups["group"].unique():
-        cells[f"{group} share"] = table[f"share_{group}"].map("{:.1%}".format)
+        cells[f"% {group}"] = (100 * table[f"share_{group}"]).map("{:.1f}".format)
     return {heading: list(column) for heading, column in cells.items()}
 
 

@@ -1,7 +1,7 @@
 """The ensemble test: one plan against fair plans on the same precincts."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -83,6 +83,15 @@ class PlanComparison:
     statistic: str = "seats"
 
 
+class Tested(NamedTuple):
+    """A comparison, with the `usualness` of its plan and then of the fair ones, and its sources."""
+
+    found: PlanComparison
+    usual: Floats
+    figures: Figures
+    grounds: sentences.Grounds
+
+
 def compare_plan(
     graph: PrecinctGraph,
     plan: ArrayLike,
@@ -126,7 +135,7 @@ def compare_plan(
     yardstick = Yardstick(graph, ensemble.plans, ensemble.chain, counties)
     statistic = choose_statistic(statistic, ensemble.method)
     (election,) = chosen_elections(graph, None)
-    found = compare(yardstick, ensemble, own, election._replace(name=""), statistic)[0]
+    found = compare(yardstick, ensemble, own, election._replace(name=""), statistic).found
     if reference is not None:
         add_natural_bias([found], yardstick, election, as_detector(reference))
     return found
@@ -166,8 +175,8 @@ def choose_statistic(statistic: str | None, method: str) -> str:
 
 def compare(
     yardstick: Yardstick, ensemble: Ensemble, plan: Plan, election: Election, statistic: str
-) -> tuple[PlanComparison, Floats]:
-    """One plan under one election, and the `usualness` of that plan and then of the fair ones."""
+) -> Tested:
+    """One plan under one election."""
     if len(plan.labels) != yardstick.totals.shape[1]:
         raise InputError(
             f"The fair plans must have as many districts as the tested one; got {plan.name!r} "
@@ -178,7 +187,8 @@ def compare(
     of_votes = doubts.of_votes(yardstick.graph, election, plan)
     found, grounds = assess(yardstick, ensemble, plan, figures, usual, mixed, of_votes)
     sentence = sentences.of_election(found.verdict, found.p_value, statistic, found.method, grounds)
-    return replace(found, sentence=sentence, election=election.name, statistic=statistic), usual
+    found = replace(found, sentence=sentence, election=election.name, statistic=statistic)
+    return Tested(found, usual, figures, grounds)
 
 
 def assess(
@@ -203,7 +213,8 @@ def assess(
     warnings = doubts.of_chains(yardstick, mixed) + doubts.of_shape(yardstick, plan, ensemble)
     warnings += of_votes
     verdict = "unusual" if p_value < ALPHA else "ordinary"
-    if mixed.r_hat > R_HAT_LIMIT or not can_reach_alpha(mixed.effective_n):
+    is_mixed = mixed.r_hat <= R_HAT_LIMIT and can_reach_alpha(mixed.effective_n)
+    if not is_mixed or doubts.is_scattered(yardstick.graph, plan):
         verdict = "cannot tell"
     elif summary["share"] < ALPHA <= p_value:
         warnings.append(

@@ -12,6 +12,7 @@ from gerrykern.plans.labels import Plan
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing
 from gerrykern.plans.sampling.ensemble import Ensemble
 from gerrykern.plans.sampling.quotas import Quota, districts_over
+from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import listing
 from gerrykern.support.text import count
 
@@ -19,6 +20,9 @@ from gerrykern.support.text import count
 _TRUSTED_ALONE = 400
 #: The share of the people that may live in precincts without votes, before it is warned of.
 _UNCOUNTED = 0.01
+#: Estimated neighbours cut at most a few percent of the people off from their districts. Where
+#: voters may use any station, it is far more, and the fair plans cannot put them where they live.
+_MOST_CUT_OFF = 0.1
 
 
 def of_chains(yardstick: Yardstick, mixed: Mixing) -> list[str]:
@@ -50,21 +54,18 @@ def of_chains(yardstick: Yardstick, mixed: Mixing) -> list[str]:
 def of_shape(yardstick: Yardstick, plan: Plan, ensemble: Ensemble) -> list[str]:
     """Whether the plan is of the same kind as the fair ones, whatever the votes."""
     graph, district, doubts = yardstick.graph, plan.district, []
-    inside = district[graph.edges[:, 0]] == district[graph.edges[:, 1]]
-    pieces = components(len(graph), graph.edges[inside])
-    if pieces.max() > district.max():
+    if (pieces := _pieces(graph, district)).max() > district.max():
         broken = np.bincount(district[np.unique(pieces, return_index=True)[1]]) > 1
-        people = np.bincount(pieces, graph.population)
-        largest = np.zeros(len(broken))
-        np.maximum.at(largest, district, people[pieces])
-        cut_off = max(1 - largest.sum() / people.sum(), 0)
         doubt = (
             f"The plan's {district.max() + 1} districts are in {pieces.max() + 1} pieces on this "
-            f"graph, whereas every fair district is connected. That cuts off {cut_off:.1%} of the "
-            f"people. Check the districts {listing(np.array(plan.labels)[broken])}."
+            "graph, whereas every fair district is connected. That cuts off "
+            f"{_cut_off(graph, district):.2%} of the people. Check the districts "
+            f"{listing(np.array(plan.labels)[broken])}."
         )
         if graph.points is not None:
             doubt += " Their stations may stand outside them, or the estimated neighbours be wrong."
+        if is_scattered(graph, plan):
+            doubt += " With so many cut off, the test cannot tell."
         doubts.append(doubt)
     own = abs(outcomes.deviations(graph, district[None])[0])
     if own.max() > 1.1 * yardstick.widest + 0.001:
@@ -92,6 +93,24 @@ def of_shape(yardstick: Yardstick, plan: Plan, ensemble: Ensemble) -> list[str]:
             "seats may differ from the real ones."
         )
     return doubts
+
+
+def is_scattered(graph: PrecinctGraph, plan: Plan) -> bool:
+    """Whether the stations' positions say too little of where the plan's districts lie."""
+    return graph.points is not None and _cut_off(graph, plan.district) > _MOST_CUT_OFF
+
+
+def _pieces(graph: PrecinctGraph, district: Ints) -> Ints:
+    inside = district[graph.edges[:, 0]] == district[graph.edges[:, 1]]
+    return components(len(graph), graph.edges[inside])
+
+
+def _cut_off(graph: PrecinctGraph, district: Ints) -> float:
+    """The share of the people who live outside the largest piece of their district."""
+    pieces, largest = _pieces(graph, district), np.zeros(district.max() + 1)
+    people = np.bincount(pieces, graph.population)
+    np.maximum.at(largest, district, people[pieces])
+    return max(1 - float(largest.sum() / people.sum()), 0.0)
 
 
 def _unlike(measure: str, has_more: bool, ensemble: Ensemble) -> str:

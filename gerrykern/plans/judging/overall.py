@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans.judging import doubts, sentences, tables
-from gerrykern.plans.judging.comparison import PlanComparison, assess
+from gerrykern.plans.judging.comparison import PlanComparison, Tested, assess
 from gerrykern.plans.judging.elections import Pool
 from gerrykern.plans.judging.figures import mean_figures
 from gerrykern.plans.judging.yardstick import Yardstick
@@ -71,46 +71,44 @@ def pooled_mixing(yardstick: Yardstick, pool: Pool, usual: list[Floats]) -> Mixi
     return Mixing(max(each.r_hat, of_means.r_hat), of_means.effective_n)
 
 
-def overall_verdict(
-    yardstick: Yardstick,
-    ensemble: Ensemble,
-    plan: Plan,
-    pool: Pool,
-    usual: list[Floats],
-    statistic: str,
-    title: str,
-) -> PlanVerdict:
-    """Rank a plan's mean usualness among the fair plans' means.
+def pooled_test(
+    yardstick: Yardstick, ensemble: Ensemble, plan: Plan, pool: Pool, usual: list[Floats]
+) -> Tested:
+    """Rank a plan's mean usualness among the fair plans' means. `usual` has each election's.
 
-    That is one test, however alike the elections are. `usual` has an array for each election.
-    The sentence calls the plan by its `title`, if it has one.
+    That is one test, however alike the elections are.
     """
-    graph, figures = yardstick.graph, mean_figures(yardstick, plan.district, pool.alike)
+    figures, mean = mean_figures(yardstick, plan.district, pool.alike), np.mean(usual, axis=0)
     mixed = pooled_mixing(yardstick, pool, [each[1:] for each in usual])
-    of_votes = doubts.of_elections(graph, pool.counted, plan)
-    mean = np.mean(usual, axis=0)
+    of_votes = doubts.of_elections(yardstick.graph, pool.counted, plan)
     found, grounds = assess(yardstick, ensemble, plan, figures, mean, mixed, of_votes)
+    return Tested(found, mean, figures, grounds)
+
+
+def overall_verdict(
+    yardstick: Yardstick, ensemble: Ensemble, pool: Pool, test: Tested, statistic: str, title: str
+) -> PlanVerdict:
+    """The test over a pool of elections as a verdict, which calls its plan by any `title`."""
+    found, plan, averaged = test.found, test.found.plan, [e.name for e in pool.alike]
+    warnings = list(found.warnings)
     if found.verdict == "unusual":
-        found.warnings.extend(doubts.of_majorities(yardstick, plan, ensemble))
-    votes = sentences.votes_used([e.name for e in pool.alike], len(pool.counted))
-    words: dict[str, Any] = {
+        warnings += doubts.of_majorities(yardstick, plan, ensemble)
+    name = title or sentences.subject(plan.name)
+    votes = sentences.votes_used(averaged, len(pool.counted))
+    own: dict[str, Any] = {
         "sentence": sentences.of_plan(
-            title or sentences.subject(plan.name),
-            found.verdict,
-            found.p_value,
-            statistic,
-            votes,
-            grounds,
+            name, found.verdict, found.p_value, statistic, votes, test.grounds
         ),
-        "election": pool.alike[0].name if len(pool.alike) == 1 else f"{len(pool.alike)} elections",
+        "election": averaged[0] if len(averaged) == 1 else f"{len(averaged)} elections",
         "statistic": statistic,
+        "warnings": warnings,
     }
     return PlanVerdict(
-        **vars(found) | words,
+        **vars(found) | own,
         elections=[election.name for election in pool.counted],
-        averaged=[election.name for election in pool.alike],
-        party=sentences.named_party(found.verdict, grounds),
-        districts=tables.districts(graph, figures, plan),
+        averaged=averaged,
+        party=sentences.named_party(found.verdict, test.grounds),
+        districts=tables.districts(yardstick.graph, test.figures, plan),
         groups=tables.groups(yardstick, plan),
-        fair_seats=figures.seats[1:],
+        fair_seats=test.figures.seats[1:],
     )

@@ -105,8 +105,8 @@ def of_plan(
     """A plan's overall verdict, with its reasons. `votes` says which the seats are under."""
     if word == "cannot tell":
         return (
-            f"{name} gets no verdict: the sample of fair plans is not good enough to judge by, so "
-            "the test cannot tell."
+            f"{name} gets no verdict: the test cannot tell, since the fair plans are not a good "
+            "enough comparison. The warnings say why."
         )
     gain = _gain(word, grounds)
     party, k = gain.party, int(grounds.ranks["rank"].max())

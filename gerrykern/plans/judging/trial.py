@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.judging.comparison import PlanComparison, compare
 from gerrykern.plans.judging.elections import Election, Pool
-from gerrykern.plans.judging.overall import PlanVerdict, overall_verdict, pooled_mixing
+from gerrykern.plans.judging.overall import PlanVerdict, overall_verdict, pooled_mixing, pooled_test
 from gerrykern.plans.judging.yardstick import ALPHA, Yardstick
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.sampling.diagnostics import Mixing, worst
@@ -45,14 +45,14 @@ class Trial:
         for plan in self.plans:
             counted = []
             for election in self.elections:
-                found, usual = compare(yardstick, ensemble, plan, election, self.statistic)
-                findings.comparisons.append(found)
+                test = compare(yardstick, ensemble, plan, election, self.statistic)
+                findings.comparisons.append(test.found)
                 if election in self.pool.counted:
-                    counted.append(usual)
+                    counted.append(test.usual)
+            if len(self.elections) > 1:
+                test = pooled_test(yardstick, ensemble, plan, self.pool, counted)
             findings.overall.append(
-                overall_verdict(
-                    yardstick, ensemble, plan, self.pool, counted, self.statistic, self.title
-                )
+                overall_verdict(yardstick, ensemble, self.pool, test, self.statistic, self.title)
             )
         return findings
 
