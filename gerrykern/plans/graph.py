@@ -30,6 +30,11 @@ def components(n: int, edges: Ints) -> Ints:
     return connected_components(matrix, directed=False)[1].astype(np.int64)
 
 
+def district_pieces(edges: Ints, district: Ints) -> Ints:
+    """Number the connected pieces of a plan's districts."""
+    return components(len(district), edges[district[edges[:, 0]] == district[edges[:, 1]]])
+
+
 class Group(NamedTuple):
     """A group of people: its members and their base in each precinct, and what the base is."""
 

@@ -20,7 +20,6 @@ WORDS = (
     "Verdict",
     "Leader",
     "Group",
-    "Plan",
 )
 MEASURES = {
     "cut_edges": "Cut edges",
@@ -63,9 +62,13 @@ def measure_cells(measures: pd.DataFrame) -> Cells:
 
 def rank_cells(ranks: pd.DataFrame) -> Cells:
     """One party's margins, in points, from its worst district to its best."""
+    return _ranked_cells(ranks, "margin", points)
+
+
+def _ranked_cells(ranks: pd.DataFrame, what: str, form: Any) -> Cells:
     rows = list(ranks.itertuples())
     cells = {"Rank": list(map(str, ranks["rank"])), "District": list(ranks["district"])}
-    return cells | _placed_cells(rows, ranks["margin"], [points] * len(rows))
+    return cells | _placed_cells(rows, ranks[what], [form] * len(rows))
 
 
 def _placed_cells(rows: list[Any], values: pd.Series, forms: list[Any]) -> Cells:
@@ -123,9 +126,7 @@ def district_cells(found: PlanVerdict) -> Cells:
 
 def group_cells(ranks: pd.DataFrame) -> Cells:
     """One group's shares, from its smallest to its largest."""
-    rows = list(ranks.itertuples())
-    cells = {"Rank": list(map(str, ranks["rank"])), "District": list(ranks["district"])}
-    return cells | _placed_cells(rows, ranks["share"], ["{:.1%}".format] * len(rows))
+    return _ranked_cells(ranks, "share", "{:.1%}".format)
 
 
 def group_summary_cells(groups: pd.DataFrame) -> Cells:

@@ -5,13 +5,14 @@ import shlex
 import numpy as np
 
 from gerrykern.plans import measures, outcomes
-from gerrykern.plans.graph import PrecinctGraph, components
+from gerrykern.plans.graph import PrecinctGraph, district_pieces
 from gerrykern.plans.judging.elections import Election
 from gerrykern.plans.judging.yardstick import Yardstick, can_reach_alpha
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing
 from gerrykern.plans.sampling.ensemble import Ensemble
 from gerrykern.plans.sampling.quotas import Quota, districts_over
+from gerrykern.results.text.labels import group_max
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import listing
 from gerrykern.support.text import count
@@ -54,7 +55,7 @@ def of_chains(yardstick: Yardstick, mixed: Mixing) -> list[str]:
 def of_shape(yardstick: Yardstick, plan: Plan, ensemble: Ensemble) -> list[str]:
     """Whether the plan is of the same kind as the fair ones, whatever the votes."""
     graph, district, doubts = yardstick.graph, plan.district, []
-    if (pieces := _pieces(graph, district)).max() > district.max():
+    if (pieces := district_pieces(graph.edges, district)).max() > district.max():
         broken = np.bincount(district[np.unique(pieces, return_index=True)[1]]) > 1
         doubt = (
             f"The plan's {district.max() + 1} districts are in {pieces.max() + 1} pieces on this "
@@ -100,16 +101,11 @@ def is_scattered(graph: PrecinctGraph, plan: Plan) -> bool:
     return graph.points is not None and _cut_off(graph, plan.district) > _MOST_CUT_OFF
 
 
-def _pieces(graph: PrecinctGraph, district: Ints) -> Ints:
-    inside = district[graph.edges[:, 0]] == district[graph.edges[:, 1]]
-    return components(len(graph), graph.edges[inside])
-
-
 def _cut_off(graph: PrecinctGraph, district: Ints) -> float:
     """The share of the people who live outside the largest piece of their district."""
-    pieces, largest = _pieces(graph, district), np.zeros(district.max() + 1)
+    pieces = district_pieces(graph.edges, district)
     people = np.bincount(pieces, graph.population)
-    np.maximum.at(largest, district, people[pieces])
+    largest = group_max(district, people[pieces])
     return max(1 - float(largest.sum() / people.sum()), 0.0)
 
 

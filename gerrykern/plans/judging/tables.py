@@ -64,7 +64,7 @@ def districts(graph: PrecinctGraph, figures: Figures, plan: Plan) -> pd.DataFram
     """The plan's districts: their people, who leads in each, and by how much."""
     own, margins = plan.district[None], figures.margins[0]
     each, leader = np.arange(len(margins)), margins.argmax(axis=1)
-    is_level = ~margins.any(axis=1) | (margins.max(axis=1) == 0)
+    is_level = margins.max(axis=1) == 0
     columns = {
         "district": plan.labels,
         "population": outcomes.district_totals(own, graph.population[:, None])[0, :, 0],

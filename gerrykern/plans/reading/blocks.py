@@ -8,9 +8,8 @@ import pandas as pd
 
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.reading.counts import check_counts, read_columns
-from gerrykern.plans.reading.edges import one_file
 from gerrykern.plans.reading.keys import Key, keys_of
-from gerrykern.results.files.load import open_sheet
+from gerrykern.results.files.load import one_sheet
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import Options, flag
 from gerrykern.results.text.spelling import header_key
@@ -59,7 +58,7 @@ def read_blocks(
         )
     precinct = None if found is None else found.precinct
     for source in sources:
-        table = open_sheet(*one_file(source), Options({"any": list(_TITLES)}), []).filled_rows()
+        table = one_sheet(source, Options({"any": list(_TITLES)}), []).filled_rows()
         at = max(range(len(table.header)), key=lambda i: ids.isin(_text(table, i)).sum())
         rows = _rows(table, at, ids, sheet.name)
         places = _precincts(table, at, graph, join)
@@ -116,14 +115,14 @@ def _rows(table: Sheet, at: int, ids: pd.Index, plan: str) -> Ints:
 def _precincts(table: Sheet, at: int, graph: PrecinctGraph, join: str | None) -> Ints | None:
     """Each row's precinct, by the column and the attribute that fit best, if most rows fit."""
     counties = _text(table, at).str[:_COUNTY_DIGITS]
-    best, most = None, len(table) / 2
+    keys, best, most = keys_of(graph, join), None, len(table) / 2
     for i, title in enumerate(table.header):
         if i == at or PEOPLE_TITLE.fullmatch(header_key(title)):
             continue
         # The Census Bureau's own tables give a precinct's code within its county.
         for values in (_text(table, i), counties + _text(table, i)):
             distinct = values.unique()
-            for key in keys_of(graph, join):
+            for key in keys:
                 if 2 * key.values.isin(distinct).sum() > len(graph):
                     places = _places(values, key)
                     if (fitting := (places != _NOWHERE).sum()) > most:

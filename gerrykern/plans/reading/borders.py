@@ -3,7 +3,7 @@
 import numpy as np
 
 from gerrykern.plans.graph import distinct_edges
-from gerrykern.plans.reading.features import Features, area, as_polygons, need_geo
+from gerrykern.plans.reading.features import Features, area, as_polygons, need_geo, repaired
 from gerrykern.support.arrays import Floats, Ints
 
 #: Borders this close count as one, as a share of the median precinct's width. Published shapes
@@ -27,8 +27,7 @@ def shared_borders(features: Features) -> Ints:
     close = close[shapely.dwithin(*shapes[close.T], gap)]
 
     used = np.unique(close)
-    broken = used[~shapely.is_valid(shapes[used])]
-    shapes[broken] = shapely.buffer(shapely.make_valid(shapes[broken]), 0)
+    shapes[used] = repaired(shapely, shapes[used])
     # The smaller one's outline, so that a precinct drawn on top of another touches it.
     small, large = np.where((np.diff(areas[close]) < 0), close[:, ::-1], close).T
     near = shapely.buffer(shapely.intersection(shapes[large], boxes[small]), gap, quad_segs=2)

@@ -10,7 +10,7 @@ import numpy as np
 
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.labels import Plan, is_unassigned, label_districts, name_precincts
-from gerrykern.plans.reading.features import Features, as_polygons, need_geo
+from gerrykern.plans.reading.features import Features, as_polygons, need_geo, repaired
 from gerrykern.plans.reading.outlines import in_degrees
 from gerrykern.plans.reading.splits import AREA, REAL_DISTRICT, Parts, whole_precincts
 from gerrykern.results.files.typed import read_frame
@@ -95,10 +95,7 @@ def _elsewhere(name: str, covered: str) -> InputError:
 
 
 def _valid(shapely: Any, rings: list[list[Floats]]) -> Any:
-    shapes = np.array([as_polygons(shapely, own) for own in rings])
-    is_broken = ~shapely.is_valid(shapes)
-    shapes[is_broken] = shapely.buffer(shapely.make_valid(shapes[is_broken]), 0)
-    return shapes
+    return repaired(shapely, np.array([as_polygons(shapely, own) for own in rings]))
 
 
 def _precincts(shapely: Any, name: str, graph: PrecinctGraph) -> Any:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gerrykern.plans.graph import distinct_edges
 from gerrykern.plans.reading.map_files import is_json, load_json
-from gerrykern.results.files.load import gather, open_sheet
+from gerrykern.results.files.load import one_file, open_sheet
 from gerrykern.results.files.sheet import Sheet, cell_text
 from gerrykern.results.files.typed import read_frame
 from gerrykern.results.files.unpack import Content
@@ -52,7 +52,8 @@ def read_edges(source: Any, notes: list[str]) -> Edges:
     """The edges in a file or a data frame, or in a dictionary of each id's neighbours."""
     if isinstance(source, Mapping):
         return _from_lists("The edges", source, notes)
-    item, name = (source, source.name) if isinstance(source, Content) else one_file(source)
+    is_open = isinstance(source, Content)
+    item, name = (source, source.name) if is_open else one_file(source, MAX_MB, [])
     if isinstance(item, Content) and is_json(item):
         return _from_lists(item.name, load_json(item, _LISTS_ADVICE), notes)
     sheet = open_sheet(item, name, Options({"any": [*sum(_END_COLUMNS, ())]}), []).filled_rows()
@@ -63,14 +64,6 @@ def read_edges(source: Any, notes: list[str]) -> Edges:
         f"{sheet.name}: has the columns {listing(sheet.header)}. "
         "Start a table of edges with the header source,target."
     )
-
-
-def one_file(source: Any) -> tuple[Any, str]:
-    """The one file or data frame in a source, and its name."""
-    files = gather([source], MAX_MB, [])
-    if len(files) > 1:
-        raise InputError(f"{source}: holds {len(files)} files. Give one table.")
-    return files[0]
 
 
 def _from_lists(name: str, lists: Mapping[Any, Any], notes: list[str]) -> Edges:

@@ -80,3 +80,10 @@ def as_polygons(shapely: Any, rings: list[Floats]) -> Any:
         else:
             parts[-1].append(ring)
     return shapely.MultiPolygon([shapely.Polygon(outline, holes) for outline, *holes in parts])
+
+
+def repaired(shapely: Any, shapes: Any) -> Any:
+    """Some geometries, with any that cross themselves made valid."""
+    shapes, is_broken = shapes.copy(), ~shapely.is_valid(shapes)
+    shapes[is_broken] = shapely.buffer(shapely.make_valid(shapes[is_broken]), 0)
+    return shapes

@@ -12,11 +12,12 @@ from gerrykern.plans.graph import PrecinctGraph, attribute_of, check_graph
 from gerrykern.plans.labels import Plan, label_districts, noted
 from gerrykern.plans.reading.assignments import chosen_plans, column_plan, joined
 from gerrykern.plans.reading.district_shapes import overlaid_plans
-from gerrykern.plans.reading.edges import one_file
 from gerrykern.plans.reading.features import Features
 from gerrykern.plans.reading.map_files import holds_map, open_files, open_map, unpacked
 from gerrykern.results.account.origin import Origin, called, given, of_input
+from gerrykern.results.files.load import one_file, only_file
 from gerrykern.results.files.typed import is_frame
+from gerrykern.results.options import MAX_MB
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError
 
@@ -40,7 +41,7 @@ def read_plans(source: Any, graph: PrecinctGraph, *, join: str | None = None) ->
     array([[1, 1, 0, 0]])
     """
     check_graph(graph)
-    table = joined(*one_file(source), graph, join, [])
+    table = joined(*one_file(source, MAX_MB, []), graph, join, [])
     return np.array(
         [noted(column_plan(graph, table, i, needs_people=False)) for i in table.columns]
     )
@@ -113,10 +114,9 @@ def _from_file(
         name, content = open_map(source, None, _ADVICE)
     elif holds_map(files := unpacked(source)):
         name, content = open_files(files, str(source), None, _ADVICE)
-    elif len(files) > 1:
-        raise InputError(f"{source}: holds {len(files)} files. Give one table.")
     else:
-        return chosen_plans(graph, joined(files[0], files[0].name, graph, join, blocks), titles)
+        file = only_file(source, files)
+        return chosen_plans(graph, joined(file, file.name, graph, join, blocks), titles)
     if not isinstance(content, Features):
         raise InputError(f"{name}: is JSON without any shapes. {_ADVICE}")
     return overlaid_plans(content, graph, titles)

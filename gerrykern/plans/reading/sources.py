@@ -9,7 +9,7 @@ import numpy as np
 from gerrykern.plans.reading.edges import GRAPH_ADVICE, Edges, read_edges, read_networkx
 from gerrykern.plans.reading.features import Features
 from gerrykern.plans.reading.map_files import holds_map, open_files, open_map, unpacked
-from gerrykern.results.files.load import open_sheet
+from gerrykern.results.files.load import only_file, open_sheet
 from gerrykern.results.files.sheet import Sheet, typed_labels
 from gerrykern.results.files.typed import is_frame, read_frame
 from gerrykern.results.options import Options
@@ -47,15 +47,12 @@ def open_source(
         name, content = open_map(source, layer, GRAPH_ADVICE)
     elif holds_map(files := unpacked(source)) or not may_be_table:
         name, content = open_files(files, str(source), layer, GRAPH_ADVICE)
-    elif len(files) > 1:
-        raise InputError(f"{source}: holds {len(files)} files. Give one table.")
     else:
-        table = files[0]
+        table = only_file(source, files)
     if table is not None:
         options = Options({"any": [*titles, *ID_COLUMNS]})
         sheet = open_sheet(table, "data frame", options, []).filled_rows()
-        is_named = has_edges or not has_stations
-        return Source(sheet, id_column(sheet)) if is_named else Source(*_likely_ids(sheet, notes))
+        return Source(sheet, id_column(sheet)) if has_edges else Source(*_likely_ids(sheet, notes))
     if not isinstance(content, Features):
         sheet, edges = read_networkx(name, content)
         return Source(sheet, id_column(sheet), edges)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gerrykern.kernels.maps.moves import Map
 from gerrykern.plans import outcomes
-from gerrykern.plans.graph import PrecinctGraph, components
+from gerrykern.plans.graph import PrecinctGraph, district_pieces
 from gerrykern.plans.sampling import compact
 from gerrykern.plans.sampling.compact import TreeChain
 from gerrykern.plans.sampling.ensemble import METHODS, Ensemble, MixingWarning, diagnose
@@ -183,6 +183,5 @@ def _meeting_quotas(
 
 def _is_valid(problem: Map, plan: Ints) -> bool:
     load = np.bincount(plan, problem.population)
-    inside = plan[problem.ends[:, 0]] == plan[problem.ends[:, 1]]
-    is_connected = components(len(plan), problem.ends[inside]).max() == plan.max()
+    is_connected = district_pieces(problem.ends, plan).max() == plan.max()
     return bool(is_connected and problem.least <= load.min() and load.max() <= problem.most)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, TypeVar
 
 from gerrykern.results.files import kinds
 from gerrykern.results.files.delimited import read_delimited
@@ -15,6 +15,8 @@ from gerrykern.results.files.workbook import read_workbook
 from gerrykern.results.options import Options, flag
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import encodable
+
+File = TypeVar("File")
 
 
 def gather(sources: list[Any], max_mb: float, notes: list[str]) -> list[tuple[Any, str]]:
@@ -82,7 +84,16 @@ def _renamed(sheet: Sheet, options: Options) -> Sheet:
 
 def one_sheet(source: Any, options: Options, notes: list[str]) -> Sheet:
     """The table of a source that must hold just one."""
-    tables = gather([source], options.max_mb, notes)
-    if len(tables) > 1:
-        raise InputError(f"{source}: holds {len(tables)} files. Give one table.")
-    return open_sheet(*tables[0], options, notes)
+    return open_sheet(*one_file(source, options.max_mb, notes), options, notes)
+
+
+def one_file(source: Any, max_mb: float, notes: list[str]) -> tuple[Any, str]:
+    """The one file or data frame in a source, and its name."""
+    return only_file(source, gather([source], max_mb, notes))
+
+
+def only_file(source: Any, files: list[File]) -> File:
+    """The first of a source's `files`, which must be the only one."""
+    if len(files) > 1:
+        raise InputError(f"{source}: holds {len(files)} files. Give one table.")
+    return files[0]
