@@ -75,8 +75,9 @@ class PlanPicture:
         colours = dict(zip(votes, party_colours(list(votes), list(votes.values())), strict=True))
         by_size = sorted(votes, key=lambda party: -votes[party])
         self.tints = {party: 0.4 + 0.6 * np.array(to_rgb(colours[party])) for party in by_size}
+        self.scale = self.outlines.scale  # the axes keep the map's own coordinates
         self.paths = [
-            Path.make_compound_path(*(Path(ring, closed=True) for ring in own))
+            Path.make_compound_path(*(Path(ring / self.scale, closed=True) for ring in own))
             for own in self.outlines.rings
         ]
         self.font_size = 9 if len(plan.labels) <= _FEW_DISTRICTS else 8
@@ -84,15 +85,16 @@ class PlanPicture:
     @property
     def proportion(self) -> float:
         """The height of a figure for this map, over its width."""
-        across, up = np.ptp(np.vstack([path.vertices for path in self.paths]), axis=0)
+        across, up = np.ptp(np.vstack([path.vertices for path in self.paths]) * self.scale, axis=0)
         return float(np.clip(up / max(across, 1e-300), 0.4, 1.3))
 
     def mark(self, ax: Axes, window: Window, letter: str) -> None:
         """Frame a part of the map that is shown enlarged."""
-        left, bottom = window.middle - window.width / 2
-        ax.add_artist(Rectangle((left, bottom), window.width, window.width, fill=False, lw=1))
+        left, bottom = (window.middle - window.width / 2) / self.scale
+        across, up = window.width / self.scale
+        ax.add_artist(Rectangle((left, bottom), across, up, fill=False, lw=1))
         box = {"facecolor": "k", "linewidth": 0, "pad": 1}
-        ax.text(left, bottom + window.width, letter, color="w", va="bottom", fontsize=8, bbox=box)
+        ax.text(left, bottom + up, letter, color="w", va="bottom", fontsize=8, bbox=box)
 
     def draw(self, ax: Axes, window: Window | None = None) -> None:
         """Draw the districts, or those in a part of the map."""
@@ -102,13 +104,13 @@ class PlanPicture:
             for face, edge, width in (("none", "k", 1.6), (colour, colour, 0.4)) * bool(len(path)):
                 style: dict[str, Any] = {"facecolor": face, "edgecolor": edge, "linewidth": width}
                 ax.add_collection(PatchCollection([PathPatch(path)], joinstyle="round", **style))
-        ax.set_aspect(1)
+        ax.set_aspect(1 / self.scale[0])
         if window is None:
             ax.autoscale_view()
             ax.set_axis_off()
         else:
             across, up = window.middle[:, None] + window.width * np.array([-0.5, 0.5])
-            ax.set(xlim=across, ylim=up, xticks=[], yticks=[])
+            ax.set(xlim=across / self.scale[0], ylim=up, xticks=[], yticks=[])
 
     def add_key(self, ax: Axes, amount: Callable[[int], str]) -> None:
         """Say under the map how many districts each party has."""
@@ -125,8 +127,8 @@ class PlanPicture:
 
     def windows(self, ax: Axes) -> list[Window]:
         """The parts of the map on these axes that are too crowded to label."""
-        shown, (_, middles, widths) = self._in_view(ax), self.outlines
-        extent = float(max(np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())))
+        shown, (_, middles, widths, _) = self._in_view(ax), self.outlines
+        extent = float(np.ptp(self._corners(ax), axis=0).max())
         found = crowded_windows(middles[shown], self._sizes(ax)[shown], widths[shown], extent)
         return [window._replace(districts=shown[window.districts]) for window in found]
 
@@ -138,13 +140,18 @@ class PlanPicture:
         halo = [withStroke(linewidth=2, foreground="w")]
         for d, place in zip(shown, places, strict=True):
             if np.hypot(*(place - middles[d])) > widths[d] / 3:
-                line = np.transpose([middles[d], place])
+                line = np.transpose(np.array([middles[d], place]) / self.scale)
                 ax.plot(*line, "k-o", markevery=[0], ms=1.5, lw=0.5, scalex=False, scaley=False)
-            text = ax.text(place[0], place[1], plain(self.labels[d]), ha="center", va="center")
+            x, y = place / self.scale
+            text = ax.text(x, y, plain(self.labels[d]), ha="center", va="center")
             text.set(fontsize=self.font_size, path_effects=halo, in_layout=False)
 
+    def _corners(self, ax: Axes) -> Floats:
+        """The lower left and the upper right of the view, on the scale of the outlines."""
+        return np.transpose([ax.get_xlim(), ax.get_ylim()]) * self.scale
+
     def _in_view(self, ax: Axes) -> Ints:
-        (low, high), middles = np.transpose([ax.get_xlim(), ax.get_ylim()]), self.outlines.middles
+        (low, high), middles = self._corners(ax), self.outlines.middles
         return np.flatnonzero(((low <= middles) & (middles <= high)).all(axis=1))
 
     def _sizes(self, ax: Axes) -> Floats:
@@ -153,4 +160,4 @@ class PlanPicture:
             engine.execute(figure)
         ax.apply_aspect()
         points = ax.bbox.width * 72 / ax.figure.dpi
-        return label_sizes(self.labels, self.font_size) * np.ptp(ax.get_xlim()) / points
+        return label_sizes(self.labels, self.font_size) * np.ptp(self._corners(ax)[:, 0]) / points

@@ -21,16 +21,20 @@ class Outlines(NamedTuple):
     rings: list[list[Floats]]
     middles: Floats
     widths: Floats
+    #: What the map's own x and y were multiplied by, to have one scale in both directions.
+    scale: Floats
 
 
 def district_outlines(graph: PrecinctGraph, district: Ints, shapes: Any) -> Outlines:
     """From the precincts' shapes, or else from the land that is nearest to each station."""
     if shapes is None and graph.shapes is None and graph.points is not None:
-        rings = _nearest_land(_flattener(graph.points)(graph.points))
+        shift, scale = date_line_shift(graph.points), _scale(graph.points)
+        rings = _nearest_land(shift(graph.points) * scale)
     else:
         rings = precinct_rings(graph, shapes)
-        flat = _flattener(np.vstack([ring for own in rings for ring in own]))
-        rings = [list(map(flat, own)) for own in rings]
+        points = np.vstack([ring for own in rings for ring in own])
+        shift, scale = date_line_shift(points), _scale(points)
+        rings = [[shift(ring) * scale for ring in own] for own in rings]
     # Stations at one address have one and the same ring, which must count once.
     by_district = [
         list({id(ring): ring for i in np.flatnonzero(district == d) for ring in rings[i]}.values())
@@ -38,14 +42,11 @@ def district_outlines(graph: PrecinctGraph, district: Ints, shapes: Any) -> Outl
     ]
     middles = [_middle(own) if own else (np.nan, np.nan) for own in by_district]
     widths = [np.sqrt(abs(sum(map(area, own)))) for own in by_district]
-    return Outlines(by_district, np.array(middles), np.array(widths))
+    return Outlines(by_district, np.array(middles), np.array(widths), scale)
 
 
-def _flattener(points: Floats) -> Any:
-    """A function that gives a map of these points one scale in both directions."""
-    shift = date_line_shift(points)
-    scale = (np.cos(np.radians(points[:, 1].mean())) if in_degrees(points) else 1, 1)
-    return lambda some: shift(some) * scale
+def _scale(points: Floats) -> Floats:
+    return np.array([np.cos(np.radians(points[:, 1].mean())) if in_degrees(points) else 1.0, 1.0])
 
 
 def _nearest_land(points: Floats) -> list[list[Floats]]:

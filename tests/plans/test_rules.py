@@ -134,6 +134,7 @@ def test_a_rule_that_no_search_meets_starts_from_the_tested_plan(state, monkeypa
         ({"minority_districts": [("Asian", 0.5, 1)]}, "without the group 'Asian'"),
         ({"minority_districts": [("Black", 50, 1)]}, "such as 0.5"),
         ({"minority_districts": [("Black", 0.5, 1)], "method": "uniform"}, "Uniform plans cannot"),
+        ({"minority_districts": [("Black", 0.5, 5)]}, "4 districts cannot have 5"),
         ({"split_counties": 3}, "needs --counties"),
     ],
 )

@@ -184,3 +184,12 @@ def test_a_phone_need_not_scroll_sideways(state_files, cli, show, tmp_path):
     page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
     edges = "[...document.querySelectorAll('body *')].map(e => e.getBoundingClientRect().right)"
     assert max(page.evaluate(edges)) <= 340 == page.evaluate("document.documentElement.scrollWidth")
+
+
+def test_a_maps_axes_are_in_its_own_degrees(state_files):
+    ax = gk.report.plot_plan(
+        plans.read_precincts(state_files[0]), maps.PLAN, ax=Figure().subplots()
+    )
+    assert ax.dataLim.extents == pytest.approx([-73, 41, -71.8, 42.2])
+    assert ax.get_aspect() == pytest.approx(1 / np.cos(np.radians(41.6)), rel=1e-3)
+    assert all(ax.dataLim.contains(*text.get_position()) for text in ax.texts)

@@ -59,6 +59,11 @@ class Request:
                 raise InputError(
                     "Uniform plans cannot keep minority districts. Add --method recom (method=)."
                 )
+        for quota in self.quotas:
+            if quota.districts > self.n_districts:
+                raise InputError(
+                    f"A plan of {self.n_districts} districts cannot have {quota}. Ask for fewer."
+                )
         if self.split_counties is not None:
             check_count("split_counties", self.split_counties, 0)
             if self.counties is None:
