@@ -10,7 +10,7 @@ from typing import Any
 from gerrykern.plans import measures
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.judging import cells, sentences
-from gerrykern.plans.judging.audit import TABLES, PlanAudit
+from gerrykern.plans.judging.audit import TABLES, PlanAudit, with_verdicts
 from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.report import canvas, templating
 from gerrykern.report.boxes import plot_group, plot_ranks
@@ -60,7 +60,7 @@ def write_plan_report(
     """
     if not isinstance(audit, PlanAudit):
         raise InputError(f"audit must come from audit_plans; got a {type(audit).__name__}.")
-    page, *others = plan_outputs(path)
+    audit, (page, *others) = with_verdicts(audit), plan_outputs(path)
     tables = {other: audit.table(other.stem) for other in others}
     files = {page: _page(audit, command)} | {p: to_csv(t) for p, t in tables.items() if len(t)}
     write_files(dict(files.items()))

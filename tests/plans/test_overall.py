@@ -144,3 +144,14 @@ def test_parties_of_different_elections_are_never_rivals(city, audit):
             call()
     fair = plans.sample_ensemble(several, 10, 400, 0.1, method="recom", random_state=0)
     assert fair.diagnostics["mean"][1:].sum() == pytest.approx(4 * 10)
+
+
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_an_audit_of_five_fields_has_its_tables_and_its_page(city, tmp_path, by_hand):
+    plan = plans.sample_plans(city, 5, 1, 0.1, method="recom", random_state=0)[0]
+    whole = plans.audit_plans(city, plan, elections=ELECTIONS, n_plans=200, random_state=0)
+    found = [plans.compare_plan(city, plan, whole.ensemble)] if by_hand else whole.comparisons[:2]
+    part = plans.PlanAudit(city, whole.ensemble, found, None, [])
+    assert part.table().sentence.unique().tolist() == [one.sentence for one in found]
+    page = gk.report.write_plan_report(part, tmp_path)[0]
+    assert f"{found[0].verdict}" in page.read_text(encoding="utf-8")

@@ -92,17 +92,40 @@ class PlanAudit:
         """
         is_by_election = check_choice("which", which, TABLES) in TABLES[:3]
         tables = []
+        if is_by_election and not self.overall:  # a caller has put the audit together
+            tables = [self._described(one, which) for one in self.comparisons]
         for verdict in self.overall:
             overall = {"overall_verdict": verdict.verdict, "overall_p_value": verdict.p_value}
             for one in self.elections(verdict) if is_by_election else [verdict]:
-                table = getattr(one, "parties" if which == "overall" else which)
-                about = {"plan": one.plan.name, "election": one.election, "method": one.method}
-                if which in ("parties", "overall"):
-                    about |= {"statistic": one.statistic, "verdict": one.verdict}
-                    about |= {"sentence": one.sentence, "warnings": " ".join(one.warnings)}
-                    table = table.assign(**one.summary)
-                tables.append(table.assign(**about, fair_kind=self.ensemble.kind, **overall))
-        return pd.concat(tables, ignore_index=True)
+                tables.append(self._described(one, which).assign(**overall))
+        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+
+    def _described(self, one: PlanComparison, which: str) -> pd.DataFrame:
+        table = getattr(one, "parties" if which == "overall" else which)
+        about = {"plan": one.plan.name, "election": one.election, "method": one.method}
+        if which in ("parties", "overall"):
+            about |= {"statistic": one.statistic, "verdict": one.verdict}
+            about |= {"sentence": one.sentence, "warnings": " ".join(one.warnings)}
+            table = table.assign(**one.summary)
+        return table.assign(**about, fair_kind=self.ensemble.kind)
+
+
+def with_verdicts(audit: PlanAudit) -> PlanAudit:
+    """`audit`, with its plans' overall verdicts if a caller put it together without them."""
+    if audit.overall or not audit.comparisons:
+        return audit
+    tested = list({id(one.plan): one.plan for one in audit.comparisons}.values())
+    named = {one.election: one.parties["party"].tolist() for one in audit.comparisons}
+    found = audit_plans(
+        audit.graph,
+        tested,
+        audit.ensemble,
+        elections=named if all(named) else None,
+        counties=audit.counties,
+        statistic=audit.comparisons[0].statistic,
+    )
+    overall = [replace(verdict, plan=p) for verdict, p in zip(found.overall, tested, strict=True)]
+    return replace(audit, overall=overall)
 
 
 def audit_plans(
