@@ -177,7 +177,7 @@ class BiasDetector(BaseEstimator):
             asked = checks.neighbor_counts(self.n_neighbors, len(parties.weight), 2)
         threads, samples = thread_count(self.n_jobs), []
         for some in members:
-            sample = some.sample(self.min_radius)
+            sample = some.sample(self.min_radius, len(parties.weight))
             weights = checks.cv_weights(some.weight if some.weight.any() else None, sample.n)
             k = asked and tuple(min(each, sample.n - 1) for each in asked)
             samples.append((sample, weights, Given(k, scale, self.method, threads)))

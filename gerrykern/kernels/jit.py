@@ -1,6 +1,6 @@
 """Every Numba option, and where compiled code is kept."""
 
-import hashlib
+import gc
 import logging
 import os
 import pickle
@@ -17,7 +17,10 @@ import numpy as np
 from numba.core import event
 from numba.core.caching import FunctionCache
 
+from gerrykern.kernels.pipeline import LeanCompiler
+from gerrykern.support.errors import InputError
 from gerrykern.support.files import probe_folder
+from gerrykern.support.sources import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,6 +31,7 @@ _OPTIONS = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
     "no_cfunc_wrapper": True,
+    "pipeline_class": LeanCompiler,
 }
 
 _NOT_KEPT = "To keep them, set NUMBA_CACHE_DIR to a folder with room that you can write to"
@@ -54,14 +58,24 @@ def helper(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function on its first call, and keep the code on disk if any folder allows."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, _refuse)
     compiled = numba.njit(**_OPTIONS)(function)
-    if (folder := _cache_folder()) is not None and compiled is not function:
+    if (folder := _cache_folder()) is not None:
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             compiled._cache = _OptionalCache(function)
         finally:
             numba.config.CACHE_DIR = usual
     return cast(Function, compiled)
+
+
+def _refuse(*arguments: Any) -> None:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, but this job needs compiled kernels, which cannot run as plain "
+        "Python. Unset it. Only small jobs do without them: the verdict on a few elections, and "
+        "the estimator on up to 700 rows."
+    )
 
 
 @cache
@@ -92,11 +106,16 @@ class _OptionalCache(FunctionCache):
 class _Announcer(event.Listener):
     """Explains the pause of compiling, once. Code loaded from the disk raises no event.
 
-    A job compiles only the kernels that it calls, or a first verdict would wait for all of them.
+    It also holds off the collection of garbage, which would take a tenth of that pause.
     """
+
+    _outermost: Any = None
 
     def on_start(self, compiling: Any) -> None:
         if str(compiling.data["dispatcher"].py_func.__module__).startswith("gerrykern."):
+            if gc.isenabled():
+                self._outermost = compiling.data
+                gc.disable()
             kept = "Each is kept once compiled, but a different job may need others"
             _say(
                 "Compiling the kernels that this job needs. "
@@ -104,7 +123,9 @@ class _Announcer(event.Listener):
             )
 
     def on_end(self, compiling: Any) -> None:
-        pass
+        if compiling.data is self._outermost:
+            self._outermost = None
+            gc.enable()
 
 
 event.register("numba:compile", _Announcer())
@@ -117,8 +138,7 @@ def _cache_folder() -> Path | None:
     Numba checks only the file that defines a kernel, and so keeps stale code when a helper in
     another file changes. It also fails at import where it finds nowhere to write.
     """
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    digest = source_digest("kernels")[:16]
     for root in _cache_roots():
         folder = root / f"kernels-{digest}"
         try:

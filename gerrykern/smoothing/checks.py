@@ -1,12 +1,12 @@
 """Turn callers' arguments into clean arrays, or say what is wrong with them."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gerrykern.smoothing.times import Units, as_numbers
-from gerrykern.support.arrays import Floats
+from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, check_number
 
 _LIGHTEST = 1e-30  # beside the heaviest row, so that products of weights cannot underflow
@@ -33,6 +33,34 @@ def _first(marked: Any) -> str:
     return "".join(f" {a} {i}" for a, i in zip(("at row", "column"), place, strict=False))
 
 
+def refuse_text(name: str, values: Any) -> None:
+    """Name the first column of `values` that holds text which is no number, if there is one."""
+    try:
+        cells = np.asarray(values, dtype=object)
+    except (TypeError, ValueError):
+        return
+    if cells.ndim not in (1, 2) or not cells.size:
+        return
+    titles = list(getattr(values, "columns", range(cells[0].size if cells.ndim == 2 else 1)))
+    for title, column in zip(titles, cells.reshape(len(cells), -1).T, strict=False):
+        for row, cell in enumerate(column):
+            if isinstance(cell, str | bytes) and not _is_number(cell):
+                place = f"Column {title!r} of {name}" if cells.ndim == 2 else name
+                raise InputError(
+                    f"{place} holds text, such as {cell[:60]!r} at row {row}, and must hold real "
+                    "numbers. Give categories numbers: their ranks if they have an order, or else "
+                    "a column of 0 and 1 for each, as pandas.get_dummies does."
+                ) from None
+
+
+def _is_number(text: str | bytes) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
+
+
 def finite(name: str, values: ArrayLike) -> Floats:
     """Real, finite numbers of any shape."""
     values = plain(name, values)[0]
@@ -41,6 +69,7 @@ def finite(name: str, values: ArrayLike) -> Floats:
             raise TypeError("complex values have no order")
         array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
+        refuse_text(name, values)
         raise InputError(f"{name} must hold real numbers only: {error}.") from None
     if not (good := np.isfinite(array)).all():
         what = "NaN" if np.isnan(array[~good][0]) else "an infinite value"
@@ -65,8 +94,8 @@ def vector(name: str, values: ArrayLike, n: int) -> Floats:
     return one_each(name, finite(name, values), n)
 
 
-def one_each(name: str, array: Floats, n: int, advice: str = "") -> Floats:
-    """As `vector`, for numbers that are known to be finite."""
+def one_each(name: str, array: Any, n: int, advice: str = "") -> Any:
+    """As `vector`, for values that need no other check."""
     if array.shape not in ((n,), (n, 1)):
         raise InputError(
             f"{name} must have one value for each of the {n:,} rows of X; "
@@ -106,6 +135,62 @@ def row_weights(
     if not (weights := weights[kept] * mass).any():
         raise InputError("cv_weight is 0 wherever sample_weight is not. Give some row both.")
     return kept, None if mass.min() == 1 else mass, cv_weights(weights, len(kept))
+
+
+def group_numbers(groups: ArrayLike | None, n: int, kept: Any = slice(None)) -> Ints | None:
+    """The `kept` rows' groups, numbered from 0 in order of appearance."""
+    if groups is None:
+        return None
+    labels = one_each("groups", np.asarray(groups, dtype=object), n)
+    numbers: dict[Any, int] = {}
+    try:
+        found = np.array([numbers.setdefault(label, len(numbers)) for label in labels])
+    except TypeError as error:
+        raise InputError(f"groups must hold names or numbers: {error}.") from None
+    for label, number in numbers.items():
+        if _is_missing(label):
+            raise InputError(
+                f"groups has a missing value at row {np.argmax(found == number)}. Give every row "
+                "a group; a row that stands alone needs a name of its own."
+            )
+    if len(np.unique(found := found[kept])) < 2:
+        raise InputError(
+            "groups names just one group, so no row has another to be predicted from. Give at "
+            "least 2 groups, or leave groups out."
+        )
+    return found
+
+
+def _is_missing(label: Any) -> bool:
+    try:
+        return label is None or bool(label != label)
+    except TypeError:  # pandas' NA
+        return True
+
+
+class ScoredRows(NamedTuple):
+    """The rows that count, with their `row_weights` and `group_numbers`."""
+
+    X: Floats
+    y: Floats
+    mass: Floats | None
+    cv_weight: Floats
+    groups: Ints | None
+
+
+def scored_rows(
+    X: ArrayLike,
+    y: ArrayLike,
+    cv_weight: ArrayLike | None,
+    sample_weight: ArrayLike | None,
+    groups: ArrayLike | None,
+) -> ScoredRows:
+    """Check all the arguments that have a value for each row."""
+    data = matrix(X)
+    response = vector("y", y, len(data))
+    kept, mass, weights = row_weights(sample_weight, cv_weight, len(data))
+    numbers = group_numbers(groups, len(data), kept)
+    return ScoredRows(data[kept], response[kept], mass, weights, numbers)
 
 
 def _per_column(name: str, values: ArrayLike, d: int) -> Floats:

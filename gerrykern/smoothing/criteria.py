@@ -35,6 +35,8 @@ def cv_score(
     bandwidth: str = "per_column",
     min_radius: ArrayLike = MIN_RADIUS,
     cv_weight: ArrayLike | None = None,
+    sample_weight: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
     n_jobs: int | None = None,
 ) -> float:
     """Score one bandwidth by leave-one-out cross-validation. Lower is better.
@@ -52,6 +54,11 @@ def cv_score(
         rows mostly predict themselves.
     cv_weight : array of shape (n,), optional
         How much each row's error counts.
+    sample_weight : array of shape (n,), optional
+        As in :meth:`ConditionalCDF.fit`.
+    groups : array of shape (n,), optional
+        A name or a number for each row, such as its election. A row is then predicted without
+        any row of its group. Give it if rows are repeated: a copy predicts its row perfectly.
     method, bandwidth, min_radius, n_jobs
         As in :class:`ConditionalCDF`.
 
@@ -62,14 +69,14 @@ def cv_score(
     >>> cv_score(x, x**2, n_neighbors=10) < cv_score(x, x**2, n_neighbors=150)
     True
     """
-    data = checks.matrix(X)
-    n, d = data.shape
-    sample = Sample(data, checks.vector("y", y, n), bandwidth, min_radius)
-    check_criterion(criterion, sample.y)
+    rows = checks.scored_rows(X, y, cv_weight, sample_weight, groups)
+    n, d = rows.X.shape
+    check_criterion(criterion, rows.y)
     check_choice("method", method, METHODS)
+    sample = Sample(rows.X, rows.y, bandwidth, min_radius, rows.mass, rows.groups)
     setting = Setting(checks.needed_counts(n_neighbors, n, d, bandwidth), checks.scales(scale, d))
-    weights, threads = checks.cv_weights(cv_weight, n), thread_count(n_jobs)
-    scorer = Scorer(*in_order(sample, weights, method, threads), method)
+    threads = thread_count(n_jobs)
+    scorer = Scorer(*in_order(sample, rows.cv_weight, method, threads), method)
     if criterion == "crps":
         return scorer.crps(setting, threads)
     return scorer.mean_scores(setting, threads)[criterion]

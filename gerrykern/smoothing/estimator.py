@@ -1,5 +1,6 @@
 """The scikit-learn face of the kernel estimator."""
 
+import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -11,11 +12,13 @@ from gerrykern.smoothing import checks
 from gerrykern.smoothing.choosing.automatic import choose
 from gerrykern.smoothing.choosing.landscape import Given
 from gerrykern.smoothing.criteria import check_criterion
+from gerrykern.smoothing.reach import FAR
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample
 from gerrykern.smoothing.smoother import Smoother
 from gerrykern.smoothing.summing.fast import METHODS
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
+from gerrykern.support.text import count
 from gerrykern.support.threads import thread_count
 
 
@@ -100,6 +103,7 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         cv_weight: ArrayLike | None = None,
         *,
         sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
     ) -> Self:
         """Learn from `X` (n, d) and `y` (n,). A fit that is refused leaves the model as it was.
 
@@ -108,25 +112,27 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         one row: it is one of k neighbours, and is left out whole when it is predicted.
         `cv_weight` (n,) weighs rows in the criterion alone.
 
+        The automatic choice predicts each row from the others. With `groups` (n,), a name or a
+        number for each row, it leaves out the row's whole group: give it where rows of one
+        election or subject are more alike than new rows will be. Without it, rows that look
+        copied, as by a bootstrap, are left out together.
+
         Dates and durations are counted in their own unit, and later ones are converted to it.
         """
         before = dict(vars(self))
         try:
-            self._fit(X, y, cv_weight, sample_weight)
+            self._fit(X, y, cv_weight, sample_weight, groups)
         except BaseException:
             self.__dict__ = before
             raise
         return self
 
-    def _fit(
-        self, X: ArrayLike, y: ArrayLike, cv_weight: ArrayLike | None, weight: ArrayLike | None
-    ) -> None:
+    def _fit(self, X: ArrayLike, y: ArrayLike, *by_row: ArrayLike | None) -> None:
         (X, x_units), (y, y_units) = checks.plain("X", X), checks.plain("y", y)
-        self._units = {"X": x_units, "y": y_units, "q": {}}
-        rows, response = self._validate(X, y, ensure_min_samples=2, y_numeric=True)
-        response = checks.vector("y", response, len(rows))
-        kept, mass, weights = checks.row_weights(weight, cv_weight, len(rows))
-        sample = Sample(rows[kept], response[kept], self.bandwidth, self.min_radius, mass)
+        self._units = {"X": x_units, "y": y_units, "q": {}, "quantile": {}}
+        X, y = self._validate(X, y, ensure_min_samples=2, y_numeric=True)
+        rows = checks.scored_rows(X, y, *by_row)
+        sample = Sample(rows.X, rows.y, self.bandwidth, self.min_radius, rows.mass, rows.groups)
         criterion = (
             "auto" if checks.is_auto(self.criterion) else check_criterion(self.criterion, sample.y)
         )
@@ -137,7 +143,9 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         scale = None if checks.is_auto(self.scale) else checks.scales(self.scale, d)
         fixed = self.bandwidth == "fixed"
         given = Given((1,) * d if fixed else k, scale, method, threads)
-        setting, min_radius, self.criterion_ = choose(sample, weights, criterion, given)
+        if given.k is None or given.scale is None:  # the search takes the columns in turn
+            sample = sample.by_relevance()
+        setting, min_radius, self.criterion_ = choose(sample, rows.cv_weight, criterion, given)
         self._smoother = Smoother(sample.with_min_radius(min_radius), setting, threads)
         counts = setting.n_neighbors
         self.n_neighbors_: Any = np.array(counts) if np.ndim(self.n_neighbors) else counts[0]
@@ -146,10 +154,27 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         self.scale_ = np.array(setting.scale)
         self.min_radius_ = np.full(d, min_radius)
 
-    def predict(self, X: ArrayLike) -> Floats:
-        """The conditional mean, shape (m,), at each row of `X` (m, d)."""
+    def predict(self, X: ArrayLike, *, quantile: ArrayLike | None = None) -> Floats:
+        """The conditional mean, shape (m,), at each row of `X` (m, d).
+
+        Or a `quantile`, which a Pipeline can pass on. A list of them gives shape (m, levels).
+        Like the other predictions, it warns of rows that lie beyond the training rows' reach.
+        """
+        points = self._reached(self._points(X))
+        if quantile is None:
+            return self._smoother.mean(points, *self._engine())
+        levels = self._paired(len(points), "quantile", quantile, grid=True)[0]
+        found = self._smoother.quantile(points, _levels("quantile", levels), *self._engine())
+        return found if np.ndim(quantile) else found[:, 0]
+
+    def effective_n(self, X: ArrayLike) -> Floats:
+        """How many equally weighted rows would give as much evidence, at each row of `X`.
+
+        Near 1, a single row gives the answer, so all quantiles are its response and an interval
+        has no width. A 90% interval needs about 20.
+        """
         points = self._points(X)
-        return self._smoother.mean(points, *self._engine())
+        return self._smoother.effective_n(points, *self._engine())
 
     def cdf(self, X: ArrayLike, y: ArrayLike, *, grid: bool = False) -> Floats:
         """The chance of a response of at most `y` at each row of `X`.
@@ -157,18 +182,21 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         Give one y for each row, one y for all rows, or one row for many y. With `grid`, every
         row is paired with every y, and the answer has shape (rows, len(y)).
         """
-        points, values, shape = self._paired(X, "y", y, grid)
-        return self._smoother.cdf(points, values, *self._engine()).reshape(shape)
+        points = self._reached(self._points(X))
+        values, shape = self._paired(len(points), "y", y, grid=grid)
+        if values.ndim == 1 and len(values) > 1:
+            return self._smoother.cdf_grid(points, values, *self._engine()).reshape(shape)
+        each = np.broadcast_to(values.ravel(), len(points))
+        return self._smoother.cdf(points, each, *self._engine()).reshape(shape)
 
     def quantile(self, X: ArrayLike, q: ArrayLike, *, grid: bool = False) -> Floats:
         """The least training response whose :meth:`cdf` reaches `q`, paired with `X` as there.
 
         Three rows and three levels give three numbers. For all nine, pass ``grid=True``.
         """
-        points, shares, shape = self._paired(X, "q", q, grid)
-        if shares.min() < 0 or shares.max() > 1:
-            raise InputError(f"q must lie from 0 to 1; got {shares.min():g} to {shares.max():g}.")
-        return self._smoother.quantile(points, shares, *self._engine()).reshape(shape)
+        points = self._reached(self._points(X))
+        levels, shape = self._paired(len(points), "q", q, grid=grid)
+        return self._smoother.quantile(points, _levels("q", levels), *self._engine()).reshape(shape)
 
     def _engine(self) -> tuple[str, int]:
         return check_choice("method", self.method, METHODS), thread_count(self.n_jobs)
@@ -181,6 +209,8 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         try:
             return validate_data(self, *arrays, dtype=np.float64, **options)
         except ValueError as error:
+            for name, values in zip("Xy", arrays, strict=False):
+                checks.refuse_text(name, values)
             cause = str(error).split("\nConditionalCDF does not accept")[0]
             raise InputError(cause.replace("Found array with 0", "X is empty: 0")) from None
 
@@ -198,18 +228,38 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
             return checks.finite("X", X)
         return self._validate(self._plain("X", X), reset=False)
 
+    def _reached(self, points: Floats) -> Floats:
+        """`points`, after a warning of any that the training rows do not reach."""
+        if beyond := self._smoother.beyond_reach(points):
+            far, (c, along) = np.any(list(beyond.values()), axis=0), min(beyond.items())
+            title = getattr(self, "feature_names_in_", range(self.n_features_in_))[c]
+            warnings.warn(
+                f"X has {count(int(far.sum()), 'row')} of {len(far):,} beyond the reach of the "
+                f"training rows: row {along.argmax()} has {points[along.argmax(), c]:g} in column "
+                f"{title!r}, over {FAR:g} bandwidths from the nearest value there. Such a row gets "
+                "the answer of the training rows with the widest bandwidths, which may be far away "
+                "and quite unlike it. Do not rely on it, or fit to rows that cover it.",
+                stacklevel=3,
+            )
+        return points
+
     def _paired(
-        self, X: ArrayLike, name: str, values: ArrayLike, grid: bool
-    ) -> tuple[Floats, Floats, tuple[int, ...]]:
-        """A point for each value, and the shape of the answer."""
-        points, array = self._points(X), checks.finite(name, self._plain(name, values))
-        m, flat = len(points), array.ndim == 1 and array.size > 0
+        self, m: int, name: str, values: ArrayLike, *, grid: bool
+    ) -> tuple[Floats, tuple[int, ...]]:
+        """A list for all of m rows, or a column with one value for each; and the answer's shape."""
+        array = checks.finite(name, self._plain(name, values))
+        flat = array.ndim == 1 and array.size > 0
         if grid and not (flat or array.ndim == 0):
             raise InputError(
                 f"For a grid, {name} must be a list of numbers; got shape {array.shape}."
             )
         if grid or array.size == 1 or (m == 1 and flat):
-            shape = (m, array.size) if grid else (-1,)
-            return points.repeat(array.size, axis=0), np.tile(array.ravel(), m), shape
+            return array.ravel(), (m, array.size) if grid else (-1,)
         advice = f" For every {name} at every row, pass grid=True."
-        return points, checks.one_each(name, array, m, advice), (m,)
+        return checks.one_each(name, array, m, advice)[:, None], (m,)
+
+
+def _levels(name: str, levels: Floats) -> Floats:
+    if levels.min() < 0 or levels.max() > 1:
+        raise InputError(f"{name} must lie from 0 to 1; got {levels.min():g} to {levels.max():g}.")
+    return levels

@@ -5,13 +5,14 @@ import copy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gerrykern.kernels.sums.radius import slide_radius
+from gerrykern.kernels import prefer_compiled, sums
+from gerrykern.kernels.sums import plain
 from gerrykern.smoothing import checks
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import blocks, run, thread_count
 
 _NEIGHBORS_PER_CHUNK = 2**19  # pykdtree returns all k neighbours, though only the last is needed
-_ROWS_WORTH_A_THREAD = 10_000
+_ROWS_WORTH_A_THREAD, _ROWS_WORTH_COMPILING = 10_000, 30_000
 _MOST_FOR_TREE = 127  # columns; pykdtree takes no more, and a tree would gain nothing there
 
 
@@ -25,7 +26,8 @@ class SortedColumn:
     def radius(self, k: int) -> Floats:
         """Each row's distance to its k-th nearest other row."""
         out = np.empty(len(self.order))
-        slide_radius(self.ordered, self.order, k, out)
+        loops = sums.compiled if prefer_compiled(len(out) > _ROWS_WORTH_COMPILING) else plain
+        loops.slide_radius(self.ordered, self.order, k, out)
         return out
 
     def moved(self, places: Ints) -> "SortedColumn":

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gerrykern.kernels.sums import layout
-from gerrykern.kernels.sums.radius import invert_radii
-from gerrykern.kernels.sums.tables import fill_tables
+from gerrykern.kernels import sums
+from gerrykern.kernels.sums import layout, plain
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.radii import SortedColumn, column_threads, joint_radius
 from gerrykern.smoothing.recent import Recent
@@ -19,6 +18,8 @@ from gerrykern.support.threads import blocks, run
 
 BANDWIDTHS = ("per_column", "adaptive", "generalized", "fixed")
 MIN_RADIUS = 0.01
+#: Up to so many rows, NumPy weighs all pairs in a few milliseconds, and the tree would not pay.
+FEW_ROWS = 700
 
 # Columns are scaled to about 1. Within these limits no squared distance can overflow.
 _FARTHEST, _NARROWEST = 1e40, 1e-40
@@ -41,7 +42,14 @@ class Radii(NamedTuple):
 
 
 class Sample:
-    """Rows `X` (n, d), responses `y` (n,) and any `mass` (n,) in (0, 1], all already checked."""
+    """Rows `X` (n, d), responses `y` (n,) and any `mass` (n,) in (0, 1], all already checked.
+
+    A row is scored without the others of its group, if there are `groups` (n,), numbered from 0.
+    """
+
+    # For a sample that an earlier release pickled.
+    is_small: bool = False
+    groups: Ints | None = None
 
     def __init__(
         self,
@@ -50,11 +58,14 @@ class Sample:
         bandwidth: str = "per_column",
         min_radius: ArrayLike = MIN_RADIUS,
         mass: Floats | None = None,
+        groups: Ints | None = None,
     ) -> None:
         self.bandwidth = check_choice("bandwidth", bandwidth, BANDWIDTHS)
         self.n, self.d = X.shape
         self.min_radius: Any = checks.least_radii(min_radius, self.d, self.separable)
-        self.mass = mass
+        self.mass, self.groups = mass, groups
+        #: Whether the job that the sample serves is too small to repay compiling.
+        self.is_small = self.n <= FEW_ROWS
         self._take_responses(y)
 
         columns = np.ascontiguousarray(X.T)
@@ -91,6 +102,38 @@ class Sample:
         """Whether a row's bandwidth along a column owes nothing to the other columns."""
         return self.bandwidth in ("per_column", "fixed")
 
+    @property
+    def loops(self) -> Any:
+        """The module that does the sample's arithmetic."""
+        return plain if self.is_small else sums.compiled
+
+    def in_job(self, *, is_small: bool) -> Self:
+        """The same rows in a job that is smaller or larger than their number suggests."""
+        other = copy.copy(self)
+        other.is_small = is_small
+        other._keep_anew()
+        return other
+
+    def by_relevance(self) -> Self:
+        """The same rows, with the active columns in an order that owes nothing to the given one.
+
+        Those that are most correlated with the response come first.
+        """
+        centred = self.values - self.values.mean()
+        strength = abs((self.columns * centred).mean(axis=1) / self.sd).round(12)
+        order = sorted(range(len(self.sd)), key=lambda c: (-strength[c], self.columns[c].tobytes()))
+        other = copy.copy(self)
+        other.active, other._exponents = self.active[order], self._exponents[order]
+        other.columns, other.sd = self.columns[order], self.sd[order]
+        other.forget_radii()
+        return other
+
+    def with_groups(self, groups: Ints | None) -> Self:
+        """The same rows in other groups."""
+        other = copy.copy(self)
+        other.groups = groups
+        return other
+
     def with_min_radius(self, min_radius: float | Floats) -> Self:
         """The same rows under another floor, or one for each column."""
         other = copy.copy(self)
@@ -108,6 +151,7 @@ class Sample:
         other = self.with_responses(self.y[order])
         other.columns = self.columns.take(order, axis=1)
         other.mass = None if self.mass is None else self.mass[order]
+        other.groups = None if self.groups is None else self.groups[order]
         places = np.empty_like(order)
         places[order] = np.arange(self.n)
         other._sorted = [column and column.moved(places) for column in self._sorted]
@@ -182,7 +226,7 @@ class Sample:
         slopes = np.empty_like(self.columns)
         costs = np.zeros(self.n) if self.mass is None else -np.log2(self.mass)
         for c, radii in enumerate(run(along, range(len(slopes)), column_threads(self.n, threads))):
-            invert_radii(radii, slopes[c], costs)
+            self.loops.invert_radii(radii, slopes[c], costs)
         costs -= costs.min()
         if joint is None or self.bandwidth == "adaptive":
             return Radii(slopes, costs, None)
@@ -193,7 +237,7 @@ class Sample:
         return _floored(found, self.min_radius, 1.0)
 
     def tables(self, setting: Setting, threads: int) -> tuple[Floats, Floats]:
-        """The rows as sources, without ranks, and as queries that each leave themselves out.
+        """The rows as sources, without ranks, and as queries that leave their groups out.
 
         The sources are in Fortran order, as the tree reads them.
         """
@@ -201,8 +245,10 @@ class Sample:
         rows = np.empty((self.n, layout.CENTRE + 2 * self._width))
         queries = np.empty((self.n, layout.POINT + self._width))
         given = (self.columns, radii.slopes, np.maximum(scale, 1e-300), radii.costs, self.values)
-        tasks = blocks(self.n, 2**14)
-        run(lambda b: fill_tables(*given, b.start, rows[b], queries[b]), tasks, threads)
+        fill, tasks = self.loops.fill_tables, blocks(self.n, 2**14)
+        run(lambda b: fill(*given, b.start, rows[b], queries[b]), tasks, threads)
+        if self.groups is not None:
+            rows[:, layout.GROUP] = queries[:, layout.QUERY_GROUP] = self.groups
         if radii.sharpness is not None:
             queries[:, layout.SHARPNESS] = radii.sharpness
         return rows.T, queries

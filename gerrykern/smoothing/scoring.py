@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.kernels.sums import layout, losses
+from gerrykern.kernels import sums as kernels
+from gerrykern.kernels.sums import layout
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.summing.axes import Fineness
 from gerrykern.smoothing.summing.binned import FINE, LEAST_COST, Bins, can_bin
-from gerrykern.smoothing.summing.exact import exact_crps, exact_sums
+from gerrykern.smoothing.summing.exact import Pairs
 from gerrykern.smoothing.summing.fast import fast_sums, pays, uses_tree
 from gerrykern.smoothing.summing.levels import Levels, choose_levels
 from gerrykern.smoothing.summing.shares import Shares
@@ -72,8 +73,8 @@ def leave_one_out(
     own = slice(None) if rows is None or len(rows) == sample.n else rows
     queries = queries[own]
     if uses_tree(method, sources, queries):
-        return fast_sums(sources, queries, threads, own_rows=own)
-    return exact_sums(sources, queries, threads)
+        return fast_sums(sources, queries, threads, own_rows=own if sample.groups is None else None)
+    return Pairs(sources, queries, threads, sample.is_small).sums()
 
 
 class Scorer:
@@ -81,8 +82,10 @@ class Scorer:
 
     def __init__(self, sample: Sample, rows: Rows, method: str, fine: Fineness = FINE) -> None:
         self.sample, self.rows, self.method = sample, rows, method
-        self._bins = Bins(sample, fine) if method == "binned" and can_bin(sample) else None
-        self._tiles = Tiles(sample) if method != "exact" and _can_tile(sample) else None
+        by_grid = method == "binned" and can_bin(sample) and not sample.is_small
+        by_tiles = method != "exact" and _can_tile(sample) and not sample.is_small
+        self._bins = Bins(sample, fine) if by_grid else None
+        self._tiles = Tiles(sample) if by_tiles else None
         self._values = sample.values[rows.numbers]
         self._levels: dict[int, Levels] = {}
         #: Whether any setting has been scored on a grid.
@@ -149,11 +152,12 @@ class Scorer:
         if way is None and len(sample.active) > 2:
             way = self._by_tiles(setting, ends, threads)
         sums, size = way or self._by_table(setting, threads)
+        add_losses = sample.loops.add_losses
 
         def add(b: slice) -> tuple[float, ...]:
             shares, others = sums(b)
             means, values = np.ascontiguousarray(shares[-1]), self._values[b]
-            return losses.add_losses(means, others, values, weights[b], sample.low, sample.span)
+            return add_losses(means, others, values, weights[b], sample.low, sample.span)
 
         parts = run(add, blocks(len(weights), size), threads)
         kl, l1, l2, in_sample, eta = np.sum(parts, axis=0).tolist()
@@ -201,7 +205,7 @@ class Scorer:
         def add(b: slice, layers: Floats, others: Floats) -> None:
             squares = 1 / (1 + 2 ** (len(sample.active) / 2) * others)  # as for evenly spread rows
             layers, gaps = np.ascontiguousarray(layers.T), (levels.gaps, levels.coarse)
-            losses.crps_of_layers(layers, squares, *gaps, heights[b], out[b])
+            kernels.losses.crps_of_layers(layers, squares, *gaps, heights[b], out[b])
 
         few = levels.size <= _LEVELS_FOR_TREE and not levels.coarse.any()
         by_tree = few and self.method != "exact" and len(sample.active) <= 2
@@ -222,5 +226,5 @@ class Scorer:
                 layers = Shares(sources, queries, threads).by_rank(levels.size)
                 add(slice(None), layers, np.full(len(numbers), np.inf))
             else:
-                exact_crps(sources, ranks, queries, levels, heights, out, threads)
+                Pairs(sources, queries, threads, sample.is_small).crps(ranks, levels, heights, out)
         return sample.span * out.T

@@ -7,11 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.kernels.sums import layout
+from gerrykern.smoothing.reach import Reach
 from gerrykern.smoothing.sample import Sample, Setting
-from gerrykern.smoothing.summing.exact import exact_locate, exact_summary, exact_sums, has_neighbor
+from gerrykern.smoothing.summing.exact import Pairs
 from gerrykern.smoothing.summing.fast import fast_sums, uses_tree
 from gerrykern.smoothing.summing.shares import Shares
 from gerrykern.support.arrays import Bools, Floats, Ints
+
+_PAIRS_A_STRETCH = 600  # that take as long as the tree does to find one query's share of it
+_FEW_PAIRS = 2**22  # which NumPy weighs in a twentieth of a second
 
 
 class Comparison(NamedTuple):
@@ -46,6 +50,8 @@ class Smoother:
     `summarise` looks at.
     """
 
+    _further: Sequence[Floats] = ()  # for one that an earlier release pickled
+
     def __init__(
         self,
         sample: Sample,
@@ -64,11 +70,12 @@ class Smoother:
         self._further = [responses[order] for responses in further]
         sample.forget_radii()
 
-    def _queries(self, X: Floats, groups: Ints | None, threads: int) -> Floats:
+    def _pairs(self, X: Floats, groups: Ints | None, threads: int) -> Pairs:
         queries = self.sample.queries(X, self.setting, threads)
         if groups is not None:
             queries[:, layout.QUERY_GROUP] = groups
-        return queries
+        is_small = self.sample.is_small and self.sample.n * len(X) <= _FEW_PAIRS
+        return Pairs(self.sources, queries, threads, is_small)
 
     def _means(self, sums: Floats) -> Floats:
         share = np.minimum(np.maximum(sums[:, layout.WEIGHTED] / sums[:, layout.TOTAL], 0.0), 1.0)
@@ -76,22 +83,31 @@ class Smoother:
 
     def mean(self, X: Floats, method: str, threads: int) -> Floats:
         """The expected response at each row of `X`."""
-        queries = self._queries(X, None, threads)
-        add = fast_sums if uses_tree(method, self.sources, queries) else exact_sums
-        return self._means(add(self.sources, queries, threads))
+        pairs = self._pairs(X, None, threads)
+        if _by_tree(method, pairs):
+            return self._means(fast_sums(self.sources, pairs.queries, threads))
+        return self._means(pairs.sums())
+
+    def effective_n(self, X: Floats, method: str, threads: int) -> Floats:
+        """The number of equally weighted rows that would give as much evidence at each of `X`."""
+        pairs = self._pairs(X, None, threads)
+        if _by_tree(method, pairs):
+            return Shares(self.sources, pairs.queries, threads).effective_n()
+        sums = pairs.sums(layout.DETAILED)
+        return sums[:, layout.TOTAL] ** 2 / sums[:, layout.SQUARES]
 
     def compare(
         self, X: Floats, y: Floats, method: str, threads: int, groups: Ints | None = None
     ) -> Comparison:
         """Place each ``y[i]`` in the distribution at ``X[i]``."""
-        queries = self._queries(X, groups, threads)
-        queries[:, layout.QUERY_RANK] = self.sample.ranks(y)
-        if uses_tree(method, self.sources, queries):
-            shares = Shares(self.sources, queries, threads)
+        pairs = self._pairs(X, groups, threads)
+        pairs.queries[:, layout.QUERY_RANK] = self.sample.ranks(y)
+        if _by_tree(method, pairs):
+            shares = Shares(self.sources, pairs.queries, threads)
             sums, effective_n = shares.sums, shares.effective_n()
             below, same = shares.below_and_same()
         else:
-            sums = exact_sums(self.sources, queries, threads, layout.DETAILED)
+            sums = pairs.sums(layout.DETAILED)
             effective_n = sums[:, layout.TOTAL] ** 2 / sums[:, layout.SQUARES]
             below, same = sums[:, layout.BELOW :].T / sums[:, layout.TOTAL]
         below = np.minimum(below, 1.0)
@@ -102,23 +118,50 @@ class Smoother:
         self, X: Floats, y: Floats, method: str, threads: int, groups: Ints | None = None
     ) -> Floats:
         """The chance of a response of at most ``y[i]`` at ``X[i]``."""
-        queries, levels = self._queries(X, groups, threads), self.sample.levels
-        queries[:, layout.QUERY_RANK] = levels.searchsorted(y, "right") - 0.5
-        if uses_tree(method, self.sources, queries):
-            below = Shares(self.sources, queries, threads).below_and_same()[0]
+        pairs, levels = self._pairs(X, groups, threads), self.sample.levels
+        pairs.queries[:, layout.QUERY_RANK] = levels.searchsorted(y, "right") - 0.5
+        if _by_tree(method, pairs):
+            below = Shares(self.sources, pairs.queries, threads).below_and_same()[0]
         else:
-            sums = exact_sums(self.sources, queries, threads, layout.DETAILED)
+            sums = pairs.sums(layout.DETAILED)
             below = sums[:, layout.BELOW] / sums[:, layout.TOTAL]
         return np.where(y >= levels[-1], 1.0, np.minimum(below, 1.0))
 
+    def cdf_grid(self, X: Floats, y: Floats, method: str, threads: int) -> Floats:
+        """The `cdf` of every one of `y` at every row of `X`."""
+        pairs = self._pairs(X, None, threads)
+        if _by_tree(method, pairs) and (method == "tree" or self._tree_pays(len(y))):
+            each = self.cdf(X.repeat(len(y), axis=0), np.tile(y, len(X)), method, threads)
+            return each.reshape(len(X), len(y))
+        responses, orders = self._in_order
+        counts = np.tile(responses[0].searchsorted(y, "right"), (len(X), 1, 1))
+        return pairs.summary(orders, counts, np.empty(0))[0][:, 0]
+
     def quantile(self, X: Floats, q: Floats, method: str, threads: int) -> Floats:
-        """The least response whose `cdf` at ``X[i]`` reaches ``q[i]``."""
-        queries = self._queries(X, None, threads)
-        if uses_tree(method, self.sources, queries):
-            found = Shares(self.sources, queries, threads).locate(q)
-        else:
-            found = exact_locate(self.sources, queries, q, threads)
-        return self.sample.levels[self.sources[layout.RANK, found].astype(np.int64)]
+        """The least responses whose `cdf` at each row of `X` reaches some levels: (m, levels).
+
+        `q` is a list of levels for all rows, or a column with one for each.
+        """
+        pairs, responses = self._pairs(X, None, threads), self._in_order[0][0]
+        stretches = min(q.shape[-1], len(self.sample.levels))
+        if _by_tree(method, pairs) and (method == "tree" or self._tree_pays(stretches)):
+            return responses.take(Shares(self.sources, pairs.queries, threads).locate(q))
+        return responses.take(pairs.locate(np.broadcast_to(q, (len(X), q.shape[-1]))))
+
+    def _tree_pays(self, stretches: int) -> bool:
+        """Whether it does where each query looks into so many stretches of the response."""
+        return stretches == 1 or stretches * _PAIRS_A_STRETCH < self.sample.n
+
+    def beyond_reach(self, X: Floats) -> dict[int, Bools]:
+        """For each column that has any, the rows of `X` that its nearest values do not reach."""
+        if self.sample.bandwidth == "generalized":  # which widens until it reaches some
+            return {}
+        found = self._reach.is_beyond(self.sample.queries(X, self.setting, 1))
+        return {int(c): far for c, far in zip(self.sample.active, found, strict=True) if far.any()}
+
+    @cached_property
+    def _reach(self) -> Reach:
+        return Reach(self.sources, len(self.sample.active))
 
     @cached_property
     def _in_order(self) -> tuple[Floats, Ints]:
@@ -137,12 +180,17 @@ class Smoother:
         """
         (responses, orders), asked = self._in_order, np.arange(cuts.shape[1])
         counts = np.stack([responses[r].searchsorted(cuts[:, r], "right") for r in asked], axis=1)
-        queries = self._queries(X, groups, threads)
-        cdf, found, size = exact_summary(self.sources, queries, orders, counts, levels, threads)
+        cdf, found, size = self._pairs(X, groups, threads).summary(orders, counts, levels)
         return Summary(cdf, responses[asked[:, None], found], size)
 
     def is_near(
         self, X: Floats, bandwidths: float, threads: int, groups: Ints | None = None
     ) -> Bools:
         """Whether each row of `X` lies within so many bandwidths of some row of the sample."""
-        return has_neighbor(self.sources, self._queries(X, groups, threads), bandwidths, threads)
+        return self._pairs(X, groups, threads).has_neighbor(bandwidths)
+
+
+def _by_tree(method: str, pairs: Pairs) -> bool:
+    return uses_tree(method, pairs.sources, pairs.queries) and (
+        method == "tree" or not pairs.is_small
+    )

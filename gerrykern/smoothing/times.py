@@ -19,25 +19,35 @@ def as_numbers(name: str, values: Any, wanted: Units | None = None) -> tuple[Any
     """`values` with any times counted in the `wanted` units or else their own, and their own."""
     if not _holds_times(values):
         return values, {}
-    pandas = sys.modules.get("pandas")
-    if frame := pandas is not None and isinstance(values, pandas.DataFrame):
-        columns, counted = [column for _, column in values.items()], values.copy()
-    else:
-        values = _array(values)
-        counted = np.empty(values.shape)
-        columns = list(values.T) if values.ndim == 2 else [values]
-    units = {}
-    for c, column in enumerate(columns):
-        numbers = column
-        if not frame or _holds_times(column):
-            times = _array(column)
-            units[c] = times.dtype
-            numbers = _counted(name, times, times.dtype if wanted is None else wanted.get(c))
-        if frame:
-            counted.isetitem(c, numbers)
-        else:
-            counted[(slice(None), c) if counted.ndim == 2 else ...] = numbers
-    return counted, units
+    pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
+    if pandas is not None and isinstance(values, pandas.DataFrame):
+        counted, units = _count_columns(name, [column for _, column in values.items()], wanted)
+        values = values.copy()
+        for c, numbers in counted.items():
+            values.isetitem(c, numbers)
+        return values, units
+    if polars is not None and isinstance(values, polars.DataFrame):
+        counted, units = _count_columns(name, values.get_columns(), wanted)
+        return values.with_columns(**{values.columns[c]: counted[c] for c in counted}), units
+    values = _array(values)
+    columns = list(values.T) if values.ndim == 2 else [values]
+    own = {c: column.dtype for c, column in enumerate(columns)}
+    units = own if wanted is None else wanted
+    found = [_counted(name, column, units.get(c)) for c, column in enumerate(columns)]
+    return (np.column_stack(found) if values.ndim == 2 else found[0]), own
+
+
+def _count_columns(
+    name: str, columns: list[Any], wanted: Units | None
+) -> tuple[dict[int, Any], Units]:
+    """Those of a frame's columns that hold times, as numbers; and their own units."""
+    times = {c: _array(column) for c, column in enumerate(columns) if _holds_times(column)}
+    own = {c: column.dtype for c, column in times.items()}
+    units = own if wanted is None else wanted
+    return {
+        c: _counted(f"Column {columns[c].name!r} of {name}", column, units.get(c))
+        for c, column in times.items()
+    }, own
 
 
 def _array(values: Any) -> Any:
@@ -66,7 +76,7 @@ def _counted(name: str, times: Any, unit: np.dtype[Any] | None) -> Any:
     if times.dtype.kind not in "mM":
         raise InputError(
             f"{name} holds dates or durations that have no unit. Give them as NumPy's datetime64 "
-            "or timedelta64, in an array of their own or in a column of a pandas frame."
+            "or timedelta64, in an array of their own or in a column of a data frame."
         )
     if (missing := np.isnat(times)).any():
         raise InputError(

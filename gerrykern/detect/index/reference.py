@@ -11,14 +11,15 @@ from gerrykern.detect.index.strata import Band, judging_band
 from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.detect.peers import Peers
 from gerrykern.results.table import Results, coded
+from gerrykern.smoothing.reach import FAR
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.smoother import Comparison, Smoother
 from gerrykern.support import progress
 from gerrykern.support.arrays import Bools, Floats, Ints
 
-FAR = 3.0  # bandwidths
 OUTSIDE = 2.0  # times the band's fewest or most districts
 LIKE_VOTE = 0.05  # the most that a like party's vote share may differ by
+_FEW_PARTIES = 2000  # whose strata NumPy fits in about a second
 
 
 class Parties(NamedTuple):
@@ -40,9 +41,10 @@ class Parties(NamedTuple):
         keys = (self.weight, self.seat_share, *self.features.T[::-1])
         return self.take(np.lexsort(np.round(keys, 12)))
 
-    def sample(self, min_radius: float) -> Sample:
-        """The parties as training rows."""
-        return Sample(self.features, self.seat_share, "per_column", min_radius)
+    def sample(self, min_radius: float, among: int) -> Sample:
+        """The parties as training rows. They are `among` so many in all."""
+        sample = Sample(self.features, self.seat_share, "per_column", min_radius)
+        return sample.in_job(is_small=sample.is_small and among <= _FEW_PARTIES)
 
 
 def describe(results: Results, model: SeatThreshold, own: Ints | None = None) -> Parties:
@@ -74,7 +76,7 @@ class Reference:
         #: The fewest and the most districts in each band.
         self.spans = np.array([(some.contested.min(), some.contested.max()) for some in members])
         self.smoothers = [
-            Smoother(some.sample(min_radius), setting, 1, some.election)
+            Smoother(some.sample(min_radius, len(parties.weight)), setting, 1, some.election)
             for some, setting in zip(members, settings, strict=True)
         ]
 

@@ -6,8 +6,9 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.index.reference import FAR, OUTSIDE, Parties, Reference
+from gerrykern.detect.index.reference import OUTSIDE, Parties, Reference
 from gerrykern.detect.ranks import rank_among
+from gerrykern.smoothing.reach import FAR
 from gerrykern.smoothing.smoother import Comparison, mid_p
 from gerrykern.support.arrays import Floats, Ints
 

@@ -12,6 +12,7 @@ from gerrykern.support.arrays import Floats, Ints
 PLACES = 6
 EDGE = ["edge", "edge_low", "edge_high", "edge_rank", "edge_p_value"]
 _PARTIES_PER_NEIGHBOR, _SCALE, _MIN_RADIUS = 20, (1.0, 2.0), 0.15
+_LARGE_REFERENCE = 30_000  # parties; under that, NumPy prepares them in a few milliseconds
 _USUAL = {"usual_low": 0.05, "usual_seats": 0.5, "usual_high": 0.95}
 _LEVELS = np.array(list(_USUAL.values()))
 
@@ -32,7 +33,7 @@ class Distribution:
         self._has_edge = "edge_residual" in parties
         sample = Sample(
             _features(parties), parties["residual"].to_numpy(), "per_column", _MIN_RADIUS
-        )
+        ).in_job(is_small=len(parties) <= _LARGE_REFERENCE)
         k = max(1, len(parties) // _PARTIES_PER_NEIGHBOR)
         further = [parties["edge_residual"].to_numpy()] if self._has_edge else []
         groups = parties["number"].to_numpy()

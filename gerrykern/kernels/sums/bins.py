@@ -169,6 +169,43 @@ def own_weights(firsts: Ints, shares: Floats, matrix: Floats, own: Floats) -> No
 
 
 @kernel
+def leave_out_mates(
+    firsts: Firsts,
+    shares: Shares,
+    matrices: Shares,
+    d: int,
+    mates: tuple[Ints, Ints, Ints],
+    heights: Floats,
+    mass: Floats,
+    rows: Ints,
+    sums: Floats,
+) -> None:
+    """Take from `sums` (layers, rows) what the other rows of each row's group put in.
+
+    `mates` are each row's group, where each group starts in a list of all rows, and that list.
+    """
+    groups, starts, members = mates
+    weights = np.empty(len(members))
+    for s in range(len(rows)):
+        i = rows[s]
+        group = members[starts[groups[i]] : starts[groups[i] + 1]]
+        for m in range(len(group)):
+            weights[m] = 0.0 if group[m] == i else mass[group[m]]
+        for c in range(4 - d, 4):
+            first, share, matrix = firsts[c], shares[c], matrices[c]
+            width = matrix.shape[1]
+            for m in range(len(group)):
+                j = unsigned(group[m])
+                found = _read_square(matrix, first[j] * width + first[i], width, share[j])
+                weights[m] *= dot(found, four(share, 4 * i))
+        for m in range(len(group)):
+            level = signed(heights[group[m]])
+            upper = (heights[group[m]] - level) * weights[m]
+            sums[level, s] -= weights[m] - upper
+            sums[level + 1, s] -= upper
+
+
+@kernel
 def leave_out(
     own: Shares,
     peaks: Shares,

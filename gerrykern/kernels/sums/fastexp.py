@@ -9,11 +9,9 @@ from numba import types
 from numba.extending import intrinsic
 
 from gerrykern.kernels.jit import helper, signed
+from gerrykern.kernels.sums.layout import MAX_COST
 
-#: Larger costs count as this one. A product of two weights then stays clear of subnormal
-#: numbers, which some processors handle a hundred times more slowly.
-MAX_COST = 480.0
-#: The same for single precision.
+#: `MAX_COST` for single precision.
 MAX_SINGLE_COST = 50.0
 
 

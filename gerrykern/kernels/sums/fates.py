@@ -1,20 +1,13 @@
 """Decide what becomes of each source at one box of the `tree`."""
 
-from typing import TypeAlias
-
 import numpy as np
 
 from gerrykern.kernels.jit import helper, signed, unsigned
 from gerrykern.kernels.sums.boxes import look_ahead
 from gerrykern.kernels.sums.chebyshev import Frame
-from gerrykern.kernels.sums.layout import CENTRE, COST, SLOPE_PER_BANDWIDTH
+from gerrykern.kernels.sums.layout import CENTRE, COST, SLOPE_PER_BANDWIDTH, Limits
 from gerrykern.kernels.sums.vectors import four, put
 from gerrykern.support.arrays import Floats, Ints
-
-#: (the largest half-width of a box, in bandwidths, across which a source counts as smooth;
-#: how much more for each bit by which the source is below its peak there; the bits at which it
-#: is dropped; the bits from which it is far, and is added in single precision)
-Limits: TypeAlias = tuple[float, float, float, float]
 
 #: Sources judged at a time. They are first copied together, so that the arithmetic vectorises.
 CHUNK = 128

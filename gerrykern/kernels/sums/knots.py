@@ -147,13 +147,16 @@ def _add_moments(cell: Floats, x: Floats, radii: Floats, moments: Floats) -> Non
 
 
 @helper
-def _fit_radii(ordered: Floats, radii: Floats, cells: Floats, nodes: Floats, work: Floats) -> None:
-    """Give the nodes the radii of a least-squares spline. `work` (nodes + 1, 11) holds zeros.
+def _fit_radii(
+    ordered: Floats, radii: Floats, cells: Floats, nodes: Floats, work: Floats, fitted: Floats
+) -> None:
+    """Give the nodes the radii of a least-squares spline.
 
-    Radii are noisy, and one row's would carry its noise to a whole cell.
+    Radii are noisy, and one row's would carry its noise to a whole cell. `work` (nodes + 1, 11),
+    which holds zeros, and `fitted` (nodes, 1) are scratch space.
     """
     n = len(nodes)
-    band, fitted, moments = work[:n, :7], work[:n, 7:8], work[n]
+    band, moments = work[:n, :7], work[n]
     for a in range(n):
         nodes[a, RADIUS] = radii[min(_count_below(ordered, nodes[a, PLACE]), len(radii) - 1)]
         band[a, BAND], fitted[a, 0] = _PRIOR, _PRIOR * nodes[a, RADIUS]
@@ -188,7 +191,7 @@ def lay_cells(
     """
     knots, envelope = np.empty(len(nodes) + 8), np.empty((len(ordered) - 1) // _RUN + 1)
     _envelope(ordered, radii, limits[0], envelope)
-    n_cells = n_nodes = start = 0
+    n_cells = n_nodes = start = signed(0)
     while start < len(ordered):
         pieces, stop, before, crowd = 0, start, start, 0.0
         while pieces + n_nodes + 4 < len(nodes):
@@ -219,6 +222,7 @@ def lay_cells(
     while n_nodes < 4:  # nodes that no row uses, so that every cell has its four
         nodes[n_nodes, PLACE], nodes[n_nodes, ROW + BAND] = ordered[0], 1.0
         n_nodes += 1
-    _fit_radii(ordered, radii, cells[:n_cells], nodes[:n_nodes], np.zeros((n_nodes + 1, 11)))
+    work, fitted = np.zeros((n_nodes + 1, 11)), np.zeros((n_nodes, 1))
+    _fit_radii(ordered, radii, cells[:n_cells], nodes[:n_nodes], work, fitted)
     factor(nodes[:n_nodes, ROW:])
     return n_cells, n_nodes

@@ -9,6 +9,7 @@ an odd number is padded with a column of slope zero.
 """
 
 import math
+from typing import TypeAlias
 
 SLOPE_PER_BANDWIDTH = math.sqrt(0.5 / math.log(2))
 
@@ -28,3 +29,18 @@ BRIEF, DETAILED = 3, 6
 
 #: The shift of sums that hold nothing yet, and the cost of an ignored source.
 EMPTY, IGNORED = 1e299, 1e300
+
+#: Larger costs count as this one. A product of two weights then stays clear of subnormal
+#: numbers, which some processors handle a hundred times more slowly.
+MAX_COST = 480.0
+#: Within this slope no squared distance overflows.
+STEEPEST = 1e40
+#: Keeps rounding from stepping past a source that meets a share exactly.
+SLACK = 1.0 - 1e-12
+#: Leave-one-out means are kept this far from 0 and 1 in the Kullback-Leibler divergence.
+CLIP = 1e-6
+
+#: What the tree does with a source: (the largest half-width of a box, in bandwidths, across which
+#: it counts as smooth; how much more for each bit by which it is below its peak there; the bits at
+#: which it is dropped; the bits from which it is far, and is added in single precision)
+Limits: TypeAlias = tuple[float, float, float, float]

@@ -4,11 +4,9 @@ import numpy as np
 
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
 from gerrykern.kernels.sums.fastexp import logarithm
+from gerrykern.kernels.sums.layout import CLIP
 from gerrykern.kernels.sums.pairs import weigh_all
 from gerrykern.support.arrays import Floats, Ints
-
-#: Leave-one-out means are kept this far from 0 and 1 in the Kullback-Leibler divergence.
-CLIP = 1e-6
 
 
 @kernel

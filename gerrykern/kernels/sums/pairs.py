@@ -18,6 +18,7 @@ from gerrykern.kernels.sums.layout import (
     SAME,
     SHARPNESS,
     SHIFT,
+    SLACK,
     SQUARES,
     TOTAL,
     VALUE,
@@ -29,8 +30,6 @@ from gerrykern.support.arrays import Bools, Floats, Ints
 TILE = 448
 #: Weights that are added up at a time, which vectorises, where a running sum is wanted.
 _RUN = 64
-#: Keeps rounding from stepping past a source that meets a share exactly.
-_SLACK = 1.0 - 1e-12
 
 
 @helper
@@ -137,13 +136,35 @@ def weigh_all(sources: Floats, queries: Floats, i: int, weights: Floats) -> floa
     return total
 
 
+@helper
+def _add_up_runs(weights: Floats, before: Floats) -> float:
+    """Fill `before` with the weight ahead of each run, and then of the end, which is returned."""
+    before[0] = 0.0
+    for run in range(len(before) - 1):
+        stop = min((run + 1) * _RUN, len(weights))
+        before[run + 1] = before[run] + _sum(weights, run * _RUN, stop)
+    return before[-1]
+
+
+@helper
+def _locate(weights: Floats, before: Floats, share: float) -> int:
+    """The first place at which the running weight reaches this share of the whole."""
+    wanted, run, last = share * before[-1] * SLACK, signed(0), (len(weights) - 1) // _RUN
+    while run < last:
+        middle = (run + last) // 2
+        run, last = (middle + 1, last) if before[middle + 1] < wanted else (run, middle)
+    return _reach(weights, run * _RUN, wanted - before[run])
+
+
 @kernel
-def locate_share(sources: Floats, queries: Floats, shares: Floats, out: Ints) -> None:
-    """Find the first source at which each query's running weight reaches its share of the whole."""
-    weights = np.empty(sources.shape[1])
+def locate_shares(sources: Floats, queries: Floats, shares: Floats, out: Ints) -> None:
+    """Find the first source at which query i's running weight reaches each of ``shares[i]``."""
+    weights, before = np.empty(sources.shape[1]), np.empty(sources.shape[1] // _RUN + 2)
     for i in range(len(queries)):
-        total = weigh_all(sources, queries, i, weights)
-        out[i] = _reach(weights, signed(0), shares[i] * total * _SLACK)
+        weigh_all(sources, queries, i, weights)
+        _add_up_runs(weights, before)
+        for q in range(shares.shape[1]):
+            out[i, q] = _locate(weights, before, shares[i, q])
 
 
 @kernel
@@ -164,8 +185,7 @@ def summarise_weights(
     the first place at which the running share reaches ``shares[q]``.
     """
     n = sources.shape[1]
-    runs = n // _RUN + 1
-    weights, reordered, before = np.empty(n), np.empty(n), np.empty(runs + 1)
+    weights, reordered, before = np.empty(n), np.empty(n), np.empty(n // _RUN + 2)
     totals = np.empty(counts.shape[1])
     for i in range(len(queries)):
         _costs(sources, signed(0), n, queries, i, weights)
@@ -178,20 +198,13 @@ def summarise_weights(
                 for s in range(unsigned(n)):
                     reordered[s] = weights[unsigned(orders[r - 1, s])]
             ordered = reordered if r else weights
-            before[0] = 0.0
-            for run in range(runs):
-                before[run + 1] = before[run] + _sum(ordered, run * _RUN, min((run + 1) * _RUN, n))
-            total = before[runs]
-            totals[r] = total
+            total = totals[r] = _add_up_runs(ordered, before)
             for c in range(counts.shape[2]):
                 run = counts[i, r, c] // _RUN
                 part = before[run] + _sum(ordered, run * _RUN, counts[i, r, c])
                 below[i, r, c] = 1.0 if counts[i, r, c] == n else min(part / total, 1.0)
             for q in range(len(shares)):
-                wanted, run = shares[q] * total * _SLACK, 0
-                while before[run + 1] < wanted and (run + 1) * _RUN < n:
-                    run += 1
-                found[i, r, q] = _reach(ordered, run * _RUN, wanted - before[run])
+                found[i, r, q] = _locate(ordered, before, shares[q])
         effective_n[i] = totals[0] * totals[0] / squares
 
 

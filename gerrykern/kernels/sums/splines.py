@@ -10,8 +10,7 @@ import numpy as np
 
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
 from gerrykern.kernels.sums.fastexp import weight
-from gerrykern.kernels.sums.layout import SLOPE_PER_BANDWIDTH
-from gerrykern.kernels.sums.tables import STEEPEST
+from gerrykern.kernels.sums.layout import SLOPE_PER_BANDWIDTH, STEEPEST
 from gerrykern.kernels.sums.vectors import four, fused, put
 from gerrykern.support.arrays import Floats, Ints
 

@@ -15,14 +15,13 @@ from gerrykern.kernels.sums.layout import (
     RANK,
     SHARPNESS,
     SHIFT,
+    STEEPEST,
     TOTAL,
     VALUE,
     WEIGHTED,
 )
 from gerrykern.support.arrays import Floats, Ints
 
-#: Within this slope no squared distance overflows.
-STEEPEST = 1e40
 #: What `settle` says of a query. A finer pass can help one in doubt, but not an isolated one.
 SETTLED, IN_DOUBT, ISOLATED = range(3)
 _ROUNDING = 1e-10  # of a total: the fast power of two, and what a subtraction can lose

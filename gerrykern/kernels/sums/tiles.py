@@ -5,15 +5,18 @@ space, each tile has a small box, and most tiles are too far from a given row to
 """
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
 from gerrykern.kernels.sums.fastexp import weight
-from gerrykern.kernels.sums.layout import IGNORED
+from gerrykern.kernels.sums.layout import IGNORED, STEEPEST
 from gerrykern.kernels.sums.pairs import lowest
-from gerrykern.kernels.sums.tables import STEEPEST
 from gerrykern.support.arrays import Floats, Ints
+
+#: The columns (d, n), their slopes (d, n), and the rows' own costs, heights and groups.
+Rows: TypeAlias = tuple[Floats, Floats, Floats, Floats, Ints]
 
 TILE = 128
 _BITS = 24.0  # all that a row skips is at most 2 ** -_BITS of its total
@@ -34,19 +37,17 @@ def _bounds(
 
 
 @helper
-def _costs(
-    columns: Floats, slopes: Floats, own: Floats, widen: Floats, start: int, i: int, out: Floats
-) -> None:
+def _costs(rows: Rows, widen: Floats, start: int, i: int, out: Floats) -> None:
     """What the rows from `start` cost row i."""
+    columns, slopes, own, _, groups = rows
     for s in range(unsigned(len(out))):
-        out[s] = own[unsigned(start) + s]
+        j = unsigned(start) + s
+        out[s] = IGNORED if groups[j] == groups[i] else own[j]
     for c in range(len(columns)):
         x, centre, slope, factor = columns[c, i], columns[c, start:], slopes[c, start:], widen[c]
         for s in range(unsigned(len(out))):
             distance = (x - centre[s]) * min(slope[s] * factor, STEEPEST)
             out[s] += distance * distance
-    if start <= i < start + len(out):
-        out[i - start] = IGNORED
 
 
 @helper
@@ -71,7 +72,7 @@ def _add(costs: Floats, shift: float, heights: Floats, before: float, layers: Fl
 
 @helper
 def _sum_row(
-    rows: tuple[Floats, Floats, Floats, Floats],
+    rows: Rows,
     widen: Floats,
     bounds: Floats,
     i: int,
@@ -79,7 +80,7 @@ def _sum_row(
     layers: Floats,
 ) -> tuple[float, float]:
     """Add every tile that matters to `layers`. Return their shift and their sum."""
-    columns, slopes, own, heights = rows
+    own, heights = rows[2], rows[3]
     shift, limit, total, spare = IGNORED, IGNORED, 0.0, _BITS + math.log2(len(own))
     for turn in range(len(bounds)):
         t = i // TILE + turn  # its own tile first, which sets the limit
@@ -87,7 +88,7 @@ def _sum_row(
         if bounds[t] > limit:
             continue
         costs = scratch[: min(TILE, len(own) - t * TILE)]
-        _costs(columns, slopes, own, widen, t * TILE, i, costs)
+        _costs(rows, widen, t * TILE, i, costs)
         least = lowest(costs, len(costs))
         if least > limit or least == IGNORED:
             continue
@@ -104,7 +105,7 @@ def _sum_row(
 
 @kernel
 def sum_tiles(
-    rows: tuple[Floats, Floats, Floats, Floats],
+    rows: Rows,
     boxes: Floats,
     least: Floats,
     widen: Floats,
@@ -114,9 +115,9 @@ def sum_tiles(
 ) -> None:
     """Write what `bins.leave_out` estimates, but with `shares` as (chosen, layers) and all zero.
 
-    `rows` holds the columns (d, n), their slopes (d, n), which `widen` (d,) multiplies, and the
-    rows' own costs and heights. `boxes` (2, d, tiles) has each tile's least and greatest values,
-    and `least` (1 + d, tiles) its least own cost and slopes.
+    Each row leaves out its whole group. `widen` (d,) multiplies the slopes. `boxes` (2, d, tiles)
+    has each tile's least and greatest values, and `least` (1 + d, tiles) its least own cost and
+    slopes.
     """
     scratch, bounds = np.empty(TILE), np.empty(boxes.shape[2])
     for s in range(len(chosen)):

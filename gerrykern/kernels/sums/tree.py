@@ -14,8 +14,7 @@ from gerrykern.kernels.jit import helper, kernel, unsigned
 from gerrykern.kernels.sums import chebyshev
 from gerrykern.kernels.sums.boxes import enclose, halve
 from gerrykern.kernels.sums.chebyshev import NODES, Frame
-from gerrykern.kernels.sums.fastexp import MAX_COST
-from gerrykern.kernels.sums.fates import CHUNK, SCRATCH, Limits, sort_sources
+from gerrykern.kernels.sums.fates import CHUNK, SCRATCH, sort_sources
 from gerrykern.kernels.sums.lanes import (
     LANES,
     lane_sum,
@@ -26,7 +25,7 @@ from gerrykern.kernels.sums.lanes import (
     times,
     weights,
 )
-from gerrykern.kernels.sums.layout import CENTRE, COST, VALUE
+from gerrykern.kernels.sums.layout import CENTRE, COST, MAX_COST, VALUE, Limits
 from gerrykern.support.arrays import Floats, Ints
 
 #: (start, stop, sources left, grid or no rows, the grid's frame, error so far)

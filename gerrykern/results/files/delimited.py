@@ -7,23 +7,20 @@ from itertools import islice
 
 import numpy as np
 
-from gerrykern.kernels.text import cells
 from gerrykern.results.files.encoding import as_utf8
 from gerrykern.results.files.header import HEAD, check_given, find_header
 from gerrykern.results.files.sheet import Sheet
+from gerrykern.results.files.splitting import QUOTE_ADVICE, split_columns
 from gerrykern.results.files.unpack import check_size
 from gerrykern.results.options import Options
 from gerrykern.results.text.labels import Labels
-from gerrykern.support.arrays import Bools, Bytes
 from gerrykern.support.errors import InputError
-from gerrykern.support.threads import blocks, run, thread_count
+from gerrykern.support.threads import blocks
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*(?=[\r\n])', re.I)
 _NUMBER = re.compile(r"[\d., ]*\d[\d., ]*")
 _MOST_COLUMNS = 20_000
-_MANY_BYTES, _MOST_THREADS = 2**23, 4  # every thread scans all the bytes, so more would gain little
-_QUOTE_ADVICE = "Put quotes around a cell that holds the separator, and close every quote."
 
 
 def read_delimited(name: str, data: bytes, options: Options, notes: list[str]) -> Sheet:
@@ -54,7 +51,7 @@ def read_delimited(name: str, data: bytes, options: Options, notes: list[str]) -
 
     def under(header: list[str]) -> tuple[Sheet, list[Labels]]:
         check_size(name, most * len(header), options.max_mb)  # short rows, filled out
-        columns = _split(name, body, separator, most, len(header), start)
+        columns = split_columns(name, body, separator, most, len(header), start)
         numbers = np.arange(len(columns[0])) + start + 1
         return Sheet(name, header, columns.__getitem__, numbers, rows_above=above), columns
 
@@ -80,39 +77,6 @@ def _first_rows(lines: list[str], separator: str) -> tuple[list[list[str]], list
     except csv.Error:  # an open quote; the full parse will say where
         pass
     return rows, ends
-
-
-def _split(name: str, body: Bytes, separator: str, n: int, width: int, start: int) -> list[Labels]:
-    """The columns of at most n rows, and one more for the cells beyond the header."""
-    codes = np.zeros((width + 1, n), np.int64)
-
-    def number(mine: Bools) -> dict[int, Labels]:
-        pool, state = np.empty(len(body) + 1, np.uint8), np.zeros(4, np.int64)
-        owners, slots = np.empty(0, np.int64), np.zeros((0, 4), np.int64)
-        sizes = np.ones(width + 1, np.int64)
-        while state[cells.BYTE] < len(body):
-            if (needed := int(state[cells.TEXTS]) + width + 1) > len(owners):
-                room = 2 ** max(13, needed.bit_length() + 1)
-                owners, old = np.pad(owners, (0, room - len(owners))), slots
-                cells.move_slots(old, slots := np.zeros((2 * room, 4), np.int64))
-            tables = (codes, sizes, pool, owners, slots, state)
-            if not cells.split_rows(body, ord(separator), mine, *tables):
-                row = start + state[cells.ROW] + 1
-                raise InputError(
-                    f"{name}, row {row}: opens a quote that never closes. {_QUOTE_ADVICE}"
-                )
-        texts = np.array(pool[: state[cells.POOL]].tobytes().decode().split("\0"), dtype=object)
-        order = np.argsort(owners[: len(texts) - 1], kind="stable")
-        own = np.split(order, (sizes - 1).cumsum())  # the last text is the blank, which is code 0
-        return {
-            c: Labels(codes[c, : state[cells.ROW]], texts[np.r_[-1, own[c]]])
-            for c in np.flatnonzero(mine).tolist()
-        }
-
-    threads = min(thread_count(None), _MOST_THREADS) if len(body) > _MANY_BYTES else 1
-    shares = [np.arange(width + 1) % threads == turn for turn in range(threads)]
-    found = {c: column for some in run(number, shares, threads) for c, column in some.items()}
-    return [found[c] for c in range(width + 1)]
 
 
 def _shifted(named: list[Labels], stray: str, row: int, usual: int) -> bool:
@@ -146,7 +110,7 @@ def _overflow(sheet: Sheet, columns: list[Labels], padded: bool) -> InputError |
             continue
         if columns[-1].at(row).strip() or not padded:
             return InputError(
-                f"{sheet.place(row)}: has more cells than the header's {width}. {_QUOTE_ADVICE}"
+                f"{sheet.place(row)}: has more cells than the header's {width}. {QUOTE_ADVICE}"
             )
         # A remark in a column without a name is harmless, unless it is the end of a shifted row.
         if _shifted(columns[:width], columns[width].at(row), row, int(over.argmin())):
@@ -167,5 +131,5 @@ def _check_quotes(sheet: Sheet, columns: list[Labels], separator: str) -> None:
             if ran_on.any():
                 raise InputError(
                     f"{sheet.place(ran_on.argmax())}: opens a quote that takes in the rows below. "
-                    + _QUOTE_ADVICE
+                    + QUOTE_ADVICE
                 )

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gerrykern.smoothing.choosing.copies import groups_of_copies
 from gerrykern.smoothing.choosing.landscape import Given, Landscape, descend
 from gerrykern.smoothing.choosing.search import (
     USUAL_PASSES,
@@ -64,6 +65,8 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
     if given.k is not None and given.scale is not None:
         return Choice(Setting(given.k, given.scale), sample.min_radius, name)
     with progress.stage("Choosing the bandwidth", USUAL_PASSES) as advance:
+        if sample.groups is None:
+            sample = sample.with_groups(groups_of_copies(sample, given.threads))
         plain = plain_job(sample, cv_weight, given, advance)
         close = _close_up(plain) if given.scale is None else None
         found = _best(plain, close, name)

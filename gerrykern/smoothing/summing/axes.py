@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.kernels.sums import bins, knots, splines
+from gerrykern.kernels import sums
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.support.arrays import Floats, Ints
 
@@ -23,6 +23,7 @@ class Placed(NamedTuple):
 
     firsts: Ints
     shares: Floats
+    matrix: Floats
     panels: Floats
     near: Ints
     own: Floats  # each row's weight for itself, by the grid
@@ -34,9 +35,9 @@ class Axis:
 
     def __init__(self, column: SortedColumn, radii: Floats, scale: float, fine: Fineness) -> None:
         self._column, self._radii, self._scale = column, radii, scale
-        cells = np.zeros((_MOST_NODES, splines.CELL_FIELDS))
-        nodes = np.zeros((_MOST_NODES, splines.NODE_FIELDS))
-        n_cells, self.nodes = knots.lay_cells(
+        cells = np.zeros((_MOST_NODES, sums.splines.CELL_FIELDS))
+        nodes = np.zeros((_MOST_NODES, sums.splines.NODE_FIELDS))
+        n_cells, self.nodes = sums.knots.lay_cells(
             column.ordered, radii.take(column.order), (scale, *fine), cells, nodes
         )
         self._cells, self._nodes = cells[:n_cells], nodes[: self.nodes]
@@ -47,12 +48,12 @@ class Axis:
         if self._placed is None:
             column, n, least = self._column, len(self._radii), self._radii.min()
             firsts, shares, own = np.empty(n, np.int64), np.empty((n, 4)), np.empty(n)
-            splines.place_rows(column.ordered, column.order, self._cells, firsts, shares)
-            count = -(-self.nodes // splines.PANEL)
-            matrix = np.zeros((self.nodes, count * splines.PANEL))
-            panels = np.empty((count, self.nodes, splines.PANEL))
+            sums.splines.place_rows(column.ordered, column.order, self._cells, firsts, shares)
+            count = -(-self.nodes // sums.splines.PANEL)
+            matrix = np.zeros((self.nodes, count * sums.splines.PANEL))
+            panels = np.empty((count, self.nodes, sums.splines.PANEL))
             near = np.empty((count, self.nodes + 1), np.int64)
-            splines.weigh_nodes(self._nodes, self._scale, least, matrix, panels, near)
-            bins.own_weights(firsts, shares, matrix, own)
-            self._placed = Placed(firsts, shares, panels, near, own, least / self._radii)
+            sums.splines.weigh_nodes(self._nodes, self._scale, least, matrix, panels, near)
+            sums.bins.own_weights(firsts, shares, matrix, own)
+            self._placed = Placed(firsts, shares, matrix, panels, near, own, least / self._radii)
         return self._placed

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.kernels.sums import bins
-from gerrykern.kernels.sums.splines import PANEL
+from gerrykern.kernels import sums
 from gerrykern.smoothing.radii import SortedColumn, column_threads
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.summing.axes import Axis, Fineness, Placed
@@ -48,6 +47,12 @@ class Bins:
     def __init__(self, sample: Sample, fine: Fineness) -> None:
         self.sample, self.fine = sample, fine
         self._mass = np.ones(sample.n) if sample.mass is None else sample.mass
+        self._mates: tuple[Ints, Ints, Ints] | None = None
+        self._mates_a_row = 0.0
+        if (groups := sample.groups) is not None:
+            sizes = np.bincount(groups)
+            self._mates = (groups, np.r_[0, sizes.cumsum()], np.argsort(groups, kind="stable"))
+            self._mates_a_row = float(sizes[groups].mean())
         self._spare: list[Axis] = []
         if len(sample.active) == 1:  # the kernels work in planes
             self._spare = [Axis(SortedColumn(np.zeros(sample.n)), np.ones(sample.n), 1.0, fine)]
@@ -71,7 +76,8 @@ class Bins:
         if not 0 < numbers <= _MOST_NUMBERS:
             return math.inf
         by_node = sum(numbers * (3 + min(count, 48) / 8) + 12 * count**2 for count in counts)
-        return LEAST_COST + by_node + 30 * n + planes * (12 * n + 6 * layers * n_rows)
+        of_mates = 4 * len(counts) * self._mates_a_row * n_rows
+        return LEAST_COST + of_mates + by_node + 30 * n + planes * (12 * n + 6 * layers * n_rows)
 
     def grid(self, setting: Setting, levels: Levels, threads: int) -> Grid:
         """The grid of a setting whose `cost` is finite."""
@@ -80,13 +86,13 @@ class Bins:
         placed = run(Axis.placed, axes, threads)
         unused = 4 - len(axes)
         shape, four = (len(axes), *[1] * unused, *counts), placed[:1] * unused + placed
-        layers = np.zeros((levels.size, size + PANEL))
-        bins.spread_rows(*_places(four), shape, levels.heights, self._mass, layers)
+        layers = np.zeros((levels.size, size + sums.splines.PANEL))
+        sums.bins.spread_rows(*_places(four), shape, levels.heights, self._mass, layers)
 
         def convolve(layer: Floats) -> None:
             now, spare = layer, np.empty_like(layer)
             for axis in placed:
-                bins.convolve(now, size, axis.panels, axis.near, spare)
+                sums.bins.convolve(now, size, axis.panels, axis.near, spare)
                 now, spare = spare, now
             if now is not layer:
                 layer[:] = now
@@ -97,13 +103,18 @@ class Bins:
     def left_out(self, grid: Grid, rows: Ints) -> tuple[Floats, Floats, Ints]:
         """An estimate of `Tiles.left_out`, and the places in `rows` where it cannot be trusted."""
         shares, others = np.empty((len(grid.layers), len(rows))), np.empty(len(rows))
-        bins.read_rows(*_places(grid.axes), grid.shape, grid.layers, rows, shares)
+        sums.bins.read_rows(*_places(grid.axes), grid.shape, grid.layers, rows, shares)
+        if self._mates is not None:
+            kernel = (*_places(grid.axes), tuple(a.matrix for a in grid.axes), grid.shape[0])
+            sums.bins.leave_out_mates(*kernel, self._mates, grid.heights, self._mass, rows, shares)
         own, peaks = tuple(a.own for a in grid.axes), tuple(a.peaks for a in grid.axes)
-        bins.leave_out(own, peaks, grid.shape[0], grid.heights, self._mass, rows, shares, others)
+        sums.bins.leave_out(
+            own, peaks, grid.shape[0], grid.heights, self._mass, rows, shares, others
+        )
         doubtful = np.empty(len(rows), np.int64)
-        count = bins.find_doubtful(shares, others, grid.heights, rows, doubtful)
+        count = sums.bins.find_doubtful(shares, others, grid.heights, rows, doubtful)
         return shares, others, doubtful[:count]
 
 
-def _places(axes: list[Placed]) -> tuple[bins.Firsts, bins.Shares]:
+def _places(axes: list[Placed]) -> tuple[tuple[Ints, ...], tuple[Floats, ...]]:
     return tuple(axis.firsts for axis in axes), tuple(axis.shares for axis in axes)

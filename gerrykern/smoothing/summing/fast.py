@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from gerrykern.kernels.sums import layout, tables
-from gerrykern.kernels.sums.chebyshev import NODES
-from gerrykern.kernels.sums.fates import Limits
-from gerrykern.kernels.sums.pairs import add_runs
-from gerrykern.kernels.sums.pruned import descend_exactly
-from gerrykern.kernels.sums.tree import descend
+from gerrykern.kernels import sums as kernels
+from gerrykern.kernels.sums import layout
+from gerrykern.kernels.sums.layout import Limits
 from gerrykern.smoothing.summing.exact import empty_sums
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import blocks, run, spread
@@ -51,7 +48,7 @@ def fast_sums(
     own_rows: Ints | slice | None = None,
     against: Floats | None = None,
 ) -> Floats:
-    """As `exact_sums`, to within `TOLERANCE` of each total, or of `against` where that is more.
+    """As `Pairs.sums`, to within `TOLERANCE` of each total, or of `against` where that is more.
 
     `own_rows` says which of the sources the queries are, if each is one and leaves itself out.
     """
@@ -68,19 +65,19 @@ def fast_sums(
     def attempt(chosen: Ints, limits: Limits) -> None:
         found = _estimate(rows, queries, chosen, limits, threads)
         group = _own_group(rows, queries[chosen], limits, threads) if grouped else _NONE
-        tables.settle(found, chosen, own, group, floor, TOLERANCE, sums, states)
+        kernels.tables.settle(found, chosen, own, group, floor, TOLERANCE, sums, states)
 
     attempt(np.arange(m), _ATTEMPTS[0])
-    if len(in_doubt := np.flatnonzero(states == tables.IN_DOUBT)) > _FEW:
+    if len(in_doubt := np.flatnonzero(states == kernels.tables.IN_DOUBT)) > _FEW:
         attempt(in_doubt, _ATTEMPTS[1])
-    if len(left := np.flatnonzero(states != tables.SETTLED)):
+    if len(left := np.flatnonzero(states != kernels.tables.SETTLED)):
         sums[left] = _pruned_sums(rows, queries[left], threads)
     return sums
 
 
 def _points(queries: Floats, chosen: Ints) -> Floats:
     points = np.empty((len(chosen), 3))
-    tables.fill_points(queries, chosen, points)
+    kernels.tables.fill_points(queries, chosen, points)
     return points
 
 
@@ -88,10 +85,19 @@ def _estimate(rows: Floats, queries: Floats, chosen: Ints, limits: Limits, threa
     """The total, the weighted total and the error of the chosen queries, with nothing left out."""
     m = len(chosen)
     points, found = _points(queries, chosen), np.empty((m, 3))
-    whole = (0, m, np.arange(len(rows)), np.empty((0, NODES)), (0.0, 0.0, 0.0, 0.0), 0.0)
+    whole = (
+        0,
+        m,
+        np.arange(len(rows)),
+        np.empty((0, kernels.chebyshev.NODES)),
+        (0.0, 0.0, 0.0, 0.0),
+        0.0,
+    )
     grain = min(max(m // 32, 512), 16384)
     threads = threads if m > grain else 1
-    spread(lambda box: descend(rows, points, found, box, limits, grain), [whole], threads)
+    spread(
+        lambda box: kernels.tree.descend(rows, points, found, box, limits, grain), [whole], threads
+    )
     return found
 
 
@@ -101,7 +107,11 @@ def _pruned_sums(rows: Floats, queries: Floats, threads: int) -> Floats:
     grain = min(max(m // 16, 256), 1024)
     whole = (0, m, np.arange(len(rows)))
     threads = threads if m > grain else 1
-    spread(lambda box: descend_exactly(rows, queries, points, sums, box, grain), [whole], threads)
+    spread(
+        lambda box: kernels.pruned.descend_exactly(rows, queries, points, sums, box, grain),
+        [whole],
+        threads,
+    )
     return sums
 
 
@@ -123,6 +133,10 @@ def _own_group(rows: Floats, queries: Floats, limits: Limits, threads: int) -> F
 
     sums = empty_sums(len(queries))
     tasks = blocks(len(queries), 4096)
-    run(lambda b: add_runs(sources, starts[b], stops[b], queries[b], sums[b]), tasks, threads)
+    run(
+        lambda b: kernels.pairs.add_runs(sources, starts[b], stops[b], queries[b], sums[b]),
+        tasks,
+        threads,
+    )
     found[:, :2] += absolute(sums)
     return found

@@ -5,12 +5,28 @@ of response, the lower half counts in full for all queries in the upper half, wh
 sum; then each half is treated likewise, until it is small enough to sum directly.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gerrykern.kernels.sums import layout
-from gerrykern.smoothing.summing.exact import exact_locate, exact_sums
+from gerrykern.smoothing.summing.exact import Pairs
 from gerrykern.smoothing.summing.fast import absolute, fast_sums, pays
 from gerrykern.support.arrays import Floats, Ints
+
+
+class _Sought(NamedTuple):
+    """Some queries, their weight `before` a part, and their shares in it: `first` up to `end`."""
+
+    rows: Ints
+    before: Floats
+    first: Ints
+    end: Ints
+
+    def unfinished(self) -> "_Sought":
+        """Those that have any share there."""
+        kept = self.first < self.end
+        return _Sought(self.rows[kept], self.before[kept], self.first[kept], self.end[kept])
 
 
 class Shares:
@@ -44,7 +60,7 @@ class Shares:
             if not len(rows):
                 continue
             if not pays(stop - start, len(rows)):
-                sums = exact_sums(*self._part(start, stop, rows), self.threads, layout.DETAILED)
+                sums = Pairs(*self._part(start, stop, rows), self.threads).sums(layout.DETAILED)
                 found[:, rows] += sums[:, layout.BELOW :].T * self._unit(sums, rows)
             elif self.ranks[start] == self.ranks[stop - 1]:
                 same = (rank == self.ranks[start]).astype(np.int64)
@@ -65,24 +81,41 @@ class Shares:
         return found
 
     def locate(self, shares: Floats) -> Ints:
-        """A source of the least rank at which each query's running weight reaches its share."""
-        missing, found = shares.copy(), np.empty(len(shares), np.int64)
-        waiting = [(0, len(self.ranks), np.arange(len(shares)))]
+        """A source of the least rank at which each query's running weight reaches some shares.
+
+        `shares` is a list for all queries, or a column with one for each. The answer has a row for
+        each query. A query is summed once over a part, however many of its shares lie there.
+        """
+        if shares.ndim == 1 and (np.diff(shares) < 0).any():
+            order = np.argsort(shares)
+            return self.locate(shares[order])[:, np.argsort(order)]
+        m, width = len(self.queries), shares.shape[-1]
+        found, table = np.zeros((m, width), np.int64), np.broadcast_to(shares, (m, width))
+        whole = _Sought(np.arange(m), np.zeros(m), np.zeros(m, np.int64), np.full(m, width))
+        waiting = [(0, len(self.ranks), whole)]
         while waiting:
-            start, stop, rows = waiting.pop()
+            start, stop, sought = waiting.pop()
+            rows, before, first, end = sought.unfinished()
             if not len(rows) or self.ranks[start] == self.ranks[stop - 1]:
-                found[rows] = start
+                found[rows, first] = start  # and, in the end, for the shares that follow
             elif not pays(stop - start, len(rows)):
-                within = missing[rows] / np.maximum(self._share(start, stop, rows), 1e-300)
-                part = self._part(start, stop, rows)
-                found[rows] = start + exact_locate(*part, np.minimum(within, 1), self.threads)
+                places = np.minimum(
+                    first[:, None] + np.arange((end - first).max()), end[:, None] - 1
+                )
+                within = table[rows[:, None], places] - before[:, None]
+                within /= np.maximum(self._share(start, stop, rows), 1e-300)[:, None]
+                pairs = Pairs(*self._part(start, stop, rows), self.threads)
+                found[rows[:, None], places] = start + pairs.locate(np.minimum(within, 1))
             else:
                 middle = self._middle(start, stop)
-                lower = self._share(start, middle, rows)
-                upper = missing[rows] > lower
-                missing[rows[upper]] -= lower[upper]
-                waiting += [(start, middle, rows[~upper]), (middle, stop, rows[upper])]
-        return found
+                reached = before + self._share(start, middle, rows)
+                if shares.ndim == 1:
+                    split = shares.searchsorted(reached, "right").clip(first, end)
+                else:
+                    split = (shares[rows, 0] <= reached).astype(np.int64)
+                waiting.append((start, middle, _Sought(rows, before, first, split)))
+                waiting.append((middle, stop, _Sought(rows, reached, split, end)))
+        return np.maximum.accumulate(found, axis=1, out=found)
 
     def _middle(self, start: int, stop: int) -> int:
         """The change of rank nearest to the middle."""
@@ -98,7 +131,7 @@ class Shares:
         if pays(stop - start, len(rows)):
             sums = fast_sums(*part, self.threads, against=leeway * self._whole[rows])
         else:
-            sums = exact_sums(*part, self.threads)
+            sums = Pairs(*part, self.threads).sums()
         return sums[:, layout.TOTAL] * self._unit(sums, rows)
 
     def _unit(self, sums: Floats, rows: Ints) -> Floats:

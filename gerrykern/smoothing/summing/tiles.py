@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gerrykern.kernels.sums.tiles import TILE, sum_tiles
+from gerrykern.kernels import sums
 from gerrykern.smoothing.recent import Recent
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.summing.levels import Levels
@@ -29,7 +29,8 @@ class Tiles:
     """Exact sums, but for 2 ** -24 of each row's total, on a `sample` with a column or more."""
 
     def __init__(self, sample: Sample) -> None:
-        self.sample, self._starts = sample, np.arange(0, sample.n, TILE)
+        self.sample, self._starts = sample, np.arange(0, sample.n, sums.tiles.TILE)
+        self._groups = np.arange(sample.n) if sample.groups is None else sample.groups
         self._boxes: Floats | None = None
         self._least: Recent[Floats] = Recent(2, sample.n, 1)
 
@@ -47,6 +48,6 @@ class Tiles:
         )
         widen = 1 / np.maximum(np.take(setting.scale, sample.active), 1e-250)
         shares, others = np.zeros((len(rows), levels.size)), np.empty(len(rows))
-        given = (sample.columns, slopes, costs, levels.heights)
-        sum_tiles(given, self._boxes, least, widen, rows, shares, others)
+        given = (sample.columns, slopes, costs, levels.heights, self._groups)
+        sums.tiles.sum_tiles(given, self._boxes, least, widen, rows, shares, others)
         return shares.T, others

@@ -1,6 +1,5 @@
 """Run a sweep's settings on a Dask cluster, and say so when the cluster cannot do it."""
 
-import hashlib
 import importlib
 import logging
 import time
@@ -8,10 +7,10 @@ import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from gerrykern.support.errors import InputError
+from gerrykern.support.sources import source_digest
 
 #: Seconds to wait for a first worker, or for another when the last has gone.
 PATIENCE = 20.0
@@ -21,10 +20,7 @@ _LOG = logging.getLogger("gerrykern")
 
 def code_digest() -> str:
     """A digest of the code that scores a setting. Two copies that agree in it give one score."""
-    package = Path(__file__).parents[2]
-    files = [*(package / "smoothing").rglob("*.py"), *(package / "kernels" / "sums").glob("*.py")]
-    texts = sorted(path.read_text(encoding="utf-8") for path in files)
-    return hashlib.sha256("".join(texts).encode()).hexdigest()
+    return source_digest("smoothing", "kernels/sums")
 
 
 def _inspector() -> Callable[[], str]:

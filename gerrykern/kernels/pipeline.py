@@ -1,0 +1,45 @@
+"""Numba's compiler, less the work that these kernels do not need.
+
+Numba optimises every helper and makes machine code for it, and does both again in each function
+that inlines it, up to four deep. Only the kernel's own copy is ever run.
+
+This leans on private methods of Numba's. One that is renamed is simply no longer replaced, which
+costs time and changes nothing else.
+"""
+
+from typing import Any
+
+from numba.core import codegen, compiler
+
+# These passes serve closures, whole-array expressions and Numba's own reports.
+_NEEDLESS = ("InlineClosureLikes", "NopythonRewrites", "DumpParforDiagnostics")
+
+
+class _KernelCode(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """Skip the passes over single functions. Those over the whole module do the same."""
+        module.data_layout = self.codegen._data_layout
+
+
+class _HelperCode(_KernelCode):
+    def _optimize_final_module(self) -> None:
+        """Leave the code as it is, and tell LLVM that it is only there to be inlined."""
+        for function in self._final_module.functions:
+            if not function.is_declaration and b"alwaysinline" in b" ".join(function.attributes):
+                function.linkage = "available_externally"
+
+
+class LeanCompiler(compiler.CompilerBase):
+    """The `pipeline_class` of kernels and helpers."""
+
+    def define_pipelines(self) -> list[Any]:
+        """The usual passes, less the needless ones."""
+        state = self.state
+        if state.library is None:
+            code = _HelperCode if state.flags.forceinline else _KernelCode
+            state.library = code(state.targetctx.codegen(), state.func_id.func_qualname)
+            state.library.enable_object_caching()
+        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(state)
+        passes.passes = [each for each in passes.passes if each[0].__name__ not in _NEEDLESS]
+        passes.finalize()
+        return [passes]
