@@ -12,6 +12,7 @@ import typer
 import gerrykern as gk
 from gerrykern.cli import (
     audit,
+    compiling,
     console,
     corpus,
     datasets,
@@ -53,6 +54,7 @@ app = _group(
     corpus.corpus,
     sweep.sweep,
     replicate.replicate,
+    compiling.compile_,
 )
 app.add_typer(
     _group(plans.demo, plans.sample, plans.gerrymander, ensemble.test, plans.map_),

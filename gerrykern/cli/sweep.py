@@ -12,7 +12,6 @@ from gerrykern.cli import console
 from gerrykern.cli.options import Files, Form, Format, Jobs, Top, split_commas
 from gerrykern.cli.reading import Reading
 from gerrykern.support.files import write_files
-from gerrykern.support.text import count
 
 
 def sweep(
@@ -35,12 +34,37 @@ def sweep(
     ] = None,
     criterion: Annotated[
         list[str] | None,
-        Option(help="How to score a setting: any of kl_aicc (default), kl, l1, l2, aicc, crps."),
+        Option(
+            help="How to score a setting: any of kl_aicc, kl, l1, l2, aicc, crps. "
+            "By default the first for shares, and otherwise aicc."
+        ),
     ] = None,
     method: Annotated[
         str, Option(help="How to add up the kernel: auto, exact, tree, or binned (the quickest).")
     ] = "auto",
-    min_radius: Annotated[float, Option(help="The least radius, in standard deviations.")] = 0.01,
+    min_radius: Annotated[
+        str, Option(help="The least radii to try, in standard deviations, written as scales are.")
+    ] = "0.01",
+    bandwidth: Annotated[
+        str, Option(help="The rules to try: any of per_column, adaptive, generalized, fixed.")
+    ] = "per_column",
+    response: Annotated[
+        str | None, Option(metavar="COLUMN", help="In a table of numbers, the column to predict.")
+    ] = None,
+    predictors: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="The columns to predict it from. By default, all others."),
+    ] = None,
+    sample_weight: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column that weighs the table's rows.")
+    ] = None,
+    groups: Annotated[
+        str | None,
+        Option(
+            metavar="COLUMN",
+            help="Leave out together the rows that share this column. For results, write election.",
+        ),
+    ] = None,
     weighted: Annotated[
         bool, Option("--weighted", help="Weigh parties by their votes, as the detector does.")
     ] = False,
@@ -59,33 +83,33 @@ def sweep(
     form: Form = Format.table,
     top: Top = 15,
 ) -> None:
-    """Score a grid of bandwidths for seat share given vote share and threshold."""
+    """Score a grid of bandwidths, on election results or on any table of numbers."""
     import numpy as np
 
-    from gerrykern.detect.index.reference import describe
+    from gerrykern.cli import sweep_rows
     from gerrykern.report import canvas
+    from gerrykern.results.numeric import Columns
 
     kind = plot and canvas.image_format(plot)
     counts, scales = _numbers("--k", k), _numbers("--scale", scale)
-    results = reading.read(files)
-    parties = describe(results, gk.SeatThreshold().fit(results))
-    most = parties.contested.max() if max_districts is None else max_districts
-    parties = parties.take((parties.contested >= min_districts) & (parties.contested <= most))
-    if (n := len(parties.weight)) < 4:
-        raise gk.InputError(
-            f"Only {count(n, 'party', 'parties')} stood in {min_districts} to {most} districts. "
-            "Widen --min-districts and --max-districts, or bring more elections."
-        )
+    floors, rules = _numbers("--min-radius", [min_radius]), split_commas([bandwidth])
+    named = Columns(response, split_commas(predictors), sample_weight, groups)
+    rows = sweep_rows.read(files, reading, named, weighted, (min_districts, max_districts))
+    n = len(rows.y) if rows.sample_weight is None else np.count_nonzero(rows.sample_weight)
+    most = max(n // 2, 1)
     with _client(scheduler) as client:
         table = gk.sweep(
-            parties.features,
-            parties.seat_share,
-            counts or np.unique(np.geomspace(min(10, n // 2), n // 2, 7).astype(int)).tolist(),
+            rows.X,
+            rows.y,
+            counts or np.unique(np.geomspace(min(10, most), most, 7).astype(int)).tolist(),
             scales or [0.125, 0.25, 0.5, 1, 2, 4, 8],
-            split_commas(criterion) or "kl_aicc",
+            split_commas(criterion) or rows.criterion,
             method,
-            min_radius=min_radius,
-            cv_weight=parties.weight if weighted else None,
+            bandwidth=rules[0] if len(rules) == 1 else rules,
+            min_radius=tuple(floors[0]) if len(floors) == 1 and len(floors[0]) == 1 else floors,
+            cv_weight=rows.cv_weight,
+            sample_weight=rows.sample_weight,
+            groups=rows.groups,
             checkpoint=checkpoint,
             client=client,
             n_jobs=jobs,
@@ -97,11 +121,11 @@ def sweep(
             gk.report.plot_sweep(table, name, ax[0])
         write_files({plot: canvas.image(figure, kind)})
         console.note(f"Wrote {plot}.")
-    for column in ("n_neighbors", "scale"):
-        if table[column].dtype == object:
+    for column in ("n_neighbors", "scale", "min_radius"):
+        if column in table and table[column].dtype == object:
             table[column] = [":".join(f"{v:g}" for v in values) for values in table[column]]
     if form is Format.table:
-        console.note(f"The best settings for {count(n, 'party', 'parties')}; --format csv has all.")
+        console.note(f"The best settings for {rows.name}; --format csv has all.")
         table = table.sort_values(["criterion", "score"]).groupby("criterion").head(top)
     console.show_frame(table, form)
 

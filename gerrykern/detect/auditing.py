@@ -1,6 +1,7 @@
 """The main job in one call."""
 
 import inspect
+import warnings
 from typing import Any
 
 from gerrykern.detect import assembly
@@ -45,7 +46,12 @@ def audit(results: Readable, *, margin_test: MarginTest | None = None, **options
     enough = len(coded(results).election_names) >= assembly.LEAST_FOR_INDEX
     # The detector loads scikit-learn, which takes longer than the whole audit of one election.
     if enough or set(options) - {"alpha", "n_jobs"}:
-        from gerrykern.detect.detector import BiasDetector, audit_among_themselves, check_options
+        from gerrykern.detect.detector import (
+            BiasDetector,
+            OnlyCopiesError,
+            audit_among_themselves,
+            check_options,
+        )
 
         known = inspect.signature(BiasDetector).parameters
         if unknown := [name for name in options if name not in known]:
@@ -55,6 +61,9 @@ def audit(results: Readable, *, margin_test: MarginTest | None = None, **options
             )
         detector = check_options(BiasDetector(**options))
         if enough:
-            return audit_among_themselves(detector, results, reference)
+            try:
+                return audit_among_themselves(detector, results, reference)
+            except OnlyCopiesError as error:
+                warnings.warn(f"There is no index. {error}", stacklevel=2)
     alpha = check_number("alpha", options.get("alpha", ALPHA), 0, 1, strict=True)
     return assembly.without_index(results, reference, alpha, thread_count(options.get("n_jobs")))

@@ -1,8 +1,9 @@
 """Learn how votes usually become seats, and score elections against that."""
 
 import copy
+import warnings
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ from gerrykern.smoothing.choosing.search import best_settings
 from gerrykern.smoothing.criteria import CRITERIA
 from gerrykern.smoothing.sample import Setting
 from gerrykern.smoothing.summing.fast import METHODS
-from gerrykern.support.arrays import Seed
+from gerrykern.support.arrays import Ints, Seed
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number
 from gerrykern.support.files import PathLike
 from gerrykern.support.text import count
@@ -152,15 +153,19 @@ class BiasDetector(BaseEstimator):
                 "`gerrykern audit FILE`, or gerrykern.audit(results)."
             )
         threshold = SeatThreshold(self.random_state).fit(results)
-        own = np.arange(len(names))
-        parties = describe(results, threshold, own)
-        ordered = parties.ordered()
-        bands = make_bands(self.strata, self.cutoff, parties.contested, parties.election)
-        reference = Reference(ordered, bands, self._tune(ordered, bands), self.min_radius)
+        given = describe(results, threshold)
+        own = given.originals()
+        is_original = own == np.arange(len(names))
+        notes = [*results.notes, *_of_copies(names, own)]
+        ordered = given.take(is_original[given.election]).ordered()
+        bands = make_bands(self.strata, self.cutoff, ordered.contested, ordered.election)
+        settings, originals = self._tune(ordered, bands), None if is_original.all() else own
+        reference = Reference(ordered, bands, settings, self.min_radius, originals)
+        parties = given._replace(election=own[given.election])
         found = reference.compare(parties, self.method, thread_count(self.n_jobs))
-        values = scoring.election_index(parties.election, parties.weight, scoring.p_values(found))
+        values = scoring.election_index(given.election, given.weight, scoring.p_values(found))
         index = pd.Series(values, pd.Index(names, name="election"), name="index")
-        account = (list(results.notes), origin_of(results))
+        account = (notes, origin_of(results))
         self._adopt(IndexModel(self.get_params(), threshold, reference, index, *account))
         return Compared(own, parties, found)
 
@@ -182,6 +187,28 @@ class BiasDetector(BaseEstimator):
             k = asked and tuple(min(each, sample.n - 1) for each in asked)
             samples.append((sample, weights, Given(k, scale, self.method, threads)))
         return best_settings(samples, self.criterion)
+
+
+class OnlyCopiesError(InputError):
+    """A reference has enough names, but too few different elections."""
+
+
+def _of_copies(names: Any, originals: Ints) -> list[str]:
+    """A note on the elections that a reference holds again under another name, if it does."""
+    if not len(copies := np.flatnonzero(originals != np.arange(len(names)))):
+        return []
+    example = f"{names[copies[0]]!r} has the same figures as {names[originals[copies[0]]]!r}"
+    if (different := len(names) - len(copies)) < assembly.LEAST_FOR_INDEX:
+        raise OnlyCopiesError(
+            f"The reference has only {count(different, 'different election')}: {example}. The "
+            f"index needs at least {assembly.LEAST_FOR_INDEX}, and ideally hundreds."
+        )
+    note = (
+        f"The index's reference repeats {count(len(copies), 'election')} under other names: "
+        f"{example}. Each counts once, and is left out when its copy is judged."
+    )
+    warnings.warn(note, stacklevel=4)
+    return [note]
 
 
 def check_options(detector: BiasDetector) -> BiasDetector:

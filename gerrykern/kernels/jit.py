@@ -61,7 +61,7 @@ def kernel(function: Function) -> Function:
     if numba.config.DISABLE_JIT:
         return cast(Function, _refuse)
     compiled = numba.njit(**_OPTIONS)(function)
-    if (folder := _cache_folder()) is not None:
+    if (folder := cache_folder()) is not None:
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             compiled._cache = _OptionalCache(function)
@@ -84,6 +84,17 @@ def _say(notice: str) -> None:
     logging.getLogger("gerrykern").warning(notice)
 
 
+def announce() -> None:
+    """Explain the pause of compiling, once."""
+    kept = "Each is kept once compiled, but a different job may need others"
+    _say(f"Compiling the kernels that this job needs. {kept if cache_folder() else _NOT_KEPT}.")
+
+
+def is_yet_to_keep(name: str) -> bool:
+    """Whether a kernel, such as "tree.descend", is not on the disk, though it could be."""
+    return (folder := cache_folder()) is not None and not any(folder.glob(f"*/{name}-*.nbi"))
+
+
 class _OptionalCache(FunctionCache):
     """A full disk or a damaged file costs a compilation, and not the result."""
 
@@ -104,7 +115,7 @@ class _OptionalCache(FunctionCache):
 
 
 class _Announcer(event.Listener):
-    """Explains the pause of compiling, once. Code loaded from the disk raises no event.
+    """Calls `announce`. Code loaded from the disk raises no event.
 
     It also holds off the collection of garbage, which would take a tenth of that pause.
     """
@@ -116,11 +127,7 @@ class _Announcer(event.Listener):
             if gc.isenabled():
                 self._outermost = compiling.data
                 gc.disable()
-            kept = "Each is kept once compiled, but a different job may need others"
-            _say(
-                "Compiling the kernels that this job needs. "
-                f"{kept if _cache_folder() else _NOT_KEPT}."
-            )
+            announce()
 
     def on_end(self, compiling: Any) -> None:
         if compiling.data is self._outermost:
@@ -132,7 +139,7 @@ event.register("numba:compile", _Announcer())
 
 
 @cache
-def _cache_folder() -> Path | None:
+def cache_folder() -> Path | None:
     """A writable folder named after the source of all kernels.
 
     Numba checks only the file that defines a kernel, and so keeps stale code when a helper in

@@ -15,7 +15,8 @@ _MOST_TICKS = 24
 def plot_sweep(table: pd.DataFrame, criterion: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw a :func:`gerrykern.sweep` over k and scale, with a star on its best setting.
 
-    `criterion` picks one of the table's, by default the first. Infinite scores are grey.
+    `criterion` picks one of the table's, by default the first. Infinite scores are grey. Of
+    several bandwidths or floors, the one with the best setting is drawn.
 
     Examples
     --------
@@ -28,7 +29,11 @@ def plot_sweep(table: pd.DataFrame, criterion: str | None = None, ax: Axes | Non
         raise InputError("This plot needs the table that sweep returns, with a row or more.")
     criteria = table["criterion"].unique().tolist()
     criterion = check_choice("criterion", criterion or criteria[0], criteria)
-    rows = table[table["criterion"] == criterion]
+    rows, title = table[table["criterion"] == criterion], ""
+    for name in ("bandwidth", "min_radius"):
+        if name in rows:
+            best = rows[name].iloc[rows["score"].argmin()]
+            rows, title = rows[[value == best for value in rows[name]]], f"{title}, {name} {best}"
     (down, counts), (across, scales) = (pd.factorize(rows[c]) for c in ("n_neighbors", "scale"))
     scores = np.full((len(counts), len(scales)), np.nan)
     scores[down, across] = rows["score"].where(np.isfinite(rows["score"]))
@@ -48,5 +53,5 @@ def plot_sweep(table: pd.DataFrame, criterion: str | None = None, ax: Axes | Non
     ax.figure.colorbar(mesh, ax=ax, label=f"{criterion} (lower is better)")
     row, column = np.unravel_index(np.nanargmin(scores), scores.shape)
     ax.plot(column, row, "*", markersize=14, color="white", markeredgecolor="black")
-    ax.set_title(f"Best {criterion}: {np.nanmin(scores):.5g}")
+    ax.set_title(f"Best {criterion}: {np.nanmin(scores):.5g}{title}")
     return ax

@@ -1,5 +1,6 @@
 """Leave-one-out criteria for a bandwidth."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from gerrykern.smoothing import checks
@@ -11,6 +12,13 @@ from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.threads import thread_count
 
 CRITERIA = (*MEAN_CRITERIA, "crps")
+_LEAST_SPAN = 0.01  # of shares. Over less, the divergence's clip would decide it.
+
+
+def criterion_of_mean(y: Floats) -> str:
+    """The paper's criterion for shares, and its like for any other response."""
+    shares = y.min() >= 0 and y.max() <= 1 and not 0 < np.ptp(y) < _LEAST_SPAN
+    return "kl_aicc" if shares else "aicc"
 
 
 def check_criterion(criterion: object, y: Floats) -> str:

@@ -17,6 +17,7 @@ from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.threads import blocks, run
 
 BANDWIDTHS = ("per_column", "adaptive", "generalized", "fixed")
+SEPARABLE = ("per_column", "fixed")
 MIN_RADIUS = 0.01
 #: Up to so many rows, NumPy weighs all pairs in a few milliseconds, and the tree would not pay.
 FEW_ROWS = 700
@@ -100,7 +101,7 @@ class Sample:
     @property
     def separable(self) -> bool:
         """Whether a row's bandwidth along a column owes nothing to the other columns."""
-        return self.bandwidth in ("per_column", "fixed")
+        return self.bandwidth in SEPARABLE
 
     @property
     def loops(self) -> Any:

@@ -43,6 +43,18 @@ class IndexModel:
     def _summing(self) -> tuple[str, int]:
         return self.options["method"], thread_count(self.options["n_jobs"])
 
+    def _numbers(self, names: Any) -> Ints:
+        """The number under which the reference holds each named election's parties, or -1."""
+        own, originals = self.reference_index.index.get_indexer(names), self.reference.originals
+        return own if originals is None else np.where(own < 0, -1, originals[own])
+
+    def _rank_p_values(self, index: Floats, own: Ints) -> Floats:
+        known = self.reference_index.to_numpy()
+        if self.reference.originals is not None:
+            counted = np.unique(self.reference.originals)
+            known, own = known[counted], np.where(own < 0, -1, counted.searchsorted(own))
+        return scoring.rank_p_values(index, own, known)
+
     def strata(self) -> pd.DataFrame:
         """Each stratum's range of districts, number of parties, k and scales."""
         reference = self.reference
@@ -65,7 +77,7 @@ class IndexModel:
     def seat_share_cdf(self, rows: pd.DataFrame, seat_share: Floats) -> Floats:
         """For rows of an audit's parties, the predicted chance of at most `seat_share`."""
         parties = Parties(
-            self.reference_index.index.get_indexer(rows["election"]),
+            self._numbers(rows["election"]),
             rows["contested"].to_numpy(),
             rows[["vote_share", "threshold"]].to_numpy(),
             seat_share,
@@ -75,7 +87,7 @@ class IndexModel:
 
     def compare(self, results: Results) -> Compared:
         """Place each party in the reference, less any election of the same name."""
-        own = self.reference_index.index.get_indexer(coded(results).election_names)
+        own = self._numbers(coded(results).election_names)
         parties = describe(results, self.threshold, own)
         return Compared(own, parties, self.reference.compare(parties, *self._summing))
 
@@ -104,7 +116,7 @@ class IndexModel:
         elections = pd.DataFrame(
             {
                 "index": index,
-                "rank_p_value": scoring.rank_p_values(index, own, self.reference_index.to_numpy()),
+                "rank_p_value": self._rank_p_values(index, own),
                 "flagged": index < alpha,
                 "favoured": table["party"].array.take(scoring.most_favoured(election, table)),
                 "warning": ["; ".join(doubts.get(i, ())) for i in range(len(index))],

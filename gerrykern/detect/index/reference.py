@@ -41,6 +41,19 @@ class Parties(NamedTuple):
         keys = (self.weight, self.seat_share, *self.features.T[::-1])
         return self.take(np.lexsort(np.round(keys, 12)))
 
+    def prints(self, election: Ints) -> list[tuple[float, ...]]:
+        """For each `election`, some sums that are the same under any names and in any order."""
+        terms = (self.contested, self.weight * self.features[:, 0], self.seat_share)
+        sums = (np.bincount(election, term).round(10).tolist() for term in terms)
+        return list(zip(*sums, strict=True))
+
+    def originals(self) -> Ints:
+        """For each election, the first that has the very same parties. Mostly that is itself."""
+        sums = np.bincount(self.election, self.weight * self.features[:, 1]).round(10).tolist()
+        marks = zip(self.prints(self.election), sums, strict=True)
+        first: dict[object, int] = {}
+        return np.array([first.setdefault(mark, i) for i, mark in enumerate(marks)])
+
     def sample(self, min_radius: float, among: int) -> Sample:
         """The parties as training rows. They are `among` so many in all."""
         sample = Sample(self.features, self.seat_share, "per_column", min_radius)
@@ -64,12 +77,24 @@ def describe(results: Results, model: SeatThreshold, own: Ints | None = None) ->
 
 
 class Reference:
-    """The `parties` of a reference, under one setting for each of its `bands`."""
+    """The `parties` of a reference, under one setting for each of its `bands`.
+
+    If it was given some elections twice, `originals` has the number of each one's first copy, and
+    the parties are those of the first copies alone.
+    """
+
+    originals: Ints | None = None  # for one that an earlier release pickled
 
     def __init__(
-        self, parties: Parties, bands: list[Band], settings: list[Setting], min_radius: float
+        self,
+        parties: Parties,
+        bands: list[Band],
+        settings: list[Setting],
+        min_radius: float,
+        originals: Ints | None = None,
     ) -> None:
         self.parties, self.bands, self.settings = parties, bands, settings
+        self.originals = originals
         self.min_radius = min_radius
         self._own_scores: pd.DataFrame | None = None
         members = [parties.take(band.holds(parties.contested)) for band in bands]
@@ -145,17 +170,10 @@ class Reference:
 
     def twins(self, parties: Parties, election: Ints) -> dict[int, int]:
         """For each election that the reference has only under another name, its number there."""
-
-        def prints(some: Parties, ids: Ints) -> list[tuple[float, ...]]:
-            terms = (some.contested, some.weight * some.features[:, 0], some.seat_share)
-            return list(
-                zip(*(np.bincount(ids, term).round(10).tolist() for term in terms), strict=True)
-            )
-
         if not len(strangers := np.unique(election[parties.election < 0])):
             return {}
-        known = {mark: i for i, mark in enumerate(prints(self.parties, self.parties.election))}
-        marks = prints(parties, election)
+        known = {mark: i for i, mark in enumerate(self.parties.prints(self.parties.election))}
+        marks = parties.prints(election)
         return {i: known[marks[i]] for i in strangers.tolist() if marks[i] in known}
 
     def band_spans(self, contested: Ints) -> Ints:

@@ -22,7 +22,7 @@ from gerrykern.support.version import __version__
 
 FORMAT = SavedFormat(
     name="gerrykern model",
-    version=1,
+    version=2,
     title="a gerrykern model",
     noun="model",
     command="gerrykern fit",
@@ -58,6 +58,10 @@ def save(path: PathLike, model: IndexModel) -> None:
         "notes": model.notes,
         "index": model.reference_index.to_dict(),
     }
+    if reference.originals is None:
+        header["version"] = 1  # which lacks nothing else, and which earlier releases open
+    else:
+        header["originals"] = reference.originals
     members = {"model.json": json.dumps(header, default=lambda v: np.asarray(v).tolist()).encode()}
     for name, kind in _ARRAYS.items():
         members[name] = np.asarray(getattr(reference.parties, name), kind).tobytes()
@@ -90,9 +94,10 @@ def _model(header: dict[str, Any], data: bytes) -> IndexModel:
     require(len({len(column) for column in parties}) == 1, "its arrays differ in length")
     shares = np.column_stack([parties.features, parties.seat_share, parties.weight])
     require(((shares >= 0) & (shares <= 1)).all(), "a share is not from 0 to 1")
-    require(
-        np.array_equal(np.unique(parties.election), np.arange(len(index))), "an election is lost"
-    )
+    originals = np.array(header.get("originals", range(len(index))), np.int64)
+    is_whole = originals.shape == index.shape and np.array_equal(originals[originals], originals)
+    held = np.array_equal(np.unique(parties.election), np.unique(originals))
+    require(is_whole and held and originals.min() >= 0, "an election is lost")
 
     bands, settings = [], []
     for stratum in header["strata"]:
@@ -119,9 +124,9 @@ def _model(header: dict[str, Any], data: bytes) -> IndexModel:
         sound = sound and (knots[:4] == 1).all() and (knots[-4:] == knots[-1]).all()
         sound = sound and (np.diff(knots[3:-3]) > 1e-9).all() and (abs(coefficients) <= 0.5).all()
         require(sound, "a curve is wrong")
-    reference = Reference(
-        parties, bands, settings, check_number("min_radius", header["min_radius"])
-    )
+    min_radius = check_number("min_radius", header["min_radius"])
+    copies = originals if "originals" in header else None
+    reference = Reference(parties, bands, settings, min_radius, copies)
     return IndexModel(
         header["options"], threshold, reference, index, list(map(str, header.get("notes", [])))
     )

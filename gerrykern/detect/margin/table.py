@@ -1,5 +1,6 @@
 """The margin test's reference: figures of many parties and elections, and how they are made."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -74,18 +75,38 @@ def tabulate(sources: Mapping[str, Results], threads: int) -> tuple[pd.DataFrame
         all_elections.append(elections.iloc[used].assign(election=names, source=source))
         all_parties.append(parties.assign(number=start + number)[list(PARTIES)])
         start += len(used)
-    if start < LEAST_ELECTIONS:
+    elections, parties = _each_once(
+        pd.concat(all_elections, ignore_index=True),
+        pd.concat(all_parties, ignore_index=True).astype(PARTIES).round(PLACES),
+    )
+    if len(elections) < LEAST_ELECTIONS:
         raise InputError(
-            f"The corpus has {count(start, 'election')} of {LEAST_DISTRICTS} districts or more, "
-            f"and the margin test needs at least {LEAST_ELECTIONS}, ideally hundreds. Add more, "
-            "or use the built-in reference, which needs no fitting."
+            f"The corpus has {count(len(elections), 'election')} of {LEAST_DISTRICTS} districts or "
+            f"more, and the margin test needs at least {LEAST_ELECTIONS}, ideally hundreds. "
+            "Add more, or use the built-in reference, which needs no fitting."
         )
-    elections = pd.concat(all_elections, ignore_index=True)
-    parties = pd.concat(all_parties, ignore_index=True).astype(PARTIES).round(PLACES)
     p_value = lesser_p(held_out(elections, parties, threads))
     number, weight = parties["number"].to_numpy(), parties["weight"].to_numpy()
-    elections["score"] = election_scores(number, weight, p_value, start)
+    elections["score"] = election_scores(number, weight, p_value, len(elections))
     return elections[list(ELECTIONS)].astype(ELECTIONS).round(PLACES), parties
+
+
+def _each_once(elections: pd.DataFrame, parties: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Leave out copies of an election. They would vouch for it, and so make others look extreme."""
+    number = parties["number"].to_numpy()
+    leads = np.bincount(number, parties["weight"] * parties["lead"], len(elections))
+    figures = elections[["districts", *MARKS]].assign(leads=leads).round(9)
+    if not (is_copy := figures.duplicated().to_numpy()).any():
+        return elections, parties
+    copy = int(is_copy.argmax())
+    names, is_same = elections["election"], (figures == figures.iloc[copy]).all(axis=1)
+    warnings.warn(
+        f"The margin test's reference repeats {count(int(is_copy.sum()), 'election')}: "
+        f"{names[copy]!r} has the same figures as {names[is_same.argmax()]!r}. Each counts once.",
+        stacklevel=4,
+    )
+    renumbered = parties.assign(number=(~is_copy).cumsum()[number] - 1)[~is_copy[number]]
+    return elections[~is_copy].reset_index(drop=True), renumbered.reset_index(drop=True)
 
 
 def held_out(elections: pd.DataFrame, parties: pd.DataFrame, threads: int) -> pd.DataFrame:

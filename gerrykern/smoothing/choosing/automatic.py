@@ -21,13 +21,13 @@ from gerrykern.smoothing.choosing.search import (
     plain_job,
     scorers,
 )
+from gerrykern.smoothing.criteria import criterion_of_mean
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
 from gerrykern.smoothing.scoring import Scorer
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats
 
-_LEAST_SPAN = 0.01  # of shares. Over less, the divergence's clip would decide it.
 _CROWDED = 0.15  # a column's least spread, in standard deviations
 _FLOOR_GAIN = 0.02  # the share of the loss that a lower floor must save
 # The CRPS always prefers a little less smoothing than the paper's criteria, and must save this
@@ -51,12 +51,6 @@ class Found(NamedTuple):
 
     search: Search
     point: Floats
-
-
-def criterion_of_mean(y: Floats) -> str:
-    """The paper's criterion for shares, and its like for any other response."""
-    shares = y.min() >= 0 and y.max() <= 1 and not 0 < np.ptp(y) < _LEAST_SPAN
-    return "kl_aicc" if shares else "aicc"
 
 
 def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> Choice:

@@ -9,6 +9,7 @@ import numpy as np
 from gerrykern.smoothing.choosing.landscape import Given, Landscape, descend, scan
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import Rows, Scorer, in_order
+from gerrykern.smoothing.summing import ahead
 from gerrykern.smoothing.summing.axes import Fineness
 from gerrykern.smoothing.summing.binned import can_bin
 from gerrykern.support import progress
@@ -59,6 +60,8 @@ def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
         return (Scorer(sample, rows, method),) * 2
     if sample.n <= _SMALL or without_grid:
         return (Scorer(sample, rows, "auto"),) * 2
+    if planar and by_grid and job.given.threads > 1:
+        ahead.start()
     # Every row is always a neighbour, but the errors of some are enough to choose by.
     if not (planar and by_grid):
         first, last = 1500, 3000 if criterion == "crps" else 8000

@@ -5,6 +5,7 @@ import numpy as np
 from gerrykern.kernels import sums as kernels
 from gerrykern.kernels.sums import layout
 from gerrykern.kernels.sums.layout import Limits
+from gerrykern.smoothing.summing import ahead
 from gerrykern.smoothing.summing.exact import empty_sums
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import blocks, run, spread
@@ -52,6 +53,7 @@ def fast_sums(
 
     `own_rows` says which of the sources the queries are, if each is one and leaves itself out.
     """
+    ahead.wait()
     rows, m = np.ascontiguousarray(sources.T), len(queries)
     if (queries[:, layout.SHARPNESS] != 1).any():  # a query's own bandwidth is not separable
         return _pruned_sums(rows, queries, threads)

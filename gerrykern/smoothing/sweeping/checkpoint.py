@@ -6,49 +6,76 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gerrykern.smoothing.sample import Setting
 from gerrykern.smoothing.scoring import MEAN_CRITERIA
-from gerrykern.support.arrays import Floats
+from gerrykern.smoothing.sweeping.tasks import Rule, Task
 from gerrykern.support.errors import InputError
 from gerrykern.support.files import PathLike, check_target, write_files
 from gerrykern.support.text import count
 
-_FORMAT, _VERSION = "gerrykern sweep", 1
+_FORMAT, _VERSION = "gerrykern sweep", 2
 
 
-def fingerprint(arrays: list[Floats], options: list[object]) -> str:
-    """A digest of everything but k and scale that a score depends on."""
-    digest = hashlib.sha256(json.dumps([[a.shape for a in arrays], options]).encode())
-    for array in arrays:
-        digest.update(np.ascontiguousarray(array, "<f8").data)
-    return digest.hexdigest()
+class Fingerprint(NamedTuple):
+    """What the scores depend on, but for their tasks: some arrays, the method, and any `extras`,
+    which name those arrays that version 1 knew nothing of."""
+
+    arrays: list[Any]
+    method: str
+    extras: list[str]
+
+    def digest(self, rule: Rule | None) -> str:
+        """The digest for a file of one rule, or for one whose lines each name theirs."""
+        options = [*(rule or ()), self.method, *self.extras]
+        digest = hashlib.sha256(json.dumps([[a.shape for a in self.arrays], options]).encode())
+        for array in self.arrays:
+            digest.update(np.ascontiguousarray(array, "<f8").data)
+        return digest.hexdigest()
 
 
 class Checkpoint:
-    """The `scores` found so far, kept in the file at `path` if there is one."""
+    """The `scores` found so far, kept in the file at `path` if there is one.
 
-    def __init__(self, path: PathLike | None, data: str) -> None:
+    A file of version 1 has one rule, which is part of its digest. It becomes one of version 2 when
+    it is resumed with further `rules`.
+    """
+
+    def __init__(self, path: PathLike | None, data: Fingerprint, rules: list[Rule]) -> None:
         self.path = None if path is None else check_target(path)
-        self.scores: dict[Setting, dict[str, float]] = {}
-        self._lock = threading.Lock()
+        self.scores: dict[Task, dict[str, float]] = {}
+        self._data, self._lock = data, threading.Lock()
+        self._rule = rules[0] if len(rules) == 1 else None
         if self.path is None:
             return
         content = self.path.read_bytes() if self.path.exists() else b""
         if not content:
-            header = {"format": _FORMAT, "version": _VERSION, "data": data}
-            write_files({self.path: json.dumps(header) + "\n"})
+            write_files({self.path: self._header()})
             return
         *lines, torn = content.split(b"\n")
-        self._check_header(lines[0] if lines else b"", data)
+        self._rule = self._rule_of(lines[0] if lines else b"", rules)
         for number, line in enumerate(lines[1:], 2):
             self._read(number, line)
-        if torn:  # the sweep was killed while writing it
+        if self._rule is not None and len(rules) > 1:
+            self._rule = None
+            kept = "".join(self._line(*entry) for entry in self.scores.items())
+            write_files({self.path: self._header() + kept})
+        elif torn:  # the sweep was killed while writing it
             os.truncate(self.path, len(content) - len(torn))
 
-    def _check_header(self, line: bytes, data: str) -> None:
+    def _header(self) -> str:
+        version, digest = _VERSION if self._rule is None else 1, self._data.digest(self._rule)
+        return json.dumps({"format": _FORMAT, "version": version, "data": digest}) + "\n"
+
+    def _line(self, task: Task, scores: dict[str, float]) -> str:
+        rule = task.rule._asdict() if self._rule is None else {}
+        return json.dumps(task.setting._asdict() | rule | scores) + "\n"
+
+    def _rule_of(self, line: bytes, rules: list[Rule]) -> Rule | None:
+        """The rule of the file with this header, or None if its lines name theirs."""
         try:
             header = json.loads(line)
             ours, newer = header["format"] == _FORMAT, header["version"] > _VERSION
@@ -58,26 +85,31 @@ class Checkpoint:
             raise InputError(f"{self.path}: is not a sweep's checkpoint. Name a new file.")
         if newer:
             raise InputError(f"{self.path}: comes from a newer gerrykern. Upgrade to resume it.")
-        if header.get("data") != data:
-            raise InputError(
-                f"{self.path}: is a checkpoint for other data, or another bandwidth, min_radius, "
-                "cv_weight or method. Sweep what it was made for, or name a new file."
-            )
+        for rule in rules if header["version"] == 1 else [None]:
+            if header.get("data") == self._data.digest(rule):
+                return rule
+        raise InputError(
+            f"{self.path}: is a checkpoint for other data, or another bandwidth, min_radius, "
+            "weights, groups or method. Sweep what it was made for, or name a new file."
+        )
 
     def _read(self, number: int, line: bytes) -> None:
         try:
             entry = json.loads(line)
             setting = Setting(tuple(entry["n_neighbors"]), tuple(entry["scale"]))
             names = [*MEAN_CRITERIA, "crps"] if "crps" in entry else MEAN_CRITERIA
-            self.scores[setting] = {name: float(entry[name]) for name in names}
+            if (rule := self._rule) is None:
+                floor = entry["min_radius"]
+                rule = Rule(entry["bandwidth"], tuple(floor) if isinstance(floor, list) else floor)
+            self.scores[Task(rule, setting)] = {name: float(entry[name]) for name in names}
         except (ValueError, TypeError, KeyError, RecursionError):
             raise InputError(
                 f"{self.path}, line {number}: is damaged. Delete that line to score it again."
             ) from None
 
-    def has(self, setting: Setting, criteria: list[str]) -> bool:
+    def has(self, task: Task, criteria: list[str]) -> bool:
         """Whether the setting is scored. The CRPS is there only where it was asked for."""
-        return all(name in self.scores.get(setting, ()) for name in criteria)
+        return all(name in self.scores.get(task, ()) for name in criteria)
 
     @contextmanager
     def noting_on_failure(self) -> Iterator[None]:
@@ -90,13 +122,13 @@ class Checkpoint:
                 error.args = (f"{error} {self.path} keeps {kept}.",)
             raise
 
-    def add(self, setting: Setting, scores: dict[str, float]) -> None:
+    def add(self, task: Task, scores: dict[str, float]) -> None:
         """Record a setting. It is in the file when this returns."""
         with self._lock:
             if self.path is not None:
                 try:
                     with self.path.open("a", encoding="ascii") as file:
-                        file.write(json.dumps(setting._asdict() | scores) + "\n")
+                        file.write(self._line(task, scores))
                 except OSError as error:
                     raise OSError(error.errno, error.strerror, str(self.path)) from None
-            self.scores[setting] = scores
+            self.scores[task] = scores

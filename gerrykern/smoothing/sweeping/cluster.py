@@ -2,6 +2,7 @@
 
 import importlib
 import logging
+import pickle
 import time
 import warnings
 from collections.abc import Callable, Sequence
@@ -9,8 +10,10 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
+from gerrykern.smoothing.sweeping.tasks import SweepData, Task
 from gerrykern.support.errors import InputError
 from gerrykern.support.sources import source_digest
+from gerrykern.support.threads import thread_count
 
 #: Seconds to wait for a first worker, or for another when the last has gone.
 PATIENCE = 20.0
@@ -89,15 +92,27 @@ class _Watch:
             )
 
 
-def map_with(
+def _sealed(value: object) -> bytes:
+    """Dask would search every tuple of an argument for tasks, which takes longer than scoring."""
+    return pickle.dumps(value)
+
+
+def _open(sealed: bytes) -> Any:
+    return pickle.loads(sealed)
+
+
+def _score(data: SweepData, batch: bytes, n_jobs: int | None) -> list[dict[str, float]]:
+    return [data.score(task, thread_count(n_jobs)) for task in _open(batch)]
+
+
+def score_on(
     client: Any,
-    make: Callable[..., Any],
-    given: tuple[Any, ...],
-    work: Callable[..., Any],
-    tasks: Sequence[tuple[Any, ...]],
-    record: Callable[[int, Any], None],
+    data: SweepData,
+    tasks: Sequence[Task],
+    n_jobs: int | None,
+    record: Callable[[Task, dict[str, float]], None],
 ) -> None:
-    """Call ``record(i, work(make(*given), *tasks[i]))`` for each task, as the workers finish it."""
+    """Score `tasks` in batches, and `record` each task's scores as the workers finish them."""
     if not hasattr(client, "submit"):
         raise InputError(f"client must be a dask.distributed.Client; got {client!r}.")
     from distributed import KilledWorker, as_completed
@@ -110,25 +125,26 @@ def map_with(
         # it, whereas the scheduler can always run a task again.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            futures.append(shared := client.submit(make, *given, pure=False))
-        # In order, so that a worker's consecutive settings share their k.
-        numbers = {
-            client.submit(work, shared, *task, pure=False, priority=-i): i
-            for i, task in enumerate(tasks)
+            futures.append(shared := client.submit(_open, _sealed(data), pure=False))
+        # In order, so that a worker's consecutive batches share their k.
+        batches = {
+            client.submit(_score, shared, _sealed(batch), n_jobs, pure=False, priority=-i): batch
+            for i, batch in enumerate(data.batches(tasks, sum(client.nthreads().values())))
         }
-        futures += numbers
-        finished = as_completed(numbers, loop=client.loop)
-        while numbers:
+        futures += batches
+        finished = as_completed(batches, loop=client.loop)
+        while batches:
             if finished.has_ready():
                 future = next(finished)
-                record(numbers.pop(future), future.result())
+                for task, scores in zip(batches.pop(future), future.result(), strict=True):
+                    record(task, scores)
             else:
                 time.sleep(_POLL)
             watch.check()
     except KilledWorker:
         raise ChildProcessError(
-            "Several Dask workers died while scoring one setting. Their logs say why; too little "
-            "memory is the usual cause."
+            "Several Dask workers died while scoring the same settings. Their logs say why; too "
+            "little memory is the usual cause."
         ) from None
     except Exception as error:
         lost = isinstance(error, CommClosedError | ConnectionError | CancelledError)

@@ -1,29 +1,31 @@
 """Score a grid of bandwidths, on this machine or on a Dask cluster."""
 
-from collections.abc import Iterable
-from itertools import product
+import logging
+from collections.abc import Callable, Iterable
+from itertools import groupby, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from gerrykern.kernels import can_compile
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.criteria import check_criterion
 from gerrykern.smoothing.recent import MANY_ROWS
-from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
-from gerrykern.smoothing.scoring import Scorer, in_order
+from gerrykern.smoothing.sample import BANDWIDTHS, FEW_ROWS, MIN_RADIUS, SEPARABLE, Setting
 from gerrykern.smoothing.summing.fast import METHODS
 from gerrykern.smoothing.sweeping import cluster
-from gerrykern.smoothing.sweeping.checkpoint import Checkpoint, fingerprint
-from gerrykern.support.arrays import Floats
+from gerrykern.smoothing.sweeping.checkpoint import Checkpoint, Fingerprint
+from gerrykern.smoothing.sweeping.tasks import Rule, SweepData, Task
 from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.files import PathLike
 from gerrykern.support.progress import bar, stage
 from gerrykern.support.threads import run_sharing, thread_count
 
 # Below so many rows, threads gain more across settings than within one. With bins they always do.
-_FEW_ROWS = 10_000
+_ROWS_TO_SHARE = 10_000
+_FEW_PAIRS = 2 * 10**8  # in a whole sweep, which NumPy weighs in about two seconds
 
 
 def sweep(
@@ -34,25 +36,31 @@ def sweep(
     criterion: Iterable[str] | str = "kl_aicc",
     method: str = "auto",
     *,
-    bandwidth: str = "per_column",
-    min_radius: ArrayLike = MIN_RADIUS,
+    bandwidth: Iterable[str] | str = "per_column",
+    min_radius: Iterable[ArrayLike] | ArrayLike = MIN_RADIUS,
     cv_weight: ArrayLike | None = None,
+    sample_weight: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
     checkpoint: PathLike | None = None,
     client: Any = None,
     progress: bool = True,
     n_jobs: int | None = None,
 ) -> pd.DataFrame:
-    """:func:`cv_score` for every combination of k, scale and criterion.
+    """:func:`cv_score` for every combination of the values to try.
 
     Columns are sorted once, radii are found once for each k, and one pass gives all the criteria of
     the mean. ``method="binned"`` is the one for large grids.
 
     Parameters
     ----------
-    X, y, method, bandwidth, min_radius, cv_weight, n_jobs
+    X, y, method, cv_weight, sample_weight, groups, n_jobs
         As in :func:`cv_score`.
-    n_neighbors, scale, criterion : list
+    n_neighbors, scale, criterion, bandwidth : list
         The values to try. An entry of the first two is a number, or one for each column.
+    min_radius : float or list
+        A list of as many numbers as `X` has columns is one floor for each column, as in
+        :func:`cv_score`. Any other list holds floors to try. ``[[0.01], [0.1]]`` always tries two,
+        and ``[[0.01, 0.1]]`` always gives each of two columns its own.
     checkpoint : path, optional
         Each finished setting is added to this file, and those already in it are not scored
         again. The grid may grow between runs; a file made for other data is refused.
@@ -65,7 +73,8 @@ def sweep(
     Returns
     -------
     DataFrame
-        ``n_neighbors``, ``scale``, ``criterion`` and ``score``, in the order given.
+        ``n_neighbors``, ``scale``, ``criterion`` and ``score``, in the order given. ``bandwidth``
+        and ``min_radius`` follow the scale if they were given as values to try.
 
     Examples
     --------
@@ -74,48 +83,62 @@ def sweep(
     >>> table.loc[table.score.idxmin(), ["n_neighbors", "scale"]].to_numpy(float)
     array([10. ,  0.5])
     """
-    data = checks.matrix(X)
-    n, d = data.shape
-    response, weights = checks.vector("y", y, n), checks.cv_weights(cv_weight, n)
+    rows = checks.scored_rows(X, y, cv_weight, sample_weight, groups)
+    n, d = rows.X.shape
     check_choice("method", method, METHODS)
-    criteria = [check_criterion(name, response) for name in _axis("criterion", criterion)]
-    counts = [checks.needed_counts(k, n, d, bandwidth) for k in _axis("n_neighbors", n_neighbors)]
+    criteria = [check_criterion(name, rows.y) for name in _axis("criterion", criterion)]
+    kinds = [check_choice("bandwidth", kind, BANDWIDTHS) for kind in _axis("bandwidth", bandwidth)]
+    floors = _floors_to_try(min_radius, d)
+    rules = [_rule(kind, floor, d) for kind, floor in product(kinds, floors or [min_radius])]
+    needs_k = next((kind for kind in kinds if kind != "fixed"), "fixed")
+    counts = [checks.needed_counts(k, n, d, needs_k) for k in _axis("n_neighbors", n_neighbors)]
     scales = [checks.scales(value, d) for value in _axis("scale", scale)]
-    grid = [Setting(*pair) for pair in product(counts, scales)]
-    threads, given = thread_count(n_jobs), (data, response, weights, bandwidth, min_radius, method)
-    scorer, crps = _scorer(*given), "crps" in criteria
+    grid = [Task(rule, Setting(k, each)) for rule, k, each in product(rules, counts, scales)]
 
-    options = [bandwidth, np.asarray(scorer.sample.min_radius).tolist(), method]
-    raw_weights = [] if cv_weight is None else [checks.vector("cv_weight", cv_weight, n)]
-    done = Checkpoint(checkpoint, fingerprint([data, response, *raw_weights], options))
-    waiting = [s for s in dict.fromkeys(grid) if not done.has(s, criteria)]
+    is_small = n <= FEW_ROWS and (n * n * len(grid) <= _FEW_PAIRS or not can_compile())
+    data, threads = SweepData(rows, method, "crps" in criteria, is_small), thread_count(n_jobs)
+    fingerprint = _fingerprint(rows, cv_weight, sample_weight, method)
+    done = Checkpoint(checkpoint, fingerprint, list(dict.fromkeys(rules)))
+    waiting = [task for task in dict.fromkeys(grid) if not done.has(task, criteria)]
     with bar(progress), stage("Sweeping", len(waiting)) as advance, done.noting_on_failure():
 
-        def record(i: int, scores: dict[str, float]) -> None:
-            done.add(waiting[i], scores)
+        def record(task: Task, scores: dict[str, float]) -> None:
+            done.add(task, scores)
             advance(1)
 
         if client is not None and waiting:
-            tasks = [(*map(list, setting), crps, n_jobs) for setting in waiting]
-            cluster.map_with(client, _scorer, given, _score, tasks, record)
+            cluster.score_on(client, data, waiting, n_jobs, record)
         else:
-            across = n < (MANY_ROWS if method == "binned" else _FEW_ROWS)
+            _score_here(data, waiting, threads, record)
 
-            def score(i: int, within: int) -> None:
-                record(i, _score(scorer, *waiting[i], crps, within))
+    cells = list(product(grid, criteria))
+    columns = {
+        "n_neighbors": _shown([task.setting.n_neighbors for task, _ in cells]),
+        "scale": _shown([task.setting.scale for task, _ in cells]),
+    }
+    if not isinstance(bandwidth, str):
+        columns["bandwidth"] = [task.rule.bandwidth for task, _ in cells]
+    if floors:
+        each = {rule: tuple(np.full(d, rule.min_radius).tolist()) for rule in rules}
+        columns["min_radius"] = _shown([each[task.rule] for task, _ in cells])
+    columns["criterion"] = [name for _, name in cells]
+    return pd.DataFrame(columns | {"score": [done.scores[task][name] for task, name in cells]})
 
-            run_sharing(score, range(len(waiting)), threads, side_by_side=across)
 
-    def shown(values: list[Any]) -> dict[Any, Any]:
-        common = all(len(set(value)) == 1 for value in values)
-        return {value: value[0] if common else value for value in values}
+def _score_here(
+    data: SweepData,
+    tasks: list[Task],
+    threads: int,
+    record: Callable[[Task, dict[str, float]], None],
+) -> None:
+    across = len(data.rows.y) < (MANY_ROWS if data.method == "binned" else _ROWS_TO_SHARE)
 
-    k_shown, scale_shown = shown(counts), shown(scales)
-    rows = [
-        (k_shown[s.n_neighbors], scale_shown[s.scale], name, done.scores[s][name])
-        for s, name in product(grid, criteria)
-    ]
-    return pd.DataFrame(rows, columns=["n_neighbors", "scale", "criterion", "score"])
+    def score(task: Task, within: int) -> None:
+        record(task, data.score(task, within))
+
+    for rule, run in groupby(tasks, lambda task: task.rule):
+        data.scorer(rule)  # once, before the threads each want it
+        run_sharing(score, list(run), threads, side_by_side=across)
 
 
 def _axis(name: str, values: Any) -> list[Any]:
@@ -125,16 +148,42 @@ def _axis(name: str, values: Any) -> list[Any]:
     return entries
 
 
-def _scorer(
-    X: Floats, y: Floats, weights: Floats, bandwidth: str, min_radius: ArrayLike, method: str
-) -> Scorer:
-    """The data of a sweep, which keeps its sorted columns and radii from setting to setting."""
-    return Scorer(*in_order(Sample(X, y, bandwidth, min_radius), weights, method, 1), method)
+def _floors_to_try(min_radius: Any, d: int) -> list[Any]:
+    """The entries of `min_radius`, or none if it is a single choice."""
+    if not np.iterable(min_radius) or isinstance(min_radius, str):
+        return []
+    entries = _axis("min_radius", min_radius)
+    is_flat = isinstance(min_radius, list | tuple | np.ndarray) and not any(map(np.ndim, entries))
+    if not is_flat or len(entries) not in (1, d):
+        return entries
+    if isinstance(min_radius, list) and len(set(entries)) > 1:
+        logging.getLogger("gerrykern").warning(
+            f"min_radius={min_radius} gives each of the {d} columns its own floor. To try them "
+            f"in turn, write {[[entry] for entry in entries]}."
+        )
+    return []
 
 
-def _score(
-    scorer: Scorer, k: Iterable[int], scale: Iterable[float], crps: bool, n_jobs: int | None
-) -> dict[str, float]:
-    setting, threads = Setting(tuple(k), tuple(scale)), thread_count(n_jobs)
-    scores = scorer.mean_scores(setting, threads)
-    return scores | {"crps": scorer.crps(setting, threads)} if crps else scores
+def _rule(bandwidth: str, min_radius: ArrayLike, d: int) -> Rule:
+    floor = checks.least_radii(min_radius, d, bandwidth in SEPARABLE)
+    return Rule(bandwidth, floor if isinstance(floor, float) else tuple(floor.tolist()))
+
+
+def _fingerprint(
+    rows: checks.ScoredRows, cv_weight: Any, sample_weight: Any, method: str
+) -> Fingerprint:
+    """It takes the weights as they were given, which no rounding can change."""
+    arrays, extras = [rows.X, rows.y], []
+    if cv_weight is not None:
+        arrays.append(checks.finite("cv_weight", cv_weight).ravel())
+    for name, values in (("sample_weight", sample_weight), ("groups", rows.groups)):
+        if values is not None:
+            arrays.append(checks.finite(name, values).ravel())
+            extras.append(name)
+    return Fingerprint(arrays, method, extras)
+
+
+def _shown(values: list[Any]) -> list[Any]:
+    """Tuples with a value for each column, or just that value if no tuple has two."""
+    is_common = all(len(set(value)) == 1 for value in set(values))
+    return [value[0] for value in values] if is_common else values

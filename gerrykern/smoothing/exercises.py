@@ -1,0 +1,50 @@
+"""Tiny jobs whose only purpose is to have the estimator's kernels compiled."""
+
+import numpy as np
+
+from gerrykern.kernels.sums import layout
+from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.smoothing.scoring import Rows, Scorer
+from gerrykern.smoothing.smoother import Smoother
+from gerrykern.smoothing.summing.binned import FINE, Bins
+from gerrykern.smoothing.summing.fast import fast_sums
+from gerrykern.smoothing.summing.levels import choose_levels
+
+_N = 3000
+_SETTING = Setting((500, 500), (1.0, 1.0))
+
+
+def _sample() -> Sample:
+    X = np.random.default_rng(0).random((_N, 2))
+    return Sample(X, X[:, 0].round(1))
+
+
+def tree() -> None:
+    """The tree, and the exact sums of the queries that it leaves in doubt."""
+    sources, queries = np.ones((8, 2)), np.zeros((2, layout.POINT + 2))
+    queries[:, layout.SHARPNESS], queries[:, layout.QUERY_GROUP] = 1, layout.NO_GROUP
+    queries[1, layout.POINT] = 1000
+    fast_sums(sources, queries, 1)
+
+
+def grid() -> None:
+    """The grid, the tiles that stand in for it, and the criteria."""
+    sample, rows = _sample().with_groups(np.arange(_N) // 2), Rows(np.arange(_N), np.ones(_N) / _N)
+    bins = Bins(sample, FINE)
+    bins.left_out(bins.grid(_SETTING, choose_levels(sample.values, 2), 1), rows.numbers)
+    scorer = Scorer(sample, rows, "binned")
+    scorer.mean_scores(_SETTING, 1)
+    scorer.crps(Setting((2, 2), (0.01, 0.01)), 1)
+    sample.radii(_SETTING.n_neighbors, 1)
+
+
+def pairs() -> None:
+    """The sums over every pair."""
+    sample, X = _sample(), np.zeros((2, 2))
+    Scorer(sample, Rows(np.arange(2), np.ones(2) / 2), "exact").crps(_SETTING, 1)
+    smoother = Smoother(sample, _SETTING, 1, np.arange(_N))
+    smoother.quantile(X, np.array([0.5]), "exact", 1)
+    smoother.cdf_grid(X, np.zeros(2), "exact", 1)
+    smoother.is_near(X, 1.0, 1)
+    smoother.cdf(X, np.zeros(2), "exact", 1)
+    smoother.cdf(X, np.zeros(2), "tree", 1, np.arange(2))
