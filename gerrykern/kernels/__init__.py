@@ -14,5 +14,5 @@ def can_compile() -> bool:
 
 
 def prefer_compiled(is_large: bool) -> bool:
-    """Whether to use a kernel whose plain counterpart gives the very same bits."""
+    """Whether to use a kernel where its plain counterpart gives the very same answer."""
     return can_compile() and (is_large or "gerrykern.kernels.jit" in sys.modules)

@@ -3,19 +3,21 @@
 import numpy as np
 
 from gerrykern.kernels.sums import layout
+from gerrykern.smoothing.choosing.steering import SteeringScorer
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import Rows, Scorer
 from gerrykern.smoothing.smoother import Smoother
 from gerrykern.smoothing.summing.binned import FINE, Bins
 from gerrykern.smoothing.summing.fast import fast_sums
 from gerrykern.smoothing.summing.levels import choose_levels
+from gerrykern.smoothing.summing.strips import Strips
 
 _N = 3000
 _SETTING = Setting((500, 500), (1.0, 1.0))
 
 
-def _sample() -> Sample:
-    X = np.random.default_rng(0).random((_N, 2))
+def _sample(d: int = 2) -> Sample:
+    X = np.random.default_rng(0).random((_N, d))
     return Sample(X, X[:, 0].round(1))
 
 
@@ -28,10 +30,12 @@ def tree() -> None:
 
 
 def grid() -> None:
-    """The grid, the tiles that stand in for it, and the criteria."""
-    sample, rows = _sample().with_groups(np.arange(_N) // 2), Rows(np.arange(_N), np.ones(_N) / _N)
-    bins = Bins(sample, FINE)
-    bins.left_out(bins.grid(_SETTING, choose_levels(sample.values, 2), 1), rows.numbers)
+    """The grids, what stands in for them, and the criteria."""
+    sample, rows = _sample(), Rows(np.arange(_N), np.ones(_N) / _N)
+    Strips(sample).means(Setting((2, 2), (1.0, 1.0)), 1)
+    for columns in (sample.with_groups(np.arange(_N) // 2), _sample(3)):
+        bins, setting = Bins(columns, FINE), Setting((500,) * columns.d, (1.0,) * columns.d)
+        bins.left_out(bins.grid(setting, choose_levels(sample.values, 2), 1), rows.numbers)
     scorer = Scorer(sample, rows, "binned")
     scorer.mean_scores(_SETTING, 1)
     scorer.crps(Setting((2, 2), (0.01, 0.01)), 1)
@@ -42,6 +46,7 @@ def pairs() -> None:
     """The sums over every pair."""
     sample, X = _sample(), np.zeros((2, 2))
     Scorer(sample, Rows(np.arange(2), np.ones(2) / 2), "exact").crps(_SETTING, 1)
+    SteeringScorer(sample, Rows(np.arange(2), np.ones(2) / 2)).mean_scores(_SETTING, 1)
     smoother = Smoother(sample, _SETTING, 1, np.arange(_N))
     smoother.quantile(X, np.array([0.5]), "exact", 1)
     smoother.cdf_grid(X, np.zeros(2), "exact", 1)

@@ -159,6 +159,18 @@ class Sample:
         other._keep_anew()
         return other
 
+    def every(self, step: int) -> Self:
+        """One row in so many."""
+        some = slice(step // 2, None, step)
+        other = copy.copy(self)
+        other.y, other.values = self.y[some].copy(), self.values[some].copy()
+        other.n, other.columns = len(other.y), self.columns[:, some].copy()
+        other.mass = None if self.mass is None else self.mass[some].copy()
+        other.groups = None if self.groups is None else self.groups[some].copy()
+        other.__dict__.pop("levels", None)
+        other.forget_radii()
+        return other
+
     def sorted_column(self, c: int) -> SortedColumn:
         """Active column c, sorted."""
         column = self._sorted[c] = self._sorted[c] or SortedColumn(self.columns[c])

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gerrykern.kernels import sums as kernels
 from gerrykern.kernels.sums import layout
@@ -15,6 +16,7 @@ from gerrykern.smoothing.summing.exact import Pairs
 from gerrykern.smoothing.summing.fast import fast_sums, pays, uses_tree
 from gerrykern.smoothing.summing.levels import Levels, choose_levels
 from gerrykern.smoothing.summing.shares import Shares
+from gerrykern.smoothing.summing.strips import Strips, can_cut
 from gerrykern.smoothing.summing.tiles import Tiles, spatial_order
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import blocks, run
@@ -25,7 +27,8 @@ MEAN_CRITERIA = ("kl_aicc", "kl", "l1", "l2", "aicc")
 _LEVELS_ERROR = 0.005
 _FEWEST_LEVELS, _MOST_LEVELS = 16, 256
 _LEVELS_FOR_TREE = 64
-_ROWS_FOR_TILES = 2000
+_ROWS_FOR_TILES, _ROWS_FOR_STRIPS = 2000, 10_000
+_MOST_DOUBTFUL = 0.3  # of the rows; the tree sums more of them in less time than the tiles do
 _ROWS_BEYOND_CACHE = 100_000  # from where the tree, too, gains more by the order than it costs
 
 
@@ -77,6 +80,20 @@ def leave_one_out(
     return Pairs(sources, queries, threads, sample.is_small).sums()
 
 
+def criteria(sample: Sample, losses: ArrayLike) -> dict[str, float]:
+    """The five criteria of the mean, from the five sums of `add_losses`."""
+    kl, l1, l2, in_sample, eta = np.asarray(losses).tolist()
+    room = 1 - eta - 2 / sample.n
+    penalty = (1 + eta) / room if room > 0 else math.inf
+    return {
+        "kl_aicc": math.log(max(kl, 0.0) + 1e-12) + penalty,
+        "kl": kl,
+        "l1": l1 * sample.span,
+        "l2": l2 * sample.span**2,
+        "aicc": math.log(max(in_sample * sample.span**2, 1e-300)) + penalty,
+    }
+
+
 class Scorer:
     """The criteria over some `rows` of a `sample` that is `in_order`."""
 
@@ -85,6 +102,7 @@ class Scorer:
         by_grid = method == "binned" and can_bin(sample) and not sample.is_small
         by_tiles = method != "exact" and _can_tile(sample) and not sample.is_small
         self._bins = Bins(sample, fine) if by_grid else None
+        self._strips = Strips(sample) if by_grid and can_cut(sample) else None
         self._tiles = Tiles(sample) if by_tiles else None
         self._values = sample.values[rows.numbers]
         self._levels: dict[int, Levels] = {}
@@ -126,6 +144,28 @@ class Scorer:
         count = 2 * math.ceil(len(numbers) / most / 2) if 2 * len(numbers) > most else 1
         return LeftOut(sums, math.ceil(len(numbers) / count))
 
+    def _by_strips(self, setting: Setting, threads: int) -> LeftOut | None:
+        """As `_by_table`."""
+        tiles, numbers = self._tiles, self.rows.numbers
+        if self._strips is None or tiles is None or self.sample.n < _ROWS_FOR_STRIPS:
+            return None
+        if (found := self._strips.means(setting, threads)) is None:
+            return None
+        means, others, is_doubtful = (each[numbers] for each in found)
+        if is_doubtful.mean() > _MOST_DOUBTFUL:
+            return None
+
+        def sums(b: slice) -> tuple[Floats, Floats]:
+            doubtful = b.start + np.flatnonzero(is_doubtful[b])
+            if len(doubtful):
+                shares, others[doubtful] = tiles.left_out(
+                    setting, self.levels(2), numbers[doubtful]
+                )
+                means[doubtful] = shares[1]
+            return means[None, b], others[b]
+
+        return LeftOut(sums, 2**14)
+
     def _by_tiles(self, setting: Setting, levels: Levels, threads: int) -> LeftOut | None:
         if (tiles := self._tiles) is None or self.sample.n < _ROWS_FOR_TILES:
             return None
@@ -148,7 +188,7 @@ class Scorer:
     def mean_scores(self, setting: Setting, threads: int) -> dict[str, float]:
         """The five criteria of the mean, from one pass."""
         sample, weights, ends = self.sample, self.rows.weights, self.levels(2)
-        way = self._by_grid(setting, ends, threads)
+        way = self._by_grid(setting, ends, threads) or self._by_strips(setting, threads)
         if way is None and len(sample.active) > 2:
             way = self._by_tiles(setting, ends, threads)
         sums, size = way or self._by_table(setting, threads)
@@ -159,17 +199,7 @@ class Scorer:
             means, values = np.ascontiguousarray(shares[-1]), self._values[b]
             return add_losses(means, others, values, weights[b], sample.low, sample.span)
 
-        parts = run(add, blocks(len(weights), size), threads)
-        kl, l1, l2, in_sample, eta = np.sum(parts, axis=0).tolist()
-        room = 1 - eta - 2 / sample.n
-        penalty = (1 + eta) / room if room > 0 else math.inf
-        return {
-            "kl_aicc": math.log(max(kl, 0.0) + 1e-12) + penalty,
-            "kl": kl,
-            "l1": l1 * sample.span,
-            "l2": l2 * sample.span**2,
-            "aicc": math.log(max(in_sample * sample.span**2, 1e-300)) + penalty,
-        }
+        return criteria(sample, np.sum(run(add, blocks(len(weights), size), threads), axis=0))
 
     def crps(self, setting: Setting, threads: int) -> float:
         """The mean CRPS, over every level unless a grid serves."""

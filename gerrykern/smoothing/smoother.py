@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gerrykern.kernels import can_compile
 from gerrykern.kernels.sums import layout
 from gerrykern.smoothing.reach import Reach
 from gerrykern.smoothing.sample import Sample, Setting
@@ -70,12 +71,12 @@ class Smoother:
         self._further = [responses[order] for responses in further]
         sample.forget_radii()
 
-    def _pairs(self, X: Floats, groups: Ints | None, threads: int) -> Pairs:
+    def _pairs(self, X: Floats, groups: Ints | None, threads: int, effort: int = 1) -> Pairs:
         queries = self.sample.queries(X, self.setting, threads)
         if groups is not None:
             queries[:, layout.QUERY_GROUP] = groups
-        is_small = self.sample.is_small and self.sample.n * len(X) <= _FEW_PAIRS
-        return Pairs(self.sources, queries, threads, is_small)
+        is_little = effort * self.sample.n * len(X) <= _FEW_PAIRS or not can_compile()
+        return Pairs(self.sources, queries, threads, self.sample.is_small and is_little)
 
     def _means(self, sums: Floats) -> Floats:
         share = np.minimum(np.maximum(sums[:, layout.WEIGHTED] / sums[:, layout.TOTAL], 0.0), 1.0)
@@ -180,7 +181,8 @@ class Smoother:
         """
         (responses, orders), asked = self._in_order, np.arange(cuts.shape[1])
         counts = np.stack([responses[r].searchsorted(cuts[:, r], "right") for r in asked], axis=1)
-        cdf, found, size = self._pairs(X, groups, threads).summary(orders, counts, levels)
+        pairs = self._pairs(X, groups, threads, effort=4)  # running sums are slow in NumPy
+        cdf, found, size = pairs.summary(orders, counts, levels)
         return Summary(cdf, responses[asked[:, None], found], size)
 
     def is_near(

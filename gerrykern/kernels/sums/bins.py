@@ -57,7 +57,28 @@ def _read_square(grid: Floats, at: int, line: int, down: Floats) -> Any:
 
 
 @helper
-def _spread(
+def _spread_in_plane(
+    firsts: Firsts, shares: Shares, line: int, heights: Floats, mass: Floats, grid: Floats
+) -> None:
+    layer = grid.shape[1]
+    for i in range(unsigned(len(heights))):
+        level, down, along = signed(heights[i]), shares[2][i], four(shares[3], 4 * signed(i))
+        at = level * layer + firsts[2][i] * line + firsts[3][i]
+        upper = (heights[i] - level) * mass[i]
+        _add_square(grid, at, line, down, scaled(along, mass[i] - upper))
+        _add_square(grid, at + layer, line, down, scaled(along, upper))
+
+
+@kernel
+def spread_in_plane(
+    firsts: Firsts, shares: Shares, shape: Shape, heights: Floats, mass: Floats, grid: Floats
+) -> None:
+    """Add every row's `mass` to `grid` (layers, nodes or more). No height is the top layer's."""
+    _spread_in_plane(firsts, shares, shape[4], heights, mass, grid)
+
+
+@helper
+def _spread_in_space(
     firsts: Firsts,
     shares: Shares,
     shape: Shape,
@@ -72,10 +93,6 @@ def _spread(
         level, down, along = signed(heights[i]), shares[2][i], four(shares[3], 4 * signed(i))
         at = level * layer + firsts[2][i] * line + firsts[3][i]
         upper = (heights[i] - level) * mass[i]
-        if planes == 1:
-            _add_square(grid, at, line, down, scaled(along, mass[i] - upper))
-            _add_square(grid, at + layer, line, down, scaled(along, upper))
-            continue
         _planes(firsts, shares, shape, i, starts, factors)
         for p in range(unsigned(planes)):
             part = scaled(along, factors[p])
@@ -85,11 +102,12 @@ def _spread(
 
 
 @kernel
-def spread_rows(
+def spread_in_space(
     firsts: Firsts, shares: Shares, shape: Shape, heights: Floats, mass: Floats, grid: Floats
 ) -> None:
-    """Add every row's `mass` to `grid` (layers, nodes or more). No height is the top layer's."""
-    _spread(firsts, shares, shape, heights, mass, grid, np.zeros(16, np.int64), np.ones(16))
+    """`spread_in_plane` for three or four columns. Apart, neither job compiles the other's."""
+    starts, factors = np.empty(16, np.int64), np.empty(16)
+    _spread_in_space(firsts, shares, shape, heights, mass, grid, starts, factors)
 
 
 @kernel
@@ -121,7 +139,31 @@ def convolve(layer: Floats, size: int, panels: Floats, near: Ints, out: Floats) 
 
 
 @helper
-def _read(
+def _read_in_plane(
+    firsts: Firsts, shares: Shares, line: int, grid: Floats, rows: Ints, sums: Floats
+) -> None:
+    layer = grid.shape[1]
+    for level in range(0, len(grid), 2):  # two at once, which share the loads of a row's place
+        second = min(level + 1, len(grid) - 1)
+        for s in range(unsigned(len(rows))):
+            i = unsigned(rows[s])
+            at, down = firsts[2][i] * line + firsts[3][i], shares[2][i]
+            along = four(shares[3], 4 * rows[s])
+            low = dot(_read_square(grid, level * layer + at, line, down), along)
+            high = dot(_read_square(grid, second * layer + at, line, down), along)
+            sums[unsigned(level), s], sums[unsigned(second), s] = low, high
+
+
+@kernel
+def read_in_plane(
+    firsts: Firsts, shares: Shares, shape: Shape, grid: Floats, rows: Ints, sums: Floats
+) -> None:
+    """Write each layer's value at each of `rows` to `sums` (layers, rows)."""
+    _read_in_plane(firsts, shares, shape[4], grid, rows, sums)
+
+
+@helper
+def _read_in_space(
     firsts: Firsts,
     shares: Shares,
     shape: Shape,
@@ -132,14 +174,6 @@ def _read(
     factors: Floats,
 ) -> None:
     planes, line, layer = 1 << 2 * (shape[0] - 2), shape[4], grid.shape[1]
-    if planes == 1:
-        for level in range(len(grid)):
-            for s in range(unsigned(len(rows))):
-                i = unsigned(rows[s])
-                at = level * layer + firsts[2][i] * line + firsts[3][i]
-                found = _read_square(grid, at, line, shares[2][i])
-                sums[unsigned(level), s] = dot(found, four(shares[3], 4 * rows[s]))
-        return
     for s in range(unsigned(len(rows))):
         i = unsigned(rows[s])
         down, along = shares[2][i], four(shares[3], 4 * rows[s])
@@ -152,11 +186,11 @@ def _read(
 
 
 @kernel
-def read_rows(
+def read_in_space(
     firsts: Firsts, shares: Shares, shape: Shape, grid: Floats, rows: Ints, sums: Floats
 ) -> None:
-    """Write each layer's value at each of `rows` to `sums` (layers, rows)."""
-    _read(firsts, shares, shape, grid, rows, sums, np.zeros(16, np.int64), np.ones(16))
+    """`read_in_plane` for three or four columns."""
+    _read_in_space(firsts, shares, shape, grid, rows, sums, np.empty(16, np.int64), np.empty(16))
 
 
 @kernel
@@ -221,7 +255,7 @@ def leave_out(
     `own` is a row's weight for itself on the grid, and `peaks` its true one, along each column.
     `others` gets the rest's weight over the true one.
     """
-    totals = np.zeros(len(rows))
+    totals = np.empty(len(rows))
     for s in range(unsigned(len(rows))):
         i = unsigned(rows[s])
         mine, peak = mass[i] * own[2][i] * own[3][i], mass[i] * peaks[2][i] * peaks[3][i]
@@ -233,7 +267,7 @@ def leave_out(
         upper = (heights[i] - level) * mine
         sums[unsigned(level), s] -= mine - upper
         sums[unsigned(level + 1), s] -= upper
-        others[s] = peak
+        others[s], totals[s] = peak, 0.0
     for level in range(len(sums)):
         for s in range(unsigned(len(rows))):
             totals[s] += sums[level, s]

@@ -68,6 +68,12 @@ def weight(typing_context: Any, cost: Any) -> Any:
     return types.float64(types.float64), lambda _, builder, __, args: emit_weight(builder, *args)
 
 
+@intrinsic
+def single_weight(typing_context: Any, cost: Any) -> Any:
+    """`weight` in single precision."""
+    return types.float32(types.float32), lambda _, builder, __, args: emit_weight(builder, *args)
+
+
 _TO_ONE = int(np.float64(1.0).view(np.int64) - np.sqrt(0.5).view(np.int64))
 _LN2 = float(np.log(2))
 

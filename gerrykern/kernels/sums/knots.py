@@ -152,14 +152,16 @@ def _fit_radii(
 ) -> None:
     """Give the nodes the radii of a least-squares spline.
 
-    Radii are noisy, and one row's would carry its noise to a whole cell. `work` (nodes + 1, 11),
-    which holds zeros, and `fitted` (nodes, 1) are scratch space.
+    Radii are noisy, and one row's would carry its noise to a whole cell. `work` (nodes + 1, 11)
+    and `fitted` (nodes, 1) are scratch space.
     """
     n = len(nodes)
     band, moments = work[:n, :7], work[n]
     for a in range(n):
         nodes[a, RADIUS] = radii[min(_count_below(ordered, nodes[a, PLACE]), len(radii) - 1)]
-        band[a, BAND], fitted[a, 0] = _PRIOR, _PRIOR * nodes[a, RADIUS]
+        fitted[a, 0] = _PRIOR * nodes[a, RADIUS]
+        for b in range(band.shape[1]):
+            band[a, b] = _PRIOR * (b == BAND)
     start = 0
     for c in range(len(cells)):
         cell, first = cells[c], signed(cells[c, FIRST])
@@ -222,7 +224,7 @@ def lay_cells(
     while n_nodes < 4:  # nodes that no row uses, so that every cell has its four
         nodes[n_nodes, PLACE], nodes[n_nodes, ROW + BAND] = ordered[0], 1.0
         n_nodes += 1
-    work, fitted = np.zeros((n_nodes + 1, 11)), np.zeros((n_nodes, 1))
+    work, fitted = np.empty((n_nodes + 1, 11)), np.empty((n_nodes, 1))
     _fit_radii(ordered, radii, cells[:n_cells], nodes[:n_nodes], work, fitted)
     factor(nodes[:n_nodes, ROW:])
     return n_cells, n_nodes

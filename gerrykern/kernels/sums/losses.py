@@ -35,7 +35,7 @@ def add_losses(
 
 
 @helper
-def _crps(
+def row_crps(
     layers: Floats, unit: float, squares: float, gaps: Floats, coarse: Floats, height: float
 ) -> tuple[float, float]:
     """One row's CRPS and its error; see `crps_of_layers`. ``unit * layers`` sums to 1."""
@@ -64,7 +64,7 @@ def crps_of_layers(
     rows' squared shares, measures. Estimates of both are undone, and their sum is ``out[:, 1]``.
     """
     for i in range(len(heights)):
-        out[i, 0], out[i, 1] = _crps(layers[i], 1.0, squares[i], gaps, coarse, heights[i])
+        out[i, 0], out[i, 1] = row_crps(layers[i], 1.0, squares[i], gaps, coarse, heights[i])
 
 
 @kernel
@@ -94,6 +94,6 @@ def crps_of_pairs(
         layers[len(gaps)], squares = carried, 0.0
         for s in range(unsigned(len(weights))):
             squares += weights[s] * weights[s]
-        out[i, 0], out[i, 1] = _crps(
+        out[i, 0], out[i, 1] = row_crps(
             layers, 1 / total, squares / total**2, gaps, coarse, heights[i]
         )

@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-from gerrykern.kernels.sums.fastexp import emit_multiply_add, emit_repeated
+from gerrykern.kernels.sums.fastexp import emit_multiply_add, emit_repeated, emit_weight
 
 
 class _VectorType(types.Type):
@@ -82,10 +82,16 @@ def fused(typing_context: Any, vector: Any, factor: Any, addend: Any) -> Any:
 
 
 @intrinsic
-def item(typing_context: Any, vector: Any, place: Any) -> Any:
-    """``vector[place]``."""
-    signature = types.float64(vector, types.int64)
-    return signature, lambda _, builder, __, args: builder.extract_element(*args)
+def spread(typing_context: Any, number: Any) -> Any:
+    """A vector of four, full of one number."""
+    signature = _FOUR(types.float64)
+    return signature, lambda _, builder, __, args: emit_repeated(builder, args[0], _FOUR.code)
+
+
+@intrinsic
+def weighed(typing_context: Any, costs: Any) -> Any:
+    """``2 ** -costs``."""
+    return costs(costs), lambda _, builder, __, args: emit_weight(builder, *args)
 
 
 @intrinsic

@@ -21,6 +21,7 @@ from gerrykern.smoothing.choosing.search import (
     plain_job,
     scorers,
 )
+from gerrykern.smoothing.choosing.steering import is_steered
 from gerrykern.smoothing.criteria import criterion_of_mean
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
@@ -61,7 +62,11 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
     with progress.stage("Choosing the bandwidth", USUAL_PASSES) as advance:
         if sample.groups is None:
             sample = sample.with_groups(groups_of_copies(sample, given.threads))
-        plain = plain_job(sample, cv_weight, given, advance)
+        # Among many columns, the mean's criteria bend the kernel to a few far responses.
+        if criterion == "auto" and sample.span > 0 and is_steered(sample, given.method):
+            sample = sample.with_responses(_without_far(sample.values))
+            criterion = name = "crps"
+        plain = plain_job(sample, cv_weight, given, advance)._replace(may_pilot=True)
         close = _close_up(plain) if given.scale is None else None
         found = _best(plain, close, name)
         if criterion == "auto" and sample.span > 0:

@@ -7,6 +7,7 @@ bandwidth varies from row to row, and the valley runs along an axis.
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ NOISE = 1e-5
 _NARROWEST, _WIDEST = 1e-4, 1e3  # in a column's spread, and in its standard deviation
 _RUNGS = 5  # values of k in the scan
 _ROWS_WORTH_THREADS = 2000
+_STRIDE, _PASSES_A_ROUND = 2.0, 8
 
 
 class Given(NamedTuple):
@@ -39,7 +41,8 @@ class Landscape:
 
     `spreads` are the widths of the columns' rows, in standard deviations, by which the first
     guess and the narrowest bandwidth are set. `loss` takes a setting and a number of threads,
-    and so does `is_quick`, which says whether scoring it is cheap.
+    and so does `is_quick`, which says whether scoring it is cheap, and any `gradient`, which gives
+    the loss and its derivatives by the logarithms of the scales.
     """
 
     def __init__(
@@ -49,7 +52,9 @@ class Landscape:
         is_quick: Callable[[Setting, int], bool],
         given: Given,
         spreads: Floats,
+        gradient: Callable[[Setting, int], tuple[float, Floats]] | None = None,
     ) -> None:
+        self._gradient = gradient if given.scale is None else None
         self.sample, self._loss, self._is_quick, self.given = sample, loss, is_quick, given
         self.threads = given.threads if sample.n >= _ROWS_WORTH_THREADS else 1
         columns = len(sample.active)
@@ -86,6 +91,31 @@ class Landscape:
                 self._seen[setting] = self._loss(setting, threads)
             self._seen[key] = self._seen[setting]
         return self._seen[key]
+
+    def slide(self, point: Floats, passes: int, threads: int) -> Floats | None:
+        """The best point that so many passes find by the gradient, at this k. None without one."""
+        if (gradient := self._gradient) is None:
+            return None
+        from scipy.optimize import minimize
+
+        tried: list[tuple[float, Floats]] = []
+
+        def loss(widths: Floats) -> tuple[float, Floats]:
+            if len(tried) == passes:
+                raise StopIteration
+            trial = np.r_[point[0], widths]
+            found, slope = gradient(self.setting(trial, threads), threads)
+            tried.append((self._seen.setdefault(trial.tobytes(), found), trial))
+            if not (math.isfinite(found) and np.isfinite(slope).all()):  # too narrow
+                return 1.0, np.full(len(widths), -1.0)
+            return found - (tried[0][0] if math.isfinite(tried[0][0]) else found), slope
+
+        # The loss is level where a column is smoothed away, so one long stride could not be undone.
+        near = np.clip(point + np.array([[-_STRIDE], [_STRIDE]]), self.low, self.high)[:, 1:].T
+        options = {"ftol": 10 * NOISE, "gtol": 10 * NOISE}
+        with suppress(StopIteration):
+            minimize(loss, point[1:], jac=True, method="L-BFGS-B", bounds=near, options=options)
+        return min(tried, key=lambda each: each[0])[1]
 
     def each(
         self, work: Callable[[Task, int], Outcome], tasks: Sequence[Task], threads: int
@@ -157,15 +187,18 @@ def _common_width(land: Landscape, point: Floats, threads: int) -> Floats:
 def descend(
     land: Landscape, point: Floats, step: float, rounds: int, threads: int, axes: Sequence[int] = ()
 ) -> Floats:
-    """Search along each axis in turn, until a round gains next to nothing."""
+    """Follow the gradient, or else each axis in turn, until a round gains next to nothing."""
     for _ in range(rounds):
         start, before = point, land(point, threads)
-        for axis in axes or land.axes:
+        slid = None if axes else land.slide(point, _PASSES_A_ROUND, threads)
+        if slid is not None:
+            point = slid
+        for axis in axes or [axis for axis in land.axes if slid is None or axis == 0]:
             point = _along(land, point, axis, step, threads)
         if not land(point) < before - 30 * NOISE:
             break
         # A valley that is not along an axis is quicker to follow than to zigzag down.
-        while rounds > 1 and np.count_nonzero(way := point - start) > 1:
+        while rounds > 1 and slid is None and np.count_nonzero(way := point - start) > 1:
             ahead = np.clip(point + way, land.low, land.high)
             if not land(ahead, threads) < land(point) - NOISE:
                 break

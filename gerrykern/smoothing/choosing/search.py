@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from gerrykern.kernels import prefer_compiled
 from gerrykern.smoothing.choosing.landscape import Given, Landscape, descend, scan
+from gerrykern.smoothing.choosing.steering import SteeringScorer, is_steered, on_log_scale
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import Rows, Scorer, in_order
 from gerrykern.smoothing.summing import ahead
@@ -23,11 +25,15 @@ USUAL_PASSES = 100
 # for its first stage, for its last, and for three or four columns.
 _FIRST, _LAST, _MANY = Fineness(1.0, 1.6), Fineness(0.75, 1.25), Fineness(1.25, 2.5)
 _STARTS = 3
+_PILOT_ROWS, _MOST_THINNING = 10_000, 8
 _AGREEMENT = 0.002  # of a grid's criterion with the true one
 _LEVELS_ERROR, _MOST_LEVELS = 0.02, 48  # the error is much the same for settings near the best
 # Up to so many rows, a grid saves too little. The detector's limit is higher because a first audit
 # should not wait a quarter of a minute for kernels that would save it a tenth of a second.
 _SMALL, _SMALL_STRATUM = 2000, 10_000
+# NumPy takes about three seconds for so many steps, each of which is one pair along one column.
+_STEPS_WORTH_COMPILING, _PASSES_AN_AXIS = 2 * 10**9, 35
+_searched = 0
 
 
 class Job(NamedTuple):
@@ -39,12 +45,27 @@ class Job(NamedTuple):
     given: Given
     advance: Callable[[float], None]
     worth_grids: bool = True
+    #: Whether a search of many rows may look for its start among some of them.
+    may_pilot: bool = False
+
+
+def _has_repaid_compiling(sample: Sample) -> bool:
+    """Whether this process's small searches, with this one, add up to a large job.
+
+    What the process has done before cannot show in the answer, since a search keeps four digits.
+    """
+    global _searched
+    d = len(sample.active)
+    _searched += sample.n**2 * (d + 2) * _PASSES_AN_AXIS * (d + 1)
+    return prefer_compiled(_searched > _STEPS_WORTH_COMPILING)
 
 
 def plain_job(
     sample: Sample, cv_weight: Floats, given: Given, advance: Callable[[float], None]
 ) -> Job:
     """The job that measures each column by its standard deviation."""
+    if sample.is_small and _has_repaid_compiling(sample):
+        sample = sample.in_job(is_small=False)
     ordered = in_order(sample, cv_weight, "binned", given.threads)
     return Job(*ordered, np.ones_like(sample.sd), given, advance)
 
@@ -58,13 +79,17 @@ def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
     without_grid = planar and criterion != "crps" and not (by_grid and job.worth_grids)
     if method in ("exact", "tree"):
         return (Scorer(sample, rows, method),) * 2
+    # Every row is always a neighbour, but the errors of some are enough to choose by.
+    some = (1500, 3000 if criterion == "crps" else 8000)
+    if is_steered(sample, method):
+        rough_one, fine_one = (SteeringScorer(sample, rows.thinned(most)) for most in some)
+        return rough_one, fine_one
     if sample.n <= _SMALL or without_grid:
         return (Scorer(sample, rows, "auto"),) * 2
     if planar and by_grid and job.given.threads > 1:
         ahead.start()
-    # Every row is always a neighbour, but the errors of some are enough to choose by.
     if not (planar and by_grid):
-        first, last = 1500, 3000 if criterion == "crps" else 8000
+        first, last = some
     else:
         first, last = (8000, 24_000) if criterion == "crps" else (100_000, 100_000)
     rough, fine = (_FIRST, _FIRST if criterion == "crps" else _LAST) if planar else (_MANY, _MANY)
@@ -101,9 +126,16 @@ class Search:
                 score = scorer.crps_over(levels, setting, threads)[0]
             else:
                 score = scorer.mean_scores(setting, threads)[criterion]
-            return score if criterion.endswith("aicc") else math.log(max(score, 1e-300))
+            return on_log_scale(criterion, score)
 
-        land = Landscape(scorer.sample, loss, scorer.is_quick, job.given, job.spreads)
+        def gradient(setting: Setting, threads: int) -> tuple[float, Floats]:
+            job.advance(1)
+            return cast(SteeringScorer, scorer).gradient(
+                setting, criterion, levels or None, threads
+            )
+
+        steering, levels = gradient if isinstance(scorer, SteeringScorer) else None, 0
+        land = Landscape(scorer.sample, loss, scorer.is_quick, job.given, job.spreads, steering)
         if criterion == "crps":
             near = land.setting(land.first_guess if hint is None else hint)
             levels = levels_near(scorer, near, land.threads)
@@ -111,10 +143,35 @@ class Search:
 
     def best(self, also: Sequence[Floats] = ()) -> Floats:
         """The best point: descend from the best of a scan and `also`, then refine the winner."""
+        if (pilot := self._pilot()) is None:
+            return self.best_from(self._start(also))
+        # More rows take as many more neighbours, and by Scott's rule a narrower kernel.
+        land, more = self.rough, math.log(self.job.sample.n / pilot.job.sample.n)
+        change = np.r_[more, np.full(len(land.low) - 1, -more / (3 + len(land.low)))]
+        start = np.clip(pilot._start(()) + change, land.low, land.high)
+        return self.best_from(land.ranked([start, *also])[0])
+
+    def _start(self, also: Sequence[Floats]) -> Floats:
         land, threads = self.rough, self.rough.threads
         starts = land.ranked([*scan(land), *also])[:_STARTS]
         ends = land.each(lambda start, n: descend(land, start, 0.7, 1, n), starts, threads)
-        return self.best_from(land.ranked(ends)[0])
+        return land.ranked(ends)[0]
+
+    def _pilot(self) -> "Search | None":
+        """The same search on some of the rows, if there are so many that this saves time."""
+        job, step = self.job, self.job.sample.n // _PILOT_ROWS
+        is_free = job.given.k is None and job.given.scale is None
+        is_planar = len(job.sample.active) <= 2 and can_bin(job.sample)
+        if not (
+            job.may_pilot and is_free and is_planar and self.first.method == "binned" and step > 2
+        ):
+            return None
+        step = min(step, _MOST_THINNING)
+        sample, weights = job.sample.every(step), job.rows.weights[step // 2 :: step]
+        if not weights.any() or (sample.groups is not None and np.ptp(sample.groups) == 0):
+            return None
+        rows = Rows(np.arange(sample.n), weights / weights.sum())
+        return Search(job._replace(sample=sample, rows=rows), self.criterion)
 
     def best_from(self, point: Floats) -> Floats:
         """The best point that a descent from this one reaches."""

@@ -23,7 +23,7 @@ FINE = Fineness(0.6, 1.15)
 #: Nanoseconds that even the smallest grid takes.
 LEAST_COST = 5e5
 
-_MOST_COLUMNS = 4
+MOST_COLUMNS = 4
 _MOST_NUMBERS = 2**24  # in a grid
 
 
@@ -38,7 +38,7 @@ class Grid(NamedTuple):
 
 def can_bin(sample: Sample) -> bool:
     """Whether the sample's kernel is a product over few enough columns."""
-    return sample.separable and 1 <= len(sample.active) <= _MOST_COLUMNS
+    return sample.separable and 1 <= len(sample.active) <= MOST_COLUMNS
 
 
 class Bins:
@@ -87,7 +87,8 @@ class Bins:
         unused = 4 - len(axes)
         shape, four = (len(axes), *[1] * unused, *counts), placed[:1] * unused + placed
         layers = np.zeros((levels.size, size + sums.splines.PANEL))
-        sums.bins.spread_rows(*_places(four), shape, levels.heights, self._mass, layers)
+        spread = sums.bins.spread_in_plane if len(axes) == 2 else sums.bins.spread_in_space
+        spread(*_places(four), shape, levels.heights, self._mass, layers)
 
         def convolve(layer: Floats) -> None:
             now, spare = layer, np.empty_like(layer)
@@ -103,7 +104,8 @@ class Bins:
     def left_out(self, grid: Grid, rows: Ints) -> tuple[Floats, Floats, Ints]:
         """An estimate of `Tiles.left_out`, and the places in `rows` where it cannot be trusted."""
         shares, others = np.empty((len(grid.layers), len(rows))), np.empty(len(rows))
-        sums.bins.read_rows(*_places(grid.axes), grid.shape, grid.layers, rows, shares)
+        read = sums.bins.read_in_plane if grid.shape[0] == 2 else sums.bins.read_in_space
+        read(*_places(grid.axes), grid.shape, grid.layers, rows, shares)
         if self._mates is not None:
             kernel = (*_places(grid.axes), tuple(a.matrix for a in grid.axes), grid.shape[0])
             sums.bins.leave_out_mates(*kernel, self._mates, grid.heights, self._mass, rows, shares)

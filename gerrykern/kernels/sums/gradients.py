@@ -1,0 +1,158 @@
+"""Leave-one-out sums over many columns, and how they change with each column's bandwidth.
+
+They serve only to steer a search, and so are made in single precision, which is twice as quick.
+The sources are in order of their responses.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gerrykern.kernels.jit import helper, kernel, signed, unsigned
+from gerrykern.kernels.sums.fastexp import single_weight
+from gerrykern.kernels.sums.losses import row_crps
+from gerrykern.support.arrays import Floats, Ints
+
+Singles: TypeAlias = NDArray[np.float32]
+#: The columns (d, n), their slopes (d, n), and the rows' own costs and groups.
+Rows: TypeAlias = tuple[Singles, Singles, Singles, NDArray[np.int32]]
+#: Where each gap between two levels starts among the rows; how far across its gap each row is;
+#: and the `gaps` and `coarse` of `crps_of_layers`.
+Layers: TypeAlias = tuple[Ints, Singles, Floats, Floats]
+
+#: Columns of `found`. SCORE is the mean of the others' values or the row's CRPS, and ERROR is the
+#: size of the latter's correction. TOTAL is in units of 2 ** -SHIFT.
+SHIFT, TOTAL, SCORE, ERROR = range(4)
+#: Columns in one loop, which spares it two thirds of its stores. Columns of slope 0 fill up.
+AT_ONCE = 3
+
+single: Any = np.float32
+_TILE, _BLOCK = 256, 16  # sources, which stay in the cache while so many queries pass over them
+_IGNORED, _NEGLIGIBLE = np.float32(3e38), np.float32(40)
+_PER_LOG = 2 * float(np.log(2))  # a weight's logarithm gains this for each bit of a column's cost
+
+
+@helper
+def _squares(columns: Singles, slopes: Singles, first: int, x: Any, j: int) -> Any:
+    """What source j costs the point `x` along three columns."""
+    second, third = first + unsigned(1), first + unsigned(2)
+    a = (x[0] - columns[first, j]) * slopes[first, j]
+    b = (x[1] - columns[second, j]) * slopes[second, j]
+    c = (x[2] - columns[third, j]) * slopes[third, j]
+    return a * a, b * b, c * c
+
+
+@helper
+def _costs(rows: Rows, i: int, start: int, stop: int, out: Singles) -> None:
+    columns, slopes, own, groups = rows
+    for j in range(unsigned(start), unsigned(stop)):
+        out[j] = _IGNORED if groups[j] == groups[i] else own[j]
+    for first in range(0, len(columns), AT_ONCE):
+        x = (columns[first, i], columns[first + 1, i], columns[first + 2, i])
+        for j in range(unsigned(start), unsigned(stop)):
+            a, b, c = _squares(columns, slopes, unsigned(first), x, j)
+            out[j] += a + b + c
+
+
+@helper
+def _to_weights(costs: Singles) -> float:
+    """Turn costs into weights, the largest being 1, and return the least cost."""
+    least = single(_IGNORED).view(np.int32)  # see `pairs.lowest`
+    for j in range(unsigned(len(costs))):
+        least = min(least, single(costs[j]).view(np.int32))
+    shift = np.int32(least).view(np.float32)
+    for j in range(unsigned(len(costs))):
+        cost = costs[j] - shift
+        costs[j] = single_weight(cost) if cost < _NEGLIGIBLE else single(0)
+    return shift
+
+
+@helper
+def _divide(weights: Singles, starts: Ints, parts: Singles, layers: Floats) -> tuple[float, float]:
+    """Divide the weights among the layers. Return their sum, and that of their squares."""
+    total = all_squares = layers[0] = 0.0
+    for g in range(len(layers) - 1):
+        whole = upper = squares = single(0)
+        for j in range(unsigned(starts[g]), unsigned(starts[g + 1])):
+            whole, upper = whole + weights[j], upper + weights[j] * parts[j]
+            squares += weights[j] * weights[j]
+        layers[g], layers[g + 1] = layers[g] + whole - upper, upper
+        total, all_squares = total + whole, all_squares + squares
+    return total, all_squares
+
+
+@helper
+def _effects(layers: Floats, total: float, gaps: Floats, height: float, out: Floats) -> None:
+    """What the CRPS gains, or the mean if `height` is negative, as weight moves to each layer."""
+    running = usual = out[0] = 0.0
+    for g in range(len(gaps)):
+        running += layers[g] / total
+        observed = min(max(g + 1 - height, 0.0), 1.0)
+        out[g + 1] = out[g] + gaps[g] * (1.0 if height < 0 else 2 * (observed - running))
+        usual += out[g + 1] * layers[g + 1] / total
+    for g in range(len(out)):
+        out[g] -= usual
+
+
+@helper
+def _add_changes(
+    rows: Rows, i: int, start: int, stop: int, weights: Singles, pulls: Singles, out: Floats
+) -> None:
+    columns, slopes = rows[0], rows[1]
+    for first in range(0, len(columns), AT_ONCE):
+        x = (columns[first, i], columns[first + 1, i], columns[first + 2, i])
+        total_a = total_b = total_c = score_a = score_b = score_c = single(0)
+        for j in range(unsigned(start), unsigned(stop)):
+            a, b, c = _squares(columns, slopes, unsigned(first), x, j)
+            w, pull = weights[j], pulls[j]
+            total_a, total_b, total_c = total_a + w * a, total_b + w * b, total_c + w * c
+            score_a, score_b, score_c = score_a + pull * a, score_b + pull * b, score_c + pull * c
+        totals, scores = (total_a, total_b, total_c), (score_a, score_b, score_c)
+        for place in range(AT_ONCE):
+            out[0, first + place] += totals[place]
+            out[1, first + place] += scores[place]
+
+
+@kernel
+def sum_with_changes(
+    rows: Rows, levels: Layers, chosen: Ints, heights: Floats, found: Floats, changes: Floats
+) -> None:
+    """Fill `found` (chosen, 4) with each row's sums over the rows outside its group.
+
+    The score is the CRPS if the chosen rows' `heights` are given, and the mean if they are -1.
+    Unless `changes` (chosen, 2, d) is empty, its zeros become the derivatives of the total's
+    logarithm and of the score, by the logarithm of each column's bandwidth.
+    """
+    (starts, parts, gaps, coarse), n = levels, len(rows[2])
+    weights, pulls = np.empty((_BLOCK, n), np.float32), np.empty((_BLOCK, n), np.float32)
+    layers, effects = np.empty(len(gaps) + 1), np.empty(len(gaps) + 1)
+    for first in range(0, len(chosen), _BLOCK):
+        some = chosen[first : first + _BLOCK]
+        for start in range(0, n, _TILE):
+            for q in range(len(some)):
+                _costs(rows, some[q], start, min(start + _TILE, n), weights[q])
+        for q in range(len(some)):
+            out, height, own, pull = found[first + q], heights[first + q], weights[q], pulls[q]
+            out[SHIFT] = _to_weights(own)
+            total, squares = _divide(own, starts, parts, layers)
+            out[TOTAL], out[SCORE], out[ERROR] = total, layers[1] / total, 0.0
+            if height >= 0:
+                unit = 1 / total
+                out[SCORE], out[ERROR] = row_crps(
+                    layers, unit, squares * unit**2, gaps, coarse, height
+                )
+            if len(changes):
+                _effects(layers, total, gaps, height, effects)
+                for g in range(len(gaps)):
+                    low, rise = single(effects[g]), single(effects[g + 1] - effects[g])
+                    for j in range(unsigned(starts[g]), unsigned(starts[g + 1])):
+                        pull[j] = own[j] * (low + rise * parts[j])
+        for start in range(0, n * signed(len(changes) > 0), _TILE):
+            for q in range(len(some)):
+                stop = min(start + _TILE, n)
+                _add_changes(rows, some[q], start, stop, weights[q], pulls[q], changes[first + q])
+    for s in range(len(changes)):
+        for c in range(changes.shape[2]):
+            changes[s, 0, c] *= _PER_LOG / found[s, TOTAL]
+            changes[s, 1, c] *= _PER_LOG / found[s, TOTAL]
