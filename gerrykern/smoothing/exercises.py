@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from gerrykern.kernels.sums import layout
 from gerrykern.smoothing.choosing.steering import SteeringScorer
 from gerrykern.smoothing.sample import Sample, Setting
-from gerrykern.smoothing.scoring import Rows, Scorer
+from gerrykern.smoothing.scoring import Rows, Scorer, leave_one_out
 from gerrykern.smoothing.smoother import Smoother
 from gerrykern.smoothing.summing.binned import FINE, Bins
-from gerrykern.smoothing.summing.fast import fast_sums
 from gerrykern.smoothing.summing.levels import choose_levels
 from gerrykern.smoothing.summing.strips import Strips
 
@@ -22,11 +20,10 @@ def _sample(d: int = 2) -> Sample:
 
 
 def tree() -> None:
-    """The tree, and the exact sums of the queries that it leaves in doubt."""
-    sources, queries = np.ones((8, 2)), np.zeros((2, layout.POINT + 2))
-    queries[:, layout.SHARPNESS], queries[:, layout.QUERY_GROUP] = 1, layout.NO_GROUP
-    queries[1, layout.POINT] = 1000
-    fast_sums(sources, queries, 1)
+    """The tree, and every pair for a few queries that it leaves in doubt."""
+    X = np.array([[0.0, 0.0], [1e-3, 1e-3], [1.0, 1.0]])
+    sample = Sample(X, X[:, 0], "fixed").in_job(is_small=False)
+    leave_one_out(sample, Setting((1, 1), (0.01, 0.01)), "tree", 1)
 
 
 def grid() -> None:
@@ -52,4 +49,4 @@ def pairs() -> None:
     smoother.cdf_grid(X, np.zeros(2), "exact", 1)
     smoother.is_near(X, 1.0, 1)
     smoother.cdf(X, np.zeros(2), "exact", 1)
-    smoother.cdf(X, np.zeros(2), "tree", 1, np.arange(2))
+    smoother.cdf(np.full((100, 2), 50.0), np.zeros(100), "tree", 1, np.arange(100))

@@ -239,7 +239,8 @@ class Sample:
         slopes = np.empty_like(self.columns)
         costs = np.zeros(self.n) if self.mass is None else -np.log2(self.mass)
         for c, radii in enumerate(run(along, range(len(slopes)), column_threads(self.n, threads))):
-            self.loops.invert_radii(radii, slopes[c], costs)
+            np.divide(layout.SLOPE_PER_BANDWIDTH, radii, out=slopes[c])
+            costs += np.log2(radii)  # a weight is divided by its radius
         costs -= costs.min()
         if joint is None or self.bandwidth == "adaptive":
             return Radii(slopes, costs, None)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from gerrykern.kernels import sums as kernels
 from gerrykern.kernels.sums import layout
 from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.smoothing.summing import ahead
 from gerrykern.smoothing.summing.axes import Fineness
 from gerrykern.smoothing.summing.binned import FINE, LEAST_COST, Bins, can_bin
 from gerrykern.smoothing.summing.exact import Pairs
@@ -72,6 +73,7 @@ def leave_one_out(
     sample: Sample, setting: Setting, method: str, threads: int, rows: Ints | None = None
 ) -> Floats:
     """The sums of `rows`, or of each row, over the others."""
+    ahead.wait()
     sources, queries = sample.tables(setting, threads)
     own = slice(None) if rows is None or len(rows) == sample.n else rows
     queries = queries[own]
@@ -151,7 +153,7 @@ class Scorer:
             return None
         if (found := self._strips.means(setting, threads)) is None:
             return None
-        means, others, is_doubtful = (each[numbers] for each in found)
+        means, others, is_doubtful = found[0][numbers], found[1][numbers], found[2][numbers]
         if is_doubtful.mean() > _MOST_DOUBTFUL:
             return None
 

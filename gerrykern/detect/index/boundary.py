@@ -6,7 +6,6 @@ from itertools import product
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.optimize import nnls
-from sklearn.svm import LinearSVC
 
 from gerrykern.detect.index.competition import Competition, competition, threshold_bounds
 from gerrykern.support.arrays import Bools, Floats
@@ -15,7 +14,7 @@ _DRAWN_DISTRICTS = 400  # enough for a curve alone, and few enough to yield to r
 _MOST_ROWS = 8000  # of a reference's close races: ample for ten coefficients
 _POWERS = [(a, b) for a, b in product(range(4), repeat=2) if a + b <= 3]
 _PENALTY = 100.0  # the SVM's C
-_FOLDS = 4
+_FOLDS, _MOST_SOLVES = 4, 40
 _GOOD_ENOUGH = 5e-4  # in vote share: more knots must gain this much to be worth having
 
 
@@ -76,20 +75,28 @@ def _boundary(rows: Floats, rivals: Floats, n: int) -> Floats:
 def _separate(X: Floats, side: Floats) -> Floats:
     """The coefficients of a squared-hinge SVM, for sides of -1 and 1.
 
-    liblinear stops near the optimum, at a point that rounding moves by 1e-6. The loss is quadratic
-    over the support vectors, so once those stay the same, one solve gives the optimum itself.
+    The loss is quadratic over the support vectors, so once those stay the same, one solve gives the
+    optimum itself. They usually settle from a start at zero, and otherwise from liblinear's answer.
+    That alone would not do: it stops near the optimum, at a point that rounding moves by 1e-6.
     """
-    ridge = np.eye(X.shape[1]) / (2 * _PENALTY)
-    for tolerance in (1e-2, 1e-6):  # a rough start is usually near enough
-        svm = LinearSVC(C=_PENALTY, dual=False, fit_intercept=False, tol=tolerance, random_state=0)
-        found = near = svm.fit(X, side).coef_[0]
-        for _ in range(20):
-            support = side * (X @ found) < 1
-            inside = X[support]
-            found = np.linalg.solve(inside.T @ inside + ridge, inside.T @ side[support])
-            if np.array_equal(support, side * (X @ found) < 1):
-                return found
-    return near
+    if (found := _settle(X, side, np.zeros(X.shape[1]))) is not None:
+        return found
+    from sklearn.svm import LinearSVC
+
+    svm = LinearSVC(C=_PENALTY, dual=False, fit_intercept=False, tol=1e-6, random_state=0)
+    near = svm.fit(X, side).coef_[0]
+    return near if (found := _settle(X, side, near)) is None else found
+
+
+def _settle(X: Floats, side: Floats, found: Floats) -> Floats | None:
+    ridge, support = np.eye(X.shape[1]) / (2 * _PENALTY), side * (X @ found) < 1
+    for _ in range(_MOST_SOLVES):
+        inside = X[support]
+        found = np.linalg.solve(inside.T @ inside + ridge, inside.T @ side[support])
+        before, support = support, side * (X @ found) < 1
+        if np.array_equal(before, support):
+            return found
+    return None
 
 
 def _spline(rivals: Floats, shares: Floats, n: int) -> tuple[Floats, Floats]:

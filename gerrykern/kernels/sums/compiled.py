@@ -2,7 +2,7 @@
 
 from gerrykern.kernels.sums.losses import add_losses, crps_of_pairs
 from gerrykern.kernels.sums.pairs import add_pairs, any_within, locate_shares, summarise_weights
-from gerrykern.kernels.sums.radius import invert_radii, slide_radius
+from gerrykern.kernels.sums.radius import slide_radius
 from gerrykern.kernels.sums.tables import fill_tables
 
 __all__ = [
@@ -11,7 +11,6 @@ __all__ = [
     "any_within",
     "crps_of_pairs",
     "fill_tables",
-    "invert_radii",
     "locate_shares",
     "slide_radius",
     "summarise_weights",

@@ -56,7 +56,7 @@ def _costs(rows: Rows, i: int, start: int, stop: int, out: Singles) -> None:
 
 
 @helper
-def _to_weights(costs: Singles) -> float:
+def _to_weights(costs: Singles) -> Any:
     """Turn costs into weights, the largest being 1, and return the least cost."""
     least = single(_IGNORED).view(np.int32)  # see `pairs.lowest`
     for j in range(unsigned(len(costs))):

@@ -25,12 +25,6 @@ def slide_radius(ordered: Floats, order: Ints, k: int, out: Floats) -> None:
         out[order] = np.maximum(ordered - ordered[left], ordered[left + k] - ordered)
 
 
-def invert_radii(radii: Floats, slopes: Floats, costs: Floats) -> None:
-    """Write the slopes, and add the costs."""
-    slopes[:] = layout.SLOPE_PER_BANDWIDTH / radii
-    costs += np.log2(radii)
-
-
 def fill_tables(
     columns: Floats,
     slopes: Floats,

@@ -1,14 +1,9 @@
-"""Distance to the k-th nearest neighbour along one column, and the forms that the sums need."""
-
-import math
+"""Distance to the k-th nearest neighbour along one column."""
 
 from gerrykern.kernels.jit import kernel, unsigned
-from gerrykern.kernels.sums.fastexp import logarithm
-from gerrykern.kernels.sums.layout import SLOPE_PER_BANDWIDTH
 from gerrykern.support.arrays import Floats, Ints
 
 _AHEAD = 4
-_BITS_PER_NAT = 1 / math.log(2)
 
 
 @kernel
@@ -34,11 +29,3 @@ def slide_radius(ordered: Floats, order: Ints, k: int, out: Floats) -> None:
                 left += 1
         low, high = ordered[unsigned(left)], ordered[unsigned(left + k)]
         out[unsigned(order[i])] = max(x - low, high - x)
-
-
-@kernel
-def invert_radii(radii: Floats, slopes: Floats, costs: Floats) -> None:
-    """Write the slopes at scale 1, and add the cost of dividing each row's weight by its radius."""
-    for i in range(unsigned(len(radii))):
-        slopes[i] = SLOPE_PER_BANDWIDTH / radii[i]
-        costs[i] += _BITS_PER_NAT * logarithm(radii[i])

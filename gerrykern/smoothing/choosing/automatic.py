@@ -17,6 +17,7 @@ from gerrykern.smoothing.choosing.search import (
     USUAL_PASSES,
     Job,
     Search,
+    compile_ahead,
     levels_near,
     plain_job,
     scorers,
@@ -59,6 +60,7 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
     name = criterion_of_mean(sample.y) if criterion == "auto" else criterion
     if given.k is not None and given.scale is not None:
         return Choice(Setting(given.k, given.scale), sample.min_radius, name)
+    compile_ahead(sample, given)
     with progress.stage("Choosing the bandwidth", USUAL_PASSES) as advance:
         if sample.groups is None:
             sample = sample.with_groups(groups_of_copies(sample, given.threads))

@@ -60,6 +60,13 @@ def _has_repaid_compiling(sample: Sample) -> bool:
     return prefer_compiled(_searched > _STEPS_WORTH_COMPILING)
 
 
+def compile_ahead(sample: Sample, given: Given) -> None:
+    """Let a second core compile the tree, if a search of `sample` will end on it."""
+    is_planar = can_bin(sample) and len(sample.active) <= 2
+    if is_planar and sample.n > _SMALL and given.method == "auto" and given.threads > 1:
+        ahead.start()
+
+
 def plain_job(
     sample: Sample, cv_weight: Floats, given: Given, advance: Callable[[float], None]
 ) -> Job:
@@ -86,8 +93,6 @@ def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
         return rough_one, fine_one
     if sample.n <= _SMALL or without_grid:
         return (Scorer(sample, rows, "auto"),) * 2
-    if planar and by_grid and job.given.threads > 1:
-        ahead.start()
     if not (planar and by_grid):
         first, last = some
     else:
@@ -196,6 +201,8 @@ class Search:
 def best_settings(samples: list[tuple[Sample, Floats, Given]], criterion: str) -> list[Setting]:
     """For each sample and its `cv_weight`, the k and the scales that minimise `criterion`."""
     threads, sizes = samples[0][2].threads, [sample.n for sample, _, _ in samples]
+    if max(sizes) > _SMALL_STRATUM:
+        compile_ahead(*samples[sizes.index(max(sizes))][::2])
     # Small samples keep a thread busy in Python. That costs little only beside a large one.
     beside = threads > 1 and max(sizes) > _SMALL_STRATUM and min(sizes) <= _SMALL
     with progress.stage("Choosing bandwidths", USUAL_PASSES * len(samples)) as advance:

@@ -58,7 +58,7 @@ class SteeringScorer(Scorer):
         d, at_once = len(slopes), sums.gradients.AT_ONCE
         tables = np.zeros((2, -(-d // at_once) * at_once, sample.n), np.float32)
         tables[0, :d], tables[1, :d] = centres, np.minimum(slopes.take(order, 1) / usual, _STEEPEST)
-        rows = (*tables, costs[order].astype(np.float32), self._groups)
+        rows = (tables[0], tables[1], costs[order].astype(np.float32), self._groups)
 
         levels = self.levels(most or 2)
         ranks = levels.heights[order]

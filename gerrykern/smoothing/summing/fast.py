@@ -72,8 +72,10 @@ def fast_sums(
     attempt(np.arange(m), _ATTEMPTS[0])
     if len(in_doubt := np.flatnonzero(states == kernels.tables.IN_DOUBT)) > _FEW:
         attempt(in_doubt, _ATTEMPTS[1])
-    if len(left := np.flatnonzero(states != kernels.tables.SETTLED)):
+    if len(left := np.flatnonzero(states != kernels.tables.SETTLED)) > _FEW:
         sums[left] = _pruned_sums(rows, queries[left], threads)
+    elif len(left):
+        sums[left] = _few_sums(rows, queries[left])
     return sums
 
 
@@ -101,6 +103,14 @@ def _estimate(rows: Floats, queries: Floats, chosen: Ints, limits: Limits, threa
         lambda box: kernels.tree.descend(rows, points, found, box, limits, grain), [whole], threads
     )
     return found
+
+
+def _few_sums(rows: Floats, queries: Floats) -> Floats:
+    """Every pair, for queries too few to repay compiling `_pruned_sums`."""
+    sums = empty_sums(len(queries))
+    for some in blocks(len(rows), 4096):  # which are turned within the cache
+        kernels.pairs.add_pairs(np.ascontiguousarray(rows[some].T), queries, sums)
+    return sums
 
 
 def _pruned_sums(rows: Floats, queries: Floats, threads: int) -> Floats:
