@@ -3,15 +3,18 @@
 import numpy as np
 import pytest
 
-from benchmarks.suite.data import simulated_rows
+from benchmarks.suite.data import simulated_rows, with_more_columns
 from gerrykern.kernels.sums import layout
 from gerrykern.kernels.sums.losses import add_losses
+from gerrykern.smoothing.choosing.steering import SteeringScorer
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.smoothing.scoring import Rows
 from gerrykern.smoothing.summing import exact, fast
 from gerrykern.smoothing.summing.axes import Axis
 from gerrykern.smoothing.summing.binned import FINE, Bins
 from gerrykern.smoothing.summing.levels import choose_levels
+from gerrykern.smoothing.summing.strips import Strips
 from gerrykern.smoothing.summing.tiles import Tiles, spatial_order
 
 N, FEW = 50_000, 500
@@ -34,6 +37,10 @@ def timed(benchmark):
     return lambda *call: benchmark.pedantic(call[0], call[1:], rounds=5, warmup_rounds=1)
 
 
+def few(tables):
+    return exact.Pairs(tables[0], tables[1][:FEW], 1)
+
+
 def test_radius(timed, rows):
     assert timed(SortedColumn(rows.columns[0]).radius, 2000).min() > 0
 
@@ -44,21 +51,21 @@ def test_tables(timed, rows):
 
 @pytest.mark.parametrize("width", [layout.BRIEF, layout.DETAILED])
 def test_pairs(timed, tables, width):
-    assert timed(exact.exact_sums, tables[0], tables[1][:FEW], 1, width)[:, layout.TOTAL].min() >= 1
+    assert timed(few(tables).sums, width)[:, layout.TOTAL].min() >= 1
 
 
 def test_locate(timed, tables):
-    assert timed(exact.exact_locate, tables[0], tables[1][:FEW], np.full(FEW, 0.5), 1).max() < N
+    assert timed(few(tables).locate, np.full((FEW, 1), 0.5)).max() < N
 
 
 def test_summary(timed, tables):
     orders = np.random.default_rng(0).permutation(N)[None]
     asked = (orders, np.full((FEW, 2, 2), N // 2), np.array([0.05, 0.5, 0.95]))
-    assert timed(exact.exact_summary, tables[0], tables[1][:FEW], *asked, 1)[2].min() >= 1
+    assert timed(few(tables).summary, *asked)[2].min() >= 1
 
 
 def test_any_within(timed, tables):
-    assert timed(exact.has_neighbor, *tables, 3.0, 1).mean() > 0.99
+    assert timed(exact.Pairs(*tables, 1).has_neighbor, 3.0).mean() > 0.99
 
 
 def test_tree(timed, tables):
@@ -100,3 +107,13 @@ def test_read_the_grid(timed, rows):
 def test_tiles(timed, rows):
     tiles, ends = Tiles(rows.reordered(spatial_order(rows, 1))), choose_levels(rows.values, 2)
     assert timed(tiles.left_out, SETTING, ends, np.arange(FEW))[1].min() > 0
+
+
+def test_strips(timed, rows):
+    assert timed(Strips(rows).means, Setting((300, 300), (0.2, 2.0)), 1)[2].mean() < 0.1
+
+
+def test_gradient(timed):
+    wide = Sample(*with_more_columns(*simulated_rows(N), 8))
+    scorer = SteeringScorer(wide, Rows(np.arange(FEW), np.full(FEW, 1 / FEW)))
+    assert timed(scorer.gradient, Setting((N // 4,) * 8, (1.0,) * 8), "crps", 32, 1)[1].any()

@@ -45,9 +45,11 @@ def shares(log_w):
     return w / w.sum(axis=1, keepdims=True)
 
 
-def criteria(X, y, k, scale, cv_weight=None, mass=1.0, **options):
+def criteria(X, y, k, scale, cv_weight=None, mass=1.0, groups=None, **options):
     n = len(y)
     log_w = log_weights(X, X, k, scale, own=True, **options) + np.log(mass)
+    if groups is not None:
+        log_w[(groups[:, None] == groups) & ~np.eye(n, dtype=bool)] = -np.inf
     inside = shares(log_w)
     others = shares(np.where(np.eye(n, dtype=bool), -np.inf, log_w))
     m = others @ y

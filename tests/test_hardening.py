@@ -78,7 +78,7 @@ def test_a_read_only_install_with_no_home_compiles_once_and_only_what_it_needs(t
         "TMPDIR": str(tmp_path / "tmp"),
         "PYTHONDONTWRITEBYTECODE": "1",
     }
-    code = "import gerrykern as gk; print(gk.knn_radius([1, 2, 4], 1).sum())"
+    code = "import gerrykern as gk; print(gk.knn_radius(range(40_000), 1).mean() * 4)"
     first, second = (python(code, cwd=package.parent, env=environment) for _ in range(2))
     assert first.stdout == second.stdout == "4.0\n"
     assert ("Compiling" in first.stderr, second.stderr) == (True, "")
@@ -102,7 +102,7 @@ def test_a_folder_that_refuses_files_is_tried_once(tmp_path):
             def __getattr__(self, name):
                 return getattr(os, name)
         os.open, tempfile._os, tempfile._O_TMPFILE_WORKS = refusing, Windows(), False
-        print(gk.knn_radius([1, 2, 4], 1).sum(), len(refused))
+        print(gk.knn_radius(range(40_000), 1).mean() * 4, len(refused))
         try:
             gk.datasets.fetch("uk-ge2024")
         except gk.InputError as error:
@@ -118,7 +118,10 @@ def test_the_notice_of_compiling_promises_only_what_holds(tmp_path):
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
         return python(f"import gerrykern as gk; gk.{job}", env=environment).stderr
 
-    radius, score = "knn_radius([1, 2, 4], 1)", "cv_score([1, 2, 4], [0, 1, 1], 1)"
+    radius, score = (
+        "knn_radius(range(40_000), 1)",
+        "ConditionalCDF(9, 1).fit([[i] for i in range(800)], range(800))",
+    )
     assert "a different job may need others" in said(radius)
     assert said(radius) == ""
     assert "Compiling the kernels that this job needs" in said(score)
@@ -155,7 +158,8 @@ print(model.predict(X).tobytes().hex(), model.cdf(X, X[:, 0]).tobytes().hex())""
 @posix
 def test_a_full_or_damaged_cache_costs_only_a_compilation(tmp_path):
     def run_once(first=""):
-        code = f"import resource, gerrykern as gk; {first}print(gk.knn_radius([1, 2, 4], 1).sum())"
+        job = "print(gk.knn_radius(range(40_000), 1).mean() * 4)"
+        code = f"import resource, gerrykern as gk; {first}{job}"
         outcome = python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
         assert outcome.stdout == "4.0\n", outcome.stderr
         return "Compiling" in outcome.stderr, "could not be saved" in outcome.stderr

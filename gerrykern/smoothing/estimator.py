@@ -143,8 +143,6 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         scale = None if checks.is_auto(self.scale) else checks.scales(self.scale, d)
         fixed = self.bandwidth == "fixed"
         given = Given((1,) * d if fixed else k, scale, method, threads)
-        if given.k is None or given.scale is None:  # the search takes the columns in turn
-            sample = sample.by_relevance()
         setting, min_radius, self.criterion_ = choose(sample, rows.cv_weight, criterion, given)
         self._smoother = Smoother(sample.with_min_radius(min_radius), setting, threads)
         counts = setting.n_neighbors

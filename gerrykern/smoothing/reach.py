@@ -18,9 +18,11 @@ class Reach:
             centres, slopes = sources[layout.CENTRE + 2 * c : layout.CENTRE + 2 * c + 2]
             order = np.argsort(centres)
             reach = FAR * layout.SLOPE_PER_BANDWIDTH / np.maximum(slopes[order], 1e-300)
-            starts = np.r_[-np.inf, centres[order] + reach]
-            ends = np.r_[centres[order] - reach, np.inf]
-            gaps = np.column_stack([starts, ends])[starts < ends]
+            centres = centres[order]
+            halfway = np.r_[-np.inf, centres[:-1] / 2 + centres[1:] / 2, np.inf]
+            below, above = (halfway[:-1], centres - reach), (centres + reach, halfway[1:])
+            gaps = np.column_stack([*below, *above]).reshape(-1, 2)
+            gaps = gaps[gaps[:, 0] < gaps[:, 1]]
             # A stretch is open at both ends, so that a row always reaches its own place.
             gaps[:, 1] = np.nextafter(gaps[:, 1], -np.inf)
             self._edges.append(gaps.ravel())

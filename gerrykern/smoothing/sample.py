@@ -115,7 +115,7 @@ class Sample:
         other._keep_anew()
         return other
 
-    def by_relevance(self) -> Self:
+    def by_relevance(self, threads: int) -> Self:
         """The same rows, with the active columns in an order that owes nothing to the given one.
 
         Those that are most correlated with the response come first.
@@ -126,7 +126,9 @@ class Sample:
         other = copy.copy(self)
         other.active, other._exponents = self.active[order], self._exponents[order]
         other.columns, other.sd = self.columns[order], self.sd[order]
-        other.forget_radii()
+        columns = self.sorted_columns(threads)
+        other._sorted = [columns[c] for c in order]
+        other._keep_anew()
         return other
 
     def with_groups(self, groups: Ints | None) -> Self:

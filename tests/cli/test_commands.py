@@ -49,12 +49,13 @@ def test_one_election_needs_no_reference_and_no_flag(cli, one_file, tmp_path):
     assert pd.read_csv(tmp_path / "out/margins.csv").seats.sum() == 20
 
 
-def test_one_election_loads_nothing_slow(one_file):
-    command = [sys.executable, "-X", "importtime", "-m", "gerrykern", "audit", one_file]
-    run = subprocess.run(command, capture_output=True, text=True, check=True)
+@pytest.mark.parametrize("more", [(), ("--out", "report")])
+def test_one_election_loads_nothing_slow(one_file, tmp_path, more):
+    command = [sys.executable, "-X", "importtime", "-m", "gerrykern", "audit", one_file, *more]
+    run = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path)
     loaded = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
-    assert "numba" in loaded
-    assert not loaded & {"sklearn", "scipy.stats", "matplotlib"}
+    assert "pandas" in loaded
+    assert not loaded & {"numba", "sklearn", "scipy", "matplotlib"}
 
 
 @pytest.mark.parametrize("form", ["csv", "json"])

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 
 import gerrykern as gk
 from benchmarks import r_np
+from gerrykern.kernels.sums import compiled, plain
 from gerrykern.kernels.sums.fastexp import MAX_COST, logarithm, weight
+from gerrykern.smoothing import sample as samples
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.smoother import Smoother
 from tests import naive
@@ -17,18 +19,27 @@ from tests.samples import SHAPES, sample
 BANDWIDTHS = ["per_column", "adaptive", "generalized", "fixed"]
 
 
+@pytest.fixture(params=["plain", "compiled"])
+def loops(request, monkeypatch):
+    """Small samples go through NumPy, or through the kernels as large ones do."""
+    monkeypatch.setattr(samples, "FEW_ROWS", 700 if request.param == "plain" else 0)
+
+
 def test_the_fast_power_of_two_is_accurate_and_never_underflows():
-    compiled = numba.njit(lambda costs: np.array([weight(cost) for cost in costs]))
+    each = numba.njit(lambda costs: np.array([weight(cost) for cost in costs]))
     costs = np.linspace(-60, MAX_COST, 200_001)
-    np.testing.assert_allclose(compiled(costs), np.exp2(-costs), rtol=4e-12)
-    assert compiled(np.array([0.0, 1e300, np.inf])).tolist() == [1, 2**-MAX_COST, 2**-MAX_COST]
+    np.testing.assert_allclose(each(costs), np.exp2(-costs), rtol=4e-12)
+    assert each(np.array([0.0, 1e300, np.inf])).tolist() == [1, 2**-MAX_COST, 2**-MAX_COST]
 
 
 @given(st.lists(st.integers(-5, 5) | st.floats(-1e6, 1e6), min_size=2, max_size=40), st.data())
 def test_radius_of_any_column(values, data):
     X = np.array(values, float)[:, None]
     k = data.draw(st.integers(1, len(X) - 1))
-    np.testing.assert_array_equal(gk.knn_radius(X, k), naive.radius(X, k))
+    order, out = np.argsort(X[:, 0]), np.empty(len(X))
+    for module in (plain, compiled):
+        module.slide_radius(X[order, 0], order, k, out)
+        np.testing.assert_array_equal(out, naive.radius(X, k)[:, 0])
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -41,7 +52,7 @@ def test_radius_with_a_k_for_each_column(shape):
 @pytest.mark.parametrize("bandwidth", BANDWIDTHS)
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(("k", "scale"), [(3, 0.3), (60, 1.7)])
-def test_criteria(shape, bandwidth, k, scale):
+def test_criteria(loops, shape, bandwidth, k, scale):
     X, y = sample(shape, 500)
     for cv_weight in (None, np.random.default_rng(1).exponential(size=len(y))):
         options = {"bandwidth": bandwidth, "cv_weight": cv_weight}
@@ -52,7 +63,7 @@ def test_criteria(shape, bandwidth, k, scale):
 
 @pytest.mark.parametrize("bandwidth", BANDWIDTHS)
 @pytest.mark.parametrize("shape", SHAPES)
-def test_mean_cdf_and_quantile(shape, bandwidth):
+def test_mean_cdf_and_quantile(loops, shape, bandwidth):
     X, y = sample(shape, 500)
     rng = np.random.default_rng(2)
     points = np.vstack([X[:20], X[20:60] + rng.normal(0, 0.1, X[:40].shape), X[:2] + 30])
@@ -71,7 +82,7 @@ def test_mean_cdf_and_quantile(shape, bandwidth):
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("n", [40, 64, 129, 300])
-def test_a_summary_matches_the_naive_one(shape, n):
+def test_a_summary_matches_the_naive_one(loops, shape, n):
     (X, y), rng = sample(shape, n), np.random.default_rng(n)
     d, groups, without = X.shape[1], np.arange(n) % 7, rng.integers(-1, 7, 30)
     points, cuts = X[:30] + 0.01, rng.choice([-np.inf, 0, 0.1, 8 / 15, 1, np.inf], (30, 3, 4))
@@ -92,7 +103,7 @@ def test_a_summary_matches_the_naive_one(shape, n):
 @pytest.mark.parametrize("bandwidth", BANDWIDTHS)
 @pytest.mark.parametrize("unit", [1e-300, 1, 1e300])
 @pytest.mark.parametrize("scale", [1e-250, 1, 1e250])
-def test_no_nan_at_any_magnitude(bandwidth, unit, scale):
+def test_no_nan_at_any_magnitude(loops, bandwidth, unit, scale):
     X, y = sample("ties", 60)
     model = gk.ConditionalCDF(5, scale, bandwidth=bandwidth).fit(X * unit, y)
     points = np.array([[1e308, -1e308], [0, 0], [1e-308, 1e200]])
@@ -141,3 +152,26 @@ def test_the_fitted_values_are_those_of_r_np():
     theirs = r_np.fitted(X, y, 120)
     same, next_k = (gk.ConditionalCDF(k, 1, min_radius=0).fit(X, y).predict(X) for k in (120, 121))
     assert abs(same - theirs).max() < 1e-7 < 1e-4 < abs(next_k - theirs).max()
+
+
+@pytest.mark.parametrize("bandwidth", BANDWIDTHS)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_numpy_and_the_kernels_agree(monkeypatch, shape, bandwidth):
+    X, y = sample(shape)
+
+    def answers():
+        model = gk.ConditionalCDF(20, 0.7, bandwidth=bandwidth).fit(X, y, sample_weight=1 + y)
+        scores = gk.sweep(X, y, 20, 0.7, ["kl_aicc", "crps"], bandwidth=bandwidth).score
+        return [
+            model.predict(X),
+            model.cdf(X, y),
+            model.effective_n(X),
+            model.quantile(X, 0.3),
+            scores,
+        ]
+
+    by_numpy = answers()
+    monkeypatch.setattr(samples, "FEW_ROWS", 0)
+    monkeypatch.setattr("gerrykern.smoothing.sweeping.sweeps.FEW_ROWS", 0)
+    for ours, theirs in zip(by_numpy, answers(), strict=True):
+        np.testing.assert_allclose(ours, theirs, rtol=1e-9, atol=1e-9)

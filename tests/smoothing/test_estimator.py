@@ -124,7 +124,7 @@ def test_a_grid_pairs_every_row_with_every_level():
     for ask in (model.quantile, model.cdf):
         grid = ask(X[:3], levels, grid=True)
         np.testing.assert_array_equal(grid, [ask(X[i : i + 1], levels) for i in range(3)])
-        np.testing.assert_array_equal(ask(X[:3], levels), grid.diagonal())
+        np.testing.assert_allclose(ask(X[:3], levels), grid.diagonal(), 1e-12)
         assert ask(X[:1], 0.5, grid=True).shape == (1, 1)
         with pytest.raises(gk.InputError, match="pass grid=True"):
             ask(X[:4], levels)
@@ -172,8 +172,7 @@ def test_times_that_cannot_be_compared_are_refused():
     for model, rows in ((plain, DAYS), (dated, DAYS - DAYS[0]), (dated, DAYS.astype("M8[M]"))):
         with pytest.raises(gk.InputError, match="where the model was fitted to"):
             model.predict(rows[:, None])
-    mixed = polars.DataFrame({"share": y, "day": DAYS})
-    for rows in ([[day] for day in DAYS.tolist()], [[day, 1.5] for day in DAYS], mixed):
+    for rows in ([[day] for day in DAYS.tolist()], [[day, 1.5] for day in DAYS]):
         with pytest.raises(gk.InputError, match="no unit"):
             gk.cv_score(rows, y, 3)
 

@@ -2,6 +2,7 @@
 
 import math
 from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import BSpline
@@ -88,7 +89,7 @@ def _separate(X: Floats, side: Floats) -> Floats:
     return near if (found := _settle(X, side, near)) is None else found
 
 
-def _settle(X: Floats, side: Floats, found: Floats) -> Floats | None:
+def _settle(X: Floats, side: Floats, found: Any) -> Floats | None:
     ridge, support = np.eye(X.shape[1]) / (2 * _PENALTY), side * (X @ found) < 1
     for _ in range(_MOST_SOLVES):
         inside = X[support]

@@ -39,7 +39,9 @@ def read_delimited(name: str, data: bytes, options: Options, notes: list[str]) -
         found = find_header(rows, options)
         width = max(map(len, rows), default=0) if options.columns else len(found.names)
         divides_rows = 2 * sum(len(row) > 1 for row in rows) >= sum(map(bool, rows))
-        tries.append(((divides_rows, found.score, width), separator, found, rows, ends))
+        # Decimal commas divide the rows too, but not their header.
+        is_even = len({len(row) for row in rows if row}) == 1
+        tries.append(((divides_rows, found.score, is_even, width), separator, found, rows, ends))
     _, separator, (_, start, header, above), rows, ends = max(tries, key=lambda attempt: attempt[0])
     check_given(name, rows, options)
     if len(header) > _MOST_COLUMNS:

@@ -62,6 +62,7 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
         return Choice(Setting(given.k, given.scale), sample.min_radius, name)
     compile_ahead(sample, given)
     with progress.stage("Choosing the bandwidth", USUAL_PASSES) as advance:
+        sample = sample.by_relevance(given.threads)  # the search takes the columns in turn
         if sample.groups is None:
             sample = sample.with_groups(groups_of_copies(sample, given.threads))
         # Among many columns, the mean's criteria bend the kernel to a few far responses.

@@ -13,6 +13,7 @@ from gerrykern.support.arrays import Bools, Floats, Ints
 
 _UNLIKELY = 0.5  # a row that chance gives fewer twins than this probably has none
 _BEYOND_CHANCE = 2  # times as many of those rows must have twins as chance would give
+_ALIKE_AT_A_PLACE = 4  # how much likelier a response is among rows with the same columns, at most
 _LEAST_SHARE = 0.02  # of all rows; fewer copies do not move the choice
 # A bootstrap hardly ever draws a row over 8 times. A commoner row is a point that new rows will hit
 # too, such as a zero, if it is 2% of the rows or ten times as common as the usual one.
@@ -64,5 +65,5 @@ def _twins_by_chance(columns: list[Ints], place: Ints, response: Ints, equal: In
     # Three guesses at the rows with the same columns. The first takes those to be independent.
     if_independent = n * np.prod([others(numbers) / n for numbers in columns], axis=0)
     at_the_usual_place = (equal.max() - place.max()) / (place.max() + 1)
-    nearby = np.maximum(np.maximum(if_independent, others(place)), at_the_usual_place)
-    return nearby * others(response) / n
+    seen = _ALIKE_AT_A_PLACE * np.maximum(others(place), at_the_usual_place)
+    return np.maximum(if_independent, seen) * others(response) / n

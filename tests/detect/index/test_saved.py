@@ -44,7 +44,8 @@ def rewritten(change):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (rewritten({"version": 2}), "newer gerrykern"),
+        (rewritten({"version": 3}), "newer gerrykern"),
+        (rewritten({"version": 2, "originals": [0, 0]}), "an election is lost"),
         (rewritten({"strata": []}), "damaged"),
         (rewritten({"index": {"Only one": 0.3}}), "an election is lost"),
         (rewritten({"curves": [[[1, 2], [3]]]}), "a curve is wrong"),

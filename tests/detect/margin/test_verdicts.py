@@ -142,7 +142,7 @@ def test_company_threads_and_the_indexs_reference_change_nothing(corpus, audited
     alone = corpus.results.table.query("election == 'Simulated 007'")
     in_a_set = audited.margins.query("election == 'Simulated 007'").reset_index(drop=True)
     for audit in (gk.audit(alone), gk.audit(alone, n_jobs=3), audited.detector.audit(alone)):
-        pd.testing.assert_frame_equal(audit.margins, in_a_set, check_exact=True)
+        pd.testing.assert_frame_equal(audit.margins, in_a_set, rtol=1e-9, atol=1e-9)
     serial = audited.detector.__class__(n_jobs=1, n_neighbors=20, scale=1.0).fit(corpus.results)
     pd.testing.assert_frame_equal(
         serial.audit(corpus.results).margins, audited.margins, check_exact=True

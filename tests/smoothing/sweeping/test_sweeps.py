@@ -9,8 +9,10 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
-from gerrykern.smoothing import radii
-from gerrykern.smoothing.sweeping import sweeps
+from gerrykern.smoothing import checks, radii
+from gerrykern.smoothing.sample import Setting
+from gerrykern.smoothing.sweeping.tasks import Rule, SweepData, Task
+from tests.places import FIXTURES
 from tests.samples import sample, wait_for_lines
 
 X, y = sample("plain", 400)
@@ -24,7 +26,7 @@ def counting(monkeypatch, owner, name):
 
 
 def test_each_row_is_a_cv_score_and_radii_are_shared(monkeypatch):
-    slides = counting(monkeypatch, radii, "slide_radius")
+    slides = counting(monkeypatch, radii.SortedColumn, "radius")
     table = gk.sweep(X, y, **GRID, criterion=["kl_aicc", "l1"], n_jobs=1)
     assert (len(table), len(slides)) == (12, 3 * 2)
     for row in table.itertuples():
@@ -35,7 +37,7 @@ def test_a_checkpoint_resumes_after_a_torn_line(tmp_path, monkeypatch):
     path = tmp_path / "sweep.jsonl"
     whole = gk.sweep(X, y, **GRID, checkpoint=path)
     path.write_bytes(path.read_bytes()[:-20])
-    scored = counting(monkeypatch, sweeps, "_score")
+    scored = counting(monkeypatch, SweepData, "score")
     pd.testing.assert_frame_equal(gk.sweep(X, y, **GRID, checkpoint=path), whole)
     assert len(scored) == 1
     gk.sweep(X, y, [10, 11], GRID["scale"], "l2", checkpoint=path)
@@ -61,7 +63,16 @@ def test_a_killed_sweep_loses_and_repeats_nothing(tmp_path):
     )
 
 
-@pytest.mark.parametrize("change", [{"y": 1 - y}, {"min_radius": 0.1}, {"cv_weight": y + 1}])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"y": 1 - y},
+        {"min_radius": 0.1},
+        {"cv_weight": y + 1},
+        {"sample_weight": y + 1},
+        {"groups": y},
+    ],
+)
 def test_a_checkpoint_for_other_data_is_refused_and_kept(tmp_path, change):
     path = tmp_path / "sweep.jsonl"
     gk.sweep(X, y, **GRID, checkpoint=path)
@@ -95,8 +106,57 @@ def test_a_checkpoint_gains_the_crps_when_it_is_asked_for(tmp_path, monkeypatch)
     gk.sweep(X, y, **GRID, checkpoint=path)
     whole = gk.sweep(X, y, **GRID, criterion=criteria, checkpoint=path)
     assert whole.score[1] == gk.cv_score(X, y, 10, (0.5, 1.0), "crps")
-    scored = counting(monkeypatch, sweeps, "_score")
+    scored = counting(monkeypatch, SweepData, "score")
     pd.testing.assert_frame_equal(
         gk.sweep(X, y, **GRID, criterion=criteria, checkpoint=path), whole
     )
     assert not scored
+
+
+def test_floors_bandwidths_weights_and_groups():
+    given = {"sample_weight": X[:, 1] * (y > 0), "groups": np.arange(400) % 9}
+    rules = {"bandwidth": ["per_column", "adaptive", "fixed"], "min_radius": [0.01, 0.2, 0.5]}
+    table = gk.sweep(X, y, [5], [0.5], "l2", **rules, **given)
+    assert " ".join(table) == "n_neighbors scale bandwidth min_radius criterion score"
+    assert table.score.nunique() == 3 + 3 + 1  # a fixed bandwidth has no floor
+    for row in table.itertuples():
+        rule = {"bandwidth": row.bandwidth, "min_radius": row.min_radius}
+        assert row.score == gk.cv_score(X, y, 5, 0.5, "l2", **rule, **given)
+    assert "bandwidth" in gk.report.plot_sweep(table).get_title()
+
+
+def test_as_many_floors_as_columns_are_one_for_each(caplog):
+    each = gk.sweep(X, y, 5, min_radius=[0.01, 0.3])
+    assert each.score.tolist() == [gk.cv_score(X, y, 5, min_radius=[0.01, 0.3])]
+    assert "write [[0.01], [0.3]]" in caplog.text
+    assert gk.sweep(X, y, 5, min_radius=[[0.01], [0.3]]).min_radius.tolist() == [0.01, 0.3]
+    plainly = gk.sweep(X, y, 5, min_radius=[[0.01, 0.3]])
+    assert (plainly.min_radius[0], plainly.score[0]) == ((0.01, 0.3), each.score[0])
+
+
+def kept_sweep(path, **rules):
+    x = np.arange(40.0)
+    return gk.sweep(np.c_[x, x * 7 % 11], x % 5 / 4, [5, 10], [1.0], checkpoint=path, **rules)
+
+
+@pytest.mark.parametrize(("version", "new"), [(1, 2), (2, 0)])
+def test_a_released_checkpoint_resumes_and_takes_more_floors(tmp_path, monkeypatch, version, new):
+    floors = {"min_radius": [[0.01], [0.5]]}
+    fresh, path = kept_sweep(None, **floors), tmp_path / "sweep.jsonl"
+    path.write_bytes(before := (FIXTURES / f"version-{version}.jsonl").read_bytes())
+    scored = counting(monkeypatch, SweepData, "score")
+    np.testing.assert_allclose(kept_sweep(path).score, fresh.score[:2], 1e-9)
+    assert (len(scored), path.read_bytes()) == (0, before)
+    for _ in range(2):
+        np.testing.assert_allclose(kept_sweep(path, **floors).score, fresh.score, 1e-9)
+        assert len(scored) == new
+
+
+@pytest.mark.parametrize(("n", "threads"), [(400, 2), (400, 64), (100_000, 2)])
+def test_batches_hold_every_task_in_order_and_share_their_radii(n, threads):
+    rule, rows = Rule("per_column", 0.01), checks.scored_rows(*sample("plain", n), None, None, None)
+    tasks = [Task(rule, Setting((k, k), (s, s))) for k in range(1, 11) for s in range(1, 101)]
+    batches = SweepData(rows, "binned", False, False).batches(tasks, threads)
+    assert [task for batch in batches for task in batch] == tasks
+    assert 4 * threads <= len(batches) <= 400
+    assert all(len({task.setting.n_neighbors for task in batch}) == 1 for batch in batches)
