@@ -1,4 +1,4 @@
-"""gerrykern beside its peers, in one run: ``python -m benchmarks.compare``.
+"""gerrykern beside its peers, in one run: ``python -m benchmarks.compare [PART ...]``.
 
 Peers that would need minutes are timed on some of the queries and scaled up: their cost is the
 same for every query.
@@ -17,7 +17,7 @@ from statsmodels.nonparametric.kernel_density import KDEMultivariateConditional
 from statsmodels.nonparametric.kernel_regression import KernelReg
 
 import gerrykern as gk
-from benchmarks import r_np
+from benchmarks import learners, r_np
 from benchmarks.plain import plain_means
 from benchmarks.suite.data import real_data, simulated_rows, with_more_columns
 from benchmarks.timing import header, race, row
@@ -35,12 +35,21 @@ def against_one_pass(X, y, jobs, each=1):
 
 def against_np():
     """On one core each. R times itself, so its start and its reading do not count."""
+    if not r_np.is_quick():
+        print("R's np is left out, because version 0.70 is not installed.", file=sys.stderr)
+        return
     X, y = simulated_rows(N)
     (ours,), theirs = race(lambda: gk.cv_score(X, y, K, n_jobs=1), rounds=9), r_np.one_pass(X, y, K)
     row("`cv_score`, one thread", ours, "R's `np`, a pass", theirs)
     X, y = simulated_rows(2000)
     (ours,) = race(lambda: gk.ConditionalCDF(n_jobs=1).fit(X, y))
     row("automatic `fit`, 2,000 rows, one thread", ours, "R's `np`, a choice", r_np.choice(X, y))
+
+
+def binned_sweep(X, y, scales=10):
+    """Ten values of k, each with every pair of so many scales."""
+    each, counts = np.geomspace(0.15, 4, scales), np.geomspace(300, 16_000, 10).astype(int)
+    return partial(gk.sweep, X, y, counts, list(product(each, each)), method="binned")
 
 
 def simulated():
@@ -55,14 +64,7 @@ def simulated():
         wider = with_more_columns(X, y, d)
         jobs[f"automatic `fit`, {d} columns"] = (lambda w=wider: gk.ConditionalCDF().fit(*w), 3)
     against_one_pass(X, y, jobs)
-    for low, high in ((0.5, 4), (0.1, 10)):
-        scales, counts = (
-            np.geomspace(low, high, 10),
-            np.geomspace(1000 * low, N / 2, 10).astype(int),
-        )
-        job = partial(gk.sweep, X, y, counts, list(product(scales, scales)), method="binned")
-        name = f"each setting of a binned sweep, k from {counts[0]}, scales {low:g} to {high:g}"
-        against_one_pass(X, y, {name: (job, 2)}, each=1000)
+    against_one_pass(X, y, {"each setting of the binned sweep": (binned_sweep(X, y), 3)}, each=1000)
 
     h = gk.knn_radius(X, K)
     typical = np.median(h, axis=0)
@@ -91,7 +93,10 @@ def simulated():
     row("`cdf` of one query", ours / 50, "statsmodels' conditional `cdf`", theirs / 50)
 
 
-def national(path):
+def national():
+    if not (data := real_data()):
+        return
+    path = data / "tidy" / "national.csv.gz"
     parties = gk.audit(path).parties
     X, y = parties[["vote_share", "threshold"]].to_numpy(), parties.seat_share.to_numpy()
     command = [sys.executable, "-m", "gerrykern", "audit", path]
@@ -124,18 +129,51 @@ def scaling():
     row("automatic `fit`", few, "500,000 rows", many)
 
 
-def main():
+def levels():
+    X, y = simulated_rows(N)
+    smooth = y + np.random.default_rng(0).normal(0, 0.05, N)
+    three = with_more_columns(X[:10_000], y[:10_000], 3)[0], smooth[:10_000]
+    jobs = {
+        "300 queries of 10,000 rows in 3 columns": (three, 300),
+        "300 queries": ((X, smooth), 300),
+        "every row, with 16 distinct responses": ((X, y), N),
+        "every row, with all responses distinct": ((X, smooth), N),
+    }
+    for name, (rows, m) in jobs.items():
+        ask = partial(gk.ConditionalCDF(K, 1.0).fit(*rows).quantile, rows[0][:m], grid=True)
+        one, many = race(partial(ask, 0.5), partial(ask, np.arange(1, 100) / 100))
+        row(f"one level at {name}", one, "99 levels", many)
+
+
+def cluster():
+    from distributed import Client, LocalCluster
+
+    job, off = binned_sweep(*simulated_rows(N), 15), {"dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **off) as local,
+        Client(local) as client,
+    ):
+        two, one = race(partial(job, client=client), partial(job, n_jobs=1), rounds=3)
+    row("a binned sweep of 2,250 settings on two Dask workers", two, "one local core", one)
+
+
+PARTS = {
+    "np": against_np,
+    "simulated": simulated,
+    "national": national,
+    "scaling": scaling,
+    "levels": levels,
+    "cluster": cluster,
+    "learners": learners.main,
+}
+
+
+def main(*parts):
     warnings.simplefilter("ignore", FutureWarning)
     header()
-    if r_np.is_installed():
-        against_np()
-    else:
-        print("R's np is left out, because it is not installed.", file=sys.stderr)
-    simulated()
-    if data := real_data():
-        national(data / "tidy" / "national.csv.gz")
-    scaling()
+    for name in parts or PARTS:
+        PARTS[name]()
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -22,6 +22,15 @@ def is_installed():
     return subprocess.run(["Rscript", "-e", "library(np)"], capture_output=True).returncode == 0
 
 
+def is_quick():
+    """Whether it is 0.70 or later. Earlier ones are so slow that a ratio to them would flatter us."""
+    test = 'stopifnot(packageVersion("np") >= "0.70")'
+    return (
+        is_installed()
+        and not subprocess.run(["Rscript", "-e", test], capture_output=True).returncode
+    )
+
+
 def _numbers(expression, X, y):
     with tempfile.TemporaryDirectory() as folder:
         rows, script = Path(folder, "rows.csv"), Path(folder, "job.R")

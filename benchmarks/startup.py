@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import gerrykern as gk
+from benchmarks.suite.cold import first_jobs, run_cold
 from benchmarks.timing import header, race, row
 from gerrykern.detect.margin.estimator import table_of
 from gerrykern.detect.margin.verdicts import judge
@@ -35,16 +36,19 @@ def starting(folder):
     jobs = (lambda: run([*PROGRAM, "--help"]), lambda: run([sys.executable, "-c", "import numpy"]))
     ours, theirs = race(*jobs, rounds=21)
     row("`--help`", ours, "`import numpy`", theirs)
-    one = gk.datasets.simulate(1, 650, random_state=0).results.table
-    one.to_csv(folder / "one.csv", index=False)
-    bare = [sys.executable, "-c", "import pandas, numba"]
-    audit = [*PROGRAM, "audit", folder / "one.csv"]
-    for job, command in (
-        ("`audit` of one election of 650 districts", audit),
-        ("the same with its page", [*audit, "--out", folder / "report"]),
+    jobs, python = first_jobs(folder), ("-c", "import sklearn.base, numba")
+    # An installed package has its bytecode, which a checkout may lack.
+    cold = partial(run_cold, PYTHONPYCACHEPREFIX=str(folder / "pyc"), PYTHONDONTWRITEBYTECODE="")
+    page, pandas = (*jobs["audit"], "--out", folder / "report"), ("-c", "import pandas")
+    for name, job, bare, rounds in (
+        ("a first `audit` of one election of 650 districts", jobs["audit"], pandas, 15),
+        ("the same with its page", page, pandas, 9),
+        ("a first `fit` and `predict` of 300 rows", jobs[300], python, 7),
+        ("the same with 50,000 rows", jobs[50_000], python, 5),
+        ("`compile`", ("-m", "gerrykern", "compile"), python, 1),
     ):
-        ours, theirs = race(partial(run, command), partial(run, bare), rounds=11)
-        row(job, ours, "`import pandas, numba`", theirs)
+        ours, theirs = race(partial(cold, *job), partial(cold, *bare), rounds=rounds)
+        row(f"`{bare[1]}`", theirs, name, ours)
     empty = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
     first, second = (run([*PROGRAM, "demo"], env=empty)[0] for _ in range(2))
     row("`demo`", second, "its first run, which compiles", first)

@@ -62,6 +62,9 @@ class Grids(Timed):
     def time_narrow_setting(self):
         gk.cv_score(self.X, self.y, 400, 0.8, method="binned")
 
+    def time_setting_too_narrow_for_a_grid(self):
+        gk.cv_score(self.X, self.y, 300, (0.15, 1), method="binned")
+
     def time_four_columns(self):
         gk.cv_score(*self.four, 3000, method="binned")
 

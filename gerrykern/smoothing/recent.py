@@ -30,7 +30,8 @@ class Recent(Generic[Kept]):
         kept = self._kept
         found = kept[key] if key in kept else make()
         # A new dictionary, because other threads may be reading the old one.
-        latest = {other: value for other, value in self._kept.items() if other != key}
+        latest = self._kept.copy()
+        latest.pop(key, None)
         latest[key] = found
         if len(latest) > self._room:
             del latest[next(iter(latest))]

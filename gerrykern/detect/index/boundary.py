@@ -102,27 +102,31 @@ def _settle(X: Floats, side: Floats, found: Any) -> Floats | None:
 
 def _spline(rivals: Floats, shares: Floats, n: int) -> tuple[Floats, Floats]:
     """The decreasing cubic with the fewest interior knots that cross-validation allows."""
-    fold = np.arange(len(rivals)) % _FOLDS
+    folds = np.arange(len(rivals)) % _FOLDS == np.arange(_FOLDS)[:, None]
     options = []
     for interior in (0, 1, 2, 3, 5, 8, 12):
         knots = np.r_[[1.0] * 3, np.geomspace(1, n - 1, interior + 2), [n - 1.0] * 3]
         basis = BSpline.design_matrix(rivals, knots, 3).toarray()
+        falls = _falls(basis)
         misses = [
-            basis[fold == f] @ _decreasing(basis[fold != f], shares[fold != f], n)
-            - shares[fold == f]
-            for f in range(_FOLDS)
+            basis[held] @ _decreasing(falls[~held], shares[~held], n) - shares[held]
+            for held in folds
         ]
         options.append((math.sqrt(np.mean(np.concatenate(misses) ** 2)), knots, basis))
     best = min(error for error, _, _ in options)
     _, knots, basis = next(option for option in options if option[0] <= best + _GOOD_ENOUGH)
-    return knots, _decreasing(basis, shares, n)
+    return knots, _decreasing(_falls(basis), shares, n)
 
 
-def _decreasing(basis: Floats, shares: Floats, n: int) -> Floats:
+def _falls(basis: Floats) -> Floats:
+    """How each step down between two coefficients lowers the curve at each point."""
+    return basis[:, ::-1].cumsum(axis=1)[:, ::-1][:, 1:]
+
+
+def _decreasing(falls: Floats, shares: Floats, n: int) -> Floats:
     """Least-squares coefficients that fall strictly from 1/2 to 1/n, as the spline then does."""
     fall = 0.5 - 1 / n
-    after = basis[:, ::-1].cumsum(axis=1)[:, ::-1][:, 1:]  # how each step down lowers the curve
     pin = 1e3  # a heavy extra equation makes the steps add up to the whole fall
-    design = np.vstack([after, np.full(after.shape[1], pin)])
-    steps = nnls(design, np.r_[0.5 - shares, pin * fall])[0] + 1e-5 * fall
-    return np.r_[0.5, 0.5 - steps.cumsum()[:-1] * (fall / steps.sum()), 1 / n]
+    design = np.concatenate([falls, np.full((1, falls.shape[1]), pin)])
+    steps = nnls(design, np.append(0.5 - shares, pin * fall))[0] + 1e-5 * fall
+    return np.concatenate([[0.5], 0.5 - steps.cumsum()[:-1] * (fall / steps.sum()), [1 / n]])

@@ -41,15 +41,15 @@ class Landscape:
 
     `spreads` are the widths of the columns' rows, in standard deviations, by which the first
     guess and the narrowest bandwidth are set. `loss` takes a setting and a number of threads,
-    and so does `is_quick`, which says whether scoring it is cheap, and any `gradient`, which gives
-    the loss and its derivatives by the logarithms of the scales.
+    and so do any `is_quick`, which says whether scoring it is cheap, and any `gradient`, which
+    gives the loss and its derivatives by the logarithms of the scales.
     """
 
     def __init__(
         self,
         sample: Sample,
         loss: Callable[[Setting, int], float],
-        is_quick: Callable[[Setting, int], bool],
+        is_quick: Callable[[Setting, int], bool] | None,
         given: Given,
         spreads: Floats,
         gradient: Callable[[Setting, int], tuple[float, Floats]] | None = None,
@@ -142,7 +142,7 @@ class Landscape:
         Where that is slow to score and half a step is already uphill, the loss is a guess.
         """
         trial = self.moved(point, axis, step)
-        if not self._is_quick(self.setting(trial, threads), threads):
+        if self._is_quick is not None and not self._is_quick(self.setting(trial, threads), threads):
             half, here = self.moved(point, axis, step / 2), self(point, threads)
             if self._is_quick(self.setting(half, threads), threads) and self(half, threads) > here:
                 return trial, here + 4 * (self(half) - here)

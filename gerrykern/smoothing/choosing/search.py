@@ -45,7 +45,8 @@ class Job(NamedTuple):
     given: Given
     advance: Callable[[float], None]
     worth_grids: bool = True
-    #: Whether a search of many rows may look for its start among some of them.
+    #: Whether a search of many rows may look for its start among some of them. The index's may not:
+    #: its weight rests on few parties, and its scores would move with the sample.
     may_pilot: bool = False
 
 
@@ -140,7 +141,8 @@ class Search:
             )
 
         steering, levels = gradient if isinstance(scorer, SteeringScorer) else None, 0
-        land = Landscape(scorer.sample, loss, scorer.is_quick, job.given, job.spreads, steering)
+        is_quick = scorer.is_quick if scorer.method == "binned" else None
+        land = Landscape(scorer.sample, loss, is_quick, job.given, job.spreads, steering)
         if criterion == "crps":
             near = land.setting(land.first_guess if hint is None else hint)
             levels = levels_near(scorer, near, land.threads)
