@@ -68,9 +68,8 @@ def trial(learner, X, y, known, held):
 def main():
     warnings.filterwarnings("ignore", "X has .* beyond the reach")
     learners = (kernel, forest, boosting)
-    print(
-        "\n| Set | Rows | Columns | Our loss | Forest's | Boosting's | Our fit | Forest's | Boosting's |"
-    )
+    print("\n| Set | Rows | Columns | Our loss | Forest's | Boosting's | Our fit ", end="")
+    print("| Forest's | Boosting's |")
     print("| --- |" + " ---: |" * 8)
     for name, X, y in real_sets():
         folds = list(FOLDS.split(X))

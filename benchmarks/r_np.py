@@ -23,7 +23,7 @@ def is_installed():
 
 
 def is_quick():
-    """Whether it is 0.70 or later. Earlier ones are so slow that a ratio to them would flatter us."""
+    """Whether it is 0.70 or later. A ratio to a slower, earlier one would flatter us."""
     test = 'stopifnot(packageVersion("np") >= "0.70")'
     return (
         is_installed()

@@ -12,10 +12,11 @@ import gerrykern as gk
 
 from .data import simulated_rows
 
-FIT = (
-    "import sys, numpy, gerrykern; rows = numpy.load(sys.argv[1]); X, y = rows[:, :-1], rows[:, -1];"
-    "gerrykern.ConditionalCDF().fit(X, y).predict(X)"
-)
+FIT = """
+import sys, numpy, gerrykern
+rows = numpy.load(sys.argv[1])
+gerrykern.ConditionalCDF().fit(rows[:, :-1], rows[:, -1]).predict(rows[:, :-1])
+"""
 
 
 def run_cold(*arguments, **variables):

@@ -12,6 +12,7 @@ from typing import Any
 
 from gerrykern.smoothing.sweeping.tasks import SweepData, Task
 from gerrykern.support.errors import InputError
+from gerrykern.support.heap import roomy_heap
 from gerrykern.support.sources import source_digest
 from gerrykern.support.threads import thread_count
 
@@ -102,7 +103,8 @@ def _open(sealed: bytes) -> Any:
 
 
 def _score(data: SweepData, batch: bytes, n_jobs: int | None) -> list[dict[str, float]]:
-    return [data.score(task, thread_count(n_jobs)) for task in _open(batch)]
+    with roomy_heap():
+        return [data.score(task, thread_count(n_jobs)) for task in _open(batch)]
 
 
 def score_on(
