@@ -7,18 +7,34 @@ This leans on private methods of Numba's. One that is renamed is simply no longe
 costs time and changes nothing else.
 """
 
+from types import SimpleNamespace
 from typing import Any
 
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, config
 
-# These passes serve closures, whole-array expressions and Numba's own reports.
-_NEEDLESS = ("InlineClosureLikes", "NopythonRewrites", "DumpParforDiagnostics")
+# These passes serve what no kernel has: closures, `with`, literal values, whole-array expressions.
+_NEEDLESS = (
+    *("InlineClosureLikes", "MakeFunctionToJitFunction", "InlineInlinables", "WithLifting"),
+    *("FindLiterallyCalls", "LiteralUnroll", "LiteralPropagationSubPipelinePass"),
+    *("NopythonRewrites", "DumpParforDiagnostics"),
+)
+_MOST_OPTIMISING = 2  # LLVM's level 3 takes a quarter longer, and makes no loop here quicker
 
 
 class _KernelCode(codegen.JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
-        """Skip the passes over single functions. Those over the whole module do the same."""
+        """Spare the functions that are only declared, and the glue to Python."""
         module.data_layout = self.codegen._data_layout
+        own = [f for f in module.functions if not f.is_declaration and "cpython" not in f.name]
+        super()._optimize_functions(SimpleNamespace(functions=own))
+
+    def _optimize_final_module(self) -> None:
+        usual = config.OPT
+        config.OPT = min(usual, _MOST_OPTIMISING)
+        try:
+            super()._optimize_final_module()
+        finally:
+            config.OPT = usual
 
 
 class _HelperCode(_KernelCode):

@@ -184,7 +184,7 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         values, shape = self._paired(len(points), "y", y, grid=grid)
         if values.ndim == 1 and len(values) > 1:
             return self._smoother.cdf_grid(points, values, *self._engine()).reshape(shape)
-        each = np.broadcast_to(values.ravel(), len(points))
+        each = values.ravel()  # one for all rows, or one for each
         return self._smoother.cdf(points, each, *self._engine()).reshape(shape)
 
     def quantile(self, X: ArrayLike, q: ArrayLike, *, grid: bool = False) -> Floats:

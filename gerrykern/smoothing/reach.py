@@ -3,6 +3,7 @@
 import numpy as np
 
 from gerrykern.kernels.sums import layout
+from gerrykern.smoothing.sample import Sample
 from gerrykern.support.arrays import Bools, Floats
 
 #: At so many of its bandwidths, a row has about a hundredth of its weight left.
@@ -12,9 +13,9 @@ FAR = 3.0
 class Reach:
     """Along each column, the stretches that the nearest of the `sources` do not reach."""
 
-    def __init__(self, sources: Floats, columns: int) -> None:
-        self._edges = []
-        for c in range(columns):
+    def __init__(self, sources: Floats, sample: Sample) -> None:
+        self._edges: dict[int, Floats] = {}
+        for c, column in enumerate(sample.active.tolist()):
             centres, slopes = sources[layout.CENTRE + 2 * c : layout.CENTRE + 2 * c + 2]
             order = np.argsort(centres)
             reach = FAR * layout.SLOPE_PER_BANDWIDTH / np.maximum(slopes[order], 1e-300)
@@ -25,11 +26,9 @@ class Reach:
             gaps = gaps[gaps[:, 0] < gaps[:, 1]]
             # A stretch is open at both ends, so that a row always reaches its own place.
             gaps[:, 1] = np.nextafter(gaps[:, 1], -np.inf)
-            self._edges.append(gaps.ravel())
+            self._edges[column] = sample.in_own_units(c, gaps.ravel())
 
-    def is_beyond(self, queries: Floats) -> list[Bools]:
-        """For each column, which queries lie in such a stretch."""
-        return [
-            edges.searchsorted(queries[:, layout.POINT + c]) % 2 == 1
-            for c, edges in enumerate(self._edges)
-        ]
+    def beyond(self, X: Floats) -> dict[int, Bools]:
+        """For each column that has any, which rows of `X` lie in such a stretch."""
+        found = {c: edges.searchsorted(X[:, c]) & 1 for c, edges in self._edges.items()}
+        return {c: inside > 0 for c, inside in found.items() if np.count_nonzero(inside)}

@@ -192,6 +192,11 @@ class Sample:
         sides = np.searchsorted(self.levels, y, "left") + np.searchsorted(self.levels, y, "right")
         return (sides - 1) / 2
 
+    def in_own_units(self, c: int, places: Floats) -> Floats:
+        """Some places along active column c, as the caller would give them."""
+        with np.errstate(over="ignore"):
+            return np.ldexp(places, self._exponents[c, 0])
+
     def floor(self, c: int) -> float:
         """The `min_radius` of active column c."""
         least = self.min_radius

@@ -118,7 +118,7 @@ class Smoother:
     def cdf(
         self, X: Floats, y: Floats, method: str, threads: int, groups: Ints | None = None
     ) -> Floats:
-        """The chance of a response of at most ``y[i]`` at ``X[i]``."""
+        """The chance of a response of at most ``y[i]``, or the only `y`, at ``X[i]``."""
         pairs, levels = self._pairs(X, groups, threads), self.sample.levels
         pairs.queries[:, layout.QUERY_RANK] = levels.searchsorted(y, "right") - 0.5
         if _by_tree(method, pairs):
@@ -157,12 +157,11 @@ class Smoother:
         """For each column that has any, the rows of `X` that its nearest values do not reach."""
         if self.sample.bandwidth == "generalized":  # which widens until it reaches some
             return {}
-        found = self._reach.is_beyond(self.sample.queries(X, self.setting, 1))
-        return {int(c): far for c, far in zip(self.sample.active, found, strict=True) if far.any()}
+        return self._reach.beyond(X)
 
     @cached_property
     def _reach(self) -> Reach:
-        return Reach(self.sources, len(self.sample.active))
+        return Reach(self.sources, self.sample)
 
     @cached_property
     def _in_order(self) -> tuple[Floats, Ints]:

@@ -15,7 +15,7 @@ from gerrykern.kernels.sums.layout import IGNORED, STEEPEST
 from gerrykern.kernels.sums.pairs import lowest
 from gerrykern.support.arrays import Floats, Ints
 
-#: The columns (d, n), their slopes (d, n), and the rows' own costs, heights and groups.
+#: The columns (d, n), their slopes (d, n), and the rows' own costs, heights and any groups.
 Rows: TypeAlias = tuple[Floats, Floats, Floats, Floats, Ints]
 
 TILE = 128
@@ -41,13 +41,17 @@ def _costs(rows: Rows, widen: Floats, start: int, i: int, out: Floats) -> None:
     """What the rows from `start` cost row i."""
     columns, slopes, own, _, groups = rows
     for s in range(unsigned(len(out))):
-        j = unsigned(start) + s
-        out[s] = IGNORED if groups[j] == groups[i] else own[j]
+        out[s] = own[unsigned(start) + s]
     for c in range(len(columns)):
         x, centre, slope, factor = columns[c, i], columns[c, start:], slopes[c, start:], widen[c]
         for s in range(unsigned(len(out))):
             distance = (x - centre[s]) * min(slope[s] * factor, STEEPEST)
             out[s] += distance * distance
+    if len(groups):
+        for s in range(unsigned(len(out))):
+            out[s] = IGNORED if groups[unsigned(start) + s] == groups[i] else out[s]
+    elif start <= i < start + len(out):
+        out[i - start] = IGNORED
 
 
 @helper

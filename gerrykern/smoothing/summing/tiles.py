@@ -30,7 +30,7 @@ class Tiles:
 
     def __init__(self, sample: Sample) -> None:
         self.sample, self._starts = sample, np.arange(0, sample.n, sums.tiles.TILE)
-        self._groups = np.arange(sample.n) if sample.groups is None else sample.groups
+        self._groups = np.empty(0, np.int64) if sample.groups is None else sample.groups
         self._boxes: Floats | None = None
         self._least: Recent[Floats] = Recent(2, sample.n, 1)
 
