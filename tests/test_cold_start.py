@@ -49,7 +49,9 @@ def test_after_compile_no_job_needs_another_kernel():
             return {v.__name__: len(v.signatures) for v in kernels if "_nrt" not in v.targetoptions}
 
         compile_(1)
-        before = signatures()
+        before, is_yet_to_keep = signatures(), gerrykern.kernels.jit.is_yet_to_keep
+        assert not any(map(is_yet_to_keep, ["tree.descend", "knots.lay_cells"]))
+        assert is_yet_to_keep("tree.other")
         assert len(before) > 30 and all(before.values()), before
         for shape in ("plain", "one_column", "five_columns"):
             X, y = sample(shape, 2500)

@@ -73,7 +73,7 @@ def kernel(function: Function) -> Function:
 def _refuse(*arguments: Any) -> None:
     raise InputError(
         "NUMBA_DISABLE_JIT is set, but this job needs compiled kernels, which cannot run as plain "
-        "Python. Unset it. Only small jobs do without them: the verdict on a few elections, and "
+        "Python. Unset it. Only small jobs do without them: the verdict on one election, and "
         "the estimator on up to 700 rows."
     )
 

@@ -39,7 +39,8 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
     criterion : {"auto", "kl_aicc", "kl", "l1", "l2", "aicc", "crps"}
         What the automatic choice minimises; see :func:`cv_score`. "auto" starts with "kl_aicc"
         for shares in [0, 1] and "aicc" for any other response. Those look only at the mean, so
-        it changes to "crps" where that gives a clearly better distribution.
+        it changes to "crps" where that gives a clearly better distribution. With five columns or
+        more and over 700 rows, it takes "crps" from the start.
     min_radius : float, or one float for each column
         The least radius, in standard deviations of the column. Ties would otherwise give 0.
         Left at 0.01, it is lowered by the automatic choice of scale for a column whose far rows

@@ -113,3 +113,12 @@ def test_copies_are_grouped_with_their_rows_and_no_others(response):
     (X, y), rows = draw(rng, 800), rng.integers(0, 800, 800)
     groups = groups_of_copies(Sample(X[rows], response(y)[rows]), 1)
     assert np.array_equal(groups[:, None] == groups, rows[:, None] == rows)
+
+
+def test_a_sweep_says_so_when_rows_look_copied(caplog):
+    X, y = draw(np.random.default_rng(0), 100)
+    gk.sweep(X, y, 5, criterion="l2")
+    gk.sweep(X.repeat(2, axis=0), y.repeat(2), 5, criterion="l2", groups=np.arange(200) // 2)
+    assert "copies" not in caplog.text
+    gk.sweep(X.repeat(2, axis=0), y.repeat(2), 5, criterion="l2")
+    assert "100% of the rows look like copies" in caplog.text

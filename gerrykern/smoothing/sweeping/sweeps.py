@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from gerrykern.kernels import can_compile
 from gerrykern.smoothing import checks
+from gerrykern.smoothing.choosing.copies import groups_of_copies
 from gerrykern.smoothing.criteria import check_criterion
 from gerrykern.smoothing.recent import MANY_ROWS
 from gerrykern.smoothing.sample import BANDWIDTHS, FEW_ROWS, MIN_RADIUS, SEPARABLE, Setting
@@ -25,6 +26,8 @@ from gerrykern.support.threads import run_sharing, thread_count
 
 # Below so many rows, threads gain more across settings than within one. With bins they always do.
 _ROWS_TO_SHARE = 10_000
+_MANY_COPIES = 0.1  # of the rows
+_LOG = logging.getLogger("gerrykern")
 _FEW_PAIRS = 2 * 10**8  # in a whole sweep, which NumPy weighs in about two seconds
 
 
@@ -97,6 +100,8 @@ def sweep(
 
     is_small = n <= FEW_ROWS and (n * n * len(grid) <= _FEW_PAIRS or not can_compile())
     data, threads = SweepData(rows, method, "crps" in criteria, is_small), thread_count(n_jobs)
+    if rows.groups is None:
+        _mention_copies(rows, threads)
     fingerprint = _fingerprint(rows, cv_weight, sample_weight, method)
     done = Checkpoint(checkpoint, fingerprint, list(dict.fromkeys(rules)))
     waiting = [task for task in dict.fromkeys(grid) if not done.has(task, criteria)]
@@ -148,6 +153,16 @@ def _axis(name: str, values: Any) -> list[Any]:
     return entries
 
 
+def _mention_copies(rows: checks.ScoredRows, threads: int) -> None:
+    groups = groups_of_copies(Sample(rows.X, rows.y), threads)
+    if groups is not None and (share := np.mean(np.bincount(groups)[groups] > 1)) > _MANY_COPIES:
+        _LOG.warning(
+            f"{share:.0%} of the rows look like copies of others. A copy predicts its row "
+            "perfectly, so the narrowest settings will seem the best. Give groups, with one name "
+            "for a row and its copies."
+        )
+
+
 def _floors_to_try(min_radius: Any, d: int) -> list[Any]:
     """The entries of `min_radius`, or none if it is a single choice."""
     if not np.iterable(min_radius) or isinstance(min_radius, str):
@@ -157,7 +172,7 @@ def _floors_to_try(min_radius: Any, d: int) -> list[Any]:
     if not is_flat or len(entries) not in (1, d):
         return entries
     if isinstance(min_radius, list) and len(set(entries)) > 1:
-        logging.getLogger("gerrykern").warning(
+        _LOG.warning(
             f"min_radius={min_radius} gives each of the {d} columns its own floor. To try them "
             f"in turn, write {[[entry] for entry in entries]}."
         )

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from gerrykern.smoothing.checks import ScoredRows
-from gerrykern.smoothing.recent import Recent
+from gerrykern.smoothing.recent import MANY_ROWS, Recent
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import Scorer, in_order
 from gerrykern.support.threads import blocks
@@ -33,7 +33,7 @@ class SweepData:
 
     def __init__(self, rows: ScoredRows, method: str, crps: bool, is_small: bool) -> None:
         self.rows, self.method, self.crps, self.is_small = rows, method, crps, is_small
-        self._scorers: Recent[Scorer] = Recent(2, len(rows.y), 2**23)
+        self._scorers: Recent[Scorer] = Recent(2, MANY_ROWS + 1, 1)  # each is large, so just two
 
     def scorer(self, rule: Rule) -> Scorer:
         """The rows, ready to be scored under a rule."""
