@@ -14,7 +14,7 @@ from gerrykern.smoothing import checks
 from gerrykern.smoothing.choosing.copies import groups_of_copies
 from gerrykern.smoothing.criteria import check_criterion
 from gerrykern.smoothing.recent import MANY_ROWS
-from gerrykern.smoothing.sample import BANDWIDTHS, FEW_ROWS, MIN_RADIUS, SEPARABLE, Setting
+from gerrykern.smoothing.sample import BANDWIDTHS, FEW_ROWS, MIN_RADIUS, SEPARABLE, Sample, Setting
 from gerrykern.smoothing.summing.fast import METHODS
 from gerrykern.smoothing.sweeping import cluster
 from gerrykern.smoothing.sweeping.checkpoint import Checkpoint, Fingerprint
