@@ -3,11 +3,10 @@
 Numba optimises every helper and makes machine code for it, and does both again in each function
 that inlines it, up to four deep. Only the kernel's own copy is ever run.
 
-This leans on private methods of Numba's. One that is renamed is simply no longer replaced, which
-costs time and changes nothing else.
+This replaces two private methods of Numba's. One that is renamed is simply no longer replaced,
+which costs time.
 """
 
-from types import SimpleNamespace
 from typing import Any
 
 from numba.core import codegen, compiler, config
@@ -18,15 +17,26 @@ _NEEDLESS = (
     *("FindLiterallyCalls", "LiteralUnroll", "LiteralPropagationSubPipelinePass"),
     *("NopythonRewrites", "DumpParforDiagnostics"),
 )
-_MOST_OPTIMISING = 2  # LLVM's level 3 takes a quarter longer, and makes no loop here quicker
+_MOST_OPTIMISING = 2  # LLVM's level 3 takes a quarter longer, and made no loop quicker
+
+
+class _OwnFunctions:
+    """An LLVM module that hides the functions which are only declared, and the glue to Python."""
+
+    def __init__(self, module: Any) -> None:
+        own = [f for f in module.functions if not f.is_declaration and "cpython" not in f.name]
+        vars(self).update(module=module, functions=own)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.module, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(self.module, name, value)
 
 
 class _KernelCode(codegen.JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
-        """Spare the functions that are only declared, and the glue to Python."""
-        module.data_layout = self.codegen._data_layout
-        own = [f for f in module.functions if not f.is_declaration and "cpython" not in f.name]
-        super()._optimize_functions(SimpleNamespace(functions=own))
+        super()._optimize_functions(_OwnFunctions(module))
 
     def _optimize_final_module(self) -> None:
         usual = config.OPT

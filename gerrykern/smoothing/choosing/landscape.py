@@ -24,6 +24,7 @@ NOISE = 1e-5
 _NARROWEST, _WIDEST = 1e-4, 1e3  # in a column's spread, and in its standard deviation
 _RUNGS = 5  # values of k in the scan
 _ROWS_WORTH_THREADS = 2000
+# A round by the gradient moves no bandwidth by more than this logarithm, in at most so many passes.
 _STRIDE, _PASSES_A_ROUND = 2.0, 8
 
 
