@@ -84,7 +84,7 @@ def _say(notice: str) -> None:
     logging.getLogger("gerrykern").warning(notice)
 
 
-def announce() -> None:
+def _announce() -> None:
     """Explain the pause of compiling, once."""
     kept = "Each is kept once compiled, but a different job may need others"
     _say(f"Compiling the kernels that this job needs. {kept if cache_folder() else _NOT_KEPT}.")
@@ -115,7 +115,7 @@ class _OptionalCache(FunctionCache):
 
 
 class _Announcer(event.Listener):
-    """Calls `announce`. Code loaded from the disk raises no event.
+    """Calls `_announce`. Code loaded from the disk raises no event.
 
     It also holds off the collection of garbage, which would take a tenth of that pause.
     """
@@ -127,7 +127,7 @@ class _Announcer(event.Listener):
             if gc.isenabled():
                 self._outermost = compiling.data
                 gc.disable()
-            announce()
+            _announce()
 
     def on_end(self, compiling: Any) -> None:
         if compiling.data is self._outermost:

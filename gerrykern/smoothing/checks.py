@@ -137,7 +137,7 @@ def row_weights(
     return kept, None if mass.min() == 1 else mass, cv_weights(weights, len(kept))
 
 
-def group_numbers(groups: ArrayLike | None, n: int, kept: Any = slice(None)) -> Ints | None:
+def group_numbers(groups: ArrayLike | None, n: int, kept: Any) -> Ints | None:
     """The `kept` rows' groups, numbered from 0 in order of appearance."""
     if groups is None:
         return None

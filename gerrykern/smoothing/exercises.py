@@ -36,7 +36,6 @@ def grid() -> None:
     scorer = Scorer(sample, rows, "binned")
     scorer.mean_scores(_SETTING, 1)
     scorer.crps(Setting((2, 2), (0.01, 0.01)), 1)
-    sample.radii(_SETTING.n_neighbors, 1)
 
 
 def pairs() -> None:

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gerrykern.kernels import prefer_compiled, sums
-from gerrykern.kernels.sums import plain
 from gerrykern.smoothing import checks
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import blocks, run, thread_count
@@ -26,7 +25,7 @@ class SortedColumn:
     def radius(self, k: int) -> Floats:
         """Each row's distance to its k-th nearest other row."""
         out = np.empty(len(self.order))
-        loops = sums.compiled if prefer_compiled(len(out) > _ROWS_WORTH_COMPILING) else plain
+        loops = sums.loops(is_small=not prefer_compiled(len(out) > _ROWS_WORTH_COMPILING))
         loops.slide_radius(self.ordered, self.order, k, out)
         return out
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gerrykern.kernels import sums
-from gerrykern.kernels.sums import layout, plain
+from gerrykern.kernels.sums import layout
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.radii import SortedColumn, column_threads, joint_radius
 from gerrykern.smoothing.recent import Recent
@@ -103,16 +103,10 @@ class Sample:
         """Whether a row's bandwidth along a column owes nothing to the other columns."""
         return self.bandwidth in SEPARABLE
 
-    @property
-    def loops(self) -> Any:
-        """The module that does the sample's arithmetic."""
-        return plain if self.is_small else sums.compiled
-
     def in_job(self, *, is_small: bool) -> Self:
         """The same rows in a job that is smaller or larger than their number suggests."""
         other = copy.copy(self)
         other.is_small = is_small
-        other._keep_anew()
         return other
 
     def by_relevance(self, threads: int) -> Self:
@@ -266,7 +260,7 @@ class Sample:
         rows = np.empty((self.n, layout.CENTRE + 2 * self._width))
         queries = np.empty((self.n, layout.POINT + self._width))
         given = (self.columns, radii.slopes, np.maximum(scale, 1e-300), radii.costs, self.values)
-        fill, tasks = self.loops.fill_tables, blocks(self.n, 2**14)
+        fill, tasks = sums.loops(is_small=self.is_small).fill_tables, blocks(self.n, 2**14)
         run(lambda b: fill(*given, b.start, rows[b], queries[b]), tasks, threads)
         if self.groups is not None:
             rows[:, layout.GROUP] = queries[:, layout.QUERY_GROUP] = self.groups

@@ -194,7 +194,7 @@ class Scorer:
         if way is None and len(sample.active) > 2:
             way = self._by_tiles(setting, ends, threads)
         sums, size = way or self._by_table(setting, threads)
-        add_losses = sample.loops.add_losses
+        add_losses = kernels.loops(is_small=sample.is_small).add_losses
 
         def add(b: slice) -> tuple[float, ...]:
             shares, others = sums(b)

@@ -1,6 +1,8 @@
 """Sums of Gaussians. The compiled modules load on first use, as in ``sums.tree.descend``."""
 
-from typing import TYPE_CHECKING
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from gerrykern.support.lazy import lazy_names
 
@@ -8,13 +10,11 @@ if TYPE_CHECKING:
     from gerrykern.kernels.sums import (
         bins,
         chebyshev,
-        compiled,
         gradients,
         knots,
         losses,
         pairs,
         pruned,
-        radius,
         splines,
         strips,
         tables,
@@ -25,13 +25,11 @@ if TYPE_CHECKING:
 __all__ = [
     "bins",
     "chebyshev",
-    "compiled",
     "gradients",
     "knots",
     "losses",
     "pairs",
     "pruned",
-    "radius",
     "splines",
     "strips",
     "tables",
@@ -40,3 +38,9 @@ __all__ = [
 ]
 
 __getattr__, __dir__ = lazy_names(__name__, {name: name for name in __all__})
+
+
+@cache
+def loops(*, is_small: bool) -> Any:
+    """`plain` for a job that is too small to repay compiling, and otherwise `compiled`."""
+    return import_module(f"{__name__}.{'plain' if is_small else 'compiled'}")

@@ -35,7 +35,7 @@ def groups_of_copies(sample: Sample, threads: int) -> Ints | None:
     sizes = np.bincount(equal)
     size = sizes[equal]
     most = max(_MOST_DRAWS, min(_LARGE_SHARE * sample.n, _TIMES_USUAL * np.median(sizes)))
-    expected = _twins_by_chance(by_column, place, response, equal)
+    expected = _twins_by_chance(by_column, place, response, equal, size)
     is_rare: Bools = (expected < _UNLIKELY) & (size <= most)
     is_copy = is_rare & (size > 1)
     if is_copy.sum() < max(_LEAST_SHARE * sample.n, _BEYOND_CHANCE * expected[is_rare].sum()):
@@ -55,9 +55,11 @@ def _joined(first: Ints, second: Ints) -> Ints:
     return np.unique(first * (second.max() + 1) + second, return_inverse=True)[1]
 
 
-def _twins_by_chance(columns: list[Ints], place: Ints, response: Ints, equal: Ints) -> Floats:
+def _twins_by_chance(
+    columns: list[Ints], place: Ints, response: Ints, equal: Ints, size: Ints
+) -> Floats:
     """How many other rows would equal each row, judged only by the rows that do not."""
-    n, size = len(equal), np.bincount(equal)[equal]
+    n = len(equal)
 
     def others(numbers: Ints) -> Ints:
         return np.bincount(numbers)[numbers] - size

@@ -61,10 +61,14 @@ def _has_repaid_compiling(sample: Sample) -> bool:
     return prefer_compiled(_searched > _STEPS_WORTH_COMPILING)
 
 
+def _has_planar_grid(sample: Sample) -> bool:
+    return can_bin(sample) and len(sample.active) <= 2
+
+
 def compile_ahead(sample: Sample, given: Given) -> None:
     """Let a second core compile the tree, if a search of `sample` will end on it."""
-    is_planar = can_bin(sample) and len(sample.active) <= 2
-    if is_planar and sample.n > _SMALL and given.method == "auto" and given.threads > 1:
+    is_grid_confirmed = _has_planar_grid(sample) and sample.n > _SMALL and given.method == "auto"
+    if is_grid_confirmed and given.threads > 1:
         ahead.start()
 
 
@@ -168,10 +172,8 @@ class Search:
         """The same search on some of the rows, if there are so many that this saves time."""
         job, step = self.job, self.job.sample.n // _PILOT_ROWS
         is_free = job.given.k is None and job.given.scale is None
-        is_planar = len(job.sample.active) <= 2 and can_bin(job.sample)
-        if not (
-            job.may_pilot and is_free and is_planar and self.first.method == "binned" and step > 2
-        ):
+        is_by_grid = _has_planar_grid(job.sample) and self.first.method == "binned"
+        if not (job.may_pilot and is_free and is_by_grid and step > 2):
             return None
         step = min(step, _MOST_THINNING)
         sample, weights = job.sample.every(step), job.rows.weights[step // 2 :: step]
@@ -204,7 +206,8 @@ def best_settings(samples: list[tuple[Sample, Floats, Given]], criterion: str) -
     """For each sample and its `cv_weight`, the k and the scales that minimise `criterion`."""
     threads, sizes = samples[0][2].threads, [sample.n for sample, _, _ in samples]
     if max(sizes) > _SMALL_STRATUM:
-        compile_ahead(*samples[sizes.index(max(sizes))][::2])
+        largest, _, its_given = samples[sizes.index(max(sizes))]
+        compile_ahead(largest, its_given)
     # Small samples keep a thread busy in Python. That costs little only beside a large one.
     beside = threads > 1 and max(sizes) > _SMALL_STRATUM and min(sizes) <= _SMALL
     with progress.stage("Choosing bandwidths", USUAL_PASSES * len(samples)) as advance:

@@ -15,10 +15,8 @@ from gerrykern.support.arrays import Floats
 from gerrykern.support.threads import blocks, run
 
 _PAIRS_PER_TASK = 2**20
-_FARTHEST, _STEEPEST = (
-    1e9,
-    1e8,
-)  # in a column's usual bandwidth; single precision then cannot overflow
+# In a column's usual bandwidth. Within these, single precision cannot overflow.
+_FARTHEST, _STEEPEST = 1e9, 1e8
 _STEP = 1e-4  # of a finite difference
 
 

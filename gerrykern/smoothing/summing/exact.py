@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gerrykern.kernels import sums as kernels
-from gerrykern.kernels.sums import layout, plain
+from gerrykern.kernels.sums import layout
 from gerrykern.smoothing.summing.levels import Levels
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.threads import blocks, run
@@ -30,7 +30,7 @@ class Pairs(NamedTuple):
 
     @property
     def _loops(self) -> Any:
-        return plain if self.is_small else kernels.compiled
+        return kernels.loops(is_small=self.is_small)
 
     def _run(self, work: Any) -> None:
         size = max(64, _PAIRS_PER_TASK // max(self.sources.shape[1], 1))

@@ -93,18 +93,9 @@ class _Watch:
             )
 
 
-def _sealed(value: object) -> bytes:
-    """Dask would search every tuple of an argument for tasks, which takes longer than scoring."""
-    return pickle.dumps(value)
-
-
-def _open(sealed: bytes) -> Any:
-    return pickle.loads(sealed)
-
-
 def _score(data: SweepData, batch: bytes, n_jobs: int | None) -> list[dict[str, float]]:
     with roomy_heap():
-        return [data.score(task, thread_count(n_jobs)) for task in _open(batch)]
+        return [data.score(task, thread_count(n_jobs)) for task in pickle.loads(batch)]
 
 
 def score_on(
@@ -127,10 +118,13 @@ def score_on(
         # it, whereas the scheduler can always run a task again.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            futures.append(shared := client.submit(_open, _sealed(data), pure=False))
+            futures.append(shared := client.submit(pickle.loads, pickle.dumps(data), pure=False))
+        # Arguments go pickled, or Dask would search their every tuple for tasks, which is slow.
         # In order, so that a worker's consecutive batches share their k.
         batches = {
-            client.submit(_score, shared, _sealed(batch), n_jobs, pure=False, priority=-i): batch
+            client.submit(
+                _score, shared, pickle.dumps(batch), n_jobs, pure=False, priority=-i
+            ): batch
             for i, batch in enumerate(data.batches(tasks, sum(client.nthreads().values())))
         }
         futures += batches
