@@ -15,7 +15,7 @@ import pandas as pd
 from benchmarks.suite.data import real_data
 from gerrykern import plans
 from gerrykern.plans import measures, outcomes
-from gerrykern.plans.measures import Contests
+from gerrykern.plans.measures import ElectionUnderPlans
 from gerrykern.plans.sampling import compact
 from gerrykern.plans.sampling.problem import make_map
 from gerrykern.studies.experiment import PARTIES
@@ -43,7 +43,9 @@ def plant(problem, start, votes, party, lead, rng):
         chain = compact.TreeChain(problem, best, "recom", None, rng)
         compact.draw([chain], [burst], 0, 1, 1, lambda steps: None)
         seen = np.vstack([best, burst])[::-1]  # the latest wins a tie
-        wins = (Contests(outcomes.district_totals(seen, votes)).margins[..., party] > lead).sum(1)
+        wins = (
+            ElectionUnderPlans(outcomes.district_totals(seen, votes)).margins[..., party] > lead
+        ).sum(1)
         best = seen[wins.argmax()]
         found |= {name: best for name, n in BURSTS_A_DISTRICT.items() if n * k == done}
     return found
@@ -61,11 +63,11 @@ def chances(graph, fair, tested):
         mid = np.array([share_below(v) + share_below(v, "left") for v in columns.round(9).T]).T / 2
         return np.log(np.minimum(mid, 1 - mid).clip(0.1 / m)) @ weight
 
-    ranked = Contests(totals).ranked
+    ranked = ElectionUnderPlans(totals).ranked
     far = (ranked - ranked[:m].mean(axis=0)) / ranked[:m].std(axis=0)
     usual = {"Seats": either_tail(outcomes.seats_won(totals), weight)}
     for swing in (0.05, 0.1):
-        smoothed = Contests(totals).smoothed_seats(swing)
+        smoothed = ElectionUnderPlans(totals).smoothed_seats(swing)
         usual[f"Smoothed seats, {swing:g}"] = either_tail(smoothed, weight)
     usual["All ranks"] = -(far**2).sum(axis=1) @ weight
     usual["Seats or all ranks"] = np.minimum(
@@ -73,9 +75,9 @@ def chances(graph, fair, tested):
     )
     usual["Furthest rank"] = -abs(far).max(axis=1) @ weight
     usual["Close ranks"] = np.array(
-        [*Contests(totals[:m]).usualness(weight, "margins")]
+        [*ElectionUnderPlans(totals[:m]).usualness(weight, "margins")]
         + [
-            Contests(totals[[i, *range(m)]]).usualness(weight, "margins")[0]
+            ElectionUnderPlans(totals[[i, *range(m)]]).usualness(weight, "margins")[0]
             for i in range(m, len(totals))
         ]
     )

@@ -9,7 +9,7 @@ from gerrykern.kernels.sums.losses import add_losses
 from gerrykern.smoothing.choosing.steering import SteeringScorer
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.smoothing.sample import Sample, Setting
-from gerrykern.smoothing.scoring import Rows
+from gerrykern.smoothing.scoring import AveragedRows
 from gerrykern.smoothing.summing import exact, fast
 from gerrykern.smoothing.summing.axes import Axis
 from gerrykern.smoothing.summing.binned import FINE, Bins
@@ -115,5 +115,5 @@ def test_strips(timed, rows):
 
 def test_gradient(timed):
     wide = Sample(*with_more_columns(*simulated_rows(N), 8))
-    scorer = SteeringScorer(wide, Rows(np.arange(FEW), np.full(FEW, 1 / FEW)))
+    scorer = SteeringScorer(wide, AveragedRows(np.arange(FEW), np.full(FEW, 1 / FEW)))
     assert timed(scorer.gradient, Setting((N // 4,) * 8, (1.0,) * 8), "crps", 32, 1)[1].any()

@@ -20,7 +20,7 @@ import pandas as pd
 import gerrykern as gk
 from benchmarks.suite.data import real_data
 from gerrykern.cli.app import main as program
-from gerrykern.cli.reading import Reading
+from gerrykern.cli.reading import ReadingFlags
 from gerrykern.results.account.notes import warnings_among
 from gerrykern.results.files import load
 from gerrykern.results.options import Options
@@ -125,14 +125,14 @@ def without_titles(path, folder, titles, sheet=None):
 
 def inspect(words):
     """The results of a command, or None, and what it said."""
-    read, said, found = Reading.read, io.StringIO(), [None]
+    read, said, found = ReadingFlags.read, io.StringIO(), [None]
 
     def keep(*arguments):
         found.append(read(*arguments))
         return found[-1]
 
     with (
-        mock.patch.object(Reading, "read", keep),
+        mock.patch.object(ReadingFlags, "read", keep),
         mock.patch.object(sys, "argv", ["gerrykern", *map(str, words)]),
         redirect_stdout(io.StringIO()),
         redirect_stderr(said),

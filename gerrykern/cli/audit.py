@@ -11,8 +11,8 @@ from typer import Option
 
 import gerrykern as gk
 from gerrykern.cli import console, patterns
-from gerrykern.cli.options import Detecting, Files, Form, Format, SeedOption, Top, as_flags
-from gerrykern.cli.reading import Reading
+from gerrykern.cli.options import Detecting, FileArguments, Form, Format, SeedOption, Top, as_flags
+from gerrykern.cli.reading import ReadingFlags
 from gerrykern.support.files import check_target
 from gerrykern.support.text import count
 
@@ -31,9 +31,9 @@ Folder: TypeAlias = Annotated[
 
 
 def audit(
-    files: Files,
+    files: FileArguments,
     detecting: Detecting,
-    reading: Reading,
+    reading: ReadingFlags,
     reference: Annotated[
         list[str] | None,
         Option(
@@ -84,10 +84,10 @@ def audit(
 
 
 def fit(
-    files: Files,
+    files: FileArguments,
     out: Annotated[str, Option("--out", "-o", metavar="FILE", help="The model to write.")],
     detecting: Detecting,
-    reading: Reading,
+    reading: ReadingFlags,
     margin_test: Annotated[
         bool,
         Option("--margin-test", help="Fit the verdict's test instead, for `audit --margin-test`."),

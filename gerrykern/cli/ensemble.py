@@ -10,9 +10,9 @@ from typer import Option
 import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.options import Form, Format, Jobs, SeedOption, as_flags, split_commas
-from gerrykern.cli.plan_verdicts import Table, show_audit
-from gerrykern.cli.precincts import METHOD_HELP, Blocks, Join, Method, Precincts, Thin
-from gerrykern.cli.reading import Reading
+from gerrykern.cli.plan_verdicts import TableKind, show_audit
+from gerrykern.cli.precincts import METHOD_HELP, Blocks, Join, Method, PrecinctFlags, Thin
+from gerrykern.cli.reading import ReadingFlags
 
 if TYPE_CHECKING:
     from gerrykern.plans import PrecinctGraph
@@ -97,7 +97,7 @@ class Drawing:
 
 
 def test(
-    precincts: Precincts,
+    precincts: PrecinctFlags,
     plan: Annotated[
         list[str],
         Option(
@@ -180,8 +180,8 @@ def test(
         ),
     ] = None,
     table: Annotated[
-        Table, Option(help="The table for --format csv or json, or one to add in the terminal.")
-    ] = Table.parties,
+        TableKind, Option(help="The table for --format csv or json, or one to add in the terminal.")
+    ] = TableKind.parties,
     seed: SeedOption = 0,
     jobs: Jobs = None,
     form: Form = Format.table,
@@ -216,7 +216,7 @@ def test(
     console.note(*said)
     usual: Any = gk.BiasDetector.load(model) if model else None
     if reference:
-        usual = Reading().read(reference, "Reference: ")
+        usual = ReadingFlags().read(reference, "Reference: ")
     audit = gk.plans.audit_plans(
         graph,
         tested,

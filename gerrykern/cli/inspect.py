@@ -1,15 +1,17 @@
 """The ``inspect`` command."""
 
 from gerrykern.cli import console
-from gerrykern.cli.options import Files, Form, Format, Top
-from gerrykern.cli.reading import Reading
+from gerrykern.cli.options import FileArguments, Form, Format, Top
+from gerrykern.cli.reading import ReadingFlags
 from gerrykern.support.errors import listing
 from gerrykern.support.text import count
 
 _FEW = 2  # lines of each kind, so that the notes on many files fit a screen
 
 
-def inspect(files: Files, reading: Reading, form: Form = Format.table, top: Top = 30) -> None:
+def inspect(
+    files: FileArguments, reading: ReadingFlags, form: Form = Format.table, top: Top = 30
+) -> None:
     """Show how files are read, and each party's seats. Gives no verdict."""
     from gerrykern.results.checks.lookalikes import lookalikes
 

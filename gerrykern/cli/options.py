@@ -25,7 +25,7 @@ class Strata(StrEnum):
     at_least = "at_least"
 
 
-Files: TypeAlias = Annotated[
+FileArguments: TypeAlias = Annotated[
     list[str],
     Argument(
         metavar="FILE...",

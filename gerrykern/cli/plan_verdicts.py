@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from gerrykern.plans import PlanAudit, PlanComparison, PlanVerdict
 
 
-class Table(StrEnum):
+class TableKind(StrEnum):
     """What CSV and JSON hold, or the terminal adds."""
 
     parties = "parties"
@@ -22,11 +22,11 @@ class Table(StrEnum):
     groups = "groups"
 
 
-def show_audit(audit: "PlanAudit", form: Format, table: Table = Table.parties) -> None:
+def show_audit(audit: "PlanAudit", form: Format, table: TableKind = TableKind.parties) -> None:
     """Print the tests, with their warnings."""
     from gerrykern.plans.judging import sentences
 
-    if table is Table.groups and not audit.graph.groups:
+    if table is TableKind.groups and not audit.graph.groups:
         console.note("No groups were read. Name their attributes with --groups.")
     if form is not Format.table:
         for verdict in audit.overall:
@@ -41,13 +41,15 @@ def show_audit(audit: "PlanAudit", form: Format, table: Table = Table.parties) -
     verdicts = {verdict.verdict for verdict in audit.overall}
     if limits := sentences.limits(verdicts, audit.ensemble, audit.graph):
         console.say(" ".join(limits))
-    if table is Table.parties:
+    if table is TableKind.parties:
         sys.stdout.flush()
         longer = "ranks, districts or groups" if audit.graph.groups else "ranks or districts"
         console.note(f"--table {longer} shows the longer tables, and --out writes a page.")
 
 
-def _show_verdict(verdict: "PlanVerdict", elections: list["PlanComparison"], table: Table) -> None:
+def _show_verdict(
+    verdict: "PlanVerdict", elections: list["PlanComparison"], table: TableKind
+) -> None:
     from gerrykern.plans.judging import cells, sentences
 
     console.say(verdict.sentence)
@@ -65,13 +67,13 @@ def _show_verdict(verdict: "PlanVerdict", elections: list["PlanComparison"], tab
     _show("", cells.measure_cells(verdict.measures))
     if len(verdict.groups):
         _show("Districts where a group has over half:", cells.group_summary_cells(verdict.groups))
-    if table is Table.districts:
+    if table is TableKind.districts:
         _show("", cells.district_cells(verdict))
-    elif table is Table.ranks:
+    elif table is TableKind.ranks:
         for party, own in verdict.ranks.groupby("party", sort=False):
             title = f"Margins for {party} in points, from the worst district to the best:"
             _show(title, cells.rank_cells(own))
-    elif table is Table.groups:
+    elif table is TableKind.groups:
         for group, own in verdict.groups.groupby("group", sort=False):
             _show(f"Shares of the group {group}, from the smallest:", cells.group_cells(own))
 

@@ -10,7 +10,7 @@ import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.options import Form, Format, Jobs, SeedOption
 from gerrykern.cli.plan_verdicts import show_audit
-from gerrykern.cli.precincts import METHOD_HELP, Blocks, Counties, Join, Method, Precincts, Thin
+from gerrykern.cli.precincts import METHOD_HELP, Blocks, Counties, Join, Method, PrecinctFlags, Thin
 from gerrykern.support.files import check_target, write_files
 from gerrykern.support.text import count
 
@@ -24,7 +24,7 @@ Tolerance: TypeAlias = Annotated[
 
 
 def sample(
-    precincts: Precincts,
+    precincts: PrecinctFlags,
     districts: Districts,
     out: Annotated[
         str,
@@ -76,7 +76,7 @@ def sample(
 
 
 def gerrymander(
-    precincts: Precincts,
+    precincts: PrecinctFlags,
     districts: Districts,
     party: Annotated[str, Option(help="The party to draw for.")],
     out: Annotated[str, Option("--out", "-o", metavar="FILE", help="The CSV to write.")],
@@ -104,7 +104,7 @@ def gerrymander(
 
 
 def map_(
-    precincts: Precincts,
+    precincts: PrecinctFlags,
     plan: Annotated[
         str,
         Option(

@@ -63,7 +63,7 @@ Join: TypeAlias = Annotated[
 
 
 @dataclass
-class Precincts:
+class PrecinctFlags:
     """The flags that read a graph."""
 
     graph: Annotated[

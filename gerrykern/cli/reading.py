@@ -18,7 +18,7 @@ def _column(text: str) -> Any:
 
 
 @dataclass
-class Reading:
+class ReadingFlags:
     """One flag for each argument of `read_results`, and one for how its notes are printed."""
 
     election: Annotated[
@@ -146,7 +146,7 @@ class Reading:
         parts = [(name, gk.datasets.load(name, **options if alone else {})) for name in public]
         if files:
             parts.append((", ".join(files), gk.read_results(files, **options)))
-            if public and self != Reading(all_notes=self.all_notes):
+            if public and self != ReadingFlags(all_notes=self.all_notes):
                 console.note(f"{prefix}The flags do not apply to {', '.join(public)}.")
         results = gk.read_results(combine(parts, []), name=called)
         lines, cut = (results.notes, False) if self.all_notes else summary(results.notes)
@@ -168,7 +168,7 @@ class Reading:
             return shared.read(names, "Reference: ")
         except MissingColumnError:
             console.note("Reference: lacks the named columns, so it is read without those flags.")
-            plain = Reading(aliases=self.aliases, max_mb=self.max_mb, all_notes=self.all_notes)
+            plain = ReadingFlags(aliases=self.aliases, max_mb=self.max_mb, all_notes=self.all_notes)
             return plain.read(names, "Reference: ")
 
 

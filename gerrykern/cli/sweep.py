@@ -9,14 +9,14 @@ from typer import Option
 
 import gerrykern as gk
 from gerrykern.cli import console
-from gerrykern.cli.options import Files, Form, Format, Jobs, Top, split_commas
-from gerrykern.cli.reading import Reading
+from gerrykern.cli.options import FileArguments, Form, Format, Jobs, Top, split_commas
+from gerrykern.cli.reading import ReadingFlags
 from gerrykern.support.files import write_files
 
 
 def sweep(
-    files: Files,
-    reading: Reading,
+    files: FileArguments,
+    reading: ReadingFlags,
     k: Annotated[
         list[str] | None,
         Option(

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import gerrykern as gk
 from gerrykern.cli import console
-from gerrykern.cli.reading import Reading
+from gerrykern.cli.reading import ReadingFlags
 from gerrykern.results.numeric import Columns, read_numbers
 from gerrykern.results.options import MAX_MB, Options
 from gerrykern.results.table import Results
@@ -31,7 +31,7 @@ class SweptRows(NamedTuple):
 
 def read(
     files: list[str],
-    reading: Reading,
+    reading: ReadingFlags,
     named: Columns,
     weighted: bool,
     districts: tuple[int, int | None],
@@ -59,7 +59,7 @@ def read(
 
 
 def _flags_for_results(
-    reading: Reading, weighted: bool, districts: tuple[int, int | None]
+    reading: ReadingFlags, weighted: bool, districts: tuple[int, int | None]
 ) -> list[str]:
     names = [f.name for f in fields(reading) if getattr(reading, f.name) != f.default]
     flags = [f"--{name}" for name in names if name not in (*_FOR_ANY_TABLE, "all_notes")]
@@ -71,7 +71,7 @@ def _flags_for_results(
 
 
 def _table(
-    files: list[str], reading: Reading, named: Columns, *, must_have_fractions: bool = False
+    files: list[str], reading: ReadingFlags, named: Columns, *, must_have_fractions: bool = False
 ) -> SweptRows:
     if len(files) > 1:
         raise gk.InputError(f"A table of numbers is one file, and {len(files)} were given.")

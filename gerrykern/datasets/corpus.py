@@ -8,7 +8,7 @@ import pandas as pd
 
 from gerrykern.datasets.sources import FILES, UK_YEARS
 from gerrykern.detect.margin.estimator import BUILT_IN, VERSIONS
-from gerrykern.detect.margin.table import Table, tabulate
+from gerrykern.detect.margin.table import ReferenceTable, tabulate
 from gerrykern.results.read import read_results
 from gerrykern.results.table import Results
 from gerrykern.support import progress
@@ -160,7 +160,7 @@ def stacked(parts: Mapping[str, pd.DataFrame], names: Iterable[str]) -> pd.DataF
     return pd.concat([parts[name] for name in names], ignore_index=True)
 
 
-def built_in_table(parts: Mapping[str, pd.DataFrame], threads: int) -> Table:
+def built_in_table(parts: Mapping[str, pd.DataFrame], threads: int) -> ReferenceTable:
     """The built-in reference."""
     sources = {source: read_results(stacked(parts, names)) for source, names in SOURCES.items()}
     credits = {
@@ -173,4 +173,4 @@ def built_in_table(parts: Mapping[str, pd.DataFrame], threads: int) -> Table:
         )
         for source, starts in _FOLDERS.items()
     }
-    return Table(BUILT_IN, VERSION, *tabulate(sources, threads), credits)
+    return ReferenceTable(BUILT_IN, VERSION, *tabulate(sources, threads), credits)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.margin.table import Table
+from gerrykern.detect.margin.table import ReferenceTable
 from gerrykern.detect.margin.verdicts import judge
 from gerrykern.detect.outcome import Audit, Basis
 from gerrykern.detect.twoparty import beside_index, two_party_measures
@@ -32,7 +32,11 @@ _PARTY_SCORES = [
 
 
 def with_index(
-    results: Results, reference: Table, model: "IndexModel", compared: "Compared", detector: Any
+    results: Results,
+    reference: ReferenceTable,
+    model: "IndexModel",
+    compared: "Compared",
+    detector: Any,
 ) -> Audit:
     """An audit by both tests."""
     alpha, threads = model.options["alpha"], thread_count(model.options["n_jobs"])
@@ -42,7 +46,7 @@ def with_index(
     return Audit(_elections(results, scores, basis, order), parties, results, detector, basis)
 
 
-def without_index(results: Results, reference: Table, alpha: float, threads: int) -> Audit:
+def without_index(results: Results, reference: ReferenceTable, alpha: float, threads: int) -> Audit:
     """An audit by the margin test alone. The index's columns are there, and empty."""
     basis = Basis(alpha, reference, judge(results, reference, alpha, threads), None, threads)
     empty = {"index": np.nan, "rank_p_value": np.nan, "flagged": False}

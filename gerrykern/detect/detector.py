@@ -18,7 +18,7 @@ from gerrykern.detect.index.reference import Parties, Reference, describe
 from gerrykern.detect.index.strata import RULES, Band, make_bands
 from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.detect.margin.estimator import MarginTest, table_of
-from gerrykern.detect.margin.table import Table
+from gerrykern.detect.margin.table import ReferenceTable
 from gerrykern.detect.margin.verdicts import ALPHA
 from gerrykern.detect.outcome import Audit
 from gerrykern.results.account.origin import Origin, called
@@ -231,7 +231,9 @@ def model_of(detector: BiasDetector) -> IndexModel:
     return IndexModel(check_options(detector).get_params(), *learnt, *account)
 
 
-def audit_among_themselves(detector: BiasDetector, results: Results, table: Table) -> Audit:
+def audit_among_themselves(
+    detector: BiasDetector, results: Results, table: ReferenceTable
+) -> Audit:
     """Fit `detector` to `results` and audit them, comparing each party only once."""
     compared = detector._fit(results)
     return assembly.with_index(results, table, model_of(detector), compared, detector)

@@ -10,7 +10,7 @@ import pandas as pd
 from gerrykern.detect.margin import sentences
 from gerrykern.detect.margin.estimator import BUILT_IN
 from gerrykern.detect.margin.level import Rivalry
-from gerrykern.detect.margin.table import Table
+from gerrykern.detect.margin.table import ReferenceTable
 from gerrykern.detect.margin.verdicts import ALPHA, UNUSUAL, Verdicts
 from gerrykern.results.table import Results
 from gerrykern.support.errors import InputError, listing
@@ -26,7 +26,7 @@ class Basis:
     """What an audit's tables rest on, which is all that its page and its wording need beside."""
 
     alpha: float
-    reference: Table
+    reference: ReferenceTable
     verdicts: Verdicts
     #: None where there were too few elections for the index.
     index: "IndexModel | None"

@@ -19,7 +19,7 @@ STATISTICS = ("margins", "seats")
 _LEAST_SPREAD = 1e-6
 
 
-class Contests:
+class ElectionUnderPlans:
     """One election under some plans. Each measure is worked out when it is first wanted."""
 
     def __init__(self, totals: Floats) -> None:

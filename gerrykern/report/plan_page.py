@@ -79,7 +79,7 @@ def _page(audit: PlanAudit, command: Sequence[str]) -> str:
         title=audit.name or (audit.overall[0].plan.name if len(audit.overall) == 1 else ""),
         sections=sections,
         words=cells.WORDS,
-        p_text=sentences.p_text,
+        p_text=sentences.verdict_p_text,
         chains=int(audit.ensemble.chain.max()) + 1,
         swing=round(100 * measures.SWING),
         limits=sentences.limits(("unusual", "ordinary"), audit.ensemble, audit.graph),

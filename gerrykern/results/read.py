@@ -19,7 +19,7 @@ from gerrykern.results.files import load
 from gerrykern.results.options import MAX_MB, MendableError, Options, as_list, flag
 from gerrykern.results.publishers.layout import ROLES
 from gerrykern.results.rows.extract import extract
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rows.years import election_years
 from gerrykern.results.rules import contests, lumps, order, parties
 from gerrykern.results.rules.aliases import read_aliases
@@ -211,7 +211,7 @@ class _Inputs:
             sheet, layout = choose_layout(table.sheet, options, table.notes)
             if table.prefix and layout.election:
                 layout = replace(layout, election_prefix=table.prefix)
-            reading = Reading(sheet, layout, options, table.notes)
+            reading = SheetReading(sheet, layout, options, table.notes)
             # Several files stay several elections: one name must not pool them.
             name = given.get("name", table.name) if table.is_only_one else table.name
             part, rows = _read_sheet(reading, name, self.aliases, self.allies, unused)
@@ -244,7 +244,7 @@ def _as_frame(results: Results) -> pd.DataFrame:
 
 
 def _read_sheet(
-    reading: Reading,
+    reading: SheetReading,
     name: str,
     aliases: list[parties.Alias],
     allies: list[parties.Alias],

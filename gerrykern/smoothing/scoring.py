@@ -33,20 +33,20 @@ _MOST_DOUBTFUL = 0.3  # of the rows; the tree sums more of them in less time tha
 _ROWS_BEYOND_CACHE = 100_000  # from where the tree, too, gains more by the order than it costs
 
 
-class Rows(NamedTuple):
+class AveragedRows(NamedTuple):
     """The rows whose errors are averaged, in order, and their weights, which sum to 1."""
 
     numbers: Ints
     weights: Floats
 
-    def thinned(self, most: int) -> "Rows":
+    def thinned(self, most: int) -> "AveragedRows":
         """At most so many of the rows, drawn by weight, the same in every run."""
         if len(self.numbers) <= most:
             return self
         draws = (np.arange(most) + np.random.default_rng(0).random(most)) / most
         drawn = self.weights.cumsum()[:-1].searchsorted(draws, "right")
         chosen, counts = np.unique(drawn, return_counts=True)
-        return Rows(self.numbers[chosen], counts / most)
+        return AveragedRows(self.numbers[chosen], counts / most)
 
 
 class LeftOut(NamedTuple):
@@ -60,13 +60,15 @@ def _can_tile(sample: Sample) -> bool:
     return sample.separable and len(sample.active) > 0
 
 
-def in_order(sample: Sample, cv_weight: Floats, method: str, threads: int) -> tuple[Sample, Rows]:
+def in_order(
+    sample: Sample, cv_weight: Floats, method: str, threads: int
+) -> tuple[Sample, AveragedRows]:
     """The sample in the order that `method` is quickest in, and all its rows."""
     by_tiles = method == "binned" or len(sample.active) > 2
     if _can_tile(sample) and sample.n >= (_ROWS_FOR_TILES if by_tiles else _ROWS_BEYOND_CACHE):
         order = spatial_order(sample, threads)
         sample, cv_weight = sample.reordered(order), cv_weight[order]
-    return sample, Rows(np.arange(sample.n), cv_weight)
+    return sample, AveragedRows(np.arange(sample.n), cv_weight)
 
 
 def leave_one_out(
@@ -99,7 +101,9 @@ def criteria(sample: Sample, losses: ArrayLike) -> dict[str, float]:
 class Scorer:
     """The criteria over some `rows` of a `sample` that is `in_order`."""
 
-    def __init__(self, sample: Sample, rows: Rows, method: str, fine: Fineness = FINE) -> None:
+    def __init__(
+        self, sample: Sample, rows: AveragedRows, method: str, fine: Fineness = FINE
+    ) -> None:
         self.sample, self.rows, self.method = sample, rows, method
         by_grid = method == "binned" and can_bin(sample) and not sample.is_small
         by_tiles = method != "exact" and _can_tile(sample) and not sample.is_small

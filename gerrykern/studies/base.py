@@ -15,7 +15,7 @@ from gerrykern.support.arrays import Bools
 from gerrykern.support.errors import InputError
 
 
-class Finding(NamedTuple):
+class StudyTable(NamedTuple):
     """One table of a study."""
 
     title: str

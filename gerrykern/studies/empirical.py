@@ -11,18 +11,20 @@ from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.detect.twoparty import two_party_measures
 from gerrykern.results.table import Results, coded
 from gerrykern.studies import paper
-from gerrykern.studies.base import Finding, Inputs
+from gerrykern.studies.base import Inputs, StudyTable
 from gerrykern.support.errors import InputError
 
 _SETS = ("us-house", "national", "subnational")
 _PLANSCORE = {"bias": "partisan bias", "eg_adj": "efficiency gap", "mmd": "mean-median"}
 
 
-def thresholds(inputs: Inputs) -> list[Finding]:
+def thresholds(inputs: Inputs) -> list[StudyTable]:
     """The threshold's classification error by number of candidates."""
     errors = SeatThreshold(inputs.seed).fit(inputs.results("national")).errors_
     printed = pd.DataFrame({"n_candidates": range(3, 21), "paper": paper.THRESHOLD_ERRORS})
-    return [Finding("Threshold classification error on national", errors.merge(printed).round(4))]
+    return [
+        StudyTable("Threshold classification error on national", errors.merge(printed).round(4))
+    ]
 
 
 def _characteristics(results: Results) -> list[Any]:
@@ -42,7 +44,7 @@ def _characteristics(results: Results) -> list[Any]:
     return figures + [f(each) for each in (effective, serious) for f in (np.mean, np.min, np.max)]
 
 
-def datasets(inputs: Inputs) -> list[Finding]:
+def datasets(inputs: Inputs) -> list[StudyTable]:
     """The sets' sizes and patterns of competition."""
     names = ["elections", "parties", *(f"districts, {w}" for w in ("median", "least", "most"))]
     names += ["candidates, mean", "candidates, most"]
@@ -53,11 +55,13 @@ def datasets(inputs: Inputs) -> list[Finding]:
     columns |= {f"paper: {name}": list(row) for name, row in paper.CHARACTERISTICS.items()}
     table = pd.DataFrame({"figure": names, **columns}).round(2)
     return [
-        Finding("The data sets", table, "Candidates are averaged over each election's districts.")
+        StudyTable(
+            "The data sets", table, "Candidates are averaged over each election's districts."
+        )
     ]
 
 
-def incidence(inputs: Inputs) -> list[Finding]:
+def incidence(inputs: Inputs) -> list[StudyTable]:
     """The mean index and the share flagged under both strata rules, with their calibration."""
     rows = []
     for name in _SETS:
@@ -75,7 +79,7 @@ def incidence(inputs: Inputs) -> list[Finding]:
         "Outside is the share of parties with over 10% of the vote, by their number of districts, "
         "that fall outside the central 90% of their predictions. It should be 0.1."
     )
-    return [Finding("The incidence of bias", pd.DataFrame(rows).round(4), remark)]
+    return [StudyTable("The incidence of bias", pd.DataFrame(rows).round(4), remark)]
 
 
 def _least_squares(table: pd.DataFrame, terms: list[str]) -> pd.DataFrame:
@@ -87,7 +91,7 @@ def _least_squares(table: pd.DataFrame, terms: list[str]) -> pd.DataFrame:
     return pd.DataFrame({"estimate": estimate.round(3), "t": t.round(1)}, ["intercept", *terms])
 
 
-def regression(inputs: Inputs) -> list[Finding]:
+def regression(inputs: Inputs) -> list[StudyTable]:
     """The index on the absolute two-party measures, in the US House."""
     path = inputs.path("bias_ushouse.csv")
     try:
@@ -118,10 +122,10 @@ def regression(inputs: Inputs) -> list[Finding]:
         f"declination. Spearman's correlation of the index with |efficiency gap| is {spearman:.2f}."
     )
     shown = pd.concat(fits, axis=1).reset_index(names="term")
-    return [Finding("The index regressed on two-party measures", shown, remark)]
+    return [StudyTable("The index regressed on two-party measures", shown, remark)]
 
 
-def ranks(inputs: Inputs) -> list[Finding]:
+def ranks(inputs: Inputs) -> list[StudyTable]:
     """Where the national elections that the paper calls most biased stand."""
     table = pd.DataFrame({"election": paper.MOST_BIASED_NATIONAL})
     for rule in RULES:
@@ -129,4 +133,4 @@ def ranks(inputs: Inputs) -> list[Finding]:
         table[f"rank, {rule}"] = table["election"].map(ranked.rank(method="min"))
         table[f"index, {rule}"] = table["election"].map(ranked).round(3)
     remark = f"Of {len(ranked)} elections. A blank one is not in the set."
-    return [Finding("Ranks of the paper's most biased national elections", table, remark)]
+    return [StudyTable("Ranks of the paper's most biased national elections", table, remark)]

@@ -16,7 +16,7 @@ from gerrykern.plans.reading.precincts import read_precincts
 from gerrykern.plans.sampling.problem import district_sums
 from gerrykern.plans.sampling.sampler import sample_ensemble, sample_plans
 from gerrykern.studies import paper
-from gerrykern.studies.base import Finding, Inputs, precision_and_recall
+from gerrykern.studies.base import Inputs, StudyTable, precision_and_recall
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats, Ints
 
@@ -29,7 +29,7 @@ _ALPHA = 0.05
 _COUNCIL_SIZES, _PLANS_PER_CITY = range(15, 51, 5), 300  # 2,400 elections, as the paper had
 
 
-def plans(inputs: Inputs) -> list[Finding]:
+def plans(inputs: Inputs) -> list[StudyTable]:
     """Precision and recall of the margin test, the index under three references, and ensembles."""
     graph = read_precincts(inputs.path("krakow2024-tied.json"), "wyborcy", PARTIES)
     general = simulate(2400, (15, 45), gerrymandered=0, random_state=inputs.seed).results
@@ -91,7 +91,7 @@ def plans(inputs: Inputs) -> list[Finding]:
         f"{_ENSEMBLE:,} more. The margin test calls {called:.1%} of those unusual. "
         + " ".join(spans)
     )
-    return [Finding(title, pd.DataFrame(rows).round(3), remark)]
+    return [StudyTable(title, pd.DataFrame(rows).round(3), remark)]
 
 
 def _municipal_elections(rng: np.random.Generator, n_jobs: int | None) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from gerrykern.detect.margin.estimator import VERSIONS, MarginTest, table_of
 from gerrykern.detect.margin.verdicts import ALPHA, CANNOT_TELL, LEANING, Verdicts, judge
 from gerrykern.detect.twoparty import two_party_measures
 from gerrykern.results.table import Results
-from gerrykern.studies.base import Finding, Inputs
+from gerrykern.studies.base import Inputs, StudyTable
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError
 from gerrykern.support.threads import thread_count
@@ -41,7 +41,7 @@ def matched_auc(own: Floats, own_vote: Floats, neutral: Floats, neutral_vote: Fl
     return float((weight * ((gap > 0) + 0.5 * (gap == 0))).sum() / weight.sum())
 
 
-def maps(inputs: Inputs) -> list[Finding]:
+def maps(inputs: Inputs) -> list[StudyTable]:
     """The edge, version 2's seats and two classical measures, on partisan and neutral maps."""
     record, ranks, rates = _read_record(inputs.path("who-drew.csv")), [], []
     for chamber, files in _CHAMBERS.items():
@@ -66,14 +66,14 @@ def maps(inputs: Inputs) -> list[Finding]:
         for version, verdicts in judged.items():
             rates.append({"chamber": chamber, "version": version, **_rates(verdicts, known)})
     return [
-        Finding(
+        StudyTable(
             "How well each measure ranks the party that drew the map",
             pd.DataFrame(ranks).round(3),
             "The matched AUC is the chance that a party ranks higher on its own map than a party "
             "with like votes on a neutral map. Repeats is the correlation with the next election "
             f"on the same map. Elections have {_LEAST_SEATS} seats or more.",
         ),
-        Finding(
+        StudyTable(
             "The verdicts, by who drew the map",
             pd.DataFrame(rates).round(3),
             "On a party's own map, only verdicts in its favour count. On a neutral map, any does. "

@@ -13,7 +13,7 @@ from gerrykern.detect.margin.leads import LEAST_DISTRICTS
 from gerrykern.detect.margin.table import held_out
 from gerrykern.detect.margin.verdicts import ALPHA, UNUSUAL, judge, rank_scores
 from gerrykern.results.read import read_results
-from gerrykern.studies.base import Finding, Inputs
+from gerrykern.studies.base import Inputs, StudyTable
 from gerrykern.support.threads import thread_count
 
 _SIZES = {"4–7": 7, "8–14": 14, "15–34": 34, "35–149": 149, "150+": np.inf}
@@ -32,7 +32,7 @@ def _tails(main: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def margins(inputs: Inputs) -> list[Finding]:
+def margins(inputs: Inputs) -> list[StudyTable]:
     """Each source of the built-in reference, judged by the others. It needs no files."""
     table = table_of(None)
     elections = table.elections
@@ -57,12 +57,12 @@ def margins(inputs: Inputs) -> list[Finding]:
     title = f"The reference ({table.label}), each source judged by the others"
     more = f" Unusual is the share of elections at p of {ALPHA} or less among the other sources'."
     return [
-        Finding(title, by_source.round(3), _OUTSIDE + more),
-        Finding("The same, by number of districts", calibration(size, "districts").round(3)),
+        StudyTable(title, by_source.round(3), _OUTSIDE + more),
+        StudyTable("The same, by number of districts", calibration(size, "districts").round(3)),
     ]
 
 
-def sizes(inputs: Inputs) -> list[Finding]:
+def sizes(inputs: Inputs) -> list[StudyTable]:
     """Malaysia by the other sources: as published, and altered to districts of one size."""
     table, published = table_of(None), inputs.published("malaysia")
     is_other = table.elections["source"].to_numpy()[table.parties["number"]] != "Malaysia"
@@ -77,10 +77,10 @@ def sizes(inputs: Inputs) -> list[Finding]:
         placed = others.place(main, np.full(len(main), -1), thread_count(inputs.n_jobs))
         rows.append({"Malaysia's districts": name, **_tails(placed)})
     title = "Whether districts of unequal size explain Malaysia's tails"
-    return [Finding(title, pd.DataFrame(rows).round(3), _OUTSIDE)]
+    return [StudyTable(title, pd.DataFrame(rows).round(3), _OUTSIDE)]
 
 
-def elsewhere(inputs: Inputs) -> list[Finding]:
+def elsewhere(inputs: Inputs) -> list[StudyTable]:
     """Places that the built-in reference lacks: each file of the folder `elsewhere`, and all."""
     folder, places, unusual = inputs.path("elsewhere/*.csv*").parent, {}, {}
     for path in sorted(folder.glob("*.csv*")):
@@ -99,4 +99,6 @@ def elsewhere(inputs: Inputs) -> list[Finding]:
         }
         for name, main in places.items()
     ]
-    return [Finding("Places that are not in the reference", pd.DataFrame(rows).round(3), _OUTSIDE)]
+    return [
+        StudyTable("Places that are not in the reference", pd.DataFrame(rows).round(3), _OUTSIDE)
+    ]

@@ -13,7 +13,7 @@ from gerrykern.detect.auditing import audit
 from gerrykern.detect.margin.verdicts import CANNOT_TELL, UNUSUAL
 from gerrykern.detect.twoparty import two_party_measures
 from gerrykern.studies import paper
-from gerrykern.studies.base import Finding, Inputs, precision_and_recall
+from gerrykern.studies.base import Inputs, StudyTable, precision_and_recall
 from gerrykern.support.arrays import Floats
 
 _DRAWS = 2**16
@@ -43,14 +43,14 @@ def _diversity_measures(n: int, shape: int, rng: np.random.Generator) -> dict[st
     }
 
 
-def diversity(inputs: Inputs) -> list[Finding]:
+def diversity(inputs: Inputs) -> list[StudyTable]:
     """Spearman correlations among measures of how votes are spread."""
     stated = "as the paper states"
     guessed = "not what the paper states, but the likely source of its tables"
     return [_correlations(1, stated, inputs.seed), _correlations(2, guessed, inputs.seed)]
 
 
-def _correlations(shape: int, standing: str, seed: int) -> Finding:
+def _correlations(shape: int, standing: str, seed: int) -> StudyTable:
     columns: dict[str, Floats] = {}
     rng, gaps = np.random.default_rng(seed), []
     for n, printed in paper.DIVERSITY.items():
@@ -61,19 +61,19 @@ def _correlations(shape: int, standing: str, seed: int) -> Finding:
         gaps.append(abs(ours - theirs))
     pairs = [" and ".join(pair) for pair in combinations(measures, 2)]
     misses, most = (np.array(gaps) > 0.02).sum(), np.max(gaps)
-    return Finding(
+    return StudyTable(
         f"Spearman correlations over {_DRAWS:,} draws, alpha ~ Gamma({shape}, 1): {standing}",
         pd.DataFrame({"measures": pairs, "shape": shape, **columns}),
         f"{misses} of 84 cells differ by over 0.02; the largest difference is {most:.3f}.",
     )
 
 
-def planted(inputs: Inputs) -> list[Finding]:
+def planted(inputs: Inputs) -> list[StudyTable]:
     """How well both tests and two classical measures find the simulator's gerrymanders."""
     return [_planted(kind, title, inputs) for kind, title in _KINDS.items()]
 
 
-def _planted(kind: str, title: str, inputs: Inputs) -> Finding:
+def _planted(kind: str, title: str, inputs: Inputs) -> StudyTable:
     results, truth = simulate(
         4000, gerrymandered=0.05, strength=(0, 1), kind=kind, random_state=inputs.seed
     )
@@ -109,4 +109,4 @@ def _planted(kind: str, title: str, inputs: Inputs) -> Finding:
         f"unusual, and the index flags {table['flagged'][fair].mean():.1%} and "
         f"{table['flagged'][~fair].mean():.1%}."
     )
-    return Finding(title, pd.DataFrame(rows).round(3), remark)
+    return StudyTable(title, pd.DataFrame(rows).round(3), remark)

@@ -13,7 +13,7 @@ from gerrykern.detect.margin.figures import measure
 from gerrykern.detect.margin.verdicts import ALPHA, Verdicts, judge
 from gerrykern.results.read import read_results
 from gerrykern.results.table import Results
-from gerrykern.studies.base import Finding, Inputs
+from gerrykern.studies.base import Inputs, StudyTable
 from gerrykern.support.threads import thread_count
 
 _SEAT = ["election", "district"]
@@ -23,7 +23,7 @@ _LEAST_HIDDEN = 3
 _NUMBER = r"^[PN]\.\d+ | \d+$"
 
 
-def walkovers(inputs: Inputs) -> list[Finding]:
+def walkovers(inputs: Inputs) -> list[StudyTable]:
     """Hide each win in a district that the same party won unopposed just before or just after."""
     sources = {
         "US House": inputs.published("us-house"),
@@ -41,7 +41,7 @@ def walkovers(inputs: Inputs) -> list[Finding]:
         "more, and error is the root mean square error of their mean margins there. The last two "
         "columns give that of their edge's rank, with the seats estimated and with them left out."
     )
-    return [Finding("Real contests, hidden and estimated", pd.DataFrame(rows).round(3), remark)]
+    return [StudyTable("Real contests, hidden and estimated", pd.DataFrame(rows).round(3), remark)]
 
 
 def _like_walkovers(results: Results) -> pd.DataFrame:

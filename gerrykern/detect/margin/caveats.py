@@ -7,7 +7,7 @@ import pandas as pd
 
 from gerrykern.detect.margin.contests import MAIN_WEIGHT, SLACK
 from gerrykern.detect.margin.leads import LEAST_CONTESTED, LEAST_DISTRICTS, LEAST_WEIGHT
-from gerrykern.detect.margin.table import Table
+from gerrykern.detect.margin.table import ReferenceTable
 from gerrykern.detect.margin.walkovers import DOUBT
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.text import count, p_text, percent
@@ -18,7 +18,7 @@ _LEAST_LIKE_SIZED = 100
 
 
 def caveats(
-    elections: pd.DataFrame, parties: pd.DataFrame, table: Table, alpha: float
+    elections: pd.DataFrame, parties: pd.DataFrame, table: ReferenceTable, alpha: float
 ) -> list[str]:
     """For each election, its caveats as one text, which is empty if it has none."""
     found: defaultdict[int, list[str]] = defaultdict(list)
@@ -73,7 +73,7 @@ def caveats(
     return ["; ".join(found.get(i, ())) for i in range(len(elections))]
 
 
-def _is_too_even(spread: Floats, contested: Ints, twin: Ints, table: Table) -> Bools:
+def _is_too_even(spread: Floats, contested: Ints, twin: Ints, table: ReferenceTable) -> Bools:
     """Whose spread is under the 1% point of main parties that stood in about as many districts.
 
     "About" is within a factor of two, or as much more as takes in a hundred parties.

@@ -10,7 +10,7 @@ from typing import Self
 import pandas as pd
 
 from gerrykern.detect.margin import saved
-from gerrykern.detect.margin.table import Table, tabulate
+from gerrykern.detect.margin.table import ReferenceTable, tabulate
 from gerrykern.detect.margin.twins import MARKS
 from gerrykern.results.account.origin import Origin, called
 from gerrykern.results.read import Readable, read_results
@@ -27,7 +27,7 @@ VERSIONS = ("2", "3")
 
 
 @cache
-def _built_in(version: str) -> Table:
+def _built_in(version: str) -> ReferenceTable:
     if version == VERSIONS[-1]:
         return saved.load(BUILT_IN_FILE)
     table = saved.load(BUILT_IN_FILE.with_stem(f"{BUILT_IN}-{version}"))
@@ -103,7 +103,7 @@ class MarginTest:
         origin = called(
             f"gk.MarginTest({name!r}).fit", origins if named is corpus else origins[name], {}
         )
-        self.table_ = Table(name, saved.digest(*tables), *tables, {}, origin)
+        self.table_ = ReferenceTable(name, saved.digest(*tables), *tables, {}, origin)
         return self
 
     def save(self, path: PathLike) -> None:
@@ -134,7 +134,7 @@ class MarginTest:
         return cls._holding(_built_in(wanted))
 
     @classmethod
-    def _holding(cls, table: Table) -> Self:
+    def _holding(cls, table: ReferenceTable) -> Self:
         test = cls(table.name)
         test.table_ = table
         return test
@@ -159,7 +159,7 @@ class MarginTest:
         return dict(table_of(self).credits)
 
 
-def table_of(test: MarginTest | None) -> Table:
+def table_of(test: MarginTest | None) -> ReferenceTable:
     """The figures of a fitted test. None means the built-in one."""
     if test is None:
         return _built_in(VERSIONS[-1])

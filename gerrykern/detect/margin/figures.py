@@ -22,7 +22,7 @@ from gerrykern.support.threads import run
 _MANY_CANDIDATES = 30_000  # enough to be worth a second thread
 
 
-class Figures(NamedTuple):
+class ElectionFigures(NamedTuple):
     """`elections` has each one's `marks`, its ``estimated`` seats and all the seats ``judged``."""
 
     elections: pd.DataFrame
@@ -31,7 +31,7 @@ class Figures(NamedTuple):
     walkovers: Walkovers
 
 
-def measure(results: Results, *, estimate: bool) -> Figures:
+def measure(results: Results, *, estimate: bool) -> ElectionFigures:
     """The figures of every election and every scored party, with walkovers if asked."""
     arrays = coded(results)
     leaders = top_two(arrays.district, arrays.votes)
@@ -45,10 +45,10 @@ def measure(results: Results, *, estimate: bool) -> Figures:
     elections["estimated"] = np.bincount(
         contests.party_election[walkovers.winner], minlength=len(elections)
     )
-    return Figures(elections, scored_parties(results, contests), contests, walkovers)
+    return ElectionFigures(elections, scored_parties(results, contests), contests, walkovers)
 
 
-def under_other_estimates(figures: Figures, threads: int) -> pd.DataFrame:
+def under_other_estimates(figures: ElectionFigures, threads: int) -> pd.DataFrame:
     """What a score needs of the parties that have estimated seats, under two other estimates.
 
     All of them come with the winners' margins narrower, and then all with them wider. Each keeps

@@ -11,7 +11,7 @@ import pandas as pd
 
 from gerrykern.detect.formats import SavedFormat, require
 from gerrykern.detect.margin.leads import LARGEST_LEAD, LEAST_CONTESTED
-from gerrykern.detect.margin.table import ELECTIONS, LEAST_ELECTIONS, PARTIES, Table
+from gerrykern.detect.margin.table import ELECTIONS, LEAST_ELECTIONS, PARTIES, ReferenceTable
 from gerrykern.detect.margin.twins import MARKS
 from gerrykern.support.files import PathLike
 from gerrykern.support.text import encodable
@@ -50,7 +50,7 @@ def digest(elections: pd.DataFrame, parties: pd.DataFrame) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
-def to_bytes(table: Table) -> bytes:
+def to_bytes(table: ReferenceTable) -> bytes:
     """The content of the file. The same table always gives the same bytes."""
     content = {
         **FORMAT.header,
@@ -64,7 +64,7 @@ def to_bytes(table: Table) -> bytes:
     return gzip.compress(json.dumps(content, separators=(",", ":")).encode(), mtime=0)
 
 
-def load(path: PathLike) -> Table:
+def load(path: PathLike) -> ReferenceTable:
     """Read a file, trusting nothing in it."""
     return FORMAT.load(path, _content, lambda content, _: _table(content))
 
@@ -75,7 +75,7 @@ def _content(data: bytes) -> Any:
     return json.loads(text)
 
 
-def _table(content: dict[str, Any]) -> Table:
+def _table(content: dict[str, Any]) -> ReferenceTable:
     columns = dict(PARTIES)
     if content["version"] == _WITHOUT_EDGE:
         del columns["edge_residual"]
@@ -89,7 +89,7 @@ def _table(content: dict[str, Any]) -> Table:
     require((parties["seats"] <= parties["contested"]).all(), "a party has too many seats")
     credits = {encodable(source): encodable(text) for source, text in content["credits"].items()}
     name, version = encodable(content["name"]), encodable(content["reference_version"])
-    return Table(name, version, elections, parties, credits)
+    return ReferenceTable(name, version, elections, parties, credits)
 
 
 def _frame(columns: dict[str, Any], kinds: dict[str, type]) -> pd.DataFrame:

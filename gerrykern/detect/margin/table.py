@@ -28,7 +28,7 @@ PARTIES = {"number": int, "party": str, "contested": int} | dict.fromkeys(
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ReferenceTable:
     """A reference. `credits` says of each source whose data it was computed from."""
 
     name: str

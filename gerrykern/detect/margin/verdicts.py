@@ -8,10 +8,10 @@ import pandas as pd
 from gerrykern.detect.margin.caveats import caveats
 from gerrykern.detect.margin.contests import Contests
 from gerrykern.detect.margin.distribution import EDGE, PLACES, election_scores, lesser_p
-from gerrykern.detect.margin.figures import Figures, measure, under_other_estimates
+from gerrykern.detect.margin.figures import ElectionFigures, measure, under_other_estimates
 from gerrykern.detect.margin.subjects import choose_subjects
 from gerrykern.detect.margin.systems import NOT_FIRST_PAST_THE_POST, who_led
-from gerrykern.detect.margin.table import Table
+from gerrykern.detect.margin.table import ReferenceTable
 from gerrykern.detect.margin.twins import find_twins
 from gerrykern.detect.margin.walkovers import Walkovers
 from gerrykern.detect.ranks import rank_among
@@ -52,7 +52,7 @@ class Verdicts(NamedTuple):
     has_edge: bool
 
 
-def judge(results: Results, table: Table, alpha: float, threads: int) -> Verdicts:
+def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -> Verdicts:
     """Score every election, leaving out of the reference the one that has its figures."""
     figures, names = measure(results, estimate=table.has_edge), coded(results).election_names
     own, parties, twin = (
@@ -124,7 +124,7 @@ def rank_scores(known: Floats, score: Floats, twin: Ints) -> tuple[Floats, Ints,
 
 
 def _under_doubt(
-    figures: Figures, party_p: Floats, table: Table, twin: Ints, threads: int
+    figures: ElectionFigures, party_p: Floats, table: ReferenceTable, twin: Ints, threads: int
 ) -> list[tuple[Floats, Floats]]:
     """Every party's weight and p-value with the walkovers' margins narrower, and then wider."""
     moved, found = under_other_estimates(figures, threads), []

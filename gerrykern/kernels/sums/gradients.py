@@ -16,7 +16,7 @@ from gerrykern.support.arrays import Floats, Ints
 
 Singles: TypeAlias = NDArray[np.float32]
 #: The columns (d, n), their slopes (d, n), and the rows' own costs and groups.
-Rows: TypeAlias = tuple[Singles, Singles, Singles, NDArray[np.int32]]
+GradientRows: TypeAlias = tuple[Singles, Singles, Singles, NDArray[np.int32]]
 #: Where each gap between two levels starts among the rows; how far across its gap each row is;
 #: and the `gaps` and `coarse` of `crps_of_layers`.
 Layers: TypeAlias = tuple[Ints, Singles, Floats, Floats]
@@ -44,7 +44,7 @@ def _squares(columns: Singles, slopes: Singles, first: int, x: Any, j: int) -> A
 
 
 @helper
-def _costs(rows: Rows, i: int, start: int, stop: int, out: Singles) -> None:
+def _costs(rows: GradientRows, i: int, start: int, stop: int, out: Singles) -> None:
     columns, slopes, own, groups = rows
     for j in range(unsigned(start), unsigned(stop)):
         out[j] = _IGNORED if groups[j] == groups[i] else own[j]
@@ -97,7 +97,7 @@ def _effects(layers: Floats, total: float, gaps: Floats, height: float, out: Flo
 
 @helper
 def _add_changes(
-    rows: Rows, i: int, start: int, stop: int, weights: Singles, pulls: Singles, out: Floats
+    rows: GradientRows, i: int, start: int, stop: int, weights: Singles, pulls: Singles, out: Floats
 ) -> None:
     columns, slopes = rows[0], rows[1]
     for first in range(0, len(columns), AT_ONCE):
@@ -116,7 +116,12 @@ def _add_changes(
 
 @kernel
 def sum_with_changes(
-    rows: Rows, levels: Layers, chosen: Ints, heights: Floats, found: Floats, changes: Floats
+    rows: GradientRows,
+    levels: Layers,
+    chosen: Ints,
+    heights: Floats,
+    found: Floats,
+    changes: Floats,
 ) -> None:
     """Fill `found` (chosen, 4) with each row's sums over the rows outside its group.
 

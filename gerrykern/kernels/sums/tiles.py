@@ -16,7 +16,7 @@ from gerrykern.kernels.sums.pairs import lowest
 from gerrykern.support.arrays import Floats, Ints
 
 #: The columns (d, n), their slopes (d, n), and the rows' own costs, heights and any groups.
-Rows: TypeAlias = tuple[Floats, Floats, Floats, Floats, Ints]
+TileRows: TypeAlias = tuple[Floats, Floats, Floats, Floats, Ints]
 
 TILE = 128
 _BITS = 24.0  # all that a row skips is at most 2 ** -_BITS of its total
@@ -37,7 +37,7 @@ def _bounds(
 
 
 @helper
-def _costs(rows: Rows, widen: Floats, start: int, i: int, out: Floats) -> None:
+def _costs(rows: TileRows, widen: Floats, start: int, i: int, out: Floats) -> None:
     """What the rows from `start` cost row i."""
     columns, slopes, own, _, groups = rows
     for s in range(unsigned(len(out))):
@@ -76,7 +76,7 @@ def _add(costs: Floats, shift: float, heights: Floats, before: float, layers: Fl
 
 @helper
 def _sum_row(
-    rows: Rows,
+    rows: TileRows,
     widen: Floats,
     bounds: Floats,
     i: int,
@@ -109,7 +109,7 @@ def _sum_row(
 
 @kernel
 def sum_tiles(
-    rows: Rows,
+    rows: TileRows,
     boxes: Floats,
     least: Floats,
     widen: Floats,

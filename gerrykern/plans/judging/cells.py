@@ -7,7 +7,7 @@ import pandas as pd
 
 from gerrykern.plans.judging.comparison import PlanComparison
 from gerrykern.plans.judging.overall import PlanVerdict
-from gerrykern.plans.judging.sentences import p_text, points, seats_text
+from gerrykern.plans.judging.sentences import points, seats_text, verdict_p_text
 
 Cells = dict[str, list[str]]
 #: The headings of the columns that hold words, and not numbers.
@@ -99,7 +99,7 @@ def election_cells(elections: list[PlanComparison]) -> Cells:
     return {
         "Election": [found.election for found in elections],
         "Verdict": [found.verdict for found in elections],
-        "p": [p_text(found.p_value) for found in elections],
+        "p": [verdict_p_text(found.p_value) for found in elections],
         "Party": [row["party"] for row in rows],
         "Votes": [f"{row['vote_share']:.1%}" for row in rows],
         "Seats": [seats_text(row["seats"]) for row in rows],

@@ -11,7 +11,7 @@ from gerrykern.plans import measures, outcomes
 from gerrykern.plans.graph import PrecinctGraph, as_plan, check_plans
 from gerrykern.plans.judging import doubts, sentences, tables
 from gerrykern.plans.judging.elections import Election, chosen_elections
-from gerrykern.plans.judging.figures import Figures, measure
+from gerrykern.plans.judging.figures import PlanFigures, measure
 from gerrykern.plans.judging.likeness import county_attribute
 from gerrykern.plans.judging.yardstick import ALPHA, Yardstick, can_reach_alpha, upper_limit
 from gerrykern.plans.labels import Plan
@@ -88,7 +88,7 @@ class Tested(NamedTuple):
 
     found: PlanComparison
     usual: Floats
-    figures: Figures
+    figures: PlanFigures
     grounds: sentences.Grounds
 
 
@@ -195,7 +195,7 @@ def assess(
     yardstick: Yardstick,
     ensemble: Ensemble,
     plan: Plan,
-    figures: Figures,
+    figures: PlanFigures,
     usual: Floats,
     mixed: Mixing,
     of_votes: list[str],

@@ -8,12 +8,12 @@ import numpy as np
 from gerrykern.plans import measures
 from gerrykern.plans.judging.elections import Election
 from gerrykern.plans.judging.yardstick import Yardstick
-from gerrykern.plans.measures import Contests
+from gerrykern.plans.measures import ElectionUnderPlans
 from gerrykern.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Figures:
+class PlanFigures:
     """In each array of plans, the tested one comes first."""
 
     parties: list[str]
@@ -29,7 +29,7 @@ class Figures:
 
 def measure(
     yardstick: Yardstick, plan: Ints, election: Election, statistic: str
-) -> tuple[Figures, Floats]:
+) -> tuple[PlanFigures, Floats]:
     """One election's figures, and each plan's `usualness` in it."""
     contests = yardstick.contests(plan, election.columns)
     weight = yardstick.weight(election.columns)
@@ -37,7 +37,7 @@ def measure(
     return figures, contests.usualness(weight, statistic)
 
 
-def mean_figures(yardstick: Yardstick, plan: Ints, elections: list[Election]) -> Figures:
+def mean_figures(yardstick: Yardstick, plan: Ints, elections: list[Election]) -> PlanFigures:
     """The mean over elections that have the same parties. Only one is in memory at a time."""
     weight = np.mean([yardstick.weight(election.columns) for election in elections], axis=0)
     sums: dict[str, Floats] = {}
@@ -49,15 +49,15 @@ def mean_figures(yardstick: Yardstick, plan: Ints, elections: list[Election]) ->
 
 
 def _arrays(
-    yardstick: Yardstick, election: Election, contests: Contests, weight: Floats
+    yardstick: Yardstick, election: Election, contests: ElectionUnderPlans, weight: Floats
 ) -> dict[str, Floats]:
     def of_all(name: Hashable, measure: Callable[[Floats], Floats]) -> Floats:
         fair = yardstick.of_fair(name, election.columns, measure)
         return np.concatenate([measure(contests.totals[:1]), fair])
 
     arrays = {
-        "seats": of_all("seats", lambda totals: Contests(totals).seats),
-        "smoothed": of_all("smoothed", lambda totals: Contests(totals).smoothed_seats()),
+        "seats": of_all("seats", lambda totals: ElectionUnderPlans(totals).seats),
+        "smoothed": of_all("smoothed", lambda totals: ElectionUnderPlans(totals).smoothed_seats()),
         "margins": contests.margins,
         "wins": (contests.margins[0] > 0).astype(float),
     }
@@ -69,9 +69,9 @@ def _arrays(
     return arrays
 
 
-def _figures(election: Election, weight: Floats, arrays: dict[str, Floats]) -> Figures:
+def _figures(election: Election, weight: Floats, arrays: dict[str, Floats]) -> PlanFigures:
     pair = measures.two_parties(weight)
-    return Figures(
+    return PlanFigures(
         parties=election.parties,
         weight=weight,
         seats=arrays.pop("seats").round(9),

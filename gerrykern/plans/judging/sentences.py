@@ -89,11 +89,11 @@ def of_election(word: str, p_value: float, statistic: str, method: str, grounds:
         return f"Cannot tell: the sample of {kind} is not good enough to judge by. {seats}"
     how = "stand out" if word == "unusual" else "do not stand out"
     said = [
-        f"{word.capitalize()}: the plan's {statistic} {how} among {kind} (p = {p_text(p_value)})."
+        f"{word.capitalize()}: the plan's {statistic} {how} among {kind} (p = {verdict_p_text(p_value)})."
     ]
     said.append(seats)
     if gain.is_above and party["p_as_many"] < _RARE:
-        said.append(f"So many seats are rare (p = {p_text(party['p_as_many'])}).")
+        said.append(f"So many seats are rare (p = {verdict_p_text(party['p_as_many'])}).")
     elif gain.is_above:
         said.append("That is more seats than usual.")
     return " ".join(said + _reasons(word, statistic, gain, grounds))
@@ -116,7 +116,7 @@ def of_plan(
         "out of 10)."
     ]
     tested = "the districts' margins" if statistic == "margins" else "all parties' seats together"
-    p = f"(p = {p_text(p_value)})"
+    p = f"(p = {verdict_p_text(p_value)})"
     if word == "unusual":
         seats = (
             "That is more than usual, and"
@@ -235,7 +235,7 @@ def seats_text(seats: float) -> str:
     return f"{_as_shown(seats):g}"
 
 
-def p_text(p_value: float) -> str:
+def verdict_p_text(p_value: float) -> str:
     """A p-value to two figures. One under 0.05 is never rounded up to it."""
     return f"{min(p_value, 0.049) if p_value < ALPHA else p_value:.2g}"
 
@@ -248,7 +248,7 @@ def points(share: float) -> str:
 def basis(summary: dict[str, float], statistic: str) -> str:
     """What the p-value rests on."""
     return (
-        f"Drawn bias: p = {p_text(summary['p_value'])} is a cautious estimate of the share "
+        f"Drawn bias: p = {verdict_p_text(summary['p_value'])} is a cautious estimate of the share "
         f"of fair plans whose {statistic} are as unusual. It rests on "
         f"{summary['fair_plans']:,} fair plans, which are worth "
         f"{summary['effective_n']:,.0f} independent draws."

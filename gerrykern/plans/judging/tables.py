@@ -7,7 +7,7 @@ import pandas as pd
 
 from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.judging.figures import Figures
+from gerrykern.plans.judging.figures import PlanFigures
 from gerrykern.plans.judging.yardstick import Yardstick, upper_limit
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.sampling.quotas import group_shares
@@ -16,7 +16,7 @@ from gerrykern.support.arrays import Floats
 _POINTS = {"fair_1": 1, "fair_25": 25, "fair_median": 50, "fair_75": 75, "fair_99": 99}
 
 
-def parties(figures: Figures, size: float) -> pd.DataFrame:
+def parties(figures: PlanFigures, size: float) -> pd.DataFrame:
     """Each party's seats, against fair plans that are worth `size` draws."""
     seats, smoothed = figures.seats, figures.smoothed
     return pd.DataFrame(
@@ -35,7 +35,7 @@ def parties(figures: Figures, size: float) -> pd.DataFrame:
     )
 
 
-def ranks(figures: Figures, plan: Plan) -> pd.DataFrame:
+def ranks(figures: PlanFigures, plan: Plan) -> pd.DataFrame:
     """Each party's margins, from its worst district to its best."""
     return _ranked("party", figures.parties, "margin", figures.margins, plan)
 
@@ -49,7 +49,7 @@ def groups(yardstick: Yardstick, plan: Plan) -> pd.DataFrame:
     return _ranked("group", list(fair), "share", shares, plan)
 
 
-def measures(yardstick: Yardstick, figures: Figures, plan: Plan) -> pd.DataFrame:
+def measures(yardstick: Yardstick, figures: PlanFigures, plan: Plan) -> pd.DataFrame:
     """The plan's shape, and its two-party measures."""
     own = yardstick.shape_of(plan.district[None])
     values = {name: np.r_[own[name], fair].astype(float) for name, fair in yardstick.shape.items()}
@@ -60,7 +60,7 @@ def measures(yardstick: Yardstick, figures: Figures, plan: Plan) -> pd.DataFrame
     return pd.DataFrame(columns | _placed(table))
 
 
-def districts(graph: PrecinctGraph, figures: Figures, plan: Plan) -> pd.DataFrame:
+def districts(graph: PrecinctGraph, figures: PlanFigures, plan: Plan) -> pd.DataFrame:
     """The plan's districts: their people, who leads in each, and by how much."""
     own, margins = plan.district[None], figures.margins[0]
     each, leader = np.arange(len(margins)), margins.argmax(axis=1)

@@ -45,10 +45,10 @@ class Yardstick:
         """Each group's share of each district, (plans, districts)."""
         return {group: group_shares(self.graph, group, self.plans) for group in self.graph.groups}
 
-    def contests(self, plan: Ints, columns: list[int]) -> measures.Contests:
+    def contests(self, plan: Ints, columns: list[int]) -> measures.ElectionUnderPlans:
         """An election under a tested plan, and then under the fair ones."""
         own = outcomes.district_totals(plan[None], self.graph.votes[:, columns])
-        return measures.Contests(np.concatenate([own, self.totals[..., columns]]))
+        return measures.ElectionUnderPlans(np.concatenate([own, self.totals[..., columns]]))
 
     def of_fair(
         self, name: Hashable, columns: list[int], measure: Callable[[Floats], Floats]
@@ -60,7 +60,9 @@ class Yardstick:
 
     def seats(self, columns: list[int]) -> Floats:
         """The fair plans' seats in an election, (plans, parties)."""
-        return self.of_fair("seats", columns, lambda totals: measures.Contests(totals).seats)
+        return self.of_fair(
+            "seats", columns, lambda totals: measures.ElectionUnderPlans(totals).seats
+        )
 
     def weight(self, columns: list[int]) -> Floats:
         """The shares of the votes of an election's parties."""
@@ -74,7 +76,7 @@ class Yardstick:
         return worst([self._mixing[key], mixing(usual, self.chain)])
 
     def _mixing_of_parts(self, columns: list[int]) -> Mixing:
-        fair = measures.Contests(self.totals[..., columns])
+        fair = measures.ElectionUnderPlans(self.totals[..., columns])
         # Of two parties, each one's margins are the other's upside down.
         main = measures.main_parties(self.weight(columns)) if len(columns) > 2 else [0]
         ranked = fair.ranked[..., main]

@@ -31,7 +31,7 @@ _CENSUS_BLOCK = re.compile(r"\d{15}")
 _PART = re.compile(r"B_(?P<precinct>.+)_(?P<bits>(?:[A-Za-z0-9+/]{4})*[A-Za-z0-9+/]{2,4})=*")
 
 
-class Table(NamedTuple):
+class JoinedFile(NamedTuple):
     """A file joined to a graph."""
 
     sheet: Sheet
@@ -43,7 +43,9 @@ class Table(NamedTuple):
     sizes: tuple[Floats, str] | None = None
 
 
-def chosen_plans(graph: PrecinctGraph, table: Table, titles: Sequence[str] | None) -> list[Plan]:
+def chosen_plans(
+    graph: PrecinctGraph, table: JoinedFile, titles: Sequence[str] | None
+) -> list[Plan]:
     """The plans in some columns. None stands for all, and no titles for the likeliest."""
     header, name, notes = table.sheet.header, table.sheet.name, list(table.notes)
     chosen = table.columns if titles is None else [table.sheet.find(title) for title in titles]
@@ -62,7 +64,7 @@ def chosen_plans(graph: PrecinctGraph, table: Table, titles: Sequence[str] | Non
     return found
 
 
-def column_plan(graph: PrecinctGraph, table: Table, i: int, *, needs_people: bool) -> Plan:
+def column_plan(graph: PrecinctGraph, table: JoinedFile, i: int, *, needs_people: bool) -> Plan:
     """The plan in one column."""
     graph, is_placed = replace(graph, ids=table.ids), table.precinct >= 0
     precinct, cells = table.precinct[is_placed], table.sheet.column(i).text()[is_placed]
@@ -80,7 +82,7 @@ def column_plan(graph: PrecinctGraph, table: Table, i: int, *, needs_people: boo
 
 def joined(
     item: Any, name: str, graph: PrecinctGraph, join: str | None, blocks: list[Any]
-) -> Table:
+) -> JoinedFile:
     """Join a file or a data frame to the graph, through any tables of `blocks`."""
     keys, notes = keys_of(graph, join), list[str]()
     sheet = open_sheet(item, name, Options({"any": list(ID_COLUMNS)}), []).filled_rows()
@@ -99,14 +101,14 @@ def joined(
                 (np.ones(len(sheet)), BLOCKS) if found.people is None else (found.people, PEOPLE)
             )
             columns = _plan_columns(sheet, [found.column])
-            return Table(sheet, graph.ids, found.precinct, columns, notes, sizes)
+            return JoinedFile(sheet, graph.ids, found.precinct, columns, notes, sizes)
     ids, sizes_of_parts, size_columns = _parts(sheet, ids, key)
     _check_ids(sheet, ids.unique() if sizes_of_parts else ids, key, graph)
     if key.attribute is not None or header_key(sheet.header[at]) not in ID_COLUMNS:
         target = "ids" if key.attribute is None else repr(key.attribute)
         notes.append(f"{sheet.name}: joined {sheet.header[at]!r} on the graph's {target}.")
     columns, precinct = _plan_columns(sheet, [at, *size_columns]), key.values.get_indexer(ids)
-    return Table(sheet, key.values.tolist(), precinct, columns, notes, sizes_of_parts)
+    return JoinedFile(sheet, key.values.tolist(), precinct, columns, notes, sizes_of_parts)
 
 
 def _is_part(text: str) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.plans.graph import Group
-from gerrykern.plans.reading.publishers import Layout
+from gerrykern.plans.reading.publishers import PrecinctLayout
 from gerrykern.results.columns.choose import named
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import flag
@@ -51,7 +51,7 @@ def read_people(
     sheet: Sheet,
     population: str,
     parties: list[str],
-    layout: Layout | None,
+    layout: PrecinctLayout | None,
     axes: list[str],
     notes: list[str],
 ) -> People:
@@ -72,7 +72,11 @@ def read_people(
 
 
 def _population_title(
-    sheet: Sheet, population: str, layout: Layout | None, has_stations: bool, notes: list[str]
+    sheet: Sheet,
+    population: str,
+    layout: PrecinctLayout | None,
+    has_stations: bool,
+    notes: list[str],
 ) -> str | None:
     """The column that districts must share equally. None stands for the sum of the votes."""
     if population != "population" or sheet.matches(population) or not (layout or has_stations):
@@ -136,7 +140,7 @@ def read_groups(
     is_kept: Bools,
     names: Sequence[str] | None,
     base: str | None,
-    layout: Layout | None,
+    layout: PrecinctLayout | None,
     population: Floats,
 ) -> dict[str, Group]:
     """The groups of these `names`, or else the layout's larger ones, in the precincts kept."""

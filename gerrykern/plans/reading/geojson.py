@@ -11,12 +11,12 @@ from gerrykern.plans.reading.features import ADVICE, Features, checked_rings
 from gerrykern.results.files.sheet import cell_text, typed_labels
 from gerrykern.support.errors import InputError
 
-Path = tuple[str, ...]
+JsonPath = tuple[str, ...]
 
 
 def read_geojson(name: str, content: Mapping[str, Any]) -> Features:
     """The features of a collection."""
-    rows: list[dict[Path, Any]] = []
+    rows: list[dict[JsonPath, Any]] = []
     polygons = []
     try:
         for feature in content["features"]:
@@ -39,7 +39,9 @@ def read_geojson(name: str, content: Mapping[str, Any]) -> Features:
     return Features(name, table.set_axis(titles, axis=1), rings, _crs(content), dotted)
 
 
-def _flatten(properties: Mapping[str, Any], outer: Path, flat: dict[Path, Any]) -> dict[Path, Any]:
+def _flatten(
+    properties: Mapping[str, Any], outer: JsonPath, flat: dict[JsonPath, Any]
+) -> dict[JsonPath, Any]:
     nested = []
     for key, value in properties.items():
         if isinstance(value, dict):
@@ -51,7 +53,7 @@ def _flatten(properties: Mapping[str, Any], outer: Path, flat: dict[Path, Any]) 
     return flat
 
 
-def _names(paths: list[Path]) -> tuple[list[str], dict[str, str]]:
+def _names(paths: list[JsonPath]) -> tuple[list[str], dict[str, str]]:
     """Each property's title, and the title for every other end of a path that only it has.
 
     A property within another keeps its own name, unless that is taken. A deeper one takes its

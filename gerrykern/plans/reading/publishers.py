@@ -36,7 +36,7 @@ _LEAST_EACH, _LEAST_BOTH = 0.15, 0.85
 
 
 @dataclass(frozen=True)
-class Layout:
+class PrecinctLayout:
     """What a known file holds in which columns."""
 
     population: str
@@ -55,7 +55,7 @@ class Layout:
         return {t: n for p in pairs for t, n in zip(p, (_DEMOCRATS, _REPUBLICANS), strict=True)}
 
 
-def recognise(sheet: Sheet) -> Layout | None:
+def recognise(sheet: Sheet) -> PrecinctLayout | None:
     """A sheet's layout, if it is known."""
     if censuses := sorted(filter(_CENSUS.fullmatch, sheet.header)):
         return _daves_redistricting(sheet, censuses[-1])
@@ -66,7 +66,7 @@ def recognise(sheet: Sheet) -> Layout | None:
             "Took rdabase's composite of elections, in 'DEM_VOTES' and 'REP_VOTES', for the votes."
         )
         votes = {"the composite": ["DEM_VOTES", "REP_VOTES"]}
-        return Layout("TOTAL_POP", votes, [note], _present(sheet, dict(groups)))
+        return PrecinctLayout("TOTAL_POP", votes, [note], _present(sheet, dict(groups)))
     return None
 
 
@@ -83,7 +83,7 @@ def _present(sheet: Sheet, groups: dict[str, tuple[str, ...]]) -> dict[str, tupl
     return {name: titles for name, titles in groups.items() if set(titles) <= set(sheet.header)}
 
 
-def _daves_redistricting(sheet: Sheet, census: str) -> Layout:
+def _daves_redistricting(sheet: Sheet, census: str) -> PrecinctLayout:
     adults = f"V_{census[2:4]}_VAP"
     groups: dict[str, tuple[str, ...]] = {
         name: (f"{adults}.{name}", f"{adults}.Total") for name in _MINORITIES
@@ -108,7 +108,7 @@ def _daves_redistricting(sheet: Sheet, census: str) -> Layout:
     ]
     if lopsided:
         notes.append(f"Left out {listing(lopsided, 20)}, as not mainly between those two parties.")
-    return Layout(census, elections, notes * bool(elections), _present(sheet, groups), True)
+    return PrecinctLayout(census, elections, notes * bool(elections), _present(sheet, groups), True)
 
 
 def _is_between_the_two(sheet: Sheet, code: str) -> bool:

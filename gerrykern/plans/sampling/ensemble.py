@@ -8,7 +8,7 @@ import pandas as pd
 
 from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.measures import Contests
+from gerrykern.plans.measures import ElectionUnderPlans
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, mixing
 from gerrykern.plans.sampling.quotas import Quota
 from gerrykern.support.arrays import Ints
@@ -105,7 +105,9 @@ def diagnose(
     names = [f"seats of {party}" for party in graph.parties]
     statistics = [*values.items(), *zip(names, outcomes.seats(graph, plans).T, strict=True)]
     if not chain.any() and len(graph.parties) > 1:  # seats can stand still while a chain drifts
-        smoothed = Contests(outcomes.district_totals(plans, graph.votes)).smoothed_seats().T
+        smoothed = (
+            ElectionUnderPlans(outcomes.district_totals(plans, graph.votes)).smoothed_seats().T
+        )
         statistics += zip((f"smoothed {name}" for name in names), smoothed, strict=True)
     rows = [(name, v.mean(), v.std(), *mixing(v, chain)) for name, v in statistics]
     return pd.DataFrame(rows, columns=["statistic", "mean", "sd", "r_hat", "effective_n"])

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from gerrykern.results.account.notes import warning
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.parties import often_meet_their_own
 from gerrykern.results.text.labels import (
     Labels,
@@ -25,7 +25,7 @@ _LABELLED_YEAR = re.compile(r"[A-Za-z ]{0,20}((?:18|19|20)\d\d)[A-Za-z ]{0,20}")
 _MOST_CLASSES = 6
 
 
-def warn_of_doubts(rows: Rows, reading: Reading) -> None:
+def warn_of_doubts(rows: Rows, reading: SheetReading) -> None:
     """Look at the districts of a file whose publisher is not known."""
     if reading.layout.exact:
         return
@@ -42,7 +42,7 @@ def warn_of_doubts(rows: Rows, reading: Reading) -> None:
         _shared_labels(rows, reading)
 
 
-def _sum_of_the_rest(rows: Rows, first: Ints, size: Floats, reading: Reading) -> None:
+def _sum_of_the_rest(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> None:
     """`first` has a row of each district, and `size` its votes."""
     home = rows.election.codes[first]
     n = np.bincount(home)  # among few districts, only a very close match says anything
@@ -58,7 +58,7 @@ def _sum_of_the_rest(rows: Rows, first: Ints, size: Floats, reading: Reading) ->
     reading.warn_of_races(rows, like, kind, remedy="If that is a total, --exclude it")
 
 
-def _two_sizes(rows: Rows, first: Ints, size: Floats, reading: Reading) -> None:
+def _two_sizes(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> None:
     """Two chambers in one file show as classes of district whose sizes do not overlap."""
     starts = [m[0] if (m := _PREFIX.match(name)) else "" for name in rows.district.names]
     classes = {}
@@ -102,7 +102,7 @@ def _stand_apart(home: Ints, codes: Ints, size: Floats) -> Ints:
     return np.flatnonzero(top & apart & (n[group] >= 2) & (others >= 2))
 
 
-def _two_years(rows: Rows, first: Ints, reading: Reading) -> None:
+def _two_years(rows: Rows, first: Ints, reading: SheetReading) -> None:
     """A column of any name may give each district's year, as GE2019 does."""
     for title in reading.spare_titles():
         column = reading.sheet.column(title)
@@ -124,7 +124,7 @@ def _two_years(rows: Rows, first: Ints, reading: Reading) -> None:
             )
 
 
-def _names_twice(rows: Rows, first: Ints, reading: Reading) -> None:
+def _names_twice(rows: Rows, first: Ints, reading: SheetReading) -> None:
     """Numbers start again in each state. Names that mostly come again are of another election."""
     titles = reading.layout.district
     for title in titles if len(titles) > 1 else ():
@@ -141,14 +141,14 @@ def _names_twice(rows: Rows, first: Ints, reading: Reading) -> None:
             reading.notes.append(warning(kind, title=title, remedy=remedy))
 
 
-def _one_label(rows: Rows, reading: Reading) -> None:
+def _one_label(rows: Rows, reading: SheetReading) -> None:
     if not (np.ptp(rows.party.codes) or rows.is_independent.any()):
         kind = "Every candidate has the party {label!r}"
         remedy = "If another column holds the parties, name it with --party"
         reading.notes.append(warning(kind, label=rows.party.at(0), remedy=remedy))
 
 
-def _one_county(reading: Reading) -> None:
+def _one_county(reading: SheetReading) -> None:
     """American offices publish a file for each county, and their districts cross counties."""
     keys = {header_key(title): title for title in reading.sheet.titles()}
     if {"county", "precinct", "office"} <= keys.keys():
@@ -163,7 +163,7 @@ def _one_county(reading: Reading) -> None:
             reading.notes.append(warning(kind, county=county.at(0), remedy=remedy))
 
 
-def _split_districts(rows: Rows, reading: Reading) -> None:
+def _split_districts(rows: Rows, reading: SheetReading) -> None:
     """The same people under "01" and under "District 1" are one district, written in two ways."""
     numbers = [" ".join(re.findall(r"0*(\d+)", name)) for name in rows.district.names]
     number = Labels.merged(rows.district.codes, numbers)
@@ -179,7 +179,7 @@ def _split_districts(rows: Rows, reading: Reading) -> None:
     reading.warn_of_races(rows, rows.with_several(twice), kind, remedy=remedy)
 
 
-def _shared_labels(rows: Rows, reading: Reading) -> None:
+def _shared_labels(rows: Rows, reading: SheetReading) -> None:
     """Such a label counts as a party only if it is among the largest, and may not be one."""
     if (shared := often_meet_their_own(rows)).any():
         kind = "Counted {labels} as a party, though several of its candidates often meet"

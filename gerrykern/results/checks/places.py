@@ -6,7 +6,7 @@ import numpy as np
 
 from gerrykern.results.account.notes import warning
 from gerrykern.results.options import MendableError, flag_with
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import titles
 from gerrykern.results.text.chambers import name_bodies
 from gerrykern.results.text.merging import spelling_keys
@@ -22,7 +22,7 @@ class Place(NamedTuple):
     constants: dict[str, str]
 
 
-def place_of(rows: Rows, reading: Reading) -> Place:
+def place_of(rows: Rows, reading: SheetReading) -> Place:
     """What could tell this file's elections from another's. The caller's word needs no check."""
     layout = reading.layout
     given = reading.options.roles.get("election") or layout.exact or not layout.election

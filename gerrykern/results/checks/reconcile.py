@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gerrykern.results.account.notes import Count, note
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules import stated
 from gerrykern.results.text.labels import group_max, repeated
 from gerrykern.results.text.numbers import read_figures, read_shares
@@ -20,7 +20,7 @@ from gerrykern.support.arrays import Bools, Floats
 _REJECTED = 0.05  # of the ballots, at most
 
 
-def reconcile(read: Rows, lines: Rows, rows: Rows, won: Floats, reading: Reading) -> None:
+def reconcile(read: Rows, lines: Rows, rows: Rows, won: Floats, reading: SheetReading) -> None:
     """Check the final `rows`. `read` is every row, and `lines` the candidates' before any sum."""
     layout = reading.layout
     if layout.winner:
@@ -38,7 +38,7 @@ def reconcile(read: Rows, lines: Rows, rows: Rows, won: Floats, reading: Reading
 
 
 def _report(
-    reading: Reading,
+    reading: SheetReading,
     rows: Rows,
     checked: Bools,
     wrong: Bools,
@@ -64,7 +64,7 @@ def _report(
         reading.notes.append(note("The 1 {one} agrees with the file", one=things[0]))
 
 
-def _winners(rows: Rows, won: Floats, reading: Reading) -> None:
+def _winners(rows: Rows, won: Floats, reading: SheetReading) -> None:
     marked = rows.race_total(rows.winner) > 0
     if reading.other_systems:  # whose warning says how their marks and their votes differ
         keep = ~rows.election.test(reading.other_systems.__contains__)
@@ -88,7 +88,7 @@ def _winners(rows: Rows, won: Floats, reading: Reading) -> None:
         reading.note_races(rows, ~marked, kind, title=title)
 
 
-def _majorities(rows: Rows, won: Floats, reading: Reading) -> None:
+def _majorities(rows: Rows, won: Floats, reading: SheetReading) -> None:
     """The winner's lead, in votes or as a share of them. It may be on one row or on all."""
     cells = reading.cells(reading.layout.majority[0], rows)
     count, (share, unit) = abs(read_figures(cells, reading.options.decimal)), read_shares(cells)
@@ -118,7 +118,7 @@ def _majorities(rows: Rows, won: Floats, reading: Reading) -> None:
         )
 
 
-def _totals(read: Rows, lines: Rows, cast: Floats, most: Floats, reading: Reading) -> None:
+def _totals(read: Rows, lines: Rows, cast: Floats, most: Floats, reading: SheetReading) -> None:
     """A total may include any of the blank, void and scattered votes."""
     n = len(cast)
     everything = stated.sums_by_race(read.race, read.votes, n)
@@ -156,7 +156,7 @@ def _totals(read: Rows, lines: Rows, cast: Floats, most: Floats, reading: Readin
     )
 
 
-def _shares(lines: Rows, cast: Floats, most: Floats, reading: Reading) -> None:
+def _shares(lines: Rows, cast: Floats, most: Floats, reading: SheetReading) -> None:
     cells = reading.cells(reading.layout.share[0], lines)
     share, unit = read_shares(cells)
     checked, layout = ~np.isnan(share), reading.layout

@@ -14,7 +14,7 @@ from gerrykern.results.text.spelling import tidied
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, listing
 
-Path = tuple[str, ...]
+TreePath = tuple[str, ...]
 Record = dict[str, Any]
 #: What the column of a dictionary's keys is called, where those name its records.
 _KEY = "key"
@@ -25,7 +25,7 @@ _TOP = "records"
 class _List(NamedTuple):
     """The records at one path, each with its row in the table that holds it."""
 
-    path: Path
+    path: TreePath
     records: list[Record]
     holder: Ints
 
@@ -33,12 +33,14 @@ class _List(NamedTuple):
 def sheets_of(name: str, tree: Any, options: Options) -> list[Sheet]:
     """A sheet for each list, the least deeply nested first, or the one that the caller chose."""
     top = _records(tree, is_keyed=_is_keyed(tree))
-    level: list[tuple[_List, dict[Path, Labels]]] = [(_List((), top, np.zeros(len(top), int)), {})]
+    level: list[tuple[_List, dict[TreePath, Labels]]] = [
+        (_List((), top, np.zeros(len(top), int)), {})
+    ]
     sheets, n_cells = [], 0
     while level:
         below = []
         for (path, records, holder), inherited in level:
-            own: dict[Path, Labels] = {}
+            own: dict[TreePath, Labels] = {}
             lists = list(_fields(name, records, path, own, options.max_mb))
             n_cells += len(records) * (len(inherited) + len(own))
             check_size(name, n_cells * BYTES_PER_CELL, options.max_mb)
@@ -57,7 +59,7 @@ def sheets_of(name: str, tree: Any, options: Options) -> list[Sheet]:
 
 
 def _fields(
-    name: str, records: list[Record], path: Path, columns: dict[Path, Labels], max_mb: float
+    name: str, records: list[Record], path: TreePath, columns: dict[TreePath, Labels], max_mb: float
 ) -> Iterator[_List]:
     """Put the records' cells in `columns`, with those of what they hold once. Yield their lists."""
     keys = dict.fromkeys(key for record in records for key in record)
@@ -115,9 +117,9 @@ def _is_row(value: Any) -> bool:
     return isinstance(value, list) and not any(isinstance(each, dict | list) for each in value)
 
 
-def _sheet(name: str, title: str, columns: dict[Path, Labels], n: int) -> Sheet:
+def _sheet(name: str, title: str, columns: dict[TreePath, Labels], n: int) -> Sheet:
     """Each column is called by as much of the end of its path as tells it from the others."""
-    names: dict[Path, str] = {}
+    names: dict[TreePath, str] = {}
     for length in range(max(map(len, columns)), 0, -1):
         uses = Counter(path[-length:] for path in columns)
         names |= {path: ".".join(path[-length:]) for path in columns if uses[path[-length:]] == 1}

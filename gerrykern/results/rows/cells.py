@@ -7,7 +7,7 @@ import numpy as np
 from gerrykern.results.columns.content.evidence import MOST_MARKS, winners_mark
 from gerrykern.results.options import MendableError, flag
 from gerrykern.results.reshape import wide
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels
 from gerrykern.results.text.merging import plainly
@@ -21,7 +21,7 @@ _TICKS = {"*", "✓", "✔"}
 
 
 def read_cells(
-    reading: Reading, source: Ints, race: Ints, keys: Sequence[Labels], columns: list[Labels]
+    reading: SheetReading, source: Ints, race: Ints, keys: Sequence[Labels], columns: list[Labels]
 ) -> Rows:
     """One entry for each `source` row, or in a wide table for each party that has votes in one.
 
@@ -73,7 +73,7 @@ def read_cells(
     )
 
 
-def seats_of(reading: Reading, source: Ints) -> Floats:
+def seats_of(reading: SheetReading, source: Ints) -> Floats:
     """The most seats that any column gives each row's district, or NaN."""
     source, row_of = np.unique(source, return_inverse=True)
     most = np.full(len(source), np.nan)
@@ -86,7 +86,7 @@ def seats_of(reading: Reading, source: Ints) -> Floats:
     return most[row_of]
 
 
-def not_a_count(reading: Reading, row: int, title: str, text: str) -> InputError:
+def not_a_count(reading: SheetReading, row: int, title: str, text: str) -> InputError:
     """The error for a cell that should hold a count."""
     layout, place = reading.layout, f"{reading.sheet.place(row)}, column {title!r}"
     role = "seats" if title in layout.seats else "parties" if layout.parties else "votes"
@@ -105,19 +105,19 @@ def not_a_count(reading: Reading, row: int, title: str, text: str) -> InputError
     return MendableError(message, drop_incomplete=True)
 
 
-def _chosen(reading: Reading, source: Ints) -> Ints | slice:
+def _chosen(reading: SheetReading, source: Ints) -> Ints | slice:
     """Some rows in order, as an index that copies nothing if they are all the rows."""
     return slice(None) if len(source) == len(reading.sheet) else source
 
 
-def _counts(reading: Reading, columns: list[Labels], source: Ints) -> tuple[Labels, Counts]:
+def _counts(reading: SheetReading, columns: list[Labels], source: Ints) -> tuple[Labels, Counts]:
     """Some rows of some columns, one column after another, as text and as numbers."""
     cells, n = Labels.stacked([column[_chosen(reading, source)] for column in columns]), len(source)
     decimal = reading.options.decimal
     return cells, read_counts(cells, decimal, lambda i: reading.sheet.place(source[i % n]))
 
 
-def _check_errors(reading: Reading, party: Labels, source: Ints) -> None:
+def _check_errors(reading: SheetReading, party: Labels, source: Ints) -> None:
     if party.mentions("#") and (bad := party.test(words.SPREADSHEET_ERROR.fullmatch)).any():
         raise InputError(
             f"{reading.sheet.place(source[bad.argmax()])}: has a spreadsheet's error or an "

@@ -8,7 +8,7 @@ import numpy as np
 
 from gerrykern.results.account.notes import note, warning
 from gerrykern.results.options import MendableError, flag, flag_with
-from gerrykern.results.rows.reading import Reading
+from gerrykern.results.rows.reading import SheetReading
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.chambers import name_bodies
@@ -23,14 +23,16 @@ _MOST_CHAMBERS = 60
 _SHORT, _LEVELS = 4, ("upper", "lower", "first", "second", "national", "federal")
 
 
-def separate(reading: Reading, keys: tuple[Labels, Labels, Labels, Labels], keep: Bools) -> Labels:
+def separate(
+    reading: SheetReading, keys: tuple[Labels, Labels, Labels, Labels], keep: Bools
+) -> Labels:
     """Each row's election, given its (election, district, party, candidate) as first read."""
     return _Separation(reading, keys, keep).elections()
 
 
 class _Separation:
     def __init__(
-        self, reading: Reading, keys: tuple[Labels, Labels, Labels, Labels], keep: Bools
+        self, reading: SheetReading, keys: tuple[Labels, Labels, Labels, Labels], keep: Bools
     ) -> None:
         self.reading, self.sheet, self.layout = reading, reading.sheet, reading.layout
         self.election, self.district, self.party, self.candidate = keys

@@ -12,7 +12,7 @@ from gerrykern.results.publishers.layout import When
 from gerrykern.results.reshape.wide import winning_columns
 from gerrykern.results.rows.cells import not_a_count, read_cells
 from gerrykern.results.rows.elections import separate
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rows.stages import precedence
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, commonest, group_ids, group_max, varies
@@ -33,13 +33,13 @@ class Filtered(NamedTuple):
     what: str
 
 
-def extract(reading: Reading, default_election: str) -> tuple[Rows, list[Filtered]]:
+def extract(reading: SheetReading, default_election: str) -> tuple[Rows, list[Filtered]]:
     """The rows of the races that are wanted, totals and spoilt ballots still among them."""
     return _Extraction(reading, default_election).rows()
 
 
 class _Extraction:
-    def __init__(self, reading: Reading, default_election: str) -> None:
+    def __init__(self, reading: SheetReading, default_election: str) -> None:
         self.reading, self.sheet, self.layout = reading, reading.sheet, reading.layout
         self.notes, self.decimal = reading.notes, reading.options.decimal
         #: The rows that total a district's parts, with the column that says so.

@@ -131,7 +131,7 @@ class SetAside(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class SheetReading:
     """One sheet being read."""
 
     sheet: Sheet

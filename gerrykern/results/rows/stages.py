@@ -4,7 +4,7 @@ import numpy as np
 
 from gerrykern.results.account.notes import Count
 from gerrykern.results.columns.content.evidence import order_of_counts
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import commonest, group_max
 from gerrykern.support.arrays import Ints
@@ -13,7 +13,7 @@ from gerrykern.support.arrays import Ints
 _MOST_COUNTS = 6
 
 
-def precedence(reading: Reading) -> Ints:
+def precedence(reading: SheetReading) -> Ints:
     """For each row of the sheet, a number that is highest in the race that fills its seat.
 
     It is above 0 after the first round, and below 0 for a special election.
@@ -27,7 +27,7 @@ def precedence(reading: Reading) -> Ints:
     return 2 * later_rounds - reading.matching(layout.specials)
 
 
-def keep_latest_count(rows: Rows, reading: Reading) -> Rows:
+def keep_latest_count(rows: Rows, reading: SheetReading) -> Rows:
     """Of preliminary, validated and recounted rows, keep the latest that each district has."""
     if reading.layout.exact:
         return rows

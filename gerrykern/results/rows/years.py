@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import titles
 from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.vocabulary import YEAR
@@ -10,7 +10,7 @@ from gerrykern.results.text.vocabulary import YEAR
 _YEARS = 10_000  # more than any year, so that an election and a year make one number
 
 
-def election_years(rows: Rows, reading: Reading) -> dict[str, list[int]]:
+def election_years(rows: Rows, reading: SheetReading) -> dict[str, list[int]]:
     """The years that a column of dates gives each election, the commonest first."""
     sheet, layout = reading.sheet, reading.layout
     named = (t for t in sheet.titles() if titles.APART["dates"].fullmatch(header_key(t)))

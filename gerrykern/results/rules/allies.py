@@ -3,12 +3,12 @@
 import numpy as np
 
 from gerrykern.results.account.notes import Count
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.parties import Alias, alias_lookup
 from gerrykern.results.text.labels import Labels, apart, first_rows, group_ids, repeated
 
 
-def sum_allies(rows: Rows, reading: Reading, allies: list[Alias], unused: set[Alias]) -> Rows:
+def sum_allies(rows: Rows, reading: SheetReading, allies: list[Alias], unused: set[Alias]) -> Rows:
     """Add up the votes of each alliance's parties, in all districts or in those that are listed."""
     if not allies:
         return rows

@@ -5,14 +5,14 @@ import numpy as np
 from gerrykern.results.account import dropped
 from gerrykern.results.account.notes import warning
 from gerrykern.results.rows.cells import seats_of
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.stated import lacks_most_votes
 from gerrykern.results.rules.unopposed import drop_with_winners
 from gerrykern.results.text.labels import commonest
 from gerrykern.support.arrays import Floats
 
 
-def drop_multi_member(rows: Rows, reading: Reading) -> Rows:
+def drop_multi_member(rows: Rows, reading: SheetReading) -> Rows:
     """Drop the districts to which a column gives more than one seat."""
     if not reading.layout.seats:
         return rows
@@ -22,7 +22,7 @@ def drop_multi_member(rows: Rows, reading: Reading) -> Rows:
     )
 
 
-def drop_hidden_multi_member(rows: Rows, reading: Reading) -> Rows:
+def drop_hidden_multi_member(rows: Rows, reading: SheetReading) -> Rows:
     """Drop whole elections in which parties often field two candidates, if no column says why.
 
     A district of two seats in which each party fields one looks just like a district of one.
@@ -48,7 +48,7 @@ def drop_hidden_multi_member(rows: Rows, reading: Reading) -> Rows:
     return reading.drop_races(rows, several, "that may have several seats", dropped.MULTI_MEMBER)
 
 
-def drop_unopposed(rows: Rows, reading: Reading) -> Rows:
+def drop_unopposed(rows: Rows, reading: SheetReading) -> Rows:
     """Drop districts where under two candidates have votes, or all votes are placeholders."""
     lone = ~rows.with_several(rows.votes > 0)
     if (rows.votes == 1).any():
@@ -64,7 +64,7 @@ def drop_unopposed(rows: Rows, reading: Reading) -> Rows:
     return rows
 
 
-def decide(rows: Rows, reading: Reading) -> Floats:
+def decide(rows: Rows, reading: SheetReading) -> Floats:
     """Each candidate's share of the seat. Votes decide; a winner column only breaks ties."""
     leads = rows.leaders()
     won = leads.astype(np.float64)

@@ -5,13 +5,13 @@ import numpy as np
 from gerrykern.results.account import dropped as reasons
 from gerrykern.results.account.notes import Count, note
 from gerrykern.results.options import flag
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.stated import adds_up
 from gerrykern.results.rules.unopposed import drop_with_winners
 from gerrykern.results.text.labels import group_ids, group_max, repeated
 
 
-def count_party_votes_once(rows: Rows, reading: Reading) -> Rows:
+def count_party_votes_once(rows: Rows, reading: SheetReading) -> Rows:
     """Where a file has only a party's votes, they stand on each of its candidates' rows."""
     if reading.layout.party_votes is None:
         return rows
@@ -29,7 +29,7 @@ def count_party_votes_once(rows: Rows, reading: Reading) -> Rows:
     return rows.replace(winner=np.where(again, winner, rows.winner))[~copy]
 
 
-def check_counts(rows: Rows, reading: Reading) -> Rows:
+def check_counts(rows: Rows, reading: SheetReading) -> Rows:
     """Refuse gaps and negative votes, except as the placeholders of a race that had no count."""
     unknown, negative = np.isnan(rows.votes), rows.votes < 0
     if not (unknown | negative).any():
@@ -65,7 +65,7 @@ def check_counts(rows: Rows, reading: Reading) -> Rows:
     return reading.drop_races(rows, unknown, wording, reasons.VOTES_MISSING)
 
 
-def refuse_shares(rows: Rows, reading: Reading) -> Rows:
+def refuse_shares(rows: Rows, reading: SheetReading) -> Rows:
     """Refuse shares and percentages: they would give every district the same weight."""
     if not rows.votes.any():
         return rows

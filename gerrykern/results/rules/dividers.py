@@ -4,7 +4,7 @@ import numpy as np
 
 from gerrykern.results.columns.content.elections import MOST_SEATS
 from gerrykern.results.options import flag, flag_with
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.parties import is_american
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
@@ -17,7 +17,7 @@ from gerrykern.support.errors import InputError, listing
 _FLAGS = r"|\d|true|false|t|f|yes|no|y|n|tak|nie"  # such as a rank, or incumbency
 
 
-def check_dividers(rows: Rows, reading: Reading) -> bool:
+def check_dividers(rows: Rows, reading: SheetReading) -> bool:
     """Stop where a region or a date varies within a district, unless the same people stand.
 
     Return whether they do, which makes the regions parts of the district.
@@ -44,7 +44,7 @@ def check_dividers(rows: Rows, reading: Reading) -> bool:
     return spans
 
 
-def check_spare_columns(rows: Rows, odd: Bools, reading: Reading) -> None:
+def check_spare_columns(rows: Rows, odd: Bools, reading: SheetReading) -> None:
     """Stop if a column of any name divides `odd` districts into races that look ordinary."""
     for title in reading.spare_titles():
         if titles.PERSONAL.fullmatch(header_key(title)) or title in reading.layout.dividers:
@@ -104,7 +104,7 @@ def _same_people(rows: Rows, codes: Ints, inside: Bools, *, trusting: bool) -> B
     return same
 
 
-def _two_in_one(rows: Rows, bad: Bools, title: str, reading: Reading) -> InputError:
+def _two_in_one(rows: Rows, bad: Bools, title: str, reading: SheetReading) -> InputError:
     """Offer only the remedies that fit what the rows show."""
     layout, here = reading.layout, rows.race == rows.race[bad.argmax()]
     column, key = reading.cells(title, rows), header_key(title)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.results.columns.content import evidence
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text.labels import apart
 from gerrykern.support.arrays import Bools
 
@@ -17,11 +17,11 @@ from gerrykern.support.arrays import Bools
 class Rule(NamedTuple):
     """A step from rows to rows. One that changes nothing returns the rows that it was given."""
 
-    apply: Callable[[Rows, Reading], Rows]
+    apply: Callable[[Rows, SheetReading], Rows]
     #: What a note says if the rule changes a winner, with {} for the number of districts.
     change: str = "A rule changed the winner in {}"
     #: Gives the remedy if such a change may be wrong, which makes the note a warning.
-    doubt: Callable[[Rows, Reading], str] | None = None
+    doubt: Callable[[Rows, SheetReading], str] | None = None
     #: Whether it adds up the parts of districts, so that each row is then a candidate's whole vote.
     ends_parts: bool = False
 
@@ -35,7 +35,7 @@ class _Change(NamedTuple):
 class Driver:
     """Applies rules to one sheet's rows, and keeps the changes of winner until `report`."""
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: SheetReading) -> None:
         self.reading = reading
         self.changes: list[_Change] = []
         layout = reading.layout

@@ -4,7 +4,7 @@ import numpy as np
 
 from gerrykern.results.account.notes import note
 from gerrykern.results.options import flag
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text.labels import first_rows, group_ids, group_max, turns, varies
 from gerrykern.results.text.numbers import read_counts
 from gerrykern.results.text.spelling import header_key
@@ -15,7 +15,7 @@ from gerrykern.support.errors import InputError
 _UNKNOWN = "so the seats of parties that stood there are not split into apportionment and turnout"
 
 
-def read_electorates(read: Rows, kept: Rows, reading: Reading) -> Floats | None:
+def read_electorates(read: Rows, kept: Rows, reading: SheetReading) -> Floats | None:
     """The electorate of each `kept` candidate's district, or NaN. `read` is before any rule.
 
     A fault stops the reading if the caller named the column. In a column that was only found,
@@ -77,7 +77,7 @@ def read_electorates(read: Rows, kept: Rows, reading: Reading) -> Floats | None:
     return by_race[kept.race]
 
 
-def _parts(rows: Rows, reading: Reading) -> Ints:
+def _parts(rows: Rows, reading: SheetReading) -> Ints:
     """Number the precincts or counties that districts are given in. An undivided one is a part."""
     layout = reading.layout
     # Postal and other kinds of ballot are cast by one electorate.

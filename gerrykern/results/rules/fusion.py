@@ -8,7 +8,7 @@ in each district.
 import numpy as np
 
 from gerrykern.results.account.notes import Count
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.parties import is_american
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
@@ -25,7 +25,7 @@ _COMMON_FOR_ONE_PAIR = 0.02
 _MISTAKEN_VOTES = 0.05
 
 
-def fuse(rows: Rows, reading: Reading) -> Rows:
+def fuse(rows: Rows, reading: SheetReading) -> Rows:
     """Sum a candidate's ballot lines, under the party of the largest, where they are that."""
     layout = reading.layout
     if layout.fusion is False or not layout.candidate:
@@ -53,13 +53,13 @@ def fuse(rows: Rows, reading: Reading) -> Rows:
     return _under_first_party(rows.summed(apart(name, ~is_line)), reading)
 
 
-def doubt_about_fusion(rows: Rows, reading: Reading) -> str:
+def doubt_about_fusion(rows: Rows, reading: SheetReading) -> str:
     """The remedy if summing changed a winner wrongly, or nothing where fusion is beyond doubt."""
     is_certain = reading.layout.fusion or is_american(rows).all()
     return "" if is_certain else "If they are namesakes, give --no-fusion"
 
 
-def _under_first_party(rows: Rows, reading: Reading) -> Rows:
+def _under_first_party(rows: Rows, reading: SheetReading) -> Rows:
     """A ballot line that two parties share, "A + B", is the first one's if that has lines too."""
     labels = dict.fromkeys(rows.party.names.tolist())
     firsts = [first if (first := each.partition(" + ")[0]) in labels else each for each in labels]
@@ -80,7 +80,7 @@ def _leads_only_if_summed(rows: Rows, name: Ints) -> Bools:
     return summed.leaders() & (_lines_that(rows.leaders(), name) == 0)
 
 
-def _without_their_sums(rows: Rows, name: Ints, reading: Reading) -> tuple[Rows, Ints]:
+def _without_their_sums(rows: Rows, name: Ints, reading: SheetReading) -> tuple[Rows, Ints]:
     """Drop a line without a party that is the sum of two or more others of the same name."""
     is_sum = 2 * rows.votes == np.bincount(name, rows.votes)[name]
     is_sum &= rows.party.is_blank() & (_lines_that(rows.votes > 0, name) > 2)
@@ -89,7 +89,7 @@ def _without_their_sums(rows: Rows, name: Ints, reading: Reading) -> tuple[Rows,
     return rows[~is_sum], name[~is_sum]
 
 
-def _is_one_candidate(rows: Rows, name: Ints, reading: Reading) -> Bools:
+def _is_one_candidate(rows: Rows, name: Ints, reading: SheetReading) -> Bools:
     """The rows whose name the file shows to be one candidate's. Stop if a seat hangs on a doubt."""
     has_two_parties = _lines_that(~rows.is_independent, name) > 1
     marked_lines = _lines_that(rows.winner, name)
@@ -144,7 +144,7 @@ def _how_common(rows: Rows, name: Ints) -> tuple[Bools, Bools]:
     return is_practice | is_american(rows), is_common
 
 
-def _what_columns_say(rows: Rows, name: Ints, reading: Reading) -> tuple[Bools, Bools]:
+def _what_columns_say(rows: Rows, name: Ints, reading: SheetReading) -> tuple[Bools, Bools]:
     """The rows of names that a column marks as fused, and of those that differ in age or sex."""
     is_marked, differs = np.zeros((2, len(rows)), bool)
     for title in reading.spare_titles():

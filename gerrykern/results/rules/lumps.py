@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import commonest, group_max
 from gerrykern.results.text.numbers import read_figures
@@ -11,7 +11,7 @@ from gerrykern.support.arrays import Bools, Floats
 _MOST_PIECES = 50
 
 
-def divide_lumps(rows: Rows, reading: Reading) -> Rows:
+def divide_lumps(rows: Rows, reading: SheetReading) -> Rows:
     """Divide each lump that is larger than the file allows any one of its candidates to be."""
     layout = reading.layout
     if not (layout.winner or layout.other_winner or layout.majority):
@@ -47,7 +47,7 @@ def divide_lumps(rows: Rows, reading: Reading) -> Rows:
     return rows[np.r_[source, leading]].replace(votes=np.r_[equal, best[leading]])
 
 
-def _figures(rows: Rows, titles: tuple[str, ...], reading: Reading) -> Floats:
+def _figures(rows: Rows, titles: tuple[str, ...], reading: SheetReading) -> Floats:
     """For each row, its district's figure in a column, or NaN."""
     if not titles:
         return np.full(len(rows), np.nan)
@@ -56,7 +56,7 @@ def _figures(rows: Rows, titles: tuple[str, ...], reading: Reading) -> Floats:
     return np.where((found := group_max(rows.race, own)[rows.race]) < 0, np.nan, found)
 
 
-def _take_out_winners(rows: Rows, lump: Bools, reading: Reading) -> tuple[Rows, Bools]:
+def _take_out_winners(rows: Rows, lump: Bools, reading: SheetReading) -> tuple[Rows, Bools]:
     """A winner whose party has no column is part of a lump. A column may give its votes."""
     own = _figures(rows, reading.layout.other_winner, reading)
     holds = lump & rows.party.means(words.LUMP) & (own > 0) & (own <= rows.votes)
@@ -78,7 +78,7 @@ def _take_out_winners(rows: Rows, lump: Bools, reading: Reading) -> tuple[Rows, 
     return both[keep], np.r_[lump, ~new[len(rows) :]][keep]
 
 
-def _may_hold_several(rows: Rows, reading: Reading) -> Bools:
+def _may_hold_several(rows: Rows, reading: SheetReading) -> Bools:
     """A column for independents, or a row for others, may be the sum of several candidates."""
     nameless, others = rows.candidate.is_blank(), rows.candidate.means(words.LUMP)
     if not (reading.layout.parties or reading.layout.precincts):
@@ -86,7 +86,7 @@ def _may_hold_several(rows: Rows, reading: Reading) -> Bools:
     return rows.is_independent & (nameless | others)
 
 
-def warn_of_lumps(rows: Rows, reading: Reading) -> Bools:
+def warn_of_lumps(rows: Rows, reading: SheetReading) -> Bools:
     """Of some winning rows, name and return the lumps that no winner column confirms."""
     lumps = ~rows.winner
     if lumps.any() and (lumps := lumps & _may_hold_several(rows, reading)).any():

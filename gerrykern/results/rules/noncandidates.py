@@ -7,7 +7,7 @@ import numpy as np
 
 from gerrykern.results.account import dropped as reasons
 from gerrykern.results.account.notes import Count, note
-from gerrykern.results.rows.reading import Reading, Rows, SetAside
+from gerrykern.results.rows.reading import Rows, SetAside, SheetReading
 from gerrykern.results.rules.totals import nameless_totals, subtotals
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, commonest, first_rows, group_ids
@@ -26,7 +26,7 @@ _NO_PARTY_NAMED = "|".join(
 )
 
 
-def drop_non_candidates(rows: Rows, reading: Reading) -> Rows:
+def drop_non_candidates(rows: Rows, reading: SheetReading) -> Rows:
     """Set such rows aside, for the checks, and drop the districts that have no others."""
     label, is_called = _labels(rows, reading)
     is_aside, is_sum, is_proven = np.zeros((3, len(rows)), bool)
@@ -61,12 +61,12 @@ def drop_non_candidates(rows: Rows, reading: Reading) -> Rows:
     )
 
 
-def doubt_about_labels(rows: Rows, reading: Reading) -> str:
+def doubt_about_labels(rows: Rows, reading: SheetReading) -> str:
     """The remedy if a row that led was a candidate after all. A known publisher leaves no doubt."""
     return "" if reading.layout.exact else "If the row that led is a candidate's, rename it"
 
 
-def _labels(rows: Rows, reading: Reading) -> tuple[Labels, Bools]:
+def _labels(rows: Rows, reading: SheetReading) -> tuple[Labels, Bools]:
     """What each row is called, and whether that is a word for something other than a candidate."""
     nameless = rows.candidate.is_blank()
     is_called = rows.candidate.means(reading.layout.not_candidates)
@@ -129,7 +129,7 @@ def _weigh(rows: Rows, label: Labels, is_called: Bools) -> tuple[Bools, Bools, B
 
 
 def _name_kept(
-    rows: Rows, label: Labels, is_called: Bools, is_result: Bools, reading: Reading
+    rows: Rows, label: Labels, is_called: Bools, is_result: Bools, reading: SheetReading
 ) -> None:
     kept = np.flatnonzero(is_called)[is_result]
     reading.name_races(

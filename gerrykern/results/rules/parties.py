@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.results.account.notes import Count, note
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text.labels import Labels, commonest, first_rows, group_ids, repeated
 from gerrykern.results.text.vocabulary import AMERICAN, AMERICAN_INDEPENDENT, NO_NAME, UNKNOWN_PARTY
 from gerrykern.support.arrays import Bools
@@ -75,7 +75,9 @@ def apply_aliases(rows: Rows, aliases: list[Alias], notes: list[str]) -> tuple[R
     return rows.replace(party=Labels.merged(ids, names)), used
 
 
-def under_aliases(rows: Rows, reading: Reading, aliases: list[Alias], unused: set[Alias]) -> Rows:
+def under_aliases(
+    rows: Rows, reading: SheetReading, aliases: list[Alias], unused: set[Alias]
+) -> Rows:
     """Apply the layout's aliases, and then the caller's, which are taken out of `unused`."""
     usual = [Alias(*pair) for pair in reading.layout.aliases.items()]
     rows, _ = apply_aliases(rows, usual, reading.notes)
@@ -98,7 +100,7 @@ def is_american(rows: Rows) -> Bools:
     return np.all([np.bincount(home, rows.party.means(party))[home] for party in AMERICAN], axis=0)
 
 
-def mark_independents(rows: Rows, reading: Reading) -> Rows:
+def mark_independents(rows: Rows, reading: SheetReading) -> Rows:
     """Mark the candidates whose label is no party's."""
     alone = rows.party.means(reading.layout.independents)
     if (short := rows.party.means(AMERICAN_INDEPENDENT)).any():
@@ -119,7 +121,7 @@ def often_meet_their_own(rows: Rows) -> Bools:
     return ~others & (doubled[others].sum() < _SELDOM_DOUBLED * others.sum())
 
 
-def mark_shared_labels(rows: Rows, reading: Reading) -> Rows:
+def mark_shared_labels(rows: Rows, reading: SheetReading) -> Rows:
     """A label that often stands against itself means "independent", in whatever language.
 
     A large party may do so too, where two members of one party can meet in a last round.
@@ -135,7 +137,7 @@ def mark_shared_labels(rows: Rows, reading: Reading) -> Rows:
     return rows.replace(is_independent=rows.is_independent | shared)
 
 
-def name_winners(some: Rows, reading: Reading) -> None:
+def name_winners(some: Rows, reading: SheetReading) -> None:
     """Name the winners who have no party. A blank may hide one, which then loses a seat."""
     if not len(some):
         return
@@ -149,7 +151,7 @@ def name_winners(some: Rows, reading: Reading) -> None:
     reading.name_races(some, ~unknown, "An independent won in {}", some.who)
 
 
-def parties_of_one(rows: Rows, reading: Reading) -> Rows:
+def parties_of_one(rows: Rows, reading: SheetReading) -> Rows:
     """Give independents, and all but a party's strongest in a district, a party each."""
     if rows.is_independent.any():
         reading.notes.append(

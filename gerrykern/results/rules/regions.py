@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.results.account.notes import Count
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.totals import sums_of, vote_checksum
 from gerrykern.results.text.labels import first_rows, group_ids, group_max
 from gerrykern.support.arrays import Bools, Floats, Ints
@@ -43,7 +43,7 @@ class _Districts(NamedTuple):
         return _Districts(*arrays, [column[which] for column in self.columns])
 
 
-def drop_district_totals(rows: Rows, reading: Reading) -> Rows:
+def drop_district_totals(rows: Rows, reading: SheetReading) -> Rows:
     """Drop each "district" in which every party has the sum of some other districts."""
     is_total, may_be_total = _find_totals(rows, reading)
     if may_be_total.any():
@@ -60,7 +60,7 @@ def drop_district_totals(rows: Rows, reading: Reading) -> Rows:
     return rows[~dropped]
 
 
-def _find_totals(rows: Rows, reading: Reading) -> tuple[Bools, Bools]:
+def _find_totals(rows: Rows, reading: SheetReading) -> tuple[Bools, Bools]:
     """For each race's number, whether it is a total, and whether it only may be one."""
     if not np.isfinite(rows.votes.sum()):
         rows = rows.replace(votes=np.nan_to_num(rows.votes))
@@ -85,7 +85,7 @@ def _find_totals(rows: Rows, reading: Reading) -> tuple[Bools, Bools]:
     return sure, unsure & ~sure
 
 
-def _by_election(rows: Rows, reading: Reading) -> tuple[_Districts, Ints]:
+def _by_election(rows: Rows, reading: SheetReading) -> tuple[_Districts, Ints]:
     """The districts with votes, grouped by election, and each one's. Sizes stand for checksums."""
     size, first = np.rint(rows.by_race(rows.votes)).astype(np.int64), first_rows(rows.race)
     race = np.flatnonzero(size > 0)

@@ -7,7 +7,7 @@ from gerrykern.results.account import dropped
 from gerrykern.results.account.notes import Count
 from gerrykern.results.options import flag
 from gerrykern.results.rows.cells import seats_of
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.dividers import check_dividers, check_spare_columns
 from gerrykern.results.rules.spellings import one_name
 from gerrykern.results.rules.stated import adds_up
@@ -17,7 +17,7 @@ from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import listing
 
 
-def drop_duplicates(rows: Rows, reading: Reading) -> Rows:
+def drop_duplicates(rows: Rows, reading: SheetReading) -> Rows:
     """Drop rows that repeat another in every column."""
     if (reading.options.repeats == "sum" and not reading.layout.precincts) or not _repeat(rows):
         return rows
@@ -38,7 +38,7 @@ def drop_duplicates(rows: Rows, reading: Reading) -> Rows:
     return rows[~copy] if copy.any() else rows
 
 
-def sum_parts(rows: Rows, reading: Reading) -> Rows:
+def sum_parts(rows: Rows, reading: SheetReading) -> Rows:
     """Add up each candidate's precincts or counties, or stop if those may be two districts."""
     layout, asked = reading.layout, reading.options.repeats
     spans = check_dividers(rows, reading)
@@ -54,7 +54,7 @@ def sum_parts(rows: Rows, reading: Reading) -> Rows:
     return rows.summed(same)
 
 
-def drop_several_winners(rows: Rows, reading: Reading) -> Rows:
+def drop_several_winners(rows: Rows, reading: SheetReading) -> Rows:
     """Drop districts with several marked winners, or stop if repeats can be read in two ways."""
     several = marked = rows.with_several(rows.winner)
     if reading.layout.seats and several.any():
@@ -75,7 +75,7 @@ def _repeat(rows: Rows) -> bool:
     return bool(twice.any() and (twice & ~rows.is_anonymous).any())
 
 
-def _warn_if_apart(rows: Rows, several: Bools, reading: Reading) -> None:
+def _warn_if_apart(rows: Rows, several: Bools, reading: SheetReading) -> None:
     """A district's rows usually stand together. Two runs of them may be two districts."""
     race = rows.race[np.argsort(rows.source, kind="stable")]
     runs = np.bincount(race[np.diff(race, prepend=-1) != 0])
@@ -90,7 +90,7 @@ def _people(rows: Rows) -> Ints:
     return group_ids(rows.race, rows.party.codes, plainly(rows.candidate).codes)
 
 
-def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: Reading) -> None:
+def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: SheetReading) -> None:
     """One party with two candidates is a rivalry. Every party with two is something else.
 
     The `marked` districts have several winners, and the `several` of them will be dropped for it.
@@ -138,7 +138,7 @@ def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: Reading) 
         )
 
 
-def _telling(rows: Rows, bad: Bools, reading: Reading) -> str:
+def _telling(rows: Rows, bad: Bools, reading: SheetReading) -> str:
     """Name the unused columns in which the first offending party's rows differ."""
     first, sheet, layout = bad.argmax(), reading.sheet, reading.layout
     source = rows.source[

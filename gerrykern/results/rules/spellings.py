@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text.labels import Labels, apart, group_ids, varies
 from gerrykern.results.text.merging import plainly
 from gerrykern.support.arrays import Bools, Ints
 
 
-def one_name(rows: Rows, reading: Reading) -> Rows:
+def one_name(rows: Rows, reading: SheetReading) -> Rows:
     """Give each candidate one name and one party in all the parts of a district."""
     if not reading.layout.candidate or not (reading.layout.precincts or reading.layout.regions):
         return rows

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import first_rows, group_ids, group_max, turns
 from gerrykern.results.text.numbers import read_figures
@@ -16,13 +16,13 @@ def sums_by_race(race: Ints, values: Floats, n: int) -> Floats:
     return np.bincount(race, np.nan_to_num(values), n)[:n].astype(float)
 
 
-def set_aside(reading: Reading, n: int) -> Floats:
+def set_aside(reading: SheetReading, n: int) -> Floats:
     """For each of n districts, its blank, void and scattered votes, which a total may include."""
     spoilt = (sums_by_race(a.rows.race, a.rows.votes * a.counts_ballots, n) for a in reading.aside)
     return sum(spoilt, np.zeros(n))
 
 
-def totals(rows: Rows, reading: Reading) -> Iterator[Floats]:
+def totals(rows: Rows, reading: SheetReading) -> Iterator[Floats]:
     """Each way in which the file's totals can be read: for each district, one total or NaN."""
     n = rows.race.max() + 1
     for title in reading.layout.total:
@@ -38,7 +38,7 @@ def totals(rows: Rows, reading: Reading) -> Iterator[Floats]:
         yield from _by_label(aside.race[stating], label.codes[stating], aside.votes[stating], n)
 
 
-def part_totals(reading: Reading, n: int) -> Iterator[Floats]:
+def part_totals(reading: SheetReading, n: int) -> Iterator[Floats]:
     """The same for rows that total a district's parts. They sum all of its rows."""
     for race, label, votes in reading.part_totals:
         yield from _by_label(race, label, votes, n)
@@ -53,7 +53,7 @@ def _by_label(race: Ints, label: Ints, votes: Floats, n: int) -> Iterator[Floats
         yield np.where(stated > 0, stated, np.nan)
 
 
-def adds_up(rows: Rows, reading: Reading) -> Bools:
+def adds_up(rows: Rows, reading: SheetReading) -> Bools:
     """The rows of districts whose known votes are exactly a total that the file states."""
     n = rows.race.max() + 1
     cast, agrees = sums_by_race(rows.race, rows.votes, n), np.zeros(n, bool)
@@ -63,7 +63,7 @@ def adds_up(rows: Rows, reading: Reading) -> Bools:
     return agrees[rows.race]
 
 
-def lacks_most_votes(rows: Rows, reading: Reading) -> Bools:
+def lacks_most_votes(rows: Rows, reading: SheetReading) -> Bools:
     """The rows of districts whose votes, if counted, are under half of every total stated."""
     n = rows.race.max() + 1
     cast, least = sums_by_race(rows.race, rows.votes, n), np.full(n, np.nan)

@@ -4,7 +4,7 @@ import numpy as np
 
 from gerrykern.results.account.notes import Count, warning
 from gerrykern.results.columns.content import evidence
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, first_rows, group_ids, group_max, repeated, varies
 from gerrykern.results.text.numbers import read_figures
@@ -23,7 +23,7 @@ _LEAST_CANDIDATES = 0.15
 _JOINT_LISTS = "several lists stand behind one candidate, whose row is the sum of theirs"
 
 
-def fold_lists(rows: Rows, reading: Reading) -> Rows:
+def fold_lists(rows: Rows, reading: SheetReading) -> Rows:
     """Where lists stand under the row of their joint candidate, keep that row, under their names.
 
     It looks at the whole sheet, since a filter may have left only the lists.
@@ -90,7 +90,7 @@ def _heads(
     return np.where(mine, head_of, -1)
 
 
-def judge_system(rows: Rows, won: Floats, reading: Reading) -> Floats:
+def judge_system(rows: Rows, won: Floats, reading: SheetReading) -> Floats:
     """Record the elections whose marked winners show another system, and return who won.
 
     Where later preferences overturned leaders, that is whom the file marks.
@@ -115,7 +115,7 @@ def judge_system(rows: Rows, won: Floats, reading: Reading) -> Floats:
     return won
 
 
-def _by_marks(rows: Rows, marks: Bools, won: Floats, reading: Reading) -> Floats:
+def _by_marks(rows: Rows, marks: Bools, won: Floats, reading: SheetReading) -> Floats:
     race, leads = group_ids(rows.race), rows.leaders()
     election_code = rows.election.codes[first_rows(race)]
 
@@ -151,7 +151,7 @@ def _by_marks(rows: Rows, marks: Bools, won: Floats, reading: Reading) -> Floats
     return np.where(follows_marks, marks / n_marks[race].clip(1), won)
 
 
-def _says_nobody_won(rows: Rows, reading: Reading) -> bool:
+def _says_nobody_won(rows: Rows, reading: SheetReading) -> bool:
     """Whether the winner column says no on every row, or marks those who reach a second round."""
     if not reading.layout.winner or reading.layout.parties:
         return False
@@ -159,7 +159,7 @@ def _says_nobody_won(rows: Rows, reading: Reading) -> bool:
     return bool(cells.means(words.NO).all() or evidence.qualifiers(cells, rows.race, rows.votes))
 
 
-def _unnamed_marks(rows: Rows, reading: Reading) -> Bools | None:
+def _unnamed_marks(rows: Rows, reading: SheetReading) -> Bools | None:
     """The marks of a column of any name that are just what another system's winners would be.
 
     A first round elects only those with a majority. An instant runoff elects all of those, and one

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gerrykern.results.account.notes import Count, note
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import (
     Labels,
@@ -38,7 +38,7 @@ def sums_of(checksums: Ints, ids: Ints) -> Ints:
     return sums
 
 
-def drop_part_totals(rows: Rows, reading: Reading) -> Rows:
+def drop_part_totals(rows: Rows, reading: SheetReading) -> Rows:
     """Drop a district's total that stands among its counties, or a county's among its precincts."""
     places = (*reading.layout.regions, *reading.layout.precincts)
     for depth in reversed(range(len(places))):
@@ -83,7 +83,7 @@ def drop_part_totals(rows: Rows, reading: Reading) -> Rows:
     return rows
 
 
-def nameless_totals(rows: Rows, aside: Bools, uncounted: Bools, reading: Reading) -> Bools:
+def nameless_totals(rows: Rows, aside: Bools, uncounted: Bools, reading: SheetReading) -> Bools:
     """Rows with no name, and with no party or one such as "All", that are sums.
 
     `aside` and `uncounted` are as for `subtotals`.

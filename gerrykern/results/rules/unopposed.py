@@ -8,7 +8,7 @@ import pandas as pd
 from gerrykern.results.account.dropped import together
 from gerrykern.results.columns.content import evidence
 from gerrykern.results.reshape.wide import winning_columns
-from gerrykern.results.rows.reading import Reading, Rows
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules import parties
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, group_ids, group_max, varies
@@ -19,7 +19,9 @@ from gerrykern.support.arrays import Bools
 _MOST_LEADERS = 0.5
 
 
-def drop_with_winners(rows: Rows, which: Bools, reading: Reading, wording: str, why: str) -> Rows:
+def drop_with_winners(
+    rows: Rows, which: Bools, reading: SheetReading, wording: str, why: str
+) -> Rows:
     """Drop the districts of some rows, and remember the winner of each in which one party stood."""
     if which.any():
         if reading.layout.parties:
@@ -31,7 +33,7 @@ def drop_with_winners(rows: Rows, which: Bools, reading: Reading, wording: str, 
 
 
 def dropped_with_winners(
-    reading: Reading, aliases: list[parties.Alias], unused: set[parties.Alias], kept: Labels
+    reading: SheetReading, aliases: list[parties.Alias], unused: set[parties.Alias], kept: Labels
 ) -> pd.DataFrame:
     """The dropped seats, with each unopposed winner's party named as a contested one's would be."""
     dropped, quiet = together(reading.left_out), replace(reading, notes=[])
@@ -52,7 +54,7 @@ def _has_a_count(rows: Rows) -> Bools:
     return np.nan_to_num(rows.votes) != 0
 
 
-def _long_winners(rows: Rows, reading: Reading) -> Rows:
+def _long_winners(rows: Rows, reading: SheetReading) -> Rows:
     """In each district, the first of these signs that any row has says who stood."""
     said = [reading.cells(title, rows).means(words.UNOPPOSED) for title in reading.layout.votes]
     # Several candidates whose votes are blank may have had a contest that the file lacks.
@@ -70,7 +72,7 @@ def _long_winners(rows: Rows, reading: Reading) -> Rows:
     return _sole(rows[stood & ~another_is_marked & ~may_have_lost])
 
 
-def _wide_winners(rows: Rows, reading: Reading, another_is_named: Bools) -> Rows:
+def _wide_winners(rows: Rows, reading: SheetReading, another_is_named: Bools) -> Rows:
     """The party with a count, or else with a word such as "unopposed", or else named as winner.
 
     A row with no count has one entry, whose party means nothing.
@@ -86,7 +88,7 @@ def _wide_winners(rows: Rows, reading: Reading, another_is_named: Bools) -> Rows
     return _sole(rows[stood & (rows.race_total(counted & another_is_named) == 0)])
 
 
-def _names_another(rows: Rows, reading: Reading) -> Bools:
+def _names_another(rows: Rows, reading: SheetReading) -> Bools:
     """In a wide table, the entries whose winner column names another party, perhaps with no column.
 
     It may spell the parties otherwise than their columns do, as "D" for "Dem Votes". A party's

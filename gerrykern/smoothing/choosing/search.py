@@ -10,7 +10,7 @@ from gerrykern.kernels import prefer_compiled
 from gerrykern.smoothing.choosing.landscape import Given, Landscape, descend, scan
 from gerrykern.smoothing.choosing.steering import SteeringScorer, is_steered, on_log_scale
 from gerrykern.smoothing.sample import Sample, Setting
-from gerrykern.smoothing.scoring import Rows, Scorer, in_order
+from gerrykern.smoothing.scoring import AveragedRows, Scorer, in_order
 from gerrykern.smoothing.summing import ahead
 from gerrykern.smoothing.summing.axes import Fineness
 from gerrykern.smoothing.summing.binned import can_bin
@@ -40,7 +40,7 @@ class Job(NamedTuple):
     """A `sample` that is `in_order`, all its `rows`, and the `spreads` of its columns."""
 
     sample: Sample
-    rows: Rows
+    rows: AveragedRows
     spreads: Floats
     given: Given
     advance: Callable[[float], None]
@@ -179,7 +179,7 @@ class Search:
         sample, weights = job.sample.every(step), job.rows.weights[step // 2 :: step]
         if not weights.any() or (sample.groups is not None and np.ptp(sample.groups) == 0):
             return None
-        rows = Rows(np.arange(sample.n), weights / weights.sum())
+        rows = AveragedRows(np.arange(sample.n), weights / weights.sum())
         return Search(job._replace(sample=sample, rows=rows), self.criterion)
 
     def best_from(self, point: Floats) -> Floats:

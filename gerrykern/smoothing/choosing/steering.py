@@ -9,7 +9,7 @@ import numpy as np
 
 from gerrykern.kernels import sums
 from gerrykern.smoothing.sample import FEW_ROWS, Sample, Setting
-from gerrykern.smoothing.scoring import Rows, Scorer, criteria
+from gerrykern.smoothing.scoring import AveragedRows, Scorer, criteria
 from gerrykern.smoothing.summing.binned import MOST_COLUMNS
 from gerrykern.support.arrays import Floats
 from gerrykern.support.threads import blocks, run
@@ -34,7 +34,7 @@ def is_steered(sample: Sample, method: str) -> bool:
 class SteeringScorer(Scorer):
     """A scorer for a `separable` sample that is good to about five digits, and has a `gradient`."""
 
-    def __init__(self, sample: Sample, rows: Rows) -> None:
+    def __init__(self, sample: Sample, rows: AveragedRows) -> None:
         super().__init__(sample, rows, "auto")
         self._order = np.argsort(sample.values, kind="stable")
         self._chosen = np.argsort(self._order)[rows.numbers]

@@ -12,7 +12,7 @@ import numpy as np
 
 from gerrykern.smoothing.sample import Setting
 from gerrykern.smoothing.scoring import MEAN_CRITERIA
-from gerrykern.smoothing.sweeping.tasks import Rule, Task
+from gerrykern.smoothing.sweeping.tasks import RadiusRule, Task
 from gerrykern.support.errors import InputError
 from gerrykern.support.files import PathLike, check_target, write_files
 from gerrykern.support.text import count
@@ -28,7 +28,7 @@ class Fingerprint(NamedTuple):
     method: str
     extras: list[str]
 
-    def digest(self, rule: Rule | None) -> str:
+    def digest(self, rule: RadiusRule | None) -> str:
         """The digest for a file of one rule, or for one whose lines each name theirs."""
         options = [*(rule or ()), self.method, *self.extras]
         digest = hashlib.sha256(json.dumps([[a.shape for a in self.arrays], options]).encode())
@@ -44,7 +44,7 @@ class Checkpoint:
     it is resumed with further `rules`.
     """
 
-    def __init__(self, path: PathLike | None, data: Fingerprint, rules: list[Rule]) -> None:
+    def __init__(self, path: PathLike | None, data: Fingerprint, rules: list[RadiusRule]) -> None:
         self.path = None if path is None else check_target(path)
         self.scores: dict[Task, dict[str, float]] = {}
         self._data, self._lock = data, threading.Lock()
@@ -74,7 +74,7 @@ class Checkpoint:
         rule = task.rule._asdict() if self._rule is None else {}
         return json.dumps(task.setting._asdict() | rule | scores) + "\n"
 
-    def _rule_of(self, line: bytes, rules: list[Rule]) -> Rule | None:
+    def _rule_of(self, line: bytes, rules: list[RadiusRule]) -> RadiusRule | None:
         """The rule of the file with this header, or None if its lines name theirs."""
         try:
             header = json.loads(line)
@@ -100,7 +100,9 @@ class Checkpoint:
             names = [*MEAN_CRITERIA, "crps"] if "crps" in entry else MEAN_CRITERIA
             if (rule := self._rule) is None:
                 floor = entry["min_radius"]
-                rule = Rule(entry["bandwidth"], tuple(floor) if isinstance(floor, list) else floor)
+                rule = RadiusRule(
+                    entry["bandwidth"], tuple(floor) if isinstance(floor, list) else floor
+                )
             self.scores[Task(rule, setting)] = {name: float(entry[name]) for name in names}
         except (ValueError, TypeError, KeyError, RecursionError):
             raise InputError(

@@ -18,7 +18,7 @@ from gerrykern.smoothing.sample import BANDWIDTHS, FEW_ROWS, MIN_RADIUS, SEPARAB
 from gerrykern.smoothing.summing.fast import METHODS
 from gerrykern.smoothing.sweeping import cluster
 from gerrykern.smoothing.sweeping.checkpoint import Checkpoint, Fingerprint
-from gerrykern.smoothing.sweeping.tasks import Rule, SweepData, Task
+from gerrykern.smoothing.sweeping.tasks import RadiusRule, SweepData, Task
 from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.files import PathLike
 from gerrykern.support.progress import bar, stage
@@ -179,9 +179,9 @@ def _floors_to_try(min_radius: Any, d: int) -> list[Any]:
     return []
 
 
-def _rule(bandwidth: str, min_radius: ArrayLike, d: int) -> Rule:
+def _rule(bandwidth: str, min_radius: ArrayLike, d: int) -> RadiusRule:
     floor = checks.least_radii(min_radius, d, bandwidth in SEPARABLE)
-    return Rule(bandwidth, floor if isinstance(floor, float) else tuple(floor.tolist()))
+    return RadiusRule(bandwidth, floor if isinstance(floor, float) else tuple(floor.tolist()))
 
 
 def _fingerprint(

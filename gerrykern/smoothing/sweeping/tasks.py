@@ -14,7 +14,7 @@ from gerrykern.support.threads import blocks
 _SECONDS_A_BATCH, _BATCHES_A_THREAD = 0.3, 4
 
 
-class Rule(NamedTuple):
+class RadiusRule(NamedTuple):
     """How the radii are found: the kind of bandwidth, and one floor or one for each column."""
 
     bandwidth: str
@@ -24,7 +24,7 @@ class Rule(NamedTuple):
 class Task(NamedTuple):
     """One thing to score."""
 
-    rule: Rule
+    rule: RadiusRule
     setting: Setting
 
 
@@ -35,7 +35,7 @@ class SweepData:
         self.rows, self.method, self.crps, self.is_small = rows, method, crps, is_small
         self._scorers: Recent[Scorer] = Recent(2, MANY_ROWS + 1, 1)  # each is large, so just two
 
-    def scorer(self, rule: Rule) -> Scorer:
+    def scorer(self, rule: RadiusRule) -> Scorer:
         """The rows, ready to be scored under a rule."""
 
         def make() -> Scorer:

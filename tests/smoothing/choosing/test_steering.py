@@ -6,7 +6,7 @@ import pytest
 import gerrykern as gk
 from gerrykern.smoothing.choosing.steering import SteeringScorer, on_log_scale
 from gerrykern.smoothing.sample import Sample, Setting
-from gerrykern.smoothing.scoring import Rows
+from gerrykern.smoothing.scoring import AveragedRows
 from tests import naive
 from tests.samples import sample
 
@@ -21,7 +21,7 @@ def test_scores_and_gradients_are_the_naive_ones(groups, offset):
     X[:, 2] += offset
     scale, mass = np.array([0.5, 1, 2, 3, 0.8]), np.linspace(0.2, 1, N)
     scorer = SteeringScorer(
-        Sample(X, y, mass=mass, groups=groups), Rows(np.arange(N), mass / mass.sum())
+        Sample(X, y, mass=mass, groups=groups), AveragedRows(np.arange(N), mass / mass.sum())
     )
 
     def truth(change):

@@ -11,7 +11,7 @@ import pytest
 import gerrykern as gk
 from gerrykern.smoothing import checks, radii
 from gerrykern.smoothing.sample import Setting
-from gerrykern.smoothing.sweeping.tasks import Rule, SweepData, Task
+from gerrykern.smoothing.sweeping.tasks import RadiusRule, SweepData, Task
 from tests.places import FIXTURES
 from tests.samples import sample, wait_for_lines
 
@@ -154,7 +154,10 @@ def test_a_released_checkpoint_resumes_and_takes_more_floors(tmp_path, monkeypat
 
 @pytest.mark.parametrize(("n", "threads"), [(400, 2), (400, 64), (100_000, 2)])
 def test_batches_hold_every_task_in_order_and_share_their_radii(n, threads):
-    rule, rows = Rule("per_column", 0.01), checks.scored_rows(*sample("plain", n), None, None, None)
+    rule, rows = (
+        RadiusRule("per_column", 0.01),
+        checks.scored_rows(*sample("plain", n), None, None, None),
+    )
     tasks = [Task(rule, Setting((k, k), (s, s))) for k in range(1, 11) for s in range(1, 101)]
     batches = SweepData(rows, "binned", False, False).batches(tasks, threads)
     assert [task for batch in batches for task in batch] == tasks
