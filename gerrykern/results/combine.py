@@ -12,10 +12,11 @@ from gerrykern.results.files.filters import each_filter, filter_values
 from gerrykern.results.options import Options, flag
 from gerrykern.results.rules.parties import Alias, alias_lookup
 from gerrykern.results.table import Results
-from gerrykern.results.text.labels import Labels, group_ids, varies
+from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.results.text.merging import one_spelling, spelt_as
 from gerrykern.results.text.vocabulary import YEAR
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.groups import varies
 
 
 def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:

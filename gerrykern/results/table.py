@@ -9,8 +9,9 @@ import pandas as pd
 
 from gerrykern.results.account import dropped as left_out
 from gerrykern.results.account.origin import Origin
-from gerrykern.results.text.labels import Labels, first_rows, group_ids, group_max
+from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.groups import first_rows, group_max
 from gerrykern.support.text import count
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gerrykern.results.text.labels import group_max
 from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.groups import group_max
 
 
 class Competition(NamedTuple):

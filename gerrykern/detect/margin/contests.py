@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from gerrykern.results.table import Results, coded
-from gerrykern.results.text.labels import group_max
 from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.groups import group_max
 
 #: A party with this share of an election's votes is a main party.
 MAIN_WEIGHT = 0.1

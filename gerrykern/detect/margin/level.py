@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from gerrykern.detect.margin.contests import SLACK, Contests, wins
-from gerrykern.results.text.labels import group_max
 from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.groups import group_max
 
 #: No figure is given that needs more than this share of each district's votes to move.
 MOST_SWING = 0.25

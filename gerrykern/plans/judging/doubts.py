@@ -12,9 +12,9 @@ from gerrykern.plans.labels import Plan
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing
 from gerrykern.plans.sampling.ensemble import Ensemble
 from gerrykern.plans.sampling.quotas import Quota, districts_over
-from gerrykern.results.text.labels import group_max
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import listing
+from gerrykern.support.groups import group_max
 from gerrykern.support.text import count
 
 #: A single chain's effective size is itself a rough estimate below this.

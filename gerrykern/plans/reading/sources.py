@@ -13,8 +13,9 @@ from gerrykern.results.files.load import only_file, open_sheet
 from gerrykern.results.files.sheet import Sheet, typed_labels
 from gerrykern.results.files.typed import is_frame, read_frame
 from gerrykern.results.options import Options
-from gerrykern.results.text.labels import Labels, repeated
+from gerrykern.results.text.labels import Labels
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.groups import repeated
 
 ID_COLUMNS = ("id", "precinct", "node", "geoid")
 _BEST_ID_TITLE = re.compile(r"(geo_?id|unique_?id|id)\d*", re.I)

@@ -7,18 +7,11 @@ import numpy as np
 from gerrykern.results.account.notes import warning
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.parties import often_meet_their_own
-from gerrykern.results.text.labels import (
-    Labels,
-    commonest,
-    first_rows,
-    group_ids,
-    group_max,
-    repeated,
-    varies,
-)
+from gerrykern.results.text.labels import Labels, commonest, group_ids
 from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import is_chamber
 from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.groups import first_rows, group_max, repeated, varies
 
 _PREFIX = re.compile(r"[A-Za-z]{1,3}(?=[-. ]?\d)")
 _LABELLED_YEAR = re.compile(r"[A-Za-z ]{0,20}((?:18|19|20)\d\d)[A-Za-z ]{0,20}")

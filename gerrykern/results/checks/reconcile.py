@@ -11,11 +11,11 @@ import numpy as np
 from gerrykern.results.account.notes import Count, note
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules import stated
-from gerrykern.results.text.labels import group_max, repeated
 from gerrykern.results.text.numbers import read_figures, read_shares
 from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import COLUMNS
 from gerrykern.support.arrays import Bools, Floats
+from gerrykern.support.groups import group_max, repeated
 
 _REJECTED = 0.05  # of the ballots, at most
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.publishers.layout import Layout
-from gerrykern.results.text.labels import group_max
+from gerrykern.support.groups import group_max
 
 
 def spread_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, Layout]:

@@ -9,10 +9,11 @@ import pandas as pd
 from gerrykern.results.account.notes import note
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import MendableError, Options
-from gerrykern.results.text.labels import Labels, repeated
+from gerrykern.results.text.labels import Labels
 from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.groups import repeated
 
 #: A key is found in at least this share of the rows, and no other has nearly as many of its values.
 _LEAST_MATCHED, _NEARLY = 0.5, 0.8

@@ -12,11 +12,12 @@ from gerrykern.results.rows.reading import SheetReading
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.chambers import name_bodies
-from gerrykern.results.text.labels import Labels, commonest, group_ids, group_max, varies
+from gerrykern.results.text.labels import Labels, commonest, group_ids
 from gerrykern.results.text.merging import plainly
 from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.groups import group_max, varies
 
 _MOST_CHAMBERS = 60
 # Chambers that have no known name go by numbers, by initials or by their level.

@@ -15,11 +15,12 @@ from gerrykern.results.rows.elections import separate
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rows.stages import precedence
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, commonest, group_ids, group_max, varies
+from gerrykern.results.text.labels import Labels, commonest, group_ids
 from gerrykern.results.text.merging import one_spelling, plainly
 from gerrykern.results.text.numbers import is_number, read_figures
 from gerrykern.results.text.titles import is_chamber
 from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.groups import group_max, varies
 
 #: A total of two districts is twice as large as one. Up to this many times, it may be a district.
 _LIKE_SIZED = 1.5

@@ -13,9 +13,10 @@ from gerrykern.results.account.notes import MOST_NAMED, District, note
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import MendableError, Options, flag
 from gerrykern.results.publishers.layout import Layout, When
-from gerrykern.results.text.labels import Labels, first_rows, group_ids, group_max, repeated
+from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError
+from gerrykern.support.groups import first_rows, group_max, repeated
 from gerrykern.support.threads import run, thread_count
 
 _MANY_ROWS = 200_000  # enough to be worth copying on several cores

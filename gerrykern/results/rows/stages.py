@@ -6,8 +6,9 @@ from gerrykern.results.account.notes import Count
 from gerrykern.results.columns.content.evidence import order_of_counts
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import commonest, group_max
+from gerrykern.results.text.labels import commonest
 from gerrykern.support.arrays import Ints
+from gerrykern.support.groups import group_max
 
 #: Preliminary, validated, recounted and certified, with a blank and the header's leftovers.
 _MOST_COUNTS = 6

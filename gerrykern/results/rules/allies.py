@@ -5,7 +5,8 @@ import numpy as np
 from gerrykern.results.account.notes import Count
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.parties import Alias, alias_lookup
-from gerrykern.results.text.labels import Labels, apart, first_rows, group_ids, repeated
+from gerrykern.results.text.labels import Labels, apart, group_ids
+from gerrykern.support.groups import first_rows, repeated
 
 
 def sum_allies(rows: Rows, reading: SheetReading, allies: list[Alias], unused: set[Alias]) -> Rows:

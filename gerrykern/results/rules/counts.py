@@ -8,7 +8,8 @@ from gerrykern.results.options import flag
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.stated import adds_up
 from gerrykern.results.rules.unopposed import drop_with_winners
-from gerrykern.results.text.labels import group_ids, group_max, repeated
+from gerrykern.results.text.labels import group_ids
+from gerrykern.support.groups import group_max, repeated
 
 
 def count_party_votes_once(rows: Rows, reading: SheetReading) -> Rows:

@@ -8,11 +8,12 @@ from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.parties import is_american
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, first_rows, group_ids, repeated, varies
+from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.results.text.merging import plainly
 from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.groups import first_rows, repeated, varies
 
 _FLAGS = r"|\d|true|false|t|f|yes|no|y|n|tak|nie"  # such as a rank, or incumbency
 

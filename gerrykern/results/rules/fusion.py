@@ -12,10 +12,11 @@ from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.parties import is_american
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, apart, first_rows, group_ids, repeated, varies
+from gerrykern.results.text.labels import Labels, apart, group_ids
 from gerrykern.results.text.merging import plainly
 from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.groups import first_rows, repeated, varies
 
 #: Namesakes are rare, so one name under two parties in this share of districts is a practice.
 _COMMON = 0.05

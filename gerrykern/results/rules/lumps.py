@@ -4,9 +4,10 @@ import numpy as np
 
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import commonest, group_max
+from gerrykern.results.text.labels import commonest
 from gerrykern.results.text.numbers import read_figures
 from gerrykern.support.arrays import Bools, Floats
+from gerrykern.support.groups import group_max
 
 _MOST_PIECES = 50
 

@@ -10,8 +10,9 @@ from gerrykern.results.account.notes import Count, note
 from gerrykern.results.rows.reading import Rows, SetAside, SheetReading
 from gerrykern.results.rules.totals import nameless_totals, subtotals
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, commonest, first_rows, group_ids
+from gerrykern.results.text.labels import Labels, commonest, group_ids
 from gerrykern.support.arrays import Bools
+from gerrykern.support.groups import first_rows
 
 #: Few people share a name, so a label in this share of an election's districts is no person's.
 _RECURRING = 0.1

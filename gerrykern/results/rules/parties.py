@@ -7,9 +7,10 @@ import numpy as np
 
 from gerrykern.results.account.notes import Count, note
 from gerrykern.results.rows.reading import Rows, SheetReading
-from gerrykern.results.text.labels import Labels, commonest, first_rows, group_ids, repeated
+from gerrykern.results.text.labels import Labels, commonest, group_ids
 from gerrykern.results.text.vocabulary import AMERICAN, AMERICAN_INDEPENDENT, NO_NAME, UNKNOWN_PARTY
 from gerrykern.support.arrays import Bools
+from gerrykern.support.groups import first_rows, repeated
 
 # A party's second candidate is a rare rebel. Independents meet wherever several stand.
 _OFTEN_DOUBLED, _SELDOM_DOUBLED = 0.3, 0.02  # shares of a label's candidates

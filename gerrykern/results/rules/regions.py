@@ -13,8 +13,9 @@ import pandas as pd
 from gerrykern.results.account.notes import Count
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.totals import sums_of, vote_checksum
-from gerrykern.results.text.labels import first_rows, group_ids, group_max
+from gerrykern.results.text.labels import group_ids
 from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.groups import first_rows, group_max
 
 #: A district may well be the sum of two others by chance.
 _LEAST_PARTS = 3

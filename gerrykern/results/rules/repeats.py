@@ -11,10 +11,11 @@ from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.dividers import check_dividers, check_spare_columns
 from gerrykern.results.rules.spellings import one_name
 from gerrykern.results.rules.stated import adds_up
-from gerrykern.results.text.labels import group_ids, repeated
+from gerrykern.results.text.labels import group_ids
 from gerrykern.results.text.merging import plainly
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import listing
+from gerrykern.support.groups import repeated
 
 
 def drop_duplicates(rows: Rows, reading: SheetReading) -> Rows:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from gerrykern.results.rows.reading import Rows, SheetReading
-from gerrykern.results.text.labels import Labels, apart, group_ids, varies
+from gerrykern.results.text.labels import Labels, apart, group_ids
 from gerrykern.results.text.merging import plainly
 from gerrykern.support.arrays import Bools, Ints
+from gerrykern.support.groups import varies
 
 
 def one_name(rows: Rows, reading: SheetReading) -> Rows:

@@ -6,9 +6,10 @@ import numpy as np
 
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import first_rows, group_ids, group_max, turns
+from gerrykern.results.text.labels import group_ids
 from gerrykern.results.text.numbers import read_figures
 from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.groups import first_rows, group_max, turns
 
 
 def sums_by_race(race: Ints, values: Floats, n: int) -> Floats:

@@ -11,9 +11,10 @@ from gerrykern.results.reshape.wide import winning_columns
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules import parties
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, group_ids, group_max, varies
+from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.results.text.merging import spelt_as
 from gerrykern.support.arrays import Bools
+from gerrykern.support.groups import group_max, varies
 
 #: A winner column holds parties, and not people, if it fits more than this share of the leaders.
 _MOST_LEADERS = 0.5

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.results.account.notes import Count, note
-from gerrykern.results.text.labels import Labels, group_ids, repeated, varies
+from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.support.arrays import Ints
+from gerrykern.support.groups import repeated, varies
 
 
 def spelling_keys(names: Iterable[str]) -> list[str]:

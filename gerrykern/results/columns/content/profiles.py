@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, group_ids, varies
+from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.results.text.numbers import is_number, read_figures, read_shares
 from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.groups import varies
 
 #: Real files have faults and exceptions, so what holds in these shares of the cases is the rule.
 MOST, NEARLY_ALL, ALL_BUT_FAULTS = 0.75, 0.9, 0.97
