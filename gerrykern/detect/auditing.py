@@ -6,8 +6,8 @@ from typing import Any
 
 from gerrykern.detect import assembly
 from gerrykern.detect.margin.estimator import MarginTest, table_of
-from gerrykern.detect.margin.verdicts import ALPHA
 from gerrykern.detect.outcome import Audit
+from gerrykern.detect.ranks import ALPHA
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import coded
 from gerrykern.support.errors import InputError, check_number, listing

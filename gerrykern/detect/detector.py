@@ -19,8 +19,8 @@ from gerrykern.detect.index.strata import RULES, Band, make_bands
 from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.detect.margin.estimator import MarginTest, table_of
 from gerrykern.detect.margin.table import ReferenceTable
-from gerrykern.detect.margin.verdicts import ALPHA
 from gerrykern.detect.outcome import Audit
+from gerrykern.detect.ranks import ALPHA
 from gerrykern.results.account.origin import Origin, called
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import Results, coded, origin_of

@@ -11,7 +11,8 @@ from gerrykern.detect.margin import sentences
 from gerrykern.detect.margin.estimator import BUILT_IN
 from gerrykern.detect.margin.level import Rivalry
 from gerrykern.detect.margin.table import ReferenceTable
-from gerrykern.detect.margin.verdicts import ALPHA, UNUSUAL, Verdicts
+from gerrykern.detect.margin.verdicts import UNUSUAL, Verdicts
+from gerrykern.detect.ranks import ALPHA
 from gerrykern.results.table import Results
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.files import PathLike, write_files

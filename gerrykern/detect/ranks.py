@@ -4,6 +4,9 @@ import numpy as np
 
 from gerrykern.support.arrays import Floats, Ints
 
+#: The p-value at which all three tests draw their line: the usual one result in twenty.
+ALPHA = 0.05
+
 
 def rank_among(known: Floats, limit: Floats, own: Ints) -> tuple[Ints, Ints, Floats]:
     """For each `limit`: the `known` values at most that, the number compared, and the p-value.

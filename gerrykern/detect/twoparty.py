@@ -9,11 +9,13 @@ from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, check_number
 
 MEASURES = ["efficiency_gap", "mean_median", "partisan_bias", "declination"]
-_TIE = 1e-12
+#: Two parties dominate where they have this share of the votes between them.
+TWO_PARTY_SHARE = 0.9
+_TIE = 1e-12  # shares so close differ only by rounding
 
 
 def two_party_measures(
-    results: Readable, party: str | None = None, *, min_share: float = 0.9
+    results: Readable, party: str | None = None, *, min_share: float = TWO_PARTY_SHARE
 ) -> pd.DataFrame:
     """Efficiency gap, mean-median, partisan bias and declination between the two largest parties.
 
@@ -70,6 +72,11 @@ def two_party_measures(
     return table[wanted[rows]].reset_index(drop=True)
 
 
+def efficiency_gap(seat_share: Floats, vote_share: Floats) -> Floats:
+    """A party's seats above a half, less twice its two-party vote above a half."""
+    return (seat_share - 0.5) - 2 * (vote_share - 0.5)
+
+
 def _wins(share: Floats) -> Floats:
     return np.where(abs(share - 0.5) < _TIE, 0.5, share > 0.5)
 
@@ -93,7 +100,7 @@ def _measures(election: Ints, a: Floats, b: Floats) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "districts": n,
-            "efficiency_gap": (seats - 0.5) - 2 * (votes - 0.5),
+            "efficiency_gap": efficiency_gap(seats, votes),
             "mean_median": pd.Series(share).groupby(ids).median().to_numpy() - mean(share),
             "partisan_bias": mean(_wins(share + (0.5 - votes)[ids])) - 0.5,
             "declination": np.where((seats > 0) & (seats < 1), declination, np.nan),

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from gerrykern.detect.twoparty import TWO_PARTY_SHARE, efficiency_gap
 from gerrykern.kernels.maps.tallies import fill_margins
 from gerrykern.plans.outcomes import seats_won
 from gerrykern.support.arrays import Floats
 
 #: The standard deviation of the shift in a margin that is allowed for. It sets what is close.
 SWING = 0.1
-#: Two parties dominate where they have this share of the votes, as in `two_party_measures`.
-TWO_PARTY_SHARE = 0.9
 STATISTICS = ("margins", "seats")
 #: The least standard deviation of a ranked margin, so that rounding errors are not magnified.
 _LEAST_SPREAD = 1e-6
@@ -94,5 +93,5 @@ def classical(totals: Floats, party: int, rival: int) -> dict[str, Floats]:
     votes = pair[..., 0].sum(axis=1) / cast.sum(axis=1)
     return {
         "mean_median": np.nanmedian(share, axis=1) - np.nanmean(share, axis=1),
-        "efficiency_gap": (seats - 0.5) - 2 * (votes - 0.5),
+        "efficiency_gap": efficiency_gap(seats, votes),
     }

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
 from gerrykern.detect import wording
-from gerrykern.detect.margin.verdicts import ALPHA
 from gerrykern.detect.outcome import Audit
+from gerrykern.detect.ranks import ALPHA
 from gerrykern.results.account.origin import as_code
 from gerrykern.results.table import origin_of
 from gerrykern.support.text import count, encodable

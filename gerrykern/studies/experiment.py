@@ -7,6 +7,7 @@ from gerrykern.datasets.simulated import simulate
 from gerrykern.detect.auditing import audit
 from gerrykern.detect.detector import BiasDetector
 from gerrykern.detect.margin.verdicts import UNUSUAL
+from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans.drawing.city import simulate_city, simulate_votes
 from gerrykern.plans.drawing.search import gerrymander
 from gerrykern.plans.graph import PrecinctGraph
@@ -25,7 +26,6 @@ PARTIES = ["KO", "PiS", "Gibala", "TD", "Konfederacja"]
 PARTIES += ["Kulig", "Mazur", "Zjednoczeni", "Samorzadny"]
 _DISTRICTS, _TOLERANCE, _THIN = 43, 0.25, 10_000
 _FAIR, _ENSEMBLE, _DRAWN_EACH, _WEAKEST = 128, 1000, 14, 29
-_ALPHA = 0.05
 _COUNCIL_SIZES, _PLANS_PER_CITY = range(15, 51, 5), 300  # 2,400 elections, as the paper had
 
 
@@ -62,7 +62,7 @@ def plans(inputs: Inputs) -> list[StudyTable]:
     scores["ensemble test"], of_fresh = np.split(
         np.array([t.p_value for t in tests]), [len(planted)]
     )
-    flagged = {name: score < _ALPHA for name, score in scores.items()}
+    flagged = {name: score < ALPHA for name, score in scores.items()}
     flagged["margin test"] = (verdicts["verdict"] == UNUSUAL).to_numpy()
     rows = [
         {
@@ -84,7 +84,7 @@ def plans(inputs: Inputs) -> list[StudyTable]:
         for i, (party, own) in enumerate(drawn.items())
     ]
     title = f"{_FAIR} uniform and {planted.sum()} gerrymandered plans on Kraków, altered to a tie"
-    alarms = np.mean(of_fresh < _ALPHA)
+    alarms = np.mean(of_fresh < ALPHA)
     called = (audit(to_results(graph, fresh.plans)).elections["verdict"] == UNUSUAL).mean()
     remark = (
         f"The ensemble test uses {_ENSEMBLE:,} other fair plans, and flags {alarms:.1%} of "

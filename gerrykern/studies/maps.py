@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.detect.margin.estimator import VERSIONS, MarginTest, table_of
-from gerrykern.detect.margin.verdicts import ALPHA, CANNOT_TELL, LEANING, Verdicts, judge
+from gerrykern.detect.margin.verdicts import CANNOT_TELL, LEANING, Verdicts, judge
+from gerrykern.detect.ranks import ALPHA
 from gerrykern.detect.twoparty import two_party_measures
 from gerrykern.results.table import Results
 from gerrykern.studies.base import Inputs, StudyTable

@@ -11,7 +11,8 @@ from gerrykern.detect.margin.estimator import table_of
 from gerrykern.detect.margin.figures import measure
 from gerrykern.detect.margin.leads import LEAST_DISTRICTS
 from gerrykern.detect.margin.table import held_out
-from gerrykern.detect.margin.verdicts import ALPHA, UNUSUAL, judge, rank_scores
+from gerrykern.detect.margin.verdicts import UNUSUAL, judge, rank_scores
+from gerrykern.detect.ranks import ALPHA
 from gerrykern.results.read import read_results
 from gerrykern.studies.base import Inputs, StudyTable
 from gerrykern.support.threads import thread_count

@@ -20,7 +20,6 @@ from gerrykern.results.table import Results, coded, dropped_seats, other_systems
 from gerrykern.support.arrays import Floats, Ints
 
 UNUSUAL, ORDINARY, CANNOT_TELL = "unusual", "ordinary", "cannot tell"
-ALPHA = 0.05
 #: An ordinary election with a p-value of at most this is said to lean.
 LEANING = 0.2
 PARTS = ["seats_proportional", "seats_bonus", "seats_size", "seats_distribution"]

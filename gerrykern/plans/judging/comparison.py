@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans import measures, outcomes
 from gerrykern.plans.graph import PrecinctGraph, as_plan, check_plans
 from gerrykern.plans.judging import doubts, sentences, tables
 from gerrykern.plans.judging.elections import Election, chosen_elections
 from gerrykern.plans.judging.figures import PlanFigures, measure
 from gerrykern.plans.judging.likeness import county_attribute
-from gerrykern.plans.judging.yardstick import ALPHA, Yardstick, can_reach_alpha, upper_limit
+from gerrykern.plans.judging.yardstick import Yardstick, can_reach_alpha, upper_limit
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.measures import STATISTICS
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing, mixing

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.judging.yardstick import ALPHA
 from gerrykern.plans.measures import main_parties
 from gerrykern.plans.sampling.ensemble import KINDS, UNKNOWN, Ensemble
 from gerrykern.support.arrays import Floats

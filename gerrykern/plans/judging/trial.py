@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.judging.comparison import PlanComparison, compare
 from gerrykern.plans.judging.elections import Election, Pool
 from gerrykern.plans.judging.overall import PlanVerdict, overall_verdict, pooled_mixing, pooled_test
-from gerrykern.plans.judging.yardstick import ALPHA, Yardstick
+from gerrykern.plans.judging.yardstick import Yardstick
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.sampling.diagnostics import Mixing, worst
 from gerrykern.plans.sampling.ensemble import Ensemble

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy.special import betaincinv
 
+from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans import measures, outcomes
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.sampling.diagnostics import Mixing, mixing, worst
 from gerrykern.plans.sampling.quotas import group_shares
 from gerrykern.support.arrays import Bools, Floats, Ints
 
-ALPHA = 0.05
 _CONFIDENCE = 0.95
 
 
