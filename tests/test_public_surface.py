@@ -1,6 +1,8 @@
 """Whatever is public is kept for good. A change may add lines to the record, and no more."""
 
 import inspect
+import pydoc
+import re
 from pathlib import Path
 from types import ModuleType
 
@@ -88,6 +90,13 @@ def test_every_name_has_an_example_and_a_line_in_the_docs(name, value):
     assert f"`{name.rsplit('.')[-1]}" in (Path(__file__).parents[1] / "docs/api.md").read_text(
         encoding="utf-8"
     )
+
+
+@pytest.mark.parametrize(("name", "value"), list(public_names()))
+def test_help_shows_types_by_their_names(name, value):
+    """Without `from __future__ import annotations`, one `ArrayLike` fills four lines."""
+    shown = pydoc.render_doc(value, renderer=pydoc.plaintext)
+    assert not re.search(r"numpy\._typing|numpy\.dtype\[|collections\.abc\.", shown)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """Public reference sets, downloaded from their publishers at a pinned commit."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -106,7 +108,7 @@ def _place(name: str) -> Path:
     return Path(folder).expanduser() / f"{name}.csv"
 
 
-def catalogue() -> "pd.DataFrame":
+def catalogue() -> pd.DataFrame:
     """The public sets: ``name``, ``content``, ``credit``, ``licence`` and ``downloaded``.
 
     Examples
@@ -155,7 +157,7 @@ def download(name: str, dataset: Dataset, place: Path) -> Path:
     return place
 
 
-def load(name: str, **options: Any) -> "Results":
+def load(name: str, **options: Any) -> Results:
     """:func:`fetch` a set and read it. Its first note is its credit and licence.
 
     `options` are arguments of :func:`gerrykern.read_results`, such as ``where``, and come on top

@@ -1,5 +1,7 @@
 """Simulated multiparty elections, some of them gerrymandered."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Any, NamedTuple
 

@@ -1,5 +1,7 @@
 """The main job in one call."""
 
+from __future__ import annotations
+
 import inspect
 import warnings
 from typing import Any

@@ -1,5 +1,7 @@
 """Learn how votes usually become seats, and score elections against that."""
 
+from __future__ import annotations
+
 import copy
 import warnings
 from dataclasses import replace

@@ -1,5 +1,7 @@
 """What an audit returns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -30,7 +32,7 @@ class Basis:
     reference: ReferenceTable
     verdicts: Verdicts
     #: None where there were too few elections for the index.
-    index: "IndexModel | None"
+    index: IndexModel | None
     threads: int = 1
 
     def number(self, election: str | None) -> int:

@@ -1,5 +1,7 @@
 """The classical measures of bias, which need two parties."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 

@@ -1,5 +1,7 @@
 """Write plans as CSV, with a row for each precinct and a column for each, and graphs as JSON."""
 
+from __future__ import annotations
+
 import json
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Precincts, their people and votes, and which of them touch."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple

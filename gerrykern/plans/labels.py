@@ -1,5 +1,7 @@
 """Turn the labels that a file gives its districts into numbers, and keep the labels."""
 
+from __future__ import annotations
+
 import re
 import warnings
 from dataclasses import dataclass, field

@@ -1,5 +1,7 @@
 """What plans give: districts' votes, seats, and results for the detector."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from typing import Any
 

@@ -1,5 +1,7 @@
 """A party's districts ranked by margin, against the same ranks in fair plans."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes

@@ -1,5 +1,7 @@
 """One election among others, for matplotlib: the reference's, and those of its own place."""
 
+from __future__ import annotations
+
 import numpy as np
 from matplotlib.axes import Axes
 

@@ -1,5 +1,7 @@
 """The paper's figures, and a calibration plot."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 

@@ -1,5 +1,7 @@
 """The heat map of a sweep."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps

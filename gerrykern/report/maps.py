@@ -1,5 +1,7 @@
 """A plan on the map."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 

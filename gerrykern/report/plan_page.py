@@ -1,5 +1,7 @@
 """The tests of some plans as one self-contained page."""
 
+from __future__ import annotations
+
 import base64
 from collections.abc import Callable, Sequence
 from dataclasses import replace

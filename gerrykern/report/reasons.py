@@ -1,5 +1,7 @@
 """The charts of one election's page, for matplotlib. No meaning rests on colour alone."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

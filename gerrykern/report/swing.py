@@ -1,5 +1,7 @@
 """The page's charts of what other votes would have done, for matplotlib."""
 
+from __future__ import annotations
+
 import numpy as np
 from matplotlib.axes import Axes
 

@@ -1,5 +1,7 @@
 """Read election results as they are published."""
 
+from __future__ import annotations
+
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial

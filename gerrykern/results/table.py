@@ -1,5 +1,7 @@
 """The checked table of candidates, and the parties that they add up to."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -120,7 +122,7 @@ class Results:
         return self._parties.copy()
 
     @cached_property
-    def _coded(self) -> "Coded":
+    def _coded(self) -> Coded:
         return Coded(self)
 
     @cached_property

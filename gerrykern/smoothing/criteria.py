@@ -1,5 +1,7 @@
 """Leave-one-out criteria for a bandwidth."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

@@ -1,5 +1,7 @@
 """The scikit-learn face of the kernel estimator."""
 
+from __future__ import annotations
+
 import warnings
 from typing import Any, Self
 

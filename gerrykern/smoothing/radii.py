@@ -1,5 +1,7 @@
 """Nearest-neighbour distances, along each column or across all of them."""
 
+from __future__ import annotations
+
 import copy
 
 import numpy as np
@@ -29,7 +31,7 @@ class SortedColumn:
         loops.slide_radius(self.ordered, self.order, k, out)
         return out
 
-    def moved(self, places: Ints) -> "SortedColumn":
+    def moved(self, places: Ints) -> SortedColumn:
         """The same column, once row i has moved to ``places[i]``."""
         other = copy.copy(self)
         other.order = places[self.order]

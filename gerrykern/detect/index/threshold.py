@@ -1,5 +1,7 @@
 """The effective seat threshold: the vote share at which winning becomes likelier than not."""
 
+from __future__ import annotations
+
 from itertools import pairwise
 from typing import Any, Self
 

@@ -1,5 +1,7 @@
 """The margin test as users hold it: built in, or fitted to a corpus of their own."""
 
+from __future__ import annotations
+
 import logging
 from collections.abc import Mapping
 from dataclasses import replace

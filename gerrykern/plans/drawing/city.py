@@ -1,5 +1,7 @@
 """A simulated city, for trying plans without outside data."""
 
+from __future__ import annotations
+
 from typing import Any, NamedTuple
 
 import numpy as np

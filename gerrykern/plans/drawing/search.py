@@ -1,5 +1,7 @@
 """Draw the plan that gives one party the most seats."""
 
+from __future__ import annotations
+
 import time
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """Test several plans under several elections against one ensemble, drawn for as long as needed."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace

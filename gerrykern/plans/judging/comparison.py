@@ -1,5 +1,7 @@
 """The ensemble test: one plan against fair plans on the same precincts."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 

@@ -1,5 +1,7 @@
 """A plan's one verdict, over all its elections."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any
 

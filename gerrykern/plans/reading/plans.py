@@ -1,5 +1,7 @@
 """Read plans, in whichever form they come: an attribute, a table, or the districts' polygons."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

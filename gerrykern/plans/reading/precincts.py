@@ -1,5 +1,7 @@
 """Read a graph of precincts: from a map's file, or from a table with edges or positions."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from itertools import compress
 from typing import Any

@@ -1,5 +1,7 @@
 """A sample of fair plans, and the words for each kind."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass
 from typing import Any

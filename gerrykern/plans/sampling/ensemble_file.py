@@ -1,5 +1,7 @@
 """The ensemble file: a zip of ``ensemble.json`` and the plans. See docs/api.md for the format."""
 
+from __future__ import annotations
+
 import hashlib
 import io
 import json

@@ -1,5 +1,7 @@
 """Draw a given number of fair plans, by any method."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

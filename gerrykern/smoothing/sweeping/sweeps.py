@@ -1,5 +1,7 @@
 """Score a grid of bandwidths, on this machine or on a Dask cluster."""
 
+from __future__ import annotations
+
 import logging
 from collections.abc import Callable, Iterable
 from itertools import groupby, product
