@@ -1,23 +1,20 @@
 """Every Numba option, and where compiled code is kept."""
 
 import gc
-import logging
 import os
-import pickle
 import stat
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.caching import FunctionCache
 
-from gerrykern.kernels.pipeline import LeanCompiler
+from gerrykern.kernels.notices import HOW_TO_KEEP, say_once
 from gerrykern.support.errors import InputError
 from gerrykern.support.files import probe_folder
 from gerrykern.support.sources import source_digest
@@ -30,11 +27,10 @@ _OPTIONS = {
     "nogil": True,
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
-    "no_cfunc_wrapper": True,
-    "pipeline_class": LeanCompiler,
 }
 
-_NOT_KEPT = "To keep them, set NUMBA_CACHE_DIR to a folder with room that you can write to"
+#: The series of Numba on which the whole test suite has passed. Any other is tried out first.
+TESTED_NUMBA = ("0.61", "0.68")
 
 #: Casts for indices. Numba wraps a negative signed index, and that test stops vectorising, so
 #: hot loops index with unsigned ones. A constant is cast so as not to get code of its own.
@@ -42,32 +38,54 @@ signed: Any = np.int64
 unsigned: Any = np.uint64
 
 
+def _load_internals() -> ModuleType | None:
+    """The module that uses Numba's private parts, if they work in this version."""
+    is_tested = ".".join(numba.__version__.split(".")[:2]) in TESTED_NUMBA
+    try:
+        from gerrykern.kernels import internals
+
+        if not is_tested and not numba.config.DISABLE_JIT:
+            internals.try_out()
+    except Exception as error:  # a changed private part can fail in any way
+        say_once(
+            f"Numba {numba.__version__} has changed private parts that gerrykern uses to save time "
+            f"({type(error).__name__}). Jobs will work without them, but more slowly. For full "
+            f"speed, install Numba {TESTED_NUMBA[-1]}."
+        )
+        return None
+    return internals
+
+
+_internals = _load_internals()
+
+
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call, and that neither makes nor returns an array.
-
-    It can then go without reference counts, whose atomic updates cost more than a short loop.
 
     It is always inlined. Otherwise a kernel that was just compiled would call the helper's own
     code, and a kernel from the disk its private copy, which was optimised again and adds in
     another order. A first run and a later one would then differ in the last bit. Besides,
     passing a tuple of arrays costs more than a step of a hot loop.
     """
-    options = {"no_cpython_wrapper": True, "_nrt": False, "forceinline": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    private = _internals.HELPER_OPTIONS if _internals else {}
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS, **private)(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function on its first call, and keep the code on disk if any folder allows."""
     if numba.config.DISABLE_JIT:
         return cast(Function, _refuse)
-    compiled = numba.njit(**_OPTIONS)(function)
-    if (folder := cache_folder()) is not None:
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            compiled._cache = _OptionalCache(function)
-        finally:
-            numba.config.CACHE_DIR = usual
-    return cast(Function, compiled)
+    folder = cache_folder()
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        if _internals is None:
+            return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+        compiled = numba.njit(**_OPTIONS, **_internals.KERNEL_OPTIONS)(function)
+        if folder is not None:
+            _internals.keep_on_disk(compiled)
+        return cast(Function, compiled)
+    finally:
+        numba.config.CACHE_DIR = usual
 
 
 def _refuse(*arguments: Any) -> None:
@@ -78,40 +96,16 @@ def _refuse(*arguments: Any) -> None:
     )
 
 
-@cache
-def _say(notice: str) -> None:
-    """Log a notice, once in a process."""
-    logging.getLogger("gerrykern").warning(notice)
-
-
 def _announce() -> None:
     """Explain the pause of compiling, once."""
     kept = "Each is kept once compiled, but a different job may need others"
-    _say(f"Compiling the kernels that this job needs. {kept if cache_folder() else _NOT_KEPT}.")
+    advice = kept if cache_folder() else HOW_TO_KEEP
+    say_once(f"Compiling the kernels that this job needs. {advice}.")
 
 
 def is_yet_to_keep(name: str) -> bool:
     """Whether a kernel, such as "tree.descend", is not on the disk, though it could be."""
     return (folder := cache_folder()) is not None and not any(folder.glob(f"*/{name}-*.nbi"))
-
-
-class _OptionalCache(FunctionCache):
-    """A full disk or a damaged file costs a compilation, and not the result."""
-
-    _FAULTS = (OSError, EOFError, pickle.UnpicklingError)
-
-    def load_overload(self, *arguments: Any) -> Any:
-        with suppress(*self._FAULTS):
-            return super().load_overload(*arguments)
-        with suppress(OSError):
-            self.flush()  # empties the index, so that the new code can be kept
-        return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        try:
-            super().save_overload(*arguments)
-        except self._FAULTS:
-            _say(f"The compiled kernels could not be saved. {_NOT_KEPT}.")
 
 
 class _Announcer(event.Listener):

@@ -4,7 +4,7 @@ Numba optimises every helper and makes machine code for it, and does both again 
 that inlines it, up to four deep. Only the kernel's own copy is ever run.
 
 This replaces two private methods of Numba's. One that is renamed is simply no longer replaced,
-which costs time.
+which costs time. `internals.try_out` finds a change that would break it.
 """
 
 from typing import Any
