@@ -7,11 +7,14 @@ import shutil
 
 import pytest
 
+import gerrykern as gk
 from benchmarks.suite.data import real_data
 from gerrykern.datasets.public import DATASETS
+from tests.facts import states
 from tests.places import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MICHIGAN = ["Geojson_MI.v06.zip", "MI_2022_Congress_Official_Proxy.csv"]
 
 
 def blocks(page, kind):
@@ -24,47 +27,54 @@ def squeezed(text):
     return " ".join(text.split())
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "README.md",
-        "docs/tutorial.md",
-        "docs/api.md",
-        "docs/performance.md",
-        "docs/plans.md",
-        "docs/reference.md",
-    ],
-)
-def test_examples(name, cli, corpus_file, tmp_path, monkeypatch, request):
+def commands(page):
+    """Each command that a page gives, with the lines of output that it shows."""
+    for block in blocks(page, "console"):
+        for example in block.split("$ gerrykern ")[1:]:
+            command, *shown = example.splitlines()
+            yield shlex.split(command), shown
+    for block in blocks(page, "sh"):
+        for command in re.findall("^gerrykern (.*)", block, re.MULTILINE):
+            yield shlex.split(command), []
+
+
+# The commands of input.md need their publishers' files, and tests/results/test_real.py runs them.
+WITH_EXAMPLES = [page for page in PAGES if any(commands(page)) and page.name != "input.md"]
+
+
+def test_no_example_escapes_the_tests():
+    for page in PAGES:
+        assert page in WITH_EXAMPLES or not blocks(page, "pycon"), page.name
+        assert not blocks(page, "python"), page.name
+        assert not any("gerrykern " in block for block in blocks(page, "text")), page.name
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+def test_examples(page, cli, corpus_file, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     shutil.copy(corpus_file, "results.csv")
-    if "tutorial" in name or real_data():
+    if page.name == "tutorial.md" or real_data():
         request.getfixturevalue("downloaded")
+    if page.name == "plans.md" and real_data():
+        for name in MICHIGAN:
+            shutil.copy(real_data() / "maps" / name, name)
 
-    examples = [
-        e for block in blocks(ROOT / name, "console") for e in block.split("$ gerrykern ")[1:]
-    ]
-    examples += [
-        c for b in blocks(ROOT / name, "sh") for c in re.findall("^gerrykern (.*)", b, re.MULTILINE)
-    ]
-    for example in examples:
-        command, *shown = example.splitlines()
-        if DATASETS.keys() & command.split() and not real_data():
-            continue  # it would go to the network
-        run = cli(*shlex.split(command))
+    for words, shown in commands(page):
+        if {*DATASETS, *MICHIGAN}.intersection(words) and not real_data():
+            continue  # its files would have to be downloaded
+        run = cli(*words)
         assert run.code == 0, run.err
         for line in shown:
             assert squeezed(line.removesuffix("...")) in squeezed(run.err + run.out)
 
-    source = "\n".join(blocks(ROOT / name, "pycon"))
-    test = doctest.DocTestParser().get_doctest(source, {}, name, name, 0)
-    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
-    assert not outcome.failed
-    assert examples or outcome.attempted
+    source = "\n".join(blocks(page, "pycon"))
+    test = doctest.DocTestParser().get_doctest(source, {}, page.name, page.name, 0)
+    assert not doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test).failed
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
+def test_the_readmes_links_lead_somewhere():
+    """Sphinx checks those of the other pages."""
+    page = ROOT / "README.md"
     for target, anchor in re.findall(
         r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
     ):
@@ -77,3 +87,11 @@ def test_links_lead_somewhere(page):
 def test_ci_runs_the_readmes_test_command():
     command = next(block for block in blocks(ROOT / "README.md", "sh") if "pytest" in block)
     assert command.strip() in (ROOT / ".ci/run").read_text()
+
+
+def test_the_version_to_cite_is_the_same_everywhere():
+    assert f"\nversion: {gk.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    page = squeezed((ROOT / "docs/versions.md").read_text(encoding="utf-8"))
+    assert states(
+        page, f"gerrykern {gk.__version__}", f"version {gk.MarginTest.built_in().version_}"
+    )

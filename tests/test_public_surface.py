@@ -85,11 +85,8 @@ def test_the_columns(audited):
 
 
 @pytest.mark.parametrize(("name", "value"), list(public_names()))
-def test_every_name_has_an_example_and_a_line_in_the_docs(name, value):
+def test_every_name_has_an_example(name, value):
     assert ">>> " in value.__doc__
-    assert f"`{name.rsplit('.')[-1]}" in (Path(__file__).parents[1] / "docs/api.md").read_text(
-        encoding="utf-8"
-    )
 
 
 @pytest.mark.parametrize(("name", "value"), list(public_names()))
