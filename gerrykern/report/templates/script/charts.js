@@ -43,7 +43,8 @@ function waterfallChart(e, p) {
     plot.frame(row * steps.length, { range: [0, top], title: "Seats", whole: true }, null, left);
     steps.forEach(([from, to], i) => {
       const [y, whole] = [plot.top + row * (i + 0.5), i === 0 || i === steps.length - 1];
-      const style = whole ? { fill: i ? INK : "#9aa6b2" } : to >= from ? DOT : RING;
+      let style = to >= from ? DOT : RING;
+      if (whole) style = { fill: i ? INK : "#9aa6b2" };
       const label = labels[i].replace("-", "−");
       if (i) plot.line(plot.x(ends[i - 1]), y - row + 10, plot.x(ends[i - 1]), y + 10);
       plot.name(plot.box(plot.x(from), y - 10, plot.x(to), y + 10, style), plot.x(to), y, `${names[i]}: ${label} seats`);
@@ -55,7 +56,7 @@ function waterfallChart(e, p) {
 
 function standingChart(e) {
   const { edges, limit, kind } = data.scores;
-  const counts = data.scores.counts.map((n, i) => n - (e.twin?.[1] === i));
+  const counts = data.scores.counts.map((n, i) => (e.twin?.[1] === i ? n - 1 : n));
   return figure(fullName(e), `This election among the ${kind}`, (plot) => {
     const tallest = most(counts);
     plot.frame(150,

@@ -1,8 +1,10 @@
 // An election's districts as one party saw them: two charts, a table, and a file to download.
 
+const MANY_DOTS = 150;  // more are drawn smaller
+const NARROW_BAR = 4;  // in pixels: bars no wider than this get no gap between them
 const HOLLOW = { fill: "#fff", stroke: SOFT };
 // The margin that the verdict goes by.
-const judged = (d) => (d.walkover ? d.estimate : d.margin);
+const verdictMargin = (d) => (d.walkover ? d.estimate : d.margin);
 
 // The districts from the party's worst to its best. Those where it did not stand come last.
 // A walkover keeps any real votes that it had, and its `estimate` stands apart from them.
@@ -23,21 +25,26 @@ function districtsOf(e, party) {
   }));
   for (const [name, winner, rival, margin] of e.walkovers) {
     const won = Number(winner === party?.label);
+    let estimate = null;
+    if (won) estimate = margin;
+    else if (rival === party?.label) estimate = -margin;
     rows.set(name, {
       name, won, winner: e.labels[winner], cast: null, margin: null, ...rows.get(name),
       walkover: rows.has(name) ? "no large rival" : "unopposed",
-      estimate: won ? margin : rival === party?.label ? -margin : null,
+      estimate,
     });
   }
   return [...rows.values()].sort((a, b) =>
-    (judged(a) === null) - (judged(b) === null) || judged(a) - judged(b) || a.won - b.won || collator.compare(a.name, b.name));
+    (verdictMargin(a) === null) - (verdictMargin(b) === null) || verdictMargin(a) - verdictMargin(b) || a.won - b.won || collator.compare(a.name, b.name));
 }
 
 function districtWords(d, p) {
   const place = /^\d+$/.test(d.name) ? `District ${d.name}` : d.name;
   if (d.walkover) return `${place}: ${d.winner} won a walkover (${d.walkover}). The bar is an estimate.`;
   const by = `by ${Math.abs(d.margin).toFixed(1)} points`;
-  const outcome = d.won === 1 ? `won ${by}` : d.won ? "tied" : `lost to ${d.winner} ${by}`;
+  let outcome = `lost to ${d.winner} ${by}`;
+  if (d.won === 1) outcome = `won ${by}`;
+  else if (d.won) outcome = "tied";
   return `${place}: ${p.name} ${outcome}, of ${number(d.cast, 0)} votes.`;
 }
 
@@ -49,12 +56,12 @@ function rankedChart(e, p, stood) {
       ...(estimated ? [[`Of these, estimated: ${number(estimated)}`, swatch(plot, HOLLOW)]] : [])]);
     plot.frame(170,
       { range: [0, stood.length], title: "Districts, from its worst to its best", bare: true },
-      { range: around([0, ...stood.map(judged)]), title: "Margin, in points", label: (n) => signed(n, 0), whole: true });
+      { range: around([0, ...stood.map(verdictMargin)]), title: "Margin, in points", label: (n) => signed(n, 0), whole: true });
     const slot = plot.x(1) - plot.x(0);
-    const gap = slot > 4 ? slot * 0.1 : -0.15;  // thin bars overlap, or they would look pale
+    const gap = slot > NARROW_BAR ? slot * 0.1 : -0.15;  // thin bars overlap, or they would look pale
     const named = stood.every((d) => textWidth(d.name) < slot - 1);
     stood.forEach((d, i) => {
-      const [x, y] = [plot.x(i + 0.5), plot.y(judged(d))];
+      const [x, y] = [plot.x(i + 0.5), plot.y(verdictMargin(d))];
       const style = d.walkover ? { ...HOLLOW, "stroke-width": Math.min(slot / 6, 1), class: "estimate" } : { fill: d.won ? BLUE : PALE };
       plot.name(plot.box(plot.x(i) + gap, plot.y(0), plot.x(i + 1) - gap, y, style), x, y, districtWords(d, p));
       if (named) plot.text(x, plot.floor + 15, d.name);
@@ -64,7 +71,7 @@ function rankedChart(e, p, stood) {
 
 function sizeChart(e, p, stood) {
   return figure(fullName(e), `District size against the margin of ${p.name}${e.walkoverCount ? ", in real contests" : ""}`, (plot) => {
-    const r = stood.length > 150 ? 2.3 : 4;
+    const r = stood.length > MANY_DOTS ? 2.3 : 4;
     plot.legend([["Lost", disc(plot, RING, 4)], ["Won", disc(plot, DOT, 4)], ["Average of each", stroke(plot, DASHED)]]);
     plot.frame(170,
       { range: around([0, ...stood.map((d) => d.margin)]), title: "Margin, in points", label: (n) => signed(n, 0), whole: true },
@@ -101,7 +108,10 @@ function saveDistricts(e, p, all) {
 }
 
 function districtTable(e, p, all) {
-  const margin = (d) => (!p ? d.lead.toFixed(1) : d.margin === null ? "did not stand" : signed(d.margin));
+  function margin(d) {
+    if (!p) return d.lead.toFixed(1);
+    return d.margin === null ? "did not stand" : signed(d.margin);
+  }
   const row = (d) => (d.cast === null ? ["estimated", "unopposed"] : [margin(d) + (d.walkover ? " (a walkover)" : ""), number(d.cast, 0)]);
   const rows = () => [
     ...all.map((d) => [d.name, d.winner, ...row(d)]),

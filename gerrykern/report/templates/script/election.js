@@ -1,6 +1,8 @@
 // One election's page, from its verdict to the paper's index.
 const MEASURES = ["efficiency gap", "mean-median", "partisan bias", "declination"];
 const MOST_WARNINGS = 3;
+const LONGEST_WARNING = 400;  // in letters; the whole text is at the foot of the page
+const LEAST_PEERS = 10;  // fewer comparable parties are too few to judge by
 
 function step(name, heading, ...content) {
   return html("section", { class: "step", id: name }, html(single ? "h2" : "h3", { class: "heading" }, heading), content);
@@ -8,7 +10,7 @@ function step(name, heading, ...content) {
 
 function verdictStep(e) {
   const warnings = single ? data.warnings : e.warnings ?? [];
-  const shown = warnings.slice(0, MOST_WARNINGS).map((text) => (text.length > 400 ? `${text.slice(0, 400)}…` : text));
+  const shown = warnings.slice(0, MOST_WARNINGS).map((text) => (text.length > LONGEST_WARNING ? `${text.slice(0, LONGEST_WARNING)}…` : text));
   const why = e.parties.find((p) => p.why)?.why;
   const cut = warnings.join() !== shown.join();
   return html("section", { id: "verdict" },
@@ -40,7 +42,7 @@ function partsStep(e, p) {
 
 function districtsStep(e, p) {
   const all = districtsOf(e, p);
-  const stood = all.filter((d) => judged(d) !== null);
+  const stood = all.filter((d) => verdictMargin(d) !== null);
   return step("districts", "The districts",
     p && pair([rankedChart(e, p, stood), paragraph(p.words[1]), phrase("margins")],
       [sizeChart(e, p, stood.filter((d) => !d.walkover)), paragraph(p.words[2]), phrase("sizes")]),
@@ -69,25 +71,26 @@ function similarStep(e, p) {
 }
 
 function indexCard(e, p) {
-  const evidence = p.peers < 10 ?
+  const evidence = p.peers < LEAST_PEERS ?
     `Only about ${count(p.peers, "party is", "parties are")} comparable in the reference, too few to judge by.` :
     `About ${number(p.peers)} parties in the reference are comparable.`;
   return [indexChart(e, p), paragraph(
     `${p.name} won ${count(p.seats, "seat")} of ${number(p.contested)} with ${percent(p.votes)} of the vote there, and the index ` +
     `expected ${p.expected.toFixed(1)}. Of similar parties, ${percent(p.fewer)} won a smaller share of their seats and ` +
-    `${percent(p.more)} a larger (p = ${small(p.p)}). ${evidence}`, "soft")];
+    `${percent(p.more)} a larger (p = ${formatPValue(p.p)}). ${evidence}`, "soft")];
 }
 
 function indexStep(e) {
   const [index, unusual] = [e.index, e.verdict === "unusual"];
+  const explanations = ["index", "differ"];
+  if (index && index.flagged !== unusual) explanations.push(unusual ? "only unusual" : "only flagged");
   const [side, ...values] = e.measures ?? [];
   const measures = values.map((value, i) => `${MEASURES[i]} ${value === null ? "undefined" : signed(value, 3)}`);
   return step("index", "The paper's index", !index ? phrase("no index", null) : [
-    html("p", {}, `The index is ${small(index.value)}, which is `, html("b", {}, index.flagged ? "flagged as unusual" : "not flagged"),
+    html("p", {}, `The index is ${formatPValue(index.value)}, which is `, html("b", {}, index.flagged ? "flagged as unusual" : "not flagged"),
       `: ${index.gain}. Of its reference's elections and this one, ${percent(index.rank)} have an index as low.`),
     index.warning && html("p", { class: "warning" }, html("b", {}, "Take care: "), `${index.warning}.`),
-    paragraph(["index", "differ", ...(index.flagged === unusual ? [] : [unusual ? "only unusual" : "only flagged"])]
-      .map((name) => phrase(name).textContent).join(" "), "soft"),
+    paragraph(explanations.map((name) => phrase(name).textContent).join(" "), "soft"),
     folded("Each party, as the index sees it", () => [pair(...index.parties.map((p) => indexCard(e, p)))]),
   ], side && paragraph(`The classical measures for two parties, which use no estimates and are positive where ${side} gains: ${measures.join(", ")}.`, "soft"));
 }
@@ -103,7 +106,7 @@ function partySteps(e, wanted) {
     follow(p);
     drawFigures();
     scrollTo(scrollX, height);
-    remember(`${link(e)}&${new URLSearchParams({ party: p.name })}`);
+    setAddress(`${link(e)}&${new URLSearchParams({ party: p.name })}`);
   });
   follow(first);
   return html("div", {}, html("div", { class: "chooser" }, html("label", { for: "party" }, "Follow the party"), menu), steps);

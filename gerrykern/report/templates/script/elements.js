@@ -64,7 +64,7 @@ const FORMATS = [0, 1, 2].map((digits) => new Intl.NumberFormat("en", { maximumF
 const number = (value, digits = 2) => FORMATS[digits].format(value).replace(/^-0$/, "0").replace("-", "−");
 const count = (n, noun, plural = `${noun}s`) => `${number(n)} ${n === 1 ? noun : plural}`;
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
-const small = (value) => (value < 0.001 ? value.toPrecision(1) : value.toFixed(3));
+const formatPValue = (value) => (value < 0.001 ? value.toPrecision(1) : value.toFixed(3));
 const range = (low, high) => (low === high ? number(low) : `${number(low)} to ${number(high)}`);
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
@@ -73,7 +73,8 @@ const link = (e) => `#${new URLSearchParams({ election: e.name })}`;
 
 function signed(value, digits = 1) {
   const size = Math.abs(value).toFixed(digits);
-  return (Number(size) === 0 ? "" : value > 0 ? "+" : "−") + size;
+  if (Number(size) === 0) return size;
+  return (value > 0 ? "+" : "−") + size;
 }
 
 function download(title, ending, type, content) {

@@ -6,12 +6,12 @@ const FONT = { "font-family": "system-ui, Helvetica, Arial, sans-serif", "font-s
 const [SAVED_WIDTH, PRINTED_WIDTH] = [640, 430];
 const DOT = { fill: BLUE, stroke: BLUE };
 const RING = { fill: "#fff", stroke: ORANGE, "stroke-width": 1.3 };
-const ruler = document.createElement("canvas").getContext("2d");
+const textMeasurer = document.createElement("canvas").getContext("2d");
 const painters = new WeakMap();
 
 function textWidth(text, size = 12) {
-  ruler.font = `600 ${size}px ${FONT["font-family"]}`;
-  return ruler.measureText(text).width;
+  textMeasurer.font = `600 ${size}px ${FONT["font-family"]}`;
+  return textMeasurer.measureText(text).width;
 }
 
 function clipped(text, width) {
@@ -107,7 +107,7 @@ class Plot {
   }
 }
 
-function painted(draw, width) {
+function drawPlot(draw, width) {
   const plot = new Plot(width);
   draw(plot);
   return plot;
@@ -124,7 +124,7 @@ function wrapped(text, width, size) {
 
 // A chart that stands alone: it has its title above it, and its sources below.
 function saveChart(title, draw) {
-  const [plot, pad] = [painted(draw, SAVED_WIDTH), 16];
+  const [plot, pad] = [drawPlot(draw, SAVED_WIDTH), 16];
   const [head, foot] = [wrapped(title, SAVED_WIDTH, 16), wrapped(data.credit, SAVED_WIDTH, 10)];
   const top = pad + 21 * head.length;
   const [width, height] = [SAVED_WIDTH + 2 * pad, top + plot.height + 13 * foot.length + pad + 6];
@@ -181,7 +181,7 @@ function figure(subject, title, draw, { reach = 1, hint = "Point at a mark, or u
     html("figcaption", {}, title), picture, html("div", { class: "under" }, readout, save));
   painters.set(element, (width) => {
     if (!width || width === plot?.width) return;
-    plot = painted(draw, width);
+    plot = drawPlot(draw, width);
     picture.setAttribute("viewBox", `0 0 ${width} ${plot.height}`);
     picture.replaceChildren(plot.root);
   });

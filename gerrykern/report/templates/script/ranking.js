@@ -2,17 +2,17 @@
 const FIRST_ROWS = 15;
 const view = { key: "p", sign: 1, rows: FIRST_ROWS, chosen: null };
 
-const plainly = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-const wordsOf = (text) => plainly(text).match(/\p{L}+|\p{N}+/gu) ?? [];
+const withoutAccentsOrCase = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+const wordsOf = (text) => withoutAccentsOrCase(text).match(/\p{L}+|\p{N}+/gu) ?? [];
 
 // The strictest reading of the search that finds anything wins. So "NC 2018" finds one state and
 // not every party with an "nc" in it, and "GE-1" finds GE-13 only because there is no GE-1.
 function search(text) {
-  const [wanted, whole] = [wordsOf(text), plainly(text).trim()];
+  const [wanted, whole] = [wordsOf(text), withoutAccentsOrCase(text).trim()];
   if (!whole) return elections;
   for (const e of elections) {
     e.words ??= wordsOf(`${e.name} ${e.also} ${e.twin?.[0] ?? ""}`);
-    e.text ??= plainly([e.name, e.also, ...e.cells.map(([party]) => party), ...e.labels].join("\n"));
+    e.text ??= withoutAccentsOrCase([e.name, e.also, ...e.cells.map(([party]) => party), ...e.labels].join("\n"));
   }
   const all = (test) => wanted.length > 0 && wanted.every(test);
   const readings = [
@@ -53,19 +53,24 @@ function tableRow(e) {
     html("td", { class: "gain" }, e.gain),
     html("td", { class: "number wide" },
       e.index?.flagged && tag("flagged", null, "flagged"), e.index?.warning && tag("warning", e.index.warning),
-      e.index && ` ${small(e.index.value)}`),
+      e.index && ` ${formatPValue(e.index.value)}`),
     html("td", { class: "number wide", title: e.measures ? `Positive where ${e.measures[0]} gains` : null }, e.gap !== null && signed(e.gap, 3)),
     data.series.length > 0 && html("td", { class: "wide" }, e.series && sparkline(e)));
 }
 
+function tableStatus(rows) {
+  if (!rows.length) return "No election matches. Try fewer words, or clear the boxes.";
+  if (rows.length === 1) return "One election matches, and its page is below.";
+  return `Showing ${number(Math.min(view.rows, rows.length))} of ${count(rows.length, "election")}. Choose a row to see its page.`;
+}
+
 function drawTable(rows = matching()) {
   byId("ranking").tBodies[0].replaceWith(html("tbody", {}, rows.slice(0, view.rows).map(tableRow)));
-  byId("shown").textContent = !rows.length ? "No election matches. Try fewer words, or clear the boxes." :
-    rows.length === 1 ? "One election matches, and its page is below." :
-    `Showing ${number(Math.min(view.rows, rows.length))} of ${count(rows.length, "election")}. Choose a row to see its page.`;
+  byId("shown").textContent = tableStatus(rows);
   byId("more").hidden = rows.length <= view.rows;
   for (const cell of byId("ranking").querySelectorAll("th[data-key]")) {
-    cell.setAttribute("aria-sort", cell.dataset.key !== view.key ? "none" : view.sign > 0 ? "ascending" : "descending");
+    const direction = view.sign > 0 ? "ascending" : "descending";
+    cell.setAttribute("aria-sort", cell.dataset.key === view.key ? direction : "none");
   }
 }
 
@@ -76,11 +81,11 @@ function drawHistory(series) {
 }
 
 // What is shown below the table must always be one of its rows.
-function filtered() {
+function applyFilters() {
   const rows = matching();
   view.rows = FIRST_ROWS;
   if (!rows.includes(view.chosen)) choose(rows[0] ?? null);
-  if (view.chosen && (rows.length === 1 || location.hash)) remember(link(view.chosen));
+  if (view.chosen && (rows.length === 1 || location.hash)) setAddress(link(view.chosen));
   drawTable(rows);
 }
 
@@ -97,7 +102,7 @@ function startTable() {
       drawTable();
     });
   }
-  for (const id of ["search", "only-unusual", "only-flagged", "only-warned"]) byId(id).addEventListener("input", filtered);
+  for (const id of ["search", "only-unusual", "only-flagged", "only-warned"]) byId(id).addEventListener("input", applyFilters);
   byId("search").addEventListener("keydown", (event) => event.key === "Enter" && view.chosen && openElection(view.chosen));
   byId("more").addEventListener("click", () => { view.rows *= 4; drawTable(); });
   byId("trend").hidden = !data.series.length;

@@ -1,7 +1,7 @@
 // Which election is shown, and its place in the page's address.
 
 // Change the address. Only "pushState" adds a step to the browser's history.
-function remember(hash, how = "replaceState") {
+function setAddress(hash, how = "replaceState") {
   try {
     history[how](null, "", hash);
   } catch (error) {
@@ -26,7 +26,7 @@ function goToElection() {
 }
 
 function openElection(e) {
-  if (location.hash !== link(e)) remember(link(e), "pushState");
+  if (location.hash !== link(e)) setAddress(link(e), "pushState");
   followAddress(link(e));
 }
 
