@@ -73,7 +73,7 @@ _UK_LABELS = {
 
 
 def read_published(find: Callable[[str], Path], start: str, **options: Any) -> Results:
-    """The one of `FILES` whose place starts so. `find` gives the path of a place."""
+    """Read the first of `FILES` whose key begins with `start`. `find` gives a key's path."""
     place = next(place for place in FILES if place.startswith(start))
     return read_results(find(place), **{**FILES[place].options, **options})
 
@@ -147,7 +147,12 @@ def _british(table: pd.DataFrame) -> pd.DataFrame:
     """The years before the Commons Library's files begin. Two elections of a year get a month."""
     table = table[table["election"].str[:4].astype(int).between(_FIRST_UK_YEAR, UK_YEARS[0] - 1)]
     years = [date[:4] for date in table["election"].unique()]
-    return _renamed(table, lambda date: f"UK {date[: 7 if years.count(date[:4]) > 1 else 4]}")
+
+    def name(date: str) -> str:
+        year, year_and_month = date[:4], date[:7]
+        return f"UK {year_and_month if years.count(year) > 1 else year}"
+
+    return _renamed(table, name)
 
 
 def _by_state(table: pd.DataFrame, pattern: str) -> pd.DataFrame:
@@ -173,4 +178,5 @@ def built_in_table(parts: Mapping[str, pd.DataFrame], threads: int) -> Reference
         )
         for source, starts in _FOLDERS.items()
     }
-    return ReferenceTable(BUILT_IN, VERSION, *tabulate(sources, threads), credits)
+    elections, parties = tabulate(sources, threads)
+    return ReferenceTable(BUILT_IN, VERSION, elections, parties, credits)

@@ -49,13 +49,13 @@ _UK = {
 }
 DATASETS = {
     "us-house-medsl-2018": Dataset(
-        "US House by state, 1976–2018",
-        "MIT Election Data and Science Lab",
-        "none stated in its repository",
-        "MEDSL/constituency-returns",
-        "fe67c056502fc09ddb1ace2ff8f87c53233a744e",
-        "1976-2018-house.csv",
-        "e7fc0f913c16d1f143f4b425f4722de2fb5f1d8781d2391096d76c9651a6ce2a",
+        content="US House by state, 1976–2018",
+        credit="MIT Election Data and Science Lab",
+        licence="none stated in its repository",
+        repository="MEDSL/constituency-returns",
+        commit="fe67c056502fc09ddb1ace2ff8f87c53233a744e",
+        path="1976-2018-house.csv",
+        sha256="e7fc0f913c16d1f143f4b425f4722de2fb5f1d8781d2391096d76c9651a6ce2a",
         # Four winners, whose party is taken from the same publisher's release of 2024.
         repairs=dict.fromkeys(
             ("Thomas G. Tancredo", "Mo Brooks", "Christopher H. Smith", "Mike Gallagher"),
@@ -63,14 +63,14 @@ DATASETS = {
         ),
     ),
     "us-stateleg-princeton": Dataset(
-        "US state legislatures, two parties, 1971–2018",
-        "Carl Klarner, Ballotpedia and the Princeton Gerrymandering Project",
-        "CC0",
-        "PrincetonUniversity/historic_state_legislative_election_results",
-        "6514ea0ef6d195cc4e33edeb24572f07e0a62559",
-        "state_legislative_election_results_post1971.csv",
-        "d988bc33445f25a98dfe70f85b35b838ae42c6703ba1bc9a8076f731fd66197a",
-        {
+        content="US state legislatures, two parties, 1971–2018",
+        credit="Carl Klarner, Ballotpedia and the Princeton Gerrymandering Project",
+        licence="CC0",
+        repository="PrincetonUniversity/historic_state_legislative_election_results",
+        commit="6514ea0ef6d195cc4e33edeb24572f07e0a62559",
+        path="state_legislative_election_results_post1971.csv",
+        sha256="d988bc33445f25a98dfe70f85b35b838ae42c6703ba1bc9a8076f731fd66197a",
+        options={
             "election": ["State", "Year"],
             "parties": ["Dem Votes", "GOP Votes"],
             "aliases": {"Dem Votes": "Democrat", "GOP Votes": "Republican"},
@@ -78,30 +78,30 @@ DATASETS = {
         },
     ),
     "malaysia-meco": Dataset(
-        "Malaysia, federal and state, from 1955",
-        "Thevesh Thevananthan, Malaysian Election Corpus",
-        "CC0",
-        "Thevesh/paper-meco-results",
-        "8a78fd663941ad498c3442d106021b209224a8d1",
-        "data/raw_ballots.csv",
-        "91f4202cf01255b1738f60d325c045f29684a251f8ddaac3cdca7ba28aaee126",
+        content="Malaysia, federal and state, from 1955",
+        credit="Thevesh Thevananthan, Malaysian Election Corpus",
+        licence="CC0",
+        repository="Thevesh/paper-meco-results",
+        commit="8a78fd663941ad498c3442d106021b209224a8d1",
+        path="data/raw_ballots.csv",
+        sha256="91f4202cf01255b1738f60d325c045f29684a251f8ddaac3cdca7ba28aaee126",
     ),
     **{
         f"uk-ge{year}": Dataset(
-            f"UK general election, {year}",
-            "House of Commons Library",
-            "Open Parliament Licence",
-            "ukparliament/psephology",
-            "774c93e64c4d69a5094d0518aef68060c4d74df0",
-            f"db/data/results-by-parliament/{parliament}/general-election/candidacies.csv",
-            sha256,
+            content=f"UK general election, {year}",
+            credit="House of Commons Library",
+            licence="Open Parliament Licence",
+            repository="ukparliament/psephology",
+            commit="774c93e64c4d69a5094d0518aef68060c4d74df0",
+            path=f"db/data/results-by-parliament/{parliament}/general-election/candidacies.csv",
+            sha256=sha256,
         )
         for year, (parliament, sha256) in _UK.items()
     },
 }
 
 
-def _place(name: str) -> Path:
+def _cache_path(name: str) -> Path:
     import pooch
 
     folder = os.environ.get("GERRYKERN_CACHE") or pooch.os_cache("gerrykern")
@@ -118,7 +118,9 @@ def catalogue() -> pd.DataFrame:
     """
     import pandas as pd
 
-    rows = [(n, d.content, d.credit, d.licence, _place(n).is_file()) for n, d in DATASETS.items()]
+    rows = [
+        (n, d.content, d.credit, d.licence, _cache_path(n).is_file()) for n, d in DATASETS.items()
+    ]
     return pd.DataFrame(rows, columns=["name", "content", "credit", "licence", "downloaded"])
 
 
@@ -132,7 +134,7 @@ def fetch(name: str) -> Path:
     >>> fetch("uk-ge2024").name
     'uk-ge2024.csv'
     """
-    return download(name, DATASETS[check_choice("The data set", name, DATASETS)], _place(name))
+    return download(name, DATASETS[check_choice("The data set", name, DATASETS)], _cache_path(name))
 
 
 def download(name: str, dataset: Dataset, place: Path) -> Path:

@@ -72,8 +72,12 @@ def simulate(
     10
     """
     n = check_count("n_elections", n_elections)
-    fewest, most = (check_count("n_districts", end) for end in _ends("n_districts", n_districts))
-    weakest, strongest = (check_number("strength", e, 0, 1) for e in _ends("strength", strength))
+    fewest, most = (
+        check_count("n_districts", end) for end in _as_range("n_districts", n_districts)
+    )
+    weakest, strongest = (
+        check_number("strength", e, 0, 1) for e in _as_range("strength", strength)
+    )
     n_drawn = round(n * check_number("gerrymandered", gerrymandered, 0, 1))
     check_choice("kind", kind, ("packed", "even"))
     rng = generator(random_state)
@@ -84,14 +88,18 @@ def simulate(
     number = np.arange(len(election)) - starts[election]
     votes = _fair_votes(election, (number + 0.5) / sizes[election], rng)
 
-    favoured, power, gained = np.full(n, "", object), np.zeros(n), np.zeros(n, np.int64)
+    favoured = np.full(n, "", object)
+    power = np.zeros(n)
+    gained = np.zeros(n, np.int64)
+    redraw = _even_out if kind == "even" else _pack_and_crack
     for i in rng.choice(n, n_drawn, replace=False):
-        drawer, power[i] = int(rng.integers(2)), rng.uniform(weakest, strongest)
+        drawer = int(rng.integers(2))
+        power[i] = rng.uniform(weakest, strongest)
         own = votes[starts[i] : starts[i + 1]]
         if kind == "even":
             drawer = int(own[:, :2].sum(axis=0).argmax())
         favoured[i] = _LISTS[drawer]
-        gained[i] = (_even_out if kind == "even" else _pack_and_crack)(own, drawer, power[i])
+        gained[i] = redraw(own, drawer, power[i])
 
     names = np.array([f"Simulated {i + 1:0{len(str(n))}}" for i in range(n)], object)
     truth = pd.DataFrame(
@@ -114,7 +122,7 @@ def simulate(
     return Simulation(with_origin(results, replace(origin, call=f"{origin.call}.results")), truth)
 
 
-def _ends(name: str, value: Any) -> tuple[Any, Any]:
+def _as_range(name: str, value: Any) -> tuple[Any, Any]:
     ends = tuple(value) if isinstance(value, tuple | list) else (value, value)
     if len(ends) != 2 or check_number(name, ends[0]) > check_number(name, ends[1]):
         raise InputError(f"{name} must be one number, or a pair (least, most); got {value!r}.")
@@ -128,8 +136,8 @@ def _standing(election: Ints, position: Floats, rng: np.random.Generator) -> Boo
     reach[:, :2] = 1
     reach[:, _INDEPENDENT] *= [0.5, 0.25, 0.1]
     stands = rng.random((len(election), _PLACES)) < reach[election]
-    home, radius = rng.random((n, 2))[election], rng.uniform(0.05, 0.2, (n, 2))[election]
-    stands[:, _LOCAL] = abs(position[:, None] - home) < radius
+    centre, radius = rng.random((n, 2))[election], rng.uniform(0.05, 0.2, (n, 2))[election]
+    stands[:, _LOCAL] = abs(position[:, None] - centre) < radius
     return stands & (rng.random((n, _PLACES)) < _CHANCE_TO_EXIST)[election]
 
 
@@ -176,7 +184,8 @@ def _even_out(votes: Floats, drawer: int, strength: float) -> int:
     Return the seats gained, which are negative if the drawer was luckier before.
     """
     own, rival, others = votes[:, drawer], votes[:, 1 - drawer], votes[:, 2:].max(axis=1)
-    pair, before = own + rival, (own > np.maximum(rival, others)).sum()
+    pair = own + rival
+    before = (own > np.maximum(rival, others)).sum()
     wanted = own + strength * (pair * own.sum() / pair.sum() - own)
     own[:] = np.diff(np.rint(wanted.cumsum()), prepend=0)
     rival[:] = pair - own

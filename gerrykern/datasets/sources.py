@@ -8,13 +8,11 @@ from gerrykern.support.errors import InputError
 from gerrykern.support.files import read_file
 
 _UNSTATED = "none stated with the file"
-_COMMONS = ("House of Commons Library", "Open Parliament Licence")
-_ATLAS = ("tom-draper/uk-data-atlas", "a5252647647cb95d0b2b183ec1240310d0b3160d")
+_ATLAS_REPOSITORY = "tom-draper/uk-data-atlas"
+_ATLAS_COMMIT = "a5252647647cb95d0b2b183ec1240310d0b3160d"
 _HANDBOOKS = "public/data/elections/local-elections"
-_EGGERS = (
-    *("Andrew Eggers and Arthur Spirling", _UNSTATED),
-    *("tobiasnowacki/uk-careers", "277ee21208632e1b7d1d637533cdfc127b8b6fbe"),
-)
+_EGGERS_REPOSITORY = "tobiasnowacki/uk-careers"
+_EGGERS_COMMIT = "277ee21208632e1b7d1d637533cdfc127b8b6fbe"
 UK_YEARS = (2010, 2015, 2017, 2019, 2024)
 
 #: By the file's place in a folder of data. Nothing under a share-alike licence may be added.
@@ -24,90 +22,100 @@ FILES: dict[str, Dataset] = {
         (
             "us-house-medsl-2024",
             Dataset(
-                "US House by state, 1976–2024",
-                "MIT Election Data and Science Lab",
-                _UNSTATED,
-                "jaytimm/PresElectionResults",
-                "eb3f61721d73e133e441e524e4e8785c1c105119",
-                "data-raw/1976-2024-house.tab",
-                "b18e4ab04f957b888f2d13f6b66b7c00553293bf952dca8c197de5c466c24377",
+                content="US House by state, 1976–2024",
+                credit="MIT Election Data and Science Lab",
+                licence=_UNSTATED,
+                repository="jaytimm/PresElectionResults",
+                commit="eb3f61721d73e133e441e524e4e8785c1c105119",
+                path="data-raw/1976-2024-house.tab",
+                sha256="b18e4ab04f957b888f2d13f6b66b7c00553293bf952dca8c197de5c466c24377",
             ),
         ),
         ("us-stateleg-princeton", DATASETS["us-stateleg-princeton"]),
         (
             "uk-eggers-spirling",
             Dataset(
-                "UK candidates, 1802–2010",
-                *_EGGERS,
-                "data/eggers_spirling/election_returns.csv",
-                "d5b79498ce8561d0c096f9d6bc9abdcdb2cc2a36f31f92a91043fc19bbca0f2b",
+                content="UK candidates, 1802–2010",
+                credit="Andrew Eggers and Arthur Spirling",
+                licence=_UNSTATED,
+                repository=_EGGERS_REPOSITORY,
+                commit=_EGGERS_COMMIT,
+                path="data/eggers_spirling/election_returns.csv",
+                sha256="d5b79498ce8561d0c096f9d6bc9abdcdb2cc2a36f31f92a91043fc19bbca0f2b",
             ),
         ),
         (
             "uk-eggers-spirling",
             Dataset(
-                "UK constituencies, 1802–2010",
-                *_EGGERS,
-                "data/eggers_spirling/elections.csv",
-                "de21db98c105e145d3475e34c409b8fcbb9620751aad2808f41e8835dd5b2a2d",
+                content="UK constituencies, 1802–2010",
+                credit="Andrew Eggers and Arthur Spirling",
+                licence=_UNSTATED,
+                repository=_EGGERS_REPOSITORY,
+                commit=_EGGERS_COMMIT,
+                path="data/eggers_spirling/elections.csv",
+                sha256="de21db98c105e145d3475e34c409b8fcbb9620751aad2808f41e8835dd5b2a2d",
             ),
         ),
         *((f"uk-ge{year}", DATASETS[f"uk-ge{year}"]) for year in UK_YEARS),
         (
             "uk-local-2023",
             Dataset(
-                "English councils, 2023",
-                *_COMMONS,
-                *_ATLAS,
-                f"{_HANDBOOKS}/LEH-Candidates-2023/Ward_Level-Table 1.csv",
-                "3e034b3d964b2cfb95a0a7570a2e0606b5dd57bc69a341002a4dd32318d3ec3c",
+                content="English councils, 2023",
+                credit="House of Commons Library",
+                licence="Open Parliament Licence",
+                repository=_ATLAS_REPOSITORY,
+                commit=_ATLAS_COMMIT,
+                path=f"{_HANDBOOKS}/LEH-Candidates-2023/Ward_Level-Table 1.csv",
+                sha256="3e034b3d964b2cfb95a0a7570a2e0606b5dd57bc69a341002a4dd32318d3ec3c",
             ),
         ),
         (
             "uk-local-2024",
             Dataset(
-                "English councils, 2024",
-                *_COMMONS,
-                *_ATLAS,
-                f"{_HANDBOOKS}/LEH-2024-results-HoC-version/Wards results-Table 1.csv",
-                "740322083d567fd14882025e01847333c437fe0f545c558d533c19d6dddbc7cd",
+                content="English councils, 2024",
+                credit="House of Commons Library",
+                licence="Open Parliament Licence",
+                repository=_ATLAS_REPOSITORY,
+                commit=_ATLAS_COMMIT,
+                path=f"{_HANDBOOKS}/LEH-2024-results-HoC-version/Wards results-Table 1.csv",
+                sha256="740322083d567fd14882025e01847333c437fe0f545c558d533c19d6dddbc7cd",
             ),
         ),
         (
             "india-tcpd-loksabha",
             Dataset(
-                "India's Lok Sabha, 1962–2019",
-                "Trivedi Centre for Political Data",
-                _UNSTATED,
-                "dubey2605/test",
-                "4fd722565fa74d0b99f91172c06a3afb78a6eedf",
-                "All_States_2024-3-27.csv.gz",
-                "0cd0c701d9a229b6c638e90db49be40463dc532957433e770942942087e2039d",
+                content="India's Lok Sabha, 1962–2019",
+                credit="Trivedi Centre for Political Data",
+                licence=_UNSTATED,
+                repository="dubey2605/test",
+                commit="4fd722565fa74d0b99f91172c06a3afb78a6eedf",
+                path="All_States_2024-3-27.csv.gz",
+                sha256="0cd0c701d9a229b6c638e90db49be40463dc532957433e770942942087e2039d",
             ),
         ),
         (
             "india-ls2019-2024",
             Dataset(
-                "India's Lok Sabha, 2024",
-                "Election Commission of India",
-                _UNSTATED,
-                "sunny-roshan/india-election",
-                "c39c29d91333e5a3528b6b7d82d2b3d6f532c5b2",
-                "election-data/election_results.csv",
-                "5d7f99faa7856b3961c6f2760f916e1f1e7b41ae384ede7ff8170be3233e5762",
+                content="India's Lok Sabha, 2024",
+                credit="Election Commission of India",
+                licence=_UNSTATED,
+                repository="sunny-roshan/india-election",
+                commit="c39c29d91333e5a3528b6b7d82d2b3d6f532c5b2",
+                path="election-data/election_results.csv",
+                sha256="5d7f99faa7856b3961c6f2760f916e1f1e7b41ae384ede7ff8170be3233e5762",
             ),
         ),
         ("malaysia-meco", DATASETS["malaysia-meco"]),
         (
             "japan-smd",
             Dataset(
-                "Japan's single-member districts, 1996–2017",
-                "Masahiko Asano and Yuki Yanai",
-                _UNSTATED,
-                "yukiyanai/quant-methods-R",
-                "1b8724de0625d1e4f0550246c207a5ad49552b81",
-                "data_fixed/hr96-17.csv",
-                "49c64acbee05dccac883697fafabe3c16063b3931e6962d430966f30131befea",
+                content="Japan's single-member districts, 1996–2017",
+                credit="Masahiko Asano and Yuki Yanai",
+                licence=_UNSTATED,
+                repository="yukiyanai/quant-methods-R",
+                commit="1b8724de0625d1e4f0550246c207a5ad49552b81",
+                path="data_fixed/hr96-17.csv",
+                sha256="49c64acbee05dccac883697fafabe3c16063b3931e6962d430966f30131befea",
             ),
         ),
     )

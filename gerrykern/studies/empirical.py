@@ -14,6 +14,10 @@ from gerrykern.studies import paper
 from gerrykern.studies.base import Inputs, StudyTable
 from gerrykern.support.errors import InputError
 
+#: A candidate with this share of a district's votes is counted in the paper's "with 5%".
+_SERIOUS_SHARE = 0.05
+#: The regression has five terms, and is refused with fewer elections than this.
+_LEAST_REGRESSED = 10
 _SETS = ("us-house", "national", "subnational")
 _PLANSCORE = {"bias": "partisan bias", "eg_adj": "efficiency gap", "mmd": "mean-median"}
 
@@ -36,7 +40,7 @@ def _characteristics(results: Results) -> list[Any]:
         for each in (
             np.bincount(arrays.district),
             1 / np.bincount(arrays.district, share**2),
-            np.bincount(arrays.district, share >= 0.05),
+            np.bincount(arrays.district, share >= _SERIOUS_SHARE),
         )
     )
     figures = [len(districts), len(arrays.party_election), np.median(districts)]
@@ -107,7 +111,7 @@ def regression(inputs: Inputs) -> list[StudyTable]:
     table = scores.merge(audit.elections[["election", "index"]]).merge(
         own[["election", "declination"]]
     )
-    if len(table.dropna()) < 10:
+    if len(table.dropna()) < _LEAST_REGRESSED:
         raise InputError(f"{path}: has too few of the elections, which must be named as 'NC 2018'.")
 
     terms = list(_PLANSCORE.values())

@@ -25,7 +25,7 @@ from gerrykern.support.arrays import Floats, Ints
 PARTIES = ["KO", "PiS", "Gibala", "TD", "Konfederacja"]
 PARTIES += ["Kulig", "Mazur", "Zjednoczeni", "Samorzadny"]
 _DISTRICTS, _TOLERANCE, _THIN = 43, 0.25, 10_000
-_FAIR, _ENSEMBLE, _DRAWN_EACH, _WEAKEST = 128, 1000, 14, 29
+_N_FAIR, _ENSEMBLE_SIZE, _DRAWN_EACH, _FEWEST_SEATS_DRAWN = 128, 1000, 14, 29
 _COUNCIL_SIZES, _PLANS_PER_CITY = range(15, 51, 5), 300  # 2,400 elections, as the paper had
 
 
@@ -44,11 +44,11 @@ def plans(inputs: Inputs) -> list[StudyTable]:
         sample_ensemble(
             graph, _DISTRICTS, n, _TOLERANCE, _THIN, random_state=rng, n_jobs=inputs.n_jobs
         )
-        for n in (_FAIR, _ENSEMBLE, _ENSEMBLE)
+        for n in (_N_FAIR, _ENSEMBLE_SIZE, _ENSEMBLE_SIZE)
     )
-    drawn = {party: _graded(graph, party, rng, inputs.n_jobs) for party in PARTIES[:2]}
+    drawn = {party: _graded_gerrymanders(graph, party, rng, inputs.n_jobs) for party in PARTIES[:2]}
     everything = np.vstack([fair.plans, *drawn.values()])
-    planted = np.arange(len(everything)) >= _FAIR
+    planted = np.arange(len(everything)) >= _N_FAIR
 
     results = to_results(graph, everything)
     audits = {
@@ -83,12 +83,12 @@ def plans(inputs: Inputs) -> list[StudyTable]:
         f"{_span(seats(graph, own)[:, i], 'g')} in those drawn for it."
         for i, (party, own) in enumerate(drawn.items())
     ]
-    title = f"{_FAIR} uniform and {planted.sum()} gerrymandered plans on Kraków, altered to a tie"
+    title = f"{_N_FAIR} uniform and {planted.sum()} gerrymandered plans on Kraków, altered to a tie"
     alarms = np.mean(of_fresh < ALPHA)
     called = (audit(to_results(graph, fresh.plans)).elections["verdict"] == UNUSUAL).mean()
     remark = (
-        f"The ensemble test uses {_ENSEMBLE:,} other fair plans, and flags {alarms:.1%} of "
-        f"{_ENSEMBLE:,} more. The margin test calls {called:.1%} of those unusual. "
+        f"The ensemble test uses {_ENSEMBLE_SIZE:,} other fair plans, and flags {alarms:.1%} of "
+        f"{_ENSEMBLE_SIZE:,} more. The margin test calls {called:.1%} of those unusual. "
         + " ".join(spans)
     )
     return [StudyTable(title, pd.DataFrame(rows).round(3), remark)]
@@ -120,7 +120,9 @@ def _span(values: Floats, form: str) -> str:
     return f"{values.min():{form}}–{values.max():{form}}"
 
 
-def _graded(graph: PrecinctGraph, party: str, rng: np.random.Generator, n_jobs: int | None) -> Ints:
+def _graded_gerrymanders(
+    graph: PrecinctGraph, party: str, rng: np.random.Generator, n_jobs: int | None
+) -> Ints:
     """The best plan that a short search finds, and others at even steps down to the weakest."""
 
     def draw(seconds: float, wanted: int | None = None) -> tuple[Ints, int]:
@@ -139,5 +141,9 @@ def _graded(graph: PrecinctGraph, party: str, rng: np.random.Generator, n_jobs: 
 
     with progress.stage(f"Drawing plans for {party}", _DRAWN_EACH) as advance:
         best, most = draw(10)
-        steps = np.linspace(_WEAKEST, max(most, _WEAKEST), _DRAWN_EACH).round().astype(int)[:-1]
+        steps = (
+            np.linspace(_FEWEST_SEATS_DRAWN, max(most, _FEWEST_SEATS_DRAWN), _DRAWN_EACH)
+            .round()
+            .astype(int)[:-1]
+        )
         return np.array([*(draw(5, int(wanted))[0] for wanted in steps), best])

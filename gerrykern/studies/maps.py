@@ -36,15 +36,15 @@ def matched_auc(own: Floats, own_vote: Floats, neutral: Floats, neutral_vote: Fl
     0.5
     """
     gap = own[:, None] - neutral
-    weight = np.exp(-0.5 * ((own_vote[:, None] - neutral_vote) / _MATCH_WIDTH) ** 2) * ~np.isnan(
-        gap
-    )
+    likeness = np.exp(-0.5 * ((own_vote[:, None] - neutral_vote) / _MATCH_WIDTH) ** 2)
+    weight = likeness * ~np.isnan(gap)
     return float((weight * ((gap > 0) + 0.5 * (gap == 0))).sum() / weight.sum())
 
 
 def maps(inputs: Inputs) -> list[StudyTable]:
     """The edge, version 2's seats and two classical measures, on partisan and neutral maps."""
-    record, ranks, rates = _read_record(inputs.path("who-drew.csv")), [], []
+    record = _read_record(inputs.path("who-drew.csv"))
+    ranks, rates = [], []
     for chamber, files in _CHAMBERS.items():
         results = inputs.published(files)
         judged = {

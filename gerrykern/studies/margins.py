@@ -83,7 +83,8 @@ def sizes(inputs: Inputs) -> list[StudyTable]:
 
 def elsewhere(inputs: Inputs) -> list[StudyTable]:
     """Places that the built-in reference lacks: each file of the folder `elsewhere`, and all."""
-    folder, places, unusual = inputs.path("elsewhere/*.csv*").parent, {}, {}
+    folder = inputs.path("elsewhere/*.csv*").parent
+    places, unusual = {}, {}
     for path in sorted(folder.glob("*.csv*")):
         found = judge(read_results(path), table_of(None), ALPHA, thread_count(inputs.n_jobs))
         judged = found.elections[found.elections["judged"] >= LEAST_DISTRICTS]

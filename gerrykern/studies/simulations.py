@@ -18,6 +18,8 @@ from gerrykern.support.arrays import Floats
 
 _DRAWS = 2**16
 _FALSE_ALARMS = 0.01
+#: A correlation that is further than this from the paper's is counted as differing.
+_TOLERANCE = 0.02
 _KINDS = {
     "packed": "Simulated elections in which one party's voters are packed and cracked",
     "even": "Simulated elections in which a majority is spread evenly",
@@ -50,7 +52,7 @@ def diversity(inputs: Inputs) -> list[StudyTable]:
     return [_correlations(1, stated, inputs.seed), _correlations(2, guessed, inputs.seed)]
 
 
-def _correlations(shape: int, standing: str, seed: int) -> StudyTable:
+def _correlations(shape: int, description: str, seed: int) -> StudyTable:
     columns: dict[str, Floats] = {}
     rng, gaps = np.random.default_rng(seed), []
     for n, printed in paper.DIVERSITY.items():
@@ -60,11 +62,12 @@ def _correlations(shape: int, standing: str, seed: int) -> StudyTable:
         columns |= {f"n = {n}": ours.round(3), f"paper, {n}": theirs}
         gaps.append(abs(ours - theirs))
     pairs = [" and ".join(pair) for pair in combinations(measures, 2)]
-    misses, most = (np.array(gaps) > 0.02).sum(), np.max(gaps)
+    misses = (np.array(gaps) > _TOLERANCE).sum()
+    most = np.max(gaps)
     return StudyTable(
-        f"Spearman correlations over {_DRAWS:,} draws, alpha ~ Gamma({shape}, 1): {standing}",
+        f"Spearman correlations over {_DRAWS:,} draws, alpha ~ Gamma({shape}, 1): {description}",
         pd.DataFrame({"measures": pairs, "shape": shape, **columns}),
-        f"{misses} of 84 cells differ by over 0.02; the largest difference is {most:.3f}.",
+        f"{misses} of 84 cells differ by over {_TOLERANCE}; the largest difference is {most:.3f}.",
     )
 
 
