@@ -40,7 +40,8 @@ def with_index(
 ) -> Audit:
     """An audit by both tests."""
     alpha, threads = model.options["alpha"], thread_count(model.options["n_jobs"])
-    basis = Basis(alpha, reference, judge(results, reference, alpha, threads), model, threads)
+    verdicts = judge(results, reference, alpha, threads)
+    basis = Basis(alpha, reference, verdicts, index=model, threads=threads)
     scores, parties = model.tables(results, compared)
     order = np.argsort(scores["index"].to_numpy(), kind="stable").tolist()
     return Audit(_elections(results, scores, basis, order), parties, results, detector, basis)
@@ -48,14 +49,15 @@ def with_index(
 
 def without_index(results: Results, reference: ReferenceTable, alpha: float, threads: int) -> Audit:
     """An audit by the margin test alone. The index's columns are there, and empty."""
-    basis = Basis(alpha, reference, judge(results, reference, alpha, threads), None, threads)
+    verdicts = judge(results, reference, alpha, threads)
+    basis = Basis(alpha, reference, verdicts, index=None, threads=threads)
     empty = {"index": np.nan, "rank_p_value": np.nan, "flagged": False}
     scores = pd.DataFrame({**empty, "favoured": basis.verdicts.elections["gained"]})
     elections = _elections(
         results, scores.assign(warning=f"there is no index: {NO_INDEX}"), basis, basis.ranking()
     )
     parties = results.parties().assign(**dict.fromkeys(_PARTY_SCORES, np.nan))
-    return Audit(elections, parties, results, None, basis)
+    return Audit(elections, parties, results, detector=None, basis=basis)
 
 
 def _elections(

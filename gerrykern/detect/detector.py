@@ -139,7 +139,7 @@ class BiasDetector(BaseEstimator):
             check_options(detector)
         except (TypeError, InputError) as error:
             raise saved.FORMAT.damaged(path, error) from None
-        detector._adopt(replace(model, origin=called(LOADED, path, {})))
+        detector._set_fitted_attributes(replace(model, origin=called(LOADED, path, {})))
         return detector
 
     def _fit(self, results: Results) -> Compared:
@@ -158,23 +158,34 @@ class BiasDetector(BaseEstimator):
         given = describe(results, threshold)
         own = given.originals()
         is_original = own == np.arange(len(names))
-        notes = [*results.notes, *_of_copies(names, own)]
+        notes = [*results.notes, *_notes_on_copies(names, own)]
         ordered = given.take(is_original[given.election]).ordered()
         bands = make_bands(self.strata, self.cutoff, ordered.contested, ordered.election)
-        settings, originals = self._tune(ordered, bands), None if is_original.all() else own
+        settings = self._tune(ordered, bands)
+        originals = None if is_original.all() else own
         reference = Reference(ordered, bands, settings, self.min_radius, originals)
         parties = given._replace(election=own[given.election])
         found = reference.compare(parties, self.method, thread_count(self.n_jobs))
         values = scoring.election_index(given.election, given.weight, scoring.p_values(found))
         index = pd.Series(values, pd.Index(names, name="election"), name="index")
-        account = (notes, origin_of(results))
-        self._adopt(IndexModel(self.get_params(), threshold, reference, index, *account))
+        model = IndexModel(
+            options=self.get_params(),
+            threshold=threshold,
+            reference=reference,
+            reference_index=index,
+            notes=notes,
+            origin=origin_of(results),
+        )
+        self._set_fitted_attributes(model)
         return Compared(own, parties, found)
 
-    def _adopt(self, model: IndexModel) -> None:
-        self._reference, self.strata_ = model.reference, model.strata()
-        self.threshold_, self.reference_index_ = model.threshold, model.reference_index
-        self.reference_notes_, self._origin = model.notes, model.origin
+    def _set_fitted_attributes(self, model: IndexModel) -> None:
+        self._reference = model.reference
+        self.strata_ = model.strata()
+        self.threshold_ = model.threshold
+        self.reference_index_ = model.reference_index
+        self.reference_notes_ = model.notes
+        self._origin = model.origin
 
     def _tune(self, parties: Parties, bands: list[Band]) -> list[Setting]:
         members = [parties.take(band.holds(parties.contested)) for band in bands]
@@ -182,11 +193,12 @@ class BiasDetector(BaseEstimator):
         asked = None
         if not checks.is_auto(self.n_neighbors):
             asked = checks.neighbor_counts(self.n_neighbors, len(parties.weight), 2)
-        threads, samples = thread_count(self.n_jobs), []
+        threads = thread_count(self.n_jobs)
+        samples = []
         for some in members:
             sample = some.sample(self.min_radius, len(parties.weight))
             weights = checks.cv_weights(some.weight if some.weight.any() else None, sample.n)
-            k = asked and tuple(min(each, sample.n - 1) for each in asked)
+            k = tuple(min(each, sample.n - 1) for each in asked) if asked else None
             samples.append((sample, weights, Given(k, scale, self.method, threads)))
         return best_settings(samples, self.criterion)
 
@@ -195,9 +207,10 @@ class OnlyCopiesError(InputError):
     """A reference has enough names, but too few different elections."""
 
 
-def _of_copies(names: Any, originals: Ints) -> list[str]:
+def _notes_on_copies(names: Any, originals: Ints) -> list[str]:
     """A note on the elections that a reference holds again under another name, if it does."""
-    if not len(copies := np.flatnonzero(originals != np.arange(len(names)))):
+    copies = np.flatnonzero(originals != np.arange(len(names)))
+    if not len(copies):
         return []
     example = f"{names[copies[0]]!r} has the same figures as {names[originals[copies[0]]]!r}"
     if (different := len(names) - len(copies)) < assembly.LEAST_FOR_INDEX:
@@ -228,9 +241,14 @@ def check_options(detector: BiasDetector) -> BiasDetector:
 def model_of(detector: BiasDetector) -> IndexModel:
     """What a fitted detector has learnt, under the options that it has now."""
     check_is_fitted(detector)
-    learnt = (detector.threshold_, detector._reference, detector.reference_index_)
-    account = (detector.reference_notes_, detector._origin)
-    return IndexModel(check_options(detector).get_params(), *learnt, *account)
+    return IndexModel(
+        options=check_options(detector).get_params(),
+        threshold=detector.threshold_,
+        reference=detector._reference,
+        reference_index=detector.reference_index_,
+        notes=detector.reference_notes_,
+        origin=detector._origin,
+    )
 
 
 def audit_among_themselves(

@@ -26,7 +26,7 @@ if TYPE_CHECKING:  # the index needs scikit-learn, and an audit of one election 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """What an audit's tables rest on, which is all that its page and its wording need beside."""
+    """The references and intermediate results from which an audit's page and sentences are made."""
 
     alpha: float
     reference: ReferenceTable
@@ -53,7 +53,7 @@ class Basis:
         return np.lexsort(keys).tolist()
 
     def has_reasons(self, number: int) -> bool:
-        """Whether an election's seats can be explained: it is of our system, and has a score."""
+        """Whether an election's seats can be explained: it is first past the post, with a score."""
         elections = self.verdicts.elections
         return not (elections["is_other_system"][number] or np.isnan(elections["score"][number]))
 
@@ -68,14 +68,14 @@ class Basis:
         return "real elections" if self.reference.name == BUILT_IN else "reference elections"
 
     @property
-    def ceiling(self) -> str:
+    def miss_rate_sentence(self) -> str:
         """What the test misses, and which test sees more."""
         is_newest = self.reference.name == BUILT_IN and self.reference.has_edge
-        return sentences.ceiling(is_default=is_newest and self.alpha == ALPHA)
+        return sentences.miss_rate_sentence(is_default=is_newest and self.alpha == ALPHA)
 
     def sentences(self, rows: list[int]) -> list[str]:
         """The verdicts on some rows of ``verdicts.elections``."""
-        return sentences.sentences(self.verdicts, rows, self.compared_with, self.ceiling)
+        return sentences.sentences(self.verdicts, rows, self.compared_with, self.miss_rate_sentence)
 
 
 class Audit:

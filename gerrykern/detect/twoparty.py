@@ -51,7 +51,7 @@ def two_party_measures(
     names, weight = parties["party"].to_numpy(), parties["weight"].to_numpy()
     first = np.flatnonzero(np.diff(arrays.party_election, prepend=-1))  # the largest comes first
     swap = names[first + 1] == party
-    own, rival = first + swap, first + 1 - swap
+    own, rival = np.where(swap, first + 1, first), np.where(swap, first, first + 1)
     named = np.full(len(first), True) if party is None else names[own] == party
     if not named.any():
         raise InputError(

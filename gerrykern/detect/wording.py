@@ -73,9 +73,10 @@ def tally(audit: Audit) -> str:
     unusual, ordinary, unsure = (
         int((verdicts == v).sum()) for v in (UNUSUAL, ORDINARY, CANNOT_TELL)
     )
+    undecided = f", and for {unsure:,} the test cannot tell" if unsure else ""
     return (
         f"Of {count(len(verdicts), 'election')}, {_are(unusual)} unusual and {_are(ordinary)} "
-        f"ordinary{f', and for {unsure:,} the test cannot tell' if unsure else ''}. "
+        f"ordinary{undecided}. "
         f"Unusual means p of {alpha:g} or less, which about {100 * alpha:g}% of "
         f"{audit.basis.compared_with} reach."
     )
@@ -101,8 +102,9 @@ def reference_line(audit: Audit) -> str:
 
 def not_cleared(audit: Audit, *, beside_verdict: bool) -> str:
     """What an ordinary verdict leaves open. Beside one, it leaves out what that sentence says."""
-    is_said = beside_verdict and audit.basis.reference.has_edge
-    return sentences.NOT_CLEARED if is_said else f"{sentences.NOT_CLEARED} {audit.basis.ceiling}"
+    if beside_verdict and audit.basis.reference.has_edge:
+        return sentences.NOT_CLEARED
+    return f"{sentences.NOT_CLEARED} {audit.basis.miss_rate_sentence}"
 
 
 def estimated(n: int) -> str:
@@ -120,11 +122,12 @@ def left_out(dropped: int, why: str) -> str:
     """The seats of one election that were not used, if any."""
     if not dropped:
         return ""
-    reasons = [each.rpartition(": ") for each in why.split("; ")]
-    causes = [
-        f"{n} {_CAUSES.get(reason, f'{{}} {reason}').format('was' if n == '1' else 'were')}"
-        for reason, _, n in reasons
-    ]
+    causes = []
+    for each in why.split("; "):
+        reason, _, n = each.rpartition(": ")
+        template = _CAUSES.get(reason, "{} " + reason)
+        verb = "was" if n == "1" else "were"
+        causes.append(f"{n} {template.format(verb)}")
     if len(causes) == 1:
         causes = [f"{'it' if dropped == 1 else 'they'} {causes[0].partition(' ')[2]}"]
     were = "was" if dropped == 1 else "were"
@@ -198,12 +201,10 @@ def index_headline(audit: Audit) -> str:
 def index_gains(audit: Audit, names: Sequence[str]) -> list[str]:
     """For some elections, the seats of the index's favoured party against those that it expects."""
     favoured = audit.elections.set_index("election").loc[list(names), "favoured"]
+    parties = favoured.rename("party").reset_index().merge(audit.parties, how="left")
     return [
         f"{row.party} won {count(round(row.seats, 2), 'seat')}, {row.expected_seats:,.1f} expected"
-        for row in favoured.rename("party")
-        .reset_index()
-        .merge(audit.parties, how="left")
-        .itertuples()
+        for row in parties.itertuples()
     ]
 
 

@@ -17,6 +17,8 @@ from gerrykern.support.errors import InputError, check_choice
 
 _BOX, _LINE = "#d9dee4", "#55616e"
 _MOST_LABELS = 45
+_MOST_LARGE_LABELS = 40  # more get a smaller font
+_LETTERS_ACROSS = 45  # labels that need more room than this are turned upright
 _NEAR_HALF = 0.4  # a group with less has no line at a half, which would only flatten its plot
 
 
@@ -40,30 +42,24 @@ def plot_ranks(found: PlanComparison, party: str | None = None, ax: Axes | None 
     party = names[0] if party is None else check_choice("party", party, names)
     colour = party_colours(names, found.parties["vote_share"].tolist())[names.index(party)]
     rows = found.ranks[found.ranks["party"] == party]
-    ax = _boxes(axes(ax), rows, "margin", colour, found.plan.name, 0)
+    ax = _boxes(axes(ax), rows, "margin", colour, found.plan.name, level=0)
     unit = "The plan's districts" if len(rows) <= _MOST_LABELS else "Rank of the district"
     ax.set(xlabel=f"{unit}, from the party's worst to its best")
-    ax.set(ylabel=f"{_own(party)} margin, in points", title=f"Against {KINDS[found.method]}")
+    ax.set(ylabel=f"{_possessive(party)} margin, in points", title=f"Against {KINDS[found.method]}")
     return ax
 
 
 def plot_group(found: PlanVerdict, group: str, ax: Axes) -> Axes:
     """Draw a group's share of each district, from its smallest, in the same way."""
     rows = found.groups[found.groups["group"] == group]
-    _boxes(
-        ax,
-        rows,
-        "share",
-        INK,
-        found.plan.name,
-        50 if rows[["share", "fair_99"]].max(axis=None) > _NEAR_HALF else None,
-    )
+    is_near_half = rows[["share", "fair_99"]].max(axis=None) > _NEAR_HALF
+    _boxes(ax, rows, "share", INK, found.plan.name, level=50 if is_near_half else None)
     unit = "The plan's districts" if len(rows) <= _MOST_LABELS else "Rank of the district"
     ax.set(xlabel=f"{unit}, from the smallest share", ylabel=f"{brief(group)}, %")
     return ax
 
 
-def _own(party: str) -> str:
+def _possessive(party: str) -> str:
     name = brief(party)
     return name + ("'" if name.endswith("s") else "'s")
 
@@ -87,8 +83,9 @@ def _boxes(
     ax.use_sticky_edges = False
     if k <= _MOST_LABELS:
         labels = [brief(label, 16) for label in rows.district]
-        is_tight = k * max(map(len, labels)) > 45
-        ax.set_xticks(x, labels, rotation=90 * is_tight, fontsize=9 if k <= 40 else 7)
+        is_tight = k * max(map(len, labels)) > _LETTERS_ACROSS
+        font_size = 9 if k <= _MOST_LARGE_LABELS else 7
+        ax.set_xticks(x, labels, rotation=90 if is_tight else 0, fontsize=font_size)
     ax.set(xlim=(0.3, k + 0.7))
     keys = [
         Line2D([], [], color=colour, marker="o", linestyle="", label=brief(name, 40)),

@@ -15,14 +15,12 @@ from gerrykern.support.text import printable
 #: Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442", "#000000")
 #: Those of an election's page, which also differ in lightness.
-INK, GREY, BAND, BLUE, ORANGE, PALE = (
-    "#1c2530",
-    "#8794a1",
-    "#d5dce3",
-    "#0b5d91",
-    "#c75300",
-    "#f0a868",
-)
+INK = "#1c2530"
+GREY = "#8794a1"
+BAND = "#d5dce3"
+BLUE = "#0b5d91"
+ORANGE = "#c75300"
+PALE = "#f0a868"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
 

@@ -67,7 +67,8 @@ class Citation:
     """The facts to cite. `command` holds the words of any command that made the audit."""
 
     def __init__(self, audit: Audit, command: Sequence[str] = ()) -> None:
-        self.audit, self.command, basis = audit, command, audit.basis
+        self.audit, self.command = audit, command
+        basis = audit.basis
         origins = (
             origin_of(audit.results),
             basis.index and basis.index.origin,
@@ -108,7 +109,9 @@ class Citation:
     def credit(self) -> str:
         """The line under a saved chart."""
         first, *rest = origin_of(self.audit.results).sources
-        sources = self.without_folders(first) + f" and {len(rest):,} more" * bool(rest)
+        sources = self.without_folders(first)
+        if rest:
+            sources += f" and {len(rest):,} more"
         reference = self.audit.basis.reference.label
         return f"Data: {sources}. Made with gerrykern {__version__} (reference: {reference})."
 
@@ -124,13 +127,14 @@ class Citation:
     def _is_saved(self) -> bool:
         from gerrykern.detect.detector import LOADED
 
-        return bool((model := self.audit.basis.index) and model.origin.call.startswith(LOADED))
+        model = self.audit.basis.index
+        return model is not None and model.origin.call.startswith(LOADED)
 
     def _python(self) -> str:
         basis, results = self.audit.basis, origin_of(self.audit.results).call
         test = [f"margin_test={basis.reference.origin.call}"] if basis.reference.origin else []
         if (model := basis.index) is None:
-            alpha = [f"alpha={as_code(basis.alpha)}"] * (basis.alpha != ALPHA)
+            alpha = [f"alpha={as_code(basis.alpha)}"] if basis.alpha != ALPHA else []
             return f"gk.audit({', '.join([results, *test, *alpha])})"
         defaults = inspect.signature(type(self.audit.detector)).parameters
         options = [

@@ -39,13 +39,14 @@ _ALIKE = 0.3  # the distance in red, green and blue under which two colours are 
 def party_colours(parties: Sequence[str], votes: Sequence[float]) -> list[str]:
     """The parties' colours. The larger ones choose first, and the rest get colours unlike them."""
     by_size = np.argsort(-np.asarray(votes), kind="stable").tolist()
-    american, chosen = _american(parties), dict[int, str]()
+    american = _american(parties)
+    chosen: dict[int, str] = {}
     for p in by_size:
         name = re.sub(r"[_\s]+(party|votes)$", "", parties[p].strip().lower())
         own = [colour for names, colour in _CUSTOMARY.items() if re.fullmatch(names, name)]
-        for colour in (own or american[p : p + 1])[:1]:
-            if colour and colour not in chosen.values():
-                chosen[p] = colour
+        colour = own[0] if own else american[p]
+        if colour and colour not in chosen.values():
+            chosen[p] = colour
     taken = np.array([to_rgb(colour) for colour in chosen.values()]).reshape(-1, 3)
     free = [c for c in COLOURS if (np.linalg.norm(taken - to_rgb(c), axis=1) > _ALIKE).all()]
     for i, p in enumerate([p for p in by_size if p not in chosen]):

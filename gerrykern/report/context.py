@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from gerrykern.detect.margin.verdicts import UNUSUAL
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.reasons import history, standing
-from gerrykern.detect.reasons.parties import Shown
+from gerrykern.detect.reasons.parties import ShownParties
 from gerrykern.report.canvas import BLUE, DASHES, GREY, INK, ORANGE, axes, plain
 from gerrykern.report.reasons import checked, signed, whole_ticks
 from gerrykern.support.errors import InputError
@@ -25,11 +25,11 @@ def plot_among_reference(audit: Audit, election: str | None = None, ax: Axes | N
     >>> plot_among_reference(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_title()
     'Simulated 1 among 2,355 real elections'
     """
-    number, basis = (
-        Shown.of_election(checked(audit), election).parties["number"].iloc[0],
-        audit.basis,
-    )
-    own, scores, ax = basis.verdicts.elections.iloc[number], standing.scores(basis), axes(ax)
+    number = ShownParties.of_election(checked(audit), election).parties["number"].iloc[0]
+    basis = audit.basis
+    own = basis.verdicts.elections.iloc[number]
+    scores = standing.scores(basis)
+    ax = axes(ax)
     ax.stairs(scores.counts(int(own["twin"])), scores.edges, fill=True, color=GREY)
     ax.axvline(own["score"], color=BLUE, linewidth=2.5, label=plain(own["election"]))
     if not np.isnan(scores.limit):
@@ -59,13 +59,16 @@ def plot_history(audit: Audit, election: str | None = None, ax: Axes | None = No
     basis = checked(audit).basis
     member = {n: series for series in history.find_series(audit) for n in series.numbers}
     wanted = basis.ranking() if election is None else [basis.number(election)]
-    if (series := next((member[n] for n in wanted if n in member), None)) is None:
+    series = next((member[n] for n in wanted if n in member), None)
+    if series is None:
+        subject = "No election of this audit is" if election is None else f"{election} is not"
         raise InputError(
-            f"{'No election of this audit is' if election is None else f'{election} is not'} part "
+            f"{subject} part "
             "of a series in which a party was scored twice. Audit several years together, and name "
             "each election by its place and year, as in 'NC 2018'."
         )
-    ax, times = axes(ax), np.array(series.times)
+    ax = axes(ax)
+    times = np.array(series.times)
     unusual = basis.verdicts.elections["verdict"].to_numpy()[series.numbers] == UNUSUAL
     for (party, line), colour, dashes in zip(
         series.lines.items(), (BLUE, ORANGE, GREY), DASHES, strict=False

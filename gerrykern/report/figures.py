@@ -28,7 +28,10 @@ from gerrykern.support.errors import InputError, check_choice, check_count, chec
 Fitted: TypeAlias = Audit | BiasDetector
 
 _MOST_POINTS = 6000
-_NEAR, _LEAST_NEAR = 0.05, 5
+#: A curve is drawn where this many parties lie within this much vote share on each side.
+_LEAST_NEAR, _NEAR = 5, 0.05
+#: The limit on districts is lowered until it leaves this many parties to draw.
+_LEAST_DRAWN = 20
 
 
 def _reference_parties(source: Fitted) -> pd.DataFrame:
@@ -44,7 +47,9 @@ def _reference_parties(source: Fitted) -> pd.DataFrame:
 def _in_many_districts(parties: pd.DataFrame, min_districts: int) -> tuple[pd.DataFrame, str]:
     """Parties in at least so many districts, or in as many as leaves enough to draw."""
     ordered = np.sort(parties["contested"])
-    least = min(check_count("min_districts", min_districts), ordered[-min(20, len(ordered))])
+    least = min(
+        check_count("min_districts", min_districts), ordered[-min(_LEAST_DRAWN, len(ordered))]
+    )
     return parties[parties["contested"] >= least], f"parties in {least}+ districts"
 
 
@@ -92,7 +97,9 @@ def plot_thresholds(
         }
         ax.plot(races.rivals[some], races.share[some], ls="", color=colour, label=name, **style)
     rivals = np.linspace(1, n - 1, 300)
-    ax.plot(rivals, model.threshold(n, rivals), "k", marker="_" * (n == 2), label="Threshold")
+    ax.plot(
+        rivals, model.threshold(n, rivals), "k", marker="_" if n == 2 else "", label="Threshold"
+    )
     ax.set(xlabel="Effective number of rivals", ylabel="Candidate's vote share", ylim=(0, 1))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.set_title(f"{n} candidates")
@@ -133,7 +140,9 @@ def plot_seats_votes(
         model = ConditionalCDF(min_radius=0.1).fit(votes, parties["seat_share"], parties["weight"])
         grid = np.linspace(votes.min(), votes.max(), 200)[:, None]
         shown = np.where(_is_supported(grid[:, 0], votes[:, 0]), 1, np.nan)
-        label = f"{plain(name)}, {which}" + ": too few for a curve" * bool(np.isnan(shown).all())
+        label = f"{plain(name)}, {which}"
+        if np.isnan(shown).all():
+            label += ": too few for a curve"
         colour, dashes = COLOURS[i % len(COLOURS)], DASHES[i % len(DASHES)]
         low, high = (shown * model.quantile(grid, level) for level in (tail, 1 - tail))
         ax.fill_between(grid[:, 0], low, high, color=colour, alpha=0.18, linewidth=0)
@@ -222,7 +231,8 @@ def plot_calibration(reference: Fitted, ax: Axes | None = None) -> Axes:
     'Calibration'
     """
     parties, levels = _reference_parties(reference), np.linspace(0, 1, 101)
-    outside, ax = calibration.outside_central(parties), axes(ax)
+    outside = calibration.outside_central(parties)
+    ax = axes(ax)
     ax.plot([0, 1], [0, 1], color="0.6", linewidth=4, alpha=0.5, label="Ideal: 10%")
     for i, (name, some) in enumerate(calibration.groups(parties).items()):
         label = f"{name}: {outside[name]:.0%} of {len(some):,}"

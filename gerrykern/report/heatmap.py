@@ -12,6 +12,7 @@ from gerrykern.report.canvas import axes
 from gerrykern.support.errors import InputError, check_choice
 
 _MOST_TICKS = 24
+_MOST_LEVEL_LABELS = 8  # more labels of scales are turned upright
 
 
 def plot_sweep(table: pd.DataFrame, criterion: str | None = None, ax: Axes | None = None) -> Axes:
@@ -35,8 +36,10 @@ def plot_sweep(table: pd.DataFrame, criterion: str | None = None, ax: Axes | Non
     for name in ("bandwidth", "min_radius"):
         if name in rows:
             best = rows[name].iloc[rows["score"].argmin()]
-            rows, title = rows[[value == best for value in rows[name]]], f"{title}, {name} {best}"
-    (down, counts), (across, scales) = (pd.factorize(rows[c]) for c in ("n_neighbors", "scale"))
+            rows = rows[[value == best for value in rows[name]]]
+            title += f", {name} {best}"
+    down, counts = pd.factorize(rows["n_neighbors"])
+    across, scales = pd.factorize(rows["scale"])
     scores = np.full((len(counts), len(scales)), np.nan)
     scores[down, across] = rows["score"].where(np.isfinite(rows["score"]))
 
@@ -45,7 +48,7 @@ def plot_sweep(table: pd.DataFrame, criterion: str | None = None, ax: Axes | Non
     for axis, values in ((ax.xaxis, scales), (ax.yaxis, counts)):
         ticks = range(0, len(values), len(values) // _MOST_TICKS + 1)
         axis.set_ticks(ticks, [":".join(f"{v:g}" for v in np.ravel(values[i])) for i in ticks])
-    ax.tick_params(axis="x", labelrotation=90 if len(scales) > 8 else 0)
+    ax.tick_params(axis="x", labelrotation=90 if len(scales) > _MOST_LEVEL_LABELS else 0)
     if np.isnan(scores).all():
         ax.set_title(f"{criterion} is infinite for every setting")
         return ax

@@ -49,7 +49,8 @@ def crowded_windows(middles: Floats, sizes: Floats, widths: Floats, extent: floa
     """The parts of a map of this `extent` where labels would cover each other, the worst first."""
     gaps = abs(middles[:, None] - middles)
     covered = (gaps < (sizes[:, None] + sizes) / 2).all(axis=2).sum(axis=1) > 1
-    is_crowded, windows = covered | (widths < sizes[:, 1]), list[Window]()
+    is_crowded = covered | (widths < sizes[:, 1])
+    windows: list[Window] = []
     is_near = gaps.max(axis=2) < extent / _LEAST_ZOOM / 2 / (1 + 2 * _MARGIN)
     while True:
         neighbours = is_near & is_crowded & is_crowded[:, None]

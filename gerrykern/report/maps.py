@@ -46,7 +46,8 @@ def plot_plan(
     >>> plot_plan(graph, [0, 0, 1, 1], shapes).get_title()
     '2 districts'
     """
-    named, ax = as_plan(graph, plan), axes(ax)
+    named = as_plan(graph, plan)
+    ax = axes(ax)
     # Several elections' votes are summed for each party.
     names = [graph.party_names.get(party, party) for party in graph.parties]
     votes = pd.DataFrame(graph.votes.T, names).groupby(level=0, sort=False).sum()
@@ -101,9 +102,11 @@ class PlanPicture:
     def draw(self, ax: Axes, window: Window | None = None) -> None:
         """Draw the districts, or those in a part of the map."""
         for path, winner in zip(self.paths, self.winners, strict=True):
+            if not len(path):
+                continue
             colour = self.tints.get(winner, _UNDECIDED)
             # Filling over the strokes hides those inside the district, and leaves its border.
-            for face, edge, width in (("none", "k", 1.6), (colour, colour, 0.4)) * bool(len(path)):
+            for face, edge, width in (("none", "k", 1.6), (colour, colour, 0.4)):
                 style: dict[str, Any] = {"facecolor": face, "edgecolor": edge, "linewidth": width}
                 ax.add_collection(PatchCollection([PathPatch(path)], joinstyle="round", **style))
         ax.set_aspect(1 / self.scale[0])
@@ -122,14 +125,16 @@ class PlanPicture:
             if party in self.winners
         ]
         if keys:
-            keys += [Patch(color=_UNDECIDED, label="Tied or empty")] * ("" in self.winners)
+            if "" in self.winners:
+                keys.append(Patch(color=_UNDECIDED, label="Tied or empty"))
             is_long = max(len(str(key.get_label())) for key in keys) > _LONG_KEY
             place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
             ax.legend(handles=keys, frameon=False, ncols=1 if is_long else 2, **place)
 
     def windows(self, ax: Axes) -> list[Window]:
         """The parts of the map on these axes that are too crowded to label."""
-        shown, (_, middles, widths, _) = self._in_view(ax), self.outlines
+        shown = self._in_view(ax)
+        middles, widths = self.outlines.middles, self.outlines.widths
         extent = float(np.ptp(self._corners(ax), axis=0).max())
         found = crowded_windows(middles[shown], self._sizes(ax)[shown], widths[shown], extent)
         return [window._replace(districts=shown[window.districts]) for window in found]

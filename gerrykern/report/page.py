@@ -40,7 +40,8 @@ def notebook_display(audit: Audit) -> str:
 def page(audit: Audit, command: Sequence[str] = ()) -> str:
     """The whole report."""
     script = "".join(asset(f"script/{name}.js") for name in _SCRIPTS)
-    cited, split = Citation(audit, command), audit.margins["seats_turnout"].notna().any()
+    cited = Citation(audit, command)
+    has_electorates = audit.margins["seats_turnout"].notna().any()
     warnings = warnings_among(audit.results.notes)
     data = payload(audit, cited.without_folders) | {
         "headings": list(wording.party_cells(audit.margins)),
@@ -56,7 +57,7 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
         shown=shown,
         data=to_json(data, cited.without_folders),
         index=_index(audit, cited),
-        parts=(wording.PARTS | (wording.SIZE_PARTS if split else {})).values(),
+        parts=(wording.PARTS | (wording.SIZE_PARTS if has_electorates else {})).values(),
         facts=cited.facts(),
         recipe=cited.recipe().splitlines(),
         credits=audit.basis.reference.credits,
@@ -72,16 +73,16 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
 
 def _summary(audit: Audit, n: int) -> dict[str, Any]:
     first, single = wording.ranked(audit, n), len(audit.elections) == 1
-    has_table = single and audit.basis.has_reasons(0)
+    cells = {}
+    if single and audit.basis.has_reasons(0):
+        cells = wording.party_cells(audit.margins) | wording.edge_cells(audit.margins)
     return {
         "single": single,
         "first": first.assign(p=first["p_value"].map(p_text)).to_dict("records"),
         "reason": reason(audit),
         "level": level.first_sentence(audit),
         "misread": wording.reader_warnings(audit),
-        "cells": wording.party_cells(audit.margins) | wording.edge_cells(audit.margins)
-        if has_table
-        else {},
+        "cells": cells,
         "has_estimates": audit.elections["estimated"].any(),
         "has_edge": audit.basis.reference.has_edge,
         "estimated": wording.ESTIMATED,
@@ -92,7 +93,7 @@ def _summary(audit: Audit, n: int) -> dict[str, Any]:
         "not_intent": sentences.NOT_INTENT,
         "not_cleared": wording.not_cleared(audit, beside_verdict=single),
         "ordinary": wording.not_cleared(audit, beside_verdict=True),
-        "ceiling": audit.basis.ceiling,
+        "miss_rate_sentence": audit.basis.miss_rate_sentence,
         "alpha": audit.basis.alpha,
     }
 
@@ -120,5 +121,5 @@ def _short_and_whole(notes: list[str], clean: Callable[[str], str]) -> dict[str,
     short, cut = summary(notes)
     return {
         "short": list(map(clean, short)) or ["Nothing was dropped, merged or guessed."],
-        "whole": list(map(clean, notes * cut)),
+        "whole": list(map(clean, notes)) if cut else [],
     }

@@ -62,7 +62,8 @@ def write_plan_report(
     """
     if not isinstance(audit, PlanAudit):
         raise InputError(f"audit must come from audit_plans; got a {type(audit).__name__}.")
-    audit, (page, *others) = with_verdicts(audit), plan_outputs(path)
+    audit = with_verdicts(audit)
+    page, *others = plan_outputs(path)
     tables = {other: audit.table(other.stem) for other in others}
     files = {page: _page(audit, command)} | {p: to_csv(t) for p, t in tables.items() if len(t)}
     write_files(dict(files.items()))
@@ -75,7 +76,8 @@ def _page(audit: PlanAudit, command: Sequence[str]) -> str:
         for found in shown:
             sections.append(_section(audit, found))
             advance(1)
-    short, python = ShortNames(audit.origin.paths), f"import gerrykern as gk\n{audit.origin.call}"
+    short = ShortNames(audit.origin.paths)
+    python = f"import gerrykern as gk\n{audit.origin.call}"
     return templating.TEMPLATES.get_template("plans.html").render(
         audit=audit,
         title=audit.name or (audit.overall[0].plan.name if len(audit.overall) == 1 else ""),
@@ -146,16 +148,18 @@ def _maps(graph: PrecinctGraph, found: PlanVerdict, labels: list[str]) -> list[s
     plan, leaders = replace(found.plan, labels=labels), found.districts["leader"].tolist()
     picture = PlanPicture(graph, plan, None, leaders, votes)
     figures = [canvas.new_figure(_WIDTH, _WIDTH * picture.proportion + 0.5)]
-    picture.draw(whole := figures[0].subplots())
+    whole = figures[0].subplots()
+    picture.draw(whole)
     is_mean = len(found.averaged) > 1
     picture.add_key(whole, lambda n: f"mean lead in {n}" if is_mean else count(n, "seat"))
     letters = iter(_PANELS)
-    for figure in figures:  # which grows
+    for figure in figures:  # each enlarged part joins the list, and gets its own turn
         ax, enlarged = figure.axes[0], []
         for window, letter in zip(picture.windows(ax), letters, strict=False):
             picture.mark(ax, window, letter)
             figures.append(canvas.new_figure(_WIDTH, _WIDTH + 0.3))
-            picture.draw(part := figures[-1].subplots(), window)
+            part = figures[-1].subplots()
+            picture.draw(part, window)
             part.set_title(f"{letter}, enlarged")
             enlarged += window.districts.tolist()
         picture.label(ax, enlarged)

@@ -12,12 +12,15 @@ from matplotlib.ticker import MaxNLocator
 from gerrykern.detect import wording
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.reasons import sentences
-from gerrykern.detect.reasons.parties import Shown, seat_names
+from gerrykern.detect.reasons.parties import ShownParties, seat_names
 from gerrykern.report.canvas import BAND, BLUE, GREY, INK, ORANGE, PALE, axes, plain
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
 
-_MOST_NAMED, _LONGEST_NAME = 30, 24
+_MOST_NAMED = 30  # more districts than this get no labels
+_LONGEST_NAME = 24  # longer names are cut
+_LONGEST_LEVEL_NAME = 3  # if any is longer, the names are turned upright
+_MANY_DOTS = 150  # more are drawn smaller
 
 
 def signed(value: float, _: float) -> str:
@@ -45,7 +48,7 @@ def estimates_note(n: int) -> str:
 
 
 def election_title(parties: pd.DataFrame, subject: str) -> str:
-    """The title of a chart of one election's `Shown.parties`."""
+    """The title of a chart of one election's `ShownParties.parties`."""
     first = parties.iloc[0]
     return f"{plain(first['election'])}: {subject}{estimates_note(first['walkovers'])}"
 
@@ -55,9 +58,11 @@ def draw_usual_ranges(ax: Axes, low: pd.Series, high: pd.Series) -> None:
     ax.barh(range(len(low)), high - low, 0.45, low, color=BAND, edgecolor=GREY, label="Usual range")
 
 
-def one_party(audit: Audit, election: str | None, party: str | None) -> tuple[Shown, Any, str]:
+def one_party(
+    audit: Audit, election: str | None, party: str | None
+) -> tuple[ShownParties, Any, str]:
     """A party, its row, and its name for a title."""
-    shown = Shown.of_party(checked(audit), election, party)
+    shown = ShownParties.of_party(checked(audit), election, party)
     row = next(shown.sides.itertuples())
     return shown, row, plain(f"{row.party} in {row.election}") + estimates_note(row.estimated)
 
@@ -73,7 +78,8 @@ def plot_usual_seats(audit: Audit, election: str | None = None, ax: Axes | None 
     >>> plot_usual_seats(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_title()
     'Simulated 1: seats and the usual range'
     """
-    parties, ax = Shown.of_election(checked(audit), election).sides, axes(ax)
+    parties = ShownParties.of_election(checked(audit), election).sides
+    ax = axes(ax)
     rows = np.arange(len(parties))
     draw_usual_ranges(ax, parties["usual_low"], parties["usual_high"])
     ax.vlines(parties["usual_seats"], rows - 0.225, rows + 0.225, GREY)
@@ -107,7 +113,8 @@ def plot_seat_parts(
     >>> [label.get_text() for label in ax.get_yticklabels()]
     ['Proportional', "Winner's bonus", 'District size', 'Distribution', 'Seats won']
     """
-    (_, row, title), ax = one_party(audit, election, party), axes(ax)
+    _, row, title = one_party(audit, election, party)
+    ax = axes(ax)
     parts = np.array([getattr(row, name) for name in wording.PARTS])
     ends, rows = parts.cumsum(), np.arange(len(parts) + 1)
     starts, widths = np.r_[0, ends[:-1], 0], np.r_[parts, row.seats]
@@ -141,7 +148,8 @@ def plot_margins(
     >>> plot_margins(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_ylabel()
     'Margin, in points'
     """
-    (shown, _, title), ax = one_party(audit, election, party), axes(ax)
+    shown, _, title = one_party(audit, election, party)
+    ax = axes(ax)
     own = shown.candidates
     few = len(own) <= _MOST_NAMED
     hollow = {"color": "white", "edgecolor": INK, "linewidth": min(0.8, 40 / len(own))}
@@ -155,10 +163,11 @@ def plot_margins(
             label = f"{name}: {len(some):,}"
             ax.bar(some.index, 100 * some["margin"], 0.8 if few else 1, label=label, **style)
     names = seat_names(audit)[own["district"]] if few else []
-    labels = [plain(name[:_LONGEST_NAME] + "…" * (len(name) > _LONGEST_NAME)) for name in names]
-    ax.set_xticks(
-        range(len(labels)), labels, rotation=90 * any(len(n) > 3 for n in names), fontsize="small"
-    )
+    labels = [
+        plain(name[:_LONGEST_NAME] + "…" if len(name) > _LONGEST_NAME else name) for name in names
+    ]
+    is_upright = any(len(name) > _LONGEST_LEVEL_NAME for name in names)
+    ax.set_xticks(range(len(labels)), labels, rotation=90 if is_upright else 0, fontsize="small")
     ax.axhline(0, color=INK, linewidth=0.8)
     ax.yaxis.set_major_formatter(signed)
     ax.set(xlabel="Districts, from its worst to its best", ylabel="Margin, in points")
@@ -181,7 +190,8 @@ def plot_district_sizes(
     >>> plot_district_sizes(audit).get_ylabel()
     'Votes cast in the district'
     """
-    (shown, row, title), ax = one_party(audit, election, party), axes(ax)
+    shown, row, title = one_party(audit, election, party)
+    ax = axes(ax)
     own = shown.candidates.assign(points=100 * shown.candidates["margin"]).query("not estimated")
     for name, weight, edge, fill in (
         ("Lost", 1 - own["won"], ORANGE, "white"),
@@ -192,7 +202,7 @@ def plot_district_sizes(
             style: dict[str, Any] = {
                 "color": edge,
                 "markerfacecolor": fill,
-                "markersize": 3 if len(own) > 150 else 6,
+                "markersize": 3 if len(own) > _MANY_DOTS else 6,
             }
             ax.plot(
                 some["points"],

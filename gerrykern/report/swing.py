@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.reasons import level
-from gerrykern.detect.reasons.parties import Shown
-from gerrykern.detect.reasons.swing import ACTUAL, SWINGS, swung
+from gerrykern.detect.reasons.parties import ShownParties
+from gerrykern.detect.reasons.swing import ACTUAL, SWINGS, seats_under_swings
 from gerrykern.report.canvas import BAND, BLUE, GREY, INK, ORANGE, axes, plain
 from gerrykern.report.reasons import (
     checked,
@@ -35,13 +35,14 @@ def plot_edge(audit: Audit, election: str | None = None, ax: Axes | None = None)
     >>> plot_edge(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_title()
     'Simulated 1: the lasting edge'
     """
-    parties = Shown.of_election(checked(audit), election).parties
+    parties = ShownParties.of_election(checked(audit), election).parties
     if not audit.basis.reference.has_edge:
         raise InputError(
             f"The reference of this audit ({audit.basis.reference.label}) has no lasting edge. "
             "Audit with the default reference, or refit your own."
         )
-    ax, rows = axes(ax), np.arange(len(parties))
+    ax = axes(ax)
+    rows = np.arange(len(parties))
     draw_usual_ranges(ax, parties["edge_low"], parties["edge_high"])
     ax.plot(parties["edge"], rows, "o", color=BLUE, markersize=8, label="Its edge")
     ax.axvline(0, color=GREY, linewidth=0.8)
@@ -74,9 +75,11 @@ def plot_level_votes(audit: Audit, election: str | None = None, ax: Axes | None 
     own, name = level.levels(audit)[number], audit.basis.verdicts.elections["election"][number]
     if not own.is_known:
         raise InputError(f"{name}: {level.sentence(own)} Choose a closer election.")
-    ax, (leads, lines) = axes(ax), (each[number] for each in level.curves(audit))
+    ax = axes(ax)
+    leads, lines = (each[number] for each in level.curves(audit))
     marked = np.array([0, own.real_lead])
-    order = np.argsort(points := 100 * np.r_[leads, marked], kind="stable")
+    points = 100 * np.r_[leads, marked]
+    order = np.argsort(points, kind="stable")
     for i, (colour, fill, dashes) in enumerate(((BLUE, BLUE, "-"), (ORANGE, "white", "--"))):
         seats = [own.seats[i], own.real_seats[i]]
         label = f"{plain(own.parties[i])}: {count(round(seats[0], 2), 'seat')} with equal votes"
@@ -106,8 +109,9 @@ def plot_swing(
     >>> plot_swing(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_ylabel()
     'Seats'
     """
-    (shown, _, title), ax = one_party(audit, election, party), axes(ax)
-    seats, low, usual, high = (each[0] for each in swung(shown))
+    shown, _, title = one_party(audit, election, party)
+    ax = axes(ax)
+    seats, low, usual, high = (each[0] for each in seats_under_swings(shown))
     ax.plot(
         SWINGS,
         seats,

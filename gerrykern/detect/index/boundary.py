@@ -15,7 +15,10 @@ _DRAWN_DISTRICTS = 400  # enough for a curve alone, and few enough to yield to r
 _MOST_ROWS = 8000  # of a reference's close races: ample for ten coefficients
 _POWERS = [(a, b) for a, b in product(range(4), repeat=2) if a + b <= 3]
 _PENALTY = 100.0  # the SVM's C
-_FOLDS, _MOST_SOLVES = 4, 40
+_FOLDS = 4  # of the cross-validation that chooses the number of knots
+_MOST_SOLVES = 40  # before the SVM's support vectors are taken not to settle
+#: A race is close if the share lies between these multiples of the threshold's two bounds.
+_CLOSE_BELOW, _CLOSE_ABOVE = 0.7, 1.3
 _GOOD_ENOUGH = 5e-4  # in vote share: more knots must gain this much to be worth having
 
 
@@ -45,12 +48,12 @@ def _dirichlet_races(n: int, rng: np.random.Generator) -> tuple[Competition, Boo
 def _close_races(races: Competition, won: Bools) -> Floats:
     """Rows (share, φ, won) near the bounds. The others could never be support vectors."""
     low, high = threshold_bounds(races.n, races.rivals)
-    close = (races.share > 0.7 * low) & (races.share < 1.3 * high)
+    close = (races.share > _CLOSE_BELOW * low) & (races.share < _CLOSE_ABOVE * high)
     return np.column_stack([races.share[close], races.rivals[close], won[close]])
 
 
 def _boundary(rows: Floats, rivals: Floats, n: int) -> Floats:
-    """The share at which an SVM with the kernel (1 + x·x')³ changes its mind, at each φ."""
+    """The share at which an SVM with the kernel (1 + x·x')³ starts to predict a win, at each φ."""
 
     seen = rows[:, :2].T
     centre, spread = seen.mean(axis=1, keepdims=True), seen.std(axis=1, keepdims=True)
@@ -62,7 +65,7 @@ def _boundary(rows: Floats, rivals: Floats, n: int) -> Floats:
         terms = [w * us[a] * vs[b] for w, (a, b) in zip(weights, _POWERS, strict=True)]
         return np.column_stack(np.broadcast_arrays(*terms))
 
-    coefficients = _separate(monomials(seen), 2 * rows[:, 2] - 1)
+    coefficients = _svm_coefficients(monomials(seen), 2 * rows[:, 2] - 1)
     # Only the stretch between the bounds is searched: a cubic has stray roots outside it.
     low, high = threshold_bounds(n, rivals)
     shares = np.linspace(low, high, 33, axis=1)
@@ -73,24 +76,28 @@ def _boundary(rows: Floats, rivals: Floats, n: int) -> Floats:
     return low + (high - low) * losing.mean(axis=1)
 
 
-def _separate(X: Floats, side: Floats) -> Floats:
+def _svm_coefficients(X: Floats, side: Floats) -> Floats:
     """The coefficients of a squared-hinge SVM, for sides of -1 and 1.
 
     The loss is quadratic over the support vectors, so once those stay the same, one solve gives the
     optimum itself. They usually settle from a start at zero, and otherwise from liblinear's answer.
     That alone would not do: it stops near the optimum, at a point that rounding moves by 1e-6.
     """
-    if (found := _settle(X, side, np.zeros(X.shape[1]))) is not None:
+    found = _solve_from(X, side, np.zeros(X.shape[1]))
+    if found is not None:
         return found
     from sklearn.svm import LinearSVC
 
     svm = LinearSVC(C=_PENALTY, dual=False, fit_intercept=False, tol=1e-6, random_state=0)
     near = svm.fit(X, side).coef_[0]
-    return near if (found := _settle(X, side, near)) is None else found
+    found = _solve_from(X, side, near)
+    return near if found is None else found
 
 
-def _settle(X: Floats, side: Floats, found: Any) -> Floats | None:
-    ridge, support = np.eye(X.shape[1]) / (2 * _PENALTY), side * (X @ found) < 1
+def _solve_from(X: Floats, side: Floats, found: Any) -> Floats | None:
+    """Solve again until the support vectors stay the same. None if they never do."""
+    ridge = np.eye(X.shape[1]) / (2 * _PENALTY)
+    support = side * (X @ found) < 1
     for _ in range(_MOST_SOLVES):
         inside = X[support]
         found = np.linalg.solve(inside.T @ inside + ridge, inside.T @ side[support])
@@ -107,26 +114,26 @@ def _spline(rivals: Floats, shares: Floats, n: int) -> tuple[Floats, Floats]:
     for interior in (0, 1, 2, 3, 5, 8, 12):
         knots = np.r_[[1.0] * 3, np.geomspace(1, n - 1, interior + 2), [n - 1.0] * 3]
         basis = BSpline.design_matrix(rivals, knots, 3).toarray()
-        falls = _falls(basis)
+        step_effects = _step_effects(basis)
         misses = [
-            basis[held] @ _decreasing(falls[~held], shares[~held], n) - shares[held]
+            basis[held] @ _decreasing(step_effects[~held], shares[~held], n) - shares[held]
             for held in folds
         ]
         options.append((math.sqrt(np.mean(np.concatenate(misses) ** 2)), knots, basis))
     best = min(error for error, _, _ in options)
     _, knots, basis = next(option for option in options if option[0] <= best + _GOOD_ENOUGH)
-    return knots, _decreasing(_falls(basis), shares, n)
+    return knots, _decreasing(_step_effects(basis), shares, n)
 
 
-def _falls(basis: Floats) -> Floats:
+def _step_effects(basis: Floats) -> Floats:
     """How each step down between two coefficients lowers the curve at each point."""
     return basis[:, ::-1].cumsum(axis=1)[:, ::-1][:, 1:]
 
 
-def _decreasing(falls: Floats, shares: Floats, n: int) -> Floats:
+def _decreasing(step_effects: Floats, shares: Floats, n: int) -> Floats:
     """Least-squares coefficients that fall strictly from 1/2 to 1/n, as the spline then does."""
     fall = 0.5 - 1 / n
     pin = 1e3  # a heavy extra equation makes the steps add up to the whole fall
-    design = np.concatenate([falls, np.full((1, falls.shape[1]), pin)])
+    design = np.concatenate([step_effects, np.full((1, step_effects.shape[1]), pin)])
     steps = nnls(design, np.append(0.5 - shares, pin * fall))[0] + 1e-5 * fall
     return np.concatenate([[0.5], 0.5 - steps.cumsum()[:-1] * (fall / steps.sum()), [1 / n]])

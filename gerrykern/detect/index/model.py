@@ -40,7 +40,7 @@ class IndexModel:
     origin: Origin = _UNKNOWN
 
     @property
-    def _summing(self) -> tuple[str, int]:
+    def _method_and_threads(self) -> tuple[str, int]:
         return self.options["method"], thread_count(self.options["n_jobs"])
 
     def _numbers(self, names: Any) -> Ints:
@@ -72,24 +72,24 @@ class IndexModel:
 
     def reference_parties(self) -> pd.DataFrame:
         """The reference's parties, each compared with those of its other elections."""
-        return self.reference.own_scores(*self._summing)
+        return self.reference.own_scores(*self._method_and_threads)
 
     def seat_share_cdf(self, rows: pd.DataFrame, seat_share: Floats) -> Floats:
         """For rows of an audit's parties, the predicted chance of at most `seat_share`."""
         parties = Parties(
-            self._numbers(rows["election"]),
-            rows["contested"].to_numpy(),
-            rows[["vote_share", "threshold"]].to_numpy(),
-            seat_share,
-            rows["weight"].to_numpy(),
+            election=self._numbers(rows["election"]),
+            contested=rows["contested"].to_numpy(),
+            features=rows[["vote_share", "threshold"]].to_numpy(),
+            seat_share=seat_share,
+            weight=rows["weight"].to_numpy(),
         )
-        return self.reference.cdf(parties, *self._summing)
+        return self.reference.cdf(parties, *self._method_and_threads)
 
     def compare(self, results: Results) -> Compared:
         """Place each party in the reference, less any election of the same name."""
         own = self._numbers(coded(results).election_names)
         parties = describe(results, self.threshold, own)
-        return Compared(own, parties, self.reference.compare(parties, *self._summing))
+        return Compared(own, parties, self.reference.compare(parties, *self._method_and_threads))
 
     def tables(self, results: Results, compared: Compared) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The index's columns for each election, in order of name, and the table of parties."""
@@ -104,12 +104,12 @@ class IndexModel:
             p_value=p_value,
             effective_n=found.effective_n,
         )
-        election, threads = coded(results).party_election, self._summing[1]
+        election, threads = coded(results).party_election, self._method_and_threads[1]
         index = scoring.election_index(election, parties.weight, p_value)
-        doubts = scoring.warnings(self.reference, parties, table, election, alpha, threads)
+        warnings = scoring.warnings(self.reference, parties, table, election, alpha, threads)
         for i, twin in self.reference.twins(parties, election).items():
             name = self.reference_index.index[twin]
-            doubts[i].append(
+            warnings[i].append(
                 f"this election is also in the reference, as {name}; give it that name with "
                 "--name, so that it is left out"
             )
@@ -119,7 +119,7 @@ class IndexModel:
                 "rank_p_value": self._rank_p_values(index, own),
                 "flagged": index < alpha,
                 "favoured": table["party"].array.take(scoring.most_favoured(election, table)),
-                "warning": ["; ".join(doubts.get(i, ())) for i in range(len(index))],
+                "warning": ["; ".join(warnings.get(i, ())) for i in range(len(index))],
             }
         )
         return elections, table

@@ -17,7 +17,7 @@ from gerrykern.smoothing.smoother import Comparison, Smoother
 from gerrykern.support import progress
 from gerrykern.support.arrays import Bools, Floats, Ints
 
-OUTSIDE = 2.0  # times the band's fewest or most districts
+SIZE_FACTOR = 2.0  # numbers of districts that differ by more than this factor are unlike
 LIKE_VOTE = 0.05  # the most that a like party's vote share may differ by
 _FEW_PARTIES = 2000  # whose strata NumPy fits in about a second
 
@@ -41,7 +41,7 @@ class Parties(NamedTuple):
         keys = (self.weight, self.seat_share, *self.features.T[::-1])
         return self.take(np.lexsort(np.round(keys, 12)))
 
-    def prints(self, election: Ints) -> list[tuple[float, ...]]:
+    def fingerprints(self, election: Ints) -> list[tuple[float, ...]]:
         """For each `election`, some sums that are the same under any names and in any order."""
         terms = (self.contested, self.weight * self.features[:, 0], self.seat_share)
         sums = (np.bincount(election, term).round(10).tolist() for term in terms)
@@ -50,12 +50,12 @@ class Parties(NamedTuple):
     def originals(self) -> Ints:
         """For each election, the first that has the very same parties. Mostly that is itself."""
         sums = np.bincount(self.election, self.weight * self.features[:, 1]).round(10).tolist()
-        marks = zip(self.prints(self.election), sums, strict=True)
+        keys = zip(self.fingerprints(self.election), sums, strict=True)
         first: dict[object, int] = {}
-        return np.array([first.setdefault(mark, i) for i, mark in enumerate(marks)])
+        return np.array([first.setdefault(key, i) for i, key in enumerate(keys)])
 
     def sample(self, min_radius: float, among: int) -> Sample:
-        """The parties as training rows. They are `among` so many in all."""
+        """The parties as training rows. `among` is the number of parties in all strata."""
         sample = Sample(self.features, self.seat_share, "per_column", min_radius)
         return sample.in_job(is_small=sample.is_small and among <= _FEW_PARTIES)
 
@@ -68,11 +68,11 @@ def describe(results: Results, model: SeatThreshold, own: Ints | None = None) ->
     threshold = np.bincount(arrays.party, model.threshold(races.n, races.rivals)) / contested
     # Rounding makes equal values equal, whatever the order in which they were summed.
     return Parties(
-        arrays.party_election if own is None else own[arrays.party_election],
-        contested,
-        np.column_stack([table["vote_share"], threshold]).round(12),
-        table["seat_share"].to_numpy().round(12),
-        table["weight"].to_numpy(),
+        election=arrays.party_election if own is None else own[arrays.party_election],
+        contested=contested,
+        features=np.column_stack([table["vote_share"], threshold]).round(12),
+        seat_share=table["seat_share"].to_numpy().round(12),
+        weight=table["weight"].to_numpy(),
     )
 
 
@@ -162,19 +162,21 @@ class Reference:
         A merged band may hold hundreds of tiny parties, which make `effective_n` look ample.
         """
         own, spans = self.parties, self.band_spans(parties.contested)
-        fewest = np.maximum(spans[:, 0], np.ceil(parties.contested / OUTSIDE))
-        most = np.minimum(spans[:, 1], parties.contested * OUTSIDE)
-        districts, vote = np.column_stack([fewest, most]).astype(np.int64), parties.features[:, 0]
+        fewest = np.maximum(spans[:, 0], np.ceil(parties.contested / SIZE_FACTOR))
+        most = np.minimum(spans[:, 1], parties.contested * SIZE_FACTOR)
+        districts = np.column_stack([fewest, most]).astype(np.int64)
+        vote = parties.features[:, 0]
         peers = Peers(own.election, own.contested, own.features[:, 0])
         return peers.alike(parties.election, districts, vote - LIKE_VOTE, vote + LIKE_VOTE)
 
     def twins(self, parties: Parties, election: Ints) -> dict[int, int]:
         """For each election that the reference has only under another name, its number there."""
-        if not len(strangers := np.unique(election[parties.election < 0])):
+        unknown_names = np.unique(election[parties.election < 0])
+        if not len(unknown_names):
             return {}
-        known = {mark: i for i, mark in enumerate(self.parties.prints(self.parties.election))}
-        marks = parties.prints(election)
-        return {i: known[marks[i]] for i in strangers.tolist() if marks[i] in known}
+        known = {key: i for i, key in enumerate(self.parties.fingerprints(self.parties.election))}
+        keys = parties.fingerprints(election)
+        return {i: known[keys[i]] for i in unknown_names.tolist() if keys[i] in known}
 
     def band_spans(self, contested: Ints) -> Ints:
         """The fewest and the most districts, (n, 2), among the parties each is compared with."""

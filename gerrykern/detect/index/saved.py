@@ -16,6 +16,7 @@ from gerrykern.detect.index.strata import Band
 from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.sample import Setting
+from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import check_count, check_number
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.version import __version__
@@ -83,6 +84,16 @@ def _header(data: bytes) -> Any:
         return json.loads(archive.read("model.json"))
 
 
+def _is_sound_curve(knots: Floats, coefficients: Floats) -> bool:
+    """Whether these make a cubic B-spline from 1 upwards, with no value beyond a half."""
+    if knots.shape != (len(coefficients) + 4,) or len(knots) < 8 or coefficients.ndim != 1:
+        return False
+    is_clamped = (knots[:4] == 1).all() and (knots[-4:] == knots[-1]).all()
+    if not is_clamped:
+        return False
+    return bool((np.diff(knots[3:-3]) > 1e-9).all() and (abs(coefficients) <= 0.5).all())
+
+
 def _model(header: dict[str, Any], data: bytes) -> IndexModel:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         arrays: dict[str, Any] = {
@@ -118,12 +129,7 @@ def _model(header: dict[str, Any], data: bytes) -> IndexModel:
     ends = [knots[-1] for knots, _ in threshold._curves]
     require(ends[0] > 1 and ends == sorted(ends) and math.isfinite(ends[-1]), "a curve is wrong")
     for knots, coefficients in threshold._curves:
-        sound: Any = (
-            knots.shape == (len(coefficients) + 4,) and len(knots) > 7 and coefficients.ndim == 1
-        )
-        sound = sound and (knots[:4] == 1).all() and (knots[-4:] == knots[-1]).all()
-        sound = sound and (np.diff(knots[3:-3]) > 1e-9).all() and (abs(coefficients) <= 0.5).all()
-        require(sound, "a curve is wrong")
+        require(_is_sound_curve(knots, coefficients), "a curve is wrong")
     min_radius = check_number("min_radius", header["min_radius"])
     copies = originals if "originals" in header else None
     reference = Reference(parties, bands, settings, min_radius, copies)

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.index.reference import OUTSIDE, Parties, Reference
+from gerrykern.detect.index.reference import SIZE_FACTOR, Parties, Reference
 from gerrykern.detect.ranks import rank_among
 from gerrykern.smoothing.reach import FAR
 from gerrykern.smoothing.smoother import Comparison, mid_p
@@ -57,36 +57,40 @@ def warnings(
 
     for i, rows in _by_election(main[reference.is_far(parties.take(main), threads)], election):
         doubts[i].append(
-            f"no party in the reference resembles {_some(names[rows].tolist())} (the nearest is "
-            f"over {FAR:g} bandwidths away)"
+            f"no party in the reference resembles {_first_few(names[rows].tolist())} "
+            f"(the nearest is over {FAR:g} bandwidths away)"
         )
     contested = parties.contested[main]
     spans = reference.band_spans(contested)
-    outside = (contested * OUTSIDE < spans[:, 0]) | (contested > OUTSIDE * spans[:, 1])
+    outside = (contested * SIZE_FACTOR < spans[:, 0]) | (contested > SIZE_FACTOR * spans[:, 1])
     for i, (row, *rest) in _by_election(main[outside], election):
         fewest, most = spans[main.searchsorted(row)]
-        doubts[i].append(
+        text = (
             f"{names[row]} stood in {parties.contested[row]:,} districts, but the parties that it "
             f"is compared with stood in {fewest:,} to {most:,}"
-            + f" (and the like holds for {_some(names[rest].tolist())})"
-            * bool(rest)
         )
+        if rest:
+            text += f" (and the like holds for {_first_few(names[rest].tolist())})"
+        doubts[i].append(text)
     least_p = 0.5 / (table["effective_n"].to_numpy() + 1)
     # A small party without a seat keeps its p-value: no map could have made it sweep the board.
-    bystander = (parties.weight < MAIN_PARTY) & (parties.seat_share == 0)
-    floor = election_index(election, parties.weight, np.where(bystander, table["p_value"], least_p))
+    is_small_and_seatless = (parties.weight < MAIN_PARTY) & (parties.seat_share == 0)
+    floor = election_index(
+        election, parties.weight, np.where(is_small_and_seatless, table["p_value"], least_p)
+    )
     for i in np.flatnonzero(floor >= alpha).tolist():
         doubts[i].append(
             "the reference has too few comparable parties, so no seats could bring the "
             f"index below {floor[i]:.2g}"
         )
-    alike, lacking = reference.count_alike(parties.take(main)), defaultdict(list)
+    alike = reference.count_alike(parties.take(main))
+    lacking = defaultdict(list)
     for row, n in zip(main[alike < _LEAST_ALIKE], alike[alike < _LEAST_ALIKE], strict=True):
         lacking[election[row]].append(f"{n or 'none'} like {names[row]}")
     for i, counts in lacking.items():
         doubts[i].append(
             "the reference has too few parties that are alike in both number of districts and "
-            f"vote share ({_some(counts)})"
+            f"vote share ({_first_few(counts)})"
         )
     return doubts
 
@@ -96,6 +100,7 @@ def _by_election(rows: Ints, election: Ints) -> list[tuple[int, list[int]]]:
     return [(i, list(own)) for i, own in groupby(rows.tolist(), lambda row: int(election[row]))]
 
 
-def _some(texts: list[str]) -> str:
+def _first_few(texts: list[str]) -> str:
     more = len(texts) - _MOST_NAMED
-    return ", ".join(texts[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+    named = ", ".join(texts[:_MOST_NAMED])
+    return f"{named} and {more:,} more" if more > 0 else named

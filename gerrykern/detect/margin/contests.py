@@ -12,7 +12,7 @@ from gerrykern.support.groups import group_max
 #: A party with this share of an election's votes is a main party.
 MAIN_WEIGHT = 0.1
 #: What rounding may take from a share that is exactly at a limit.
-SLACK = 1e-12
+ROUNDING_ERROR = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ def as_counted(results: Results, leaders: tuple[Floats, Floats]) -> Contests:
 
 def wins(to_spare: Floats) -> Floats:
     """The seat that each candidate takes with such a share to spare. A tie gives half of one."""
-    return np.where(abs(to_spare) < SLACK, 0.5, to_spare > 0)
+    return np.where(abs(to_spare) < ROUNDING_ERROR, 0.5, to_spare > 0)
 
 
 def top_two(district: Ints, votes: Floats) -> tuple[Floats, Floats]:

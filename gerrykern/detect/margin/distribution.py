@@ -9,9 +9,12 @@ from gerrykern.smoothing.smoother import Smoother, mid_p
 from gerrykern.support.arrays import Floats, Ints
 
 #: The decimal places that a reference's figures keep, so that a saved table is the very same table.
-PLACES = 6
-EDGE = ["edge", "edge_low", "edge_high", "edge_rank", "edge_p_value"]
-_PARTIES_PER_NEIGHBOR, _SCALE, _MIN_RADIUS = 20, (1.0, 2.0), 0.15
+DECIMAL_PLACES = 6
+EDGE_COLUMNS = ["edge", "edge_low", "edge_high", "edge_rank", "edge_p_value"]
+#: The kernel's fixed setting, which docs/method.md gives. The scales are of lead and of size.
+_PARTIES_PER_NEIGHBOR = 20
+_SCALE = (1.0, 2.0)
+_MIN_RADIUS = 0.15
 _LARGE_REFERENCE = 30_000  # parties; under that, NumPy prepares them in a few milliseconds
 _USUAL = {"usual_low": 0.05, "usual_seats": 0.5, "usual_high": 0.95}
 _LEVELS = np.array(list(_USUAL.values()))
@@ -48,20 +51,22 @@ class Distribution:
         contested, seats = parties["contested"].to_numpy(), parties["seats"].to_numpy().round(9)
         share, unit = (each[:, None] for each in baseline(parties["lead"].to_numpy(), contested))
         most = contested[:, None]
-        # At most so many seats is fewer than the party's, and not more. A tie leaves no "same".
+        # The two limits are the most seats that are fewer than the party's, and the most that are
+        # not more. If a tie gave it half a seat they are equal, so "same" has no chance.
         limits = np.column_stack([np.ceil(seats) - 1, np.floor(seats)])
         cuts = ((limits + 0.5) / most - share) / unit
         all_cuts = [np.where(limits < 0, -np.inf, np.where(limits >= most, np.inf, cuts))]
-        if with_edge := self._has_edge and "edge_residual" in parties:
+        with_edge = self._has_edge and "edge_residual" in parties
+        if with_edge:
             # The reference's residuals are rounded, and those that round alike count as the same.
-            rounded = parties["edge_residual"].to_numpy().round(PLACES)
-            all_cuts.append(rounded[:, None] + np.array([-0.5, 0.5]) * 10.0**-PLACES)
+            rounded = parties["edge_residual"].to_numpy().round(DECIMAL_PLACES)
+            all_cuts.append(rounded[:, None] + np.array([-0.5, 0.5]) * 10.0**-DECIMAL_PLACES)
         found = self._smoother.summarise(
             _features(parties), np.stack(all_cuts, axis=1), _LEVELS, threads, without
         )
         usual = np.clip(np.ceil(most * (share + unit * found.quantiles[:, 0]) - 0.5), 0, most)
         fewer, same, more = np.diff(found.cdf[:, 0], prepend=0, append=1).T
-        edge = np.full((len(EDGE), len(parties)), np.nan)
+        edge = np.full((len(EDGE_COLUMNS), len(parties)), np.nan)
         if with_edge:
             edge = _edge(parties, found.cdf[:, 1], found.quantiles[:, 1], found.effective_n)
         return pd.DataFrame(
@@ -72,14 +77,14 @@ class Distribution:
                 "prob_more": more,
                 "p_value": mid_p(fewer, same, more, found.effective_n),
                 "effective_n": found.effective_n,
-                **dict(zip(EDGE, edge, strict=True)),
+                **dict(zip(EDGE_COLUMNS, edge, strict=True)),
             },
             parties.index,
         )
 
 
 def _edge(parties: pd.DataFrame, cdf: Floats, quantiles: Floats, effective_n: Floats) -> Floats:
-    """The columns `EDGE`, one in each row."""
+    """The columns `EDGE_COLUMNS`, one in each row."""
     low, middle, high = quantiles.T
     seats_per_unit = parties["contested"].to_numpy() * parties["edge_unit"].to_numpy()
     in_seats = seats_per_unit * (

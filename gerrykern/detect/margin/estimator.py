@@ -1,4 +1,4 @@
-"""The margin test as users hold it: built in, or fitted to a corpus of their own."""
+"""The public class of the margin test: its reference is built in, or fitted to a corpus."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ import pandas as pd
 
 from gerrykern.detect.margin import saved
 from gerrykern.detect.margin.table import ReferenceTable, tabulate
-from gerrykern.detect.margin.twins import MARKS
+from gerrykern.detect.margin.twins import FINGERPRINT_COLUMNS
 from gerrykern.results.account.origin import Origin, called
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import origin_of
@@ -100,12 +100,18 @@ class MarginTest:
         name, threads = encodable(self.name), thread_count(self.n_jobs)
         named = corpus if isinstance(corpus, Mapping) else {name: corpus}
         sources = {encodable(str(source)): read_results(each) for source, each in named.items()}
-        tables = tabulate(sources, threads)
+        elections, parties = tabulate(sources, threads)
         origins = {source: origin_of(results) for source, results in sources.items()}
-        origin = called(
-            f"gk.MarginTest({name!r}).fit", origins if named is corpus else origins[name], {}
+        argument = origins if isinstance(corpus, Mapping) else origins[name]
+        origin = called(f"gk.MarginTest({name!r}).fit", argument, {})
+        self.table_ = ReferenceTable(
+            name=name,
+            version=saved.digest(elections, parties),
+            elections=elections,
+            parties=parties,
+            credits={},
+            origin=origin,
         )
-        self.table_ = ReferenceTable(name, saved.digest(*tables), *tables, {}, origin)
         return self
 
     def save(self, path: PathLike) -> None:
@@ -122,7 +128,7 @@ class MarginTest:
                 "and gives the verdicts that it always gave. Refitting it adds both.",
                 printable(path),
             )
-        return cls._holding(table)
+        return cls._from_table(table)
 
     @classmethod
     def built_in(cls, version: int | str | None = None) -> Self:
@@ -133,10 +139,10 @@ class MarginTest:
         """
         wanted = VERSIONS[-1] if version is None else str(version)
         check_choice("The built-in reference's version", wanted, VERSIONS)
-        return cls._holding(_built_in(wanted))
+        return cls._from_table(_built_in(wanted))
 
     @classmethod
-    def _holding(cls, table: ReferenceTable) -> Self:
+    def _from_table(cls, table: ReferenceTable) -> Self:
         test = cls(table.name)
         test.table_ = table
         return test
@@ -147,7 +153,7 @@ class MarginTest:
 
     @property
     def elections_(self) -> pd.DataFrame:
-        return table_of(self).elections.drop(columns=list(MARKS))
+        return table_of(self).elections.drop(columns=list(FINGERPRINT_COLUMNS))
 
     @property
     def parties_(self) -> pd.DataFrame:

@@ -7,9 +7,9 @@ import pandas as pd
 
 from gerrykern.detect.margin.contests import Contests, as_counted, top_two
 from gerrykern.detect.margin.leads import lead_of, margins_of, scored_parties
-from gerrykern.detect.margin.twins import marks
+from gerrykern.detect.margin.twins import fingerprint
 from gerrykern.detect.margin.walkovers import (
-    DOUBT,
+    ESTIMATE_ERROR,
     NO_WALKOVERS,
     Walkovers,
     find_walkovers,
@@ -23,7 +23,10 @@ _MANY_CANDIDATES = 30_000  # enough to be worth a second thread
 
 
 class ElectionFigures(NamedTuple):
-    """`elections` has each one's `marks`, its ``estimated`` seats and all the seats ``judged``."""
+    """What the margin test measures in some results.
+
+    `elections` has each one's `fingerprint`, its ``estimated`` seats and all the seats ``judged``.
+    """
 
     elections: pd.DataFrame
     parties: pd.DataFrame
@@ -37,10 +40,8 @@ def measure(results: Results, *, estimate: bool) -> ElectionFigures:
     leaders = top_two(arrays.district, arrays.votes)
     counted = as_counted(results, leaders)
     walkovers = find_walkovers(results, counted, leaders[1]) if estimate else NO_WALKOVERS
-    contests, elections = (
-        with_estimates(counted, walkovers),
-        marks(arrays.district_election, *leaders),
-    )
+    contests = with_estimates(counted, walkovers)
+    elections = fingerprint(arrays.district_election, *leaders)
     elections["judged"] = np.bincount(contests.district_election)
     elections["estimated"] = np.bincount(
         contests.party_election[walkovers.winner], minlength=len(elections)
@@ -79,6 +80,8 @@ def under_other_estimates(figures: ElectionFigures, threads: int) -> pd.DataFram
             "edge_unit": edge_unit,
         }
 
-    found = run(under, (-DOUBT, DOUBT), threads if len(rows) > _MANY_CANDIDATES else 1)
+    found = run(
+        under, (-ESTIMATE_ERROR, ESTIMATE_ERROR), threads if len(rows) > _MANY_CANDIDATES else 1
+    )
     columns = {name: np.concatenate([each[name] for each in found]) for name in found[0]}
     return pd.DataFrame(columns, np.tile(some, 2))

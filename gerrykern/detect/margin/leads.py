@@ -18,7 +18,7 @@ LEAST_DISTRICTS = 5
 LARGEST_LEAD, LEAST_SPREAD = 4.0, 1e-4
 #: The closer election, in which the edge is measured, keeps this much of a party's lead. A
 #: district counts there by its chance of being won, if margins vary by this much of their spread.
-_LEAD_KEPT, _BLUR = 0.5, 0.25
+_LEAD_KEPT, _MARGIN_NOISE = 0.5, 0.25
 
 
 class Margins(NamedTuple):
@@ -44,11 +44,19 @@ class Margins(NamedTuple):
         return np.bincount(self.party, values, len(self.contested)).astype(np.float64, copy=False)
 
     def edge_residuals(self, mean: Floats, spread: Floats) -> tuple[Floats, Floats]:
-        """How far each party would be from normal margins' seats in a closer election, and the
-        unit of that. `mean` is its mean margin by the votes cast."""
+        """Each party's edge residual, and the unit in which it is measured.
+
+        The residual is how far its seat share in a closer election would be from the share that
+        normally distributed margins give. `mean` is its mean margin, weighted by the votes cast.
+        """
         closer = self.margin - ((1 - _LEAD_KEPT) * mean)[self.party]
-        share = self.total(quick_normal_cdf(closer / (_BLUR * spread)[self.party])) / self.contested
-        usual, unit = baseline(_LEAD_KEPT * mean / spread / math.hypot(1, _BLUR), self.contested)
+        share = (
+            self.total(quick_normal_cdf(closer / (_MARGIN_NOISE * spread)[self.party]))
+            / self.contested
+        )
+        usual, unit = baseline(
+            _LEAD_KEPT * mean / spread / math.hypot(1, _MARGIN_NOISE), self.contested
+        )
         return (share - usual) / unit, unit
 
 
@@ -83,15 +91,19 @@ def scored_parties(results: Results, contests: Contests) -> pd.DataFrame:
     row = np.flatnonzero((stood >= LEAST_CONTESTED) & (contests.weight.round(12) >= LEAST_WEIGHT))
     row = row[np.lexsort((-contests.party_votes[row], contests.party_election[row]))]
     own, rows = margins_of(contests, row)
-    contested, seats, spread = own.contested, own.total(contests.won[rows]), own.spreads()
+    contested = own.contested
+    seats = own.total(contests.won[rows])
+    spread = own.spreads()
 
     def seats_by(mean: Floats) -> Floats:
         return contested * normal_cdf(lead_of(mean, spread))
 
     mean = own.mean(own.cast)
-    share, unit = baseline(lead := lead_of(mean, spread), contested)
+    lead = lead_of(mean, spread)
+    share, unit = baseline(lead, contested)
     edge_residual, edge_unit = own.edge_residuals(mean, spread)
-    by_votes, by_districts = contested * share, seats_by(own.total(own.margin) / contested)
+    by_votes = contested * share
+    by_districts = seats_by(own.total(own.margin) / contested)
     by_electors = np.full(len(row), np.nan)
     if contests.electorate is not None:
         by_electors = seats_by(own.mean(contests.electorate[rows]))

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gerrykern.detect.margin.contests import SLACK, Contests, wins
+from gerrykern.detect.margin.contests import ROUNDING_ERROR, Contests, wins
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.groups import group_max
 
@@ -37,7 +37,8 @@ class Rivalry:
         np.maximum.at(strongest, contests.district[rest], contests.votes[rest])
 
         a, b, other = contests.votes[ours], contests.votes[theirs], strongest[district]
-        cast, self._election = contests.cast[ours], contests.district_election[district]
+        cast = contests.cast[ours]
+        self._election = contests.district_election[district]
         #: The swing at which the first stops winning each shared district, and the second starts.
         self._first_loses = np.minimum((a - b) / 2, a - other) / cast
         self._second_wins = np.maximum((a - b) / 2, other - b) / cast
@@ -57,7 +58,7 @@ class Rivalry:
     def seats_at(self, lead: Floats | float) -> tuple[Floats, Floats]:
         """The two parties' seats at a lead. They are NaN where that needs too large a swing."""
         swing = (self.real_lead - lead) / self._lead_per_swing
-        unknown = np.where(abs(swing) <= MOST_SWING + SLACK, 0, np.nan)
+        unknown = np.where(abs(swing) <= MOST_SWING + ROUNDING_ERROR, 0, np.nan)
         own = swing[self._election]
         first = self._seats_elsewhere[0] + self._total(wins(self._first_loses - own))
         second = self._seats_elsewhere[1] + self._total(wins(own - self._second_wins))
@@ -81,12 +82,13 @@ class Rivalry:
         wanted = keys[(2 * (shared.cumsum() - shared) + steps - 1)[can]]
         swing = np.full(len(gap), np.nan)
         swing[can] = (wanted - (np.flatnonzero(can) << (_BITS + 2))) / 2.0**_BITS - 1
-        swing[abs(swing) > MOST_SWING + SLACK] = np.nan
+        swing[abs(swing) > MOST_SWING + ROUNDING_ERROR] = np.nan
         return self.real_lead - swing * self._lead_per_swing
 
 
 def _two_largest(contests: Contests) -> tuple[Ints, Ints]:
-    election, votes, found = contests.party_election, contests.party_votes.copy(), []
+    election, votes = contests.party_election, contests.party_votes.copy()
+    found = []
     for _ in range(2):
         top = np.flatnonzero(votes == group_max(election, votes)[election])
         found.append(top[np.diff(election[top], prepend=-1) != 0])

@@ -11,8 +11,13 @@ import pandas as pd
 
 from gerrykern.detect.formats import SavedFormat, require
 from gerrykern.detect.margin.leads import LARGEST_LEAD, LEAST_CONTESTED
-from gerrykern.detect.margin.table import ELECTIONS, LEAST_ELECTIONS, PARTIES, ReferenceTable
-from gerrykern.detect.margin.twins import MARKS
+from gerrykern.detect.margin.table import (
+    ELECTION_COLUMNS,
+    LEAST_ELECTIONS,
+    PARTY_COLUMNS,
+    ReferenceTable,
+)
+from gerrykern.detect.margin.twins import FINGERPRINT_COLUMNS
 from gerrykern.support.files import PathLike
 from gerrykern.support.text import encodable
 
@@ -40,7 +45,7 @@ _RANGES = {
     "spread": (1e-6, 1),
     "residual": (-100, 100),
     "edge_residual": (-100, 100),
-    **dict.fromkeys(MARKS, (-1e9, 1e9)),
+    **dict.fromkeys(FINGERPRINT_COLUMNS, (-1e9, 1e9)),
 }
 
 
@@ -76,13 +81,11 @@ def _content(data: bytes) -> Any:
 
 
 def _table(content: dict[str, Any]) -> ReferenceTable:
-    columns = dict(PARTIES)
+    columns = dict(PARTY_COLUMNS)
     if content["version"] == _WITHOUT_EDGE:
         del columns["edge_residual"]
-    elections, parties = (
-        _frame(content["elections"], ELECTIONS),
-        _frame(content["parties"], columns),
-    )
+    elections = _frame(content["elections"], ELECTION_COLUMNS)
+    parties = _frame(content["parties"], columns)
     require(len(elections) >= LEAST_ELECTIONS, "it has too few elections")
     numbers = np.unique(parties["number"])
     require(np.array_equal(numbers, np.arange(len(elections))), "an election is lost")
@@ -100,7 +103,8 @@ def _frame(columns: dict[str, Any], kinds: dict[str, type]) -> pd.DataFrame:
         if kind is str:
             checked[name] = list(map(encodable, values))
             continue
-        array, (low, high) = np.array(values, np.float64), _RANGES.get(name, (0, 2**31))
+        array = np.array(values, np.float64)
+        low, high = _RANGES.get(name, (0, 2**31))
         require(array.ndim == 1 and ((array >= low) & (array <= high)).all(), wrong)
         require(kind is float or (array % 1 == 0).all(), wrong)
         checked[name] = array

@@ -16,7 +16,7 @@ NOT_CLEARED = (
 MISSED = 0.89
 
 
-class _Named(NamedTuple):
+class _VerdictRows(NamedTuple):
     """A row of ``verdicts.elections``, and the rows of ``margins`` that it names, or None."""
 
     election: Any
@@ -25,8 +25,8 @@ class _Named(NamedTuple):
     loser: Any
 
 
-def ceiling(*, is_default: bool) -> str:
-    """What results alone cannot see. It was measured with the default reference and limit."""
+def miss_rate_sentence(*, is_default: bool) -> str:
+    """Say how many gerrymanders the test misses, as measured with the default settings."""
     start = "This" if is_default else "With its default settings, this"
     return (
         f"{start} test misses {MISSED:.0%} of US House elections on maps that one party drew. "
@@ -65,7 +65,7 @@ def _is_outside(party: Any) -> bool:
     return not party.usual_low <= party.seats <= party.usual_high
 
 
-def _won(party: Any, election: Any) -> str:
+def _seats_won_clause(party: Any, election: Any) -> str:
     start = f"won {round(party.seats, 2):,g} of the {party.contested:,}"
     if party.contested == election.judged:
         return f"{start} seats" if election.estimated else f"{start} contested seats"
@@ -74,25 +74,27 @@ def _won(party: Any, election: Any) -> str:
     return f"{start} seats that it contested"
 
 
-def _evidence(named: _Named, *, has_edge: bool) -> str:
-    """The evidence that decided, and then any that completes it."""
+def _evidence(named: _VerdictRows, *, has_edge: bool) -> str:
+    """The figures that decided the verdict, followed by any that support them."""
     election, party, gainer, loser = named
     if election.by_edge:
-        seats = f"It {_won(party, election)}, against a usual {usual_range(party)}"
+        seats = f"It {_seats_won_clause(party, election)}, against a usual {usual_range(party)}"
         return f"{edge_clause(party)}. {seats}"
     if not (has_edge or gainer or loser):
         return "every scored party won just the seats that are usual for its votes"
-    text = f"{party.party} {_won(party, election)}, where a party with such votes usually wins "
+    won = _seats_won_clause(party, election)
+    text = f"{party.party} {won}, where a party with such votes usually wins "
     if party.usual_low == party.usual_high:
         text += f"{party.usual_seats:,}"
     else:
         text += f"about {party.usual_seats:,} ({usual_range(party)} in 9 cases out of 10)"
     if election.in_favour and loser and _is_outside(loser) and not _is_outside(party):
-        text += f", and {loser.party} {_won(loser, election)}, against a usual {usual_range(loser)}"
+        loser_won = _seats_won_clause(loser, election)
+        text += f", and {loser.party} {loser_won}, against a usual {usual_range(loser)}"
     return text
 
 
-def _rarity(election: Any, kind: str) -> str:
+def _rarity_sentence(election: Any, kind: str) -> str:
     n, among = int(election.as_high), f"of {election.compared:,} {kind}"
     if n == 0:
         many = f"None {among} was"
@@ -102,20 +104,27 @@ def _rarity(election: Any, kind: str) -> str:
     return f"{many} at least as unusual (p = {p_text(election.p_value)})."
 
 
-def _with_parties(verdicts: Verdicts, rows: Sequence[int]) -> list[_Named]:
+def _with_parties(verdicts: Verdicts, rows: Sequence[int]) -> list[_VerdictRows]:
     elections = verdicts.elections.iloc[list(rows)]
     wanted = {*elections["subject"], *elections["gainer"], *elections["loser"]} - {-1}
     parties = {row.Index: row for row in verdicts.margins.iloc[list(wanted)].itertuples()}
     return [
-        _Named(e, *map(parties.get, (e.subject, e.gainer, e.loser))) for e in elections.itertuples()
+        _VerdictRows(
+            election=row,
+            subject=parties.get(row.subject),
+            gainer=parties.get(row.gainer),
+            loser=parties.get(row.loser),
+        )
+        for row in elections.itertuples()
     ]
 
 
-def sentences(verdicts: Verdicts, rows: Sequence[int], kind: str, blind_spot: str) -> list[str]:
+def sentences(verdicts: Verdicts, rows: Sequence[int], kind: str, miss_rate_note: str) -> list[str]:
     """The verdict on some elections, with its reasons.
 
-    `kind` is what the reference holds, and `blind_spot` ends an ordinary verdict. Under a reference
-    with no edge the words stay as they may have been cited: with no lean, and no blind spot.
+    `kind` is what to call the reference's elections, and `miss_rate_note` ends an ordinary verdict.
+    Under a reference with no edge the words stay as they may have been cited: they do not say which
+    way an election leans, and they have no such note.
     """
     found = []
     for named in _with_parties(verdicts, rows):
@@ -133,15 +142,15 @@ def sentences(verdicts: Verdicts, rows: Sequence[int], kind: str, blind_spot: st
                 text += f" As far as it can see, {evidence} (p = {p_text(election.p_value)})."
             ending = ""
         elif election.verdict == UNUSUAL:
-            text = f"{name} is unusual: {evidence}. {_rarity(election, kind)}"
-            ending = election.caveat and f"Take care: {election.caveat}."
+            text = f"{name} is unusual: {evidence}. {_rarity_sentence(election, kind)}"
+            ending = f"Take care: {election.caveat}." if election.caveat else ""
         else:
             text = f"{name} is ordinary by this test, which does not clear it"
             if verdicts.has_edge and election.stands_out:
                 side = "towards" if election.in_favour else "against"
                 text += f", and it leans {side} {named.subject.party}"
-            text += f": {evidence}. {_rarity(election, kind)}"
-            ending = blind_spot if verdicts.has_edge else ""
+            text += f": {evidence}. {_rarity_sentence(election, kind)}"
+            ending = miss_rate_note if verdicts.has_edge else ""
         if election.estimated:
             text += (
                 f" Votes are estimated in {count(election.estimated, 'seat')} with no real contest."

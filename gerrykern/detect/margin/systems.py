@@ -1,4 +1,4 @@
-"""Elections that are not first past the post. To lead there is not to win, so none is judged."""
+"""Elections that are not first past the post. A leader may lose there, so none is judged."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -8,10 +8,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.margin.distribution import PLACES, Distribution, election_scores, lesser_p
+from gerrykern.detect.margin.distribution import (
+    DECIMAL_PLACES,
+    Distribution,
+    election_scores,
+    lesser_p,
+)
 from gerrykern.detect.margin.figures import measure
 from gerrykern.detect.margin.leads import LEAST_DISTRICTS
-from gerrykern.detect.margin.twins import MARKS
+from gerrykern.detect.margin.twins import FINGERPRINT_COLUMNS
 from gerrykern.results.account.origin import Origin
 from gerrykern.results.table import Results, coded
 from gerrykern.support.errors import InputError
@@ -20,9 +25,9 @@ from gerrykern.support.text import count
 #: With fewer elections than this, no p-value could reach 0.05.
 LEAST_ELECTIONS = 20
 #: The columns of the two tables. A party's ``number`` is its election's row.
-ELECTIONS = {"election": str, "source": str, "districts": int, "score": float}
-ELECTIONS |= dict.fromkeys(MARKS, float)
-PARTIES = {"number": int, "party": str, "contested": int} | dict.fromkeys(
+ELECTION_COLUMNS = {"election": str, "source": str, "districts": int, "score": float}
+ELECTION_COLUMNS |= dict.fromkeys(FINGERPRINT_COLUMNS, float)
+PARTY_COLUMNS = {"number": int, "party": str, "contested": int} | dict.fromkeys(
     ("seats", "weight", "lead", "spread", "residual", "edge_residual"), float
 )
 
@@ -55,7 +60,7 @@ class ReferenceTable:
 
     @cached_property
     def distribution(self) -> Distribution:
-        """What all the parties say together."""
+        """The kernel distribution of the residuals of all the reference's parties."""
         return Distribution(self.parties)
 
 
@@ -73,11 +78,11 @@ def tabulate(sources: Mapping[str, Results], threads: int) -> tuple[pd.DataFrame
             )
         names = coded(results).election_names[used]
         all_elections.append(elections.iloc[used].assign(election=names, source=source))
-        all_parties.append(parties.assign(number=start + number)[list(PARTIES)])
+        all_parties.append(parties.assign(number=start + number)[list(PARTY_COLUMNS)])
         start += len(used)
-    elections, parties = _each_once(
+    elections, parties = _without_copies(
         pd.concat(all_elections, ignore_index=True),
-        pd.concat(all_parties, ignore_index=True).astype(PARTIES).round(PLACES),
+        pd.concat(all_parties, ignore_index=True).astype(PARTY_COLUMNS).round(DECIMAL_PLACES),
     )
     if len(elections) < LEAST_ELECTIONS:
         raise InputError(
@@ -88,15 +93,18 @@ def tabulate(sources: Mapping[str, Results], threads: int) -> tuple[pd.DataFrame
     p_value = lesser_p(held_out(elections, parties, threads))
     number, weight = parties["number"].to_numpy(), parties["weight"].to_numpy()
     elections["score"] = election_scores(number, weight, p_value, len(elections))
-    return elections[list(ELECTIONS)].astype(ELECTIONS).round(PLACES), parties
+    return elections[list(ELECTION_COLUMNS)].astype(ELECTION_COLUMNS).round(DECIMAL_PLACES), parties
 
 
-def _each_once(elections: pd.DataFrame, parties: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Leave out copies of an election. They would vouch for it, and so make others look extreme."""
+def _without_copies(
+    elections: pd.DataFrame, parties: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Leave out copies of an election. They would make it look usual, and others extreme."""
     number = parties["number"].to_numpy()
     leads = np.bincount(number, parties["weight"] * parties["lead"], len(elections))
-    figures = elections[["districts", *MARKS]].assign(leads=leads).round(9)
-    if not (is_copy := figures.duplicated().to_numpy()).any():
+    figures = elections[["districts", *FINGERPRINT_COLUMNS]].assign(leads=leads).round(9)
+    is_copy = figures.duplicated().to_numpy()
+    if not is_copy.any():
         return elections, parties
     copy = int(is_copy.argmax())
     names, is_same = elections["election"], (figures == figures.iloc[copy]).all(axis=1)
@@ -110,9 +118,10 @@ def _each_once(elections: pd.DataFrame, parties: pd.DataFrame) -> tuple[pd.DataF
 
 
 def held_out(elections: pd.DataFrame, parties: pd.DataFrame, threads: int) -> pd.DataFrame:
-    """A reference's parties, each placed without its own source, or if that is all, its election.
+    """A reference's parties, each compared with those of the other sources.
 
-    A user's election may come from anywhere, so the reference must be judged as a stranger is.
+    A user's election may come from a place that the reference lacks, so the reference's own are
+    scored in the same way. If there is only one source, just the party's election is left out.
     """
     number = parties["number"].to_numpy()
     source, names = pd.factorize(elections["source"])

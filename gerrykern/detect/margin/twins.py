@@ -1,4 +1,7 @@
-"""Recognise an audited election in the reference, by its figures and never by its name."""
+"""Recognise an audited election in the reference, by its figures and never by its name.
+
+An election's twin is the same election in the reference. It is left out of every comparison.
+"""
 
 import numpy as np
 import pandas as pd
@@ -7,13 +10,13 @@ from gerrykern.support.arrays import Floats, Ints
 
 #: Figures that owe nothing to names, order or the unit of votes. A race's gap is the winner's
 #: lead as a share of the first two candidates' votes, and its size is the logarithm of those.
-MARKS = ("gap_mean", "gap_sd", "gap_by_size", "size_sd", "size_skew")
+FINGERPRINT_COLUMNS = ("gap_mean", "gap_sd", "gap_by_size", "size_sd", "size_skew")
 # Two publishers of one election differ in a few counts, and in a large one by a few districts.
 _CLOSE, _SHARE_OF_DISTRICTS = 0.003, 0.01
 
 
-def marks(election: Ints, first: Floats, second: Floats) -> pd.DataFrame:
-    """Each election's number of ``districts`` and its `MARKS`, from its districts' `top_two`."""
+def fingerprint(election: Ints, first: Floats, second: Floats) -> pd.DataFrame:
+    """Each election's ``districts`` and `FINGERPRINT_COLUMNS`, from its districts' `top_two`."""
     districts = np.bincount(election)
 
     def mean(values: Floats) -> Floats:
@@ -24,14 +27,21 @@ def marks(election: Ints, first: Floats, second: Floats) -> pd.DataFrame:
     gap, size = gap - usual_gap[election], size - mean(size)[election]
     size_sd = np.sqrt(mean(size**2))
     unit = np.maximum(size_sd, _CLOSE)
-    figures = (usual_gap, np.sqrt(mean(gap**2)), mean(gap * size) / unit, size_sd)
-    skew = mean(size * abs(size)) / unit
-    return pd.DataFrame({"districts": districts, **dict(zip(MARKS, (*figures, skew), strict=True))})
+    return pd.DataFrame(
+        {
+            "districts": districts,
+            "gap_mean": usual_gap,
+            "gap_sd": np.sqrt(mean(gap**2)),
+            "gap_by_size": mean(gap * size) / unit,
+            "size_sd": size_sd,
+            "size_skew": mean(size * abs(size)) / unit,
+        }
+    )
 
 
 def find_twins(own: pd.DataFrame, known: pd.DataFrame) -> Ints:
-    """For each election's `marks`, the row of the nearest known election that has them, or -1."""
-    mine, others = (each[list(MARKS)].to_numpy() for each in (own, known))
+    """For each election's `fingerprint`, the row of the closest match in `known`, or -1."""
+    mine, others = (each[list(FINGERPRINT_COLUMNS)].to_numpy() for each in (own, known))
     # Only those that are close in the first figure need a look at the rest.
     order = np.argsort(others[:, 0])
     start, stop = others[order, 0].searchsorted(mine[:, 0] + np.array([[-_CLOSE], [_CLOSE]]))

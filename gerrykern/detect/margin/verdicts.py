@@ -7,7 +7,12 @@ import pandas as pd
 
 from gerrykern.detect.margin.caveats import caveats
 from gerrykern.detect.margin.contests import Contests
-from gerrykern.detect.margin.distribution import EDGE, PLACES, election_scores, lesser_p
+from gerrykern.detect.margin.distribution import (
+    DECIMAL_PLACES,
+    EDGE_COLUMNS,
+    election_scores,
+    lesser_p,
+)
 from gerrykern.detect.margin.figures import ElectionFigures, measure, under_other_estimates
 from gerrykern.detect.margin.subjects import choose_subjects
 from gerrykern.detect.margin.systems import NOT_FIRST_PAST_THE_POST, who_led
@@ -22,12 +27,20 @@ from gerrykern.support.arrays import Floats, Ints
 UNUSUAL, ORDINARY, CANNOT_TELL = "unusual", "ordinary", "cannot tell"
 #: An ordinary election with a p-value of at most this is said to lean.
 LEANING = 0.2
-PARTS = ["seats_proportional", "seats_bonus", "seats_size", "seats_distribution"]
-SIZE_PARTS = ["seats_apportionment", "seats_turnout"]
+SEAT_PART_COLUMNS = ["seats_proportional", "seats_bonus", "seats_size", "seats_distribution"]
+SIZE_PART_COLUMNS = ["seats_apportionment", "seats_turnout"]
 _COLUMNS = [
     *("election", "party", "contested", "seats", "weight", "lead", "spread"),
     *("usual_low", "usual_seats", "usual_high", "prob_fewer", "prob_same", "prob_more"),
-    *("p_value", "effective_n", *PARTS, *SIZE_PARTS, "reference", "estimated", *EDGE),
+    *(
+        "p_value",
+        "effective_n",
+        *SEAT_PART_COLUMNS,
+        *SIZE_PART_COLUMNS,
+        "reference",
+        "estimated",
+        *EDGE_COLUMNS,
+    ),
 ]
 
 
@@ -53,12 +66,10 @@ class Verdicts(NamedTuple):
 
 def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -> Verdicts:
     """Score every election, leaving out of the reference the one that has its figures."""
-    figures, names = measure(results, estimate=table.has_edge), coded(results).election_names
-    own, parties, twin = (
-        figures.elections,
-        figures.parties,
-        find_twins(figures.elections, table.elections),
-    )
+    figures = measure(results, estimate=table.has_edge)
+    names = coded(results).election_names
+    own, parties = figures.elections, figures.parties
+    twin = find_twins(own, table.elections)
     number, weight = parties["number"].to_numpy(), parties["weight"].to_numpy()
     parties = pd.concat([parties, table.distribution.place(parties, twin[number], threads)], axis=1)
     known, party_p = table.elections["score"].to_numpy(), lesser_p(parties)
@@ -70,7 +81,7 @@ def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -
     as_high, compared, p_value = rank_scores(known, score, twin)
     p_narrower = p_wider = p_value
     if parties["estimated"].any():
-        others = _under_doubt(figures, party_p, table, twin, threads)
+        others = _p_values_under_other_estimates(figures, party_p, table, twin, threads)
         p_narrower, p_wider = (p_under(*each) for each in others)
     stands_out = p_value <= max(alpha, LEANING)
     elections = pd.DataFrame(
@@ -93,8 +104,10 @@ def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -
     caveat = np.array(caveats(elections, parties, table, alpha), object)
     gained = np.array([*parties["party"].tolist(), ""], object)[elections["gainer"]]
     leaders = who_led(results)
-    for i in np.flatnonzero(is_other := leaders != "").tolist():
-        caveat[i], gained[i] = f"{NOT_FIRST_PAST_THE_POST}: {other_systems(results)[names[i]]}", ""
+    is_other = leaders != ""
+    for i in np.flatnonzero(is_other).tolist():
+        caveat[i] = f"{NOT_FIRST_PAST_THE_POST}: {other_systems(results)[names[i]]}"
+        gained[i] = ""
     is_unusual = (p_value <= alpha) & ~is_other
     verdict = np.select([is_unusual, caveat != ""], [UNUSUAL, CANNOT_TELL], ORDINARY)
     elections = elections.assign(
@@ -117,17 +130,20 @@ def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -
 
 def rank_scores(known: Floats, score: Floats, twin: Ints) -> tuple[Floats, Ints, Floats]:
     """How many `known` scores, less each one's twin, are as high; of how many; and the p-value."""
-    as_high, compared, p_value = rank_among(-known, 10.0**-PLACES - score, twin)  # they are rounded
+    as_high, compared, p_value = rank_among(
+        -known, 10.0**-DECIMAL_PLACES - score, twin
+    )  # they are rounded
     unscored = np.isnan(score)
     return np.where(unscored, np.nan, as_high), compared, np.where(unscored, np.nan, p_value)
 
 
-def _under_doubt(
+def _p_values_under_other_estimates(
     figures: ElectionFigures, party_p: Floats, table: ReferenceTable, twin: Ints, threads: int
 ) -> list[tuple[Floats, Floats]]:
     """Every party's weight and p-value with the walkovers' margins narrower, and then wider."""
-    moved, found = under_other_estimates(figures, threads), []
+    moved = under_other_estimates(figures, threads)
     moved_p = lesser_p(table.distribution.place(moved, twin[moved["number"].to_numpy()], threads))
+    found = []
     for half in np.split(np.arange(len(moved)), 2):
         weight, p_value = figures.parties["weight"].to_numpy(copy=True), party_p.copy()
         rows = moved.index.to_numpy()[half]
@@ -140,7 +156,8 @@ def _seats_left_out(results: Results, walkovers: Walkovers) -> dict[str, object]
     """The seats that the reader dropped, and those of them that were not estimated either."""
     seats, n_elections = dropped_seats(results), len(coded(results).election_names)
     dropped = unused = by_election(seats, seats.election >= 0, n_elections)
-    if len(estimated := walkovers.dropped_row[walkovers.dropped_row >= 0]):
+    estimated = walkovers.dropped_row[walkovers.dropped_row >= 0]
+    if len(estimated):
         rest = seats.election >= 0
         rest[estimated] = False
         unused = by_election(seats, rest, n_elections)

@@ -9,24 +9,24 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.margin.contests import MAIN_WEIGHT, SLACK, Contests
+from gerrykern.detect.margin.contests import MAIN_WEIGHT, ROUNDING_ERROR, Contests
 from gerrykern.detect.margin.normal import normal_scores
 from gerrykern.results.table import Results, coded, dropped_seats
 from gerrykern.support.arrays import Bools, Floats, Ints
 
 #: A winner with this share of the vote had no real contest, if no other main party stood.
-_LOPSIDED = 2 / 3
+_WALKOVER_SHARE = 2 / 3
 #: An election with fewer real contests has too little to estimate from.
 _LEAST_REAL_CONTESTS = 3
 #: A party's winning margins are averaged with two imaginary wins by a usual margin.
-_IMAGINARY_WINS, _USUAL_MARGIN = 2, 0.13
+_PRIOR_WINS, _USUAL_MARGIN = 2, 0.13
 #: How much safer its walkovers are than that average, and their standard deviation.
 _SAFER_BY, _SPREAD = 0.06, 0.07
 _LEAST_MARGIN, _MOST_MARGIN = 0.03, 0.45
 #: A walkover's votes, as a share of those of the election's median real contest.
 _TURNOUT = 0.95
 #: The standard error of a party's mean estimate. A verdict must survive this much either way.
-DOUBT = 0.05
+ESTIMATE_ERROR = 0.05
 
 
 class Walkovers(NamedTuple):
@@ -53,17 +53,28 @@ class Walkovers(NamedTuple):
 
 
 _NO_ROWS, _NO_VALUES = np.zeros(0, np.int64), np.zeros(0)
-NO_WALKOVERS = Walkovers(_NO_ROWS, _NO_ROWS, _NO_ROWS, _NO_ROWS, _NO_VALUES, _NO_VALUES, _NO_VALUES)
+NO_WALKOVERS = Walkovers(
+    district=_NO_ROWS,
+    dropped_row=_NO_ROWS,
+    winner=_NO_ROWS,
+    rival=_NO_ROWS,
+    free_margin=_NO_VALUES,
+    cast=_NO_VALUES,
+    electorate=_NO_VALUES,
+)
 
 
 def find_walkovers(results: Results, counted: Contests, runner_up: Floats) -> Walkovers:
     """The walkovers that can be estimated. `runner_up` has each district's second most votes."""
-    is_main = counted.weight >= MAIN_WEIGHT - SLACK
-    main, n_districts = np.flatnonzero(is_main[counted.party]), len(counted.district_election)
+    is_main = counted.weight >= MAIN_WEIGHT - ROUNDING_ERROR
+    main = np.flatnonzero(is_main[counted.party])
+    n_districts = len(counted.district_election)
     is_sole = (np.bincount(counted.district[main], minlength=n_districts) == 1)[counted.district]
     sole = main[is_sole[main]]
     share = counted.votes[sole] / counted.cast[sole]
-    lopsided = sole[np.argsort(share, kind="stable")[(share < _LOPSIDED - SLACK).sum() :]]
+    lopsided = sole[
+        np.argsort(share, kind="stable")[(share < _WALKOVER_SHARE - ROUNDING_ERROR).sum() :]
+    ]
     unopposed_winner = _main_winners(results, np.flatnonzero(is_main))
     unopposed = np.flatnonzero(unopposed_winner >= 0)
     winner = np.concatenate([counted.party[lopsided], unopposed_winner[unopposed]])
@@ -76,12 +87,15 @@ def find_walkovers(results: Results, counted: Contests, runner_up: Floats) -> Wa
     in_real = main[is_real[counted.district[main]]]
     n_real = np.bincount(counted.district_election[is_real], minlength=n_elections)
     rival = _usual_rivals(counted, in_real, runner_up)[winner]
-    can = (rival >= 0) & (n_real[election] >= _LEAST_REAL_CONTESTS)
-    if not can.any():
+    can_estimate = (rival >= 0) & (n_real[election] >= _LEAST_REAL_CONTESTS)
+    if not can_estimate.any():
         return NO_WALKOVERS
 
-    winner, rival, election = winner[can], rival[can], election[can]
-    lopsided, unopposed = lopsided[can[: len(lopsided)]], unopposed[can[len(lopsided) :]]
+    winner, rival, election = winner[can_estimate], rival[can_estimate], election[can_estimate]
+    lopsided, unopposed = (
+        lopsided[can_estimate[: len(lopsided)]],
+        unopposed[can_estimate[len(lopsided) :]],
+    )
     electorate = np.full(len(winner), np.nan)
     if counted.electorate is not None:
         electorate = _medians(counted, counted.electorate, is_real)[election]
@@ -90,14 +104,14 @@ def find_walkovers(results: Results, counted: Contests, runner_up: Floats) -> Wa
         dropped_row=np.r_[np.full(len(lopsided), -1), unopposed],
         winner=winner,
         rival=rival,
-        free_margin=_mean_margins(counted, in_real)[winner] + _SPREAD * _spread_out(winner),
+        free_margin=_mean_margins(counted, in_real)[winner] + _SPREAD * _normal_offsets(winner),
         cast=_TURNOUT * _medians(counted, counted.cast, is_real)[election],
         electorate=electorate,
     )
 
 
 def with_estimates(counted: Contests, walkovers: Walkovers) -> Contests:
-    """The same, with each walkover as a contest between its winner and that party's usual rival."""
+    """Add each walkover to the contests, as one between its winner and the usual rival."""
     if not (n := len(walkovers.winner)):
         return counted
     was_unopposed = walkovers.dropped_row >= 0
@@ -161,10 +175,10 @@ def _mean_margins(counted: Contests, rows: Ints) -> Floats:
     party, won, n_parties = counted.party[rows], counted.won[rows], len(counted.weight)
     total = np.bincount(party, won * counted.margin[rows], n_parties)
     wins = np.bincount(party, won, n_parties)
-    return _SAFER_BY + (total + _IMAGINARY_WINS * _USUAL_MARGIN) / (wins + _IMAGINARY_WINS)
+    return _SAFER_BY + (total + _PRIOR_WINS * _USUAL_MARGIN) / (wins + _PRIOR_WINS)
 
 
-def _spread_out(winner: Ints) -> Floats:
+def _normal_offsets(winner: Ints) -> Floats:
     """Each party's walkovers, in their order, as evenly spaced points of a normal distribution."""
     sizes, scores = np.bincount(winner), np.empty(len(winner))
     in_order = np.concatenate([normal_scores(k) for k in sizes[sizes > 0].tolist()])

@@ -15,7 +15,11 @@ _DATE = re.compile(
     rf"(?P<year>{YEAR.pattern})(?:[-/.]?(?P<month>0[1-9]|1[0-2])(?:[-/.]?[0-3]\d)?(?!\d))?"
 )
 _NUMBER = re.compile(r"\d+")
-_MOST_LINES, _LEAST_NUMBERED = 3, 3
+#: The most parties that a series follows.
+_MOST_LINES = 3
+#: Numbered elections are a series if there are this many, and the year rises in more than this
+#: share of the steps between them. That tells them from numbered councils that vote together.
+_LEAST_NUMBERED, _RISING_SHARE = 3, 0.75
 
 
 class Series(NamedTuple):
@@ -78,20 +82,25 @@ def dated(names: list[str], years: dict[str, list[int]]) -> dict[str, list[tuple
     for i, (name, date) in enumerate(zip(names, dates, strict=True)):
         if date and _NUMBER.sub("#", name) not in counted:
             time = int(date["year"]) + ((int(date["month"]) - 1) / 12 if date["month"] else 0)
-            named[_without(name, date)].append((time, i))
-        elif name in years and len(numbers := list(_NUMBER.finditer(name))) == 1:
-            numbered[_without(name, numbers[0])].append(
-                (int(numbers[0][0][:18]), years[name][0], i)
-            )
+            named[_name_without(name, date)].append((time, i))
+        elif name in years:
+            numbers = list(_NUMBER.finditer(name))
+            if len(numbers) == 1:
+                number = int(numbers[0][0][:18])
+                numbered[_name_without(name, numbers[0])].append((number, years[name][0], i))
     # Numbered elections are a series only if their years rise with their numbers.
     for place, members in numbered.items():
         in_order = [(year, i) for _, year, i in sorted(members)]
         steps = np.diff([year for year, _ in in_order])
-        if len(members) >= _LEAST_NUMBERED and steps.min() >= 0 and (steps > 0).mean() > 0.75:
+        if (
+            len(members) >= _LEAST_NUMBERED
+            and steps.min() >= 0
+            and (steps > 0).mean() > _RISING_SHARE
+        ):
             named[place] += in_order
     return {place: each for place, each in named.items() if len({time for time, _ in each}) > 1}
 
 
-def _without(name: str, found: re.Match[str]) -> str:
+def _name_without(name: str, found: re.Match[str]) -> str:
     before, after = name[: found.start()].rstrip(" -_,(/"), name[found.end() :].lstrip(" -_,)/")
     return f"{before} {after}".strip()

@@ -1,6 +1,6 @@
 """What the two largest parties would have won with equal votes, in figures and in words."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,10 +35,21 @@ def levels(audit: Audit) -> list[Level]:
     """One for each election, in order of name."""
     rivalry, elections = audit.basis.rivalry, audit.basis.verdicts.elections
     names = audit.results.parties()["party"].array
-    pairs = ((names[rivalry.first], names[rivalry.second]), rivalry.real_seats, rivalry.seats_at(0))
-    columns = [list(zip(first.tolist(), second.tolist(), strict=True)) for first, second in pairs]
-    singles = (rivalry.real_lead, rivalry.even_lead, elections["estimated"], elections["unused"])
-    return list(map(Level, *columns, *(each.tolist() for each in singles)))
+
+    def pairs(first: Any, second: Any) -> list[tuple[Any, Any]]:
+        return list(zip(first.tolist(), second.tolist(), strict=True))
+
+    columns = {
+        "parties": pairs(names[rivalry.first], names[rivalry.second]),
+        "real_seats": pairs(*rivalry.real_seats),
+        "seats": pairs(*rivalry.seats_at(0)),
+        "real_lead": rivalry.real_lead.tolist(),
+        "even_lead": rivalry.even_lead.tolist(),
+        "estimated": elections["estimated"].tolist(),
+        "unused": elections["unused"].tolist(),
+    }
+    rows = zip(*(columns[field] for field in Level._fields), strict=True)
+    return [Level._make(row) for row in rows]
 
 
 def curves(audit: Audit) -> tuple[Floats, Floats]:
@@ -57,13 +68,13 @@ def sentence(level: Level) -> str:
             f"{' and '.join(level.parties)} are too far apart, or meet in too few districts, to "
             "say what they would have won with equal votes."
         )
-    ahead = int(level.seats[1] > level.seats[0])
-    winner, other = level.parties[ahead], level.parties[1 - ahead]
-    more, fewer = round(level.seats[ahead], 2), round(level.seats[1 - ahead], 2)
+    ahead, behind = (1, 0) if level.seats[1] > level.seats[0] else (0, 1)
+    winner, other = level.parties[ahead], level.parties[behind]
+    more, fewer = round(level.seats[ahead], 2), round(level.seats[behind], 2)
     if more == fewer:
         text = f"With equal votes, {winner} and {other} would each have won {count(more, 'seat')}."
     else:
-        still = " still" if level.real_seats[ahead] > level.real_seats[1 - ahead] else ""
+        still = " still" if level.real_seats[ahead] > level.real_seats[behind] else ""
         text = (
             f"With equal votes, {winner} would{still} have won {count(more, 'seat')} to {fewer:,g} "
             f"for {other}."

@@ -20,7 +20,7 @@ CLOSE = 0.1
 EVERYWHERE = 0.95
 
 
-class Shown:
+class ShownParties:
     """Some scored parties of an audit.
 
     `parties` holds their rows of ``audit.margins``, under the same index. It adds each one's
@@ -32,14 +32,14 @@ class Shown:
         self.audit, self.parties = audit, parties
 
     @classmethod
-    def of_page(cls, audit: Audit) -> "Shown":
+    def of_page(cls, audit: Audit) -> "ShownParties":
         """Each election's largest parties, and those that its verdict speaks of."""
         parties, elections = _scored(audit), audit.basis.verdicts.elections
         named = parties.index.isin(elections[["subject", "gainer", "loser"]].to_numpy().ravel())
         return cls(audit, parties[named | (parties.groupby("number").cumcount() < MOST_PARTIES)])
 
     @classmethod
-    def of_election(cls, audit: Audit, election: str | None) -> "Shown":
+    def of_election(cls, audit: Audit, election: str | None) -> "ShownParties":
         """Those of one election's page, by default the most unusual election's."""
         parties, number = cls.of_page(audit).parties, audit.basis.number(election)
         row = audit.basis.verdicts.elections.iloc[number]
@@ -57,7 +57,7 @@ class Shown:
         return cls(audit, parties[chosen])
 
     @classmethod
-    def of_party(cls, audit: Audit, election: str | None, party: str | None) -> "Shown":
+    def of_party(cls, audit: Audit, election: str | None, party: str | None) -> "ShownParties":
         """One party, by default the one that its election's verdict speaks of."""
         row = cls.of_election(audit, election).subjects().iloc[0]
         parties = _scored(audit)

@@ -1,4 +1,4 @@
-"""The reasons for a verdict, in words. Each function takes a row of `Shown.sides`."""
+"""The reasons for a verdict, in words. Each function takes a row of `ShownParties.sides`."""
 
 from typing import Any
 
@@ -6,15 +6,18 @@ import numpy as np
 
 from gerrykern.detect.margin.sentences import edge_clause, seats_text
 from gerrykern.detect.outcome import Audit
-from gerrykern.detect.reasons.parties import CLOSE, Shown
-from gerrykern.detect.reasons.swing import ACTUAL, SWINGS, Swung
+from gerrykern.detect.reasons.parties import CLOSE, ShownParties
+from gerrykern.detect.reasons.swing import ACTUAL, SWINGS, SeatsUnderSwings
 from gerrykern.detect.wording import vote_share
 from gerrykern.support.text import count
+
+#: A gain or a loss outlasts a change in the vote if the average swing keeps this share of it.
+_LASTING_SHARE = 0.5
 
 
 def _effect(seats: float, whom: str = "it") -> str:
     if round(seats, 1) == 0:
-        return "made no difference" + f" to {whom}" * (whom != "it")
+        return "made no difference" if whom == "it" else f"made no difference to {whom}"
     return f"{'gave' if seats > 0 else 'cost'} {whom} {seats_text(seats)}"
 
 
@@ -28,7 +31,8 @@ def _points(share: float) -> str:
 
 def vote(party: Any) -> str:
     """Its share of the vote in the districts where it stood."""
-    return f"{vote_share(party)} of the vote" + " where it stood" * (party.contested < party.judged)
+    text = f"{vote_share(party)} of the vote"
+    return f"{text} where it stood" if party.contested < party.judged else text
 
 
 def why(party: Any) -> str:
@@ -56,7 +60,7 @@ def reason(audit: Audit) -> str:
     """`why` for the party that the first verdict speaks of, if any party was scored."""
     if not audit.basis.has_reasons(audit.basis.number(None)):
         return ""
-    return why(next(Shown.of_party(audit, None, None).sides.itertuples()))
+    return why(next(ShownParties.of_party(audit, None, None).sides.itertuples()))
 
 
 def parts(party: Any) -> str:
@@ -109,11 +113,15 @@ def sizes(party: Any, name: str) -> str:
         size = party.size_other if np.isnan(party.size_won) else party.size_won
         return f"{the} districts had {size:,.0f} votes on average."
     n = f"{round(party.others, 2):,g}"
-    others = f"the other {n}" if party.everywhere else f"the {n} that it lost"
+    if party.rival:
+        others = f"the {n} that {party.rival} won"
+    elif party.everywhere:
+        others = f"the other {n}"
+    else:
+        others = f"the {n} that it lost"
     return (
         f"{the} {_districts(party.real_won)} that {name} won had {party.size_won:,.0f} votes on "
-        f"average, against {party.size_other:,.0f} in "
-        f"{f'the {n} that {party.rival} won' if party.rival else others}."
+        f"average, against {party.size_other:,.0f} in {others}."
     )
 
 
@@ -127,24 +135,27 @@ def edge(party: Any) -> str:
             "as similar parties."
         )
     n = round(100 * party.edge_p_value)
-    return f"{edge_clause(party)}. {f'About {n}' if n else 'Under 1'} in 100 have one as large."
+    how_many = f"About {n}" if n else "Under 1"
+    return f"{edge_clause(party)}. {how_many} in 100 have one as large."
 
 
-def swing(party: Any, swung: Swung) -> str:
-    """Whether its gain outlasts a small change of the vote. `swung` holds this party's rows."""
-    seats, low, usual, high = swung
+def swing(party: Any, under_swings: SeatsUnderSwings) -> str:
+    """Whether its gain outlasts a small change of the vote, given its own seats `under_swings`."""
+    seats, low, usual, high = under_swings
     text = (
         f"With {SWINGS[-1]:g} points less in every district, {party.party} would have won "
         f"{seats_text(seats[0])}, and with {SWINGS[-1]:g} points more, {round(seats[-1], 1):,g}. "
     )
     side = np.sign(seats - np.clip(seats, low, high))
-    same, gain = int((side == side[ACTUAL]).sum()), seats - usual
+    same = int((side == side[ACTUAL]).sum())
+    gain = seats - usual
     place = {1: "above", 0: "within", -1: "below"}[int(side[ACTUAL])]
     where = "every swing shown" if same == len(side) else f"{same} of the {len(side)} swings shown"
     if not side[ACTUAL]:
         return f"{text}It is within the usual range in the real election, and at {where}."
-    noun, kept = "gain" if side[ACTUAL] > 0 else "loss", gain.mean() / gain[ACTUAL]
-    outcome = "outlasts a change in the vote" if kept >= 0.5 else "vanishes if the vote changes"
+    noun = "gain" if side[ACTUAL] > 0 else "loss"
+    is_lasting = gain.mean() / gain[ACTUAL] >= _LASTING_SHARE
+    outcome = "outlasts a change in the vote" if is_lasting else "vanishes if the vote changes"
     return (
         f"{text}It is {place} the usual range at {where}. On average over the swings it has "
         f"{seats_text(gain.mean())} {'more' if gain.mean() > 0 else 'fewer'} than usual, against "
@@ -161,4 +172,5 @@ def standing(election: Any, above: list[str], kind: str) -> str:
     if not n:
         return f"This election is more unusual than all {among}."
     start = f"Of {among}, {n:,} {'is' if n == 1 else 'are'} at least as unusual"
-    return f"{start}{': ' if n == len(above) else '. The nearest are '}{'; '.join(above)}."
+    names = "; ".join(above)
+    return f"{start}: {names}." if n == len(above) else f"{start}. The nearest are {names}."

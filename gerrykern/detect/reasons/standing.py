@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.detect.margin.distribution import PLACES, positions
+from gerrykern.detect.margin.distribution import DECIMAL_PLACES, positions
 from gerrykern.detect.outcome import Basis
-from gerrykern.detect.reasons.parties import Shown
+from gerrykern.detect.reasons.parties import ShownParties
 from gerrykern.support.arrays import Floats, Ints
 
+#: How many similar parties a page lists, and how many elections that are just more unusual.
 SIMILAR, NEIGHBOURS = 5, 3
 _BINS = 40
-_TIE_BREAK, _PAIRS_AT_ONCE = 1e-3, 2**17
+_TIE_BREAK = 1e-3  # the weight of the vote share in the distance between two parties
+_PAIRS_AT_ONCE = 2**17  # which limits the memory that the distances take
 
 
 class Scores(NamedTuple):
@@ -25,7 +27,8 @@ class Scores(NamedTuple):
 
     def counts(self, twin: int = -1) -> Ints:
         """The elections in each bin, without the one in the row `twin`."""
-        return np.bincount(np.delete(self.bins, [twin] * (twin >= 0)), minlength=_BINS)
+        bins = np.delete(self.bins, twin) if twin >= 0 else self.bins
+        return np.bincount(bins, minlength=_BINS)
 
 
 def scores(basis: Basis) -> Scores:
@@ -41,7 +44,7 @@ def next_above(basis: Basis) -> list[list[str]]:
     """For each election, the reference's that are just more unusual, the nearest first."""
     known, elections = basis.reference.elections.sort_values("score"), basis.verdicts.elections
     rows, names = known.index.tolist(), known["election"].tolist()
-    starts = known["score"].searchsorted(elections["score"] - 10.0**-PLACES)
+    starts = known["score"].searchsorted(elections["score"] - 10.0**-DECIMAL_PLACES)
     found = []
     for start, twin in zip(starts.tolist(), elections["twin"], strict=True):
         near = range(start, min(start + NEIGHBOURS + 1, len(rows)))
@@ -49,10 +52,10 @@ def next_above(basis: Basis) -> list[list[str]]:
     return found
 
 
-def similar_parties(shown: Shown) -> Ints:
+def similar_parties(shown: ShownParties) -> Ints:
     """For each party, the rows of the reference's most like it, the nearest first.
 
-    The share of the vote only breaks ties, which leads at their limits make. The parties of an
+    The share of the vote only breaks ties, which arise where leads are clipped. The parties of an
     election's own twin are left out.
     """
     known, parties = shown.audit.basis.reference.parties, shown.parties
@@ -61,7 +64,8 @@ def similar_parties(shown: Shown) -> Ints:
         for each in (known, parties)
     )
     number, twin = known["number"].to_numpy(), parties["twin"].to_numpy()
-    found, step = np.empty((len(parties), SIMILAR), np.int64), max(1, _PAIRS_AT_ONCE // len(known))
+    found = np.empty((len(parties), SIMILAR), np.int64)
+    step = max(1, _PAIRS_AT_ONCE // len(known))
     for start in range(0, len(parties), step):
         some = slice(start, start + step)
         squares = sum((q[some, None] - p) ** 2 for q, p in zip(queries, points, strict=True))

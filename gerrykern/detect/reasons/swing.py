@@ -7,7 +7,7 @@ import pandas as pd
 
 from gerrykern.detect.margin.contests import wins
 from gerrykern.detect.margin.leads import Margins, lead_of
-from gerrykern.detect.reasons.parties import Shown
+from gerrykern.detect.reasons.parties import ShownParties
 from gerrykern.support.arrays import Floats
 
 #: The changes to a party's share in every district, in percentage points.
@@ -15,7 +15,7 @@ SWINGS = np.arange(-10, 11) / 2
 ACTUAL = len(SWINGS) // 2
 
 
-class Swung(NamedTuple):
+class SeatsUnderSwings(NamedTuple):
     """Seats won, and the 5%, 50% and 95% points of the usual seats. Each is (parties, swings)."""
 
     seats: Floats
@@ -24,7 +24,7 @@ class Swung(NamedTuple):
     high: Floats
 
 
-def swung(shown: Shown) -> Swung:
+def seats_under_swings(shown: ShownParties) -> SeatsUnderSwings:
     """Move each party's share by the same points everywhere, at its rivals' cost in proportion.
 
     That leaves the least share that wins a district where it was, so the margin test applies to
@@ -32,7 +32,7 @@ def swung(shown: Shown) -> Swung:
     """
     own, parties, basis = shown.candidates, shown.parties, shown.audit.basis
     party, share, contested = own["party"].to_numpy(), own["share"].to_numpy(), parties["contested"]
-    found = np.empty((len(Swung._fields), len(parties), len(SWINGS)))
+    found = np.empty((len(SeatsUnderSwings._fields), len(parties), len(SWINGS)))
     for i, swing in enumerate(SWINGS):
         surplus = own["surplus"].to_numpy() + (np.clip(share + swing / 100, 0, 1) - share)
         won = wins(surplus) if swing else own["won"]
@@ -51,4 +51,4 @@ def swung(shown: Shown) -> Swung:
             usual["usual_seats"],
             usual["usual_high"],
         ]
-    return Swung(*found)
+    return SeatsUnderSwings(*found)

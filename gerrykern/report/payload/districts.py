@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from gerrykern.detect.reasons.parties import Shown, seat_names
-from gerrykern.report.payload.packing import short
+from gerrykern.detect.reasons.parties import ShownParties, seat_names
+from gerrykern.report.payload.packing import compact_number
 from gerrykern.results.table import coded, district_names
 
 _DIGITS = 12
 
 
-def district_tables(shown: Shown) -> list[dict[str, Any]]:
+def district_tables(shown: ShownParties) -> list[dict[str, Any]]:
     """For each election in order of name, its ``labels``, its ``races`` and any ``walkovers``.
 
     The labels are parties' names, those of the shown parties first. A race is a list: its name,
@@ -32,7 +32,7 @@ def district_tables(shown: Shown) -> list[dict[str, Any]]:
     if arrays.electorate is not None:
         electorate[arrays.district] = np.nan_to_num(arrays.electorate)
     races = [
-        [name, short(cast, _DIGITS), short(electors, _DIGITS), int(winners)]
+        [name, compact_number(cast, _DIGITS), compact_number(electors, _DIGITS), int(winners)]
         for name, cast, electors, winners in zip(
             district_names(results).text(),
             np.bincount(arrays.district, arrays.votes).tolist(),
@@ -52,7 +52,7 @@ def district_tables(shown: Shown) -> list[dict[str, Any]]:
     )
     for race, row, votes in zip(*columns, strict=True):
         own = labels[election[race]]
-        races[race] += [own.setdefault(row, len(own)), short(votes, _DIGITS)]
+        races[race] += [own.setdefault(row, len(own)), compact_number(votes, _DIGITS)]
 
     seats, walkovers = shown.audit.basis.verdicts.walkovers, defaultdict(list)
     for name, winner, rival, margin in zip(
@@ -62,9 +62,10 @@ def district_tables(shown: Shown) -> list[dict[str, Any]]:
         seats.winning_margins().tolist(),
         strict=True,
     ):
-        own = labels[number := int(arrays.party_election[winner])]
+        number = int(arrays.party_election[winner])
+        own = labels[number]
         both = [own.setdefault(row, len(own)) for row in (winner, rival)]
-        walkovers[number].append([name, *both, short(round(200 * margin, 1))])
+        walkovers[number].append([name, *both, compact_number(round(200 * margin, 1))])
 
     tables: list[dict[str, Any]] = [
         {"labels": [names[row] for row in own], "races": []} for own in labels

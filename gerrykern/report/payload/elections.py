@@ -9,12 +9,12 @@ import numpy as np
 from gerrykern.detect import wording
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.reasons import history, level, sentences, standing
-from gerrykern.detect.reasons.parties import Shown
-from gerrykern.detect.reasons.swing import SWINGS, Swung, swung
+from gerrykern.detect.reasons.parties import ShownParties
+from gerrykern.detect.reasons.swing import SWINGS, SeatsUnderSwings, seats_under_swings
 from gerrykern.detect.twoparty import MEASURES
 from gerrykern.report.payload.districts import district_tables
 from gerrykern.report.payload.index import index_findings
-from gerrykern.report.payload.packing import Wordings, short
+from gerrykern.report.payload.packing import Wordings, compact_number
 from gerrykern.report.payload.searching import other_names
 from gerrykern.results.account.notes import warnings_by_election
 from gerrykern.results.table import years_of
@@ -38,7 +38,7 @@ def payload(audit: Audit, rename: Callable[[str], str] = str) -> dict[str, Any]:
 
     `rename` gives the name under which an election is shown, from which a series takes its own.
     """
-    shown, basis = Shown.of_page(audit), audit.basis
+    shown, basis = ShownParties.of_page(audit), audit.basis
     similar = standing.similar_parties(shown)
     peers, numbered = np.unique(similar, return_inverse=True)
     scores, place = standing.scores(basis), {n: i for i, n in enumerate(basis.ranking())}
@@ -50,13 +50,13 @@ def payload(audit: Audit, rename: Callable[[str], str] = str) -> dict[str, Any]:
         "wordings": list(wordings.known),
         "swings": SWINGS.tolist(),
         "peers": [
-            [names[p.number], p.party, round(p.weight, 3), short(p.seats), p.contested]
+            [names[p.number], p.party, round(p.weight, 3), compact_number(p.seats), p.contested]
             for p in basis.reference.parties.iloc[peers].itertuples()
         ],
         "scores": {
-            "edges": list(map(short, scores.edges)),
+            "edges": list(map(compact_number, scores.edges)),
             "counts": scores.counts().tolist(),
-            "limit": short(scores.limit),
+            "limit": compact_number(scores.limit),
             "kind": basis.compared_with,
         },
         "series": [
@@ -64,18 +64,24 @@ def payload(audit: Audit, rename: Callable[[str], str] = str) -> dict[str, Any]:
                 "name": series.name,
                 "members": [place[number] for number in series.numbers],
                 "times": [round(time, 2) for time in series.times],
-                "lines": [[party, list(map(short, line))] for party, line in series.lines.items()],
+                "lines": [
+                    [party, list(map(compact_number, line))] for party, line in series.lines.items()
+                ],
             }
             for series in history.find_series(audit, rename)
         ],
     }
 
 
-def _parties(shown: Shown, similar: Any, wordings: Wordings) -> dict[int, list[dict[str, Any]]]:
+def _parties(
+    shown: ShownParties, similar: Any, wordings: Wordings
+) -> dict[int, list[dict[str, Any]]]:
     """For each election's number, its shown parties."""
-    found, subjects, swings = defaultdict(list), set(shown.subjects()), swung(shown)
+    subjects = set(shown.subjects())
+    swings = seats_under_swings(shown)
+    found = defaultdict(list)
     for i, party in enumerate(shown.sides.itertuples()):
-        own = Swung(*(each[i] for each in swings))
+        own = SeatsUnderSwings(*(each[i] for each in swings))
         words = (
             sentences.parts(party),
             sentences.margins(party),
@@ -86,18 +92,20 @@ def _parties(shown: Shown, similar: Any, wordings: Wordings) -> dict[int, list[d
         entry = {
             "vote": sentences.vote(party),
             "weight": round(party.weight, 3),
-            "seats": short(party.seats),
+            "seats": compact_number(party.seats),
             "contested": party.contested,
             "usual": [party.usual_low, party.usual_seats, party.usual_high],
             "parts": [round(getattr(party, part), 3) for part in wording.PARTS],
-            "swing": [list(map(short, line.tolist())) for line in own],
-            "edge": [short(round(n, 2)) for n in (party.edge, party.edge_low, party.edge_high)],
+            "swing": [list(map(compact_number, line.tolist())) for line in own],
+            "edge": [
+                compact_number(round(n, 2)) for n in (party.edge, party.edge_low, party.edge_high)
+            ],
             "similar": similar[i].tolist(),
             "words": list(map(wordings.pack, words)),
         }
-        found[party.number].append(
-            entry | ({"why": sentences.why(party)} if party.Index in subjects else {})
-        )
+        if party.Index in subjects:
+            entry["why"] = sentences.why(party)
+        found[party.number].append(entry)
     return found
 
 
@@ -107,17 +115,17 @@ def _levels(audit: Audit) -> list[dict[str, Any]]:
     for own, leads, seats in zip(level.levels(audit), *level.curves(audit), strict=True):
         figures = {
             "parties": own.parties,
-            "range": [short(100 * lead, 4) for lead in (leads[0], leads[-1])],
-            "lines": [list(map(short, line)) for line in seats.tolist()],
-            "equal": list(map(short, own.seats)),
-            "real": [short(100 * own.real_lead, 4), *map(short, own.real_seats)],
+            "range": [compact_number(100 * lead, 4) for lead in (leads[0], leads[-1])],
+            "lines": [list(map(compact_number, line)) for line in seats.tolist()],
+            "equal": list(map(compact_number, own.seats)),
+            "real": [compact_number(100 * own.real_lead, 4), *map(compact_number, own.real_seats)],
         }
         found.append({"words": level.sentence(own), **(figures if own.is_known else {})})
     return found
 
 
 def _elections(
-    shown: Shown, parties: dict[int, list[dict[str, Any]]], scores: standing.Scores
+    shown: ShownParties, parties: dict[int, list[dict[str, Any]]], scores: standing.Scores
 ) -> list[dict[str, Any]]:
     audit, basis = shown.audit, shown.audit.basis
     cells, dropped = defaultdict(list), defaultdict(list)
@@ -127,10 +135,15 @@ def _elections(
     estimated = basis.verdicts.walkovers.dropped_row
     for each in audit.results.dropped.drop(index=estimated[estimated >= 0]).itertuples():
         dropped[each.election].append([each.district, each.reason])
-    verdicts, above = list(basis.verdicts.elections.itertuples()), standing.next_above(basis)
-    tables, index, years = district_tables(shown), index_findings(audit), years_of(audit.results)
-    known, unscored = basis.reference.elections["election"].tolist(), wording.unscored(audit)
-    levels, warnings = _levels(audit), warnings_by_election(audit.results.notes)
+    verdicts = list(basis.verdicts.elections.itertuples())
+    above = standing.next_above(basis)
+    tables = district_tables(shown)
+    index = index_findings(audit)
+    years = years_of(audit.results)
+    known = basis.reference.elections["election"].tolist()
+    unscored = wording.unscored(audit)
+    levels = _levels(audit)
+    warnings = warnings_by_election(audit.results.notes)
 
     found = []
     for number, row in zip(basis.ranking(), wording.ranked(audit).to_dict("records"), strict=True):
@@ -141,7 +154,7 @@ def _elections(
             "year": None if str(year) in name else year,
             "also": other_names(name, years.get(name, [])),
             "verdict": row["verdict"],
-            "p": short(row["p_value"]),
+            "p": compact_number(row["p_value"]),
             "sentence": row["sentence"],
             "caveat": row["caveat"],
             "warnings": len(verdicts) > 1 and warnings.get(name),
@@ -153,14 +166,14 @@ def _elections(
             "gain": row["gain"],
             "cells": cells[name],
             "parties": parties.get(number, []),
-            "score": short(verdict.score),
+            "score": compact_number(verdict.score),
             "standing": sentences.standing(verdict, above[number], basis.compared_with),
             "twin": verdict.twin >= 0 and [known[verdict.twin], int(scores.bins[verdict.twin])],
             "index": index.get(name),
             "measures": row["measured_for"]
-            and [row["measured_for"], *(short(round(row[m], 3)) for m in MEASURES)],
+            and [row["measured_for"], *(compact_number(round(row[m], 3)) for m in MEASURES)],
         }
-        if verdict.is_other_system:  # to lead there is not to win, so nothing speaks of seats
+        if verdict.is_other_system:  # a leader may lose there, so nothing speaks of seats
             entry = {key: entry[key] for key in _OF_ANY_SYSTEM} | {"otherSystem": True}
         # The script takes what is absent for empty, and a large set has much that is.
         found.append({key: value for key, value in entry.items() if value} | tables[number])

@@ -9,7 +9,7 @@ import pandas as pd
 from gerrykern.detect import wording
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.reasons.parties import MOST_PARTIES
-from gerrykern.report.payload.packing import short
+from gerrykern.report.payload.packing import compact_number
 
 if TYPE_CHECKING:
     from gerrykern.detect.index.model import IndexModel
@@ -26,8 +26,8 @@ def index_findings(audit: Audit) -> dict[str, dict[str, Any]]:
         parties[election].append(party)
     return {
         row["election"]: {
-            "value": short(row["index"]),
-            "rank": short(row["rank_p_value"]),
+            "value": compact_number(row["index"]),
+            "rank": compact_number(row["rank_p_value"]),
             "flagged": row["flagged"],
             "gain": gain,
             "warning": row["warning"],
@@ -62,13 +62,13 @@ def _main_parties(audit: Audit, model: "IndexModel") -> list[tuple[str, dict[str
             row.election,
             {
                 "name": row.party,
-                "votes": short(row.vote_share),
+                "votes": compact_number(row.vote_share),
                 "contested": row.contested,
-                "seats": short(row.seats),
+                "seats": compact_number(row.seats),
                 "expected": round(row.expected_seats, 1),
                 "fewer": round(row.prob_fewer, 3),
                 "more": round(row.prob_more, 3),
-                "p": short(row.p_value),
+                "p": compact_number(row.p_value),
                 "peers": round(row.effective_n),
                 "step": step,
                 "bars": np.rint(1000 * np.diff(cdf, prepend=0).clip(0)).astype(int).tolist(),

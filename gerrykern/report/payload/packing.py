@@ -12,7 +12,7 @@ _ESCAPES = str.maketrans({"<": "\\u003c", "\u2028": "\\u2028", "\u2029": "\\u202
 _NUMBER = re.compile(r"(\d+(?:[,.]\d+)*)", re.ASCII)
 
 
-def short(value: float, digits: int = 5) -> float | None:
+def compact_number(value: float, digits: int = 5) -> float | None:
     """A number in few characters. A missing one is None."""
     if value != value:
         return None

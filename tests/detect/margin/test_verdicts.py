@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gerrykern as gk
-from gerrykern.detect.margin.verdicts import PARTS
+from gerrykern.detect.margin.verdicts import SEAT_PART_COLUMNS
 from tests import naive
 from tests.samples import two_way, with_unopposed
 
@@ -90,7 +90,7 @@ def test_a_reference_is_scored_without_each_elections_own_source():
 @given(SEEDS)
 def test_the_four_parts_add_up_to_the_seats(seed):
     margins = gk.audit(election(seed)).margins
-    np.testing.assert_allclose(margins[PARTS].sum(axis=1), margins.seats, atol=1e-9)
+    np.testing.assert_allclose(margins[SEAT_PART_COLUMNS].sum(axis=1), margins.seats, atol=1e-9)
     np.testing.assert_allclose(margins[["prob_fewer", "prob_same", "prob_more"]].sum(axis=1), 1)
     assert margins.eval("edge_low <= 0 <= edge_high & 0 < edge_rank < 1").all()
     assert margins.eval("0 <= usual_low <= usual_seats <= usual_high <= contested").all()

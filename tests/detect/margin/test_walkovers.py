@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import gerrykern as gk
 from gerrykern.detect.margin import figures
 from gerrykern.detect.margin.normal import normal_cdf, quick_normal_cdf
-from gerrykern.detect.margin.verdicts import PARTS
+from gerrykern.detect.margin.verdicts import SEAT_PART_COLUMNS
 from gerrykern.detect.margin.walkovers import NO_WALKOVERS
 from tests import naive
 from tests.samples import two_way, with_gaps, with_unopposed
@@ -71,7 +71,7 @@ def test_with_no_walkover_nothing_is_estimated(seed):
     assert not new.elections.estimated.any()
     assert not new.margins.estimated.any()
     assert "estimate" not in new.sentence()
-    own = ["party", "contested", "seats", "weight", "lead", "spread", *PARTS]
+    own = ["party", "contested", "seats", "weight", "lead", "spread", *SEAT_PART_COLUMNS]
     pd.testing.assert_frame_equal(new.margins[own], old.margins[own], check_exact=True)
 
 

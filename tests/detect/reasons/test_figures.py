@@ -6,8 +6,8 @@ import pytest
 
 import gerrykern as gk
 from gerrykern.detect.reasons import standing
-from gerrykern.detect.reasons.parties import Shown
-from gerrykern.detect.reasons.swing import ACTUAL, SWINGS, swung
+from gerrykern.detect.reasons.parties import ShownParties
+from gerrykern.detect.reasons.swing import ACTUAL, SWINGS, seats_under_swings
 from tests import naive
 from tests.samples import two_way
 
@@ -19,8 +19,8 @@ def one_election(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_swing_is_the_test_of_the_moved_votes(seed):
     audit, known = one_election(seed), gk.MarginTest.built_in().parties_
-    shown = Shown.of_page(audit)
-    found = np.array(swung(shown))
+    shown = ShownParties.of_page(audit)
+    found = np.array(seats_under_swings(shown))
     for i, party in enumerate(shown.parties.itertuples()):
         for j in (0, 7, ACTUAL, 20):
             moved = naive.swing(audit.results.table, party.party, SWINGS[j])
@@ -36,15 +36,17 @@ def test_a_swing_is_the_test_of_the_moved_votes(seed):
 
 
 def test_no_swing_is_the_real_election_and_more_votes_never_cost_seats(audited):
-    shown = Shown.of_page(audited)
-    found = swung(shown)
+    shown = ShownParties.of_page(audited)
+    found = seats_under_swings(shown)
     real = shown.parties[["seats", "usual_low", "usual_seats", "usual_high"]].to_numpy().T
     np.testing.assert_array_equal(np.array(found)[..., ACTUAL], real)
     assert (np.diff(found.seats) >= 0).all()
 
 
 def test_a_swing_that_makes_a_tie_shares_the_seat():
-    seats = swung(Shown.of_party(gk.audit(two_way([48, 30, 70, 80, 20])), None, "A")).seats[0]
+    seats = seats_under_swings(
+        ShownParties.of_party(gk.audit(two_way([48, 30, 70, 80, 20])), None, "A")
+    ).seats[0]
     assert dict(zip(SWINGS, seats, strict=True)).items() >= {1.5: 2, 2: 2.5, 2.5: 3}.items()
 
 
@@ -54,7 +56,7 @@ def test_won_and_lost_districts(seed):
     table = audit.results.table
     races = table.groupby("district").votes
     table["cast"] = races.transform("sum")
-    for party in Shown.of_page(audit).sides.itertuples():
+    for party in ShownParties.of_page(audit).sides.itertuples():
         own = table[table.party == party.party].set_index("district")
         rival = table[table.party != party.party].groupby("district").votes.max()
         margin, won = ((own.votes - rival) / own.cast).dropna(), own.index[own.won == 1]
@@ -76,7 +78,7 @@ def test_won_and_lost_districts(seed):
 def test_the_similar_parties_are_the_nearest_of_other_elections(corpus):
     test = gk.MarginTest("simulated").fit(corpus.results)
     audit = gk.audit(corpus.results.table.query("election == 'Simulated 007'"), margin_test=test)
-    shown, known = Shown.of_page(audit), test.parties_
+    shown, known = ShownParties.of_page(audit), test.parties_
     points = pd.DataFrame({"lead": known.lead, "size": np.log(known.contested)})
     for party, rows in zip(
         shown.parties.itertuples(), standing.similar_parties(shown), strict=True
@@ -97,8 +99,8 @@ def test_the_histograms_line_divides_the_verdicts(audited):
 
 def test_a_party_or_an_election_that_is_not_there_is_named(audited):
     with pytest.raises(gk.InputError, match=r"no scored party 'Oak'\. Choose from .*'Alder'"):
-        Shown.of_party(audited, None, "Oak")
+        ShownParties.of_party(audited, None, "Oak")
     with pytest.raises(gk.InputError, match="no election 'Nowhere'"):
-        Shown.of_party(audited, "Nowhere", None)
+        ShownParties.of_party(audited, "Nowhere", None)
     with pytest.raises(gk.InputError, match="Odd has no party that the test can score"):
-        Shown.of_party(gk.audit(two_way([40, 60])), None, None)
+        ShownParties.of_party(gk.audit(two_way([40, 60])), None, None)

@@ -6,14 +6,16 @@ import pytest
 import gerrykern as gk
 from gerrykern.detect import wording
 from gerrykern.detect.reasons import sentences
-from gerrykern.detect.reasons.parties import Shown
-from gerrykern.detect.reasons.swing import Swung, swung
+from gerrykern.detect.reasons.parties import ShownParties
+from gerrykern.detect.reasons.swing import SeatsUnderSwings, seats_under_swings
 from tests.samples import two_way, with_unopposed
 
 
 def swing_of(shares, party="A"):
-    shown = Shown.of_party(gk.audit(two_way(shares, cast=1000)), None, party)
-    return sentences.swing(next(shown.sides.itertuples()), Swung(*np.array(swung(shown))[:, 0]))
+    shown = ShownParties.of_party(gk.audit(two_way(shares, cast=1000)), None, party)
+    return sentences.swing(
+        next(shown.sides.itertuples()), SeatsUnderSwings(*np.array(seats_under_swings(shown))[:, 0])
+    )
 
 
 def test_small_districts_are_given_as_the_reason():
@@ -32,7 +34,7 @@ def test_packing_is_given_as_the_reason():
 
 @pytest.mark.parametrize("share", [35, 65])
 def test_a_party_that_wins_all_or_nothing_has_no_missing_number(share):
-    shown = Shown.of_page(gk.audit(two_way(share + np.arange(6))))
+    shown = ShownParties.of_page(gk.audit(two_way(share + np.arange(6))))
     for party in shown.sides.itertuples():
         for say in (sentences.why, sentences.parts, sentences.margins):
             assert "nan" not in say(party)
@@ -47,7 +49,7 @@ def test_a_built_in_edge_outlasts_a_swing():
 
 
 def test_the_edge_is_given_in_seats_with_its_rarity():
-    parties = Shown.of_page(gk.audit(two_way([57, 58, 59] * 5 + [20] * 5))).sides.set_index(
+    parties = ShownParties.of_page(gk.audit(two_way([57, 58, 59] * 5 + [20] * 5))).sides.set_index(
         "party", drop=False
     )
     a, b = (sentences.edge(parties.loc[name]) for name in "AB")
@@ -59,7 +61,7 @@ def test_the_edge_is_given_in_seats_with_its_rarity():
 def test_reasons_count_only_real_votes():
     table = two_way([58, 60, 62, 36, 38], cast=[100, 100, 100, 300, 300])
     audit = gk.audit(with_unopposed(with_unopposed(table, 2), 1, "B"))
-    party = next(Shown.of_party(audit, None, "A").sides.itertuples())
+    party = next(ShownParties.of_party(audit, None, "A").sides.itertuples())
     assert sentences.sizes(party, "it") == (
         "In real contests, the 3 districts that it won had 10,000 votes on average, against 30,000 "
         "in the 2 that B won."
