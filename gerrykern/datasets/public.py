@@ -1,4 +1,4 @@
-"""Public reference sets, downloaded from their publishers at a pinned commit."""
+"""Public sets of elections, downloaded from their publishers at a pinned commit."""
 
 from __future__ import annotations
 
@@ -109,7 +109,13 @@ def _cache_path(name: str) -> Path:
 
 
 def catalogue() -> pd.DataFrame:
-    """The public sets: ``name``, ``content``, ``credit``, ``licence`` and ``downloaded``.
+    """List the public sets of elections. It needs no network.
+
+    Returns
+    -------
+    DataFrame
+        Each set's ``name``, ``content``, ``credit`` and ``licence``, and whether it has been
+        ``downloaded``.
 
     Examples
     --------
@@ -128,6 +134,21 @@ def fetch(name: str) -> Path:
     """The path of a set's file, which is downloaded once and checked against its SHA-256.
 
     Files are kept in the user's cache folder, or in the folder that GERRYKERN_CACHE names.
+    GERRYKERN_MIRROR names another host to download from.
+
+    Parameters
+    ----------
+    name : str
+        One of the names in :func:`catalogue`.
+
+    Returns
+    -------
+    Path
+
+    Raises
+    ------
+    InputError
+        If the download fails or is altered. The message says where to save the file by hand.
 
     Examples
     --------
@@ -160,10 +181,20 @@ def download(name: str, dataset: Dataset, place: Path) -> Path:
 
 
 def load(name: str, **options: Any) -> Results:
-    """:func:`fetch` a set and read it. Its first note is its credit and licence.
+    """Read a public set, after downloading it with :func:`fetch` if need be.
 
-    `options` are arguments of :func:`gerrykern.read_results`, such as ``where``, and come on top
-    of those that the set needs.
+    Parameters
+    ----------
+    name : str
+        One of the names in :func:`catalogue`.
+    **options
+        Arguments of :func:`gerrykern.read_results`, such as ``where``. They come on top of those
+        that the set needs.
+
+    Returns
+    -------
+    Results
+        Its first note gives the set's credit and licence.
 
     Examples
     --------

@@ -48,21 +48,27 @@ def simulate(
     Parameters
     ----------
     n_elections : int
-    n_districts : int, or a range (fewest, most) to draw from
+        How many elections to make.
+    n_districts : int or pair of int
+        The districts in each election, or a range (fewest, most) to draw that number from.
     gerrymandered : float
         The share of elections that are gerrymandered.
-    strength : float, or a range to draw from
-        From 0 to 1. When packing, the share that the drawer takes of the extra seats on offer.
-        When evening out, the share of each district's difference from the whole that is removed.
+    strength : float or pair of float
+        From 0 to 1, or a range to draw from. When packing, it is the share that the drawer takes
+        of the extra seats on offer. When evening out, it is the share of each district's
+        difference from the whole that is removed.
     kind : {"packed", "even"}
         Either leader packs its rival's voters into a few districts and wins the rest narrowly,
         or the one with more votes spreads its majority evenly over all of them.
     random_state : int, Generator, RandomState or None
+        Seeds the simulation. The same seed gives the same elections.
 
     Returns
     -------
     results : Results
+        The simulated elections.
     truth : DataFrame
+        Which of them were gerrymandered, in the columns
         ``election``, ``gerrymandered``, the ``favoured`` party, ``strength``, ``seats_gained``.
 
     Examples

@@ -21,16 +21,24 @@ _READERS_OPTIONS = list(inspect.signature(read_results).parameters)[1:]
 def audit(results: Readable, *, margin_test: MarginTest | None = None, **options: Any) -> Audit:
     """Give a verdict on each election, and say where its parties' seats came from.
 
-    The verdict needs no reference, because one is built in. Given three elections or more, each
-    also gets the paper's index, for which the others are its reference.
+    The verdict comes from the margin test, which has a built-in reference. Given three elections
+    or more, each also gets the paper's index, for which the others are the training set.
 
     Parameters
     ----------
-    results : Results, or anything that :func:`read_results` takes
+    results : Results, path or DataFrame
+        One election or many, in any form that :func:`read_results` takes.
     margin_test : MarginTest, optional
-        A reference of your own for the verdict.
+        The reference for the verdict. By default it is the newest built-in one.
     **options
-        Those of :class:`BiasDetector`, and those of :func:`read_results`, such as ``where``.
+        Those of :class:`BiasDetector`, such as ``alpha``, and those of :func:`read_results`, such
+        as ``where``.
+
+    Returns
+    -------
+    Audit
+        The tables ``elections``, ``margins`` and ``parties``. :meth:`Audit.sentence` gives a
+        verdict in words, and :meth:`Audit.to_html` writes the page.
 
     Examples
     --------

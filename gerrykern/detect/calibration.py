@@ -1,4 +1,4 @@
-"""Whether a reference's predictions come true as often as they say."""
+"""Whether a training set's predictions come true as often as they say."""
 
 import numpy as np
 import pandas as pd

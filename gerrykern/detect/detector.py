@@ -43,9 +43,9 @@ LOADED = "gk.BiasDetector.load"
 
 
 class BiasDetector(BaseEstimator):
-    """Score elections by the paper's index, against a reference of like elections.
+    """Score elections by the paper's index, against a training set of similar elections.
 
-    Its audits also carry the margin test's verdict, which does not depend on that reference.
+    Its audits also carry the margin test's verdict, which does not depend on the training set.
     It finds bias, not intent: geography can tilt an election as a drawn map does.
 
     Parameters
@@ -58,21 +58,32 @@ class BiasDetector(BaseEstimator):
         margin test's p-value is at most this.
     cutoff : int
         Under "at_least", parties from this many districts up share one model.
-    n_neighbors, scale, criterion, min_radius, method, n_jobs
-        As in :class:`ConditionalCDF`, for each stratum. The columns are vote share and
-        threshold, and a k beyond a stratum's size is lowered to fit it.
+    n_neighbors : int, pair of int or "auto"
+        The k of each stratum's :class:`ConditionalCDF`, whose two columns are vote share and
+        threshold. A k beyond a stratum's size is lowered to fit it.
+    scale : float, pair of float or "auto"
+        The factor on the bandwidths of those two columns, as in :class:`ConditionalCDF`.
+    criterion : str
+        The score by which "auto" settings are chosen, as in :class:`ConditionalCDF`.
+    min_radius : float
+        The floor under the neighbours' radii, as in :class:`ConditionalCDF`.
+    method : str
+        How the kernel is summed, as in :class:`ConditionalCDF`.
+    n_jobs : int, optional
+        The number of threads, as in :class:`ConditionalCDF`.
     random_state : int, Generator, RandomState or None
         Seeds the :class:`SeatThreshold`.
 
     Attributes
     ----------
     threshold_ : SeatThreshold
+        The vote share that wins a district, as learnt from the training set.
     strata_ : DataFrame
         Each stratum's range of districts, number of parties, k and scales.
     reference_index_ : Series
-        The index of each election of the reference, by name, judged by the others.
+        The index of each election of the training set, by name, judged by the others.
     reference_notes_ : list of str
-        What the reader said of the reference.
+        What the reader said of the training set.
 
     Examples
     --------
@@ -113,26 +124,73 @@ class BiasDetector(BaseEstimator):
         self.random_state = random_state
 
     def fit(self, reference: Readable, y: None = None) -> Self:
-        """Learn from `reference`: results, or anything that :func:`read_results` takes."""
+        """Learn from a training set how votes usually become seats.
+
+        Parameters
+        ----------
+        reference : Results, path or DataFrame
+            The training set, in any form that :func:`read_results` takes. It needs at least three
+            different elections, and ideally hundreds. Copies of an election count once.
+        y : None
+            Ignored. It is there for scikit-learn's sake.
+
+        Returns
+        -------
+        BiasDetector
+            This detector, fitted.
+        """
         self._fit(read_results(reference))
         return self
 
     def audit(self, results: Readable, *, margin_test: MarginTest | None = None) -> Audit:
-        """Score elections. One that the reference has under the same name is left out of it.
+        """Give each election its index and its verdict.
 
-        The verdict comes from the margin test's built-in reference, or from `margin_test`.
+        Parameters
+        ----------
+        results : Results, path or DataFrame
+            The elections, in any form that :func:`read_results` takes. One that the training set
+            has under the same name is left out of it while it is scored.
+        margin_test : MarginTest, optional
+            The reference for the verdict. By default it is the newest built-in one.
+
+        Returns
+        -------
+        Audit
         """
         model, table = model_of(self), table_of(margin_test)
         results = read_results(results)
         return assembly.with_index(results, table, model, model.compare(results), copy.copy(self))
 
     def save(self, path: PathLike) -> None:
-        """Write the fitted detector to a file that later releases open too. It holds no pickle."""
+        """Write the fitted detector to a file that later releases open too.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file, which by custom ends in ``.gkm``. It holds no pickle, so opening it cannot
+            run code.
+        """
         saved.save(path, model_of(self))
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
-        """Read a detector written by :meth:`save`. It gives the very same scores."""
+        """Read a detector written by :meth:`save`. It gives the very same scores.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file saved by this release or an earlier one.
+
+        Returns
+        -------
+        BiasDetector
+            The fitted detector.
+
+        Raises
+        ------
+        InputError
+            If the file is damaged, or is in a newer format.
+        """
         model = saved.load(path)
         try:
             detector = cls(**model.options)
@@ -143,7 +201,7 @@ class BiasDetector(BaseEstimator):
         return detector
 
     def _fit(self, results: Results) -> Compared:
-        """Fit, and return the reference's own scores, which its ranking needs anyway."""
+        """Fit, and return the training set's own scores, which its ranking needs anyway."""
         check_options(self)
         names = coded(results).election_names
         if len(names) < assembly.LEAST_FOR_INDEX:
@@ -204,11 +262,11 @@ class BiasDetector(BaseEstimator):
 
 
 class OnlyCopiesError(InputError):
-    """A reference has enough names, but too few different elections."""
+    """A training set has enough names, but too few different elections."""
 
 
 def _notes_on_copies(names: Any, originals: Ints) -> list[str]:
-    """A note on the elections that a reference holds again under another name, if it does."""
+    """A note on the elections that a training set holds again under another name, if any."""
     copies = np.flatnonzero(originals != np.arange(len(names)))
     if not len(copies):
         return []

@@ -26,7 +26,7 @@ if TYPE_CHECKING:  # the index needs scikit-learn, and an audit of one election 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The references and intermediate results from which an audit's page and sentences are made."""
+    """What an audit's page and sentences are made from, beside its tables."""
 
     alpha: float
     reference: ReferenceTable
@@ -81,6 +81,9 @@ class Basis:
 class Audit:
     """How unusual each election is. Made by :func:`audit` and :meth:`BiasDetector.audit`.
 
+    It is for reading, and its constructor is private. :meth:`sentence` gives a verdict in words,
+    and :meth:`to_html` writes the page.
+
     Attributes
     ----------
     elections : DataFrame
@@ -88,7 +91,7 @@ class Audit:
         ``p_value``. After ``election`` and ``districts`` come three groups of columns.
 
         The paper's index: ``index``, ``rank_p_value``, ``flagged``, the party most ``favoured``,
-        and a ``warning`` that is empty unless the index's reference cannot support it.
+        and a ``warning`` that is empty unless the training set cannot support it.
 
         Where two parties hold 90% of the vote, the party ``measured_for`` and its
         :func:`two_party_measures`.
@@ -151,11 +154,27 @@ class Audit:
         return f"<Audit: {sizes}, {(elections['verdict'] == UNUSUAL).sum():,} unusual{flagged}>"
 
     def sentence(self, election: str | None = None) -> str:
-        """The verdict on an election, by default the most unusual, in words that can be quoted."""
+        """The verdict on an election, in words that can be quoted.
+
+        Parameters
+        ----------
+        election : str, optional
+            The election's name. By default it is the most unusual one.
+
+        Returns
+        -------
+        str
+        """
         return self.basis.sentences([self.basis.number(election)])[0]
 
     def to_html(self, path: PathLike) -> None:
-        """Write the report: one page that needs no other file and no network."""
+        """Write the report: one page that needs no other file and no network.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file. It is written whole or not at all.
+        """
         from gerrykern.report.page import page
 
         write_files({path: page(self)})

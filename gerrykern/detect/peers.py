@@ -1,4 +1,4 @@
-"""Count the parties of a reference that resemble a given party."""
+"""Count the parties of a training set that resemble a given party."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from gerrykern.support.arrays import Floats, Ints
 
 
 class Peers(NamedTuple):
-    """A reference's parties: each one's election, its districts, and a figure from 0 to 1."""
+    """A training set's parties: each one's election, its districts, and a figure from 0 to 1."""
 
     election: Ints
     contested: Ints

@@ -1,4 +1,4 @@
-"""Rank an election among a reference's, which both tests do to get a p-value."""
+"""Rank an election among those of the reference or the training set, to get a p-value."""
 
 import numpy as np
 

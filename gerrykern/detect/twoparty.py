@@ -26,7 +26,8 @@ def two_party_measures(
 
     Parameters
     ----------
-    results : Results, or anything that :func:`read_results` takes
+    results : Results, path or DataFrame
+        One election or many, in any form that :func:`read_results` takes.
     party : str, optional
         Whose side to take, in the elections where it is one of the two. By default the largest's.
     min_share : float
@@ -35,7 +36,8 @@ def two_party_measures(
     Returns
     -------
     DataFrame
-        ``election``, ``party``, ``rival``, ``districts`` and the four measures.
+        ``election``, ``party``, ``rival``, the ``districts`` where both stood, and the measures
+        ``efficiency_gap``, ``mean_median``, ``partisan_bias`` and ``declination``.
 
     Examples
     --------

@@ -166,7 +166,7 @@ def unnoted_layouts(results: Results) -> list[str]:
 
 
 def is_own_reference(audit: Audit) -> bool:
-    """Whether the audited elections are those of the index's reference."""
+    """Whether the audited elections are those of the training set."""
     model = audit.basis.index
     return model is not None and set(audit.elections["election"]) == set(
         model.reference_index.index

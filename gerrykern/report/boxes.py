@@ -25,8 +25,21 @@ _NEAR_HALF = 0.4  # a group with less has no line at a half, which would only fl
 def plot_ranks(found: PlanComparison, party: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw a party's margin in each district, from its worst to its best, over box plots.
 
-    A box holds the middle half of the fair plans at that rank, and its whiskers 98% of them. By
-    default the party is the first.
+    A box holds the middle half of the fair plans at that rank, and its whiskers 98% of them.
+
+    Parameters
+    ----------
+    found : PlanComparison
+        What :func:`gerrykern.plans.compare_plan` returned.
+    party : str, optional
+        The party whose margins are drawn. By default it is the first.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------

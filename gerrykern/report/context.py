@@ -17,7 +17,21 @@ from gerrykern.support.errors import InputError
 def plot_among_reference(audit: Audit, election: str | None = None, ax: Axes | None = None) -> Axes:
     """An election's score among those of all the elections that its verdict compares it with.
 
-    The `election` is by default the audit's most unusual.
+    A dashed line marks the score from which the reference calls an election unusual.
+
+    Parameters
+    ----------
+    audit : Audit
+        What :func:`gerrykern.audit` or :meth:`gerrykern.BiasDetector.audit` returned.
+    election : str, optional
+        The election's name. By default it is the most unusual one.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -44,9 +58,23 @@ def plot_among_reference(audit: Audit, election: str | None = None, ax: Axes | N
 def plot_history(audit: Audit, election: str | None = None, ax: Axes | None = None) -> Axes:
     """The seats that the main parties won above or below the usual number, through the years.
 
-    It follows the place of `election`, by default the most unusual election that is in a series.
     Names such as "NC 2016" and "NC 2018" make a series, and so do numbered ones such as "GE-13"
     if their file has dates.
+
+    Parameters
+    ----------
+    audit : Audit
+        What :func:`gerrykern.audit` or :meth:`gerrykern.BiasDetector.audit` returned.
+    election : str, optional
+        The election whose place is followed. By default it is the most unusual one that is in a
+        series.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The pictures that show whether the index's reference can be trusted, for the page."""
+"""The pictures that show whether the training set can be trusted, for the page."""
 
 import base64
 from collections.abc import Callable

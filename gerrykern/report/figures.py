@@ -65,7 +65,22 @@ def plot_thresholds(
 ) -> Axes:
     """The threshold curve over the winners and losers of districts with `n_candidates`.
 
-    `results` may be an :class:`Audit`, which brings its `model`; otherwise one is fitted.
+    Parameters
+    ----------
+    results : Results, path, DataFrame or Audit
+        The elections whose candidates are drawn. An audit brings its own `model`, if it has the
+        index.
+    n_candidates : int
+        Only districts with this many candidates are drawn. It is 2 or more.
+    model : SeatThreshold, optional
+        The fitted threshold. By default it is the audit's, or else one is fitted to `results`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -117,11 +132,29 @@ def plot_seats_votes(
 ) -> Axes:
     """Expected seat share by vote share, in a band that holds the central `band` of parties.
 
-    Give one reference, or several by name. Parties in under `min_districts` are left out. A curve
-    is drawn only at vote shares that have five parties within five points on each side.
+    It shows the parties of the index's training set. A curve is drawn only at vote shares that
+    have five parties within five points on each side.
 
-    `election` marks one election's main parties. It is the name of an election in one of the
-    audits given, or an audit, whose most unusual election is then marked.
+    Parameters
+    ----------
+    references : Audit, BiasDetector or dict
+        An audit that has the index, or a fitted detector. Its training set is drawn. A dictionary
+        of several, by name, gives a curve for each.
+    band : float
+        The central share of parties that the band holds, from 0 to 1.
+    min_districts : int
+        Parties that stood in fewer districts are left out. The limit is lowered if it would leave
+        fewer than 20 parties.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+    election : str or Audit, optional
+        An election whose main parties are marked. It is the name of an election in one of the
+        audits given, or an audit, whose most unusual election is then marked.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -191,7 +224,25 @@ def _main_parties(election: str | Audit, sources: Iterable[Fitted]) -> pd.DataFr
 def plot_seat_shares(
     reference: Fitted, kind: str = "observed", min_districts: int = 5, ax: Axes | None = None
 ) -> Axes:
-    """The "observed", "expected" or "residual" seat share over vote share and threshold.
+    """The seat shares of the training set's parties, over their vote shares and thresholds.
+
+    Parameters
+    ----------
+    reference : Audit or BiasDetector
+        An audit that has the index, or a fitted detector. Its training set is drawn.
+    kind : {"observed", "expected", "residual"}
+        The seat share that each party won, the one that the index expected, or the first less the
+        second.
+    min_districts : int
+        Parties that stood in fewer districts are left out. The limit is lowered if it would leave
+        fewer than 20 parties.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -220,9 +271,21 @@ def plot_seat_shares(
 
 
 def plot_calibration(reference: Fitted, ax: Axes | None = None) -> Axes:
-    """How often the reference's own parties fall below each quantile predicted for them.
+    """How often the training set's own parties fall below each quantile predicted for them.
 
-    Lines near the diagonal mean that its probabilities can be trusted.
+    Lines near the diagonal mean that the index's probabilities can be trusted.
+
+    Parameters
+    ----------
+    reference : Audit or BiasDetector
+        An audit that has the index, or a fitted detector. Its training set is drawn.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------

@@ -16,10 +16,24 @@ _MOST_LEVEL_LABELS = 8  # more labels of scales are turned upright
 
 
 def plot_sweep(table: pd.DataFrame, criterion: str | None = None, ax: Axes | None = None) -> Axes:
-    """Draw a :func:`gerrykern.sweep` over k and scale, with a star on its best setting.
+    """Draw a :func:`gerrykern.sweep` as a heat map over k and scale, with a star on the best.
 
-    `criterion` picks one of the table's, by default the first. Infinite scores are grey. Of
-    several bandwidths or floors, the one with the best setting is drawn.
+    Infinite scores are grey. Of several bandwidths or floors, the one with the best setting is
+    drawn.
+
+    Parameters
+    ----------
+    table : DataFrame
+        What :func:`gerrykern.sweep` returned.
+    criterion : str, optional
+        Which of the table's criteria to draw. By default it is the first.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------

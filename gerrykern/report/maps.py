@@ -36,8 +36,22 @@ def plot_plan(
 ) -> Axes:
     """Draw a plan's districts, labelled, in the colours of their winners.
 
-    `shapes` is a file of polygons, or GeoJSON as a dict, whose features share an identifier with
-    the graph. A graph that was read with its shapes or its stations' positions needs none.
+    Parameters
+    ----------
+    graph : PrecinctGraph
+        The precincts and their votes.
+    plan : Plan or array-like
+        Each precinct's district.
+    shapes : path or dict, optional
+        A file of polygons, or GeoJSON as a dict, whose features share an identifier with the graph.
+        A graph that was read with its shapes or its stations' positions needs none.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------

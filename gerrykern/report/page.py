@@ -99,7 +99,7 @@ def _summary(audit: Audit, n: int) -> dict[str, Any]:
 
 
 def _index(audit: Audit, cited: Citation) -> dict[str, Any] | None:
-    """What the page says of the paper's index and its reference, if there is one."""
+    """What the page says of the paper's index and its training set, if there is one."""
     if (model := audit.basis.index) is None:
         return None
     from gerrykern.report.diagnostics import diagnostic_pictures  # which loads matplotlib

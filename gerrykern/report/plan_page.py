@@ -46,9 +46,21 @@ def write_plan_report(
 ) -> list[Path]:
     """Write the page of some plans' tests, with maps if the graph has shapes.
 
-    A `path` that ends in .html gets the page alone. Any other is a folder, and gets report.html
-    and each of the audit's tables that has rows, such as parties.csv. Returns the files. The page
-    cites the Python that makes the tests again, or else the words of a `command`.
+    Parameters
+    ----------
+    audit : PlanAudit
+        What :func:`gerrykern.plans.audit_plans` returned.
+    path : str or Path
+        One that ends in .html or .htm gets the page alone. Any other is a folder, and gets
+        report.html and each of the audit's tables that has rows, such as parties.csv.
+    command : sequence of str, optional
+        The words of the command that made the audit, for the page to cite. By default it cites
+        the Python that makes the tests again.
+
+    Returns
+    -------
+    list of Path
+        The files that were written, the page first.
 
     Examples
     --------

@@ -70,7 +70,19 @@ def one_party(
 def plot_usual_seats(audit: Audit, election: str | None = None, ax: Axes | None = None) -> Axes:
     """Each main party's seats, beside the usual range and its proportional share.
 
-    The `election` is by default the audit's most unusual.
+    Parameters
+    ----------
+    audit : Audit
+        What :func:`gerrykern.audit` or :meth:`gerrykern.BiasDetector.audit` returned.
+    election : str, optional
+        The election's name. By default it is the most unusual one.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -104,7 +116,21 @@ def plot_seat_parts(
 ) -> Axes:
     """A waterfall from a party's proportional share, through the other three parts, to its seats.
 
-    The `election` is by default the most unusual, and the `party` the one that its verdict names.
+    Parameters
+    ----------
+    audit : Audit
+        What :func:`gerrykern.audit` or :meth:`gerrykern.BiasDetector.audit` returned.
+    election : str, optional
+        The election's name. By default it is the most unusual one.
+    party : str, optional
+        A party that the margin test scored. By default it is the one that the verdict names.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -140,7 +166,22 @@ def plot_margins(
     """A party's districts, ranked by its lead over its strongest rival.
 
     Up to 30 districts are named, and estimates for walkovers are drawn hollow.
-    `election` and `party` are as in :func:`plot_seat_parts`.
+
+    Parameters
+    ----------
+    audit : Audit
+        What :func:`gerrykern.audit` or :meth:`gerrykern.BiasDetector.audit` returned.
+    election : str, optional
+        The election's name. By default it is the most unusual one.
+    party : str, optional
+        A party that the margin test scored. By default it is the one that the verdict names.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -181,7 +222,23 @@ def plot_district_sizes(
 ) -> Axes:
     """The votes cast in each district against a party's margin there, with the two averages.
 
-    Walkovers are not drawn. `election` and `party` are as in :func:`plot_seat_parts`.
+    Walkovers are not drawn.
+
+    Parameters
+    ----------
+    audit : Audit
+        What :func:`gerrykern.audit` or :meth:`gerrykern.BiasDetector.audit` returned.
+    election : str, optional
+        The election's name. By default it is the most unusual one.
+    party : str, optional
+        A party that the margin test scored. By default it is the one that the verdict names.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------

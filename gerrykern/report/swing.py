@@ -26,8 +26,22 @@ from gerrykern.support.text import count
 def plot_edge(audit: Audit, election: str | None = None, ax: Axes | None = None) -> Axes:
     """Each main party's lasting edge, against its usual range.
 
-    The edge is what a party would keep in a closer election, beyond what similar parties keep. The
-    `election` is by default the audit's most unusual.
+    The edge is what a party would keep in a closer election, beyond what similar parties keep.
+    An audit whose reference has no edge, such as the built-in version 2, is refused.
+
+    Parameters
+    ----------
+    audit : Audit
+        What :func:`gerrykern.audit` or :meth:`gerrykern.BiasDetector.audit` returned.
+    election : str, optional
+        The election's name. By default it is the most unusual one.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -63,7 +77,21 @@ def plot_edge(audit: Audit, election: str | None = None, ax: Axes | None = None)
 def plot_level_votes(audit: Audit, election: str | None = None, ax: Axes | None = None) -> Axes:
     """The seats of the two largest parties, as votes move between them until they are equal.
 
-    The `election` is by default the audit's most unusual.
+    An election is refused if the two are too far apart, or meet in too few districts.
+
+    Parameters
+    ----------
+    audit : Audit
+        What :func:`gerrykern.audit` or :meth:`gerrykern.BiasDetector.audit` returned.
+    election : str, optional
+        The election's name. By default it is the most unusual one.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -100,8 +128,23 @@ def plot_swing(
 ) -> Axes:
     """A party's seats and their usual range, with up to 5 points more or less in every district.
 
-    Its rivals lose or gain in proportion to their votes. `election` and `party` are as in
-    :func:`plot_seat_parts`.
+    Its rivals lose or gain in proportion to their votes.
+
+    Parameters
+    ----------
+    audit : Audit
+        What :func:`gerrykern.audit` or :meth:`gerrykern.BiasDetector.audit` returned.
+    election : str, optional
+        The election's name. By default it is the most unusual one.
+    party : str, optional
+        A party that the margin test scored. By default it is the one that the verdict names.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------

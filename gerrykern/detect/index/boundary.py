@@ -12,7 +12,7 @@ from gerrykern.detect.index.competition import Competition, competition, thresho
 from gerrykern.support.arrays import Bools, Floats
 
 _DRAWN_DISTRICTS = 400  # enough for a curve alone, and few enough to yield to real races
-_MOST_ROWS = 8000  # of a reference's close races: ample for ten coefficients
+_MOST_ROWS = 8000  # of a training set's close races: ample for ten coefficients
 _POWERS = [(a, b) for a, b in product(range(4), repeat=2) if a + b <= 3]
 _PENALTY = 100.0  # the SVM's C
 _FOLDS = 4  # of the cross-validation that chooses the number of knots

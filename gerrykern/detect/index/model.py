@@ -1,4 +1,4 @@
-"""All that the index has learnt from a reference, and the scores that it gives."""
+"""All that the index has learnt from a training set, and the scores that it gives."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ _UNKNOWN = Origin()
 
 
 class Compared(NamedTuple):
-    """Some elections' numbers in the reference or -1, their parties, and how those stand."""
+    """Some elections' numbers in the training set or -1, their parties, and how those stand."""
 
     own: Ints
     parties: Parties
@@ -33,10 +33,10 @@ class IndexModel:
     options: dict[str, Any]
     threshold: SeatThreshold
     reference: Reference
-    #: The index of each of the reference's elections, by name.
+    #: The index of each of the training set's elections, by name.
     reference_index: pd.Series
     notes: list[str]
-    #: The reference's files, or the saved model's. It is no part of what is saved.
+    #: The training set's files, or the saved model's. It is no part of what is saved.
     origin: Origin = _UNKNOWN
 
     @property
@@ -44,7 +44,7 @@ class IndexModel:
         return self.options["method"], thread_count(self.options["n_jobs"])
 
     def _numbers(self, names: Any) -> Ints:
-        """The number under which the reference holds each named election's parties, or -1."""
+        """The number under which the training set holds each named election's parties, or -1."""
         own, originals = self.reference_index.index.get_indexer(names), self.reference.originals
         return own if originals is None else np.where(own < 0, -1, originals[own])
 
@@ -71,7 +71,7 @@ class IndexModel:
         )
 
     def reference_parties(self) -> pd.DataFrame:
-        """The reference's parties, each compared with those of its other elections."""
+        """The training set's parties, each compared with those of its other elections."""
         return self.reference.own_scores(*self._method_and_threads)
 
     def seat_share_cdf(self, rows: pd.DataFrame, seat_share: Floats) -> Floats:
@@ -86,7 +86,7 @@ class IndexModel:
         return self.reference.cdf(parties, *self._method_and_threads)
 
     def compare(self, results: Results) -> Compared:
-        """Place each party in the reference, less any election of the same name."""
+        """Place each party in the training set, less any election of the same name."""
         own = self._numbers(coded(results).election_names)
         parties = describe(results, self.threshold, own)
         return Compared(own, parties, self.reference.compare(parties, *self._method_and_threads))

@@ -1,4 +1,4 @@
-"""A reference's parties in strata, each with a kernel model of the seat share."""
+"""A training set's parties in strata, each with a kernel model of the seat share."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -23,7 +23,7 @@ _FEW_PARTIES = 2000  # whose strata NumPy fits in about a second
 
 
 class Parties(NamedTuple):
-    """Parties as the models see them. `election` numbers the reference's; -1 is none of them."""
+    """Parties as the models see them. `election` numbers the training set's; -1 is none of them."""
 
     election: Ints
     contested: Ints
@@ -61,7 +61,7 @@ class Parties(NamedTuple):
 
 
 def describe(results: Results, model: SeatThreshold, own: Ints | None = None) -> Parties:
-    """The rows of ``results.parties()``. `own` gives each election's number in the reference."""
+    """The rows of ``results.parties()``. `own` gives each election's number in the training set."""
     arrays, table = coded(results), results.parties()
     races = competition(arrays.district, arrays.votes)
     contested = table["contested"].to_numpy()
@@ -77,7 +77,7 @@ def describe(results: Results, model: SeatThreshold, own: Ints | None = None) ->
 
 
 class Reference:
-    """The `parties` of a reference, under one setting for each of its `bands`.
+    """The `parties` of a training set, under one setting for each of its `bands`.
 
     If it was given some elections twice, `originals` has the number of each one's first copy, and
     the parties are those of the first copies alone.
@@ -132,7 +132,7 @@ class Reference:
         return found
 
     def own_scores(self, method: str, threads: int) -> pd.DataFrame:
-        """The reference's parties, each compared with those of its other elections."""
+        """The training set's parties, each compared with those of its other elections."""
         if self._own_scores is None:
             own, found = self.parties, self.compare(self.parties, method, threads)
             self._own_scores = pd.DataFrame(
@@ -170,7 +170,7 @@ class Reference:
         return peers.alike(parties.election, districts, vote - LIKE_VOTE, vote + LIKE_VOTE)
 
     def twins(self, parties: Parties, election: Ints) -> dict[int, int]:
-        """For each election that the reference has only under another name, its number there."""
+        """For each election that the training set has only under another name, its number there."""
         unknown_names = np.unique(election[parties.election < 0])
         if not len(unknown_names):
             return {}

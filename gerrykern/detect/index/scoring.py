@@ -31,7 +31,7 @@ def election_index(election: Ints, weight: Floats, p_value: Floats) -> Floats:
 
 
 def rank_p_values(index: Floats, own: Ints, reference_index: Floats) -> Floats:
-    """Rank each index among the reference's others. `own` is its place there, or -1."""
+    """Rank each index among the training set's others. `own` is its place there, or -1."""
     return rank_among(reference_index, index * _SAME_INDEX, own)[2]
 
 
@@ -50,7 +50,7 @@ def warnings(
     alpha: float,
     threads: int,
 ) -> defaultdict[int, list[str]]:
-    """For each election, any reasons why the reference cannot support a verdict."""
+    """For each election, any reasons why the training set cannot support a verdict."""
     doubts: defaultdict[int, list[str]] = defaultdict(list)
     main = np.flatnonzero(parties.weight >= MAIN_PARTY)
     names = table["party"].to_numpy()

@@ -14,7 +14,7 @@ _NO_LIMIT = 2**62
 
 
 class Band(NamedTuple):
-    """Reference parties with `start` <= districts < `stop`.
+    """Training parties with `start` <= districts < `stop`.
 
     They judge the parties from `start` up to the next band's start.
     """
@@ -28,7 +28,7 @@ class Band(NamedTuple):
 
 
 def make_bands(rule: str, cutoff: int, contested: Ints, election: Ints) -> list[Band]:
-    """Divide a reference's parties, given the districts and the election of each."""
+    """Divide a training set's parties, given the districts and the election of each."""
 
     def enough(band: Band) -> bool:
         counts = np.bincount(election[band.holds(contested)], minlength=1)

@@ -54,7 +54,20 @@ class SeatThreshold(BaseEstimator):
         self.random_state = random_state
 
     def fit(self, results: Readable, y: None = None) -> Self:
-        """Learn the curves from `results`, or from anything that :func:`read_results` takes."""
+        """Learn a threshold curve for each number of candidates.
+
+        Parameters
+        ----------
+        results : Results, path or DataFrame
+            The training set, in any form that :func:`read_results` takes.
+        y : None
+            Ignored. It is there for scikit-learn's sake.
+
+        Returns
+        -------
+        SeatThreshold
+            This model, fitted.
+        """
         arrays = coded(read_results(results))
         races = competition(arrays.district, arrays.votes)
         rng = generator(self.random_state)
@@ -76,9 +89,21 @@ class SeatThreshold(BaseEstimator):
         return self
 
     def threshold(self, n_candidates: ArrayLike, effective_competitors: ArrayLike) -> Any:
-        """The threshold among `n_candidates`, against φ `effective_competitors` (1 to n - 1).
+        """The share of a district's votes at which winning becomes likelier than not.
 
-        The two broadcast together. Two numbers give a float, and arrays give an array.
+        Parameters
+        ----------
+        n_candidates : int or array-like
+            The candidates in the district: 2 or more.
+        effective_competitors : float or array-like
+            The effective number of rivals, φ, from 1 to ``n_candidates - 1``. It is one over the
+            sum of the squares of the rivals' shares of their joint vote. It broadcasts with
+            `n_candidates`.
+
+        Returns
+        -------
+        float or ndarray
+            A float for two numbers, and otherwise an array of the broadcast shape.
         """
         check_is_fitted(self)
         n = finite("n_candidates", n_candidates)

@@ -86,11 +86,23 @@ class MarginTest:
         return f"<MarginTest: {self.table_.label}, {len(self.table_.elections):,} elections>"
 
     def fit(self, corpus: Readable | Mapping[str, Readable], y: None = None) -> Self:
-        """Learn from `corpus`: results, or anything that :func:`read_results` takes.
+        """Make a reference of your own.
 
-        Each election is then scored by the others, to learn how rare a score is. If the corpus
-        is a dictionary of sources, such as countries, each is scored by the other sources
-        instead, which is right for auditing elections from yet another.
+        Each election is scored by the others, to learn how rare a score is.
+
+        Parameters
+        ----------
+        corpus : Results, path, DataFrame or dict
+            At least 20 elections of 5 districts or more, in any form that :func:`read_results`
+            takes. If it is a dictionary of sources, such as countries, each is scored by the other
+            sources instead, which is right for auditing elections from yet another.
+        y : None
+            Ignored. It is there for scikit-learn's sake.
+
+        Returns
+        -------
+        MarginTest
+            This test, fitted.
         """
         if not isinstance(self.name, str) or self.name.strip() in ("", BUILT_IN):
             raise InputError(
@@ -115,12 +127,35 @@ class MarginTest:
         return self
 
     def save(self, path: PathLike) -> None:
-        """Write the fitted test to a file that later releases open too. It holds no pickle."""
+        """Write the fitted test to a file that later releases open too.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file, which by custom ends in ``.gkt``. It holds no pickle, so opening it cannot
+            run code.
+        """
         write_files({path: saved.to_bytes(table_of(self))})
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
-        """Read a test written by :meth:`save`. It gives the very same verdicts."""
+        """Read a test written by :meth:`save`. It gives the very same verdicts.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file saved by this release or an earlier one.
+
+        Returns
+        -------
+        MarginTest
+            The fitted test.
+
+        Raises
+        ------
+        InputError
+            If the file is damaged, or is in a newer format.
+        """
         table = replace(saved.load(path), origin=called("gk.MarginTest.load", path, {}))
         if not table.has_edge:
             logging.getLogger("gerrykern").warning(
@@ -134,8 +169,17 @@ class MarginTest:
     def built_in(cls, version: int | str | None = None) -> Self:
         """The test that ships with the package, computed from public results.
 
-        An earlier `version` than the newest gives the verdicts that were cited under its number.
-        Version 2 judges seats alone, with no lasting edge, and leaves unopposed seats out.
+        Parameters
+        ----------
+        version : int or str, optional
+            The built-in reference's version, by default the newest. An earlier one gives the
+            verdicts that were cited under its number. Version 2 judges seats alone, with no
+            lasting edge, and leaves unopposed seats out.
+
+        Returns
+        -------
+        MarginTest
+            The fitted test.
         """
         wanted = VERSIONS[-1] if version is None else str(version)
         check_choice("The built-in reference's version", wanted, VERSIONS)
@@ -149,14 +193,17 @@ class MarginTest:
 
     @property
     def version_(self) -> str:
+        """The built-in reference's number, or else a digest of the figures."""
         return table_of(self).version
 
     @property
     def elections_(self) -> pd.DataFrame:
+        """Each ``election`` of the reference, with its ``source``, ``districts`` and ``score``."""
         return table_of(self).elections.drop(columns=list(FINGERPRINT_COLUMNS))
 
     @property
     def parties_(self) -> pd.DataFrame:
+        """The reference's scored parties, one in each row. The class lists the columns."""
         parties = table_of(self).parties.copy()
         names = table_of(self).elections["election"].array.take(parties.pop("number").to_numpy())
         parties.insert(0, "election", names)
@@ -164,6 +211,7 @@ class MarginTest:
 
     @property
     def credits_(self) -> dict[str, str]:
+        """For each source of the built-in reference, whose data it was computed from."""
         return dict(table_of(self).credits)
 
 

@@ -50,7 +50,7 @@ def _main_parties(audit: Audit, model: "IndexModel") -> list[tuple[str, dict[str
     large = (place < 2) | ((place < MOST_PARTIES) & (parties["weight"] >= MAIN_PARTY))
     main = parties[large | (parties["party"] == favoured)]
 
-    # A bar holds `step` numbers of seats. A reference party goes to the nearest whole seat.
+    # A bar holds `step` numbers of seats. A training party goes to the nearest whole seat.
     contested = main["contested"].to_numpy()
     steps = contested // _MOST_BARS + 1
     bars = contested // steps + 1
