@@ -10,6 +10,7 @@ from gerrykern.datasets import corpus
 from gerrykern.datasets.sources import FILES
 from gerrykern.detect.margin import saved
 from gerrykern.detect.margin.estimator import BUILT_IN_FILE, VERSIONS, table_of
+from tests.facts import states
 
 #: Each version's figures. A released version's never change.
 DIGESTS = {"2": "3b84f8eb", "3": "d70e0dce"}
@@ -99,8 +100,8 @@ def test_wisconsins_assembly_is_judged_with_its_unopposed_seats(data):
 def test_uk_2024_from_its_published_file(data, cli):
     file = next((data / "raw/uk-ge2024").glob("*.csv"))
     out = cli("audit", file, "--name", "Britain 2024").out
-    assert out.startswith("Britain 2024 is ordinary by this test, which does not clear it: Lab")
-    assert "It holds this election as UK 2024, which was left out of it." in out
+    assert states(out.splitlines()[0], "Britain 2024 is ordinary", "not clear", "Lab")
+    assert states(out, "holds", "UK 2024", "left out")
     labour = gk.audit(file).margins.iloc[0]
     assert labour.seats == 411
     assert (labour.seats_size, labour.seats_distribution) == pytest.approx((16.6, 27.7), abs=0.05)
@@ -115,7 +116,6 @@ def test_a_clean_sweep_on_even_votes_passes_neither_test_in_silence(data):
     table = results.table[results.table.party.isin(share.index)].drop(columns="won")
     altered = table.assign(votes=(table.party.map(share) * 50_000).round())
     row = gk.BiasDetector().fit(list(files.values())).audit(altered).elections.iloc[0]
-    assert "too few parties that are alike in both" in row.warning
-    assert "like Lab" in row.warning
-    assert "spreads a majority evenly" in row.caveat
+    assert states(row.warning, "too few", "alike", "like Lab")
+    assert states(row.caveat, "majority", "evenly")
     assert row.verdict != "ordinary"

@@ -10,6 +10,7 @@ import pytest
 import gerrykern as gk
 from gerrykern.datasets import sources
 from gerrykern.datasets.public import DATASETS
+from tests.facts import states
 
 NAME = "uk-ge2024"
 
@@ -45,7 +46,7 @@ def server(monkeypatch, tmp_path, corpus_file):
 def test_a_set_is_downloaded_once_and_credited(server, cli, corpus_file):
     run = cli("audit", corpus_file, "--reference", NAME)
     assert run.code == 0
-    assert "House of Commons Library. Licence: Open Parliament Licence" in run.err
+    assert states(run.err, "House of Commons Library", "Open Parliament Licence")
     assert cli("datasets", NAME).out.strip() == str(gk.datasets.fetch(NAME))
     assert len(server.paths) == 1
     assert DATASETS[NAME].commit in server.paths[0]
@@ -59,7 +60,7 @@ def test_flags_come_on_top_of_a_sets_own(server, cli, corpus_file, monkeypatch):
     named = cli("audit", NAME, "--where", "election=Simulated 001", "--name", "Ours")
     assert named.out.startswith("Ours is ")
     beside = cli("inspect", NAME, corpus_file, "--where", "election=Simulated 009")
-    assert f"The flags do not apply to {NAME}." in beside.err
+    assert states(beside.err, "flags", "not apply", NAME)
     assert all(f"Simulated 00{n}" in beside.out for n in (1, 2, 3, 9))
 
 

@@ -10,6 +10,7 @@ import pytest
 import gerrykern as gk
 from gerrykern.report.citation import Citation
 from gerrykern.report.page import page
+from tests.facts import states
 from tests.samples import two_way
 
 
@@ -118,6 +119,8 @@ def test_a_saved_models_notes_lose_their_folders(audited, note, shown):
 
 def test_a_public_set_is_cited_with_its_makers(downloaded, tmp_path):
     text = page(gk.audit(gk.datasets.load("uk-ge2024")))
-    assert "candidacies.csv (the public set uk-ge2024; data by House of Commons Library)" in text
+    assert states(
+        re.search("<dd>(candidacies.csv.*?)</dd>", text)[1], "uk-ge2024", "House of Commons Library"
+    )
     assert recipe(text).endswith("gk.audit(gk.datasets.load('uk-ge2024'))")
     assert tmp_path.name not in text

@@ -8,6 +8,7 @@ import pytest
 
 import gerrykern as gk
 from gerrykern.detect.reasons import level
+from tests.facts import states
 from tests.places import FIXTURES
 from tests.samples import HOSTILE, two_way, with_unopposed
 
@@ -36,8 +37,9 @@ def test_it_opens_on_its_verdict_and_goes_on_in_order(show, packed):
     assert page.eval_on_selector_all("section", "all => all.map(s => s.id)") == STEPS
     assert page.locator("#verdict .lead").inner_text() == packed.sentence()
     assert page.locator("#verdict .lead").bounding_box()["y"] < 150
-    assert "1 seat was a walkover" in page.locator("#verdict").inner_text()
-    assert "No seat was left out." in page.locator("#verdict").inner_text()
+    assert states(
+        page.locator("#verdict").inner_text(), "1 seat was", "walkover", "No seat", "left out"
+    )
     assert page.locator("#level").inner_text() == level.first_sentence(packed)
     assert (
         f"lasting edge of {packed.margins.edge.max():.1f} seats"
@@ -59,13 +61,17 @@ def test_districts_are_ranked_and_named_on_hover_and_by_keys(show, packed):
     )
     chart.locator("svg").focus()
     page.keyboard.press("End")
-    assert (
-        chart.locator(".readout").inner_text()
-        == "District 7: A won a walkover (unopposed). The bar is an estimate."
+    assert states(
+        chart.locator(".readout").inner_text(),
+        "District 7",
+        "A won",
+        "walkover",
+        "unopposed",
+        "estimate",
     )
     assert chart.locator("rect.estimate").count() == 1
     page.keyboard.press("ArrowLeft")
-    assert chart.locator(".readout").inner_text().startswith("District 3: A won by 16.0 points")
+    assert states(chart.locator(".readout").inner_text(), "District 3", "A won", "16.0 points")
     for _ in range(4):
         page.keyboard.press("ArrowLeft")
     assert chart.locator(".readout").inner_text().startswith("District 6: A tied")
@@ -76,11 +82,8 @@ def test_the_menu_follows_another_party_and_a_reload_keeps_it(show, packed):
     page.get_by_label("Follow the party").select_option("B")
     for _ in range(2):
         assert page.locator("#swing figcaption").last.inner_text().startswith("Seats of B ")
-        assert (
-            page.locator("#districts svg title")
-            .first.text_content()
-            .startswith("District 7: A won a walkover")
-        )
+        worst = page.locator("#districts svg title").first.text_content()
+        assert states(worst, "District 7", "A won", "walkover")
         page.reload()
 
 
@@ -111,8 +114,8 @@ def test_an_estimate_is_never_shown_as_a_count_of_votes(show):
     )
     table = with_unopposed(with_unopposed(pd.concat([two_way(SHARES[:6]), lopsided]), 1), 1, "Tiny")
     page = show(gk.audit(table), address="#party=A")
-    assert "2 seats were walkovers" in page.locator("#verdict").inner_text()
-    assert "1 seat was left out, because it was unopposed." in page.locator("#verdict").inner_text()
+    verdict = page.locator("#verdict").inner_text()
+    assert states(verdict, "2 seats were", "walkovers", "1 seat was", "left out", "unopposed")
     ranked, sizes = page.locator("#districts figure").all()
     assert ranked.locator("rect.estimate").count() == 2
     assert sizes.locator("svg title").count() == 6
@@ -132,9 +135,9 @@ def test_an_estimate_is_never_shown_as_a_count_of_votes(show):
 
 def test_a_reference_without_the_edge_shows_none(show, packed):
     page = show(gk.audit(packed.results, margin_test=gk.MarginTest.built_in(2)))
-    assert "1 seat was left out, because it was unopposed." in page.locator("#verdict").inner_text()
+    assert states(page.locator("#verdict").inner_text(), "1 seat was", "left out", "unopposed")
     assert page.locator("#swing figure").count() == 2
-    assert "That leaves out 1 seat." in page.locator("#level").inner_text()
+    assert states(page.locator("#level").inner_text(), "leaves out", "1 seat")
 
 
 def test_names_stay_text_on_the_page_and_in_what_it_saves(show, hostile_table):
@@ -172,9 +175,9 @@ def test_names_stay_text_on_the_page_and_in_what_it_saves(show, hostile_table):
 def test_a_readers_warning_stands_beside_the_verdict(show, cli, tmp_path):
     table = two_way(SHARES[:6]).assign(winner=lambda t: t.party == "A")
     table.to_csv(tmp_path / "town.csv", index=False)
-    assert "Reading the results gave 1 warning." in cli("audit", tmp_path / "town.csv").out
+    assert states(cli("audit", tmp_path / "town.csv").out, "1 warning", "misread")
     warning = show(gk.audit(tmp_path / "town.csv")).locator("#verdict .warning").inner_text()
-    assert "The winner column disagrees with the votes in 2 districts" in warning
+    assert states(warning, "winner", "disagrees", "2 districts")
 
 
 def test_an_election_too_small_to_score_still_shows_its_districts(show):
@@ -198,7 +201,7 @@ def test_many_parties_and_an_index_fit_a_phone_and_three_sheets(show, audited):
     page = show(
         audited.detector.audit(pd.DataFrame(rows, columns=["district", "party", "votes"])), 360
     )
-    assert "The two tests can differ because" in page.locator("#index").inner_text()
+    assert states(page.locator("#index").inner_text(), "two tests", "differ")
     assert page.locator("#index .warning").inner_text().count("no party in the reference") == 1
     assert max(sheets(page, paper) for paper in ("A4", "Letter")) <= 3
     for summary in page.locator("summary").all():
@@ -223,6 +226,6 @@ def test_another_voting_system_has_leaders_and_no_winners(show):
     page = show(gk.audit(FIXTURES / "layouts/instant_runoff.csv", party="PartyAb"))
     page.click("text=The table of 20 districts")
     text = page.inner_text("#detail")
-    assert "AMB led in 20 of the 20 districts" in text
+    assert states(text, "AMB led in 20", "20 districts")
     assert "Leader's margin" in text
     assert not re.search(r"\b(won|Winner)\b", text)

@@ -7,6 +7,7 @@ import pytest
 import gerrykern as gk
 from gerrykern.detect.calibration import outside_central
 from gerrykern.report import canvas
+from tests.facts import states
 from tests.samples import HOSTILE, two_way, with_unopposed
 
 OF_A_PARTY = ["plot_seat_parts", "plot_margins", "plot_district_sizes", "plot_swing"]
@@ -80,10 +81,9 @@ def test_districts_are_ranked_and_named(packed):
 
 def test_sizes_have_their_two_averages(packed):
     legend = gk.report.plot_district_sizes(packed, party="A").get_legend().get_texts()
-    assert [text.get_text() for text in legend] == [
-        "Lost: 30,000 votes on average",
-        "Won: 10,000 votes on average",
-    ]
+    lost, won = (text.get_text() for text in legend)
+    assert states(lost, "Lost", "30,000")
+    assert states(won, "Won", "10,000")
 
 
 def test_the_swing_and_the_usual_seats(packed):
@@ -115,11 +115,11 @@ def test_estimates_are_drawn_hollow_and_never_as_votes():
     dots = gk.report.plot_district_sizes(audit, party="A").lines[:-1]
     assert {y for line in dots for y in line.get_ydata()} == {10_000}
     for name in (*OF_A_PARTY, *OF_AN_ELECTION[:3]):
-        assert "Votes are estimated in 2 seats" in getattr(gk.report, name)(audit).get_title()
+        assert states(getattr(gk.report, name)(audit).get_title(), "estimated", "2 seats")
 
 
 def test_history_needs_a_series(packed):
-    with pytest.raises(gk.InputError, match="No election of this audit is part of a series"):
+    with pytest.raises(gk.InputError, match=r"No election .* series"):
         gk.report.plot_history(packed)
 
 

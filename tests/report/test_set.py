@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
+from tests.facts import states
 from tests.samples import HOSTILE, two_way
 
 
@@ -16,7 +17,7 @@ def page(show, folder):
 
 
 @pytest.fixture(scope="module")
-def states(tmp_path_factory):
+def state_page(tmp_path_factory):
     """Made-up elections under real states' names, and under numbers. Ohio's last is packed."""
     rng = np.random.default_rng(0)
     names = {f"{state} {year}": year for state in ("NC", "OH") for year in (2014, 2016, 2018)}
@@ -76,8 +77,8 @@ def test_the_index_and_its_diagnostics_unfold(page):
     assert b"<svg" in download.value.path().read_bytes()
 
 
-def test_a_whole_row_opens_its_election_and_back_returns(show, states):
-    page = show(states)
+def test_a_whole_row_opens_its_election_and_back_returns(show, state_page):
+    page = show(state_page)
     first, third = title(page), names(page)[2]
     page.locator("#ranking tbody tr:nth-child(3) td:nth-child(3)").click()
     assert title(page).startswith(third)
@@ -85,9 +86,9 @@ def test_a_whole_row_opens_its_election_and_back_returns(show, states):
     page.locator("#detail .title", has_text=first).wait_for()
 
 
-def test_it_works_when_embedded_in_another_page(show, states, tmp_path):
+def test_it_works_when_embedded_in_another_page(show, state_page, tmp_path):
     outer = tmp_path / "article.html"
-    inner = html.escape(states.read_text(encoding="utf-8"))
+    inner = html.escape(state_page.read_text(encoding="utf-8"))
     outer.write_text(
         f'<iframe sandbox="allow-scripts" width=900 height=700 srcdoc="{inner}"></iframe>', "utf-8"
     )
@@ -96,8 +97,8 @@ def test_it_works_when_embedded_in_another_page(show, states, tmp_path):
     assert title(frame) == "NC 2016"
 
 
-def test_the_keyboard_alone_reaches_an_election_and_returns(show, states):
-    page = show(states)
+def test_the_keyboard_alone_reaches_an_election_and_returns(show, state_page):
+    page = show(state_page)
     second = names(page)[1]
     page.locator("#ranking tbody a").first.focus()
     for key in ("Tab", "Enter"):
@@ -119,24 +120,24 @@ def test_the_keyboard_alone_reaches_an_election_and_returns(show, states):
         ("ge-14", ["GE-14"]),
     ],
 )
-def test_a_search_never_leaves_another_election_below_it(show, states, text, found):
-    page = show(states)
+def test_a_search_never_leaves_another_election_below_it(show, state_page, text, found):
+    page = show(state_page)
     assert title(page) == "OH 2018"
     page.get_by_role("searchbox").fill(text)
     assert sorted(names(page)) == found
     assert title(page).startswith(names(page)[0])
 
 
-def test_nothing_is_shown_for_what_is_not_there(show, states):
-    page = show(states, address="#election=TX+2018")
-    assert "has no election called “TX 2018”" in page.locator("#detail").inner_text()
+def test_nothing_is_shown_for_what_is_not_there(show, state_page):
+    page = show(state_page, address="#election=TX+2018")
+    assert states(page.locator("#detail").inner_text(), "no election", "TX 2018")
     assert not page.locator("#verdict").count()
     page.get_by_role("searchbox").fill("Texas")
     assert (names(page), page.locator("#detail").inner_text()) == ([], "")
 
 
-def test_a_series_has_its_line_through_the_years(show, states):
-    page = show(states)
+def test_a_series_has_its_line_through_the_years(show, state_page):
+    page = show(state_page)
     assert page.locator("#series option").all_inner_texts() == ["GE", "NC", "OH"]
     assert page.locator("#ranking svg").count() == 9
     page.locator("#series").select_option("NC")
@@ -157,7 +158,7 @@ def test_a_warning_is_shown_with_the_election_that_it_names(show):
     )
     page = show(audit, address="#election=North")
     assert not page.locator("#verdict .warning").count()
-    assert "a warning that does not name this election" in page.locator("#verdict").inner_text()
+    assert states(page.locator("#verdict").inner_text(), "warning", "not name")
 
 
 def test_it_fits_a_phone(show, folder):

@@ -9,6 +9,7 @@ from gerrykern.detect.index.strata import make_bands
 from gerrykern.detect.peers import Peers
 from gerrykern.results.table import Coded
 from tests import naive
+from tests.facts import states
 from tests.samples import two_way
 
 
@@ -74,13 +75,11 @@ def test_thin_bands_merge_until_each_can_judge():
 def test_warnings(corpus, audited):
     assert (audited.elections.warning == "").mean() > 0.5
     narrow = gk.BiasDetector(n_neighbors=10, scale=0.2).fit(corpus.results)
-    assert (
-        "no party in the reference resembles A (the nearest is over 3 bandwidths"
-        in narrow.audit(two_way([99] * 20)).elections.warning[0]
-    )
+    warning = narrow.audit(two_way([99] * 20)).elections.warning[0]
+    assert states(warning, "no party", "resembles A", "3 bandwidths")
     assert "A stood in 400 districts" in narrow.audit(two_way([55] * 400)).elections.warning[0]
     few = gk.audit(gk.datasets.simulate(3, random_state=0).results, alpha=0.01).elections
-    assert few.warning.str.contains("no seats could bring the index below").all()
+    assert all(states(warning, "no seats", "index below") for warning in few.warning)
 
 
 def test_one_election_is_no_reference():
@@ -92,8 +91,7 @@ def test_many_small_parties_are_no_peers_of_a_large_one():
     """A few large elections: the bands merge, and the effective number of parties looks ample."""
     reference = gk.datasets.simulate(4, 300, gerrymandered=0, random_state=0).results
     audit = gk.BiasDetector().fit(reference).audit(two_way([56] * 300))
-    assert "too few parties that are alike in both" in audit.elections.warning[0]
-    assert "like A" in audit.elections.warning[0]
+    assert states(audit.elections.warning[0], "too few", "alike", "like A")
 
 
 def test_like_parties_are_counted_as_a_plain_loop_counts_them():

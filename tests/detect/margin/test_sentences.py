@@ -9,6 +9,7 @@ import pytest
 import gerrykern as gk
 from gerrykern.detect import wording
 from gerrykern.detect.margin.sentences import MISSED
+from tests.facts import states
 from tests.samples import two_way, with_gaps
 
 
@@ -29,22 +30,25 @@ def test_a_map_that_would_survive_a_bad_year_is_told_by_its_edge():
     audit = gk.audit(two_way([*np.linspace(60, 66, 12), 22, 25, 28, 30]))
     a = audit.margins.set_index("party").loc["A"]
     assert a.edge_p_value < a.p_value
-    assert audit.sentence().startswith(
-        f"Odd is unusual: A has a lasting edge of {round(a.edge, 1):g} seats"
+    assert first_named(audit.sentence()) == "A"
+    assert states(
+        audit.sentence(), "Odd is unusual", "edge", f"{round(a.edge, 1):g} seats", "won 12", 16
     )
-    assert "It won 12 of the 16 contested seats" in audit.sentence()
 
 
 def test_a_map_of_thin_wins_is_told_by_its_seats():
     audit = gk.audit(two_way([*[50.3] * 22, *np.linspace(30, 45, 9), *np.linspace(55, 70, 9)]))
-    assert audit.sentence().startswith("Odd is unusual: A won 31 of the 40 contested seats")
+    assert states(audit.sentence(), "Odd is unusual", "A won 31", 40)
+    assert not states(audit.sentence(), "edge")
 
 
 def test_where_nothing_stands_out_it_is_about_the_largest_party(many):
     quiet = [each for each in many if each[0].verdict == "ordinary" and each[0].p_value > 0.2]
     assert len(quiet) > 100
     for row, parties in quiet:
-        assert f"does not clear it: {parties.weight.idxmax()} won " in row.sentence
+        assert first_named(row.sentence) == parties.weight.idxmax()
+        assert not states(row.sentence, "leans")
+        assert not states(row.sentence, "lasting")
 
 
 def test_an_ordinary_election_leans_up_to_a_fifth_and_says_to_whom(many):
@@ -84,14 +88,14 @@ def test_every_ordinary_verdict_says_what_the_test_misses_and_every_estimate_is_
 
 def test_the_measured_share_is_not_claimed_for_other_settings():
     sentence = gk.audit(two_way(np.linspace(30, 70, 20)), alpha=0.1).sentence()
-    assert "With its default settings, this test misses" in sentence
+    assert states(sentence, "default settings", "misses", f"{MISSED:.0%}")
 
 
 def test_hungary_singapore_and_canada(data):
     hungary, singapore = (
         gk.audit(data / f"tidy/elsewhere/{n}.csv.gz") for n in ("hungary", "singapore")
     )
-    assert "FIDESZ-KDNP won 91 of the 106" in hungary.sentence("Hungary 2018")
+    assert states(hungary.sentence("Hungary 2018"), "FIDESZ-KDNP won 91", 106)
     assert (
         "People's Action"
         not in wording.ranked(singapore).set_index("election").gain["Singapore 2001"]

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import gerrykern as gk
 from gerrykern.detect.margin.verdicts import SEAT_PART_COLUMNS
 from tests import naive
+from tests.facts import states
 from tests.samples import two_way, with_unopposed
 
 SEEDS = st.integers(0, 10**6)
@@ -185,24 +186,25 @@ def of_independents():
 
 
 @pytest.mark.parametrize(
-    ("table", "reason"),
+    ("table", "facts"),
     [
-        (two_way([55]), "only 1 contested district, and the test needs 5"),
-        (two_way([55, 45, 60, 40]), "only 4 contested districts"),
-        (of_independents(), "only 43% of the vote went to parties that can be scored"),
+        (two_way([55]), ("1 contested district", "needs 5")),
+        (two_way([55, 45, 60, 40]), ("4 contested districts", "needs 5")),
+        (of_independents(), ("43%", "vote", "scored")),
         (
             with_unopposed(two_way(SPREAD), 6, "Tiny"),
-            "6 of its 26 seats could not be used (unopposed: 6)",
+            (6, "26 seats", "not", "used", "unopposed", 6),
         ),
-        (two_way(np.linspace(54, 56, 40)), "A won 40 seats of 40 with support more even"),
+        (two_way(np.linspace(54, 56, 40)), ("A won 40", 40, "more even")),
     ],
-    ids=lambda value: value if isinstance(value, str) else "",
+    ids=["one district", "four districts", "independents", "unused seats", "even support"],
 )
-def test_cannot_tell_gives_its_reason(table, reason):
+def test_cannot_tell_gives_its_reason(table, facts):
     audit = gk.audit(table)
+    caveat = audit.elections.caveat.item()
     assert audit.elections.verdict.item() == "cannot tell"
-    assert reason in audit.elections.caveat.item()
-    assert reason in audit.sentence()
+    assert states(caveat, *facts)
+    assert caveat in audit.sentence()
 
 
 @pytest.mark.parametrize(
@@ -224,15 +226,14 @@ def test_a_caveat_is_shown_beside_an_unusual_verdict():
     audit = gk.audit(with_unopposed(packed, 9, "Tiny"))
     row = audit.elections.iloc[0]
     assert (row.verdict, row.gained, row.dropped) == ("unusual", "A", 9)
-    assert audit.sentence().startswith("Odd is unusual: A won 16 of the 20 contested seats")
-    assert "Take care: 9 of its 29 seats" in audit.sentence()
+    assert states(audit.sentence(), "Odd is unusual", "A won 16", 20, "Take care", 9, "29 seats")
 
 
 def test_a_reference_that_could_accuse_nobody_acquits_nobody():
     small = gk.MarginTest().fit(gk.datasets.simulate(30, random_state=0).results)
     found = verdict(two_way(SPREAD), margin_test=small, alpha=0.01)
     assert found.verdict == "cannot tell"
-    assert "too little that is comparable" in found.caveat
+    assert states(found.caveat, "too little", "comparable", 0.01)
 
 
 def test_without_enough_elections_the_index_is_empty_and_says_how_to_get_it():

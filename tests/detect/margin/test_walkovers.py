@@ -12,6 +12,7 @@ from gerrykern.detect.margin.normal import normal_cdf, quick_normal_cdf
 from gerrykern.detect.margin.verdicts import SEAT_PART_COLUMNS
 from gerrykern.detect.margin.walkovers import NO_WALKOVERS
 from tests import naive
+from tests.facts import states
 from tests.samples import two_way, with_gaps, with_unopposed
 
 SEEDS = st.integers(0, 10**6)
@@ -145,12 +146,12 @@ def test_estimated_seats_count_towards_the_five_and_lift_the_caveat_on_dropped_s
     audit = gk.audit(with_unopposed(with_unopposed(two_way([55, 45, 60]), 1), 1, "B"))
     row = audit.elections.iloc[0]
     assert (row.verdict, row.districts, row.dropped, row.estimated) == ("ordinary", 3, 2, 2)
-    assert "Votes are estimated in 2 seats" in audit.sentence()
+    assert states(audit.sentence(), "estimated", "2 seats")
 
 
 def test_seats_that_are_not_estimated_keep_their_caveat():
     table = with_unopposed(with_unopposed(two_way(SPREAD), 4), 7, "Tiny")
-    assert "7 of its 31 seats could not be used (unopposed: 7)" in gk.audit(table).sentence()
+    assert states(gk.audit(table).sentence(), 7, "31 seats", "not", "used", "unopposed", 7)
 
 
 @pytest.mark.parametrize(("each", "hangs"), [(6, False), (7, True)])

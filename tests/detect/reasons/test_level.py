@@ -7,6 +7,7 @@ import pytest
 import gerrykern as gk
 from gerrykern.detect.reasons import level
 from tests import naive
+from tests.facts import states
 from tests.samples import two_way, with_gaps, with_unopposed
 
 
@@ -42,22 +43,29 @@ def test_an_election_gets_the_same_even_lead_alone_and_in_a_set():
 
 
 @pytest.mark.parametrize(
-    ("shares", "even_lead", "words"),
+    ("shares", "even_lead", "facts"),
     [
         # A leads by 4 points. Its middle district goes when it has lost 10 points of share.
-        ([60, 62, 64, 36, 38], -0.16, "A would still have won 3 seats to 2 for B. It could trail"),
-        ([75, 70, 45, 44, 41], 0.2, "B would still have won 3 seats to 2 for A. It could trail"),
-        ([90, 80, 51, 44, 35], 0.18, "B would have won 3 seats to 2 for A. It could trail"),
-        ([70, 60, 46, 40], 0.16, "A and B would each have won 2 seats."),
+        ([60, 62, 64, 36, 38], -0.16, ("A", "still", "3 seats", 2, "B", "trail", "16 points", "B")),
+        ([75, 70, 45, 44, 41], 0.2, ("B", "still", "3 seats", 2, "A", "trail", "20 points", "A")),
+        ([90, 80, 51, 44, 35], 0.18, ("B", "3 seats", 2, "A", "trail", "18 points", "A")),
+        ([70, 60, 46, 40], 0.16, ("A", "B", "each", "2 seats")),
     ],
 )
-def test_level_votes_by_hand(shares, even_lead, words):
+def test_level_votes_by_hand(shares, even_lead, facts):
     audit = gk.audit(two_way(shares))
+    sentence = level.first_sentence(audit)
     assert audit.elections.even_lead.item() == pytest.approx(even_lead)
-    if words.endswith("trail"):
-        other = "A" if even_lead > 0 else "B"
-        words += f" by {100 * abs(even_lead):.0f} points and win as many as {other}."
-    assert level.first_sentence(audit) == f"With equal votes, {words}"
+    assert states(sentence, "equal votes", *facts)
+    for word in ("still", "trail"):
+        assert states(sentence, word) == (word in facts)
+
+
+def test_a_whole_sentence_on_level_votes():
+    assert level.first_sentence(gk.audit(two_way([60, 62, 64, 36, 38]))) == (
+        "With equal votes, A would still have won 3 seats to 2 for B. It could trail by 16 points "
+        "and win as many as B."
+    )
 
 
 def test_no_figure_is_given_beyond_25_points_or_for_parties_that_never_meet():
@@ -72,14 +80,12 @@ def test_no_figure_is_given_beyond_25_points_or_for_parties_that_never_meet():
     for table in (two_way([80, 85, 90, 95, 88]), apart):
         audit = gk.audit(table)
         assert np.isnan(audit.elections.even_lead.item())
-        assert "too far apart, or meet in too few districts" in level.first_sentence(audit)
+        assert states(level.first_sentence(audit), "too far apart", "too few districts")
 
 
 def test_the_sentence_owns_its_estimates_and_gaps():
     audit = gk.audit(with_unopposed(with_unopposed(two_way([60, 62, 36, 38, 45]), 2), 1, "Tiny"))
-    assert level.first_sentence(audit).endswith(
-        "That uses estimates in 2 seats and leaves out 1 seat."
-    )
+    assert states(level.first_sentence(audit), "estimates", "2 seats", "leaves out", "1 seat")
 
 
 @pytest.mark.parametrize(

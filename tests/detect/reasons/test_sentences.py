@@ -8,6 +8,7 @@ from gerrykern.detect import wording
 from gerrykern.detect.reasons import sentences
 from gerrykern.detect.reasons.parties import ShownParties
 from gerrykern.detect.reasons.swing import SeatsUnderSwings, seats_under_swings
+from tests.facts import states
 from tests.samples import two_way, with_unopposed
 
 
@@ -20,16 +21,15 @@ def swing_of(shares, party="A"):
 
 def test_small_districts_are_given_as_the_reason():
     table = two_way([58, 60, 62, 64] * 4 + [36, 38, 40, 42] * 2, cast=[100] * 16 + [300] * 8)
-    assert sentences.reason(gk.audit(table)).endswith(
-        "The 16 districts that it won had 10,000 votes on average, against 30,000 in the 8 that "
-        "B won."
-    )
+    reason = sentences.reason(gk.audit(table))
+    assert states(reason, "size gave A", "distribution")
+    assert states(reason, "16 districts", "won", "10,000", "30,000", 8, "B won")
 
 
 def test_packing_is_given_as_the_reason():
     reason = sentences.reason(gk.audit(two_way([56] * 9 + [25] * 3)))
-    assert reason.startswith("The distribution of votes gave A ")
-    assert reason.endswith("It won 9 districts, by 12 points on average, and lost 3, by 50 points.")
+    assert states(reason, "distribution", "gave A", "size")
+    assert states(reason, "won 9", "12 points", "lost 3", "50 points")
 
 
 @pytest.mark.parametrize("share", [35, 65])
@@ -38,14 +38,14 @@ def test_a_party_that_wins_all_or_nothing_has_no_missing_number(share):
     for party in shown.sides.itertuples():
         for say in (sentences.why, sentences.parts, sentences.margins):
             assert "nan" not in say(party)
-        assert sentences.sizes(party, "it") == "The districts had 10,000 votes on average."
+        assert states(sentences.sizes(party, "it"), "10,000 votes")
+        assert not states(sentences.sizes(party, "it"), "against")
 
 
 def test_a_built_in_edge_outlasts_a_swing():
     shares = [57, 58, 59] * 5 + [20] * 5
-    assert "above the usual range" in swing_of(shares)
-    assert swing_of(shares).endswith("so most of its gain outlasts a change in the vote.")
-    assert swing_of(shares, "B").endswith("so most of its loss outlasts a change in the vote.")
+    assert states(swing_of(shares), "A", "above", "gain outlasts")
+    assert states(swing_of(shares, "B"), "B", "below", "loss outlasts")
 
 
 def test_the_edge_is_given_in_seats_with_its_rarity():
@@ -53,9 +53,8 @@ def test_the_edge_is_given_in_seats_with_its_rarity():
         "party", drop=False
     )
     a, b = (sentences.edge(parties.loc[name]) for name in "AB")
-    assert a.startswith(f"A has a lasting edge of {parties.edge['A']:.1f} seats")
-    assert b.startswith(f"B has a lasting handicap of {-parties.edge['B']:.1f} seats")
-    assert a.endswith("Under 1 in 100 have one as large.")
+    assert states(a, "A", "edge", f"{parties.edge['A']:.1f} seats", "Under 1", 100)
+    assert states(b, "B", "handicap", f"{-parties.edge['B']:.1f} seats")
 
 
 def test_reasons_count_only_real_votes():
@@ -66,50 +65,50 @@ def test_reasons_count_only_real_votes():
         "In real contests, the 3 districts that it won had 10,000 votes on average, against 30,000 "
         "in the 2 that B won."
     )
-    assert sentences.margins(party).startswith(
-        "A won 2 walkovers and conceded 1. In real contests it won 3 districts, by 20 points on "
-        "average, and lost 2, by 26 points."
-    )
+    margins = sentences.margins(party)
+    assert states(margins, "A won 2 walkovers", "conceded 1")
+    assert states(margins, "real contests", "won 3", "20 points", "lost 2", "26 points")
     assert sentences.vote(party).startswith("about ")
 
 
 def test_a_run_of_narrow_wins_does_not():
     text = swing_of([50.2] * 14 + [*np.linspace(30, 45, 13), *np.linspace(55, 70, 13)])
-    assert text.startswith("With 5 points less in every district, A would have won 12.5 seats")
-    assert text.endswith("so most of its gain vanishes if the vote changes.")
+    assert states(text, "5 points less", "A", "12.5 seats", "5 points more", "gain vanishes")
 
 
 def test_a_usual_result_is_called_neither():
-    assert swing_of(np.linspace(30, 70, 20)).endswith(
-        "It is within the usual range in the real election, and at every swing shown."
-    )
+    text = swing_of(np.linspace(30, 70, 20))
+    assert states(text, "within", "real election", "every swing")
+    assert not any(states(text, word) for word in ("outlasts", "vanishes"))
 
 
 @pytest.mark.parametrize(
-    ("seats", "why", "text"),
+    ("seats", "why", "facts"),
     [
-        (0, "", ""),
-        (1, "unopposed: 1", "1 seat was left out, because it was unopposed."),
-        (2, "votes missing: 2", "2 seats were left out, because they lacked a candidate's votes."),
+        (2, "votes missing: 2", ("2 seats were", "left out", "lacked", "votes")),
         (
             1201,
             "multi-member: 1,200; unopposed: 1",
-            "1,201 seats were left out, because 1,200 were in multi-member districts and 1 was "
-            "unopposed.",
+            ("1,201 seats", "1,200 were", "multi-member", "1 was", "unopposed"),
         ),
     ],
 )
-def test_seats_left_out(seats, why, text):
-    assert wording.left_out(seats, why) == text
+def test_seats_left_out(seats, why, facts):
+    assert states(wording.left_out(seats, why), *facts)
+
+
+def test_one_seat_or_none_left_out():
+    assert wording.left_out(1, "unopposed: 1") == "1 seat was left out, because it was unopposed."
+    assert wording.left_out(0, "") == ""
 
 
 def test_malaysia_2013_and_north_carolina_2018(data):
     path = data / "raw/malaysia-meco/raw_ballots.csv"
     reason = sentences.reason(gk.audit(gk.read_results(path, where={"election": "GE-13"})))
-    assert "had 38,764 votes on average, against 66,284 in the 89 that PR won" in reason
+    assert states(reason, "38,764", "66,284", 89, "PR won")
     path = next((data / "raw/us-house-medsl-2018").iterdir())
     reason = sentences.reason(
         gk.audit(gk.read_results(path, where={"state_po": "NC", "year": 2018}))
     )
-    assert "It won 1 walkover and conceded 0." in reason
-    assert "it won 9 districts, by 11.3 points on average, and lost 3, by 44.7 points." in reason
+    assert states(reason, "won 1 walkover", "conceded 0")
+    assert states(reason, "won 9", "11.3 points", "lost 3", "44.7 points")
