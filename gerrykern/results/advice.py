@@ -20,7 +20,8 @@ from gerrykern.support.errors import InputError
 Arguments = dict[str, Any]
 #: No real file has needed more than five remedies.
 _MOST_REMEDIES = 8
-_ROWS_SHOWN, _WIDEST_CELL = 6, 32
+_ROWS_SHOWN = 6
+_WIDEST_CELL = 32
 
 
 def with_whole_remedy(
@@ -30,7 +31,9 @@ def with_whole_remedy(
     read: Callable[[Arguments], Results],
 ) -> InputError:
     """The error to raise for `error`. `read` reads the same files under other arguments."""
-    causes, arguments, last = [str(error)], given, error
+    causes = [str(error)]
+    arguments = given
+    last = error
     for _ in range(_MOST_REMEDIES):
         mended = _amended(arguments, last.flags)
         if not last.flags or all(mended.get(name) is arguments.get(name) for name in last.flags):
@@ -73,9 +76,9 @@ def _offer(results: Results, sources: Sequence[Any], arguments: Arguments) -> li
         for row in rows
     ]
     files = [*sources, *(each for name in FILE_ARGUMENTS for each in as_list(arguments.get(name)))]
-    if all(isinstance(each, str | os.PathLike) for each in files) and not any(
-        isinstance(arguments.get(name), Mapping) for name in FILE_ARGUMENTS
-    ):
+    are_paths = all(isinstance(each, str | os.PathLike) for each in files)
+    has_mapping = any(isinstance(arguments.get(name), Mapping) for name in FILE_ARGUMENTS)
+    if are_paths and not has_mapping:
         lines += ["If that is right, this command reads the file so:", _command(sources, arguments)]
     else:
         words = [f"{name}={as_code(value, name)}" for name, value in arguments.items()]

@@ -75,15 +75,28 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
     systems = dict(
         zip(spelt_as(pd.Series(list(systems), dtype=str), election), systems.values(), strict=True)
     )
-    columns = (election, district, party, votes, won)
-    return Results(*columns, notes, layouts, [dropped], electorate, dates, origin, systems)
+    return Results(
+        election=election,
+        district=district,
+        party=party,
+        votes=votes,
+        won=won,
+        notes=notes,
+        layouts=layouts,
+        dropped=[dropped],
+        electorate=electorate,
+        years=dates,
+        origin=origin,
+        other_systems=systems,
+    )
 
 
 def for_contested_seats(options: Options, earlier: list[Results]) -> Options:
     """The filters without any values that only dropped seats have, which no row could match."""
 
     def left(title: str, values: object) -> list[str]:
-        column, wanted = str(title).casefold(), filter_values(values)
+        column = str(title).casefold()
+        wanted = filter_values(values)
         if column not in ("election", "district", "party"):
             return wanted
         dropped = {cell.casefold() for results in earlier for cell in results.dropped[column]}
@@ -120,7 +133,8 @@ def _still_dropped(
             cells = dropped[column].str.casefold()
             listed = cells.isin([value.casefold() for value in filter_values(values)])
             keep &= (listed == wanted) | (cells == "")
-    dropped, lookup = dropped[keep], alias_lookup(aliases)
+    dropped = dropped[keep]
+    lookup = alias_lookup(aliases)
     found = list(map(lookup, dropped["party"], dropped["election"], dropped["district"]))
     unused.difference_update(found)
     names = [a.party if a else old for a, old in zip(found, dropped["party"], strict=True)]
@@ -144,10 +158,19 @@ def under_name(results: Results, name: str) -> Results:
     dropped = results.dropped
     dropped = dropped[dropped["election"] == old[0]].assign(election=name)
     election = Labels.constant(name, len(results._votes))
-    columns = (election, results._district, results._party, results._votes, results._won)
     years = {name: results._years[old[0]]} if old[0] in results._years else {}
-    account = (results.notes, results.layouts, [dropped], results._electorate, years)
     systems = {name: results._other_systems[old[0]]} if old[0] in results._other_systems else {}
     return Results(
-        *columns, *account, results._origin.through("gk.read_results", name=name), systems
+        election=election,
+        district=results._district,
+        party=results._party,
+        votes=results._votes,
+        won=results._won,
+        notes=results.notes,
+        layouts=results.layouts,
+        dropped=[dropped],
+        electorate=results._electorate,
+        years=years,
+        origin=results._origin.through("gk.read_results", name=name),
+        other_systems=systems,
     )

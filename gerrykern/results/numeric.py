@@ -46,7 +46,8 @@ def read_numbers(source: Any, named: Columns, options: Options) -> Numbers:
     is_numbered = sheet.header == list(map(str, range(len(sheet.header))))
     if not (options.columns or is_numbered) and all(map(_NUMBER.fullmatch, sheet.header)):
         raise InputError(f"{sheet.name}: has no header. Name its columns with --columns.")
-    weight, groups = (None if name is None else sheet.find(name) for name in named[2:])
+    weight = None if named.sample_weight is None else sheet.find(named.sample_weight)
+    groups = None if named.groups is None else sheet.find(named.groups)
     free = [c for c in range(len(sheet.header)) if c not in (weight, groups)]
     if not sheet.header[0] and not named.predictors:
         notes.append("Passed over the first column, which has no name and may number the rows.")
@@ -59,7 +60,9 @@ def read_numbers(source: Any, named: Columns, options: Options) -> Numbers:
             f"{sheet.name}: {sheet.header[response]!r} must be predicted from other columns. Name "
             f"one or more of {listing(sheet.header, 30)} with --predictors."
         )
-    used = [response, *predictors, *([] if weight is None else [weight])]
+    used = [response, *predictors]
+    if weight is not None:
+        used.append(weight)
     values = {c: _numbers(sheet, c, options.decimal) for c in used}
     missing = {c: np.isnan(column) for c, column in values.items()}
     if groups is not None:
@@ -68,11 +71,11 @@ def read_numbers(source: Any, named: Columns, options: Options) -> Numbers:
     titles = listing(sheet.header[c] for c in predictors)
     notes.append(f"Predicting {sheet.header[response]!r} from {titles}, in {kept.sum():,} rows.")
     return Numbers(
-        np.column_stack([values[c][kept] for c in predictors]),
-        values[response][kept],
-        None if weight is None else values[weight][kept],
-        None if groups is None else sheet.column(groups).text()[kept],
-        notes,
+        X=np.column_stack([values[c][kept] for c in predictors]),
+        y=values[response][kept],
+        sample_weight=None if weight is None else values[weight][kept],
+        groups=None if groups is None else sheet.column(groups).text()[kept],
+        notes=notes,
     )
 
 

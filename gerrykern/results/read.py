@@ -140,9 +140,10 @@ def read_results(
     """
     arguments = {name: value for name, value in locals().items() if name != "source"}
     given = {name: value for name, value in arguments.items() if _is_given(name, value)}
-    if name is not None and not (name := tidied([str(name)])[0]):
-        raise InputError(f"{flag('name')} is blank. Give the election a name, or leave it out.")
-    if name:
+    if name is not None:
+        name = tidied([str(name)])[0]
+        if not name:
+            raise InputError(f"{flag('name')} is blank. Give the election a name, or leave it out.")
         given["name"] = name
     _options(given)  # so that a bad argument is refused before any file is read
     if isinstance(source, Results):
@@ -255,7 +256,8 @@ def _read_sheet(
     """Apply the rules, in an order that matters: each relies on those before it."""
     sheet, layout, notes = reading.sheet, reading.layout, reading.notes
     rows, filtered = extract(reading, name)
-    read, driver = rows, Driver(reading)
+    as_read = rows
+    driver = Driver(reading)
     for before, after, what in filtered:
         driver.watch_filter(before, after, what)
     rows = rows.replace(party=one_spelling(rows.party, "party", notes, rows.race))
@@ -271,15 +273,25 @@ def _read_sheet(
     is_judged = ~rows.election.test(reading.other_systems.__contains__)
     independents = rows[rows.is_independent & (won > 0) & is_judged]
     parties.name_winners(independents[~lumps.warn_of_lumps(independents, reading)], reading)
-    reconcile(read, lines, rows, won, reading)
+    reconcile(as_read, lines, rows, won, reading)
     warn_of_doubts(rows, reading)
     rows = parties.parties_of_one(rows, reading)
     kind = layout.name or ("wide" if layout.parties else "long")
     layouts = [f"{sheet.name}: {kind}; {layout.describe()}"]
-    electorate = read_electorates(read, rows, reading)
-    columns = (rows.election, rows.district, rows.party, rows.votes, won)
+    electorate = read_electorates(as_read, rows, reading)
     years = election_years(rows, reading)
     dropped = dropped_with_winners(reading, aliases, unused, rows.party)
-    return Results(
-        *columns, notes, layouts, [dropped], electorate, years, other_systems=reading.other_systems
-    ), rows
+    results = Results(
+        election=rows.election,
+        district=rows.district,
+        party=rows.party,
+        votes=rows.votes,
+        won=won,
+        notes=notes,
+        layouts=layouts,
+        dropped=[dropped],
+        electorate=electorate,
+        years=years,
+        other_systems=reading.other_systems,
+    )
+    return results, rows

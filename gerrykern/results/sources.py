@@ -47,7 +47,8 @@ def flat_tables(
             return
         may_be_linked = False
         sheet = flat.flattened(links.join_all(sheet, others, options, own), options, own)
-        yield FlatTable(sheet, batch[0][1], prefix, own, len(batches) == 1)
+        _, name = batch[0]
+        yield FlatTable(sheet, name, prefix=prefix, notes=own, is_only_one=len(batches) == 1)
 
 
 def _linked(first: Sheet, files: Files, options: Options) -> FlatTable | None:
@@ -62,7 +63,9 @@ def _linked(first: Sheet, files: Files, options: Options) -> FlatTable | None:
     if (main := links.main_table(sheets)) is None:
         return None
     sheet = links.join_all(sheets[main], sheets[:main] + sheets[main + 1 :], options, notes)
-    return FlatTable(flat.flattened(sheet, options, notes), files[main][1], "", notes, True)
+    sheet = flat.flattened(sheet, options, notes)
+    _, name = files[main]
+    return FlatTable(sheet, name, prefix="", notes=notes, is_only_one=True)
 
 
 def _table(item: Any, name: str, options: Options, others: list[Sheet], notes: list[str]) -> Sheet:

@@ -74,9 +74,14 @@ class Results:
         other_systems: Mapping[str, str] | None = None,
     ) -> None:
         self._other_systems = dict(other_systems or {})
-        self._years, self._origin = dict(years or {}), origin or Origin()
-        self._election, self._district, self._party = election.sorted(), district, party
-        self._votes, self._electorate, self._dropped = votes, electorate, list(dropped)
+        self._years = dict(years or {})
+        self._origin = origin or Origin()
+        self._election = election.sorted()
+        self._district = district
+        self._party = party
+        self._votes = votes
+        self._electorate = electorate
+        self._dropped = list(dropped)
         self._district_ids = group_ids(election.codes, district.codes)
         self._won = seats_won(self._district_ids, votes) if won is None else won
         self.notes, self.layouts = list(notes), list(layouts)
@@ -154,7 +159,8 @@ class Results:
         """Each candidate's row in `parties`, and one candidate of each such row."""
         ids = group_ids(self._election.codes, self._party.codes)
         first = first_rows(ids)
-        votes, election = np.bincount(ids, self._votes), self._election.codes[first]
+        votes = np.bincount(ids, self._votes)
+        election = self._election.codes[first]
         # One integer key sorts several times faster than lexsort, and few ties need their names.
         size = (votes.max() - votes).astype(np.int64) if votes.max() < 2**32 else None
         if size is None or (size != votes.max() - votes).any():

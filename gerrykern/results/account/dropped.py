@@ -50,16 +50,16 @@ class DroppedSeats:
         self.seats = dropped["seats"].to_numpy()
         election, names = pd.factorize(dropped["election"])
         place = {name: i for i, name in enumerate(elections)} if len(names) else {}
-        self.election = np.array([place.get(name, -1) for name in names.tolist()], np.int64)[
-            election
-        ]
+        places = np.array([place.get(name, -1) for name in names.tolist()], np.int64)
+        self.election = places[election]
         self.reason, self.reasons = pd.factorize(dropped["reason"], sort=True)
         self.label, self.labels = pd.factorize(dropped["party"])
 
 
 def by_election(dropped: DroppedSeats, rows: Bools, n_elections: int) -> tuple[Ints, list[str]]:
     """Each election's seats among some rows, and their reasons as "unopposed: 2", by size."""
-    words, texts = dropped.reasons.tolist(), [""] * n_elections
+    words = dropped.reasons.tolist()
+    texts = [""] * n_elections
     cells = (dropped.election * len(words) + dropped.reason)[rows]
     seats = np.bincount(cells, dropped.seats[rows], n_elections * len(words))
     seats = seats.astype(np.int64).reshape(n_elections, len(words))

@@ -1,4 +1,4 @@
-"""A note is a value from which its words are made, and the notes of many files fit one screen."""
+"""Notes, which keep the facts behind their words, and a summary of many files' notes."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +10,8 @@ from gerrykern.support.text import count
 WARNING = "Warning: "
 #: A note names at most this many districts, and counts the rest.
 MOST_NAMED = 200
-_SCREEN_LINES, _LONGEST_LINE = 18, 320
+_SCREEN_LINES = 18
+_LONGEST_LINE = 320
 
 
 class Count(NamedTuple):
@@ -163,10 +164,12 @@ def _likeness(facts: Facts) -> object:
 
 
 def _together(alike: list[str]) -> str:
-    first, *others = every = list(map(facts_of, alike))
+    every = list(map(facts_of, alike))
+    first, *others = every
     if not others:
         return _clipped(first) if first.districts else alike[0]
-    files, own = count(len({facts.file for facts in every}), "file"), replace(first, file="")
+    files = count(len({facts.file for facts in every}), "file")
+    own = replace(first, file="")
     sums = {
         name: Count(sum(facts.values[name].n for facts in every), value.noun)
         for name, value in first.values.items()

@@ -38,7 +38,8 @@ class Origin:
 
 def called(function: str, source: Any, arguments: Mapping[str, Any]) -> Origin:
     """The origin of ``function(source, **arguments)``. A source may be an origin itself."""
-    first, rest = of_input(source), {name: _of_argument(name, v) for name, v in arguments.items()}
+    first = of_input(source)
+    rest = {name: _of_argument(name, v) for name, v in arguments.items()}
     words = [first.call, *(f"{name}={each.call}" for name, each in rest.items())]
     return _together([first, *rest.values()], f"{function}({', '.join(words)})")
 

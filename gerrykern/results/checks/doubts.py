@@ -36,17 +36,22 @@ def warn_of_doubts(rows: Rows, reading: SheetReading) -> None:
 
 
 def _sum_of_the_rest(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> None:
-    """`first` has a row of each district, and `size` its votes."""
+    """Warn of a district that looks like the total of the others.
+
+    `first` has a row of each district, and `size` its votes.
+    """
     home = rows.election.codes[first]
     n = np.bincount(home)  # among few districts, only a very close match says anything
     close = np.select([n > 5, n > 3], [0.05, 0.01], 0)
     like = np.zeros(len(rows), bool)
-    like[first] = abs(size - np.bincount(home, size)[home] / 2) < close[home] * size
+    half_of_election = np.bincount(home, size)[home] / 2
+    like[first] = abs(size - half_of_election) < close[home] * size
     if like.any():  # and every main party must have about half of its votes there
         ticket = group_ids(rows.election.codes, rows.party.codes)
         share = rows.votes / np.bincount(ticket, rows.votes)[ticket].clip(1)
         main = rows.votes > 0.2 * rows.race_total(rows.votes)
-        like &= rows.race_total(main & (abs(share - 0.5) > 5 * close[rows.election.codes] / 2)) == 0
+        slack = 5 * close[rows.election.codes] / 2
+        like &= rows.race_total(main & (abs(share - 0.5) > slack)) == 0
     kind = "Found {} with about as many votes as all the others together"
     reading.warn_of_races(rows, like, kind, remedy="If that is a total, --exclude it")
 
@@ -57,11 +62,13 @@ def _two_sizes(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> 
     classes = {}
     if len(set(starts)) > 1:
         start = Labels.merged(rows.district.codes[first], starts)
-        classes = {} if start.is_blank().any() else {"the start of the district's name": start}
+        if not start.is_blank().any():
+            classes["the start of the district's name"] = start
     for title in reading.spare_titles():
         if len(reading.sheet.column(title).names) <= _MOST_CLASSES + 2:
             column = reading.cells(title, rows)
-            classes |= {} if varies(rows.race, column.codes).any() else {repr(title): column[first]}
+            if not varies(rows.race, column.codes).any():
+                classes[repr(title)] = column[first]
     for what, column in classes.items():
         if 2 <= np.count_nonzero(np.bincount(column.codes)) <= _MOST_CLASSES:
             large = _stand_apart(rows.election.codes[first], column.codes, size)
@@ -84,13 +91,17 @@ def _two_sizes(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> 
 def _stand_apart(home: Ints, codes: Ints, size: Floats) -> Ints:
     """The districts of each class that is at least twice as large as nearly all the others."""
     group = group_ids(home, codes)
-    n, mean = np.bincount(group), np.bincount(group, np.log(size)) / np.bincount(group)
-    top = (mean == group_max(home[first_rows(group)], mean)[home[first_rows(group)]])[group]
+    n = np.bincount(group)
+    mean = np.bincount(group, np.log(size)) / np.bincount(group)
+    election_of_group = home[first_rows(group)]
+    top = (mean == group_max(election_of_group, mean)[election_of_group])[group]
     others = np.bincount(home, ~top)[home]
     theirs = np.bincount(home, np.log(size) * ~top)[home] / others.clip(1)
     middle = (mean[group] + theirs) / 2
     middle = group_max(home, np.where(top, middle, -np.inf))[home]
-    crossing = np.bincount(home, top != (np.log(size) > middle))[home] / np.bincount(home)[home]
+    is_misplaced = top != (np.log(size) > middle)
+    n_misplaced = np.bincount(home, is_misplaced)[home]
+    crossing = n_misplaced / np.bincount(home)[home]
     apart = (mean[group] - theirs > np.log(2)) & (crossing < 0.05)
     return np.flatnonzero(top & apart & (n[group] >= 2) & (others >= 2))
 
@@ -118,9 +129,14 @@ def _two_years(rows: Rows, first: Ints, reading: SheetReading) -> None:
 
 
 def _names_twice(rows: Rows, first: Ints, reading: SheetReading) -> None:
-    """Numbers start again in each state. Names that mostly come again are of another election."""
+    """Warn if most districts' names recur under another value of one of the district's columns.
+
+    That suggests two elections. Numbers do not count, since they start again in each state.
+    """
     titles = reading.layout.district
-    for title in titles if len(titles) > 1 else ():
+    if len(titles) < 2:
+        return
+    for title in titles:
         name = reading.sheet.key([other for other in titles if other != title])[rows.source[first]]
         again = repeated(group_ids(rows.election.codes[first], name.codes)) & name.means(r"\D+")
         own = reading.cells(title, rows)[first]
@@ -164,7 +180,8 @@ def _split_districts(rows: Rows, reading: SheetReading) -> None:
     offices = all(map(is_chamber, reading.layout.election))
     if not offices and len(set(filter(None, numbers))) == sum(map(bool, numbers)):
         return
-    ids = group_ids(rows.election.codes * (not offices), number.codes, rows.candidate.codes)
+    election_code = np.zeros_like(rows.election.codes) if offices else rows.election.codes
+    ids = group_ids(election_code, number.codes, rows.candidate.codes)
     twice = (np.bincount(ids, varies(ids, rows.race)) > 0)[ids]
     twice &= ~rows.candidate.is_blank() & ~number.is_blank()
     kind = "The same candidates stand in {} with the same number"
@@ -173,7 +190,7 @@ def _split_districts(rows: Rows, reading: SheetReading) -> None:
 
 
 def _shared_labels(rows: Rows, reading: SheetReading) -> None:
-    """Such a label counts as a party only if it is among the largest, and may not be one."""
+    """Warn of a label whose candidates often meet, but which is so large that it stayed a party."""
     if (shared := often_meet_their_own(rows)).any():
         kind = "Counted {labels} as a party, though several of its candidates often meet"
         remedy = "If it means no party, map it to Independent with --aliases"

@@ -32,5 +32,6 @@ def lookalikes(results: Results) -> dict[tuple[str, str], list[str]]:
 def _alike(first: str, second: str) -> bool:
     short, long = sorted((name.replace(" ", "") for name in plain_words([first, second])), key=len)
     if len(short) < 5:
-        return short == long or (len(short) > 2 and long.startswith(short) and len(long) > 5)
+        is_abbreviation = len(short) > 2 and long.startswith(short) and len(long) > 5
+        return short == long or is_abbreviation
     return long.startswith(short) or SequenceMatcher(None, short, long).ratio() > 0.85

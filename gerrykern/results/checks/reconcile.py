@@ -1,6 +1,6 @@
 """Hold the result against the file's own winners, majorities, totals and shares.
 
-This is the net under the faults that no rule knows. It changes nothing: it says that all agree,
+This catches the faults that no rule knows. It changes nothing: it says that all agree,
 or names the districts that do not.
 """
 
@@ -47,6 +47,7 @@ def _report(
     detail: Callable[[int], str],
 ) -> None:
     n, bad = rows.races(checked), rows.races(wrong)
+    one, many = things
     if bad:
         filters = (*reading.options.where, *reading.options.exclude)
         filtered = not all(reading.names_whole_races(str(title)) for title in filters)
@@ -58,10 +59,10 @@ def _report(
         reading.warn_of_races(rows, wrong, complaint, detail, remedy=remedy)
     elif n > 1:
         reading.notes.append(
-            note("All {n.n:,} {many} agree with the file", n=Count(n, ""), many=things[1])
+            note("All {n.n:,} {many} agree with the file", n=Count(n, ""), many=many)
         )
     elif n:
-        reading.notes.append(note("The 1 {one} agrees with the file", one=things[0]))
+        reading.notes.append(note("The 1 {one} agrees with the file", one=one))
 
 
 def _winners(rows: Rows, won: Floats, reading: SheetReading) -> None:
@@ -91,17 +92,17 @@ def _winners(rows: Rows, won: Floats, reading: SheetReading) -> None:
 def _majorities(rows: Rows, won: Floats, reading: SheetReading) -> None:
     """The winner's lead, in votes or as a share of them. It may be on one row or on all."""
     cells = reading.cells(reading.layout.majority[0], rows)
-    count, (share, unit) = abs(read_figures(cells, reading.options.decimal)), read_shares(cells)
+    count = abs(read_figures(cells, reading.options.decimal))
+    share, unit = read_shares(cells)
     given = ~(np.isnan(count) & np.isnan(share))
     second = group_max(rows.race, np.where(won == 1, 0, rows.votes))[rows.race]
     lead = group_max(rows.race, rows.votes)[rows.race] - second
     fraction = lead / rows.race_total(rows.votes)
     agrees = count == lead
     if np.count_nonzero(agrees & (won > 0)) < 0.5 * np.count_nonzero(given & (won > 0)):
-        agrees = (abs(100 * fraction - share) <= unit) | (
-            (abs(fraction - share) <= unit) & (unit < 0.1)
-        )
-        agrees |= count == lead
+        as_percentage = abs(100 * fraction - share) <= unit
+        as_fraction = (abs(fraction - share) <= unit) & (unit < 0.1)
+        agrees |= as_percentage | as_fraction
     checked = rows.race_total(given) > 0
     wrong = checked & (won > 0) & (rows.race_total(agrees & (won > 0)) == 0)
 
@@ -159,7 +160,8 @@ def _totals(read: Rows, lines: Rows, cast: Floats, most: Floats, reading: SheetR
 def _shares(lines: Rows, cast: Floats, most: Floats, reading: SheetReading) -> None:
     cells = reading.cells(reading.layout.share[0], lines)
     share, unit = read_shares(cells)
-    checked, layout = ~np.isnan(share), reading.layout
+    layout = reading.layout
+    checked = ~np.isnan(share)
     if layout.precincts or layout.regions or reading.options.repeats == "sum":
         # A precinct's share is of its own votes.
         again = repeated(lines.person)

@@ -13,7 +13,8 @@ from gerrykern.results.text.spelling import header_key
 from gerrykern.support.errors import InputError, listing
 
 _CLEAN = ("election", "district", "party", "votes")
-#: Roles that name elections. They are found only as they always were, so that the names hold.
+#: Roles that name elections. Derived columns and halves of bilingual titles are not tried for them,
+#: since that would rename the elections of files that read rightly.
 _NAMING = ("election", "time", "body")
 
 
@@ -23,16 +24,14 @@ class UnknownColumnsError(InputError):
 
 def vote_like(sheet: Sheet, used: set[str]) -> list[str]:
     """The columns, other than `used`, that hold numbers under a name that could be a party's."""
-    return [
-        title
-        for i, title in enumerate(sheet.header)
-        if title
-        and title not in used
-        and not (titles.is_usual(key := header_key(title)) and len(key) > 2)  # PC, ED and AC
-        and not titles.NOT_A_PARTY_COLUMN.fullmatch(key)
-        and (column := sheet.column(i)).means(r"[\d ]*").mean() > 0.8
-        and not column.is_blank().all()
-    ]
+    found = []
+    for i, title in enumerate(sheet.header):
+        if not title or title in used or titles.cannot_be_party(title):
+            continue
+        column = sheet.column(i)
+        if column.means(r"[\d ]*").mean() > 0.8 and not column.is_blank().all():
+            found.append(title)
+    return found
 
 
 class Guess:
@@ -47,7 +46,8 @@ class Guess:
     def usual(self, role: str) -> tuple[str, ...]:
         """The unused columns in the first tier of a role's names that has any."""
         used = {title for names in self.roles.values() for title in names}
-        used |= set(self.sheet.derived) if role in _NAMING else set()
+        if role in _NAMING:
+            used |= set(self.sheet.derived)
         for keys in (self.keys, {} if role in _NAMING else self.halves):
             for pattern in titles.COLUMNS[role]:
                 found = [t for t, key in keys.items() if t not in used and pattern.fullmatch(key)]
@@ -119,7 +119,8 @@ class Guess:
 
     def _long_names(self) -> tuple[Switch, ...]:
         """A party that has no abbreviation is known by its name, and is no independent."""
-        short, long = self.roles.get("party", ()), titles.COLUMNS["party"][2]
+        short = self.roles.get("party", ())
+        long = titles.COLUMNS["party"][2]
         if len(short) != 1 or not titles.COLUMNS["party"][1].fullmatch(self.keys[short[0]]):
             return ()
         names = [title for title in self.sheet.titles() if long.fullmatch(self.keys[title])]
@@ -129,7 +130,7 @@ class Guess:
         """Of columns that part the rows alike, just the one with names. Otherwise all of them."""
         codes = [self.sheet.column(title).codes for title in found] if len(found) > 1 else []
         if codes and len({group_ids(*codes).max(), *(group_ids(c).max() for c in codes)}) == 1:
-            return (max(found, key=lambda title: "na" in self.keys[title]),)  # name, nazwa
+            return (max(found, key=titles.is_name_column),)
         return found
 
     def _one(self, role: str, option: str = "") -> tuple[str, ...]:

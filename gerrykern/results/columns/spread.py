@@ -16,7 +16,8 @@ def spread_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, Layout]:
     if not spreads:
         return sheet, layout
     keys = (*layout.election, *layout.chambers, *layout.dates, *layout.district_codes)
-    district, votes = sheet.key([*keys, *layout.district]).codes, sheet.column(layout.votes[0])
+    district = sheet.key([*keys, *layout.district]).codes
+    votes = sheet.column(layout.votes[0])
     added, roles = {}, {}
     for role, whens in spreads:
         stated = np.all([sheet.column(title).means(pattern) for title, pattern in whens], axis=0)

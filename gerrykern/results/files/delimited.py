@@ -35,14 +35,16 @@ def read_delimited(name: str, data: bytes, options: Options, notes: list[str]) -
     tries = []
     for separator in declared[1].decode() if declared else _SEPARATORS:
         rows, ends = _first_rows(lines, separator)
-        rows[: bool(declared)] = [[]] * bool(declared and rows)
+        if declared and rows:
+            rows[0] = []  # the line "sep=;" is no row of the table
         found = find_header(rows, options)
         width = max(map(len, rows), default=0) if options.columns else len(found.names)
         divides_rows = 2 * sum(len(row) > 1 for row in rows) >= sum(map(bool, rows))
         # Decimal commas divide the rows too, but not their header.
         is_even = len({len(row) for row in rows if row}) == 1
         tries.append(((divides_rows, found.score, is_even, width), separator, found, rows, ends))
-    _, separator, (_, start, header, above), rows, ends = max(tries, key=lambda attempt: attempt[0])
+    _, separator, found, rows, ends = max(tries, key=lambda attempt: attempt[0])
+    start, header, above = found.start, found.names, found.above
     check_given(name, rows, options)
     if len(header) > _MOST_COLUMNS:
         raise InputError(f"{name}: has over {_MOST_COLUMNS:,} columns. Check its line ends.")
@@ -58,7 +60,7 @@ def read_delimited(name: str, data: bytes, options: Options, notes: list[str]) -
         return Sheet(name, header, columns.__getitem__, numbers, rows_above=above), columns
 
     sheet, columns = under(header)
-    padded = len({len(row) for row in rows[start:] if row} - {len(header)}) == 0
+    padded = all(len(row) == len(header) for row in rows[start:] if row)
     if overflow := _overflow(sheet, columns, padded):
         longest = max(line.count(separator.encode()) for line in data.split(b"\n")) + 1
         sheet, _ = under(header + [""] * (min(longest, _MOST_COLUMNS) - len(header)))

@@ -64,20 +64,26 @@ def _of_xlsx(archive: zipfile.ZipFile, title: str) -> list[Fault]:
     # Some programs write 0 for every formula, and ask for a calculation when the file is opened.
     pending = any(each.get("fullCalcOnLoad") for each in book.iterfind("{*}calcPr"))
     pending = pending and not _CALCULATED.search(text)
-    faults, r = [], 0
-    for row in _ROW.split(text)[1:] if pending or _SUSPECT.search(text) else ():
-        r, c = int(_attribute("r", row) or r + 1), 0
-        for cell in _CELL.split(row)[1:] if pending or _SUSPECT.search(row) else ():
+    if not (pending or _SUSPECT.search(text)):
+        return []
+    faults = []
+    r = 0
+    for row in _ROW.split(text)[1:]:
+        r = int(_attribute("r", row) or r + 1)
+        if not (pending or _SUSPECT.search(row)):
+            continue
+        c = 0
+        for cell in _CELL.split(row)[1:]:
             c = column_number(_attribute("r", cell).rstrip("0123456789")) or c + 1
-            kind, value = _attribute("t", cell), _VALUE.search(cell)
-            shown = value[1] or "" if value else None
+            kind = _attribute("t", cell)
+            value = _VALUE.search(cell)
+            shown = (value[1] or "") if value else None
             if kind == "e":
                 faults.append(Fault(r - 1, c - 1, shown or "#N/A"))
             elif _FORMULA.search(cell) and kind != "inlineStr":
                 empty = shown is None or (shown == "" and kind != "str")
-                faults += [Fault(r - 1, c - 1, UNCALCULATED)] * (
-                    empty or (pending and shown == "0")
-                )
+                if empty or (pending and shown == "0"):
+                    faults.append(Fault(r - 1, c - 1, UNCALCULATED))
     return faults
 
 
@@ -90,10 +96,9 @@ def _of_ods(text: bytes, title: str) -> Iterator[Fault]:
     if b"formula" not in text:
         return
     tables = ElementTree.fromstring(text).iterfind(".//{*}table")
+    table = next(t for t in tables if _attributes(t)["name"] == title)
     r = 0
-    for row in next(t for t in tables if _attributes(t)["name"] == title).iterfind(
-        ".//{*}table-row"
-    ):
+    for row in table.iterfind(".//{*}table-row"):
         c = 0
         for cell in row:
             facts = _attributes(cell)

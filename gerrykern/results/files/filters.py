@@ -19,7 +19,8 @@ def filter_values(values: object) -> list[str]:
 
 def rows_with(sheet: Sheet, title: str, values: object) -> Bools:
     """The rows in which a column has one of some values, each of which must be there."""
-    column, rows = sheet.column(title), np.zeros(len(sheet), bool)
+    column = sheet.column(title)
+    rows = np.zeros(len(sheet), bool)
     folded = np.array([name.casefold() for name in column.names], dtype=object)
     for value in filter_values(values):
         found = (folded == value.casefold())[column.codes]

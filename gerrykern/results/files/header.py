@@ -34,22 +34,29 @@ def find_header(rows: Sequence[Sequence[str]], options: Options) -> Header:
     wanted = set(map(header_key, options.named_columns()))
     filled = [sum(map(bool, row)) for row in cells]
     usual = sorted(filled)[len(filled) * 3 // 4] if filled else 0
-    best = (-1, False, 0, 0)
+    best_rank = (-1, False, 0)
+    best_row = 0
     for i, row in enumerate(cells):
-        if best[0] < 2 and (names := _unnamed_layout(row)):
+        if best_rank[0] < 2 and (names := _unnamed_layout(row)):
             # A full row above it is a row of results with a fault, and no title.
             start = next(j for j in range(i + 1) if 2 * filled[j] > filled[i])
             if any(map(str.isdigit, cells[start])):  # or else it is a header, in unknown words
                 return Header(len(names), start, names, cells[:start])
         keys = {header_key(cell) for cell in row if 0 < len(cell) < 200}
         score = sum(2 * (key in wanted) + titles.is_usual(key) for key in keys)
-        score += 9 * bool(candidates_for(keys))
+        if candidates_for(keys):
+            score += 9
         # A title or a line of metadata has one usual name at most, and fewer cells than a table.
         score = score if score > 1 and len(keys) > 1 else 0
-        best = max(best, (score, filled[i] > 0.6 * usual, min(len(keys), 3), -i))
+        is_full = filled[i] > 0.6 * usual
+        rank = (score, is_full, min(len(keys), 3))
+        if rank > best_rank:
+            best_rank, best_row = rank, i
     if not rows:
         return Header(0, 0, [], [])
-    return Header(best[0], 1 - best[3], cells[-best[3]], cells[: -best[3]])
+    return Header(
+        score=best_rank[0], start=best_row + 1, names=cells[best_row], above=cells[:best_row]
+    )
 
 
 def check_given(name: str, rows: Sequence[Sequence[str]], options: Options) -> None:

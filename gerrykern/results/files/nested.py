@@ -58,7 +58,9 @@ def _from_json(name: str, data: bytes) -> Any:
         return found
 
     decoder = json.JSONDecoder(object_pairs_hook=without_repeats, parse_int=str)
-    text, values, position = data.decode().rstrip(), [], 0
+    text = data.decode().rstrip()
+    values = []
+    position = 0
     try:
         while position < len(text):
             value, end = decoder.raw_decode(text, position)
@@ -86,7 +88,9 @@ def _from_xml(name: str, data: bytes) -> Any:
 
     def end(tag: str) -> None:
         fields, pieces = open_elements.pop()
-        text, siblings, key = "".join(pieces).strip(), open_elements[-1][0], tag.rpartition(":")[2]
+        text = "".join(pieces).strip()
+        siblings, _ = open_elements[-1]
+        key = tag.rpartition(":")[2]
         value = fields | {"": text} if fields and text else fields or text
         if key not in siblings:
             siblings[key] = value

@@ -134,7 +134,8 @@ class Sheet:
         i = which if isinstance(which, int) else self.find(which)
         if i not in self._columns:
             raw = self.cells(i)
-            names = tidied(before := raw.names.tolist())
+            before = raw.names.tolist()
+            names = tidied(before)
             if self.missing:
                 names = ["" if name in self.missing else name for name in names]
             self._columns[i] = raw if names == before else Labels.merged(raw.codes, names)

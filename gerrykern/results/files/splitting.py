@@ -17,7 +17,8 @@ from gerrykern.support.threads import run, thread_count
 QUOTE_ADVICE = "Put quotes around a cell that holds the separator, and close every quote."
 
 _BYTES_WORTH_COMPILING = 2**22  # Python splits so many in less time than Numba takes to load
-_MANY_BYTES, _MOST_THREADS = 2**23, 4  # every thread scans all the bytes, so more would gain little
+_MANY_BYTES = 2**23
+_MOST_THREADS = 4  # every thread scans all the bytes, so more would gain little
 
 
 class _OpenQuoteError(Exception):
@@ -60,14 +61,18 @@ def _by_kernel(body: Bytes, separator: str, n: int, width: int) -> list[Labels]:
     codes = np.zeros((width + 1, n), np.int64)
 
     def number(mine: Bools) -> dict[int, Labels]:
-        pool, state = np.empty(len(body) + 1, np.uint8), np.zeros(4, np.int64)
-        owners, slots = np.empty(0, np.int64), np.zeros((0, 4), np.int64)
+        pool = np.empty(len(body) + 1, np.uint8)
+        state = np.zeros(4, np.int64)
+        owners = np.empty(0, np.int64)
+        slots = np.zeros((0, 4), np.int64)
         sizes = np.ones(width + 1, np.int64)
         while state[cells.BYTE] < len(body):
             if (needed := int(state[cells.TEXTS]) + width + 1) > len(owners):
                 room = 2 ** max(13, needed.bit_length() + 1)
-                owners, old = np.pad(owners, (0, room - len(owners))), slots
-                cells.move_slots(old, slots := np.zeros((2 * room, 4), np.int64))
+                owners = np.pad(owners, (0, room - len(owners)))
+                old_slots = slots
+                slots = np.zeros((2 * room, 4), np.int64)
+                cells.move_slots(old_slots, slots)
             tables = (codes, sizes, pool, owners, slots, state)
             if not cells.split_rows(body, ord(separator), mine, *tables):
                 raise _OpenQuoteError(int(state[cells.ROW]))

@@ -27,7 +27,8 @@ def read_stata(name: str, data: bytes, encoding: str | None, notes: list[str]) -
 
     try:
         with warnings.catch_warnings(action="ignore"), StataReader(io.BytesIO(data)) as file:
-            frame, label_sets = file.read(convert_categoricals=False), file.value_labels()
+            frame = file.read(convert_categoricals=False)
+            label_sets = file.value_labels()
             labels_of = _labels_by_column(file, list(frame.columns), label_sets)
     except Exception as error:  # pandas passes on whatever its parsing raises
         raise InputError(
@@ -62,10 +63,8 @@ def _labelled(cells: Labels, labels: dict[str, str], title: str, notes: list[str
             if _MISSING_CODE.fullmatch(c) or _MISSING.search(text)
         }
         if kept := [f"{code} ({text})" for code, text in labels.items() if code not in missing]:
-            kind, remedy = (
-                "Kept numbers that have labels in {title!r}",
-                "If they are codes, --exclude them",
-            )
+            kind = "Kept numbers that have labels in {title!r}"
+            remedy = "If they are codes, --exclude them"
             notes.append(warning(kind, title=title, detail=f": {listing(kept)}", remedy=remedy))
         labels = missing
     uses = Counter(labels.values())

@@ -87,7 +87,8 @@ def read_content(source: Any, max_mb: float) -> Content:
     try:
         path = Path(name).expanduser()
         with path.open("rb") as file:
-            check_size(name, size := os.fstat(file.fileno()).st_size, max_mb)
+            size = os.fstat(file.fileno()).st_size
+            check_size(name, size, max_mb)
             data = _read(name, file, max_mb, size)
     except InputError:
         raise

@@ -85,13 +85,16 @@ def _share_parties(first: _Sample, second: _Sample) -> bool:
     pairs = [(a, b) for a, b in zip(first.cells, second.cells, strict=True) if a and b]
     shared = set(first.cells) & set(second.cells) - {""}
     n_shared = sum((a in shared) + (b in shared) for a, b in pairs)
-    return bool(shared) and n_shared >= len(pairs) > 1 + 4 * sum(a == b for a, b in pairs)
+    n_equal = sum(a == b for a, b in pairs)
+    seldom_equal = len(pairs) > 1 + 4 * n_equal
+    return bool(shared) and n_shared >= len(pairs) and seldom_equal
 
 
 def _by_title(header: list[str], first: int, second: int) -> list[list[int]]:
     """Blocks whose titles differ as these two do, as in "winner party" and "second party"."""
     titles = [tuple(_TOKEN.findall(title)) for title in header]
-    place, one, other = {words: i for i, words in enumerate(titles)}, titles[first], titles[second]
+    place = {words: i for i, words in enumerate(titles)}
+    one, other = titles[first], titles[second]
     before = _n_shared(one, other)
     after = _n_shared(one[before:][::-1], other[before:][::-1])
     if one == other or not before + after:
@@ -122,7 +125,10 @@ def _n_shared(one: Words, other: Words) -> int:
 
 def _by_position(samples: list[_Sample], first: int, second: int) -> list[list[int]]:
     """Blocks that follow one another, from the start at which they are most alike."""
-    width, has_party, best, found = second - first, samples[first].filled, 0.0, []
+    width = second - first
+    has_party = samples[first].filled
+    best = 0.0
+    found = []
     if not 1 < width <= _WIDEST_BLOCK:
         return []
     for start in range(max(first - width + 1, 0), first + 1):
@@ -152,7 +158,8 @@ def _by_position(samples: list[_Sample], first: int, second: int) -> list[list[i
         )
         likeness = filled.all(axis=1).sum() / max(filled.any(axis=1).sum(), 1) if usual else 0
         if round(likeness, 2) >= best:
-            best, found = round(likeness, 2), [b for b in blocks if b[-1] < len(samples)]
+            best = round(likeness, 2)
+            found = [b for b in blocks if b[-1] < len(samples)]
     return found
 
 

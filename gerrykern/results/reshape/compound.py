@@ -44,7 +44,10 @@ def split_parties(sheet: Sheet, options: Options, notes: list[str], *, is_plain:
         if not known and 4 * len(cells.names) < min(len(sheet), 400):
             continue  # too few texts to be people
         texts = cells.names.tolist()
-        for split in (_bracketed, _bilingual, _separated, *([_last_word] if sheet.origins else [])):
+        splits = [_bracketed, _bilingual, _separated]
+        if sheet.origins:
+            splits.append(_last_word)
+        for split in splits:
             parts = split(texts)
             party = Labels.merged(cells.codes, [party for _, party in parts])
             if not _are_parties(
@@ -59,11 +62,9 @@ def split_parties(sheet: Sheet, options: Options, notes: list[str], *, is_plain:
             name = Labels.merged(cells.codes, [name for name, _ in parts])
             person, label = f"name in {title}", f"party in {title}"
             sheet = sheet.with_columns({person: name, label: party})
-            roles = (
-                {"candidate": (person,), "party": (label,)}
-                if known or split is not _separated
-                else {}
-            )
+            roles = {}
+            if known or split is not _separated:
+                roles = {"candidate": (person,), "party": (label,)}
             return replace(sheet, roles={**sheet.roles, **roles})
     return sheet
 

@@ -31,7 +31,7 @@ def batches(tables: Sequence[tuple[Any, str]]) -> list[tuple[list[tuple[Any, str
         found.setdefault(key, []).append(table)
         prefixes[key] = f"{name[2].upper()} {name[1]} " if name else ""
     several = len(set(prefixes.values()) - {""}) > 1
-    return [(batch, prefixes[key] * several) for key, batch in found.items()]
+    return [(batch, prefixes[key] if several else "") for key, batch in found.items()]
 
 
 def stacked(sheets: Sequence[Sheet], notes: list[str]) -> Sheet:

@@ -70,7 +70,8 @@ def _is_header_row(row: list[str], is_numeric: list[bool], below: list[list[str]
 
 def _from_row(sheet: Sheet, upper: list[list[str]], start: int) -> Sheet:
     """The sheet's cells from a row on, counted from the first of the `upper` rows."""
-    regained, skipped = upper[start:], max(start - len(upper), 0)
+    regained = upper[start:]
+    skipped = max(start - len(upper), 0)
     numbers = np.r_[sheet.numbers[0] - np.arange(len(regained), 0, -1), sheet.numbers[skipped:]]
 
     def cells(i: int) -> Labels:

@@ -66,7 +66,8 @@ def _headings(sheet: Sheet) -> list[tuple[int, str]]:
     width = len(sheet.header)
     if width < 3 or not any(sheet.column(c).is_blank().any() for c in range(3)):
         return []
-    rows, filled = np.arange(len(sheet)), np.zeros(len(sheet), np.int8)
+    rows = np.arange(len(sheet))
+    filled = np.zeros(len(sheet), np.int8)
     for c in range(width):
         filled += ~sheet.column(c)[rows].is_blank()
         rows, filled = rows[filled <= 2], filled[filled <= 2]
@@ -84,7 +85,9 @@ def _headings(sheet: Sheet) -> list[tuple[int, str]]:
             dated = [
                 c for c in cells if YEAR.search(c) and _form(c) and _OF_A_POLL.fullmatch(_form(c))
             ]
-            heading, text = bool(dated), dated[0] if dated else text
+            if dated:
+                heading = True
+                text = dated[0]
         if text.isdigit():  # a bare sum, unless it is a year at the start of its row
             heading = bool(YEAR.fullmatch(sheet.column(0).at(row)))
         if heading and not (_REMARK.match(text) or TOTAL.fullmatch(text.lower())):

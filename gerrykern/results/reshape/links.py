@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,9 +16,20 @@ from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import repeated
 
-#: A key is found in at least this share of the rows, and no other has nearly as many of its values.
-_LEAST_MATCHED, _NEARLY = 0.5, 0.8
+#: A key is found in at least this share of the rows.
+_LEAST_MATCHED = 0.5
+#: A key is in doubt if another matches this share of as many values.
+_NEARLY = 0.8
 _Keys = tuple[list[str], list[str]]
+
+
+class _Match(NamedTuple):
+    """A column of one table whose cells are the ids in a column of another."""
+
+    has_same_title: bool
+    n_ids: int
+    title: str
+    other_title: str
 
 
 def join_all(sheet: Sheet, others: Sequence[Sheet], options: Options, notes: list[str]) -> Sheet:
@@ -73,20 +85,14 @@ def _keys(sheet: Sheet, other: Sheet) -> _Keys | None:
             column = sheet.column(title)
             is_id = ids.get_indexer(column.names) >= 0
             if is_id[column.codes].mean() >= _LEAST_MATCHED and is_id.sum() > 1:
-                found.append(
-                    (
-                        header_key(title) == header_key(theirs_title),
-                        is_id.sum(),
-                        title,
-                        theirs_title,
-                    )
-                )
+                has_same_title = header_key(title) == header_key(theirs_title)
+                found.append(_Match(has_same_title, int(is_id.sum()), title, theirs_title))
     if not found:
         return None
-    best, *rivals = sorted(found, key=lambda each: each[:2], reverse=True)
-    if not best[0] and rivals and rivals[0][1] >= _NEARLY * best[1]:
+    best, *rivals = sorted(found, key=lambda each: (each.has_same_title, each.n_ids), reverse=True)
+    if not best.has_same_title and rivals and rivals[0].n_ids >= _NEARLY * best.n_ids:
         return None
-    return [best[2]], [best[3]]
+    return [best.title], [best.other_title]
 
 
 def _joined(sheet: Sheet, other: Sheet, keys: _Keys, options: Options, notes: list[str]) -> Sheet:
@@ -113,7 +119,8 @@ def _rows_of(sheet: Sheet, other: Sheet, keys: _Keys, options: Options) -> Ints:
     """For each row, that of `other`, or -1 where its key is blank or the caller excludes it."""
     mine, theirs = keys
     both = Labels.stacked([sheet.key(mine), other.key(theirs)])
-    own, wanted, blank = both.codes[len(sheet) :], both.codes[: len(sheet)], both.is_blank()
+    wanted, own = both.codes[: len(sheet)], both.codes[len(sheet) :]
+    blank = both.is_blank()
     if (twice := repeated(own) & ~blank[len(sheet) :]).any():
         raise InputError(
             f"{other.place(twice.argmax())}: its {listing(theirs)} is in another row too. "

@@ -17,7 +17,8 @@ _LEAST_BLANK = 0.3
 def filled_down(sheet: Sheet, notes: list[str], first: int = 0) -> Sheet:
     """Fill down the columns from `first` on in which each text stands over a run of blanks."""
     filled: dict[int, Labels] = {}
-    has_text, starts_above = None, np.zeros(len(sheet), bool)
+    has_text = None
+    starts_above = np.zeros(len(sheet), bool)
     for i in range(first, len(sheet.header)):
         column = sheet.column(i)
         if not (blank := column.is_blank()).any():
@@ -35,7 +36,8 @@ def filled_down(sheet: Sheet, notes: list[str], first: int = 0) -> Sheet:
         elif not _is_merged(column[has_text], is_start[has_text]):
             break
         source = np.maximum.accumulate(np.where(is_start | starts_above, np.arange(len(sheet)), 0))
-        filled[i], starts_above = column[source].blanked(~has_text), is_start | starts_above
+        filled[i] = column[source].blanked(~has_text)
+        starts_above = is_start | starts_above
     if not filled:
         return sheet
     titles = listing(sheet.header[i] or f"column {i + 1}" for i in filled)

@@ -132,7 +132,8 @@ def _unfolded(tops: list[grid.Top], name_row: int, notes: list[str]) -> list[She
         )
     parts = []
     for top in tops:
-        body, n_labels = filled_down(top.body, []), _shape(top)[1]
+        body = filled_down(top.body, [])
+        n_labels = _shape(top)[1]
         wanted = [i for i in _numeric(top) if heading(top, i) not in left_out] or [n_labels]
         row, turn = np.divmod(np.arange(len(body) * len(wanted)), len(wanted))
         names, parties = zip(*(heading(top, i) for i in wanted), strict=True)

@@ -65,7 +65,8 @@ def _fields(
     keys = dict.fromkeys(key for record in records for key in record)
     check_size(name, (len(keys) + len(columns)) * len(records) * BYTES_PER_CELL, max_mb)
     for key in keys:
-        values, own = [record.get(key) for record in records], (*path, key) if key else path
+        values = [record.get(key) for record in records]
+        own = (*path, key) if key else path
         if not any(isinstance(value, dict | list) for value in values):
             columns[own] = typed_labels(np.array(list(map(cell_text, values)), object))
             continue

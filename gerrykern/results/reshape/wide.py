@@ -52,7 +52,8 @@ def drop_subtotals(counts: Floats, titles: Sequence[str], notes: list[str]) -> N
             continue
         for stop in np.flatnonzero(np.isin(running - marks[c], running)).tolist():
             start = starts[int(running[stop] - marks[c])]
-            others = start < stop - (not lump) and not start <= c < stop
+            fewest_addends = 1 if lump else 2
+            others = stop - start >= fewest_addends and not start <= c < stop
             if others and (np.nan_to_num(counts[start:stop]).sum(axis=0) == known[c]).all():
                 kind = "Left out the column {title!r}, which is the sum of {first!r} to {last!r}"
                 notes.append(

@@ -38,8 +38,9 @@ def read_cells(
         # A district of several seats is dropped, whatever its cells hold.
         unread = unread & ~np.isin(race[source], race[source[seats_of(reading, source) > 1]])
         if unread.any() and not reading.options.drop_incomplete:
-            column, first = divmod(i := int(unread.argmax()), len(source))
-            raise not_a_count(reading, source[first], titles[column], cells.at(i))
+            cell = int(unread.argmax())
+            column, first = divmod(cell, len(source))
+            raise not_a_count(reading, source[first], titles[column], cells.at(cell))
     for title, values in zip(titles, counts, strict=True):
         if SHARE_COLUMN.fullmatch(header_key(title)) and not (values > 100).any():
             raise InputError(
@@ -64,12 +65,19 @@ def read_cells(
         winner = _marked(verdict[at], party, candidate[at])
         if layout.winner and not (layout.exact or winner.any()):  # a mark in another language
             mark = winners_mark(verdict[at], race[at], np.nan_to_num(votes))
-            winner = (
-                mark.rows if mark and len(np.unique(verdict.codes[at])) <= MOST_MARKS else winner
-            )
-    names = (election[at], district[at], party, candidate[at])
+            if mark and len(np.unique(verdict.codes[at])) <= MOST_MARKS:
+                winner = mark.rows
     return Rows(
-        source, race[at], *names, votes, winner, np.zeros(len(source), bool), np.arange(len(source))
+        source=source,
+        race=race[at],
+        election=election[at],
+        district=district[at],
+        party=party,
+        candidate=candidate[at],
+        votes=votes,
+        winner=winner,
+        is_independent=np.zeros(len(source), bool),
+        entry=np.arange(len(source)),
     )
 
 
@@ -88,15 +96,25 @@ def seats_of(reading: SheetReading, source: Ints) -> Floats:
 
 def not_a_count(reading: SheetReading, row: int, title: str, text: str) -> InputError:
     """The error for a cell that should hold a count."""
-    layout, place = reading.layout, f"{reading.sheet.place(row)}, column {title!r}"
-    role = "seats" if title in layout.seats else "parties" if layout.parties else "votes"
+    layout = reading.layout
+    place = f"{reading.sheet.place(row)}, column {title!r}"
+    if title in layout.seats:
+        role = "seats"
+    elif layout.parties:
+        role = "parties"
+    else:
+        role = "votes"
     if text == words.UNCALCULATED:
         return InputError(
             f"{place}: is a formula whose value was never calculated. Open the workbook in a "
             "spreadsheet program, and save it again."
         )
-    cause = "is a percentage, not a count" if "%" in text else "is not one finite number"
-    cause = "is a spreadsheet's error" if words.SPREADSHEET_ERROR.fullmatch(text) else cause
+    if words.SPREADSHEET_ERROR.fullmatch(text):
+        cause = "is a spreadsheet's error"
+    elif "%" in text:
+        cause = "is a percentage, not a count"
+    else:
+        cause = "is not one finite number"
     advice = f"Write a count there, or name the right column with {flag(role)}."
     message = f"{place}: {text[:40]!r} {cause}. {advice}"
     if role == "seats" or "%" in text:
@@ -112,7 +130,8 @@ def _chosen(reading: SheetReading, source: Ints) -> Ints | slice:
 
 def _counts(reading: SheetReading, columns: list[Labels], source: Ints) -> tuple[Labels, Counts]:
     """Some rows of some columns, one column after another, as text and as numbers."""
-    cells, n = Labels.stacked([column[_chosen(reading, source)] for column in columns]), len(source)
+    cells = Labels.stacked([column[_chosen(reading, source)] for column in columns])
+    n = len(source)
     decimal = reading.options.decimal
     return cells, read_counts(cells, decimal, lambda i: reading.sheet.place(source[i % n]))
 

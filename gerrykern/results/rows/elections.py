@@ -21,7 +21,8 @@ from gerrykern.support.groups import group_max, varies
 
 _MOST_CHAMBERS = 60
 # Chambers that have no known name go by numbers, by initials or by their level.
-_SHORT, _LEVELS = 4, ("upper", "lower", "first", "second", "national", "federal")
+_LONGEST_INITIALS = 4
+_LEVELS = ("upper", "lower", "first", "second", "national", "federal")
 
 
 def separate(
@@ -37,7 +38,8 @@ class _Separation:
     ) -> None:
         self.reading, self.sheet, self.layout = reading, reading.sheet, reading.layout
         self.election, self.district, self.party, self.candidate = keys
-        self.keep, self.named_by = keep, list(self.layout.election)
+        self.keep = keep
+        self.named_by = list(self.layout.election)
         self.given = bool(reading.options.roles.get("election"))
         self.filtered = {self.sheet.find(str(title)) for title in reading.options.where}
 
@@ -53,7 +55,7 @@ class _Separation:
                 else:
                     self.by_title_alone(title, column)
         # A council's name comes before its code, which is then needed only if the name is shared.
-        for title in sorted(layout.councils, key=lambda t: "na" not in header_key(t)):
+        for title in sorted(layout.councils, key=lambda t: not titles.is_name_column(t)):
             column = self.sheet.column(title).blanked(self.elsewhere())
             if (
                 self.differs(column)
@@ -61,9 +63,10 @@ class _Separation:
                 and not self.split_by_council(title, column)
             ):
                 break
-        for title in () if self.given or layout.name else layout.states:
-            if self.differs(column := self.sheet.column(title)):
-                self.by_state(title, column)
+        if not (self.given or layout.name):
+            for title in layout.states:
+                if self.differs(column := self.sheet.column(title)):
+                    self.by_state(title, column)
         return self.election
 
     def among(self, column: Labels) -> tuple[Ints, Ints]:
@@ -95,17 +98,19 @@ class _Separation:
         race = group_ids(self.election.codes[rows], self.district.codes[rows])
         ticket = group_ids(race, self.party.codes[rows])
         named = ~self.candidate.is_blank()[rows]
-        if varies(group_ids(ticket, self.candidate.codes[rows])[named], codes[named]).sum() > (
-            0.1 * len(rows)
-        ):
+        person = group_ids(ticket, self.candidate.codes[rows])
+        if varies(person[named], codes[named]).sum() > 0.1 * len(rows):
             return False  # the same people stand under several values
         own = group_ids(race, codes)
         spans = varies(group_ids(self.election.codes[rows], codes), race).any()
         mixed = np.bincount(race, varies(race, codes)) > 0
         if mixed.mean() <= 0.1:
             return bool(spans)
-        slates = np.bincount(own)[own[mixed[race]]] > (not self.layout.parties)
-        return bool((spans or named.any()) and slates.mean() > 0.75 and varies(ticket, codes).any())
+        rows_for_a_contest = 1 if self.layout.parties else 2
+        is_contest = np.bincount(own)[own[mixed[race]]] >= rows_for_a_contest
+        return bool(
+            (spans or named.any()) and is_contest.mean() > 0.75 and varies(ticket, codes).any()
+        )
 
     def votes_again(self, column: Labels) -> bool:
         """Whether some district is under two of a column's values."""
@@ -119,10 +124,14 @@ class _Separation:
 
     def chambers_by_their_cells(self) -> list[str]:
         """Columns of any name that say Senate and House, or National and Provincial."""
-        used = self.layout.used() - set(self.layout.district[len(self.layout.district) == 1 :])
+        if self.layout.exact:
+            return []
+        used = self.layout.used()
+        if len(self.layout.district) > 1:  # one of the district's columns may be the chamber
+            used -= set(self.layout.district)
         return [
             title
-            for title in (() if self.layout.exact else self.sheet.titles())
+            for title in self.sheet.titles()
             if title not in used
             and len((column := self.sheet.column(title)).names) <= _MOST_CHAMBERS
             and name_bodies(self.values(column))
@@ -172,7 +181,10 @@ class _Separation:
     def by_title_alone(self, title: str, column: Labels) -> None:
         """A column called Assembly may instead name the larger district that each one lies in."""
         values = self.values(column)
-        codes = all(len(value) <= _SHORT or value.split()[0].lower() in _LEVELS for value in values)
+        codes = all(
+            len(value) <= _LONGEST_INITIALS or value.split()[0].lower() in _LEVELS
+            for value in values
+        )
         if self.given or self.reading.options.named or not codes:
             self.warn(title, column)
         else:
@@ -181,8 +193,11 @@ class _Separation:
     def split_by_council(self, title: str, column: Labels) -> bool:
         """Two councils of one name are split. Other councils may have been pooled on purpose."""
         of_councils = any(titles.APART["councils"].fullmatch(header_key(t)) for t in self.named_by)
-        (self.split if of_councils and not self.given else self.warn)(title, column)
-        return of_councils and not self.given
+        if of_councils and not self.given:
+            self.split(title, column)
+            return True
+        self.warn(title, column)
+        return False
 
     def elsewhere(self) -> Bools:
         """The rows whose election is not the council of their row, as a county's is not."""
@@ -205,7 +220,7 @@ class _Separation:
             self.reading.notes.append(note(kind, title=title, remedy=remedy))
 
     def by_date(self, title: str) -> None:
-        """Years part elections. Days do so only if the same districts vote again."""
+        """Split elections by year. Split them by day only if the same districts vote again."""
         column = self.sheet.column(title)
         found = [words.YEAR.findall(name) for name in column.names]
         year = Labels.merged(column.codes, [each[0] if each else "" for each in found])
@@ -215,7 +230,8 @@ class _Separation:
         rows, codes = self.among(dated)
         race = group_ids(self.election.codes[rows], self.district.codes[rows])
         years = np.array([int(name or 0) for name in year.names])[year.codes[rows]]
-        home, heading = self.election.codes[rows], title in self.sheet.derived
+        home = self.election.codes[rows]
+        heading = title in self.sheet.derived
         span = (group_max(home, years) + group_max(home, -years)).max()
         again = varies(race, years).any() or (span > 0 and title in self.layout.district)
         # Two polls of one year show by most districts' voting twice.

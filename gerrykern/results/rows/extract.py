@@ -126,9 +126,19 @@ class _Extraction:
             column = np.arange(len(self.titles)).repeat(len(source))
             party = Labels(column, np.array(self.titles, object))
             source = np.tile(source, len(self.titles))
-        names = (self.election[source], self.district[source], party, self.candidate[source])
         unknown = np.zeros(len(source), bool)
-        return Rows(source, race[source], *names, votes, unknown, unknown, np.arange(len(source)))
+        return Rows(
+            source=source,
+            race=race[source],
+            election=self.election[source],
+            district=self.district[source],
+            party=party,
+            candidate=self.candidate[source],
+            votes=votes,
+            winner=unknown,
+            is_independent=unknown,
+            entry=np.arange(len(source)),
+        )
 
     def votes(self, rows: Bools | Ints) -> Floats:
         return np.nansum([read_figures(cells[rows], self.decimal) for cells in self.cells], axis=0)
@@ -221,15 +231,13 @@ class _Extraction:
             self.drop(sums, f"of totals in the column {title!r}")
 
     def like_districts(self, called_total: Bools) -> Bools:
-        """Of rows with "total" in their district's name, those that the votes show to be none.
+        """Of rows with "total" in their district's name, those whose votes show a real district.
 
         They are about as large as the other districts, and the sum of no run of them.
         """
         race = group_ids(self.election.codes, self.district.codes)
-        size, is_called = (
-            np.bincount(race[self.keep], self.votes(self.keep), race.max() + 1),
-            np.bincount(race, called_total) > 0,
-        )
+        size = np.bincount(race[self.keep], self.votes(self.keep), race.max() + 1)
+        is_called = np.bincount(race, called_total) > 0
         others = size[~is_called & (size > 0)]
         found = np.zeros(len(size), bool)
         if len(others):
@@ -266,7 +274,8 @@ class _Extraction:
 
     def filter(self) -> Bools:
         """Apply the caller's filters. Return the rows removed only for their party or name."""
-        options, of_wanted_races = self.reading.options, self.keep.copy()
+        options = self.reading.options
+        of_wanted_races = self.keep.copy()
         people = set(map(self.sheet.find, (*self.layout.party, *self.layout.candidate)))
         for title, values, wanted in each_filter(options):
             rows = rows_with(self.sheet, str(title), values)
@@ -288,7 +297,8 @@ class _Extraction:
 
     def check_key(self, role: str) -> None:
         if (blank := self.nameless(role) & self.keep).any():
-            titles, row = getattr(self.layout, role), blank.argmax()
+            titles = getattr(self.layout, role)
+            row = blank.argmax()
             cells = {title: self.sheet.column(title).at(row) for title in titles}
             gap = next((t for t in titles if words.NO_NAME.fullmatch(cells[t])), titles[0])
             raise MendableError(

@@ -197,7 +197,8 @@ class SheetReading:
     def note_races(self, rows: Rows, which: Bools, kind: str, **parts: Any) -> None:
         """Note the districts of some rows, if any. Their number goes in the {} of `kind`."""
         if which.any():
-            n, first = rows.races(which), rows.race_name(which.argmax())
+            n = rows.races(which)
+            first = rows.race_name(which.argmax())
             example = f" ({first})" if n == 1 else f" (the first is {first})"
             self.notes.append(note(kind, n_districts=n, detail=example, **parts))
 
@@ -251,8 +252,14 @@ class SheetReading:
         some = rows[which]
         races, first = np.unique(some.race, return_index=True)
         n = 1 if seats is None else np.ceil(group_max(some.race, seats[which])[races])
-        names = (some.election[first].text(), some.district[first].text())
-        self.left_out.append(dropped.record(*names, np.minimum(n, _MOST_SEATS), why))
+        self.left_out.append(
+            dropped.record(
+                election=some.election[first].text(),
+                district=some.district[first].text(),
+                seats=np.minimum(n, _MOST_SEATS),
+                why=why,
+            )
+        )
         gone = np.zeros(rows.race.max() + 1, bool)
         gone[races] = True
         return rows[~gone[rows.race]]

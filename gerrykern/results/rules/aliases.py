@@ -9,7 +9,8 @@ from gerrykern.results.rules.parties import Alias
 from gerrykern.results.text.spelling import tidied
 from gerrykern.support.errors import InputError, listing
 
-_FROM, _TO = ("label", "alias", "from", "party"), ("coalition", "to", "party")
+_FROM = ("label", "alias", "from", "party")
+_TO = ("coalition", "to", "party")
 
 
 def read_aliases(
@@ -44,8 +45,13 @@ def read_aliases(
     district = sheet.key(["district"] if by_district and sheet.matches("district") else [])
     found: dict[tuple[str, ...], Alias] = {}
     for row in range(len(sheet)):
-        names = (sheet.column(label).at(row), sheet.column(party).at(row), election.at(row))
-        if not any(alias := Alias(*names, district=district.at(row))):
+        alias = Alias(
+            label=sheet.column(label).at(row),
+            party=sheet.column(party).at(row),
+            election=election.at(row),
+            district=district.at(row),
+        )
+        if not any(alias):
             continue
         if not (alias.label and alias.party):
             raise InputError(f"{sheet.place(row)}: lacks its label or its party. Fill it in.")

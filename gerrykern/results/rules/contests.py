@@ -32,7 +32,8 @@ def drop_hidden_multi_member(rows: Rows, reading: SheetReading) -> Rows:
     # Two of one party and nobody else is the second round of a single seat.
     slates = rows.doubled_parties()
     slates[rows.race_total(~rows.is_independent) < 3] = 0
-    home, weight = rows.election.codes, 1 / rows.race_total(np.ones(len(rows)))
+    home = rows.election.codes
+    weight = 1 / rows.race_total(np.ones(len(rows)))  # so that each district counts once
     share = np.bincount(home, weight * (slates > 0))[home] / np.bincount(home, weight)[home]
     signs = np.bincount(home, weight * slates)[home]
     several = (signs > 1.5) & (share > 0.1)

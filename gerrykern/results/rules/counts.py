@@ -32,7 +32,8 @@ def count_party_votes_once(rows: Rows, reading: SheetReading) -> Rows:
 
 def check_counts(rows: Rows, reading: SheetReading) -> Rows:
     """Refuse gaps and negative votes, except as the placeholders of a race that had no count."""
-    unknown, negative = np.isnan(rows.votes), rows.votes < 0
+    unknown = np.isnan(rows.votes)
+    negative = rows.votes < 0
     if not (unknown | negative).any():
         return rows
     counted = rows.race_total(rows.votes > 1) > 0
@@ -70,7 +71,8 @@ def refuse_shares(rows: Rows, reading: SheetReading) -> Rows:
     """Refuse shares and percentages: they would give every district the same weight."""
     if not rows.votes.any():
         return rows
-    total, fractional = rows.by_race(rows.votes), rows.votes != np.rint(rows.votes)
+    total = rows.by_race(rows.votes)
+    fractional = rows.votes != np.rint(rows.votes)
     total = total[rows.race] if fractional.any() else total[total > 0]
     advice = f"Name the counts with {flag('votes')}, or multiply by each district's valid votes."
     if not fractional.any():
@@ -86,10 +88,11 @@ def refuse_shares(rows: Rows, reading: SheetReading) -> Rows:
             )
             reading.notes.append(note(kind))
     elif (total <= 102).mean() > 0.5:
+        are_shares = total <= 102
         raise reading.refuse(
             rows,
-            total <= 102,
-            f"has votes that add up to {total[total <= 102][0]:.4g}, so they are shares or "
+            are_shares,
+            f"has votes that add up to {total[are_shares][0]:.4g}, so they are shares or "
             f"percentages, not counts. {advice}",
         )
     elif rows.votes.max() < 1000 and reading.options.decimal is None:

@@ -23,7 +23,9 @@ def check_dividers(rows: Rows, reading: SheetReading) -> bool:
 
     Return whether they do, which makes the regions parts of the district.
     """
-    spans, asked, named = False, reading.options.repeats, ~rows.candidate.is_blank()
+    spans = False
+    asked = reading.options.repeats
+    named = ~rows.candidate.is_blank()
     for title in reading.layout.dividers:
         column = reading.cells(title, rows)
         if not varies(rows.race, column.codes).any():
@@ -37,7 +39,8 @@ def check_dividers(rows: Rows, reading: SheetReading) -> bool:
         elif asked == "separate":  # then the column may be a fact about each candidate
             bad = inside & _slates(rows, codes)
         elif title in reading.layout.regions and not _years(rows, column).any():
-            bad, spans = inside & ~_same_people(rows, codes, inside, trusting=False), True
+            bad = inside & ~_same_people(rows, codes, inside, trusting=False)
+            spans = True
         else:
             bad = inside
         if bad.any():
@@ -73,7 +76,8 @@ def _years(rows: Rows, column: Labels) -> Bools:
         for name in column.names
     )
     year = np.array([int(each[0]) if each else 0 for each in found])[column.codes]
-    known, differs = np.flatnonzero(year), np.zeros(len(rows), bool)
+    known = np.flatnonzero(year)
+    differs = np.zeros(len(rows), bool)
     differs[known] = varies(rows.race[known], year[known])
     return rows.race_total(differs) > 0
 
@@ -88,7 +92,8 @@ def _slates(rows: Rows, codes: Ints) -> Bools:
 
 def _same_people(rows: Rows, codes: Ints, inside: Bools, *, trusting: bool) -> Bools:
     """The rows of districts in which most votes go to people who stand under several values."""
-    person, named = plainly(rows.candidate), ~rows.candidate.is_blank()
+    person = plainly(rows.candidate)
+    named = ~rows.candidate.is_blank()
     ids = group_ids(rows.race, person.codes)
     shared = named & (np.bincount(ids, varies(ids, codes)) > 0)[ids]
     same = rows.race_total(rows.votes * shared) > rows.race_total(rows.votes) / 3
@@ -107,8 +112,10 @@ def _same_people(rows: Rows, codes: Ints, inside: Bools, *, trusting: bool) -> B
 
 def _two_in_one(rows: Rows, bad: Bools, title: str, reading: SheetReading) -> InputError:
     """Offer only the remedies that fit what the rows show."""
-    layout, here = reading.layout, rows.race == rows.race[bad.argmax()]
-    column, key = reading.cells(title, rows), header_key(title)
+    layout = reading.layout
+    here = rows.race == rows.race[bad.argmax()]
+    column = reading.cells(title, rows)
+    key = header_key(title)
     values = listing(column[here].sorted().names, 3)
     elections = flag_with("election", *layout.election, title)
     likeliest = {"election": [*layout.election, title]}

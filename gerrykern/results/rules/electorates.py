@@ -24,7 +24,8 @@ def read_electorates(read: Rows, kept: Rows, reading: SheetReading) -> Floats | 
     """
     if not reading.layout.electorate:
         return None
-    title, asked = reading.layout.electorate[0], bool(reading.options.roles.get("electorate"))
+    title = reading.layout.electorate[0]
+    asked = bool(reading.options.roles.get("electorate"))
     cast = np.bincount(kept.race, kept.votes, read.race.max() + 1)
     rows = read[cast[read.race] > 0]
     cells = reading.sheet.column(title)[rows.source]
@@ -35,7 +36,8 @@ def read_electorates(read: Rows, kept: Rows, reading: SheetReading) -> Floats | 
     except InputError as error:
         if asked:
             raise
-        kind, cause = "Did not use the electorates in {title!r}", str(error).removesuffix(".")
+        kind = "Did not use the electorates in {title!r}"
+        cause = str(error).removesuffix(".")
         reading.notes.append(note(kind, title=title, remedy=cause))
         return None
 
@@ -51,13 +53,15 @@ def read_electorates(read: Rows, kept: Rows, reading: SheetReading) -> Floats | 
 
     bad = faulty(garbled | (values < 0), "an electorate that is not a count")
     values = np.where(values > 0, values, -np.inf)  # a 0 stands for "not known"
-    found, known = group_max(rows.race, values)[rows.race], values > 0
+    found = group_max(rows.race, values)[rows.race]
+    known = values > 0
     differs = known & (values != found)
     too_few = (found > 0) & (found < cast[rows.race])
     parts = _parts(rows, reading)
     divided = rows.race_total(varies(rows.race, parts)) > 0
     if ((differs | too_few) & divided).any():  # then the column counts each part's own voters
-        own, home = group_max(parts, values), rows.race[first_rows(parts)]
+        own = group_max(parts, values)
+        home = rows.race[first_rows(parts)]
         idle = np.bincount(parts, np.nan_to_num(rows.votes)) == 0
         found = np.bincount(home, np.where(idle, own.clip(0), own)).astype(float)[rows.race]
         differs = known & (values != own[parts])

@@ -54,7 +54,8 @@ def _figures(rows: Rows, titles: tuple[str, ...], reading: SheetReading) -> Floa
         return np.full(len(rows), np.nan)
     values = read_figures(reading.cells(titles[0], rows), reading.options.decimal)
     own = np.where(rows.winner | bool(reading.layout.parties), np.nan_to_num(values, nan=-1), -1)
-    return np.where((found := group_max(rows.race, own)[rows.race]) < 0, np.nan, found)
+    found = group_max(rows.race, own)[rows.race]
+    return np.where(found < 0, np.nan, found)
 
 
 def _take_out_winners(rows: Rows, lump: Bools, reading: SheetReading) -> tuple[Rows, Bools]:
@@ -81,7 +82,8 @@ def _take_out_winners(rows: Rows, lump: Bools, reading: SheetReading) -> tuple[R
 
 def _may_hold_several(rows: Rows, reading: SheetReading) -> Bools:
     """A column for independents, or a row for others, may be the sum of several candidates."""
-    nameless, others = rows.candidate.is_blank(), rows.candidate.means(words.LUMP)
+    nameless = rows.candidate.is_blank()
+    others = rows.candidate.means(words.LUMP)
     if not (reading.layout.parties or reading.layout.precincts):
         nameless = nameless & rows.party.means(f"independents|{words.LUMP.pattern}")
     return rows.is_independent & (nameless | others)
@@ -90,7 +92,9 @@ def _may_hold_several(rows: Rows, reading: SheetReading) -> Bools:
 def warn_of_lumps(rows: Rows, reading: SheetReading) -> Bools:
     """Of some winning rows, name and return the lumps that no winner column confirms."""
     lumps = ~rows.winner
-    if lumps.any() and (lumps := lumps & _may_hold_several(rows, reading)).any():
+    if lumps.any():
+        lumps &= _may_hold_several(rows, reading)
+    if lumps.any():
         kind = (
             "Counted a lump as one winning candidate in {}, though it may be the summed votes of "
             "several candidates who all lost"

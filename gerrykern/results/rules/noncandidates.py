@@ -50,9 +50,14 @@ def drop_non_candidates(rows: Rows, reading: SheetReading) -> Rows:
         return rows
     labels = label[is_aside].sorted()
     labels = labels.where(labels.is_blank(), rows.party[is_aside].sorted()).sorted()
-    kind, examples = "Dropped {n} belonging to no candidate", f": {commonest(labels, 6)}"
+    kind = "Dropped {n} belonging to no candidate"
+    examples = f": {commonest(labels, 6)}"
     reading.notes.append(note(kind, n=Count(is_aside.sum(), "row"), detail=examples))
-    reading.aside.append(SetAside(rows[is_aside], labels, ~is_sum[is_aside], is_proven[is_aside]))
+    reading.aside.append(
+        SetAside(
+            rows[is_aside], labels, counts_ballots=~is_sum[is_aside], is_proven=is_proven[is_aside]
+        )
+    )
     # Unnamed or written-in candidates make a seat. Totals and spoilt ballots alone do not.
     people = rows.candidate.means(words.UNNAMED) & ~rows.party.means(words.NOT_A_CANDIDATE)
     is_seat = (rows.race_total(~is_aside) == 0) & (rows.race_total(people & ~is_sum) > 0)
@@ -91,13 +96,16 @@ def _labels(rows: Rows, reading: SheetReading) -> tuple[Labels, Bools]:
         if (says := anonymous & is_own & ~is_called).any():
             says[says] = cells[says].sorted().means(words.NO_CANDIDATE_OR_TOTAL)
             if says.any():
-                label, is_called = label.where(says, cells), is_called | says
+                label = label.where(says, cells)
+                is_called = is_called | says
     return label, is_called
 
 
 def _weigh(rows: Rows, label: Labels, is_called: Bools) -> tuple[Bools, Bools, Bools]:
-    """Which of the called rows look like results, have a label that recurs, and may be sums."""
-    some, label, others = rows[is_called], label[is_called].sorted(), ~is_called
+    """Which of the suspect rows look like results, have a label that recurs, and may be sums."""
+    some = rows[is_called]
+    label = label[is_called].sorted()
+    others = ~is_called
     votes = np.nan_to_num(rows.votes)
     in_district = group_ids(some.race, label.codes)
     own = np.bincount(in_district, votes[is_called])[in_district]

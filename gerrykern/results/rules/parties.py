@@ -48,7 +48,8 @@ def apply_aliases(rows: Rows, aliases: list[Alias], notes: list[str]) -> tuple[R
     """
     if not aliases:
         return rows, set()
-    lookup, people = alias_lookup(aliases), rows.candidate.blanked(~rows.is_independent)
+    lookup = alias_lookup(aliases)
+    people = rows.candidate.blanked(~rows.is_independent)
     ids = group_ids(rows.party.codes, rows.election.codes, people.codes)
     first = first_rows(ids)
     names, used = rows.party[first].text(), set()
@@ -139,7 +140,7 @@ def mark_shared_labels(rows: Rows, reading: SheetReading) -> Rows:
 
 
 def name_winners(some: Rows, reading: SheetReading) -> None:
-    """Name the winners who have no party. A blank may hide one, which then loses a seat."""
+    """Name the winners who have no party. A blank may hide a party, which loses the seat."""
     if not len(some):
         return
     some = some.replace(party=some.party.sorted())
@@ -188,8 +189,9 @@ def parties_of_one(rows: Rows, reading: SheetReading) -> Rows:
     first = first_rows(alike)
     taken, names = set(rows.party.names.tolist()), []
     texts = (part[first].text() for part in parts)
-    for party, person, district, n in zip(*texts, place[apart[first]].tolist(), strict=True):
-        stem = f"{party or 'Independent'}{person and ': '}{person} ({district})"
+    for party, candidate, district, n in zip(*texts, place[apart[first]].tolist(), strict=True):
+        label = party or "Independent"
+        stem = f"{label}: {candidate} ({district})" if candidate else f"{label} ({district})"
         while (name := f"{stem} {n + 1}" if n else stem) in taken:
             n += 1
         taken.add(name)

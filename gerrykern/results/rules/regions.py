@@ -40,18 +40,20 @@ class _Districts(NamedTuple):
     columns: list[Ints]
 
     def some(self, which: Ints | slice) -> "_Districts":
-        arrays = (self.race[which], self.checksum[which], self.size[which])
-        return _Districts(*arrays, [column[which] for column in self.columns])
+        return _Districts(
+            race=self.race[which],
+            checksum=self.checksum[which],
+            size=self.size[which],
+            columns=[column[which] for column in self.columns],
+        )
 
 
 def drop_district_totals(rows: Rows, reading: SheetReading) -> Rows:
     """Drop each "district" in which every party has the sum of some other districts."""
     is_total, may_be_total = _find_totals(rows, reading)
     if may_be_total.any():
-        kind, remedy = (
-            "Kept {} whose votes are the sum of others'",
-            "If one is a total, --exclude it",
-        )
+        kind = "Kept {} whose votes are the sum of others'"
+        remedy = "If one is a total, --exclude it"
         reading.warn_of_races(rows, may_be_total[rows.race], kind, remedy=remedy)
     if not is_total.any():
         return rows
@@ -73,22 +75,28 @@ def _find_totals(rows: Rows, reading: SheetReading) -> tuple[Bools, Bools]:
     suspect = np.flatnonzero(np.isin(election_code, _suspect_elections(districts, election_code)))
     if not len(suspect):
         return sure, unsure
-    districts, election_code = districts.some(suspect), election_code[suspect]
+    districts = districts.some(suspect)
+    election_code = election_code[suspect]
     rows = rows[np.isin(rows.race, districts.race, kind="table")]
-    checksum, log_odds = vote_checksum(rows.votes, rows.party.codes, rows.race), _log_odds(rows)
+    checksum = vote_checksum(rows.votes, rows.party.codes, rows.race)
+    log_odds = _log_odds(rows)
     districts = districts._replace(checksum=checksum[districts.race])
     for code in _suspect_elections(districts, election_code):
         own = districts.some(slice(*election_code.searchsorted([code, code + 1])))
         sure[own.race], unsure[own.race] = _totals_with_parts(own, log_odds[own.race])
         rest = own.some(np.flatnonzero(~sure[own.race]))
         largest, is_certain = _largest_as_totals(rest, log_odds[rest.race])
-        (sure if is_certain else unsure)[rest.race[largest]] = True
+        if is_certain:
+            sure[rest.race[largest]] = True
+        else:
+            unsure[rest.race[largest]] = True
     return sure, unsure & ~sure
 
 
 def _by_election(rows: Rows, reading: SheetReading) -> tuple[_Districts, Ints]:
     """The districts with votes, grouped by election, and each one's. Sizes stand for checksums."""
-    size, first = np.rint(rows.by_race(rows.votes)).astype(np.int64), first_rows(rows.race)
+    size = np.rint(rows.by_race(rows.votes)).astype(np.int64)
+    first = first_rows(rows.race)
     race = np.flatnonzero(size > 0)
     election_code = rows.election.codes[first[race]]
     if (np.diff(election_code) < 0).any():
@@ -96,7 +104,7 @@ def _by_election(rows: Rows, reading: SheetReading) -> tuple[_Districts, Ints]:
         race, election_code = race[order], election_code[order]
     spare = [] if reading.layout.exact else reading.spare_titles()
     columns = [reading.sheet.column(title).codes[rows.source[first[race]]] for title in spare]
-    return _Districts(race, size[race], size[race], columns), election_code
+    return _Districts(race, checksum=size[race], size=size[race], columns=columns), election_code
 
 
 def _log_odds(rows: Rows) -> Floats:
@@ -169,7 +177,8 @@ def _largest_sums(districts: _Districts, election: Ints, bounds: Ints) -> Ints:
 
 def _largest_as_totals(districts: _Districts, log_odds: Floats) -> tuple[Ints, bool]:
     """The largest districts, if they add up to the rest, and whether that is beyond chance."""
-    order, n = np.argsort(-districts.size, kind="stable"), len(log_odds)
+    order = np.argsort(-districts.size, kind="stable")
+    n = len(log_odds)
     whole = districts.checksum.sum()
     smaller = whole - districts.checksum[order].cumsum()
     for tiers in reversed(_TIERS):
@@ -187,7 +196,8 @@ def _largest_as_totals(districts: _Districts, log_odds: Floats) -> tuple[Ints, b
 
 def _totals_with_parts(districts: _Districts, log_odds: Floats) -> tuple[Bools, Bools]:
     """Which of one election's districts are totals of known parts, and which only may be."""
-    n, parts_of = len(log_odds), _find_parts(districts, log_odds > 0)
+    n = len(log_odds)
+    parts_of = _find_parts(districts, log_odds > 0)
     is_sum, is_covered, is_in_lowest_total, sure, unsure = np.zeros((5, n), bool)
     if not parts_of:
         return sure, unsure
@@ -239,7 +249,8 @@ def _find_parts(districts: _Districts, is_contest: Bools) -> dict[int, Ints]:
             matches.append(groups[once])
         if i in groups.get(twice, ()) and len(groups[twice]) > 2:
             matches.append(groups[twice])
-        if has_changed := bool(matches):
+        has_changed = bool(matches)
+        if has_changed:
             nearest = min(matches, key=lambda parts: abs(parts - i).min())
             parts_of[i], kept = nearest[nearest != i], kept[kept != i]
     return parts_of

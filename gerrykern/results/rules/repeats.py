@@ -66,8 +66,13 @@ def drop_several_winners(rows: Rows, reading: SheetReading) -> Rows:
     if not several.any():
         return rows
     _warn_if_apart(rows, several, reading)
-    why = ("with more than one winner", dropped.SEVERAL_WINNERS)
-    return reading.drop_races(rows, several, *why, rows.race_total(rows.winner))
+    return reading.drop_races(
+        rows,
+        several,
+        "with more than one winner",
+        dropped.SEVERAL_WINNERS,
+        seats=rows.race_total(rows.winner),
+    )
 
 
 def _repeat(rows: Rows) -> bool:
@@ -92,7 +97,9 @@ def _people(rows: Rows) -> Ints:
 
 
 def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: SheetReading) -> None:
-    """One party with two candidates is a rivalry. Every party with two is something else.
+    """Stop or warn where several parties have two rows in a district, or one name has.
+
+    One party may field two rivals. If most do, the rows are parts, or of several seats or races.
 
     The `marked` districts have several winners, and the `several` of them will be dropped for it.
     """
@@ -125,15 +132,17 @@ def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: SheetRead
             "If these are different districts or elections, add the column that tells them apart "
             f"to {flag('district')} or --election."
         )
-        if may_be_parts := (nameless | same_name)[bad.argmax()]:
+        may_be_parts = (nameless | same_name)[bad.argmax()]
+        if may_be_parts:
             advice += " If they are parts of one district, such as precincts, give --repeats sum."
         else:
             advice += f" If it has several seats, name their column with {flag('seats')}."
         party = rows.party.at(bad.argmax())
+        differences = _telling(rows, bad, reading)
         raise reading.refuse(
             rows,
             bad,
-            f"has several rows for {party!r}{_telling(rows, bad, reading)}. {advice} If they are "
+            f"has several rows for {party!r}{differences}. {advice} If they are "
             "rival candidates for one seat, give --repeats separate.",
             repeats="sum" if may_be_parts else "separate",
         )
@@ -141,7 +150,9 @@ def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: SheetRead
 
 def _telling(rows: Rows, bad: Bools, reading: SheetReading) -> str:
     """Name the unused columns in which the first offending party's rows differ."""
-    first, sheet, layout = bad.argmax(), reading.sheet, reading.layout
+    first = bad.argmax()
+    sheet = reading.sheet
+    layout = reading.layout
     source = rows.source[
         (rows.race == rows.race[first]) & (rows.party.codes == rows.party.codes[first])
     ]

@@ -1,4 +1,7 @@
-"""Counties differ in how they write a name or a party. Rivals, unlike these, meet in a part."""
+"""Join the ways in which a district's counties write one name or one party.
+
+Two labels that appear in the same county or precinct are rivals, and stay apart.
+"""
 
 import numpy as np
 
@@ -13,7 +16,8 @@ def one_name(rows: Rows, reading: SheetReading) -> Rows:
     """Give each candidate one name and one party in all the parts of a district."""
     if not reading.layout.candidate or not (reading.layout.precincts or reading.layout.regions):
         return rows
-    parts, nameless = reading.parts(rows), rows.candidate.is_blank()
+    parts = reading.parts(rows)
+    nameless = rows.candidate.is_blank()
     usual = _usual(rows, parts, rows.party, rows.candidate, nameless)
     party = _everywhere(rows, parts, rows.party.codes[usual])
     changed = party != rows.party.codes
@@ -33,7 +37,8 @@ def one_name(rows: Rows, reading: SheetReading) -> Rows:
 def _usual(rows: Rows, parts: Ints, labels: Labels, by: Labels, single: Bools) -> Ints:
     """For each row, the one to take its label from: of the same `by`, if the labels never meet."""
     own = np.arange(len(rows))
-    ids, plain = apart(group_ids(rows.race, plainly(by).codes), single), plainly(labels).codes
+    ids = apart(group_ids(rows.race, plainly(by).codes), single)
+    plain = plainly(labels).codes
     if not varies(ids, plain).any():
         return own
     meet = np.bincount(ids, varies(group_ids(ids, parts), plain))[ids] > 0

@@ -47,7 +47,8 @@ def part_totals(reading: SheetReading, n: int) -> Iterator[Floats]:
 
 def _by_label(race: Ints, label: Ints, votes: Floats, n: int) -> Iterator[Floats]:
     ids = group_ids(race, label)
-    sums, home = np.bincount(ids, votes), race[first_rows(ids)]
+    sums = np.bincount(ids, votes)
+    home = race[first_rows(ids)]
     turn = turns(home)
     for k in range(min(turn.max(initial=-1) + 1, 5)):
         stated = sums_by_race(home[turn == k], sums[turn == k], n)
@@ -57,7 +58,8 @@ def _by_label(race: Ints, label: Ints, votes: Floats, n: int) -> Iterator[Floats
 def adds_up(rows: Rows, reading: SheetReading) -> Bools:
     """The rows of districts whose known votes are exactly a total that the file states."""
     n = rows.race.max() + 1
-    cast, agrees = sums_by_race(rows.race, rows.votes, n), np.zeros(n, bool)
+    cast = sums_by_race(rows.race, rows.votes, n)
+    agrees = np.zeros(n, bool)
     most = cast + set_aside(reading, n)
     for stated in totals(rows, reading):
         agrees |= (stated == cast) | (stated == most)
@@ -67,7 +69,8 @@ def adds_up(rows: Rows, reading: SheetReading) -> Bools:
 def lacks_most_votes(rows: Rows, reading: SheetReading) -> Bools:
     """The rows of districts whose votes, if counted, are under half of every total stated."""
     n = rows.race.max() + 1
-    cast, least = sums_by_race(rows.race, rows.votes, n), np.full(n, np.nan)
+    cast = sums_by_race(rows.race, rows.votes, n)
+    least = np.full(n, np.nan)
     for stated in totals(rows, reading):
         least = np.fmin(least, stated)
     return ((cast > 1) & (2 * (cast + set_aside(reading, n)) < least))[rows.race]

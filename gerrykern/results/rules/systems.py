@@ -78,7 +78,8 @@ def _heads(
     is_head: Bools, is_list: Bools, votes: Floats, district: Ints, come_first: bool
 ) -> Ints | None:
     """Each list's candidate's row, if most of those are their lists' sums and have rivals."""
-    n, order = len(votes), slice(None, None, 1 if come_first else -1)
+    n = len(votes)
+    order = slice(None, None, 1 if come_first else -1)
     nearest = np.maximum.accumulate(np.where(is_head[order], np.arange(n), 0))
     head_of = np.arange(n)[order][nearest][order]
     mine = is_list & is_head[head_of] & (district == district[head_of])
@@ -127,7 +128,8 @@ def _by_marks(rows: Rows, marks: Bools, won: Floats, reading: SheetReading) -> F
     n_marks = np.bincount(race, marks)
     is_marked = (n_marks > 0) & (np.bincount(race, leads) == 1)  # a tie's mark shows nothing
     is_overturned = is_marked & (np.bincount(race, marks & leads) == 0)
-    n, marked = np.bincount(election_code), by_election(is_marked)
+    n = np.bincount(election_code)
+    marked = by_election(is_marked)
 
     overturned = by_election(is_overturned)
     spares_majorities = 10 * by_election(is_overturned & has_majority) <= overturned

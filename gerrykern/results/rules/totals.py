@@ -45,8 +45,10 @@ def drop_part_totals(rows: Rows, reading: SheetReading) -> Rows:
         home, label = whole[first], column[first]
         votes = np.nan_to_num(rows.votes)
         checksums = vote_checksum(votes, group_ids(rows.party.codes, rows.candidate.codes), part)
-        size, sums = np.bincount(part, votes), sums_of(checksums, home)
-        siblings, rest = np.bincount(home, size > 0)[home] - 1, np.bincount(home, size)[home] - size
+        size = np.bincount(part, votes)
+        sums = sums_of(checksums, home)
+        siblings = np.bincount(home, size > 0)[home] - 1
+        rest = np.bincount(home, size)[home] - size
         exact = (size > 0) & (2 * checksums == sums[home])
         blank = label.means(_EVERYWHERE) & (siblings > 0) & (size > 0)
         sure = exact & (blank | ((siblings >= 2) & (size >= _LEAST_VOTES)))
@@ -91,7 +93,8 @@ def nameless_totals(rows: Rows, aside: Bools, uncounted: Bools, reading: SheetRe
     found = maybe & is_half & (rows.race_total(of_candidates > 0) > 2)
 
     # Where most rows with neither name nor party total their district or its part, all do.
-    anonymous, parts = maybe & rows.party.is_blank(), reading.parts(rows)
+    anonymous = maybe & rows.party.is_blank()
+    parts = reading.parts(rows)
     is_sum = np.zeros(len(rows), bool)
     for addends in (of_candidates, of_ballots):
         is_sum |= anonymous & (votes > 0) & (2 * votes == np.bincount(parts, addends)[parts])
@@ -118,7 +121,8 @@ def subtotals(rows: Rows, aside: Bools, uncounted: Bools) -> Bools:
     equal = maybe & ((sums == cast) | (sums == total) | (votes == spoilt))
     if not equal.any():
         return equal
-    n, n_spoilt = rows.race_total(votes > 0) - 1, rows.race_total((votes > 0) & aside)
+    n = rows.race_total(votes > 0) - 1
+    n_spoilt = rows.race_total((votes > 0) & aside)
     addends = np.select([votes == spoilt, sums == cast], [n_spoilt, n - n_spoilt], n)
     label = group_ids(rows.party.codes, rows.candidate.codes)
     always = np.bincount(label, equal) >= 0.9 * np.bincount(label, maybe)

@@ -37,7 +37,8 @@ def dropped_with_winners(
     reading: SheetReading, aliases: list[parties.Alias], unused: set[parties.Alias], kept: Labels
 ) -> pd.DataFrame:
     """The dropped seats, with each unopposed winner's party named as a contested one's would be."""
-    dropped, quiet = together(reading.left_out), replace(reading, notes=[])
+    dropped = together(reading.left_out)
+    quiet = replace(reading, notes=[])
     party_of: dict[tuple[str, str], str] = {}
     for winners in filter(len, reading.unopposed):
         renamed = parties.under_aliases(winners, quiet, aliases, unused)
@@ -78,7 +79,8 @@ def _wide_winners(rows: Rows, reading: SheetReading, another_is_named: Bools) ->
 
     A row with no count has one entry, whose party means nothing.
     """
-    titles, counted = reading.layout.parties, _has_a_count(rows)
+    titles = reading.layout.parties
+    counted = _has_a_count(rows)
     said = np.array([reading.cells(title, rows).means(words.UNOPPOSED) for title in titles])
     named = winning_columns(reading.sheet.key(reading.layout.winner)[rows.source], titles)
     column = np.where(said.sum(axis=0) == 1, said.argmax(axis=0), named)

@@ -29,16 +29,19 @@ def mentions_a_body(name: str) -> bool:
 def name_bodies(names: Sequence[str]) -> bool:
     """Whether these are the names of two or more kinds of body.
 
-    >>> name_bodies(["National Assembly", "Punjab Assembly"]), name_bodies(["House", "Senate"])
-    (True, True)
-    >>> name_bodies(["Fife Council", "Moray Council"]), name_bodies(["County", "Borough"])
-    (False, False)
+    >>> name_bodies(["National Assembly", "Punjab Assembly"])
+    True
+    >>> name_bodies(["House", "Senate"])
+    True
+    >>> name_bodies(["Fife Council", "Moray Council"])
+    False
+    >>> name_bodies(["County", "Borough"])
+    False
     """
     texts = [set(name.replace("u s ", "us ").split()) - _FILLERS for name in plain_words(names)]
     if len(texts) > 1 and all(map(_NUMBERED.fullmatch, plain_words(names))):
         return True
     kinds = [frozenset(words & _BODIES) for words in texts]
     plain = any(words and words <= _BODIES and not words <= _OF_PLACES for words in texts)
-    return (
-        plain and len(set(kinds) - {frozenset()}) > 1 and sum(map(bool, kinds)) >= 0.75 * len(kinds)
-    )
+    has_several_kinds = len(set(kinds) - {frozenset()}) > 1
+    return plain and has_several_kinds and sum(map(bool, kinds)) >= 0.75 * len(kinds)

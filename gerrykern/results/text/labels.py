@@ -140,7 +140,8 @@ def _number_pairs(a: Ints, b: Ints) -> Ints:
         return pd.factorize(a * n_b + b)[0]
     from gerrykern.kernels.text.groups import number_pairs
 
-    starts, seen = np.zeros(a.max(initial=0) + 2, np.int64), np.full(n_b, -1, np.int64)
+    starts = np.zeros(a.max(initial=0) + 2, np.int64)
+    seen = np.full(n_b, -1, np.int64)
     order, ids = np.empty(len(a), np.int64), np.empty(len(a), np.int64)
     number_pairs(a, b, starts, seen, order, ids)
     return ids

@@ -21,7 +21,8 @@ def spelt_as(names: pd.Series, kept: Labels) -> pd.Series:
     if not (given := names.unique().tolist()):
         return names
     known = kept.names[np.unique(kept.codes)].tolist()
-    usual, exact = dict(zip(spelling_keys(known), known, strict=True)), set(known)
+    usual = dict(zip(spelling_keys(known), known, strict=True))
+    exact = set(known)
     respelt = {
         name: name if name in exact else usual.get(key, name)
         for name, key in zip(given, spelling_keys(given), strict=True)

@@ -49,7 +49,8 @@ def _parse(text: str, decimal: str) -> float:
     if not _FORMS[decimal].fullmatch(text):
         return np.nan
     digits = re.sub(rf"[^\deE+\-{decimal}]", "", text).replace(",", ".")
-    return value if abs(value := float(digits)) < _MOST_VOTES else np.nan
+    value = float(digits)
+    return value if abs(value) < _MOST_VOTES else np.nan
 
 
 def read_counts(cells: Labels, decimal: str | None, place: Callable[[int], str]) -> Counts:
@@ -58,7 +59,8 @@ def read_counts(cells: Labels, decimal: str | None, place: Callable[[int], str])
     plain = np.fromiter(map(str.isdigit, names), bool, len(names))
     if max(map(len, names), default=0) >= 18 or not "".join(names).isascii():
         plain &= [text.isascii() and len(text) < 18 for text in names]
-    values, garbled = np.full(len(names), np.nan), np.zeros(len(names), bool)
+    values = np.full(len(names), np.nan)
+    garbled = np.zeros(len(names), bool)
     values[plain] = list(map(int, cells.names[plain]))
     if len(rest := np.flatnonzero(~plain & (cells.names != ""))):
         rest = rest[np.bincount(cells.codes, minlength=len(names))[rest] > 0]
@@ -76,10 +78,11 @@ def read_counts(cells: Labels, decimal: str | None, place: Callable[[int], str])
         spaced = np.array([" " in name for name in names]) & ~np.isnan(values)
         if spaced.any() and decimal is None:
             unspaced = np.nan_to_num(values[cells.codes[~spaced[cells.codes]]])
-            n, least = spaced[cells.codes].sum(), values[spaced].min()
-            if (unspaced >= 10_000).sum() > n or (
-                len(unspaced) > 2 * n and least > 20 * unspaced.max()
-            ):
+            n = spaced[cells.codes].sum()
+            least = values[spaced].min()
+            others_lack_spaces = (unspaced >= 10_000).sum() > n
+            dwarf_the_others = len(unspaced) > 2 * n and least > 20 * unspaced.max()
+            if others_lack_spaces or dwarf_the_others:
                 values[spaced] = np.nan
         texts = cells.names[rest].tolist()
         blank = [

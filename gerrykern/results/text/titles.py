@@ -142,9 +142,21 @@ def is_usual(key: str) -> bool:
     return has_role(key, *(COLUMNS.keys() - {"total", "majority", "share"}))
 
 
+def cannot_be_party(title: str) -> bool:
+    """Whether a column of this name holds something other than a party's votes."""
+    key = header_key(title)
+    has_a_role = is_usual(key) and len(key) > 2  # PC, ED and AC name parties as well as districts
+    return has_a_role or bool(NOT_A_PARTY_COLUMN.fullmatch(key))
+
+
 def is_chamber(title: str) -> bool:
     """Whether a column of this name says which office or chamber a row is for."""
     return bool(APART["chambers"].fullmatch(header_key(title)))
+
+
+def is_name_column(title: str) -> bool:
+    """Whether a title suggests names and not codes: both "name" and "nazwa" contain "na"."""
+    return "na" in header_key(title)
 
 
 def name_an_election(names: Iterable[str]) -> bool:

@@ -41,7 +41,8 @@ def by_time(columns: Sequence[Column]) -> list[Column]:
     if not dated:
         return []
     best = max(dated, key=lambda column: (n_years[column], -column.n_values))
-    year, others = years[best], [column for column in columns if column.years is None]
+    year = years[best]
+    others = [column for column in columns if column.years is None]
     if n_years[best] <= _FEW_YEARS and not any(_comes_again(column, year) for column in others):
         return []
     if np.bincount(year).max() < len(year) / 2:  # or else any column would go with the year
@@ -72,7 +73,8 @@ def by_place(
     """
     for column in district if len(district) > 1 else ():
         if column.is_text and name_bodies(column.cells.sorted().names.tolist()):
-            election, district = [*election, column], [c for c in district if c is not column]
+            election = [*election, column]
+            district = [c for c in district if c is not column]
     n = len(keys[0].codes)
     name = combined([*election, *district], n)
     seats = np.bincount(combined(election, n)[first_rows(name)])

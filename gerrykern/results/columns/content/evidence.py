@@ -3,6 +3,7 @@
 Throughout, `race` numbers each row's district, and `votes` has 0 where a cell has no count.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -65,7 +66,12 @@ def winners_mark(cells: Labels, race: Ints, votes: Floats) -> Mark | None:
         is_single = np.count_nonzero(marks == 1) >= MOST * np.count_nonzero(marks)
         if cells.names[code] and is_single and agreement > 0.5:
             log_odds = np.log(rivals[race[rows & leads]]).sum() * (2 * agreement - 1)
-            return Mark(rows, (marks > 0).mean(), agreement, log_odds > np.log(_LONG_ODDS))
+            return Mark(
+                rows,
+                coverage=(marks > 0).mean(),
+                agreement=agreement,
+                is_beyond_chance=log_odds > np.log(_LONG_ODDS),
+            )
     return None
 
 
@@ -103,7 +109,8 @@ def gives_totals(column: Column, race: Ints, votes: Floats) -> float:
     """The share of districts whose votes add up to a column: exactly, or half for nearly."""
     if not column.is_whole:
         return 0.0
-    stated, cast = group_max(race, np.nan_to_num(column.numbers)), np.bincount(race, votes)
+    stated = group_max(race, np.nan_to_num(column.numbers))
+    cast = np.bincount(race, votes)
     known = (stated > 0) & (np.bincount(race, votes > 0) > 1)
     if known.sum() < max(_LEAST_AGREEING, len(known) / 4):
         return 0.0
@@ -114,9 +121,8 @@ def gives_totals(column: Column, race: Ints, votes: Floats) -> float:
 
 def total_rows(race: Ints, votes: Floats) -> Bools:
     """The rows that are the sum of two or more others of their district, if most have one."""
-    is_half = (2 * votes == np.bincount(race, votes)[race]) & (np.bincount(race, votes > 0) > 2)[
-        race
-    ]
+    has_two_others = np.bincount(race, votes > 0) > 2
+    is_half = (2 * votes == np.bincount(race, votes)[race]) & has_two_others[race]
     return is_half & (is_half.sum() >= max(_LEAST_AGREEING, (race.max() + 1) / 2))
 
 
@@ -137,7 +143,8 @@ def find_sums(columns: Sequence[Column]) -> Iterator[Sum]:
     if len(filled) < _LEAST_AGREEING:
         return
     table, used = table[:, filled], table[:, filled].any(axis=1)
-    sample = table[:, :: -(-len(filled) // _ROWS_SUMMED)]
+    step = math.ceil(len(filled) / _ROWS_SUMMED)
+    sample = table[:, ::step]
     seen = set()
     positions = np.array([column.position for column in columns])
     for total in np.flatnonzero((sample > 0).mean(axis=1) >= NEARLY_ALL).tolist():

@@ -19,11 +19,14 @@ _FEWEST_ROWS, _MOST_ROWS = 1.2, 100
 #: Parties that stand nearly everywhere give a `_regularity` of 2 or more, and first names 0.1.
 _LEAST_REGULARITY, _CLEARLY_REGULAR = 0.2, 0.5
 _MAIN_PARTIES = 3
-#: Nearly every file keeps a district's rows together, and names it in few columns.
-_WEIGHT_OF_RUNS, _WEIGHT_OF_A_COLUMN = 2, 0.95
-#: These limits keep the search quick: the groupings that are returned, the columns that are tried
-#: in pairs and triples, and the rows up to which those are tried even if runs fit well.
-_GROUPINGS_KEPT, _COLUMNS_COMBINED, _FEW_ROWS = 8, 9, 3000
+#: Nearly every file keeps a district's rows together, so runs of rows score higher.
+_WEIGHT_OF_RUNS = 2
+#: Nearly every file names a district in few columns, so each column lowers the score.
+_WEIGHT_OF_A_COLUMN = 0.95
+# Three limits keep the search quick.
+_GROUPINGS_KEPT = 8
+_COLUMNS_COMBINED = 9  # that are tried in pairs and triples
+_FEW_ROWS = 3000  # up to which those are tried even if runs fit well
 
 
 class Grouping(NamedTuple):
@@ -110,7 +113,8 @@ def _regularity(label: Column, race: Ints) -> float:
     """
     ticket = group_ids(race, label.codes)
     first, n_rows = first_rows(ticket), np.bincount(ticket)
-    is_contest, is_labelled = np.bincount(race) > 1, ~label.is_empty[first]
+    is_contest = np.bincount(race) > 1
+    is_labelled = ~label.is_empty[first]
     has_rival = is_contest[race[first]] & is_labelled
     once_less_twice = np.bincount(label.codes[first], np.where(n_rows == 1, 1, -1) * has_rival)
     presence = (once_less_twice - 1).clip(0) / max(is_contest.sum() - 1, 1)

@@ -23,20 +23,26 @@ from gerrykern.support.groups import first_rows, varies
 
 #: A value of fewer than this share of the contests marks by-elections, primaries or the like.
 _RARE = 0.15
-#: Only so many columns are tried in combination, and a name takes at most so many of them.
-_MOST_KEYS, _LONGEST_KEY = 14, 3
+#: Only so many columns are tried in combination.
+_MOST_KEYS = 14
+#: A district's name takes at most so many columns.
+_LONGEST_KEY = 3
 #: A likelier name is kept if it tells apart this share of what another does.
 _AS_GOOD = 0.98
 #: A longer text is a description.
 _LONGEST_NAME = 60
-#: Districts are drawn to be alike. Polling stations are smaller, and counties unlike in size.
-_FEWEST_VOTES, _UNLIKE_SIZES = 1500, 3
+#: Places whose median is under this many votes may be polling stations.
+_FEWEST_VOTES = 1500
+#: Districts are drawn to be alike. Places whose quartiles differ by this factor may be counties.
+_UNLIKE_SIZES = 3
 #: Totals may differ from their parts by this share, since they lump small parties together.
 _SAME_VOTES = 0.005
 #: People who stand in one district only have this share of the votes. The rest have namesakes.
 _STAY_IN_ONE = 0.8
-#: A column of seats has no more than this, and 1 in at least this share of the districts.
-_MOST_SEATS_IN_ONE, _LEAST_SINGLE = 12, 0.2
+#: A column of seats has no number above this.
+_MOST_SEATS_IN_ONE = 12
+#: It has a 1 in more than this share of the districts.
+_LEAST_SINGLE = 0.2
 #: Values that follow each other fewer times than this may do so by chance.
 _LEAST_TURNS = 20
 
@@ -98,7 +104,8 @@ def _contests(
     """Of the districts with votes: each row's, the columns with a row for each, and the sizes."""
     size = np.bincount(race, votes).astype(np.float64)
     counted = np.flatnonzero(size[race] > 0)
-    first = counted[first_rows(contest := group_ids(race[counted]))]
+    contest = group_ids(race[counted])
+    first = counted[first_rows(contest)]
     return contest, [column[first] for column in columns], size[race[first]]
 
 

@@ -18,12 +18,16 @@ from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import listing
 from gerrykern.support.groups import group_max, group_min, varies
 
-#: A column of parties, or a grouping of rows, is a rival if it has this share of the best's score.
-_RIVAL_PARTY, _RIVAL_GROUPING = 0.6, 0.25
+#: A column of parties is a rival if it has this share of the best one's score.
+_RIVAL_PARTY = 0.6
+#: The same for a grouping of rows.
+_RIVAL_GROUPING = 0.25
 #: A column of votes has a count in more than this share of the rows.
 _LEAST_COUNTED = 0.2
-#: A column of names has this many times the values of the party's, and a second adds this many.
-_MORE_NAMES, _MORE_WITH_SECOND = 1.2, 1.05
+#: A column of names has over this many times as many values as the party's.
+_MORE_NAMES = 1.2
+#: A second column is a part of the name if the two have over this many times the first's values.
+_MORE_WITH_SECOND = 1.05
 
 
 class _Votes(NamedTuple):
@@ -42,7 +46,7 @@ class _Reading(NamedTuple):
     score: float
 
     def rank(self) -> tuple[int, float]:
-        """Figures come first, but for a sum along the row, which holds under any grouping."""
+        """More confirmations win, and then the score. A row's sum fits any grouping, so is none."""
         return len(self.votes[0].checks.keys() - {"sum"}), self.score
 
 
@@ -98,17 +102,20 @@ def _could_be_parties(column: Column, by_number: bool) -> bool:
 def _try_votes(
     column: Column, grouping: Grouping, columns: Sequence[Column], sums: Sequence[evidence.Sum]
 ) -> _Votes:
-    race, votes = grouping.race, np.nan_to_num(column.numbers).clip(0)
+    race = grouping.race
+    votes = np.nan_to_num(column.numbers).clip(0)
     if column.numbers_rows_of(race):
         return _Votes(column, votes, {}, 0)
-    others, checks = [other for other in columns if other is not column], {}
+    others = [other for other in columns if other is not column]
+    checks = {}
     if (is_total := evidence.total_rows(race, votes)).any():
         votes = np.where(is_total, 0, votes)
         checks["rows"] = column, "the rows that total them"
     if share := next((c for c in others if evidence.gives_shares(c, race, votes)), None):
         checks["share"] = share, f"the shares in {share.title!r}"
     fits = {other: evidence.gives_totals(other, race, votes) for other in others}
-    if fits[total := max(fits, key=fits.__getitem__)]:
+    total = max(fits, key=fits.__getitem__)
+    if fits[total]:
         checks["total"] = total, f"the totals in {total.title!r}"
     if lead := next((c for c in others if evidence.gives_majorities(c, race, votes)), None):
         checks["majority"] = lead, f"the majorities in {lead.title!r}"
@@ -156,7 +163,9 @@ def _rival_parties(grouping: Grouping, party: Column) -> list[Column]:
 def _finding(
     reading: _Reading, columns: Sequence[Column], sums: Sequence[evidence.Sum], known: Roles
 ) -> Finding:
-    race, chosen, found = reading.grouping.race, reading.votes[0], Finding()
+    race = reading.grouping.race
+    chosen = reading.votes[0]
+    found = Finding()
     party = _party(reading.grouping, chosen.counts)
     found.take("votes", [chosen.column])
     found.take("party", [party])
@@ -167,7 +176,8 @@ def _finding(
     _take_marks(found, columns, party, race, chosen.counts)
     _name_rivals(found, reading, party, sums)
 
-    found.take("candidate", people := _people(found.free(columns), party, race, known))
+    people = _people(found.free(columns), party, race, known)
+    found.take("candidate", people)
     person = None
     if people:
         person = apart(group_ids(party.codes, *(c.codes for c in people)), people[0].is_empty)

@@ -20,7 +20,8 @@ def find_marks(
 
     A sitting member mostly wins too, but is not in every district, and may lose to a majority.
     """
-    found, has_majority = [], 2 * votes > np.bincount(race, votes)[race]
+    found = []
+    has_majority = 2 * votes > np.bincount(race, votes)[race]
     for column in columns:
         cells = _as_marks(column, party, race)
         mark = None if cells is None else evidence.winners_mark(cells, race, votes)

@@ -98,7 +98,8 @@ class Column:
             return True
         known = self.numbers[~np.isnan(self.numbers)]
         steps = np.diff(known)
-        if len(steps := steps[steps != 0]) and (steps == 1).mean() >= 0.5:
+        steps = steps[steps != 0]
+        if len(steps) and (steps == 1).mean() >= 0.5:
             return True
         is_sorted = len(steps) >= 10 and (steps > 0).mean() >= NEARLY_ALL
         return bool(

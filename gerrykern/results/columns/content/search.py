@@ -6,6 +6,7 @@ A reading that the file's own figures confirm, and that has no rival, is used. A
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -60,11 +61,11 @@ def by_content(
             )
         if not found.confirmations:
             causes.append("No figure in the file confirms a guess.")
-        raise MendableError(
-            " ".join([*causes, *found.doubts]),
-            is_certain=not found.doubts,
-            **flags | ({"exclude": found.exclude} if found.exclude else {}),
-        )
+        remedy_flags: dict[str, Any] = dict(flags)
+        if found.exclude:
+            remedy_flags["exclude"] = found.exclude
+        message = " ".join([*causes, *found.doubts])
+        raise MendableError(message, is_certain=not found.doubts, **remedy_flags)
     described = Layout(**{role: new[role] for role in new if role not in CHECKS}).describe()  # type: ignore[arg-type]
     confirmed = f"The votes read agree with {' and '.join(found.confirmations)}"
     notes.append(note("Took columns by their content", detail=f": {described}", remedy=confirmed))
@@ -110,7 +111,8 @@ def _attempts(columns: list[Column], given: Roles, usual: Roles) -> Iterator[Fin
     if "parties" in given:
         yield find_wide(columns, usual | given)
         return
-    yield (long := find_long(columns, given, usual))
+    long = find_long(columns, given, usual)
+    yield long
     if not {"party", "votes"} & given.keys():
         yield find_wide(columns, usual | given)
     if long is None:

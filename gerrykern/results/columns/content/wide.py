@@ -15,7 +15,6 @@ from gerrykern.results.columns.content.profiles import MOST, NEARLY_ALL, Column
 from gerrykern.results.reshape.wide import winning_columns
 from gerrykern.results.text import titles
 from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import listing
 
@@ -41,12 +40,14 @@ def find_wide(columns: Sequence[Column], known: Roles) -> Finding | None:
         parties = parties or addends
         found.take("total", [total])
         found.confirmations.append(f"the totals in {total.title!r}")
-    elif len(parties := parties or _likely_parties(columns, counts)) < 2:
-        return None
-    elif share := _shares(columns, parties):
-        found.confirmations.append(f"the shares in {share.title!r}")
+    else:
+        parties = parties or _likely_parties(columns, counts)
+        if len(parties) < 2:
+            return None
+        if share := _shares(columns, parties):
+            found.confirmations.append(f"the shares in {share.title!r}")
     if "parties" not in known:
-        parties = [column for column in parties if not _is_called_otherwise(column)]
+        parties = [column for column in parties if not titles.cannot_be_party(column.title)]
         if len(parties) < 2:
             return None
         sizes = np.sort(_table(parties).sum(axis=1))
@@ -60,7 +61,8 @@ def find_wide(columns: Sequence[Column], known: Roles) -> Finding | None:
     if not (is_counted := table.sum(axis=0) > 0).any():
         return None
 
-    if 4 * np.count_nonzero(~np.diff(table[:, is_counted]).any(axis=0)) > is_counted.sum():
+    n_repeated = np.count_nonzero(~np.diff(table[:, is_counted]).any(axis=0))
+    if n_repeated > 0.25 * is_counted.sum():
         return None  # figures that repeat from row to row are a district's, in a long table
     columns = [column[is_counted] for column in found.free(columns)]
     row, party = np.nonzero(table[:, is_counted].T)
@@ -90,17 +92,10 @@ def _is_one_sided(addends: Sequence[Column]) -> bool:
     return bool(sizes.max() > _ONE_HAS_ALL * sizes.sum())
 
 
-def _is_called_otherwise(column: Column) -> bool:
-    key = header_key(column.title)
-    return bool(titles.NOT_A_PARTY_COLUMN.fullmatch(key) or (titles.is_usual(key) and len(key) > 2))
-
-
 def _of_parties(sums: list[evidence.Sum], found: Finding) -> evidence.Sum:
     """The sum that has the most columns, without any spoilt ballots that a larger one adds."""
-    totals, size = (
-        {each.total for each in sums},
-        {each.total: np.nansum(each.total.numbers) for each in sums},
-    )
+    totals = {each.total for each in sums}
+    size = {each.total: np.nansum(each.total.numbers) for each in sums}
     longest = max(sums, key=lambda each: len(set(each.addends) - totals))
     alike = [
         each
@@ -128,7 +123,11 @@ def _likely_parties(columns: Sequence[Column], counts: list[Column]) -> list[Col
         for is_count, run in groupby(numeric, lambda c: not c.is_text or c.is_empty.mean() > 0.5)
         if is_count
     ]
-    run = [c for c in max(runs, key=len, default=[]) if c in counts and not _is_called_otherwise(c)]
+    run = [
+        c
+        for c in max(runs, key=len, default=[])
+        if c in counts and not titles.cannot_be_party(c.title)
+    ]
     run = [
         c
         for c in run
@@ -140,7 +139,8 @@ def _likely_parties(columns: Sequence[Column], counts: list[Column]) -> list[Col
     by_size = sorted(run, key=lambda column: -np.nansum(column.numbers))
     totals: list[Column] = []
     for n in range(1, min(_MOST_TOTALS, len(run) - 2) + 1):
-        total, rest = np.nan_to_num(by_size[n - 1].numbers), _table(by_size[n:]).sum(axis=0)
+        total = np.nan_to_num(by_size[n - 1].numbers)
+        rest = _table(by_size[n:]).sum(axis=0)
         if (total >= rest).mean() >= 0.99 and (n == 1 or rest.sum() > NEARLY_ALL * total.sum()):
             totals = by_size[:n]
     return [column for column in run if column not in totals]
