@@ -16,6 +16,24 @@ from gerrykern.support.groups import first_rows, group_max, repeated, varies
 _PREFIX = re.compile(r"[A-Za-z]{1,3}(?=[-. ]?\d)")
 _LABELLED_YEAR = re.compile(r"[A-Za-z ]{0,20}((?:18|19|20)\d\d)[A-Za-z ]{0,20}")
 _MOST_CLASSES = 6
+#: A column with more texts than this is not examined. Two spare ones allow for dropped rows.
+_MOST_VALUES = _MOST_CLASSES + 2
+#: In an election of more districts than this, a rough match to the others' sum suggests a total.
+_MANY_DISTRICTS = 5
+#: In one of more than this, a close match does. In a smaller one, none does.
+_SOME_DISTRICTS = 3
+#: A rough match differs by less than this share of the district's votes.
+_ROUGH_MATCH = 0.05
+#: The same for a close match.
+_CLOSE_MATCH = 0.01
+#: A main party has more than this share of a district's votes.
+_MAIN_PARTY_SHARE = 0.2
+#: Two classes are apart in size if under this share of the districts lie on the wrong side.
+_MOST_OVERLAP = 0.05
+#: Some namesakes are normal. If more than this share of the names recur, it is another election.
+_MOST_NAMES_RECUR = 0.75
+#: One party may be this many times further from a match than the district's whole vote may.
+_PARTY_SLACK = 5
 
 
 def warn_of_doubts(rows: Rows, reading: SheetReading) -> None:
@@ -42,15 +60,15 @@ def _sum_of_the_rest(rows: Rows, first: Ints, size: Floats, reading: SheetReadin
     """
     home = rows.election.codes[first]
     n = np.bincount(home)  # among few districts, only a very close match says anything
-    close = np.select([n > 5, n > 3], [0.05, 0.01], 0)
+    close = np.select([n > _MANY_DISTRICTS, n > _SOME_DISTRICTS], [_ROUGH_MATCH, _CLOSE_MATCH], 0)
     like = np.zeros(len(rows), bool)
     half_of_election = np.bincount(home, size)[home] / 2
     like[first] = abs(size - half_of_election) < close[home] * size
     if like.any():  # and every main party must have about half of its votes there
         ticket = group_ids(rows.election.codes, rows.party.codes)
         share = rows.votes / np.bincount(ticket, rows.votes)[ticket].clip(1)
-        main = rows.votes > 0.2 * rows.race_total(rows.votes)
-        slack = 5 * close[rows.election.codes] / 2
+        main = rows.votes > _MAIN_PARTY_SHARE * rows.race_total(rows.votes)
+        slack = _PARTY_SLACK * close[rows.election.codes] / 2
         like &= rows.race_total(main & (abs(share - 0.5) > slack)) == 0
     kind = "Found {} with about as many votes as all the others together"
     reading.warn_of_races(rows, like, kind, remedy="If that is a total, --exclude it")
@@ -65,7 +83,7 @@ def _two_sizes(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> 
         if not start.is_blank().any():
             classes["the start of the district's name"] = start
     for title in reading.spare_titles():
-        if len(reading.sheet.column(title).names) <= _MOST_CLASSES + 2:
+        if len(reading.sheet.column(title).names) <= _MOST_VALUES:
             column = reading.cells(title, rows)
             if not varies(rows.race, column.codes).any():
                 classes[repr(title)] = column[first]
@@ -102,7 +120,7 @@ def _stand_apart(home: Ints, codes: Ints, size: Floats) -> Ints:
     is_misplaced = top != (np.log(size) > middle)
     n_misplaced = np.bincount(home, is_misplaced)[home]
     crossing = n_misplaced / np.bincount(home)[home]
-    apart = (mean[group] - theirs > np.log(2)) & (crossing < 0.05)
+    apart = (mean[group] - theirs > np.log(2)) & (crossing < _MOST_OVERLAP)
     return np.flatnonzero(top & apart & (n[group] >= 2) & (others >= 2))
 
 
@@ -110,7 +128,7 @@ def _two_years(rows: Rows, first: Ints, reading: SheetReading) -> None:
     """A column of any name may give each district's year, as GE2019 does."""
     for title in reading.spare_titles():
         column = reading.sheet.column(title)
-        if len(column.names) > _MOST_CLASSES + 2 or title in reading.layout.dates:
+        if len(column.names) > _MOST_VALUES or title in reading.layout.dates:
             continue
         years = [m[1] if (m := _LABELLED_YEAR.fullmatch(name)) else "" for name in column.names]
         year = Labels.merged(column.codes[rows.source], years)
@@ -141,7 +159,7 @@ def _names_twice(rows: Rows, first: Ints, reading: SheetReading) -> None:
         again = repeated(group_ids(rows.election.codes[first], name.codes)) & name.means(r"\D+")
         own = reading.cells(title, rows)[first]
         fewer = len(np.unique(own.codes)) <= len(np.unique(name.codes))
-        if again.mean() > 0.75 and fewer and own.means(r"\D+").all():
+        if again.mean() > _MOST_NAMES_RECUR and fewer and own.means(r"\D+").all():
             kind = "Most district names appear again under another {title!r}"
             remedy = (
                 "If those are separate elections, name that column with --election, and not with "

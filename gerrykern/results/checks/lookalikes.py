@@ -10,6 +10,10 @@ from gerrykern.results.table import Results, coded
 from gerrykern.results.text.spelling import plain_words
 
 _LARGEST = 40  # parties of each election
+#: A label of fewer letters is an abbreviation, in which one changed letter is another party.
+_SHORT_LABEL = 5
+#: Longer labels that are more similar than this count as two spellings.
+_LEAST_SIMILARITY = 0.85
 
 
 def lookalikes(results: Results) -> dict[tuple[str, str], list[str]]:
@@ -31,7 +35,7 @@ def lookalikes(results: Results) -> dict[tuple[str, str], list[str]]:
 @cache
 def _alike(first: str, second: str) -> bool:
     short, long = sorted((name.replace(" ", "") for name in plain_words([first, second])), key=len)
-    if len(short) < 5:
-        is_abbreviation = len(short) > 2 and long.startswith(short) and len(long) > 5
+    if len(short) < _SHORT_LABEL:
+        is_abbreviation = len(short) > 2 and long.startswith(short) and len(long) > _SHORT_LABEL
         return short == long or is_abbreviation
-    return long.startswith(short) or SequenceMatcher(None, short, long).ratio() > 0.85
+    return long.startswith(short) or SequenceMatcher(None, short, long).ratio() > _LEAST_SIMILARITY

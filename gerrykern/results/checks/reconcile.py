@@ -18,6 +18,10 @@ from gerrykern.support.arrays import Bools, Floats
 from gerrykern.support.groups import group_max, repeated
 
 _REJECTED = 0.05  # of the ballots, at most
+#: A figure rounded to this unit or a larger one would agree with too many fractions.
+_COARSE_UNIT = 0.1
+#: Rejected ballots would raise nearly every total: more than this share of them.
+_NEARLY_ALL_OVER = 0.9
 
 
 def reconcile(read: Rows, lines: Rows, rows: Rows, won: Floats, reading: SheetReading) -> None:
@@ -101,7 +105,7 @@ def _majorities(rows: Rows, won: Floats, reading: SheetReading) -> None:
     agrees = count == lead
     if np.count_nonzero(agrees & (won > 0)) < 0.5 * np.count_nonzero(given & (won > 0)):
         as_percentage = abs(100 * fraction - share) <= unit
-        as_fraction = (abs(fraction - share) <= unit) & (unit < 0.1)
+        as_fraction = (abs(fraction - share) <= unit) & (unit < _COARSE_UNIT)
         agrees |= as_percentage | as_fraction
     checked = rows.race_total(given) > 0
     wrong = checked & (won > 0) & (rows.race_total(agrees & (won > 0)) == 0)
@@ -136,7 +140,7 @@ def _totals(read: Rows, lines: Rows, cast: Floats, most: Floats, reading: SheetR
     known = (agrees | ~np.isnan(shown)) & (cast > 0)
     over = np.where(known & ~agrees, shown / cast.clip(1) - 1, 0)
     valid = any(COLUMNS["total"][0].fullmatch(header_key(t)) for t in reading.layout.total)
-    mostly_over = np.count_nonzero(over > 0) > max(0.9 * known.sum(), 1)
+    mostly_over = np.count_nonzero(over > 0) > max(_NEARLY_ALL_OVER * known.sum(), 1)
     if mostly_over and not valid and over.min() >= 0 and over.max() < _REJECTED:
         kind = (
             "The file's totals are up to {most:.1%} above the votes read, as they would be if they "

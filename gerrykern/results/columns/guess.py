@@ -16,6 +16,10 @@ _CLEAN = ("election", "district", "party", "votes")
 #: Roles that name elections. Derived columns and halves of bilingual titles are not tried for them,
 #: since that would rename the elections of files that read rightly.
 _NAMING = ("election", "time", "body")
+#: A party's column has a number or a blank in more than this share of the rows.
+_MOSTLY_NUMBERS = 0.8
+#: A column that is 0 or blank in more than this share of the rows does not number the districts.
+_OFTEN_EMPTY = 0.1
 
 
 class UnknownColumnsError(InputError):
@@ -29,7 +33,7 @@ def vote_like(sheet: Sheet, used: set[str]) -> list[str]:
         if not title or title in used or titles.cannot_be_party(title):
             continue
         column = sheet.column(i)
-        if column.means(r"[\d ]*").mean() > 0.8 and not column.is_blank().all():
+        if column.means(r"[\d ]*").mean() > _MOSTLY_NUMBERS and not column.is_blank().all():
             found.append(title)
     return found
 
@@ -163,7 +167,9 @@ class Guess:
             return False
         column = self.sheet.column(title)
         empty = column.means("0?")
-        return bool(empty.mean() > 0.1 and (empty | is_number(column)).mean() > 0.8)
+        return bool(
+            empty.mean() > _OFTEN_EMPTY and (empty | is_number(column)).mean() > _MOSTLY_NUMBERS
+        )
 
     def _missing(self, role: str, *others: str) -> InputError:
         advice = f"Name it with {flag(role)}."

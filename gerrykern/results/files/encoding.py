@@ -21,6 +21,12 @@ _ONLY_POLISH = re.compile("[ąłśźżĄŁŚŹŻ]|[Oo]kręg|OKRĘG")  # as Weste
 _WESTERN = set(map(chr, range(0xC0, 0x100))) | set("œŒšŠžŽ£©®ºª")
 _LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257", "iso8859-2"]
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+#: In Latin scripts under this share of a foreign word's bytes are beyond ASCII. In others most are.
+_MOST_ACCENTED = 0.6
+#: UTF-16 shows by the NUL bytes among so many at the start of the file.
+_HEAD_BYTES = 2000
+#: The encoding is guessed from at most so many lines that are not ASCII.
+_LINES_EXAMINED = 5000
 
 
 def as_utf8(name: str, data: bytes, encoding: str | None, notes: list[str]) -> bytes:
@@ -77,8 +83,8 @@ def _line(data: bytes, position: int) -> int:
 
 
 def _guess(data: bytes) -> str:
-    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-    if max(even, odd) > 4 * min(even, odd) + min(len(data), 2000) // 10:
+    even, odd = data[:_HEAD_BYTES:2].count(0), data[1:_HEAD_BYTES:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + min(len(data), _HEAD_BYTES) // 10:
         return "utf-16-be" if even > odd else "utf-16-le"
     if data.isascii() or b"\0" in data:
         return "utf-8"
@@ -90,7 +96,7 @@ def _guess(data: bytes) -> str:
     if len(text) - len(text.encode("ascii", "ignore")) >= 2 * broken:
         return "utf-8"  # sound, or with a few stray bytes, which the caller reports
 
-    lines = [line for line in data.splitlines() if not line.isascii()][:5000]
+    lines = [line for line in data.splitlines() if not line.isascii()][:_LINES_EXAMINED]
     words = b" ".join(dict.fromkeys(_FOREIGN_WORD.findall(b"\n".join(lines))))
 
     def spells(codec: str, letters: set[str]) -> bool:
@@ -100,7 +106,7 @@ def _guess(data: bytes) -> str:
     for codec in ("cp1250", "iso8859-2"):
         if spells(codec, _POLISH | _PUNCTUATION) and _ONLY_POLISH.search(words.decode(codec)):
             return codec
-    latin = sum(byte > 127 for byte in words) < 0.6 * len(words) or len(words) < 4
+    latin = sum(byte > 127 for byte in words) < _MOST_ACCENTED * len(words) or len(words) < 4
     if latin and spells("cp1252", _WESTERN | _PUNCTUATION):
         return "cp1252"
 

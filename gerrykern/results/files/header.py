@@ -14,6 +14,13 @@ from gerrykern.support.text import count
 
 #: How far down a header may be.
 HEAD = 60
+#: A cell of this many characters is a remark, and no column's title.
+_LONGEST_TITLE = 200
+#: What a known publisher's columns add to a row's score, where a usual title adds 1.
+_PUBLISHER_SCORE = 9
+#: A header fills more than this share of the cells that a usual row does, and a line of title
+#: fewer.
+_FULL_ROW = 0.6
 
 
 class Header(NamedTuple):
@@ -42,13 +49,13 @@ def find_header(rows: Sequence[Sequence[str]], options: Options) -> Header:
             start = next(j for j in range(i + 1) if 2 * filled[j] > filled[i])
             if any(map(str.isdigit, cells[start])):  # or else it is a header, in unknown words
                 return Header(len(names), start, names, cells[:start])
-        keys = {header_key(cell) for cell in row if 0 < len(cell) < 200}
+        keys = {header_key(cell) for cell in row if 0 < len(cell) < _LONGEST_TITLE}
         score = sum(2 * (key in wanted) + titles.is_usual(key) for key in keys)
         if candidates_for(keys):
-            score += 9
+            score += _PUBLISHER_SCORE
         # A title or a line of metadata has one usual name at most, and fewer cells than a table.
         score = score if score > 1 and len(keys) > 1 else 0
-        is_full = filled[i] > 0.6 * usual
+        is_full = filled[i] > _FULL_ROW * usual
         rank = (score, is_full, min(len(keys), 3))
         if rank > best_rank:
             best_rank, best_row = rank, i

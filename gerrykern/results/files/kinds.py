@@ -44,6 +44,10 @@ _WRAPPED = (
     ("EncryptedPackage".encode("utf-16-le"), "a workbook with a password", "Save it without one"),
 )
 _CONTROL = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
+#: A file with more than one NUL in this many bytes may be UTF-16 or UTF-32 text.
+_BYTES_PER_NUL = 5
+#: Text has hardly any control characters: beyond a few, no more than one in this many bytes.
+_BYTES_PER_CONTROL = 50
 
 
 def refuse_other_kinds(name: str, data: bytes, encoding: str | None) -> None:
@@ -52,9 +56,11 @@ def refuse_other_kinds(name: str, data: bytes, encoding: str | None) -> None:
         if re.match(start, data, re.DOTALL):
             raise InputError(f"{name}: is {kind}. {fix}.")
     head = data[:4096]
-    wide_text = head.startswith((b"\xff\xfe", b"\xfe\xff")) or head.count(0) > len(head) // 5
+    wide_text = (
+        head.startswith((b"\xff\xfe", b"\xfe\xff")) or head.count(0) > len(head) // _BYTES_PER_NUL
+    )
     control = len(head) - len(head.translate(None, _CONTROL))
-    if not (wide_text or encoding) and control > 3 + len(head) // 50:
+    if not (wide_text or encoding) and control > 3 + len(head) // _BYTES_PER_CONTROL:
         raise InputError(f"{name}: is a binary file of a kind that is not known. {_EXPORT}.")
 
 

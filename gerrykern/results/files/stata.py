@@ -19,6 +19,9 @@ from gerrykern.support.errors import InputError, listing
 _UNICODE = re.compile(rb"<stata_dta><header><release>1(1[89]|[2-9])")
 _MISSING_CODE = re.compile(r"-\d+|9{2,}\d?")
 _MISSING = re.compile(r"(?i)\b(no|not|n/?a|missing|unknown|unopposed|uncontested|refused)\b")
+#: A column holds counts, and not codes, if over this share of its cells are long unlabelled
+#: numbers.
+_OFTEN_UNLABELLED = 0.25
 
 
 def read_stata(name: str, data: bytes, encoding: str | None, notes: list[str]) -> Sheet:
@@ -55,7 +58,9 @@ def _labelled(cells: Labels, labels: dict[str, str], title: str, notes: list[str
     labels = {code: labels[code] for code in codes if labels.get(code)}
     if not labels:
         return cells
-    has_counts = cells.test(lambda code: code not in labels and len(code) > 2).mean() > 0.25
+    has_counts = (
+        cells.test(lambda code: code not in labels and len(code) > 2).mean() > _OFTEN_UNLABELLED
+    )
     if has_counts:
         missing = {
             c: text

@@ -13,6 +13,8 @@ ROLES = (
 )
 #: The file's own figures, which the result is held against.
 CHECKS = ("total", "majority", "share", "other_winner")
+#: A description lists up to this many parties' columns, and shortens a longer list.
+_MOST_PARTIES_LISTED = 6
 
 
 class When(NamedTuple):
@@ -127,6 +129,6 @@ class Layout:
     def describe(self) -> str:
         """The columns of each role."""
         used = {role: getattr(self, role) for role in ROLES} | {"precinct": self.precincts}
-        if len(self.parties) > 6:
+        if len(self.parties) > _MOST_PARTIES_LISTED:
             used["parties"] = (*self.parties[:3], f"{len(self.parties) - 3} more")
         return "; ".join(f"{role} = {' + '.join(names)}" for role, names in used.items() if names)

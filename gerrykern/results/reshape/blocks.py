@@ -19,6 +19,15 @@ _SAMPLE = 300
 _WIDEST_BLOCK = 16
 _TOKEN = re.compile(r"\d+|[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+")
 Words = tuple[str, ...]
+#: If over this share of the districts fill the last block, the file seems to omit further
+#: candidates.
+_LAST_BLOCK_FULL = 0.75
+#: A block's column is usually filled if more than this share of the candidates have a cell in it.
+_USUALLY_FILLED = 0.9
+#: So many filled cells decide whether a column holds text or numbers.
+_CELLS_FOR_KIND = 30
+#: Rivals are seldom of one party: two columns of parties agree in under one row in this many.
+_ROWS_PER_EQUAL_PAIR = 4
 
 
 class _Sample(NamedTuple):
@@ -61,7 +70,9 @@ def unfold(sheet: Sheet, blocks: list[list[int]], notes: list[str]) -> Sheet:
 
     kind = "Read {n} of columns as one candidate each"
     notes.append(note(kind, n=Count(len(blocks), "block"), detail=f": {', '.join(titles)}"))
-    if is_used[-1].mean() > 0.75:  # with a block for everyone, few districts would fill the last
+    if (
+        is_used[-1].mean() > _LAST_BLOCK_FULL
+    ):  # with a block for everyone, few districts would fill the last
         kind = "The file seems to give only the first {n} of each district"
         remedy = "If others stood, every share of the vote is too high, so look for a fuller file"
         notes.append(warning(kind, n=Count(len(blocks), "candidate"), remedy=remedy))
@@ -71,7 +82,7 @@ def unfold(sheet: Sheet, blocks: list[list[int]], notes: list[str]) -> Sheet:
 
 def _sample(column: Labels) -> _Sample:
     cells = column[:_SAMPLE].text().tolist()
-    texts = list(filter(None, cells))[:30]
+    texts = list(filter(None, cells))[:_CELLS_FOR_KIND]
     numbers = [text for text in texts if NUMBER.fullmatch(text)]
     kind = "text" if texts else ""
     if 2 * len(numbers) > len(texts):
@@ -86,7 +97,7 @@ def _share_parties(first: _Sample, second: _Sample) -> bool:
     shared = set(first.cells) & set(second.cells) - {""}
     n_shared = sum((a in shared) + (b in shared) for a, b in pairs)
     n_equal = sum(a == b for a, b in pairs)
-    seldom_equal = len(pairs) > 1 + 4 * n_equal
+    seldom_equal = len(pairs) > 1 + _ROWS_PER_EQUAL_PAIR * n_equal
     return bool(shared) and n_shared >= len(pairs) and seldom_equal
 
 
@@ -148,7 +159,9 @@ def _by_position(samples: list[_Sample], first: int, second: int) -> list[list[i
         if len(blocks) < 2 or blocks[1][-1] >= len(samples):
             continue
         # A block that starts in the wrong place has a cell of a candidate who is not there.
-        usual = [i - start for i in blocks[0] if samples[i].filled[has_party].mean() > 0.9]
+        usual = [
+            i - start for i in blocks[0] if samples[i].filled[has_party].mean() > _USUALLY_FILLED
+        ]
         absent = np.zeros_like(samples[0].filled)
         filled = np.array(
             [

@@ -25,6 +25,12 @@ _OFFICE = re.compile(
 _LEAST_SPLIT = 0.75
 #: The few largest parties have half of the candidates, and no few first names have.
 _FEW_PARTIES = 6
+#: A column in which one label has this share of the filled cells tells no parties apart.
+_ONE_LABEL = 0.9
+#: About so many of a column's texts are tried, to see whether they name offices.
+_NAMES_TRIED = 20
+#: People's names fill a quarter of the rows. In a longer table, a quarter of this many is enough.
+_ROWS_FOR_NAMES = 400
 
 
 def split_parties(sheet: Sheet, options: Options, notes: list[str], *, is_plain: bool) -> Sheet:
@@ -41,7 +47,7 @@ def split_parties(sheet: Sheet, options: Options, notes: list[str], *, is_plain:
     known = [t for t in sheet.titles() if t in given] or with_role(sheet.titles(), "candidate")[:1]
     for title in known or sheet.titles():
         cells = sheet.column(title)
-        if not known and 4 * len(cells.names) < min(len(sheet), 400):
+        if not known and 4 * len(cells.names) < min(len(sheet), _ROWS_FOR_NAMES):
             continue  # too few texts to be people
         texts = cells.names.tolist()
         splits = [_bracketed, _bilingual, _separated]
@@ -72,7 +78,7 @@ def split_parties(sheet: Sheet, options: Options, notes: list[str], *, is_plain:
 def _is_one_label(column: Labels) -> bool:
     """Whether nearly all filled cells are alike, as where a system writes "NP" for every party."""
     uses = np.bincount(column.codes[~column.is_blank()], minlength=1)
-    return bool(uses.max() >= 0.9 * uses.sum())
+    return bool(uses.max() >= _ONE_LABEL * uses.sum())
 
 
 def _are_parties(party: Labels, cells: Labels, *, is_certain: bool) -> bool:
@@ -134,7 +140,7 @@ def split_offices(sheet: Sheet, notes: list[str]) -> Sheet:
     """Part contests' names such as "State House District 1" into an office and a district."""
     for title in sheet.roles.get("district") or sheet.titles():
         column = sheet.column(title)
-        tried = map(_OFFICE.match, column.names[:: max(len(column.names) // 20, 1)])
+        tried = map(_OFFICE.match, column.names[:: max(len(column.names) // _NAMES_TRIED, 1)])
         if np.mean([bool(match and mentions_a_body(match[1])) for match in tried]) < 0.5:
             continue
         found = [_OFFICE.match(name) for name in column.names]

@@ -17,6 +17,8 @@ NUMBER = re.compile(r"[-+]?[\d.,' ]*\d[\d.,' ]*%?")
 _MOST_HEADER_ROWS = 4
 #: The numbers start within this many rows of the one that was taken for the header.
 _ROWS_BELOW = 40
+#: In a table of more columns than this, a row with just two filled cells is still a line of title.
+_NARROW_TABLE = 4
 
 
 class Top(NamedTuple):
@@ -63,7 +65,7 @@ def _is_header_row(row: list[str], is_numeric: list[bool], below: list[list[str]
     over_numbers = [cell for cell, numeric in zip(row, is_numeric, strict=True) if numeric and cell]
     if all(map(words.NO_COUNT.fullmatch, plain_words(over_numbers))):
         return False
-    is_title = bool(row[0]) and sum(map(bool, row)) <= (2 if len(row) > 4 else 1)
+    is_title = bool(row[0]) and sum(map(bool, row)) <= (2 if len(row) > _NARROW_TABLE else 1)
     again = sum(any(cell == each[i] for each in below) for i, cell in enumerate(row) if cell)
     return not is_title and again in (0, sum(map(bool, row)))  # a page's header may come again
 

@@ -20,6 +20,8 @@ _DATE = re.compile(
 )
 _OF_A_POLL = re.compile(r"|(\w+ ){0,3}(elections?|wybory|\w*wahl|results?|year|date)( \w+){0,2}")
 _MOST_KEYS = 8
+#: In a table of more columns than this, a row with just two filled cells may be a heading.
+_NARROW_TABLE = 4
 
 
 def with_headings(sheet: Sheet) -> Sheet:
@@ -81,7 +83,9 @@ def _headings(sheet: Sheet) -> list[tuple[int, str]]:
         cells = [text for c in range(width) if (text := sheet.column(c).at(row))]
         text = " ".join(cells)
         heading = len(cells) == 1 or cells[0].endswith(":")
-        if not heading and width > 4:  # the other cell may be a row's number, or the file's name
+        if (
+            not heading and width > _NARROW_TABLE
+        ):  # the other cell may be a row's number, or the file's name
             dated = [
                 c for c in cells if YEAR.search(c) and _form(c) and _OF_A_POLL.fullmatch(_form(c))
             ]

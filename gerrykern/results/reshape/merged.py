@@ -12,6 +12,10 @@ from gerrykern.support.errors import listing
 
 #: Merged cells leave half of the rows blank where two candidates stand, and fewer if some have one.
 _LEAST_BLANK = 0.3
+#: A merged column is blank in at most this share of the rows where those to its left have a text.
+_FEW_MISSED_STARTS = 0.1
+#: Two columns are merged alike if they agree on where texts stand in over this share of the rows.
+_SAME_STARTS = 0.95
 
 
 def filled_down(sheet: Sheet, notes: list[str], first: int = 0) -> Sheet:
@@ -29,9 +33,9 @@ def filled_down(sheet: Sheet, notes: list[str], first: int = 0) -> Sheet:
             cells = [~sheet.column(c).is_blank() for c in range(len(sheet.header))]
             has_text = np.any(cells, axis=0)
         is_start = ~blank & has_text
-        if filled and (blank & starts_above).sum() > 0.1 * starts_above.sum():
+        if filled and (blank & starts_above).sum() > _FEW_MISSED_STARTS * starts_above.sum():
             break
-        if filled and (is_start == starts_above)[has_text].mean() > 0.95:
+        if filled and (is_start == starts_above)[has_text].mean() > _SAME_STARTS:
             is_start = is_start | starts_above  # more about the same district, such as its seats
         elif not _is_merged(column[has_text], is_start[has_text]):
             break

@@ -20,6 +20,8 @@ from gerrykern.support.errors import listing
 
 #: The column that says which sheet a row is from.
 TITLE = "sheet title"
+#: A header's row holds candidates if over this share of the sheets have titles of their own in it.
+_MOST_SHEETS = 0.75
 
 
 def stack_alike(sheets: Sequence[Sheet], file: str, notes: list[str]) -> Sheet | None:
@@ -103,7 +105,7 @@ def _row_of_names(tops: list[grid.Top]) -> int | None:
         rows = [_over_numbers(top, level) for top in tops]
         uses = Counter(cell for row in rows for cell in set(row))
         are_people = [3 * sum(uses[cell] == 1 for cell in row) >= len(row) > 0 for row in rows]
-        if np.mean(are_people) > 0.75:
+        if np.mean(are_people) > _MOST_SHEETS:
             return level
     return None
 

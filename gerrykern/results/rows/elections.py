@@ -23,6 +23,10 @@ _MOST_CHAMBERS = 60
 # Chambers that have no known name go by numbers, by initials or by their level.
 _LONGEST_INITIALS = 4
 _LEVELS = ("upper", "lower", "first", "second", "national", "federal")
+#: A column may group whole races though this share of the rows, or of the races, says otherwise.
+_FEW_EXCEPTIONS = 0.1
+#: A column that divides districts tells races apart if over this share of their rows keep a rival.
+_MOSTLY_CONTESTS = 0.75
 
 
 def separate(
@@ -99,17 +103,19 @@ class _Separation:
         ticket = group_ids(race, self.party.codes[rows])
         named = ~self.candidate.is_blank()[rows]
         person = group_ids(ticket, self.candidate.codes[rows])
-        if varies(person[named], codes[named]).sum() > 0.1 * len(rows):
+        if varies(person[named], codes[named]).sum() > _FEW_EXCEPTIONS * len(rows):
             return False  # the same people stand under several values
         own = group_ids(race, codes)
         spans = varies(group_ids(self.election.codes[rows], codes), race).any()
         mixed = np.bincount(race, varies(race, codes)) > 0
-        if mixed.mean() <= 0.1:
+        if mixed.mean() <= _FEW_EXCEPTIONS:
             return bool(spans)
         rows_for_a_contest = 1 if self.layout.parties else 2
         is_contest = np.bincount(own)[own[mixed[race]]] >= rows_for_a_contest
         return bool(
-            (spans or named.any()) and is_contest.mean() > 0.75 and varies(ticket, codes).any()
+            (spans or named.any())
+            and is_contest.mean() > _MOSTLY_CONTESTS
+            and varies(ticket, codes).any()
         )
 
     def votes_again(self, column: Labels) -> bool:

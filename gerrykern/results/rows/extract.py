@@ -24,6 +24,8 @@ from gerrykern.support.groups import group_max, varies
 
 #: A total of two districts is twice as large as one. Up to this many times, it may be a district.
 _LIKE_SIZED = 1.5
+#: Lower than any `precedence`, so that a dropped row never decides its district's round.
+_BELOW_EVERY_RANK = -9
 
 
 class Filtered(NamedTuple):
@@ -94,7 +96,7 @@ class _Extraction:
             race = self.tell_apart(race, self.sheet.column(title))
         if self.layout.runoffs or self.layout.specials or self.layout.rounds:
             rank = precedence(self.reading)
-            best = group_max(race, np.where(self.keep, rank, -9))[race]
+            best = group_max(race, np.where(self.keep, rank, _BELOW_EVERY_RANK))[race]
             self.drop((rank < best) & (best > 0), "of first rounds that a runoff decided")
             self.drop(rank < best, "of special elections held beside the regular one")
 

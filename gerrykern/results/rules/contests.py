@@ -11,6 +11,12 @@ from gerrykern.results.rules.unopposed import drop_with_winners
 from gerrykern.results.text.labels import commonest
 from gerrykern.support.arrays import Floats
 
+#: One doubled party in an election may be a rebel, and two are a sign. The sum that is compared is
+#: a float, so the limit lies between them.
+_SEVERAL_DOUBLES = 1.5
+#: Parties "often" field two candidates if they do in more than this share of the districts.
+_OFTEN_DOUBLED = 0.1
+
 
 def drop_multi_member(rows: Rows, reading: SheetReading) -> Rows:
     """Drop the districts to which a column gives more than one seat."""
@@ -36,7 +42,7 @@ def drop_hidden_multi_member(rows: Rows, reading: SheetReading) -> Rows:
     weight = 1 / rows.race_total(np.ones(len(rows)))  # so that each district counts once
     share = np.bincount(home, weight * (slates > 0))[home] / np.bincount(home, weight)[home]
     signs = np.bincount(home, weight * slates)[home]
-    several = (signs > 1.5) & (share > 0.1)
+    several = (signs > _SEVERAL_DOUBLES) & (share > _OFTEN_DOUBLED)
     if several.any():
         reading.notes.append(
             warning(

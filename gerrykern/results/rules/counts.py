@@ -11,6 +11,13 @@ from gerrykern.results.rules.unopposed import drop_with_winners
 from gerrykern.results.text.labels import group_ids
 from gerrykern.support.groups import group_max, repeated
 
+#: Rounded percentages miss 100 by less than this many thousandths, if they have three places.
+_THOUSANDTHS_SLACK = 9
+#: Whole percentages miss 100 by less than this.
+_WHOLE_PERCENT_SLACK = 2
+#: Fractions that add up to no more than this in a district are rounded shares or percentages.
+_MOST_PERCENT = 102
+
 
 def count_party_votes_once(rows: Rows, reading: SheetReading) -> Rows:
     """Where a file has only a party's votes, they stand on each of its candidates' rows."""
@@ -79,16 +86,16 @@ def refuse_shares(rows: Rows, reading: SheetReading) -> Rows:
         # Percentages to three places pass for thousands: 45.123 as 45,123.
         title = (reading.layout.parties or reading.layout.votes)[0]
         cells = reading.sheet.column(title)
-        if (abs(total - 100_000) < 9).all() and cells.means(r"\d+ \d{3}").any():
+        if (abs(total - 100_000) < _THOUSANDTHS_SLACK).all() and cells.means(r"\d+ \d{3}").any():
             raise reading.refuse(rows, rows.votes > 0, f"has percentages, not counts. {advice}")
-        if (abs(total - 100) < 2).all():
+        if (abs(total - 100) < _WHOLE_PERCENT_SLACK).all():
             kind = (
                 "Every district's votes add up to about 100. If they are percentages, districts "
                 "of different sizes are being weighed alike"
             )
             reading.notes.append(note(kind))
-    elif (total <= 102).mean() > 0.5:
-        are_shares = total <= 102
+    elif (total <= _MOST_PERCENT).mean() > 0.5:
+        are_shares = total <= _MOST_PERCENT
         raise reading.refuse(
             rows,
             are_shares,

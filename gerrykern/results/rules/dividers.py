@@ -16,6 +16,13 @@ from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import first_rows, repeated, varies
 
 _FLAGS = r"|\d|true|false|t|f|yes|no|y|n|tak|nie"  # such as a rank, or incumbency
+#: A column that varies within more than this share of the ordinary districts describes candidates.
+_FEW_MIXED = 0.1
+#: So many ordinary districts show that a column is usually the same throughout a district.
+_ENOUGH_ORDINARY = 10
+#: If over this share of the rows are in divided districts, two elections are likelier than
+#: namesakes.
+_MOSTLY_DIVIDED = 0.75
 
 
 def check_dividers(rows: Rows, reading: SheetReading) -> bool:
@@ -58,14 +65,16 @@ def check_spare_columns(rows: Rows, odd: Bools, reading: SheetReading) -> None:
             continue
         mixed = rows.race_total(varies(rows.race, column.codes)) > 0
         usual = ~odd & (rows.race_total(~odd) > 1)
-        if rows.races(usual & mixed) > 0.1 * rows.races(usual):
+        if rows.races(usual & mixed) > _FEW_MIXED * rows.races(usual):
             continue  # it varies within ordinary districts too
         own = group_ids(rows.race, column.codes)
         marked = rows.race_total(rows.winner) > 0
         wrong = column.is_blank() | (marked & (np.bincount(own, rows.winner)[own] != 1))
         wrong |= ~rows.is_independent & repeated(group_ids(own, rows.party.codes))
         bad = odd & mixed & (rows.race_total(wrong) == 0) & _slates(rows, column.codes)
-        if bad.any() and (rows.races(usual) >= 10 or 2 * rows.races(bad) >= rows.races(odd)):
+        if bad.any() and (
+            rows.races(usual) >= _ENOUGH_ORDINARY or 2 * rows.races(bad) >= rows.races(odd)
+        ):
             raise _two_in_one(rows, bad, title, reading)
 
 
@@ -127,12 +136,12 @@ def _two_in_one(rows: Rows, bad: Bools, title: str, reading: SheetReading) -> In
             f"If each {title} has its own election, give {elections}.",
             f"If these are two districts of one name, give {districts}.",
         ]
-        if not (rows.races(bad) > 1 and bad.mean() > 0.75):
+        if not (rows.races(bad) > 1 and bad.mean() > _MOSTLY_DIVIDED):
             remedies = remedies[::-1]
         # A nation's districts may be numbered anew in each province. Each US state has its own map.
         n_districts = group_ids(rows.race, column.codes).max() + 1
         fits_one = n_districts <= MOST_SEATS * len(rows.election.sorted().names)
-        if bad.mean() <= 0.75 or (fits_one and not is_american(rows).any()):
+        if bad.mean() <= _MOSTLY_DIVIDED or (fits_one and not is_american(rows).any()):
             likeliest = {"district": [title, *layout.district]}
         advice = " ".join(remedies)
         if rows.candidate.is_blank()[here].all() and not rows.with_several(rows.winner)[here].any():

@@ -11,6 +11,9 @@ from gerrykern.results.text.numbers import read_figures
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import first_rows, group_max, turns
 
+#: Of a district's differently labelled totals, only so many are tried.
+_MOST_TOTAL_LABELS = 5
+
 
 def sums_by_race(race: Ints, values: Floats, n: int) -> Floats:
     """The sum of the known `values` in each of the first n districts."""
@@ -50,7 +53,7 @@ def _by_label(race: Ints, label: Ints, votes: Floats, n: int) -> Iterator[Floats
     sums = np.bincount(ids, votes)
     home = race[first_rows(ids)]
     turn = turns(home)
-    for k in range(min(turn.max(initial=-1) + 1, 5)):
+    for k in range(min(turn.max(initial=-1) + 1, _MOST_TOTAL_LABELS)):
         stated = sums_by_race(home[turn == k], sums[turn == k], n)
         yield np.where(stated > 0, stated, np.nan)
 

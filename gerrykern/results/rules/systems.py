@@ -22,6 +22,10 @@ _NO_LIST_MARKED = 0.15
 #: Few candidates have over five lists, so their own rows are more than this share of all.
 _LEAST_CANDIDATES = 0.15
 _JOINT_LISTS = "several lists stand behind one candidate, whose row is the sum of theirs"
+#: Rows without a party are joint candidates if at least this share of them are their lists' sums.
+_MOSTLY_SUMS = 0.75
+#: Leaders with a majority count as safe if at most one in this many overturned leaders had one.
+_OVERTURNED_PER_MAJORITY = 10
 
 
 def fold_lists(rows: Rows, reading: SheetReading) -> Rows:
@@ -87,7 +91,10 @@ def _heads(
     is_sum = is_head & (summed <= votes) & (summed >= (1 - _NO_LIST_MARKED) * votes)
     has_rival = np.bincount(district, is_sum)[district] > 1
     is_joint = is_sum & has_rival & (n_lists > 1)
-    if is_joint.sum() < _LEAST_DISTRICTS - 1 or (is_sum & has_rival).sum() < 0.75 * is_head.sum():
+    if (
+        is_joint.sum() < _LEAST_DISTRICTS - 1
+        or (is_sum & has_rival).sum() < _MOSTLY_SUMS * is_head.sum()
+    ):
         return None
     return np.where(mine, head_of, -1)
 
@@ -132,7 +139,9 @@ def _by_marks(rows: Rows, marks: Bools, won: Floats, reading: SheetReading) -> F
     marked = by_election(is_marked)
 
     overturned = by_election(is_overturned)
-    spares_majorities = 10 * by_election(is_overturned & has_majority) <= overturned
+    spares_majorities = (
+        _OVERTURNED_PER_MAJORITY * by_election(is_overturned & has_majority) <= overturned
+    )
     needed = n * np.where(spares_majorities, _OFTEN_OVERTURNED, _OFTEN_AGAINST_MAJORITIES)
     is_runoff = overturned >= needed.clip(_LEAST_DISTRICTS)
     for code in np.flatnonzero(is_runoff):

@@ -11,6 +11,10 @@ from gerrykern.support.groups import first_rows, group_max, repeated
 
 _EVERYWHERE = r"|(state|county|district) ?wide|all( \w+)?|cumulative|overall"
 _LEAST_VOTES = 1000  # a smaller part could be the sum of the others by chance
+#: A part with a label such as "statewide" is a total if it is within this share of the others' sum.
+_NEAR_SUM = 0.02
+#: A label is a subtotal's if at least this share of its rows are sums.
+_NEARLY_ALWAYS = 0.9
 
 
 def vote_checksum(votes: Floats, kinds: Ints, ids: Ints) -> Ints:
@@ -55,7 +59,7 @@ def drop_part_totals(rows: Rows, reading: SheetReading) -> Rows:
         # What a label means in most districts, it means in all.
         tried = np.bincount(label.codes, (siblings > 0) & (size > 0))
         usual = (2 * np.bincount(label.codes, sure) > tried)[label.codes]
-        close = blank & (siblings > 1) & (abs(size - rest) <= 0.02 * size)
+        close = blank & (siblings > 1) & (abs(size - rest) <= _NEAR_SUM * size)
         total = sure | close | (usual & (exact | blank))
         # A total may be named after its district. Of two equal parts, the last one is dropped.
         twins = np.flatnonzero(exact & (siblings == 1) & (np.bincount(home, total) == 0)[home])
@@ -125,7 +129,7 @@ def subtotals(rows: Rows, aside: Bools, uncounted: Bools) -> Bools:
     n_spoilt = rows.race_total((votes > 0) & aside)
     addends = np.select([votes == spoilt, sums == cast], [n_spoilt, n - n_spoilt], n)
     label = group_ids(rows.party.codes, rows.candidate.codes)
-    always = np.bincount(label, equal) >= 0.9 * np.bincount(label, maybe)
+    always = np.bincount(label, equal) >= _NEARLY_ALWAYS * np.bincount(label, maybe)
     proofs = np.bincount(label, equal & (addends > 1))
     # A party may well win just half of a small vote twice.
     named = ~rows.candidate.is_blank() & (np.bincount(label, equal) > 1)[label]

@@ -19,6 +19,8 @@ _OF_PLACES = frozenset(("upper", "lower", "local", "regional"))
 _NUMBERED = re.compile(
     r"\d+(st|nd|rd|th) (\w+ )?(parliament|assembly|congress|sabha|legislature|election)"
 )
+#: A column names bodies only if at least this share of its names have a word for one.
+_MOSTLY_BODIES = 0.75
 
 
 def mentions_a_body(name: str) -> bool:
@@ -44,4 +46,4 @@ def name_bodies(names: Sequence[str]) -> bool:
     kinds = [frozenset(words & _BODIES) for words in texts]
     plain = any(words and words <= _BODIES and not words <= _OF_PLACES for words in texts)
     has_several_kinds = len(set(kinds) - {frozenset()}) > 1
-    return plain and has_several_kinds and sum(map(bool, kinds)) >= 0.75 * len(kinds)
+    return plain and has_several_kinds and sum(map(bool, kinds)) >= _MOSTLY_BODIES * len(kinds)

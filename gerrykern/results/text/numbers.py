@@ -15,6 +15,12 @@ from gerrykern.support.arrays import Bools, Floats
 from gerrykern.support.errors import InputError
 
 _MOST_VOTES = 1e18
+#: A count of fewer digits than this is under `_MOST_VOTES`, and needs no further check.
+_TOO_MANY_DIGITS = 18
+#: A file that marks thousands with spaces does so from this number up, if not before.
+_ALWAYS_GROUPED = 10_000
+#: Cells with spaces that are this many times the largest other count hold two numbers each.
+_IMPLAUSIBLY_LARGER = 20
 
 
 def _form(thousands: str, decimal: str) -> re.Pattern[str]:
@@ -57,8 +63,8 @@ def read_counts(cells: Labels, decimal: str | None, place: Callable[[int], str])
     """Read a column under one notation. `place` says where a cell is, for a message."""
     names = cells.names.tolist()
     plain = np.fromiter(map(str.isdigit, names), bool, len(names))
-    if max(map(len, names), default=0) >= 18 or not "".join(names).isascii():
-        plain &= [text.isascii() and len(text) < 18 for text in names]
+    if max(map(len, names), default=0) >= _TOO_MANY_DIGITS or not "".join(names).isascii():
+        plain &= [text.isascii() and len(text) < _TOO_MANY_DIGITS for text in names]
     values = np.full(len(names), np.nan)
     garbled = np.zeros(len(names), bool)
     values[plain] = list(map(int, cells.names[plain]))
@@ -80,8 +86,10 @@ def read_counts(cells: Labels, decimal: str | None, place: Callable[[int], str])
             unspaced = np.nan_to_num(values[cells.codes[~spaced[cells.codes]]])
             n = spaced[cells.codes].sum()
             least = values[spaced].min()
-            others_lack_spaces = (unspaced >= 10_000).sum() > n
-            dwarf_the_others = len(unspaced) > 2 * n and least > 20 * unspaced.max()
+            others_lack_spaces = (unspaced >= _ALWAYS_GROUPED).sum() > n
+            dwarf_the_others = (
+                len(unspaced) > 2 * n and least > _IMPLAUSIBLY_LARGER * unspaced.max()
+            )
             if others_lack_spaces or dwarf_the_others:
                 values[spaced] = np.nan
         texts = cells.names[rest].tolist()

@@ -26,6 +26,8 @@ _FEW_YEARS = 3
 _MANY_YEARS = 30
 #: A place with fewer districts than this, on average, holds no election of its own.
 _FEWEST_SEATS = 3
+#: Districts vote again if more than this share of the rows have a name that is in several years.
+_OFTEN_AGAIN = 0.25
 
 
 def by_time(columns: Sequence[Column]) -> list[Column]:
@@ -57,7 +59,7 @@ def by_time(columns: Sequence[Column]) -> list[Column]:
 def _comes_again(column: Column, year: Ints) -> bool:
     """Whether a column has names, a quarter of which are of an earlier year too."""
     has_names = (column.is_text or column.is_code) and column.n_values > year.max() + 1
-    return bool(has_names and varies(column.codes, year).mean() > 0.25)
+    return bool(has_names and varies(column.codes, year).mean() > _OFTEN_AGAIN)
 
 
 def by_place(

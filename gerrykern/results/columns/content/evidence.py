@@ -28,6 +28,10 @@ MOST_MARKS = 8
 #: A party may have as many columns as this, such as votes and shares in two elections.
 _WIDEST_STRIDE = 6
 _ROWS_SUMMED = 40
+#: Of the values that leaders have most often, so many are tried as the winners' mark.
+_VALUES_TRIED = 3
+#: Shares are fractions if this quantile is at most 1, so that a few stray cells do not decide.
+_SCALE_QUANTILE = 0.99
 
 
 class Mark(NamedTuple):
@@ -58,7 +62,7 @@ def winners_mark(cells: Labels, race: Ints, votes: Floats) -> Mark | None:
     if not (on_leaders := np.bincount(cells.codes, leads & ~cells.is_blank())).any():
         return None
     rivals = np.bincount(race, votes > 0)
-    for code in np.argsort(-on_leaders, kind="stable")[:3]:
+    for code in np.argsort(-on_leaders, kind="stable")[:_VALUES_TRIED]:
         rows = cells.codes == code
         marks = np.bincount(race, rows)[rivals > 1]
         n_agreeing = (np.bincount(race, rows & leads) > 0)[rivals > 1].sum()
@@ -97,7 +101,7 @@ def gives_shares(column: Column, race: Ints, votes: Floats) -> bool:
     known = ~np.isnan(share) & (votes > 0)
     if known.sum() < max(0.5 * np.count_nonzero(votes), _LEAST_AGREEING):
         return False
-    scale = 1 if np.quantile(share[known], 0.99) <= 1 else 100
+    scale = 1 if np.quantile(share[known], _SCALE_QUANTILE) <= 1 else 100
     exact = (scale * votes / np.bincount(race, votes * known)[race].clip(1))[known]
     slack = np.maximum(unit[known], 1e-5 * scale).clip(max=scale / 100)
     agrees = (share[known] <= exact + slack) & (share[known] >= exact * (1 - _REJECTED) - slack)

@@ -45,6 +45,12 @@ _MOST_SEATS_IN_ONE = 12
 _LEAST_SINGLE = 0.2
 #: Values that follow each other fewer times than this may do so by chance.
 _LEAST_TURNS = 20
+#: A column that is empty in more than this share of the contests is a less likely name.
+_FEW_GAPS_IN_NAMES = 0.01
+#: A column that is empty in more than this share of the contests does not give their seats.
+_FEW_GAPS_IN_SEATS = 0.1
+#: Numbers that correlate this much with the districts' votes are counts, and not ids.
+_GROWS_WITH_VOTES = 0.5
 
 
 def name_districts(
@@ -143,12 +149,14 @@ def _could_name(columns: Sequence[Column], size: Floats, known: Roles) -> list[C
             c for c in columns if c.is_whole and not np.isnan(c.numbers).any() and c.n_values > 1
         ]
         found = [
-            c for c in whole if not np.ptp(size) or abs(np.corrcoef(c.numbers, size)[0, 1]) < 0.5
+            c
+            for c in whole
+            if not np.ptp(size) or abs(np.corrcoef(c.numbers, size)[0, 1]) < _GROWS_WITH_VOTES
         ]
     found.sort(
         key=lambda column: (
             column.title not in named,
-            column.is_empty.mean() > 0.01,
+            column.is_empty.mean() > _FEW_GAPS_IN_NAMES,
             column.cells.test(lambda text: len(text) > _LONGEST_NAME).mean() > 0.5,
             not column.is_text,
             column.cells.means(r"\w?\d[\d ]*").mean() > 0.5,
@@ -279,7 +287,11 @@ def _is_kind(column: Column) -> bool:
 def _seats(found: Finding, columns: Sequence[Column]) -> None:
     """A column of ones, twos and threes may be the seats of each district."""
     for column in columns:
-        if not column.is_whole or column.is_empty.mean() > 0.1 or column.title in found.exclude:
+        if (
+            not column.is_whole
+            or column.is_empty.mean() > _FEW_GAPS_IN_SEATS
+            or column.title in found.exclude
+        ):
             continue
         seats = column.numbers[~np.isnan(column.numbers)]
         if (

@@ -11,6 +11,8 @@ from gerrykern.support.arrays import Floats, Ints
 
 #: Elected, through to the second round, and out.
 _FIRST_ROUND_MARKS = 3
+#: Marks that many districts lack are winners' only if this share of them are on leaders.
+_ALWAYS_ON_LEADERS = 0.99
 
 
 def find_marks(
@@ -30,7 +32,9 @@ def find_marks(
         must_win = has_majority & (np.bincount(race, mark.rows) > 0)[race]
         if must_win.any() and mark.rows[must_win].mean() < ALL_BUT_FAULTS:
             continue
-        if mark.coverage >= ALL_BUT_FAULTS or (mark.agreement >= 0.99 and mark.coverage > 0.5):
+        if mark.coverage >= ALL_BUT_FAULTS or (
+            mark.agreement >= _ALWAYS_ON_LEADERS and mark.coverage > 0.5
+        ):
             found.append((mark.agreement * mark.coverage, -column.n_values, column, mark))
     return max(found, key=lambda each: each[:2])[2:] if found else None
 

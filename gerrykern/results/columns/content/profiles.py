@@ -17,6 +17,8 @@ from gerrykern.support.groups import varies
 MOST, NEARLY_ALL, ALL_BUT_FAULTS = 0.75, 0.9, 0.97
 _DATE = re.compile(r"\d{4}|\d{8}|.*\d[-./ ].*\d{4}|\d{4}[-./]\d\d?[-./]\d\d?")
 _ROWS_TRIED = 200
+#: Numbers that change fewer times than this may be in rising order by chance.
+_LEAST_STEPS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +103,7 @@ class Column:
         steps = steps[steps != 0]
         if len(steps) and (steps == 1).mean() >= 0.5:
             return True
-        is_sorted = len(steps) >= 10 and (steps > 0).mean() >= NEARLY_ALL
+        is_sorted = len(steps) >= _LEAST_STEPS and (steps > 0).mean() >= NEARLY_ALL
         return bool(
             is_sorted or (known.min() == 1 and len(np.unique(known)) >= NEARLY_ALL * known.max())
         )

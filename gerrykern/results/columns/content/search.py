@@ -33,6 +33,10 @@ _NEEDED = (
     "  Northfield,Amber,5120",
     "  Northfield,Teal,4875",
 )
+#: A column of counts is tried on its own rows if more than this share of them lack a count.
+_FEWEST_GAPS = 0.1
+#: It is not tried if this share do, which leaves too little of the table.
+_MOST_GAPS = 0.8
 
 
 class Promise(IntEnum):
@@ -118,7 +122,9 @@ def _attempts(columns: list[Column], given: Roles, usual: Roles) -> Iterator[Fin
     if long is None:
         yield find_long(columns, given, usual, by_number=True)
     # A table may hold primaries too, whose candidates have no votes in the general election.
-    gapped = [c for c in columns if c.is_whole and 0.1 < np.isnan(c.numbers).mean() < 0.8]
+    gapped = [
+        c for c in columns if c.is_whole and _FEWEST_GAPS < np.isnan(c.numbers).mean() < _MOST_GAPS
+    ]
     for column in gapped[:_MOST_GAPPED]:
         counted = [each[~np.isnan(column.numbers)] for each in columns]
         yield find_long(counted, given, usual | {"votes": (column.title,)})

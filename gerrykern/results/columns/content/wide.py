@@ -24,6 +24,12 @@ _FEW_VOTES = 50
 _MOST_TOTALS = 4
 #: Columns that add up may be valid and void ballots, or votes and abstentions, if so few have all.
 _ONE_HAS_ALL, _TWO_HAVE_ALL = 0.85, 0.95
+#: A column that is empty in more than this share of the rows may be a small party's.
+_OFTEN_EMPTY = 0.1
+#: A total is at least the parties' sum in this share of the rows, which allows for a few faults.
+_IN_EVERY_ROW = 0.99
+#: If more than this share of the rows repeat the figures above them, the table is a long one.
+_OFTEN_REPEATED = 0.25
 
 
 def find_wide(columns: Sequence[Column], known: Roles) -> Finding | None:
@@ -62,7 +68,7 @@ def find_wide(columns: Sequence[Column], known: Roles) -> Finding | None:
         return None
 
     n_repeated = np.count_nonzero(~np.diff(table[:, is_counted]).any(axis=0))
-    if n_repeated > 0.25 * is_counted.sum():
+    if n_repeated > _OFTEN_REPEATED * is_counted.sum():
         return None  # figures that repeat from row to row are a district's, in a long table
     columns = [column[is_counted] for column in found.free(columns)]
     row, party = np.nonzero(table[:, is_counted].T)
@@ -131,7 +137,7 @@ def _likely_parties(columns: Sequence[Column], counts: list[Column]) -> list[Col
     run = [
         c
         for c in run
-        if c.is_empty.mean() > 0.1
+        if c.is_empty.mean() > _OFTEN_EMPTY
         or np.nanmin(c.numbers) == 0
         or np.nanmedian(c.numbers) > _FEW_VOTES
     ]
@@ -141,7 +147,9 @@ def _likely_parties(columns: Sequence[Column], counts: list[Column]) -> list[Col
     for n in range(1, min(_MOST_TOTALS, len(run) - 2) + 1):
         total = np.nan_to_num(by_size[n - 1].numbers)
         rest = _table(by_size[n:]).sum(axis=0)
-        if (total >= rest).mean() >= 0.99 and (n == 1 or rest.sum() > NEARLY_ALL * total.sum()):
+        if (total >= rest).mean() >= _IN_EVERY_ROW and (
+            n == 1 or rest.sum() > NEARLY_ALL * total.sum()
+        ):
             totals = by_size[:n]
     return [column for column in run if column not in totals]
 
