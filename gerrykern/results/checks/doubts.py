@@ -6,7 +6,7 @@ import numpy as np
 
 from gerrykern.results.account.notes import warning
 from gerrykern.results.rows.reading import Rows, SheetReading
-from gerrykern.results.rules.parties import often_meet_their_own
+from gerrykern.results.rules.parties import often_rival_own_label
 from gerrykern.results.text.labels import Labels, commonest, group_ids
 from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import is_chamber
@@ -42,28 +42,28 @@ def warn_of_doubts(rows: Rows, reading: SheetReading) -> None:
         return
     size = rows.by_race(rows.votes)
     first, size = first_rows(rows.race)[size > 0], size[size > 0]
-    _sum_of_the_rest(rows, first, size, reading)
-    _two_sizes(rows, first, size, reading)
-    _one_county(reading)
-    _one_label(rows, reading)
-    _two_years(rows, first, reading)
-    _names_twice(rows, first, reading)
+    _warn_of_total_district(rows, first, size, reading)
+    _warn_of_two_sizes(rows, first, size, reading)
+    _warn_of_one_county(reading)
+    _warn_of_one_label(rows, reading)
+    _warn_of_two_years(rows, first, reading)
+    _warn_of_recurring_names(rows, first, reading)
     if reading.layout.candidate:
-        _split_districts(rows, reading)
-        _shared_labels(rows, reading)
+        _warn_of_split_districts(rows, reading)
+        _warn_of_shared_labels(rows, reading)
 
 
-def _sum_of_the_rest(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> None:
+def _warn_of_total_district(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> None:
     """Warn of a district that looks like the total of the others.
 
     `first` has a row of each district, and `size` its votes.
     """
-    home = rows.election.codes[first]
-    n = np.bincount(home)  # among few districts, only a very close match says anything
+    election_code = rows.election.codes[first]
+    n = np.bincount(election_code)  # among few districts, only a very close match says anything
     close = np.select([n > _MANY_DISTRICTS, n > _SOME_DISTRICTS], [_ROUGH_MATCH, _CLOSE_MATCH], 0)
     like = np.zeros(len(rows), bool)
-    half_of_election = np.bincount(home, size)[home] / 2
-    like[first] = abs(size - half_of_election) < close[home] * size
+    half_of_election = np.bincount(election_code, size)[election_code] / 2
+    like[first] = abs(size - half_of_election) < close[election_code] * size
     if like.any():  # and every main party must have about half of its votes there
         ticket = group_ids(rows.election.codes, rows.party.codes)
         share = rows.votes / np.bincount(ticket, rows.votes)[ticket].clip(1)
@@ -74,7 +74,7 @@ def _sum_of_the_rest(rows: Rows, first: Ints, size: Floats, reading: SheetReadin
     reading.warn_of_races(rows, like, kind, remedy="If that is a total, --exclude it")
 
 
-def _two_sizes(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> None:
+def _warn_of_two_sizes(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> None:
     """Two chambers in one file show as classes of district whose sizes do not overlap."""
     starts = [m[0] if (m := _PREFIX.match(name)) else "" for name in rows.district.names]
     classes = {}
@@ -89,7 +89,7 @@ def _two_sizes(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> 
                 classes[repr(title)] = column[first]
     for what, column in classes.items():
         if 2 <= np.count_nonzero(np.bincount(column.codes)) <= _MOST_CLASSES:
-            large = _stand_apart(rows.election.codes[first], column.codes, size)
+            large = _in_much_larger_class(rows.election.codes[first], column.codes, size)
             if len(large):
                 election = rows.election.at(first[large[0]])
                 reading.notes.append(
@@ -106,25 +106,25 @@ def _two_sizes(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> 
                 return
 
 
-def _stand_apart(home: Ints, codes: Ints, size: Floats) -> Ints:
+def _in_much_larger_class(election_code: Ints, codes: Ints, size: Floats) -> Ints:
     """The districts of each class that is at least twice as large as nearly all the others."""
-    group = group_ids(home, codes)
+    group = group_ids(election_code, codes)
     n = np.bincount(group)
     mean = np.bincount(group, np.log(size)) / np.bincount(group)
-    election_of_group = home[first_rows(group)]
+    election_of_group = election_code[first_rows(group)]
     top = (mean == group_max(election_of_group, mean)[election_of_group])[group]
-    others = np.bincount(home, ~top)[home]
-    theirs = np.bincount(home, np.log(size) * ~top)[home] / others.clip(1)
+    others = np.bincount(election_code, ~top)[election_code]
+    theirs = np.bincount(election_code, np.log(size) * ~top)[election_code] / others.clip(1)
     middle = (mean[group] + theirs) / 2
-    middle = group_max(home, np.where(top, middle, -np.inf))[home]
+    middle = group_max(election_code, np.where(top, middle, -np.inf))[election_code]
     is_misplaced = top != (np.log(size) > middle)
-    n_misplaced = np.bincount(home, is_misplaced)[home]
-    crossing = n_misplaced / np.bincount(home)[home]
+    n_misplaced = np.bincount(election_code, is_misplaced)[election_code]
+    crossing = n_misplaced / np.bincount(election_code)[election_code]
     apart = (mean[group] - theirs > np.log(2)) & (crossing < _MOST_OVERLAP)
     return np.flatnonzero(top & apart & (n[group] >= 2) & (others >= 2))
 
 
-def _two_years(rows: Rows, first: Ints, reading: SheetReading) -> None:
+def _warn_of_two_years(rows: Rows, first: Ints, reading: SheetReading) -> None:
     """A column of any name may give each district's year, as GE2019 does."""
     for title in reading.spare_titles():
         column = reading.sheet.column(title)
@@ -146,7 +146,7 @@ def _two_years(rows: Rows, first: Ints, reading: SheetReading) -> None:
             )
 
 
-def _names_twice(rows: Rows, first: Ints, reading: SheetReading) -> None:
+def _warn_of_recurring_names(rows: Rows, first: Ints, reading: SheetReading) -> None:
     """Warn if most districts' names recur under another value of one of the district's columns.
 
     That suggests two elections. Numbers do not count, since they start again in each state.
@@ -168,14 +168,14 @@ def _names_twice(rows: Rows, first: Ints, reading: SheetReading) -> None:
             reading.notes.append(warning(kind, title=title, remedy=remedy))
 
 
-def _one_label(rows: Rows, reading: SheetReading) -> None:
+def _warn_of_one_label(rows: Rows, reading: SheetReading) -> None:
     if not (np.ptp(rows.party.codes) or rows.is_independent.any()):
         kind = "Every candidate has the party {label!r}"
         remedy = "If another column holds the parties, name it with --party"
         reading.notes.append(warning(kind, label=rows.party.at(0), remedy=remedy))
 
 
-def _one_county(reading: SheetReading) -> None:
+def _warn_of_one_county(reading: SheetReading) -> None:
     """American offices publish a file for each county, and their districts cross counties."""
     keys = {header_key(title): title for title in reading.sheet.titles()}
     if {"county", "precinct", "office"} <= keys.keys():
@@ -190,7 +190,7 @@ def _one_county(reading: SheetReading) -> None:
             reading.notes.append(warning(kind, county=county.at(0), remedy=remedy))
 
 
-def _split_districts(rows: Rows, reading: SheetReading) -> None:
+def _warn_of_split_districts(rows: Rows, reading: SheetReading) -> None:
     """The same people under "01" and under "District 1" are one district, written in two ways."""
     numbers = [" ".join(re.findall(r"0*(\d+)", name)) for name in rows.district.names]
     number = Labels.merged(rows.district.codes, numbers)
@@ -204,12 +204,12 @@ def _split_districts(rows: Rows, reading: SheetReading) -> None:
     twice &= ~rows.candidate.is_blank() & ~number.is_blank()
     kind = "The same candidates stand in {} with the same number"
     remedy = "If that is one district or office spelt in two ways, spell it in one way"
-    reading.warn_of_races(rows, rows.with_several(twice), kind, remedy=remedy)
+    reading.warn_of_races(rows, rows.in_race_with_several(twice), kind, remedy=remedy)
 
 
-def _shared_labels(rows: Rows, reading: SheetReading) -> None:
+def _warn_of_shared_labels(rows: Rows, reading: SheetReading) -> None:
     """Warn of a label whose candidates often meet, but which is so large that it stayed a party."""
-    if (shared := often_meet_their_own(rows)).any():
+    if (shared := often_rival_own_label(rows)).any():
         kind = "Counted {labels} as a party, though several of its candidates often meet"
         remedy = "If it means no party, map it to Independent with --aliases"
         reading.notes.append(warning(kind, labels=commonest(rows.party[shared]), remedy=remedy))

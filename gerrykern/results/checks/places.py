@@ -8,7 +8,7 @@ from gerrykern.results.account.notes import warning
 from gerrykern.results.options import MendableError, flag_with
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import titles
-from gerrykern.results.text.chambers import name_bodies
+from gerrykern.results.text.chambers import are_names_of_bodies
 from gerrykern.results.text.merging import spelling_keys
 from gerrykern.results.text.spelling import header_key
 
@@ -50,23 +50,25 @@ def check_places(places: list[Place], notes: list[str]) -> None:
                 )
                 apart = flag_with("election", title, *place.named_by)
                 remedy = f"If those are separate elections, give {apart} (election= in Python)"
-                if _parts_elections(title, place.named_by, (value, theirs)):
+                if _suggests_two_elections(title, place.named_by, (value, theirs)):
                     whole = flag_with("election", *place.named_by)
                     raise MendableError(
                         f"{cause}. {remedy}. If they are one, give {whole}.",
                         election=[title, *place.named_by],
                     )
-                if title not in warned and not titles.name_an_election(place.named_by):
+                if title not in warned and not titles.has_election_title(place.named_by):
                     about = frozenset([election])
                     notes.append(warning("{cause}", cause=cause, remedy=remedy, elections=about))
                     warned.add(title)
 
 
-def _parts_elections(title: str, named_by: tuple[str, ...], values: tuple[str, str]) -> bool:
+def _suggests_two_elections(title: str, named_by: tuple[str, ...], values: tuple[str, str]) -> bool:
     """Whether a column that differs between two files suggests two elections."""
-    if titles.is_chamber(title) or name_bodies(values):
+    if titles.is_chamber(title) or are_names_of_bodies(values):
         return True
     key = header_key(title)
-    if titles.APART["states"].fullmatch(key) or titles.APART["councils"].fullmatch(key):
-        return bool(titles.ELECTION_STATE.fullmatch(key)) or not titles.name_an_election(named_by)
+    if titles.SEPARATING_COLUMNS["states"].fullmatch(key) or titles.SEPARATING_COLUMNS[
+        "councils"
+    ].fullmatch(key):
+        return bool(titles.ELECTION_STATE.fullmatch(key)) or not titles.has_election_title(named_by)
     return False

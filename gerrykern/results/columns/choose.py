@@ -11,7 +11,7 @@ from gerrykern.results.columns.guess import Guess, UnknownColumnsError, vote_lik
 from gerrykern.results.columns.spread import spread_rows
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import MendableError, Options, flag
-from gerrykern.results.publishers.known import candidates_for
+from gerrykern.results.publishers.known import matching_layouts
 from gerrykern.results.publishers.layout import CHECKS, ROLES, Layout, Skip, When
 from gerrykern.results.reshape.grid import NUMBER
 from gerrykern.results.text import titles
@@ -22,7 +22,14 @@ from gerrykern.results.text.spelling import header_key
 from gerrykern.support.errors import InputError, listing
 
 Given = dict[str, tuple[str, ...]]
-_COLUMN_FIELDS = (*ROLES, *CHECKS, *titles.APART, "precincts", "dividers", "district_codes")
+_COLUMN_FIELDS = (
+    *ROLES,
+    *CHECKS,
+    *titles.SEPARATING_COLUMNS,
+    "precincts",
+    "dividers",
+    "district_codes",
+)
 
 
 def choose_layout(sheet: Sheet, options: Options, notes: list[str]) -> tuple[Sheet, Layout]:
@@ -56,7 +63,7 @@ def choose_layout(sheet: Sheet, options: Options, notes: list[str]) -> tuple[She
         layout = _fitted(known, sheet, given)
         sheet, layout = spread_rows(sheet, layout)
     layout = _with_electorate(layout, sheet, notes)
-    layout = layout if layout.exact else _with_doubts(layout, sheet)
+    layout = layout if layout.exact else _with_separating_columns(layout, sheet)
     _describe(layout, sheet, given, notes)
 
     # A filter on a column says which races are wanted, so no rule overrides it.
@@ -108,7 +115,7 @@ def _holds_numbers(column: Labels) -> bool:
 
 
 def _recognise(sheet: Sheet) -> Layout | None:
-    for known in candidates_for(sheet.header):
+    for known in matching_layouts(sheet.header):
         if known.claims is None or not sheet.matches(known.claims.column):
             return known
         if sheet.column(known.claims.column).means(known.claims.pattern).all():
@@ -173,12 +180,12 @@ def _with_electorate(layout: Layout, sheet: Sheet, notes: list[str]) -> Layout:
     return replace(layout, electorate=found) if len(found) == 1 else layout
 
 
-def _with_doubts(layout: Layout, sheet: Sheet) -> Layout:
+def _with_separating_columns(layout: Layout, sheet: Sheet) -> Layout:
     """Add the columns that could show several elections or districts under one name."""
     free = [t for t in sheet.titles() if t not in layout.used() or t in layout.district]
     apart: dict[str, Any] = {
         kind: tuple(title for title in free if pattern.fullmatch(header_key(title)))
-        for kind, pattern in titles.APART.items()
+        for kind, pattern in titles.SEPARATING_COLUMNS.items()
     }
     headings = tuple(title for title in sheet.headings if title not in layout.used())
     apart["dates"] = tuple(dict.fromkeys(apart["dates"] + headings))

@@ -12,10 +12,10 @@ from gerrykern.results.text.numbers import is_number
 from gerrykern.results.text.spelling import header_key
 from gerrykern.support.errors import InputError, listing
 
-_CLEAN = ("election", "district", "party", "votes")
+_STANDARD_TITLES = ("election", "district", "party", "votes")
 #: Roles that name elections. Derived columns and halves of bilingual titles are not tried for them,
 #: since that would rename the elections of files that read rightly.
-_NAMING = ("election", "time", "body")
+_ELECTION_NAME_ROLES = ("election", "time", "body")
 #: A party's column has a number or a blank in more than this share of the rows.
 _MOSTLY_NUMBERS = 0.8
 #: A column that is 0 or blank in more than this share of the rows does not number the districts.
@@ -50,9 +50,9 @@ class Guess:
     def usual(self, role: str) -> tuple[str, ...]:
         """The unused columns in the first tier of a role's names that has any."""
         used = {title for names in self.roles.values() for title in names}
-        if role in _NAMING:
+        if role in _ELECTION_NAME_ROLES:
             used |= set(self.sheet.derived)
-        for keys in (self.keys, {} if role in _NAMING else self.halves):
+        for keys in (self.keys, {} if role in _ELECTION_NAME_ROLES else self.halves):
             for pattern in titles.COLUMNS[role]:
                 found = [t for t, key in keys.items() if t not in used and pattern.fullmatch(key)]
                 if found:
@@ -61,16 +61,16 @@ class Guess:
 
     def numbers(self, role: str) -> tuple[str, ...]:
         """Those of a role's usual columns that hold numbers."""
-        alone = (title for title in self.usual(role) if len(self.sheet.matches(title)) == 1)
+        unambiguous = (title for title in self.usual(role) if len(self.sheet.matches(title)) == 1)
         if role == "share":
-            return tuple(alone)
-        return tuple(title for title in alone if is_number(self.sheet.column(title)).any())
+            return tuple(unambiguous)
+        return tuple(title for title in unambiguous if is_number(self.sheet.column(title)).any())
 
     def layout(self, *, wide: bool = False) -> Layout:
         """Every role. In a `wide` publisher's table, columns of counts are taken for parties."""
         roles, sheet = self.roles, self.sheet
-        if all(role in roles or role in self.keys.values() for role in _CLEAN):
-            roles |= {r: (sheet.header[sheet.find(r)],) for r in _CLEAN if r not in roles}
+        if all(role in roles or role in self.keys.values() for role in _STANDARD_TITLES):
+            roles |= {r: (sheet.header[sheet.find(r)],) for r in _STANDARD_TITLES if r not in roles}
         roles["district"] = roles.get("district") or self._one("district")
         if wide and not ({"parties", "party", "votes"} & roles.keys() or self.usual("party")):
             roles["parties"] = tuple(vote_like(sheet, {t for ts in roles.values() for t in ts}))
@@ -114,7 +114,7 @@ class Guess:
             runoffs=flagged("runoff", words.RUNOFF.pattern),
             rounds=self.usual("round"),
             regions=self.usual("region"),
-            dividers=sum((self.usual(role) for role in (*_NAMING, "region")), ()),
+            dividers=sum((self.usual(role) for role in (*_ELECTION_NAME_ROLES, "region")), ()),
         )
 
     def _holds_counts(self, title: str) -> bool:

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from gerrykern.results.files.encoding import as_utf8
-from gerrykern.results.files.header import HEAD, check_given, find_header
+from gerrykern.results.files.header import HEADER_SEARCH_ROWS, check_given, find_header
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.files.splitting import QUOTE_ADVICE, split_columns
 from gerrykern.results.files.unpack import check_size
@@ -75,7 +75,7 @@ def _first_rows(lines: list[str], separator: str) -> tuple[list[list[str]], list
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows, ends = [], [0]
     try:
-        for row in islice(reader, HEAD):
+        for row in islice(reader, HEADER_SEARCH_ROWS):
             rows.append(row)
             ends.append(reader.line_num)
     except csv.Error:  # an open quote; the full parse will say where

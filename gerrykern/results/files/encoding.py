@@ -7,7 +7,7 @@ from gerrykern.results.account.notes import note
 from gerrykern.results.options import flag
 from gerrykern.support.errors import InputError, listing
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,14 +31,14 @@ _LINES_EXAMINED = 5000
 
 def as_utf8(name: str, data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     """Recode `data`. An encoding that the file does not mark is guessed, and noted."""
-    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    marked = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     codec = marked or encoding or _guess(data)
     if not (marked or encoding) and codec != "utf-8":
         remedy = f"If names look wrong, give {flag('encoding')}"
         notes.append(note("Guessed the encoding {codec}", codec=codec, remedy=remedy))
     if not (codec == "utf-8" and data.isascii()):
         if codec == "utf-8" and not encoding:
-            data = _without_strays(data, notes)
+            data = _with_stray_words_recoded(data, notes)
         try:
             data = data.decode(codec).lstrip("\ufeff").encode()
         except LookupError:
@@ -56,7 +56,7 @@ def as_utf8(name: str, data: bytes, encoding: str | None, notes: list[str]) -> b
     return data
 
 
-def _without_strays(data: bytes, notes: list[str]) -> bytes:
+def _with_stray_words_recoded(data: bytes, notes: list[str]) -> bytes:
     """Mend UTF-8 text in which a few names came from a file in the Western code page."""
     try:
         data.decode()

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from gerrykern.results.account.notes import Count, note
 from gerrykern.results.options import Options, flag
-from gerrykern.results.publishers.known import KNOWN, candidates_for
+from gerrykern.results.publishers.known import KNOWN, matching_layouts
 from gerrykern.results.text import titles
 from gerrykern.results.text.spelling import header_key, tidied
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
 
 #: How far down a header may be.
-HEAD = 60
+HEADER_SEARCH_ROWS = 60
 #: A cell of this many characters is a remark, and no column's title.
 _LONGEST_TITLE = 200
 #: What a known publisher's columns add to a row's score, where a usual title adds 1.
@@ -51,7 +51,7 @@ def find_header(rows: Sequence[Sequence[str]], options: Options) -> Header:
                 return Header(len(names), start, names, cells[:start])
         keys = {header_key(cell) for cell in row if 0 < len(cell) < _LONGEST_TITLE}
         score = sum(2 * (key in wanted) + titles.is_usual(key) for key in keys)
-        if candidates_for(keys):
+        if matching_layouts(keys):
             score += _PUBLISHER_SCORE
         # A title or a line of metadata has one usual name at most, and fewer cells than a table.
         score = score if score > 1 and len(keys) > 1 else 0

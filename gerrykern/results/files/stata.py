@@ -12,7 +12,7 @@ from gerrykern.results.account.notes import note, warning
 from gerrykern.results.files.encoding import as_utf8
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.files.typed import read_frame
-from gerrykern.results.publishers.known import candidates_for
+from gerrykern.results.publishers.known import matching_layouts
 from gerrykern.results.text.labels import Labels
 from gerrykern.support.errors import InputError, listing
 
@@ -39,7 +39,7 @@ def read_stata(name: str, data: bytes, encoding: str | None, notes: list[str]) -
             "Fetch it again, or save it as CSV."
         ) from None
     sheet = read_frame(name, frame)
-    if any(known.exact for known in candidates_for(frame.columns)):
+    if any(known.exact for known in matching_layouts(frame.columns)):
         labels_of = {}  # a publisher's layout is declared in terms of its codes
 
     columns = [

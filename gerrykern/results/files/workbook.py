@@ -12,12 +12,12 @@ import numpy as np
 
 from gerrykern.results.account.notes import note
 from gerrykern.results.files.faults import column_number, find_faults
-from gerrykern.results.files.header import HEAD, Header, check_given, find_header
+from gerrykern.results.files.header import HEADER_SEARCH_ROWS, Header, check_given, find_header
 from gerrykern.results.files.kinds import refuse_documents
 from gerrykern.results.files.sheet import BYTES_PER_CELL, Sheet, cell_text, typed_labels
 from gerrykern.results.files.unpack import check_size
 from gerrykern.results.options import Options
-from gerrykern.results.publishers.known import candidates_for
+from gerrykern.results.publishers.known import matching_layouts
 from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import has_role
 from gerrykern.support.errors import InputError, listing
@@ -62,7 +62,7 @@ def _sheet(name: str, rows: list[list[Any]], options: Options, is_chosen: bool) 
 
 
 def _top(rows: list[list[Any]]) -> list[list[str]]:
-    return [[cell_text(cell) for cell in row] for row in rows[:HEAD]]
+    return [[cell_text(cell) for cell in row] for row in rows[:HEADER_SEARCH_ROWS]]
 
 
 def _likely(name: str, headers: dict[str, Header], options: Options) -> list[str]:
@@ -75,7 +75,7 @@ def _likely(name: str, headers: dict[str, Header], options: Options) -> list[str
     if not likely:
         raise InputError(f"{name}: is empty. Give a header and rows of results.")
     # A handbook gives one election twice, and the sheet of candidates has no lumps.
-    if any(known.wide for title in likely for known in candidates_for(headers[title].names)):
+    if any(known.wide for title in likely for known in matching_layouts(headers[title].names)):
         wide = bool(options.roles.get("parties"))
         fitting = [title for title in likely if _has_party_column(headers[title].names) != wide]
         likely = fitting if len(fitting) == 1 and len(likely) == 2 else likely

@@ -282,7 +282,7 @@ KNOWN = (
 _SIGNATURES = [(known, frozenset(map(header_key, known.signature))) for known in KNOWN]
 
 
-def candidates_for(header: Iterable[str]) -> list[Layout]:
+def matching_layouts(header: Iterable[str]) -> list[Layout]:
     """The layouts whose columns these are. What the rows say may still rule one out."""
     keys = set(map(header_key, header))
     return [known for known, signature in _SIGNATURES if keys >= signature]

@@ -15,7 +15,7 @@ from gerrykern.results.files.kinds import STATA
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.files.unpack import Content
 from gerrykern.results.options import MendableError, Options, flag
-from gerrykern.results.publishers.known import candidates_for
+from gerrykern.results.publishers.known import matching_layouts
 from gerrykern.results.reshape import blocks, compound, grid, sheets, trees
 from gerrykern.results.reshape.headings import with_headings
 from gerrykern.results.reshape.merged import filled_down
@@ -47,7 +47,7 @@ def is_tree(item: Any) -> bool:
 
 def flattened(sheet: Sheet, options: Options, notes: list[str]) -> Sheet:
     """The table with one row of titles, and one thing in each cell."""
-    if candidates_for(sheet.header):
+    if matching_layouts(sheet.header):
         note_titles(sheet.above, notes)
         return with_headings(sheet.checked())
     is_plain = not sheet.roles and titles_suffice(sheet, options)
@@ -84,7 +84,7 @@ def flattened(sheet: Sheet, options: Options, notes: list[str]) -> Sheet:
 
 def titles_suffice(sheet: Sheet, options: Options) -> bool:
     """Whether a publisher, the caller's flags or usual titles say where all that is needed is."""
-    if candidates_for(sheet.header):
+    if matching_layouts(sheet.header):
         return True
     for names in options.roles.values():
         if not all(map(sheet.has, names)):

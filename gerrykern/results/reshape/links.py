@@ -19,7 +19,7 @@ from gerrykern.support.groups import repeated
 #: A key is found in at least this share of the rows.
 _LEAST_MATCHED = 0.5
 #: A key is in doubt if another matches this share of as many values.
-_NEARLY = 0.8
+_RIVAL_KEY = 0.8
 _Keys = tuple[list[str], list[str]]
 
 
@@ -90,7 +90,7 @@ def _keys(sheet: Sheet, other: Sheet) -> _Keys | None:
     if not found:
         return None
     best, *rivals = sorted(found, key=lambda each: (each.has_same_title, each.n_ids), reverse=True)
-    if not best.has_same_title and rivals and rivals[0].n_ids >= _NEARLY * best.n_ids:
+    if not best.has_same_title and rivals and rivals[0].n_ids >= _RIVAL_KEY * best.n_ids:
         return None
     return [best.title], [best.other_title]
 

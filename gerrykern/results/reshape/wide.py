@@ -43,15 +43,15 @@ def drop_subtotals(counts: Floats, titles: Sequence[str], notes: list[str]) -> N
     known = np.nan_to_num(counts)
     # Each column as one number, so that runs are found without a pass over the rows for each.
     multipliers = np.random.default_rng(0).integers(1, 2**20, known.shape[1])
-    marks = np.rint(known).astype(np.int64) @ multipliers
-    running: Ints = np.r_[0, marks.cumsum()]
+    checksums = np.rint(known).astype(np.int64) @ multipliers
+    running: Ints = np.r_[0, checksums.cumsum()]
     starts = {total: i for i, total in reversed(list(enumerate(running.tolist())))}
     for c, name in enumerate(plain_words(titles)):
         lump = words.LUMP.fullmatch(name) or words.TOTAL.fullmatch(name)
         if np.count_nonzero(known[c]) < (2 if lump else _LEAST_ROWS):
             continue
-        for stop in np.flatnonzero(np.isin(running - marks[c], running)).tolist():
-            start = starts[int(running[stop] - marks[c])]
+        for stop in np.flatnonzero(np.isin(running - checksums[c], running)).tolist():
+            start = starts[int(running[stop] - checksums[c])]
             fewest_addends = 1 if lump else 2
             others = stop - start >= fewest_addends and not start <= c < stop
             if others and (np.nan_to_num(counts[start:stop]).sum(axis=0) == known[c]).all():
@@ -63,13 +63,13 @@ def drop_subtotals(counts: Floats, titles: Sequence[str], notes: list[str]) -> N
                 break
 
 
-def winning_columns(verdict: Labels, titles: Sequence[str]) -> Ints:
+def winning_columns(winner_cells: Labels, titles: Sequence[str]) -> Ints:
     """The party's column that each cell of a winner column names, as "Lab" or "Lab hold", or -1."""
-    said = [_OUTCOME.sub("", name) for name in plain_words(verdict.names.tolist())]
+    said = [_OUTCOME.sub("", name) for name in plain_words(winner_cells.names.tolist())]
     plain = plain_words(titles)
     bare = [title.removesuffix(" votes") for title in plain]
     column = {name: i for names in (bare, plain) for i, name in enumerate(names)}
-    return np.array([column.get(name, -1) for name in said])[verdict.codes]
+    return np.array([column.get(name, -1) for name in said])[winner_cells.codes]
 
 
 def standing(

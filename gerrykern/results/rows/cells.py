@@ -10,7 +10,7 @@ from gerrykern.results.reshape import wide
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.merging import plainly
+from gerrykern.results.text.merging import as_plain_words
 from gerrykern.results.text.numbers import Counts, read_counts
 from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import SHARE_COLUMN
@@ -28,7 +28,7 @@ def read_cells(
     `keys` are the election, district, party, candidate and winner, and `columns` hold the votes.
     """
     layout, notes = reading.layout, reading.notes
-    election, district, party, candidate, verdict = keys
+    election, district, party, candidate, winner_cells = keys
     titles = layout.parties or layout.votes
     cells, found = _counts(reading, columns, source)
     more = wide.split_shared_cells(cells, found, titles, notes) if layout.parties else []
@@ -53,7 +53,7 @@ def read_cells(
         row, columns_of, votes = wide.standing(counts, unread, more)
         at = source = source[row]
         party = Labels(columns_of, np.array(titles, dtype=object))
-        winner = wide.winning_columns(verdict[source], titles) == columns_of
+        winner = wide.winning_columns(winner_cells[source], titles) == columns_of
     else:
         votes, at = counts[0], _chosen(reading, source)
         if len(counts) > 1:  # a blank is none of that kind, but a negative must still be seen
@@ -62,10 +62,10 @@ def read_cells(
             votes[unread.any(axis=0)] = np.nan
         party = party[at]
         _check_errors(reading, party, source)
-        winner = _marked(verdict[at], party, candidate[at])
+        winner = _marked(winner_cells[at], party, candidate[at])
         if layout.winner and not (layout.exact or winner.any()):  # a mark in another language
-            mark = winners_mark(verdict[at], race[at], np.nan_to_num(votes))
-            if mark and len(np.unique(verdict.codes[at])) <= MOST_MARKS:
+            mark = winners_mark(winner_cells[at], race[at], np.nan_to_num(votes))
+            if mark and len(np.unique(winner_cells.codes[at])) <= MOST_MARKS:
                 winner = mark.rows
     return Rows(
         source=source,
@@ -145,14 +145,14 @@ def _check_errors(reading: SheetReading, party: Labels, source: Ints) -> None:
         )
 
 
-def _marked(verdict: Labels, party: Labels, candidate: Labels) -> Bools:
+def _marked(winner_cells: Labels, party: Labels, candidate: Labels) -> Bools:
     """The rows that a winner column marks, with a yes or with their own party or name."""
-    yes = verdict.means(words.YES) | verdict.test(_TICKS.__contains__)
-    if verdict.is_blank().all() or verdict.means(words.NO).any():
+    yes = winner_cells.means(words.YES) | winner_cells.test(_TICKS.__contains__)
+    if winner_cells.is_blank().all() or winner_cells.means(words.NO).any():
         return yes
-    n, named = len(verdict), np.zeros(len(verdict), bool)
+    n, named = len(winner_cells), np.zeros(len(winner_cells), bool)
     for labels in (party, candidate):
-        codes = plainly(Labels.stacked([verdict, labels])).codes
-        named |= (codes[:n] == codes[n:]) & ~verdict.means("")
+        codes = as_plain_words(Labels.stacked([winner_cells, labels])).codes
+        named |= (codes[:n] == codes[n:]) & ~winner_cells.means("")
     # A party may be called X or 1, so the column is read in the one way that marks more rows.
     return named if named.sum() > yes.sum() else yes

@@ -11,9 +11,9 @@ from gerrykern.results.options import MendableError, flag, flag_with
 from gerrykern.results.rows.reading import SheetReading
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.chambers import name_bodies
+from gerrykern.results.text.chambers import are_names_of_bodies
 from gerrykern.results.text.labels import Labels, commonest, group_ids
-from gerrykern.results.text.merging import plainly
+from gerrykern.results.text.merging import as_plain_words
 from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import InputError, listing
@@ -60,7 +60,7 @@ class _Separation:
                     self.by_title_alone(title, column)
         # A council's name comes before its code, which is then needed only if the name is shared.
         for title in sorted(layout.councils, key=lambda t: not titles.is_name_column(t)):
-            column = self.sheet.column(title).blanked(self.elsewhere())
+            column = self.sheet.column(title).blanked(self.rows_of_another_council())
             if (
                 self.differs(column)
                 and (layout.name or self.has_own_races(title))
@@ -73,32 +73,32 @@ class _Separation:
                     self.by_state(title, column)
         return self.election
 
-    def among(self, column: Labels) -> tuple[Ints, Ints]:
+    def rows_with_value(self, column: Labels) -> tuple[Ints, Ints]:
         """The rows that are kept and have a value, and its code however it is spelt."""
         rows = np.flatnonzero(self.keep & ~column.is_blank())
-        return rows, plainly(column[rows]).codes
+        return rows, as_plain_words(column[rows]).codes
 
     def differs(self, column: Labels) -> bool:
         """Whether some election has two values."""
-        rows, codes = self.among(column)
+        rows, codes = self.rows_with_value(column)
         return bool(varies(self.election.codes[rows], codes).any())
 
     def example(self, title: str, column: Labels) -> str:
-        rows, codes = self.among(column)
+        rows, codes = self.rows_with_value(column)
         row = rows[varies(self.election.codes[rows], codes).argmax()]
         values = commonest(column[rows[self.election.codes[rows] == self.election.codes[row]]])
         return f"the election {self.election.at(row)!r} has the {title} {values}"
 
     def divided_by(self, column: Labels) -> frozenset[str]:
         """The elections that have two values."""
-        rows, codes = self.among(column)
+        rows, codes = self.rows_with_value(column)
         return frozenset(self.election[rows[varies(self.election.codes[rows], codes)]].text())
 
     def has_own_races(self, title: str) -> bool:
         """Whether a column groups whole races, and is no part of a district or fact of a person."""
         if self.layout.exact:
             return True
-        rows, codes = self.among(self.sheet.column(title))
+        rows, codes = self.rows_with_value(self.sheet.column(title))
         race = group_ids(self.election.codes[rows], self.district.codes[rows])
         ticket = group_ids(race, self.party.codes[rows])
         named = ~self.candidate.is_blank()[rows]
@@ -120,13 +120,13 @@ class _Separation:
 
     def votes_again(self, column: Labels) -> bool:
         """Whether some district is under two of a column's values."""
-        rows, codes = self.among(column)
+        rows, codes = self.rows_with_value(column)
         return bool(
             varies(group_ids(self.election.codes[rows], self.district.codes[rows]), codes).any()
         )
 
     def values(self, column: Labels) -> list[str]:
-        return list(column[self.among(column)[0]].sorted().names)
+        return list(column[self.rows_with_value(column)[0]].sorted().names)
 
     def chambers_by_their_cells(self) -> list[str]:
         """Columns of any name that say Senate and House, or National and Provincial."""
@@ -140,7 +140,7 @@ class _Separation:
             for title in self.sheet.titles()
             if title not in used
             and len((column := self.sheet.column(title)).names) <= _MOST_CHAMBERS
-            and name_bodies(self.values(column))
+            and are_names_of_bodies(self.values(column))
         ]
 
     def split(self, title: str, column: Labels, *, sure: bool = True) -> None:
@@ -198,14 +198,16 @@ class _Separation:
 
     def split_by_council(self, title: str, column: Labels) -> bool:
         """Two councils of one name are split. Other councils may have been pooled on purpose."""
-        of_councils = any(titles.APART["councils"].fullmatch(header_key(t)) for t in self.named_by)
+        of_councils = any(
+            titles.SEPARATING_COLUMNS["councils"].fullmatch(header_key(t)) for t in self.named_by
+        )
         if of_councils and not self.given:
             self.split(title, column)
             return True
         self.warn(title, column)
         return False
 
-    def elsewhere(self) -> Bools:
+    def rows_of_another_council(self) -> Bools:
         """The rows whose election is not the council of their row, as a county's is not."""
         switches = [each.when for each in self.layout.switches if each.role == "election"]
         return self.reading.matching(switches)
@@ -220,7 +222,7 @@ class _Separation:
                 + (f"{whole}." if self.named_by else f"the column to {flag('district')} too."),
                 election=[*self.named_by, title],
             )
-        if not titles.name_an_election(self.named_by):
+        if not titles.has_election_title(self.named_by):
             kind = "Counted every {title!r} as part of one election"
             remedy = f"If each elects its own legislature, give {self.remedy(title)}"
             self.reading.notes.append(note(kind, title=title, remedy=remedy))
@@ -233,12 +235,12 @@ class _Separation:
         dated = column.blanked(year.is_blank())
         if not self.differs(dated):
             return
-        rows, codes = self.among(dated)
+        rows, codes = self.rows_with_value(dated)
         race = group_ids(self.election.codes[rows], self.district.codes[rows])
         years = np.array([int(name or 0) for name in year.names])[year.codes[rows]]
-        home = self.election.codes[rows]
+        election_code = self.election.codes[rows]
         heading = title in self.sheet.derived
-        span = (group_max(home, years) + group_max(home, -years)).max()
+        span = (group_max(election_code, years) + group_max(election_code, -years)).max()
         again = varies(race, years).any() or (span > 0 and title in self.layout.district)
         # Two polls of one year show by most districts' voting twice.
         polls = np.bincount(race, varies(group_ids(race, years), codes))

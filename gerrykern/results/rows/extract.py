@@ -16,7 +16,7 @@ from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rows.stages import precedence
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, commonest, group_ids
-from gerrykern.results.text.merging import one_spelling, plainly
+from gerrykern.results.text.merging import as_plain_words, one_spelling
 from gerrykern.results.text.numbers import is_number, read_figures
 from gerrykern.results.text.titles import is_chamber
 from gerrykern.support.arrays import Bools, Floats, Ints
@@ -116,11 +116,11 @@ class _Extraction:
         for rows, what in self.cuts:
             is_cut = np.bincount(race, rows) * np.bincount(race, self.keep) > 0
             if len(source := np.flatnonzero(remaining & is_cut[race])):
-                before = self.as_they_stand(source, race)
+                before = self.unchecked_rows(source, race)
                 yield Filtered(before, before[~rows[before.source]], what)
             remaining &= ~rows
 
-    def as_they_stand(self, source: Ints, race: Ints) -> Rows:
+    def unchecked_rows(self, source: Ints, race: Ints) -> Rows:
         """Some rows as candidates, with none of the checks that those which are kept get."""
         party, votes = self.party[source], self.votes(source)
         if self.layout.parties:
@@ -168,16 +168,16 @@ class _Extraction:
             nowhere = nowhere | self.district.means("statewide")
         offices = (*self.layout.election, *self.layout.chambers)
         if (nowhere & self.keep).any() and any(map(is_chamber, offices)):
-            home = self.election.codes
-            placed = np.bincount(home, ~nowhere & self.keep) > 0
+            election_code = self.election.codes
+            placed = np.bincount(election_code, ~nowhere & self.keep) > 0
             if placed.any():
-                rows = ~placed[home] & self.keep
+                rows = ~placed[election_code] & self.keep
                 self.drop(rows, "of offices that have no districts", commonest(self.election[rows]))
 
     def tell_apart(self, race: Ints, code: Labels) -> Ints:
         """Put its code after the name of each district that shares its name with another."""
         rows = np.flatnonzero(self.keep & ~code.is_blank())
-        shared = np.isin(race, race[rows[varies(race[rows], plainly(code).codes[rows])]])
+        shared = np.isin(race, race[rows[varies(race[rows], as_plain_words(code).codes[rows])]])
         if not shared.any():
             return race
         both = Labels.joined([self.district, code], len(race))
@@ -204,10 +204,10 @@ class _Extraction:
             columns = map(self.sheet.column, range(own))
             filled = np.sum([~column.is_blank() for column in columns], axis=0)
             self.keep &= filled > 0
-            stranger = ~(familiar(self.district) | familiar(self.party))
+            is_unfamiliar = ~(familiar(self.district) | familiar(self.party))
             if self.layout.election:
-                stranger &= ~familiar(self.election)
-            clutter = ~counted & (stranger | (filled == 1)) & ~self.uncounted_seats()
+                is_unfamiliar &= ~familiar(self.election)
+            clutter = ~counted & (is_unfamiliar | (filled == 1)) & ~self.uncounted_seats()
             self.drop(clutter, "of headings or notes, with no count", may_cut=False)
 
         def saying_total(titles: Iterable[str]) -> Bools:
@@ -215,7 +215,7 @@ class _Extraction:
 
         totals = saying_total((*self.layout.election, *self.layout.district))
         if totals.any():
-            totals &= ~self.like_districts(totals)
+            totals &= ~self.districts_named_total(totals)
         if (nowhere := self.district.is_blank() & self.keep).any():
             either = f"{words.TOTAL.pattern}|{words.DISTRICT_TOTAL.pattern}"
             totals |= nowhere & self.reading.matching(When(t, either) for t in self.sheet.titles())
@@ -232,20 +232,22 @@ class _Extraction:
             self.totals.append((np.flatnonzero(sums), self.sheet.column(title)))
             self.drop(sums, f"of totals in the column {title!r}")
 
-    def like_districts(self, called_total: Bools) -> Bools:
+    def districts_named_total(self, called_total: Bools) -> Bools:
         """Of rows with "total" in their district's name, those whose votes show a real district.
 
         They are about as large as the other districts, and the sum of no run of them.
         """
         race = group_ids(self.election.codes, self.district.codes)
         size = np.bincount(race[self.keep], self.votes(self.keep), race.max() + 1)
-        is_called = np.bincount(race, called_total) > 0
-        others = size[~is_called & (size > 0)]
+        is_named_total = np.bincount(race, called_total) > 0
+        others = size[~is_named_total & (size > 0)]
         found = np.zeros(len(size), bool)
         if len(others):
             running = np.r_[0, others.cumsum()]
             is_like = (
-                is_called & (size >= others.min() / 2) & (size < _LIKE_SIZED * np.median(others))
+                is_named_total
+                & (size >= others.min() / 2)
+                & (size < _LIKE_SIZED * np.median(others))
             )
             for i in np.flatnonzero(is_like):
                 found[i] = not np.isin(running + size[i], running).any()

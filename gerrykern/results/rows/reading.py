@@ -59,7 +59,7 @@ class Rows:
         """For each district's number, the sum of `values`."""
         return np.bincount(self.race, values).astype(np.float64, copy=False)
 
-    def with_several(self, marked: Bools) -> Bools:
+    def in_race_with_several(self, marked: Bools) -> Bools:
         """Which rows are in a district with two or more `marked` rows."""
         if not marked.any():
             return marked

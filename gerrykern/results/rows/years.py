@@ -13,7 +13,9 @@ _YEARS = 10_000  # more than any year, so that an election and a year make one n
 def election_years(rows: Rows, reading: SheetReading) -> dict[str, list[int]]:
     """The years that a column of dates gives each election, the commonest first."""
     sheet, layout = reading.sheet, reading.layout
-    named = (t for t in sheet.titles() if titles.APART["dates"].fullmatch(header_key(t)))
+    named = (
+        t for t in sheet.titles() if titles.SEPARATING_COLUMNS["dates"].fullmatch(header_key(t))
+    )
     for title in dict.fromkeys((*named, *layout.dates)):
         if title in layout.election:
             continue

@@ -36,13 +36,16 @@ def drop_hidden_multi_member(rows: Rows, reading: SheetReading) -> Rows:
     if not reading.layout.hides_seats or reading.options.repeats == "separate":
         return rows
     # Two of one party and nobody else is the second round of a single seat.
-    slates = rows.doubled_parties()
-    slates[rows.race_total(~rows.is_independent) < 3] = 0
-    home = rows.election.codes
+    n_doubled = rows.doubled_parties()
+    n_doubled[rows.race_total(~rows.is_independent) < 3] = 0
+    election_code = rows.election.codes
     weight = 1 / rows.race_total(np.ones(len(rows)))  # so that each district counts once
-    share = np.bincount(home, weight * (slates > 0))[home] / np.bincount(home, weight)[home]
-    signs = np.bincount(home, weight * slates)[home]
-    several = (signs > _SEVERAL_DOUBLES) & (share > _OFTEN_DOUBLED)
+    share = (
+        np.bincount(election_code, weight * (n_doubled > 0))[election_code]
+        / np.bincount(election_code, weight)[election_code]
+    )
+    n_doubled_in_election = np.bincount(election_code, weight * n_doubled)[election_code]
+    several = (n_doubled_in_election > _SEVERAL_DOUBLES) & (share > _OFTEN_DOUBLED)
     if several.any():
         reading.notes.append(
             warning(
@@ -57,7 +60,7 @@ def drop_hidden_multi_member(rows: Rows, reading: SheetReading) -> Rows:
 
 def drop_unopposed(rows: Rows, reading: SheetReading) -> Rows:
     """Drop districts where under two candidates have votes, or all votes are placeholders."""
-    lone = ~rows.with_several(rows.votes > 0)
+    lone = ~rows.in_race_with_several(rows.votes > 0)
     if (rows.votes == 1).any():
         lone |= (rows.by_race(rows.votes > 1) == 0)[rows.race]
     if lone.any() and not reading.layout.exact:
@@ -75,7 +78,7 @@ def decide(rows: Rows, reading: SheetReading) -> Floats:
     """Each candidate's share of the seat. Votes decide; a winner column only breaks ties."""
     leads = rows.leaders()
     won = leads.astype(np.float64)
-    if len(tied := np.flatnonzero(leads & rows.with_several(leads))):
+    if len(tied := np.flatnonzero(leads & rows.in_race_with_several(leads))):
         some = rows[tied]
         named = some.race_total(some.winner) > 0
         reading.name_races(some, named, "Broke a tie by the winner column in {}")

@@ -9,7 +9,7 @@ from gerrykern.results.rules.parties import is_american
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, group_ids
-from gerrykern.results.text.merging import plainly
+from gerrykern.results.text.merging import as_plain_words
 from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import InputError, listing
@@ -38,20 +38,20 @@ def check_dividers(rows: Rows, reading: SheetReading) -> bool:
         if not varies(rows.race, column.codes).any():
             continue
         codes = Labels.merged(column.codes, [name.casefold() for name in column.names]).codes
-        if not (inside := rows.race_total(varies(rows.race, codes)) > 0).any():
+        if not (is_divided := rows.race_total(varies(rows.race, codes)) > 0).any():
             continue
         if asked == "sum":  # which the caller may know better, unless the file shows otherwise
-            parts = _same_people(rows, codes, inside, trusting=True)
-            bad = inside & ((~parts & (rows.race_total(~named) == 0)) | _years(rows, column))
+            parts = _same_people(rows, codes, is_divided, trusting=True)
+            bad = is_divided & ((~parts & (rows.race_total(~named) == 0)) | _years(rows, column))
         elif asked == "separate":  # then the column may be a fact about each candidate
-            bad = inside & _slates(rows, codes)
+            bad = is_divided & _has_contest_per_value(rows, codes)
         elif title in reading.layout.regions and not _years(rows, column).any():
-            bad = inside & ~_same_people(rows, codes, inside, trusting=False)
+            bad = is_divided & ~_same_people(rows, codes, is_divided, trusting=False)
             spans = True
         else:
-            bad = inside
+            bad = is_divided
         if bad.any():
-            raise _two_in_one(rows, bad, title, reading)
+            raise _divided_district_error(rows, bad, title, reading)
     return spans
 
 
@@ -71,11 +71,13 @@ def check_spare_columns(rows: Rows, odd: Bools, reading: SheetReading) -> None:
         marked = rows.race_total(rows.winner) > 0
         wrong = column.is_blank() | (marked & (np.bincount(own, rows.winner)[own] != 1))
         wrong |= ~rows.is_independent & repeated(group_ids(own, rows.party.codes))
-        bad = odd & mixed & (rows.race_total(wrong) == 0) & _slates(rows, column.codes)
+        bad = (
+            odd & mixed & (rows.race_total(wrong) == 0) & _has_contest_per_value(rows, column.codes)
+        )
         if bad.any() and (
             rows.races(usual) >= _ENOUGH_ORDINARY or 2 * rows.races(bad) >= rows.races(odd)
         ):
-            raise _two_in_one(rows, bad, title, reading)
+            raise _divided_district_error(rows, bad, title, reading)
 
 
 def _years(rows: Rows, column: Labels) -> Bools:
@@ -91,25 +93,27 @@ def _years(rows: Rows, column: Labels) -> Bools:
     return rows.race_total(differs) > 0
 
 
-def _slates(rows: Rows, codes: Ints) -> Bools:
+def _has_contest_per_value(rows: Rows, codes: Ints) -> Bools:
     """The rows of districts in which each value has a contest of its own."""
     own = group_ids(rows.race, codes)
     contest = (np.bincount(own) > 1) | (np.bincount(own, rows.winner) > 0)
-    again = varies(group_ids(rows.race, rows.party.codes), codes) | rows.with_several(rows.winner)
+    again = varies(group_ids(rows.race, rows.party.codes), codes) | rows.in_race_with_several(
+        rows.winner
+    )
     return (rows.race_total(~contest[own]) == 0) & (rows.race_total(again) > 0)
 
 
-def _same_people(rows: Rows, codes: Ints, inside: Bools, *, trusting: bool) -> Bools:
+def _same_people(rows: Rows, codes: Ints, is_divided: Bools, *, trusting: bool) -> Bools:
     """The rows of districts in which most votes go to people who stand under several values."""
-    person = plainly(rows.candidate)
+    person = as_plain_words(rows.candidate)
     named = ~rows.candidate.is_blank()
     ids = group_ids(rows.race, person.codes)
     shared = named & (np.bincount(ids, varies(ids, codes)) > 0)[ids]
     same = rows.race_total(rows.votes * shared) > rows.race_total(rows.votes) / 3
     same |= rows.race_total(~shared) == 0
-    rest = np.flatnonzero(inside & ~same & named & ~rows.is_independent)
+    rest = np.flatnonzero(is_divided & ~same & named & ~rows.is_independent)
     # In a file that is plainly in parts, a name may be written in two ways.
-    if len(rest) and (trusting or rows.races(inside & same) >= rows.races(inside & ~same)):
+    if len(rest) and (trusting or rows.races(is_divided & same) >= rows.races(is_divided & ~same)):
         ticket = group_ids(rows.race[rest], rows.party.codes[rest])
         first = rest[first_rows(ticket)][ticket]
         for row, other in zip(rest.tolist(), first.tolist(), strict=True):
@@ -119,7 +123,9 @@ def _same_people(rows: Rows, codes: Ints, inside: Bools, *, trusting: bool) -> B
     return same
 
 
-def _two_in_one(rows: Rows, bad: Bools, title: str, reading: SheetReading) -> InputError:
+def _divided_district_error(
+    rows: Rows, bad: Bools, title: str, reading: SheetReading
+) -> InputError:
     """Offer only the remedies that fit what the rows show."""
     layout = reading.layout
     here = rows.race == rows.race[bad.argmax()]
@@ -144,9 +150,12 @@ def _two_in_one(rows: Rows, bad: Bools, title: str, reading: SheetReading) -> In
         if bad.mean() <= _MOSTLY_DIVIDED or (fits_one and not is_american(rows).any()):
             likeliest = {"district": [title, *layout.district]}
         advice = " ".join(remedies)
-        if rows.candidate.is_blank()[here].all() and not rows.with_several(rows.winner)[here].any():
+        if (
+            rows.candidate.is_blank()[here].all()
+            and not rows.in_race_with_several(rows.winner)[here].any()
+        ):
             advice += " If they are parts of one district, give --repeats sum."
-        elif not _slates(rows, column.codes)[here].any():
+        elif not _has_contest_per_value(rows, column.codes)[here].any():
             advice += " If the column only describes the candidates, give --repeats separate."
     kind = f"{title} {values}" if title not in reading.sheet.derived else f"heading rows {values}"
     return reading.refuse(rows, bad, f"has the {kind}. {advice}", **likeliest)

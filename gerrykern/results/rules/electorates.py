@@ -61,9 +61,9 @@ def read_electorates(read: Rows, kept: Rows, reading: SheetReading) -> Floats | 
     divided = rows.race_total(varies(rows.race, parts)) > 0
     if ((differs | too_few) & divided).any():  # then the column counts each part's own voters
         own = group_max(parts, values)
-        home = rows.race[first_rows(parts)]
+        race_of_part = rows.race[first_rows(parts)]
         idle = np.bincount(parts, np.nan_to_num(rows.votes)) == 0
-        found = np.bincount(home, np.where(idle, own.clip(0), own)).astype(float)[rows.race]
+        found = np.bincount(race_of_part, np.where(idle, own.clip(0), own)).astype(float)[rows.race]
         differs = known & (values != own[parts])
         too_few = (found > 0) & (found < cast[rows.race])
         reading.note_races(rows, divided, "Summed the electorates of precincts or parts in {}")

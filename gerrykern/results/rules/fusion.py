@@ -13,7 +13,7 @@ from gerrykern.results.rules.parties import is_american
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.labels import Labels, apart, group_ids
-from gerrykern.results.text.merging import plainly
+from gerrykern.results.text.merging import as_plain_words
 from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import first_rows, repeated, varies
@@ -31,7 +31,9 @@ def fuse(rows: Rows, reading: SheetReading) -> Rows:
     layout = reading.layout
     if layout.fusion is False or not layout.candidate:
         return rows
-    name = apart(group_ids(rows.race, plainly(rows.candidate).codes), rows.candidate.is_blank())
+    name = apart(
+        group_ids(rows.race, as_plain_words(rows.candidate).codes), rows.candidate.is_blank()
+    )
     if not layout.exact:  # one name twice under one label is not fusion
         name = apart(name, repeated(group_ids(name, rows.party.codes)))
     if not repeated(name).any():

@@ -62,7 +62,7 @@ def _take_out_winners(rows: Rows, lump: Bools, reading: SheetReading) -> tuple[R
     """A winner whose party has no column is part of a lump. A column may give its votes."""
     own = _figures(rows, reading.layout.other_winner, reading)
     holds = lump & rows.party.means(words.LUMP) & (own > 0) & (own <= rows.votes)
-    holds &= (rows.race_total(rows.winner & ~holds) == 0) & ~rows.with_several(holds)
+    holds &= (rows.race_total(rows.winner & ~holds) == 0) & ~rows.in_race_with_several(holds)
     if not holds.any():
         return rows, lump
     taken = np.flatnonzero(holds)

@@ -29,17 +29,19 @@ _NO_PARTY_NAMED = "|".join(
 
 def drop_non_candidates(rows: Rows, reading: SheetReading) -> Rows:
     """Set such rows aside, for the checks, and drop the districts that have no others."""
-    label, is_called = _labels(rows, reading)
+    label, is_suspect = _labels(rows, reading)
     is_aside, is_sum, is_proven = np.zeros((3, len(rows)), bool)
-    if is_called.any():
-        is_result, recurs, may_be_sum = _weigh(rows, label, is_called)
-        _name_kept(rows, label, is_called, is_result, reading)
-        is_aside[is_called] = ~is_result
-        called = label[is_called].sorted()
-        counts_none = called.means(words.NO_BALLOTS)
-        counts_none |= called.means(words.TOTAL) & ~called.means(words.NOT_A_CANDIDATE)
-        is_sum[is_called] = ~is_result & (counts_none | rows.party[is_called].means(words.TOTAL))
-        is_proven[is_called] = is_sum[is_called] & (recurs | may_be_sum)
+    if is_suspect.any():
+        is_result, recurs, may_be_sum = _classify_suspects(rows, label, is_suspect)
+        _name_kept(rows, label, is_suspect, is_result, reading)
+        is_aside[is_suspect] = ~is_result
+        suspect_labels = label[is_suspect].sorted()
+        counts_none = suspect_labels.means(words.NO_BALLOTS)
+        counts_none |= suspect_labels.means(words.TOTAL) & ~suspect_labels.means(
+            words.NOT_A_CANDIDATE
+        )
+        is_sum[is_suspect] = ~is_result & (counts_none | rows.party[is_suspect].means(words.TOTAL))
+        is_proven[is_suspect] = is_sum[is_suspect] & (recurs | may_be_sum)
 
     # A total without a plain label shows by being the sum of the others.
     found = nameless_totals(rows, is_aside, is_sum, reading)
@@ -75,40 +77,40 @@ def doubt_about_labels(rows: Rows, reading: SheetReading) -> str:
 def _labels(rows: Rows, reading: SheetReading) -> tuple[Labels, Bools]:
     """What each row is called, and whether that is a word for something other than a candidate."""
     nameless = rows.candidate.is_blank()
-    is_called = rows.candidate.means(reading.layout.not_candidates)
+    is_suspect = rows.candidate.means(reading.layout.not_candidates)
     if (by_party := rows.party.means(words.NOT_A_CANDIDATE)).any():
         if not reading.layout.exact:  # such a row may have a dash for its name
             nameless = nameless | (by_party & rows.candidate.means(words.NO_COUNT))
-        is_called |= nameless & by_party
-    is_called |= rows.is_independent & rows.candidate.means(words.TOTAL)
-    is_called |= ~nameless & rows.party.means("(sub ?|candidate )?total")  # of one person's lines
+        is_suspect |= nameless & by_party
+    is_suspect |= rows.is_independent & rows.candidate.means(words.TOTAL)
+    is_suspect |= ~nameless & rows.party.means("(sub ?|candidate )?total")  # of one person's lines
     label = rows.party if nameless.all() else rows.candidate
-    if (by_party := nameless & is_called).any() and not nameless.all():
+    if (by_party := nameless & is_suspect).any() and not nameless.all():
         label = label.where(by_party, rows.party)
     if reading.layout.exact or reading.layout.parties:
-        return label, is_called
+        return label, is_suspect
 
     # A row that lacks a name, or in a table without names a party, may have its label anywhere.
     anonymous = rows.party.is_blank() if nameless.all() else nameless
     for title in reading.spare_titles() if anonymous.any() else ():
         cells = reading.cells(title, rows)
         is_own = np.bincount(cells.codes, ~anonymous)[cells.codes] == 0
-        if (says := anonymous & is_own & ~is_called).any():
+        if (says := anonymous & is_own & ~is_suspect).any():
             says[says] = cells[says].sorted().means(words.NO_CANDIDATE_OR_TOTAL)
             if says.any():
                 label = label.where(says, cells)
-                is_called = is_called | says
-    return label, is_called
+                is_suspect = is_suspect | says
+    return label, is_suspect
 
 
-def _weigh(rows: Rows, label: Labels, is_called: Bools) -> tuple[Bools, Bools, Bools]:
+def _classify_suspects(rows: Rows, label: Labels, is_suspect: Bools) -> tuple[Bools, Bools, Bools]:
     """Which of the suspect rows look like results, have a label that recurs, and may be sums."""
-    some = rows[is_called]
-    label = label[is_called].sorted()
-    others = ~is_called
+    some = rows[is_suspect]
+    label = label[is_suspect].sorted()
+    others = ~is_suspect
     votes = np.nan_to_num(rows.votes)
     in_district = group_ids(some.race, label.codes)
-    own = np.bincount(in_district, votes[is_called])[in_district]
+    own = np.bincount(in_district, votes[is_suspect])[in_district]
     rest = rows.by_race(votes * others)[some.race]
     may_be_sum = (own >= rest) & (own <= _LARGEST_TOTAL * rest)
 
@@ -127,7 +129,7 @@ def _weigh(rows: Rows, label: Labels, is_called: Bools) -> tuple[Bools, Bools, B
     is_person &= ~some.party.sorted().means(_NO_PARTY_NAMED)
     if is_person.any():
         ticket = group_ids(rows.race, rows.party.codes)
-        colleagues = np.bincount(ticket, votes * others)[ticket[is_called]]
+        colleagues = np.bincount(ticket, votes * others)[ticket[is_suspect]]
         is_party = np.isin(some.party.codes, rows.party.codes[others & ~rows.is_independent])
         is_person &= (own != colleagues) & (~recurs | (is_party & (colleagues == 0)))
     # A party's name may be a word for a total, which cannot be less than what it adds up.
@@ -138,9 +140,9 @@ def _weigh(rows: Rows, label: Labels, is_called: Bools) -> tuple[Bools, Bools, B
 
 
 def _name_kept(
-    rows: Rows, label: Labels, is_called: Bools, is_result: Bools, reading: SheetReading
+    rows: Rows, label: Labels, is_suspect: Bools, is_result: Bools, reading: SheetReading
 ) -> None:
-    kept = np.flatnonzero(is_called)[is_result]
+    kept = np.flatnonzero(is_suspect)[is_result]
     reading.name_races(
         rows[kept],
         np.ones(len(kept), bool),

@@ -92,27 +92,32 @@ def under_aliases(
         kind = "The aliases put rivals under one name in most districts, and they stay rivals"
         remedy = "If they had one candidate, give the same file to --allies, which sums them"
         reading.notes.append(note(kind, remedy=remedy))
-    alone = np.where(moved, mark_independents(renamed, reading).is_independent, rows.is_independent)
-    return renamed.replace(is_independent=alone)
+    is_independent = np.where(
+        moved, mark_independents(renamed, reading).is_independent, rows.is_independent
+    )
+    return renamed.replace(is_independent=is_independent)
 
 
 def is_american(rows: Rows) -> Bools:
     """The rows of elections in which both Democrats and Republicans stand."""
-    home = rows.election.codes
-    return np.all([np.bincount(home, rows.party.means(party))[home] for party in AMERICAN], axis=0)
+    election_code = rows.election.codes
+    return np.all(
+        [np.bincount(election_code, rows.party.means(party))[election_code] for party in AMERICAN],
+        axis=0,
+    )
 
 
 def mark_independents(rows: Rows, reading: SheetReading) -> Rows:
     """Mark the candidates whose label is no party's."""
-    alone = rows.party.means(reading.layout.independents)
+    is_independent = rows.party.means(reading.layout.independents)
     if (short := rows.party.means(AMERICAN_INDEPENDENT)).any():
-        alone = alone | (short & is_american(rows))
+        is_independent = is_independent | (short & is_american(rows))
     if rows.party.mentions("/"):  # NA is a party's name, and N/A is not
-        alone = alone | rows.party.test(NO_NAME.fullmatch)
-    return rows.replace(is_independent=alone)
+        is_independent = is_independent | rows.party.test(NO_NAME.fullmatch)
+    return rows.replace(is_independent=is_independent)
 
 
-def often_meet_their_own(rows: Rows) -> Bools:
+def often_rival_own_label(rows: Rows) -> Bools:
     """The rows of labels that are often on rivals in one district, when other labels are not."""
     doubled, label = rows.doubled, rows.party.codes
     if not doubled.any():
@@ -128,7 +133,7 @@ def mark_shared_labels(rows: Rows, reading: SheetReading) -> Rows:
 
     A large party may do so too, where two members of one party can meet in a last round.
     """
-    if reading.layout.exact or not (shared := often_meet_their_own(rows)).any():
+    if reading.layout.exact or not (shared := often_rival_own_label(rows)).any():
         return rows
     votes = np.bincount(rows.party.codes, rows.votes)
     shared &= (votes < np.sort(votes)[-2])[rows.party.codes]
@@ -179,17 +184,17 @@ def parties_of_one(rows: Rows, reading: SheetReading) -> Rows:
     weaker = (place > 0) & ~rows.is_independent
     kind = "Treated {n} as standing alone, in {} where a party had two or more"
     reading.note_races(rows, weaker, kind, n=Count(weaker.sum(), "weaker candidate"))
-    if not len(apart := np.flatnonzero(rows.is_independent | weaker)):
+    if not len(solo_rows := np.flatnonzero(rows.is_independent | weaker)):
         return rows
 
     place -= weaker
     # A name is made once, however many elections have a district and a label like these.
-    parts = (rows.party[apart], rows.candidate[apart], rows.district[apart])
-    alike = group_ids(*(part.codes for part in parts), place[apart])
+    parts = (rows.party[solo_rows], rows.candidate[solo_rows], rows.district[solo_rows])
+    alike = group_ids(*(part.codes for part in parts), place[solo_rows])
     first = first_rows(alike)
     taken, names = set(rows.party.names.tolist()), []
     texts = (part[first].text() for part in parts)
-    for party, candidate, district, n in zip(*texts, place[apart[first]].tolist(), strict=True):
+    for party, candidate, district, n in zip(*texts, place[solo_rows[first]].tolist(), strict=True):
         label = party or "Independent"
         stem = f"{label}: {candidate} ({district})" if candidate else f"{label} ({district})"
         while (name := f"{stem} {n + 1}" if n else stem) in taken:
@@ -197,7 +202,7 @@ def parties_of_one(rows: Rows, reading: SheetReading) -> Rows:
         taken.add(name)
         names.append(name)
     codes = rows.party.codes.copy()
-    codes[apart] = len(rows.party.names) + alike
+    codes[solo_rows] = len(rows.party.names) + alike
     return rows.replace(
         party=Labels(codes, np.concatenate([rows.party.names, np.array(names, object)]))
     )

@@ -9,10 +9,10 @@ from gerrykern.results.options import flag
 from gerrykern.results.rows.cells import seats_of
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.dividers import check_dividers, check_spare_columns
-from gerrykern.results.rules.spellings import one_name
+from gerrykern.results.rules.spellings import join_spellings
 from gerrykern.results.rules.stated import adds_up
 from gerrykern.results.text.labels import group_ids
-from gerrykern.results.text.merging import plainly
+from gerrykern.results.text.merging import as_plain_words
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import listing
 from gerrykern.support.groups import repeated
@@ -20,7 +20,9 @@ from gerrykern.support.groups import repeated
 
 def drop_duplicates(rows: Rows, reading: SheetReading) -> Rows:
     """Drop rows that repeat another in every column."""
-    if (reading.options.repeats == "sum" and not reading.layout.precincts) or not _repeat(rows):
+    if (
+        reading.options.repeats == "sum" and not reading.layout.precincts
+    ) or not _has_repeated_label(rows):
         return rows
     votes = pd.factorize(rows.votes)[0]
     alike = group_ids(rows.race, rows.party.codes, rows.candidate.codes, votes)
@@ -46,7 +48,7 @@ def sum_parts(rows: Rows, reading: SheetReading) -> Rows:
     in_parts = asked == "sum" or (asked is None and (spans or bool(layout.precincts)))
     if not (in_parts and (layout.candidate or rows.shares_label.any())):
         return rows
-    rows = one_name(rows, reading)
+    rows = join_spellings(rows, reading)
     same = _people(rows)
     if not (parts := repeated(same)).any():
         return rows
@@ -57,7 +59,7 @@ def sum_parts(rows: Rows, reading: SheetReading) -> Rows:
 
 def drop_several_winners(rows: Rows, reading: SheetReading) -> Rows:
     """Drop districts with several marked winners, or stop if repeats can be read in two ways."""
-    several = marked = rows.with_several(rows.winner)
+    several = marked = rows.in_race_with_several(rows.winner)
     if reading.layout.seats and several.any():
         # Two winners of one seat are an error, which is named later.
         several = several & (seats_of(reading, rows.source) != 1)
@@ -75,7 +77,7 @@ def drop_several_winners(rows: Rows, reading: SheetReading) -> Rows:
     )
 
 
-def _repeat(rows: Rows) -> bool:
+def _has_repeated_label(rows: Rows) -> bool:
     """Whether a district has a label twice, other than on nameless independents."""
     twice = rows.shares_label
     return bool(twice.any() and (twice & ~rows.is_anonymous).any())
@@ -93,7 +95,7 @@ def _warn_if_apart(rows: Rows, several: Bools, reading: SheetReading) -> None:
 
 def _people(rows: Rows) -> Ints:
     """Number each name under each party in each district."""
-    return group_ids(rows.race, rows.party.codes, plainly(rows.candidate).codes)
+    return group_ids(rows.race, rows.party.codes, as_plain_words(rows.candidate).codes)
 
 
 def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: SheetReading) -> None:
@@ -138,7 +140,7 @@ def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: SheetRead
         else:
             advice += f" If it has several seats, name their column with {flag('seats')}."
         party = rows.party.at(bad.argmax())
-        differences = _telling(rows, bad, reading)
+        differences = _differing_columns(rows, bad, reading)
         raise reading.refuse(
             rows,
             bad,
@@ -148,7 +150,7 @@ def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: SheetRead
         )
 
 
-def _telling(rows: Rows, bad: Bools, reading: SheetReading) -> str:
+def _differing_columns(rows: Rows, bad: Bools, reading: SheetReading) -> str:
     """Name the unused columns in which the first offending party's rows differ."""
     first = bad.argmax()
     sheet = reading.sheet

@@ -7,19 +7,19 @@ import numpy as np
 
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text.labels import Labels, apart, group_ids
-from gerrykern.results.text.merging import plainly
+from gerrykern.results.text.merging import as_plain_words
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.groups import varies
 
 
-def one_name(rows: Rows, reading: SheetReading) -> Rows:
+def join_spellings(rows: Rows, reading: SheetReading) -> Rows:
     """Give each candidate one name and one party in all the parts of a district."""
     if not reading.layout.candidate or not (reading.layout.precincts or reading.layout.regions):
         return rows
     parts = reading.parts(rows)
     nameless = rows.candidate.is_blank()
     usual = _usual(rows, parts, rows.party, rows.candidate, nameless)
-    party = _everywhere(rows, parts, rows.party.codes[usual])
+    party = _merged_in_all_districts(rows, parts, rows.party.codes[usual])
     changed = party != rows.party.codes
     rows = rows.replace(
         party=Labels(party, rows.party.names), is_independent=rows.is_independent[usual]
@@ -37,8 +37,8 @@ def one_name(rows: Rows, reading: SheetReading) -> Rows:
 def _usual(rows: Rows, parts: Ints, labels: Labels, by: Labels, single: Bools) -> Ints:
     """For each row, the one to take its label from: of the same `by`, if the labels never meet."""
     own = np.arange(len(rows))
-    ids = apart(group_ids(rows.race, plainly(by).codes), single)
-    plain = plainly(labels).codes
+    ids = apart(group_ids(rows.race, as_plain_words(by).codes), single)
+    plain = as_plain_words(labels).codes
     if not varies(ids, plain).any():
         return own
     meet = np.bincount(ids, varies(group_ids(ids, parts), plain))[ids] > 0
@@ -48,7 +48,7 @@ def _usual(rows: Rows, parts: Ints, labels: Labels, by: Labels, single: Bools) -
     return np.where(~meet & (plain != plain[usual]), usual, own)
 
 
-def _everywhere(rows: Rows, parts: Ints, party: Ints) -> Ints:
+def _merged_in_all_districts(rows: Rows, parts: Ints, party: Ints) -> Ints:
     """Two labels that one candidate shows to be one party are so in other districts too."""
     old = rows.party.codes
     moved = (party != old) & ~rows.is_independent

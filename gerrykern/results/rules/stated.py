@@ -51,10 +51,10 @@ def part_totals(reading: SheetReading, n: int) -> Iterator[Floats]:
 def _by_label(race: Ints, label: Ints, votes: Floats, n: int) -> Iterator[Floats]:
     ids = group_ids(race, label)
     sums = np.bincount(ids, votes)
-    home = race[first_rows(ids)]
-    turn = turns(home)
+    race_of_total = race[first_rows(ids)]
+    turn = turns(race_of_total)
     for k in range(min(turn.max(initial=-1) + 1, _MOST_TOTAL_LABELS)):
-        stated = sums_by_race(home[turn == k], sums[turn == k], n)
+        stated = sums_by_race(race_of_total[turn == k], sums[turn == k], n)
         yield np.where(stated > 0, stated, np.nan)
 
 

@@ -46,14 +46,14 @@ def drop_part_totals(rows: Rows, reading: SheetReading) -> Rows:
         part = group_ids(whole, column.codes)
         if len(first := first_rows(part)) == whole.max(initial=-1) + 1:
             continue
-        home, label = whole[first], column[first]
+        whole_of_part, label = whole[first], column[first]
         votes = np.nan_to_num(rows.votes)
         checksums = vote_checksum(votes, group_ids(rows.party.codes, rows.candidate.codes), part)
         size = np.bincount(part, votes)
-        sums = sums_of(checksums, home)
-        siblings = np.bincount(home, size > 0)[home] - 1
-        rest = np.bincount(home, size)[home] - size
-        exact = (size > 0) & (2 * checksums == sums[home])
+        sums = sums_of(checksums, whole_of_part)
+        siblings = np.bincount(whole_of_part, size > 0)[whole_of_part] - 1
+        rest = np.bincount(whole_of_part, size)[whole_of_part] - size
+        exact = (size > 0) & (2 * checksums == sums[whole_of_part])
         blank = label.means(_EVERYWHERE) & (siblings > 0) & (size > 0)
         sure = exact & (blank | ((siblings >= 2) & (size >= _LEAST_VOTES)))
         # What a label means in most districts, it means in all.
@@ -62,9 +62,14 @@ def drop_part_totals(rows: Rows, reading: SheetReading) -> Rows:
         close = blank & (siblings > 1) & (abs(size - rest) <= _NEAR_SUM * size)
         total = sure | close | (usual & (exact | blank))
         # A total may be named after its district. Of two equal parts, the last one is dropped.
-        twins = np.flatnonzero(exact & (siblings == 1) & (np.bincount(home, total) == 0)[home])
-        if sure.sum() >= 2 and len(twins):
-            total[twins] = twins == group_max(home[twins], twins)[home[twins]]
+        equal_pairs = np.flatnonzero(
+            exact & (siblings == 1) & (np.bincount(whole_of_part, total) == 0)[whole_of_part]
+        )
+        if sure.sum() >= 2 and len(equal_pairs):
+            total[equal_pairs] = (
+                equal_pairs
+                == group_max(whole_of_part[equal_pairs], equal_pairs)[whole_of_part[equal_pairs]]
+            )
         if total.any():
             labels = commonest(label[total]).replace(repr(""), "blank")
             reading.notes.append(
@@ -115,7 +120,10 @@ def subtotals(rows: Rows, aside: Bools, uncounted: Bools) -> Bools:
     """
     if not aside.any():  # the usual case, in which a sum would have half of its district's votes
         halves = np.flatnonzero(rows.votes == (rows.by_race(rows.votes) / 2)[rows.race])
-        if not (_often(rows.party, halves) or _often(rows.candidate, halves)):
+        if not (
+            _hold_half_of_a_label(rows.party, halves)
+            or _hold_half_of_a_label(rows.candidate, halves)
+        ):
             return aside
     votes = np.where(uncounted, 0, np.nan_to_num(rows.votes))
     total, spoilt = rows.race_total(votes), rows.race_total(votes * aside)
@@ -137,7 +145,7 @@ def subtotals(rows: Rows, aside: Bools, uncounted: Bools) -> Bools:
     return (always[label] & (proofs[label] >= needed)) & ~aside & repeated(rows.race)
 
 
-def _often(labels: Labels, some: Ints) -> bool:
+def _hold_half_of_a_label(labels: Labels, some: Ints) -> bool:
     """Whether `some` rows hold two or more, and half, of all the rows of any label."""
     theirs = np.bincount(labels.codes[some], minlength=len(labels.names))
     return bool(

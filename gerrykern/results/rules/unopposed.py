@@ -71,7 +71,7 @@ def _long_winners(rows: Rows, reading: SheetReading) -> Rows:
     for race, votes in reading.filtered_rivals:
         against = np.bincount(race, votes, rows.race.max() + 1)[rows.race]
         may_have_lost |= against > rows.race_total(np.nan_to_num(rows.votes).clip(0))
-    return _sole(rows[stood & ~another_is_marked & ~may_have_lost])
+    return _sole_candidates(rows[stood & ~another_is_marked & ~may_have_lost])
 
 
 def _wide_winners(rows: Rows, reading: SheetReading, another_is_named: Bools) -> Rows:
@@ -86,9 +86,11 @@ def _wide_winners(rows: Rows, reading: SheetReading, another_is_named: Bools) ->
     column = np.where(said.sum(axis=0) == 1, said.argmax(axis=0), named)
     party = rows.party.where(~counted, Labels(column, np.array(titles, object)))
     stood = counted | ((column >= 0) & (rows.race_total(counted) == 0))
-    alone = party.means(reading.layout.independents)
-    rows = rows.replace(party=party, is_independent=np.where(counted, rows.is_independent, alone))
-    return _sole(rows[stood & (rows.race_total(counted & another_is_named) == 0)])
+    is_independent = party.means(reading.layout.independents)
+    rows = rows.replace(
+        party=party, is_independent=np.where(counted, rows.is_independent, is_independent)
+    )
+    return _sole_candidates(rows[stood & (rows.race_total(counted & another_is_named) == 0)])
 
 
 def _names_another(rows: Rows, reading: SheetReading) -> Bools:
@@ -97,20 +99,20 @@ def _names_another(rows: Rows, reading: SheetReading) -> Bools:
     It may spell the parties otherwise than their columns do, as "D" for "Dem Votes". A party's
     name there is then taken to be the one that most often stands beside its lead.
     """
-    verdict = reading.sheet.key(reading.layout.winner)[rows.source]
+    winner_cells = reading.sheet.key(reading.layout.winner)[rows.source]
     leads = evidence.leaders(rows.race, np.nan_to_num(rows.votes))
-    if not (leads := leads & ~verdict.is_blank()).any():
+    if not (leads := leads & ~winner_cells.is_blank()).any():
         return leads
-    pair = group_ids(rows.party.codes, verdict.codes)
+    pair = group_ids(rows.party.codes, winner_cells.codes)
     uses = np.bincount(pair, leads)[pair]
     is_usual = uses == group_max(rows.party.codes, uses)[rows.party.codes]
     spelt_alike = np.isin(rows.party.codes, rows.party.codes[rows.winner])
     own = np.where(spelt_alike, rows.winner, is_usual)
     names_parties = own[leads].mean() > _MOST_LEADERS
-    return ~own & ~verdict.is_blank() & names_parties
+    return ~own & ~winner_cells.is_blank() & names_parties
 
 
-def _sole(rows: Rows) -> Rows:
+def _sole_candidates(rows: Rows) -> Rows:
     """One row for each district whose rows are all of one party, or of one independent."""
     ticket = group_ids(rows.party.codes, rows.candidate.codes * rows.is_independent)
     rows = rows[rows.race_total(varies(rows.race, ticket)) == 0]

@@ -28,16 +28,16 @@ def mentions_a_body(name: str) -> bool:
     return not _BODIES.isdisjoint(plain_words([name])[0].split())
 
 
-def name_bodies(names: Sequence[str]) -> bool:
+def are_names_of_bodies(names: Sequence[str]) -> bool:
     """Whether these are the names of two or more kinds of body.
 
-    >>> name_bodies(["National Assembly", "Punjab Assembly"])
+    >>> are_names_of_bodies(["National Assembly", "Punjab Assembly"])
     True
-    >>> name_bodies(["House", "Senate"])
+    >>> are_names_of_bodies(["House", "Senate"])
     True
-    >>> name_bodies(["Fife Council", "Moray Council"])
+    >>> are_names_of_bodies(["Fife Council", "Moray Council"])
     False
-    >>> name_bodies(["County", "Borough"])
+    >>> are_names_of_bodies(["County", "Borough"])
     False
     """
     texts = [set(name.replace("u s ", "us ").split()) - _FILLERS for name in plain_words(names)]

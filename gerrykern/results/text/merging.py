@@ -59,7 +59,7 @@ def one_spelling(labels: Labels, what: str, notes: list[str], race: Ints | None 
     return Labels.merged(labels.codes, names)
 
 
-def plainly(labels: Labels) -> Labels:
+def as_plain_words(labels: Labels) -> Labels:
     """The same text as `plain_words`, so that case, accents and punctuation make no difference."""
     codes, names = labels.words().plain
     return Labels(codes[labels.codes], names)

@@ -21,9 +21,9 @@ _SPACES = re.compile(r"\s+")
 _UNTIDY = ("  ", "\0 ", " \0", ".0", *"\t\n\r\v\f")
 _POINT_ZERO = re.compile(r"(?<=\0)(\d+)\.0{1,2}(?=\0)")
 _ACCENTS = re.compile("[\u0300-\u036f]")
-_ASCII_MARKS = {code: " " for code in range(1, 128) if not chr(code).isalnum()}
+_ASCII_PUNCTUATION = {code: " " for code in range(1, 128) if not chr(code).isalnum()}
 _ONE_DIGIT = bytes.maketrans(b"123456789", b"0" * 9)  # str.translate is slow beyond ASCII
-_MARKS = re.compile(r"[^\w\0 ]")
+_PUNCTUATION = re.compile(r"[^\w\0 ]")
 
 
 def _joined(names: Sequence[str]) -> str:
@@ -71,8 +71,8 @@ def plain_words(names: Sequence[str]) -> list[str]:
     text = _joined(names)
     if not text.isascii():
         text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
-        text = _MARKS.sub(" ", text.casefold().replace("%", " pct ")).replace("ł", "l")
-    return _parted(text.lower().replace("%", " pct ").translate(_ASCII_MARKS))
+        text = _PUNCTUATION.sub(" ", text.casefold().replace("%", " pct ")).replace("ł", "l")
+    return _parted(text.lower().replace("%", " pct ").translate(_ASCII_PUNCTUATION))
 
 
 class Words:

@@ -18,7 +18,7 @@ _COUNCIL = "gmin[ay]|rad[ay]|council|municipality|localauthority"
 _STATE = "state(?:po|ut)?|province(?:(?:or)?territory)?|country|bundesland"
 #: For each role, the names of its column, in tiers: the first tier that a file has is used.
 #: A name added to election, time or body would rename the elections of files that have it, so
-#: new names for those go in `APART`.
+#: new names for those go in `SEPARATING_COLUMNS`.
 COLUMNS: dict[str, list[re.Pattern[str]]] = {
     "election": [_named("election|wybory|generalelection")],
     "time": [
@@ -103,7 +103,7 @@ COLUMNS: dict[str, list[re.Pattern[str]]] = {
     ],
 }
 #: Columns that may tell elections apart, and are used only where they vary within one.
-APART = {
+SEPARATING_COLUMNS = {
     "chambers": re.compile(
         "(election)?(office|chamber|assembly|house|legislature|body)(name|title|type|no|number)?"
         "|parliament(no|number)?|(local)?(authority|council)type|tier|wahlart|szczebel"
@@ -151,7 +151,7 @@ def cannot_be_party(title: str) -> bool:
 
 def is_chamber(title: str) -> bool:
     """Whether a column of this name says which office or chamber a row is for."""
-    return bool(APART["chambers"].fullmatch(header_key(title)))
+    return bool(SEPARATING_COLUMNS["chambers"].fullmatch(header_key(title)))
 
 
 def is_name_column(title: str) -> bool:
@@ -159,7 +159,7 @@ def is_name_column(title: str) -> bool:
     return "na" in header_key(title)
 
 
-def name_an_election(names: Iterable[str]) -> bool:
+def has_election_title(names: Iterable[str]) -> bool:
     """Whether any of these columns is called election, and so is more than a year or a council."""
     return any(has_role(header_key(title), "election") for title in names)
 

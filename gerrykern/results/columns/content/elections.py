@@ -13,7 +13,7 @@ from gerrykern.results.columns.content.profiles import (
     n_runs,
 )
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.chambers import name_bodies
+from gerrykern.results.text.chambers import are_names_of_bodies
 from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.support.arrays import Ints
 from gerrykern.support.groups import first_rows, group_max, repeated, varies
@@ -74,7 +74,7 @@ def by_place(
     Return the columns of the election and of the district. `keys` are all that could be names.
     """
     for column in district if len(district) > 1 else ():
-        if column.is_text and name_bodies(column.cells.sorted().names.tolist()):
+        if column.is_text and are_names_of_bodies(column.cells.sorted().names.tolist()):
             election = [*election, column]
             district = [c for c in district if c is not column]
     n = len(keys[0].codes)

@@ -85,7 +85,7 @@ def name_districts(
             district = whole
             parts = _parts(found, spare, [*election, *whole], contest, person, votes)
     if not parts:
-        district = _with_the_rest(found, spare, keys, election, district)
+        district = _separate_namesakes(found, spare, keys, election, district)
     district = sorted(district, key=each.index)
     if not given:
         election, district = by_place(found, keys, election, district, party)
@@ -231,7 +231,7 @@ def _parts(
     return sorted(parts, key=lambda column: column.n_values)
 
 
-def _with_the_rest(
+def _separate_namesakes(
     found: Finding,
     columns: list[Column],
     keys: list[Column],

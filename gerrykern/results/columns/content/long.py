@@ -36,7 +36,7 @@ class _Votes(NamedTuple):
     counts: Floats
     #: For each kind of figure that confirms it, that figure's column and the words for it.
     checks: dict[str, tuple[Column, str]]
-    likeness: float
+    vote_likeness: float
 
 
 class _Reading(NamedTuple):
@@ -61,19 +61,21 @@ def find_long(
     counts = [column for column in columns if column.is_whole and column.years is None]
     counts = [column for column in counts if (column.numbers > 0).mean() > _LEAST_COUNTED]
     sums = list(evidence.find_sums(counts))
-    labels = [column for column in _called(columns, known.get("party", ())) if column.n_values > 1]
+    labels = [
+        column for column in _with_titles(columns, known.get("party", ())) if column.n_values > 1
+    ]
     labels = labels or [column for column in columns if _could_be_parties(column, by_number)]
-    within = _called(columns, (*given.get("election", ()), *given.get("district", ())))
+    within = _with_titles(columns, (*given.get("election", ()), *given.get("district", ())))
 
     readings = []
     for grouping in likely_groupings(columns, labels, within):
         fitting = [
             c for c in counts if c is not grouping.party and not c.is_constant_in(grouping.race)
         ]
-        fitting = _called(fitting, known.get("votes", ())) or fitting
+        fitting = _with_titles(fitting, known.get("votes", ())) or fitting
         tried = [_try_votes(column, grouping, columns, sums) for column in fitting]
-        if tried := [votes for votes in tried if votes.checks or votes.likeness > 0]:
-            tried.sort(key=lambda votes: (len(votes.checks), votes.likeness), reverse=True)
+        if tried := [votes for votes in tried if votes.checks or votes.vote_likeness > 0]:
+            tried.sort(key=lambda votes: (len(votes.checks), votes.vote_likeness), reverse=True)
             readings.append(
                 _Reading(grouping, tried, grouping.score * grouping.evenness(tried[0].counts))
             )
@@ -88,7 +90,7 @@ def find_long(
     return found
 
 
-def _called(columns: Sequence[Column], titles: Sequence[str]) -> list[Column]:
+def _with_titles(columns: Sequence[Column], titles: Sequence[str]) -> list[Column]:
     return [column for column in columns if column.title in titles]
 
 
@@ -130,10 +132,10 @@ def _try_votes(
         # Ordinary votes always outnumber postal ones. Parties, in a wide table, take turns.
         if total is column and evidence.has_one_largest(addends):
             checks["sum"] = column, f"the sum of {listing(each.title for each in addends)}"
-    return _Votes(column, votes, checks, _likeness(column, party, race, votes))
+    return _Votes(column, votes, checks, _vote_likeness(column, party, race, votes))
 
 
-def _likeness(column: Column, party: Column, race: Ints, votes: Floats) -> float:
+def _vote_likeness(column: Column, party: Column, race: Ints, votes: Floats) -> float:
     """Above 0 for what could be votes: unlike ages and ids, they differ widely between rivals."""
     is_id_of_party = n_groups(party.codes, column.codes) == party.n_values < len(votes) / 2
     is_contest = np.bincount(race, votes > 0) > 1
@@ -197,7 +199,7 @@ def _take_marks(
 ) -> None:
     """Take marks even if they confirm nothing, since they may show another voting system."""
     free = found.free(columns)
-    if confirmed := _called(columns, found.roles.get("winner", ())):
+    if confirmed := _with_titles(columns, found.roles.get("winner", ())):
         winner: Column | None = confirmed[0]
     elif marked := marks.find_marks(free, party, race, votes):
         winner = marked[0]
@@ -234,7 +236,7 @@ def _name_rivals(
 def _people(columns: list[Column], party: Column, race: Ints, known: Roles) -> list[Column]:
     """The column of names, and a second if rivals share a name in that one, as they do surnames."""
     columns = [column for column in columns if not column.is_constant_in(race)]
-    if named := _called(columns, known.get("candidate", ())):
+    if named := _with_titles(columns, known.get("candidate", ())):
         return named
     fitting = [
         column

@@ -24,7 +24,7 @@ from gerrykern.results.text import vocabulary as words
 from gerrykern.support.errors import InputError, listing
 
 #: The first so many rows are enough to show what the columns are.
-_MOST_ROWS = 200_000
+_ROWS_EXAMINED = 200_000
 #: Of the columns of counts that have gaps, only so many are tried on their own rows.
 _MOST_GAPPED = 4
 _NEEDED = (
@@ -89,7 +89,7 @@ def find_reading(sheet: Sheet, given: Roles, options: Options) -> Finding | None
         is_aside = column.means(words.NO_CANDIDATE_OR_TOTAL)
         # Totals and spoilt ballots would blur every pattern, and are never most of the rows.
         keep &= ~is_aside | (2 * np.bincount(column.codes)[column.codes] > len(sheet))
-    if len(rows := np.flatnonzero(keep)[:_MOST_ROWS]) == 0:
+    if len(rows := np.flatnonzero(keep)[:_ROWS_EXAMINED]) == 0:
         return None
     columns = [
         Column(t, sheet.column(t)[rows], sheet.find(t), options.decimal) for t in sheet.titles()

@@ -38,11 +38,11 @@ def find_wide(columns: Sequence[Column], known: Roles) -> Finding | None:
     parties = [column for column in columns if column.title in known.get("parties", ())]
     counts = [c for c in columns if c.is_whole and c.years is None and not c.is_code]
     counts = [column for column in counts if column.n_values > 1 or len(column.codes) == 1]
-    sums = [each for each in evidence.find_sums(counts) if not _is_one_sided(each.addends)]
+    sums = [each for each in evidence.find_sums(counts) if not _has_one_dominant(each.addends)]
     if parties:
         sums = [each for each in sums if set(each.addends) <= set(parties)]
     if sums:
-        total, addends = _of_parties(sums, found)
+        total, addends = _sum_over_parties(sums, found)
         parties = parties or addends
         found.take("total", [total])
         found.confirmations.append(f"the totals in {total.title!r}")
@@ -92,13 +92,13 @@ def _table(columns: Sequence[Column]) -> Floats:
     return np.nan_to_num(np.array([column.numbers for column in columns])).clip(0)
 
 
-def _is_one_sided(addends: Sequence[Column]) -> bool:
+def _has_one_dominant(addends: Sequence[Column]) -> bool:
     """Whether one column has nearly all, as valid ballots have beside void ones."""
     sizes = _table(addends).sum(axis=1)
     return bool(sizes.max() > _ONE_HAS_ALL * sizes.sum())
 
 
-def _of_parties(sums: list[evidence.Sum], found: Finding) -> evidence.Sum:
+def _sum_over_parties(sums: list[evidence.Sum], found: Finding) -> evidence.Sum:
     """The sum that has the most columns, without any spoilt ballots that a larger one adds."""
     totals = {each.total for each in sums}
     size = {each.total: np.nansum(each.total.numbers) for each in sums}
