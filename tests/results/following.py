@@ -4,6 +4,7 @@ import shlex
 
 import gerrykern as gk
 from benchmarks.untitled import inspect
+from tests.facts import states
 
 
 def command_in(lines):
@@ -23,6 +24,11 @@ def seats(results: gk.Results, election=None):
     parties = results.parties()
     parties = parties if election is None else parties[parties.election == election]
     return parties[parties.seats > 0].groupby("party").seats.sum().to_dict()
+
+
+def is_noted(results, *facts):
+    """Whether one note states all these facts, in this order."""
+    return any(states(note, *facts) for note in results.notes)
 
 
 def warnings_in(results):

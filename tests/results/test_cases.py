@@ -22,7 +22,7 @@ READ = {
         [{"Erle": 2, "Birke": 2}],
         "3 rows of totals",
     ),
-    "namesake-flips-seat.csv": ([ONE_EACH], "--fusion, another candidate would win.*Fen End"),
+    "namesake-flips-seat.csv": ([ONE_EACH], "--fusion.*would win.*Fen End"),
     "namesake-flips-seat.csv --fusion": ([{"Alder": 2}], "changed the winner.*Fen End.*K. Roth"),
     "assemblies-pooled.csv": (
         {"2018-07-25 National": {"Alder": 2}, "2018-07-25 Provincial": {"Birch": 2}},
@@ -37,7 +37,7 @@ READ = {
     ),
     'lump-beats-marked-winner.csv --parties "Alder..All other candidates" --winner "First party"': (
         [ONE_EACH | {"Ind (Quay)": 1}],
-        "Followed the file's winner.*Fen End",
+        "winner.*larger lump.*Fen End",
     ),
     **{
         f"pkw-2024-layout.csv {flags}": (
@@ -83,7 +83,7 @@ STOPPED = {
         None,
     ),
     "headerless.csv --columns a,b,c": ("has 8 columns.*names 3", None),
-    "padded-title.csv": ("no district column among 'Wahlart', 'Gebietsname'", None),
+    "padded-title.csv": ("no district.*'Wahlart', 'Gebietsname'", None),
     "error-cell.xlsx --parties Alder..Cedar": ("row 2, column 'Alder': '#REF!'", None),
     "uncalculated-formula.xlsx --parties Alder..Cedar": ("row 2, column 'Alder'.*formula", None),
 }

@@ -8,12 +8,14 @@ import pytest
 import gerrykern as gk
 from gerrykern.results.account.notes import (
     Count,
+    facts_of,
     note,
     of_file,
     summary,
     warning,
     warnings_by_election,
 )
+from tests.facts import states
 
 HEAD = "Results\nConstituency,Candidate,Party,Result,Votes,Total votes\n"
 
@@ -34,8 +36,9 @@ def folder(tmp_path, monkeypatch):
 def test_the_notes_of_many_files_fit_a_screen(cli, folder):
     short, full = (cli("inspect", *folder, "--format", "csv", *f) for f in ([], ["--all-notes"]))
     assert len(short.err.splitlines()) <= 20
-    assert "In 45 files: Dropped 67 districts with an unopposed candidate." in short.err
-    assert "Warning: The winner column disagrees with the votes in 2 districts" in short.err
+    lines = short.err.splitlines()
+    assert any(states(line, "45 files", "67 districts", "unopposed") for line in lines)
+    assert any(states(line, "Warning:", "winner", "disagrees", "2 districts") for line in lines)
     assert "--all-notes" in short.err
     notes = gk.read_results(folder).notes
     assert len(notes) > 200
@@ -71,7 +74,7 @@ def test_a_long_list_of_names_is_cut_until_it_is_asked_for(cli, tmp_path):
 def test_a_pattern_that_the_shell_expanded_stops(cli, folder, order):
     run = cli("audit", *order.format(" ".join(folder)).split())
     assert run.code == 2
-    assert "'a01.csv', 'a02.csv', 'a03.csv' and 41 more would be audited" in run.err
+    assert states(run.err, "'a01.csv'", "'a02.csv'", "'a03.csv'", "41 more", "audited")
     assert "in quotes" in run.err
 
 
@@ -97,8 +100,10 @@ def test_files_of_different_years_are_not_pooled_without_a_warning(tmp_path, sec
     for ward, path in enumerate(paths):
         path.write_text(f"council,ward,party,votes\nBath,{ward},A,600\nBath,{ward},B,400\n")
     note = gk.read_results(paths).notes[-1]
-    assert "Put together the elections that several files share: 'Bath'" in note
-    assert (note.startswith("Warning: ") and "different years (2023, 2024)" in note) == warned
+    facts = facts_of(note)
+    assert facts.values["shared"] == "'Bath'"
+    assert facts.is_warning == warned
+    assert states(note, "years", "2023, 2024") == warned
 
 
 def test_a_count_of_district_totals_is_summed_as_such():

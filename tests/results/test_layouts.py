@@ -6,15 +6,16 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
+from tests.facts import states
 from tests.places import FIXTURES
-from tests.results.following import follow, seats, warnings_in
+from tests.results.following import follow, is_noted, seats, warnings_in
 
 FOLDER = FIXTURES / "layouts"
 USUAL, SHORT = {"Amber": 4, "Teal": 2}, {"AMB": 4, "TEA": 2}
 LINKED = "three_tables.votes.csv --join three_tables.parties.csv --join three_tables.candidates.csv"
 LISTS = "candidate_with_lists.csv --district codice --party descr_lista --votes voti"
 
-# The command's words: the seats, and a part of some note.
+# The command's words: the seats, and a part of some note or the facts that one states.
 CASES = {
     "special_votes_column.csv": ({"Amber": 6}, ""),
     'total_row_labelled_elsewhere.csv --district STATE,D --votes "GENERAL VOTES"': (
@@ -24,17 +25,17 @@ CASES = {
     "total_row_labelled_elsewhere.csv": ({"R": 8}, ""),
     "informal_rows.csv --party PartyAb": (
         {"AMB": 6},
-        "6 rows belonging to no candidate: 'Informal'",
+        ("6 rows", "no candidate", "'Informal'"),
     ),
     "informal_rows.csv": ({"AMB": 6}, "Informal"),
-    "successive_counts.csv": ({"Amber": 6}, "that a later one replaced"),
+    "successive_counts.csv": ({"Amber": 6}, ("counts", "later", "replaced")),
     'successive_counts.csv --where "Type of results*=validated"': (
         {"Amber": 5, "Teal": 1},
-        "changed the winner in 1 district: district 'Alder'",
+        ("changed", "winner", "1 district", "'Alder'"),
     ),
     "foreign_independents.csv": (
         {"Amber": 5} | {f"Független jelölt ({name})": 1 for name in ("Alder", "Birch", "Cedar")},
-        "An independent won in 3",
+        ("independent", "won", "3 districts"),
     ),
     "first_of_two_rounds.csv": ({"AMB": 18, "TEA": 2}, "first round of two"),
     "instant_runoff.csv": ({"AMB": 12, "TEA": 8}, "instant runoff"),
@@ -44,20 +45,20 @@ CASES = {
     ),
     "joint_candidate.csv --parties Amber..Plum --allies joint_candidate.aliases.csv": (
         {"Front": 4, "Amber": 2},
-        "Summing allies changed the winner in 4",
+        ("allies", "changed", "winner", "4 districts"),
     ),
     "candidate_with_lists.csv": ({"PLUM + TEAL": 4, "AMBER": 2}, "behind one candidate"),
     f"{LISTS} --where tipo_riga=LI": ({"AMBER": 6}, "behind one candidate"),
     "repeating_blocks.csv": (SHORT, "4 blocks of columns"),
-    "winner_and_runner_up.csv": (USUAL, "only the first 2 candidates"),
+    "winner_and_runner_up.csv": (USUAL, ("first", "2 candidates")),
     'winner_and_runner_up.csv --parties "first votes,second votes"': (USUAL, ""),
-    "merged_cells.csv": (USUAL, "as merged cells: 'Constituency', 'Electorate'"),
-    "sheet_per_district.xlsx": ({"AMB": 3, "TEA": 1}, "All 4 district totals agree"),
+    "merged_cells.csv": (USUAL, ("merged", "'Constituency'", "'Electorate'")),
+    "sheet_per_district.xlsx": ({"AMB": 3, "TEA": 1}, ("All", "4 district totals", "agree")),
     "flat_records.json": (USUAL, ""),
     "nested_feed.json": (USUAL, ""),
-    "nested_feed.xml": (USUAL, "end of the candidate's cell"),
-    "party_after_comma.csv": ({"AMBER": 4, "TEAL": 2}, "end of the candidate's cell"),
-    f"{LINKED} --district sfid --party nevt --votes szav": (USUAL, "'jlid', which is its 'eid'"),
+    "nested_feed.xml": (USUAL, ("party", "candidate's cell")),
+    "party_after_comma.csv": ({"AMBER": 4, "TEAL": 2}, ("party", "candidate's cell")),
+    f"{LINKED} --district sfid --party nevt --votes szav": (USUAL, ("Joined", "'jlid'", "'eid'")),
     LINKED: (USUAL, ""),
     "three_tables.parties.csv three_tables.candidates.csv three_tables.votes.csv": (
         USUAL,
@@ -101,7 +102,10 @@ def test_made_up_files(words, monkeypatch):
     expected, said = CASES[words]
     results, _ = follow(*shlex.split(words))
     assert seats(results) == expected
-    assert said in " ".join(results.notes)
+    if isinstance(said, tuple):
+        assert is_noted(results, *said)
+    else:
+        assert said in " ".join(results.notes)
     assert results.dropped.empty
 
 
@@ -119,9 +123,7 @@ def test_real_files(data, folder):
     (expected, n_districts), results = REAL[folder], real(data, folder)
     assert with_unopposed(results).items() >= expected.items()
     assert results.table.won.sum() + len(results.dropped) == n_districts
-    has_no_verdict = (
-        "did not decide its seats by first past the post" in gk.audit(results).sentence()
-    )
+    has_no_verdict = states(gk.audit(results).sentence(), "not", "first past the post")
     assert has_no_verdict == folder.startswith(("france", "australia"))
 
 

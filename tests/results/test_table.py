@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
+from tests.results.following import is_noted
 
 
 def frame(*rows):
@@ -70,7 +71,7 @@ def test_results_can_be_joined_and_have_no_sheet():
     results = gk.read_results(UNOPPOSED)
     blocs = pd.DataFrame({"party": ["A", "B"], "bloc": ["Left", "Right"]})
     assert set(gk.read_results(results, join=blocs, party="bloc").table.party) == {"Left", "Right"}
-    assert "Joined data frame on 'party'." in gk.read_results(results, join=blocs).notes
+    assert is_noted(gk.read_results(results, join=blocs), "Joined", "data frame", "'party'")
     with pytest.raises(gk.InputError, match=r"--sheet.*read already"):
         gk.read_results(results, sheet="x")
 

@@ -7,6 +7,7 @@ import pytest
 
 import gerrykern as gk
 from gerrykern.results.table import coded
+from tests.results.following import is_noted
 from tests.results.rules.test_rules import read
 
 CONTESTED = "1,A,500 / 1,B,400"
@@ -123,7 +124,7 @@ def test_a_wrong_electorate_stops_only_if_its_column_was_named(cells, cause):
         read(table, electorate="electors")
     results = read(table)
     np.testing.assert_equal(electorates(results), {"1": 50, "2": np.nan})
-    assert "Did not use the electorate of 1 district" in " ".join(results.notes)
+    assert is_noted(results, "not", "electorate", "1 district", "'2'")
 
 
 def test_electorates_survive_a_second_reading_and_a_file_without_them():

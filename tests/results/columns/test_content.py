@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
+from tests.facts import states
 from tests.results.following import command_in, follow, seats, warnings_in
 
 PARTIES = ["Kék", "Piros", "Zöld", "Sárga", "Lila", "Barna"]
@@ -75,7 +76,7 @@ def test_one_figure_of_the_file_confirms_the_reading(tmp_path, figure):
     path = saved(table[["district", "name", "age", "party", "votes", figure]], tmp_path / "t.csv")
     results = gk.read_results(path)
     assert seats(results) == winners(table)
-    assert re.search(r"by their content.*votes = qex.*agree with the .* in 'qfx'", results.notes[0])
+    assert states(results.notes[0], "content", "votes = qex", "agree", "'qfx'")
     assert not warnings_in(results)
 
 
@@ -95,7 +96,7 @@ def test_a_wide_files_parties_add_up_to_its_total(tmp_path):
         saved(wide, tmp_path / "t.csv", ["ka", "jog", "össz", *wide.columns[3:]])
     )
     assert seats(results) == winners(table)
-    assert "agree with the totals in 'össz'" in results.notes[0]
+    assert states(results.notes[0], "agree", "totals", "'össz'")
 
 
 def test_without_a_figure_the_error_shows_rows_and_a_command_that_works(cli, tmp_path):
@@ -116,9 +117,9 @@ def test_a_rival_reading_is_named_and_its_command_warns(cli, tmp_path):
     table = election(np.random.default_rng(4))
     path = saved(table[["district", "party", "votes", "before"]], tmp_path / "t.csv")
     said = cli("inspect", path).err
-    assert "The votes could also be in" in said
+    assert states(said, "votes could also")
     assert command_in(said.splitlines()).endswith("--guessed")
-    assert "The flags are a guess" in warnings_in(follow(path)[0])[0]
+    assert states(warnings_in(follow(path)[0])[0], "guess", "--guessed")
 
 
 def test_one_error_names_every_remedy(cli, tmp_path):
@@ -140,7 +141,7 @@ def test_a_frame_gets_a_call_in_python():
 
 
 def test_where_nothing_works_the_error_shows_what_is_needed():
-    with pytest.raises(gk.InputError, match=r"three columns like these:\n  district,party,votes"):
+    with pytest.raises(gk.InputError, match=r"\n  district,party,votes"):
         gk.read_results(io.StringIO("a,b,c\nx,y,z\nu,v,w"))
 
 

@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
+from gerrykern.results.account.notes import facts_of
+from tests.facts import states
 
 TABLE = pd.DataFrame(
     {"district": list("aabbcc"), "party": ["X", "Y"] * 3, "votes": [610, 400, 300, 720, 550, 450]}
@@ -29,7 +31,8 @@ def test_a_code_for_a_missing_value_is_no_count(code, label):
 def test_any_other_label_among_counts_gets_a_warning():
     results = gk.read_results(stata(TABLE, value_labels={"votes": {450: "estimate"}}))
     assert results.table.votes.tolist() == TABLE.votes.tolist()
-    assert "Warning: Kept numbers that have labels in 'votes': '450 (estimate)'" in results.notes[0]
+    assert facts_of(results.notes[0]).is_warning
+    assert states(results.notes[0], "labels", "'votes'", "'450 (estimate)'", "--exclude")
 
 
 def test_one_code_without_a_label_leaves_the_others_theirs():

@@ -137,7 +137,7 @@ def test_a_chamber_of_unmarked_multi_member_districts_is_left_out():
     assert won(results) == BASE
     assert warnings_of(results, "'AZ 2018 State House'.*--repeats separate")
     assert read(table, repeats="separate").table.election.nunique() == 2
-    with pytest.raises(gk.InputError, match="seem to elect several members"):
+    with pytest.raises(gk.InputError, match=r"several members.*--repeats separate"):
         read(table, where={"office": "State House"})
 
 

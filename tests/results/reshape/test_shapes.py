@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
-from tests.results.following import follow, warnings_in
+from tests.results.following import follow, is_noted, warnings_in
 
 VOTES = {
     "Alder": {"Amber": 947, "Teal": 483, "Plum": 120},
@@ -136,7 +136,7 @@ def test_merged_cells_need_not_come_first():
 
 def test_a_winners_mark_is_not_filled_down():
     table = "elected,district,party,votes\nyes,1,A,5\n,1,B,4\nyes,2,B,5\n,2,A,4"
-    assert "All 2 winners agree with the file." in gk.read_results(as_file(table)).notes
+    assert is_noted(gk.read_results(as_file(table)), "All", "2 winners", "agree")
 
 
 def test_first_names_after_a_comma_are_no_parties():
@@ -161,10 +161,10 @@ def test_rows_that_a_linked_table_lacks_are_not_dropped_unasked():
     )
     people = pd.DataFrame({"id": 500 + pd.RangeIndex(len(ROWS)), "party": [row[1] for row in ROWS]})
     assert rows_of(gk.read_results(votes, join=people)) == sorted(ROWS)
-    with pytest.raises(gk.InputError, match="has no row with the 'id' '500'"):
+    with pytest.raises(gk.InputError, match=r"no row.*'id' '500'"):
         gk.read_results(votes, join=people[1:])
-    notes = gk.read_results(votes, join=people[1:], exclude={"id": ""}).notes
-    assert "changed the winner in 1 district: district 'Alder'" in " ".join(notes)
+    results = gk.read_results(votes, join=people[1:], exclude={"id": ""})
+    assert is_noted(results, "changed", "winner", "1 district", "'Alder'")
 
 
 LAUGHS = "<!DOCTYPE r [<!ENTITY a 'ha'><!ENTITY b '&a;&a;&a;'>]><r><c party='&b;'/></r>"
@@ -173,16 +173,16 @@ LAUGHS = "<!DOCTYPE r [<!ENTITY a 'ha'><!ENTITY b '&a;&a;&a;'>]><r><c party='&b;
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (LAUGHS, "line 1: has the XML entity 'a'"),
-        ("<!DOCTYPE r [<!ENTITY e SYSTEM 'secret.txt'>]><r>&e;</r>", "never expanded or fetched"),
-        ("<!DOCTYPE r SYSTEM 'absent.dtd'><r>&e;</r>", "has the XML entity 'e'"),
-        ("<a>" * 100_000, "more than 32 levels deep"),
-        ("[" * 100_000, "more than 32 levels deep"),
-        ('{"a":' * 33 + "1" + "}" * 33, "more than 32 levels deep"),
-        ('[{"votes": 1,\n "party"}]', "line 2, column 9: is not valid JSON"),
+        (LAUGHS, "line 1:.*entity 'a'"),
+        ("<!DOCTYPE r [<!ENTITY e SYSTEM 'secret.txt'>]><r>&e;</r>", "entity 'e'.*never"),
+        ("<!DOCTYPE r SYSTEM 'absent.dtd'><r>&e;</r>", "entity 'e'"),
+        ("<a>" * 100_000, " 32 levels"),
+        ("[" * 100_000, " 32 levels"),
+        ('{"a":' * 33 + "1" + "}" * 33, " 32 levels"),
+        ('[{"votes": 1,\n "party"}]', "line 2, column 9:.*JSON"),
         ('[{"votes": 1, "votes": 2}]', "the key 'votes' twice"),
-        ("<a>\n<b></a>", "line 2: is not valid XML"),
-        ('{"made": "today"}', "holds no list of records"),
+        ("<a>\n<b></a>", "line 2:.*valid XML"),
+        ('{"made": "today"}', "no list.*records"),
         (json.dumps([{f"k{i}": 1} for i in range(3000)]), "limit of 20 MB"),
     ],
     ids=range(11),

@@ -208,7 +208,7 @@ def test_a_districts_number_tells_its_namesake_apart():
 
 def test_a_column_about_candidates_divides_nothing():
     table = "district,candidate,town,party,votes / 1,Al,x,A,5 / 1,Bo,y,B,4"
-    with pytest.raises(gk.InputError, match=r"only describes the candidates.*--repeats separate"):
+    with pytest.raises(gk.InputError, match=r"describes.*candidates.*--repeats separate"):
         read(table)
     assert len(read(table, repeats="separate").table) == 2
 

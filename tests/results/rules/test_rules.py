@@ -7,6 +7,7 @@ import pytest
 
 import gerrykern as gk
 from gerrykern.results.checks.lookalikes import lookalikes
+from tests.results.following import is_noted
 
 
 def read(table, **options):
@@ -32,7 +33,7 @@ CASES = {
         " / 1,CONTINUING BALLOTS,,999 / 1,NOTA,None of the Above,7",
         {},
         BASE,
-        "4 rows belonging to no candidate",
+        ("4 rows", "no candidate"),
     ),
     "Razem as a total": (LONG + PLAIN + " / 1,Razem,900", {}, BASE, "no candidate"),
     "Razem as a party": (LONG + PLAIN + " / 1,Razem,90", {}, BASE | {"Razem": (90, 0)}, ""),
@@ -43,7 +44,7 @@ CASES = {
         ),
         {},
         {"A": (1500, 3), "B": (1200, 0)},
-        "sum of all the others",
+        ("totals", "sum", "1 district", "'All'"),
     ),
     "fusion": (NAMED + "1,Ann,C,150 / 1,ANN,A,350 / 1,Bob,B,400", {}, BASE, "fusion"),
     "namesakes": (
@@ -128,7 +129,7 @@ CASES = {
         "district,party,votes,winner / 1,A,500,0 / 1,B,400,1",
         {},
         BASE,
-        "disagrees with the votes",
+        ("disagrees", "1 district", "'B'", "'A'"),
     ),
     "duplicates": (LONG + PLAIN + " / " + PLAIN, {}, BASE, "2 duplicate rows"),
     "letter case": (
@@ -177,7 +178,7 @@ CASES = {
         "Ward,A,B,C,Other / 1,500,400,,400 / 2,60,,50,50",
         {"parties": "A..Other"},
         {"A": (560, 2), "B": (400, 0), "C": (50, 0)},
-        "'Other', which is the sum of 'B' to 'C'",
+        ("'Other'", "sum", "'B'", "'C'"),
     ),
     "wide, with two independents in a cell": (
         "Ward,A,B,IND / 1,500,400,325 131 / 2,50,40,0",
@@ -193,7 +194,10 @@ def test_rules(case):
     table, options, expected, note = CASES[case]
     results = read(table, **options)
     assert won(results) == expected
-    assert note in " ".join(results.notes)
+    if isinstance(note, tuple):
+        assert is_noted(results, *note)
+    else:
+        assert note in " ".join(results.notes)
 
 
 @pytest.mark.parametrize(
@@ -243,7 +247,7 @@ def test_a_joined_table_and_aliases_by_election(tmp_path):
     table = "race,party,votes / 7,A,5 / 7,B,4 / 8,A,6 / 8,B,3"
     results = read(table, join=tmp_path / "races.csv", aliases=tmp_path / "aliases.csv")
     assert results.table.party.tolist() == ["A", "B", "Union", "B"]
-    with pytest.raises(gk.InputError, match="has no row with the 'race' '9'"):
+    with pytest.raises(gk.InputError, match=r"no row.*'race' '9'"):
         read(table + " / 9,A,1", join=tmp_path / "races.csv")
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
+from tests.facts import states
 from tests.places import FIXTURES
 from tests.results.following import seats, warnings_in
 
@@ -46,8 +47,8 @@ def test_no_verdict_whatever_p_is(system, why, title):
     audit = gk.audit(table.assign(**{title: np.where(marks, "kyllä", "")}))
     assert (audit.elections.verdict.item(), audit.elections.gained.item()) == ("cannot tell", "")
     assert why in audit.sentence()
-    assert audit.sentence().endswith("A led in 48 of the 60 districts.")
-    with pytest.raises(gk.InputError, match="has no verdict to explain"):
+    assert states(audit.sentence(), "A led", 48, "60 districts")
+    with pytest.raises(gk.InputError, match="no verdict"):
         gk.report.plot_usual_seats(audit)
 
 

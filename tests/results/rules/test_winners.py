@@ -152,7 +152,7 @@ def test_faulty_cells_of_xlsx(tmp_path):
         gk.read_results(path)
     xlsx(path, ("C4", "=1+8"))
     for uncalculated in (path, with_value(path, 0)):
-        with pytest.raises(gk.InputError, match="row 4, column 'votes': is a formula"):
+        with pytest.raises(gk.InputError, match=r"row 4, column 'votes':.*formula"):
             gk.read_results(uncalculated)
     assert gk.read_results(with_value(path, 9)).table.votes.tolist() == [5, 4, 9]
     xlsx(path, ("F2", "#REF!"))

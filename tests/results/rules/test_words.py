@@ -2,6 +2,7 @@
 
 import pytest
 
+from gerrykern.results.account.notes import facts_of
 from gerrykern.results.rules import order
 from gerrykern.results.rules.driver import Rule
 from tests.results.rules.test_rules import LONG, NAMED, read, warnings_of, won
@@ -117,7 +118,10 @@ def test_a_total_of_each_county_needs_no_label():
 )
 def test_filters_and_rules_name_the_winners_that_they_change(table, options):
     (change,) = changes(read(table, **options))
-    assert change.endswith("in 1 district: district '1' (won by 'B').")
+    facts = facts_of(change)
+    (district,) = facts.districts
+    assert (facts.n_districts, district.name) == (1, "1")
+    assert "'B'" in district.detail
 
 
 def test_a_new_rule_need_not_remember_to_say_so(monkeypatch):
