@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gerrykern.kernels.maps.tallies import add_totals, count_mixed
+from gerrykern.kernels.maps.tallies import add_totals, count_split_groups
 from gerrykern.plans.graph import PrecinctGraph, check_graph, check_plans
 from gerrykern.results.account import dropped
 from gerrykern.results.table import Results
@@ -59,7 +59,7 @@ def seats(graph: PrecinctGraph, plans: Ints) -> Floats:
 def _mixed(plans: Ints, pairs: Ints, group: Ints) -> Ints:
     counts, pairs = np.zeros(len(plans), np.int64), np.array(pairs, np.int64, order="C")
     for block, chunk in _chunks(plans):
-        count_mixed(chunk, pairs, group.astype(np.int64), counts[block])
+        count_split_groups(chunk, pairs, group.astype(np.int64), counts[block])
     return counts
 
 

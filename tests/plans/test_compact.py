@@ -86,15 +86,17 @@ def test_recom_cuts_as_kruskal_does_in_every_order(county):
     assert distance(drawn, np.array(every), np.ones(len(every))) < 2
 
 
-@pytest.mark.parametrize("toll", [None, 0.3])
-def test_the_reversible_chain_is_exact_on_a_grid(toll, monkeypatch):
+@pytest.mark.parametrize("crossing_weight", [None, 0.3])
+def test_the_reversible_chain_is_exact_on_a_grid(crossing_weight, monkeypatch):
     county = np.array([0, 0, 1, 1, 0, 0, 1, 1, 2, 2, 2, 1])
     city = with_counties(grid(3, 4), county)
-    monkeypatch.setattr(compact, "TOLL", toll)
+    monkeypatch.setattr(compact, "CROSSING_WEIGHT", crossing_weight)
     monkeypatch.setattr(compact, "TRIES", 2)  # giving up on a pair must not tilt the chances
     every = naive.all_plans(city.population, city.edges, 3, 0.5)
-    exact = tree_weights(city, every, np.where(np.diff(county[city.edges])[:, 0], toll or 1, 1))
-    options = {"counties": toll and "county", "random_state": 0}
+    exact = tree_weights(
+        city, every, np.where(np.diff(county[city.edges])[:, 0], crossing_weight or 1, 1)
+    )
+    options = {"counties": crossing_weight and "county", "random_state": 0}
     exactly, roughly = (
         distance(plans.sample_plans(city, 3, 40_000, 0.5, 15, method=m, **options), every, exact)
         for m in ("reversible", "recom")

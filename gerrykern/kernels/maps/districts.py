@@ -9,7 +9,11 @@ from numba.extending import intrinsic
 from gerrykern.kernels.jit import helper, kernel
 from gerrykern.support.arrays import Ints
 
+#: A set of so many precincts fits in a signed 64-bit integer.
 MOST_PRECINCTS = 62
+#: The columns of the search's stack: a set, the neighbours still to try, those ruled out, and the
+#: set's people.
+_SET, _UNTRIED, _RULED_OUT, _PEOPLE = range(4)
 
 
 @intrinsic
@@ -39,29 +43,30 @@ def _rest_can_be_divided(
 
 @kernel
 def list_districts(
-    touching: Ints, population: Ints, least: int, most: int, patience: int, out: Ints
+    touching: Ints, population: Ints, least: int, most: int, most_tries: int, out: Ints
 ) -> int:
     """Write the connected sets within the bounds that could be part of a plan, and count them.
 
-    Return -1 if they overflow `out`, or if `patience` sets were tried.
+    Return -1 if they overflow `out`, or if `most_tries` sets were tried.
     """
     n, found = len(touching), 0
     everything = (1 << n) - 1
-    # Each level of the search: the set, the neighbours still to try, those ruled out, its people.
     stack = np.empty((n + 2, 4), np.int64)
     for root in range(n):
-        stack[0, 0], stack[0, 1], stack[0, 2], stack[0, 3] = 0, 1 << root, (1 << root) - 1, 0
+        stack[0, _SET], stack[0, _PEOPLE] = 0, 0
+        stack[0, _UNTRIED], stack[0, _RULED_OUT] = 1 << root, (1 << root) - 1
         depth = 0
         while depth >= 0:
-            if stack[depth, 1] == 0:
+            if stack[depth, _UNTRIED] == 0:
                 depth -= 1
                 continue
-            node = _lowest_bit(stack[depth, 1])
-            stack[depth, 1] &= ~(1 << node)
-            stack[depth, 2] |= 1 << node
-            members, people = stack[depth, 0] | 1 << node, stack[depth, 3] + population[node]
-            patience -= 1
-            if patience < 0 or found == len(out):
+            node = _lowest_bit(stack[depth, _UNTRIED])
+            stack[depth, _UNTRIED] &= ~(1 << node)
+            stack[depth, _RULED_OUT] |= 1 << node
+            members = stack[depth, _SET] | 1 << node
+            people = stack[depth, _PEOPLE] + population[node]
+            most_tries -= 1
+            if most_tries < 0 or found == len(out):
                 return -1
             if people > most:
                 continue
@@ -70,6 +75,8 @@ def list_districts(
                 out[found] = members
                 found += 1
             depth += 1
-            stack[depth, 0], stack[depth, 2], stack[depth, 3] = members, stack[depth - 1, 2], people
-            stack[depth, 1] = (stack[depth - 1, 1] | touching[node]) & ~stack[depth, 2]
+            stack[depth, _SET], stack[depth, _PEOPLE] = members, people
+            stack[depth, _RULED_OUT] = stack[depth - 1, _RULED_OUT]
+            neighbours = stack[depth - 1, _UNTRIED] | touching[node]
+            stack[depth, _UNTRIED] = neighbours & ~stack[depth, _RULED_OUT]
     return found

@@ -34,7 +34,7 @@ class Scratch(NamedTuple):
     """One thread's random numbers and working space."""
 
     state: Ints  # the generator's state, and the latest mark
-    mark: Ints  # (n,)
+    mark: Ints  # (n,): the mark of the last search that met each precinct, so none is cleared
     cluster: Ints  # (n,)
     queue: Ints  # (n,)
 
@@ -47,9 +47,11 @@ class Move(NamedTuple):
     new: int
     people: int
     to_old: int  # edges from the cluster to the rest of its district
-    to_new: int
+    to_new: int  # edges from the cluster to the new district
 
 
+#: The place of the latest mark in `Scratch.state`.
+LATEST_MARK = 1
 _STEP, _MIX_1, _MIX_2 = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], "u8")
 
 
@@ -89,8 +91,8 @@ def propose(graph: Map, plans: Plans, p: int, bond: float, scratch: Scratch) -> 
     edge = plans.cut[p, pick >> 1]
     seed = graph.ends[edge, pick & 1]
     old, new = plans.district[p, seed], plans.district[p, graph.ends[edge, 1 - (pick & 1)]]
-    state[1] += 3  # this mark is the cluster's; `stays_whole` uses the next two
-    inside = mark[seed] = state[1]
+    state[LATEST_MARK] += 3  # this mark is the cluster's; `stays_connected` uses the next two
+    inside = mark[seed] = state[LATEST_MARK]
     cluster[0], size, done = seed, 1, 0
     people = to_old = to_new = 0
     while done < size:
@@ -113,10 +115,12 @@ def propose(graph: Map, plans: Plans, p: int, bond: float, scratch: Scratch) -> 
 
 
 @helper
-def stays_whole(graph: Map, plans: Plans, p: int, move: Move, scratch: Scratch) -> bool:
+def stays_connected(graph: Map, plans: Plans, p: int, move: Move, scratch: Scratch) -> bool:
     """Whether the old district is connected without the cluster, which is not all of it."""
     state, mark, cluster, queue = scratch
-    inside, sought, seen, missing = state[1], state[1] + 1, state[1] + 2, 0
+    inside = state[LATEST_MARK]
+    sought, seen = inside + 1, inside + 2
+    missing = 0
     for i in range(move.size):
         for at in range(graph.starts[cluster[i]], graph.starts[cluster[i] + 1]):
             other = graph.neighbours[at]

@@ -9,11 +9,11 @@ from gerrykern.kernels.maps.moves import Map, uniform
 from gerrykern.kernels.maps.quotas import Quotas, admit
 from gerrykern.kernels.maps.trees import (
     CROSSING,
-    Merging,
+    BoruvkaScratch,
     Pair,
-    Small,
     Tree,
-    Walking,
+    UInt32s,
+    WilsonScratch,
     balanced_cuts,
     cut,
     draw_weights,
@@ -27,12 +27,13 @@ from gerrykern.support.arrays import Floats, Ints
 #: The places in `Chain.counts`. Only the reversible chain keeps the cut edges up to date.
 STEPS, MOVES, CUT_EDGES = range(3)
 
+#: An edge is one number. Shifting by the first gives one end, and the second masks the other.
 _HALF, _LOW = np.uint64(32), np.uint64(2**32 - 1)
 #: The place of a precinct that is not in the pair.
-OUTSIDE = np.uint32(2**32 - 1)
+NOT_IN_PAIR = np.uint32(2**32 - 1)
 #: So many neighbours of each precinct are copied at once, whether it has them or not. A loop over
 #: those that it has would end at a place that the processor cannot predict.
-AT_ONCE = 8
+COPIED_NEIGHBOURS = 8
 
 
 class Chain(NamedTuple):
@@ -41,19 +42,19 @@ class Chain(NamedTuple):
     district: Ints  # (n,)
     first: Ints  # (districts,): the head of each district's list of precincts
     following: Ints  # (n,): the next in that list, or -1
-    place: Small  # (n,): a precinct's number in the pair while that is copied, and else OUTSIDE
-    starts: Small  # (n + 1,): where each precinct's neighbours are in `higher`
-    higher: Small  # (e + AT_ONCE,): the neighbours that have a higher number
-    county: Small  # (n,)
+    place: UInt32s  # (n,): a precinct's number in the pair being copied, or else NOT_IN_PAIR
+    starts: UInt32s  # (n + 1,): where each precinct's neighbours are in `higher`
+    higher: UInt32s  # (e + COPIED_NEIGHBOURS,): the neighbours that have a higher number
+    county: UInt32s  # (n,)
     held: Floats  # (counties,): the chance that a step of ReCom holds each together
-    is_held: Small  # (counties,): whether this one does
-    new_side: Small  # (n,)
+    is_held: UInt32s  # (counties,): whether this one does
+    new_side: UInt32s  # (n,)
     state: Ints  # of the random numbers
     counts: Ints
 
 
-class Turn(NamedTuple):
-    """What one call of a chain is to do."""
+class Schedule(NamedTuple):
+    """Which plans one call of a chain keeps, and how much work it may do."""
 
     out: Ints  # (plans, n): for the plans after step `first` and every `thin` steps from there
     first: int
@@ -63,19 +64,19 @@ class Turn(NamedTuple):
 
 
 @helper
-def _has_steps(chain: Chain, turn: Turn) -> bool:
-    return chain.counts[STEPS] < turn.first + turn.thin * (len(turn.out) - 1)
+def _has_steps(chain: Chain, schedule: Schedule) -> bool:
+    return chain.counts[STEPS] < schedule.first + schedule.thin * (len(schedule.out) - 1)
 
 
 @helper
-def _end_step(chain: Chain, turn: Turn) -> None:
+def _end_step(chain: Chain, schedule: Schedule) -> None:
     """Count a step, and keep the plan if it is due."""
     chain.counts[STEPS] += 1
-    since = chain.counts[STEPS] - turn.first
-    if since >= 0 and since % turn.thin == 0:
-        row = since // turn.thin
+    since = chain.counts[STEPS] - schedule.first
+    if since >= 0 and since % schedule.thin == 0:
+        row = since // schedule.thin
         for node in range(len(chain.district)):
-            turn.out[row, node] = chain.district[node]
+            schedule.out[row, node] = chain.district[node]
 
 
 @helper
@@ -104,17 +105,17 @@ def _merge(graph: Map, chain: Chain, a: int, b: int, pair: Pair) -> tuple[int, i
         here = unsigned(pair.precinct[i])
         start = unsigned(chain.starts[here])
         degree = unsigned(chain.starts[here + unsigned(1)]) - start
-        for j in range(unsigned(AT_ONCE)):
+        for j in range(unsigned(COPIED_NEIGHBOURS)):
             ends[listed + j] = i << _HALF | unsigned(higher[start + j])
-        for j in range(unsigned(AT_ONCE), degree):
+        for j in range(unsigned(COPIED_NEIGHBOURS), degree):
             ends[listed + j] = i << _HALF | unsigned(higher[start + j])
         listed += degree
     for i in range(listed):
         other = chain.place[ends[i] & _LOW]
         ends[e] = ends[i] & ~_LOW | unsigned(other)
-        e += unsigned(other != OUTSIDE)
+        e += unsigned(other != NOT_IN_PAIR)
     for i in range(unsigned(n)):
-        chain.place[pair.precinct[i]], pair.county[i] = OUTSIDE, chain.county[pair.precinct[i]]
+        chain.place[pair.precinct[i]], pair.county[i] = NOT_IN_PAIR, chain.county[pair.precinct[i]]
     return n, signed(e), max(graph.least, total - graph.most), min(graph.most, total - graph.least)
 
 
@@ -130,7 +131,7 @@ def _hold_counties(chain: Chain, pair: Pair, e: int) -> None:
 
 
 @helper
-def _seam(pair: Pair, e: int, side: Small) -> int:
+def _edges_between_sides(pair: Pair, e: int, side: UInt32s) -> int:
     """The number of edges between the two sides."""
     edges = 0
     for i in range(e):
@@ -150,7 +151,7 @@ def _split(chain: Chain, a: int, b: int, pair: Pair, n: int) -> None:
 
 
 @helper
-def _heaviest_cut(pair: Pair, n: int, e: int, tree: Tree, found: int, work: Merging) -> int:
+def _heaviest_cut(pair: Pair, n: int, e: int, tree: Tree, found: int, work: BoruvkaScratch) -> int:
     """Of several balanced cuts, that of the heaviest edge, as GerryChain chooses."""
     if found == 1:
         return signed(tree.cuts[0])
@@ -169,17 +170,23 @@ def _heaviest_cut(pair: Pair, n: int, e: int, tree: Tree, found: int, work: Merg
 
 @kernel
 def run_recom(
-    graph: Map, chain: Chain, quotas: Quotas, pair: Pair, tree: Tree, work: Merging, turn: Turn
+    graph: Map,
+    chain: Chain,
+    quotas: Quotas,
+    pair: Pair,
+    tree: Tree,
+    work: BoruvkaScratch,
+    schedule: Schedule,
 ) -> None:
-    """Take a turn of DeFord, Duchin and Solomon's ReCom."""
-    left = turn.work
-    while left > 0 and _has_steps(chain, turn):
+    """Take the scheduled steps of DeFord, Duchin and Solomon's ReCom."""
+    left = schedule.work
+    while left > 0 and _has_steps(chain, schedule):
         u, v = _cut_edge(graph, chain)
         a, b = chain.district[u], chain.district[v]
         n, e, low, high = _merge(graph, chain, a, b, pair)
         if len(chain.held):
             _hold_counties(chain, pair, e)
-        for _ in range(turn.tries):
+        for _ in range(schedule.tries):
             left -= n
             draw_weights(pair, e, chain.state, work.weight)
             lightest_tree(pair, n, e, work, tree.link)
@@ -189,16 +196,21 @@ def run_recom(
                 if admit(quotas, a, b, pair, n, chain.new_side, chain.state):
                     _split(chain, a, b, pair, n)
                 break
-        _end_step(chain, turn)
+        _end_step(chain, schedule)
 
 
 @helper
-def _pick_cut(tree: Tree, found: int, county: Small, toll: float, state: Ints) -> tuple[int, float]:
-    """A balanced cut, drawn with odds of 1/toll for an edge between counties, and all the odds."""
+def _pick_cut(
+    tree: Tree, found: int, county: UInt32s, crossing_weight: float, state: Ints
+) -> tuple[int, float]:
+    """A balanced cut, drawn at random, and the sum of all the cuts' odds.
+
+    The odds are 1 for an edge within a county, and 1 / `crossing_weight` for one between two.
+    """
     top, odds = -1, 0.0
     for i in range(found):
         node = tree.cuts[i]
-        own = 1.0 if county[node] == county[parent(tree, node)] else 1 / toll
+        own = 1.0 if county[node] == county[parent(tree, node)] else 1 / crossing_weight
         odds += own
         if i == 0 or uniform(state) * odds < own:
             top = signed(node)
@@ -212,13 +224,13 @@ def run_reversible(
     quotas: Quotas,
     pair: Pair,
     tree: Tree,
-    walk: Walking,
-    toll: float,
-    turn: Turn,
+    walk: WilsonScratch,
+    crossing_weight: float,
+    schedule: Schedule,
 ) -> None:
-    """Take a turn with uniform trees, and the correction that docs/samplers.md derives."""
-    state, counts, left = chain.state, chain.counts, turn.work
-    while left > 0 and _has_steps(chain, turn):
+    """Take the scheduled steps with uniform trees, and the correction in docs/samplers.md."""
+    state, counts, left = chain.state, chain.counts, schedule.work
+    while left > 0 and _has_steps(chain, schedule):
         u, v = _cut_edge(graph, chain)
         a, b = chain.district[u], chain.district[v]
         n, e, low, high = _merge(graph, chain, a, b, pair)
@@ -227,24 +239,25 @@ def run_reversible(
         for i in range(n):
             first += i * (pair.precinct[i] == u)
             second += i * (pair.precinct[i] == v)
-        for attempt in range(turn.tries + 1):
+        for attempt in range(schedule.tries + 1):
             left -= 3 * n
             # A balanced tree is followed by one that could have led to the present plan.
-            back = found > 0
-            if back:
-                top, forward = _pick_cut(tree, found, pair.county, toll, state)
+            is_reverse_tree = found > 0
+            if is_reverse_tree:
+                top, forward = _pick_cut(tree, found, pair.county, crossing_weight, state)
                 cut(tree, n, top, chain.new_side)
-            elif attempt == turn.tries:
+            elif attempt == schedule.tries:
                 break
-            uniform_tree(pair, n, first, second if back else first, toll, state, walk, tree.link)
+            other_end = second if is_reverse_tree else first
+            uniform_tree(pair, n, first, other_end, crossing_weight, state, walk, tree.link)
             found = balanced_cuts(pair, n, low, high, tree)
-            if back:
-                backward = _pick_cut(tree, found, pair.county, toll, state)[1]
-                edges = counts[CUT_EDGES] - _seam(pair, e, pair.side)
-                edges += _seam(pair, e, chain.new_side)
+            if is_reverse_tree:
+                backward = _pick_cut(tree, found, pair.county, crossing_weight, state)[1]
+                edges = counts[CUT_EDGES] - _edges_between_sides(pair, e, pair.side)
+                edges += _edges_between_sides(pair, e, chain.new_side)
                 is_accepted = uniform(state) * edges * backward < counts[CUT_EDGES] * forward
                 if is_accepted and admit(quotas, a, b, pair, n, chain.new_side, state):
                     counts[CUT_EDGES] = edges
                     _split(chain, a, b, pair, n)
                 break
-        _end_step(chain, turn)
+        _end_step(chain, schedule)

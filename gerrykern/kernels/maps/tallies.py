@@ -15,10 +15,10 @@ def add_totals(plans: Ints, values: Floats, totals: Floats) -> None:
 
 
 @kernel
-def count_mixed(plans: Ints, pairs: Ints, group: Ints, counts: Ints) -> None:
+def count_split_groups(plans: Ints, pairs: Ints, group: Ints, counts: Ints) -> None:
     """Count each plan's groups that have a pair of precincts in two districts.
 
-    The `pairs` of one `group` are in a row.
+    The `pairs` of one `group` must be consecutive.
     """
     for p in range(len(plans)):
         plan, mixed, latest = plans[p], 0, -1

@@ -1,4 +1,4 @@
-"""A Swendsen-Wang chain over plans, with parallel tempering. docs/plans.md derives its ratio."""
+"""A Swendsen-Wang chain over plans, with parallel tempering. docs/samplers.md has its ratio."""
 
 import math
 
@@ -10,7 +10,7 @@ from gerrykern.kernels.maps.moves import (
     added_excess,
     apply,
     propose,
-    stays_whole,
+    stays_connected,
     uniform,
 )
 from gerrykern.support.arrays import Floats, Ints
@@ -49,7 +49,9 @@ def run_chain(
                 change = move.to_old - move.to_new
                 ratio = move.to_old * plans.n_cut[p] / (move.to_new * (plans.n_cut[p] + change))
                 ratio *= math.exp(-change * log_broken - beta[level] * added)
-                if uniform(scratch.state) < ratio and stays_whole(graph, plans, p, move, scratch):
+                if uniform(scratch.state) < ratio and stays_connected(
+                    graph, plans, p, move, scratch
+                ):
                     apply(graph, plans, p, move, scratch)
                     energy[p] += added
                     counts[MOVES, level] += 1

@@ -14,12 +14,18 @@ from gerrykern.kernels.jit import helper, signed, unsigned
 from gerrykern.kernels.maps.moves import uniform
 from gerrykern.support.arrays import Ints
 
-Small = NDArray[np.uint32]
-Wide = NDArray[np.uint64]
+UInt32s = NDArray[np.uint32]
+UInt64s = NDArray[np.uint64]
 
-_ONE, _HALF, _LOW = np.uint64(1), np.uint64(32), np.uint64(2**32 - 1)
+_ONE = np.uint64(1)
+#: Two 32-bit numbers share one word: the shift to the upper one, and the mask of the lower.
+_HALF, _LOW = np.uint64(32), np.uint64(2**32 - 1)
+#: In `Tree.link`: the shift to the count of edges, one edge in that count, and the mask of the sum.
 _COUNT_AT, _EDGE, _SUM = np.uint64(44), np.uint64(2**44), np.uint64(2**44 - 1)
-_NO_EDGE, _STREAMS = np.uint64(2**64 - 1), np.uint64(4)
+#: A key that is heavier than any edge's.
+_NO_EDGE = np.uint64(2**64 - 1)
+#: The stretches of the edges that `lightest_tree` works on side by side.
+_STREAMS = np.uint64(4)
 _MIX_1, _MIX_2 = np.uint32(0x7FEB352D), np.uint32(0x846CA68B)
 #: The top bit of an edge's weight. It makes an edge between counties heavier than any other.
 CROSSING = np.uint32(2**31)
@@ -28,51 +34,51 @@ CROSSING = np.uint32(2**31)
 class Pair(NamedTuple):
     """Two districts as one graph, with its own numbers for precincts and edges."""
 
-    precinct: Small  # (n,): each one's number on the whole map
+    precinct: UInt32s  # (n,): each one's number on the whole map
     people: Ints  # (n,)
-    ends: Wide  # (e,): an edge's two precincts, in the two halves of one number
-    crossing: Small  # (e,): CROSSING or 0
-    side: Small  # (n,): 0 in the first district, 1 in the second
-    county: Small  # (n,)
+    ends: UInt64s  # (e,): an edge's two precincts, in the two halves of one number
+    crossing: UInt32s  # (e,): CROSSING or 0
+    side: UInt32s  # (n,): 0 in the first district, 1 in the second
+    county: UInt32s  # (n,)
 
 
 class Tree(NamedTuple):
     """A tree on a pair, and what peeling its leaves has found."""
 
-    link: Wide  # (n,): the count of tree edges, above the sum of tree neighbours
+    link: UInt64s  # (n,): the count of tree edges, above the sum of tree neighbours
     below: Ints  # (n,): the people in a precinct's subtree
-    order: Small  # (n + 1,): children before their parents
-    cuts: Small  # (n,): the precincts whose edge to their parent cuts in balance
+    order: UInt32s  # (n + 1,): children before their parents
+    cuts: UInt32s  # (n,): the precincts whose edge to their parent cuts in balance
 
 
-class Merging(NamedTuple):
+class BoruvkaScratch(NamedTuple):
     """Working space of `lightest_tree`."""
 
-    weight: Small  # (e,)
-    keys: Wide  # (e,): for each edge still between groups, its weight above its number
-    groups: Wide  # (e,): and the groups at its ends
-    lightest: Wide  # (n,): each group's lightest edge, as its weight above its place in `keys`
-    joins: Small  # (n,): the group that it joins
-    renamed: Small  # (n,)
+    weight: UInt32s  # (e,)
+    keys: UInt64s  # (e,): for each edge still between groups, its weight above its number
+    groups: UInt64s  # (e,): and the groups at its ends
+    lightest: UInt64s  # (n,): each group's lightest edge, as its weight above its place in `keys`
+    joins: UInt32s  # (n,): the group that it joins
+    renamed: UInt32s  # (n,)
 
 
-class Walking(NamedTuple):
+class WilsonScratch(NamedTuple):
     """Working space of `uniform_tree`."""
 
-    starts: Small  # (n + 1,)
-    neighbours: Small  # (2e,)
-    left_by: Small  # (n,): where the walk last went from each precinct
+    starts: UInt32s  # (n + 1,)
+    neighbours: UInt32s  # (2e,)
+    left_by: UInt32s  # (n,): where the walk last went from each precinct
 
 
 @helper
-def _join(link: Wide, a: int, b: int, times: int) -> None:
+def _join(link: UInt64s, a: int, b: int, times: int) -> None:
     """Add an edge to the tree, once or not at all."""
     link[a] += (_EDGE + b) * times
     link[b] += (_EDGE + a) * times
 
 
 @helper
-def draw_weights(pair: Pair, e: int, state: Ints, weight: Small) -> None:
+def draw_weights(pair: Pair, e: int, state: Ints, weight: UInt32s) -> None:
     """Random weights for the edges. Hashing a counter vectorises, which a stream does not."""
     first, second = np.uint32(uniform(state) * 2.0**32), np.uint32(uniform(state) * 2.0**32)
     crossing = pair.crossing
@@ -85,15 +91,15 @@ def draw_weights(pair: Pair, e: int, state: Ints, weight: Small) -> None:
 
 
 @helper
-def _offer(lightest: Wide, groups: Wide, keys: Wide, i: int) -> None:
-    """Offer an edge to the groups at both its ends."""
+def _update_lightest(lightest: UInt64s, groups: UInt64s, keys: UInt64s, i: int) -> None:
+    """Make edge i the lightest of the groups at its two ends, where it is lighter than theirs."""
     a, b, key = groups[i] >> _HALF, groups[i] & _LOW, keys[i] & ~_LOW | i
     for_a, for_b = min(lightest[a], key), min(lightest[b], key)
     lightest[a], lightest[b] = for_a, for_b
 
 
 @helper
-def lightest_tree(pair: Pair, n: int, e: int, work: Merging, link: Wide) -> None:
+def lightest_tree(pair: Pair, n: int, e: int, work: BoruvkaScratch, link: UInt64s) -> None:
     """The spanning tree of least weight, by Borůvka's method: every group takes its lightest edge.
 
     Kruskal's method gives the same tree, but sorts the edges and then takes a branch on each that
@@ -110,9 +116,9 @@ def lightest_tree(pair: Pair, n: int, e: int, work: Merging, link: Wide) -> None
         stride = left // _STREAMS
         for i in range(stride):
             for stream in range(_STREAMS):
-                _offer(lightest, groups, keys, i + stream * stride)
+                _update_lightest(lightest, groups, keys, i + stream * stride)
         for i in range(_STREAMS * stride, left):
-            _offer(lightest, groups, keys, i)
+            _update_lightest(lightest, groups, keys, i)
         fewer = unsigned(0)
         for g in range(size):
             i = lightest[g] & _LOW
@@ -143,7 +149,7 @@ def lightest_tree(pair: Pair, n: int, e: int, work: Merging, link: Wide) -> None
 
 
 @helper
-def list_neighbours(pair: Pair, n: int, e: int, walk: Walking) -> None:
+def list_neighbours(pair: Pair, n: int, e: int, walk: WilsonScratch) -> None:
     """Sort a pair's edges by precinct, for `uniform_tree`."""
     starts = walk.starts
     for i in range(n + 1):
@@ -162,12 +168,19 @@ def list_neighbours(pair: Pair, n: int, e: int, walk: Walking) -> None:
 
 @helper
 def uniform_tree(
-    pair: Pair, n: int, a: int, b: int, toll: float, state: Ints, walk: Walking, link: Wide
+    pair: Pair,
+    n: int,
+    a: int,
+    b: int,
+    crossing_weight: float,
+    state: Ints,
+    walk: WilsonScratch,
+    link: UInt64s,
 ) -> None:
     """A spanning tree by Wilson's loop-erased walks, with a chance in proportion to its weight.
 
-    That weight has a factor `toll` for each edge between counties. If the precincts a and b
-    differ, the tree holds their edge and no other between the two districts.
+    That weight has a factor `crossing_weight` for each edge between counties. If the precincts a
+    and b differ, the tree holds their edge and no other between the two districts.
     """
     (starts, neighbours, left_by), county = walk, pair.county
     for i in range(n):
@@ -181,7 +194,11 @@ def uniform_tree(
             to = unsigned(neighbours[starts[node] + unsigned(signed(uniform(state) * degree))])
             if apart and pair.side[to] != pair.side[node]:
                 continue
-            if toll < 1 and county[to] != county[node] and uniform(state) >= toll:
+            if (
+                crossing_weight < 1
+                and county[to] != county[node]
+                and uniform(state) >= crossing_weight
+            ):
                 continue
             left_by[node], node = to, to
         last, node = node, first
@@ -218,7 +235,7 @@ def balanced_cuts(pair: Pair, n: int, least: int, most: int, tree: Tree) -> int:
 
 
 @helper
-def cut(tree: Tree, n: int, top: int, side: Small) -> None:
+def cut(tree: Tree, n: int, top: int, side: UInt32s) -> None:
     """Give the subtree of `top` the side 1, and the rest the side 0."""
     side[tree.order[n - 1]] = 0
     for i in range(n - 2, -1, -1):

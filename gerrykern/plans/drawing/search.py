@@ -192,10 +192,14 @@ class _Search:
         def turn(i: int) -> None:
             plans, scratch, best = searches[i]
             done = min((time.monotonic() - began) / (deadline - began), 1.0)
-            heat = 0.12 * (0.02 / 0.12) ** done
-            goal = Goal(self.votes, self.margin, near, self.wanted, 3.0 / typical, 0.0, 0.1 * heat)
+            temperature = 0.12 * (0.02 / 0.12) ** done
+            goal = Goal(
+                self.votes, self.margin, near, self.wanted, 3.0 / typical, 0.0, 0.1 * temperature
+            )
             totals = district_sums(plans.district[0], self.votes, self.k + 2)
-            anneal(problem, plans, scratch, goal, totals, heat, _STEPS_PER_TURN, best, record)
+            anneal(
+                problem, plans, scratch, goal, totals, temperature, _STEPS_PER_TURN, best, record
+            )
 
         with progress.stage("Searching locally", deadline - began) as advance:
             while record < self.wanted and (now := time.monotonic()) < deadline:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from gerrykern.kernels.maps import recom
 from gerrykern.kernels.maps.moves import Map
-from gerrykern.kernels.maps.quotas import Quotas, open_books
-from gerrykern.kernels.maps.trees import Merging, Pair, Tree, Walking
+from gerrykern.kernels.maps.quotas import Quotas, set_deficits
+from gerrykern.kernels.maps.trees import BoruvkaScratch, Pair, Tree, WilsonScratch
 from gerrykern.plans.sampling.problem import district_sums
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import run
@@ -18,7 +18,7 @@ from gerrykern.support.threads import run
 #: Trees drawn for one pair of districts before the step stays put.
 TRIES = 1000
 #: In the reversible chain, the weight of a tree's edge between counties that are held firmly.
-TOLL = 0.01
+CROSSING_WEIGHT = 0.01
 _WORK_PER_CALL = 2_000_000  # precincts in trees, so that Ctrl-C and the time limit are heard
 
 
@@ -43,7 +43,7 @@ class TreeChain:
         rng: np.random.Generator,
         quotas: Sequence[tuple[Floats, float, int]] = (),
     ) -> None:
-        n, e = len(start), len(problem.ends) + recom.AT_ONCE  # the kernels write ahead
+        n, e = len(start), len(problem.ends) + recom.COPIED_NEIGHBOURS  # the kernels write ahead
 
         def small(size: int = n + 1) -> Any:
             return np.zeros(size, np.uint32)
@@ -64,9 +64,11 @@ class TreeChain:
             district=start.astype(np.int64),
             first=first,
             following=following,
-            place=small() + recom.OUTSIDE,
+            place=small() + recom.NOT_IN_PAIR,
             starts=np.r_[0, is_higher.cumsum()][problem.starts].astype(np.uint32),
-            higher=np.pad(problem.neighbours[is_higher], (0, recom.AT_ONCE)).astype(np.uint32),
+            higher=np.pad(problem.neighbours[is_higher], (0, recom.COPIED_NEIGHBOURS)).astype(
+                np.uint32
+            ),
             county=small(n) if county is None else county.astype(np.uint32),
             held=np.ones(n_counties),
             is_held=small(n_counties),
@@ -77,9 +79,9 @@ class TreeChain:
         self.problem, self.method, self.quotas = problem, method, _books(start, quotas)
         self.pair = Pair(small(), np.zeros(n, np.int64), wide(e), small(e), small(), small())
         self.tree = Tree(wide(), np.zeros(n, np.int64), small(), small())
-        self.merging = Merging(small(e), wide(e), wide(e), wide(), small(), small())
-        self.walking = Walking(small(), small(2 * e), small())
-        self.toll = 1.0 if county is None else TOLL
+        self.merging = BoruvkaScratch(small(e), wide(e), wide(e), wide(), small(), small())
+        self.walking = WilsonScratch(small(), small(2 * e), small())
+        self.crossing_weight = 1.0 if county is None else CROSSING_WEIGHT
 
     @property
     def plan(self) -> Ints:
@@ -98,7 +100,7 @@ class TreeChain:
 
     def hold_counties(self, firmness: float) -> None:
         """Set how firmly counties are kept whole, from not at all (0) to as far as can be (1)."""
-        self.toll = TOLL**firmness
+        self.crossing_weight = CROSSING_WEIGHT**firmness
         # The chain moves slowest within populous counties, so those are let go more often.
         people = np.bincount(self.chain.county, self.problem.population)
         self.chain.held[:] = (1 - (1 - firmness) ** 2) ** np.sqrt(people / people.mean())
@@ -110,12 +112,12 @@ class TreeChain:
         """
         last = first + thin * (len(out) - 1)
         if self.counts[recom.CUT_EDGES]:
-            turn = recom.Turn(out, first, thin, TRIES, _WORK_PER_CALL)
+            turn = recom.Schedule(out, first, thin, TRIES, _WORK_PER_CALL)
             common = self.problem, self.chain, self.quotas, self.pair, self.tree
             if self.method == "recom":
                 recom.run_recom(*common, self.merging, turn)
             else:
-                recom.run_reversible(*common, self.walking, self.toll, turn)
+                recom.run_reversible(*common, self.walking, self.crossing_weight, turn)
         else:  # one district: no move exists
             out[:], self.counts[recom.STEPS] = 0, last
         return self.steps == last
@@ -130,7 +132,7 @@ def _books(start: Ints, quotas: Sequence[tuple[Floats, float, int]]) -> Quotas:
     spare = np.zeros((rules, k)), np.zeros((rules, 2)), np.zeros(16)
     books = Quotas(members, base, shares, wanted, *spare)
     if rules:
-        open_books(books, *(district_sums(start, each.T, k).T.copy() for each in (members, base)))
+        set_deficits(books, *(district_sums(start, each.T, k).T.copy() for each in (members, base)))
     return books
 
 

@@ -165,11 +165,11 @@ def _meeting_quotas(
         TreeChain(problem, plan, "recom", None, rng, quotas)
         for plan, rng in zip(plans, streams, strict=False)
     ]
-    for heat in _HEATS:
+    for temperature in _HEATS:
         if not (short := [chain for chain in chains if chain.shortfall]):
             break
         for chain in short:
-            chain.quotas.status[1] = heat
+            chain.quotas.status[1] = temperature
         compact.skip(short, _STEPS_AT_A_HEAT * request.n_districts, threads, deadline)
     if found := [chain.plan for chain in chains if not chain.shortfall]:
         return found

@@ -103,8 +103,8 @@ def _balance(
         if best >= 0 or time.monotonic() >= deadline:
             break
     else:
-        for heat in _HEATS:
-            is_valid = recombine(problem, plans, scratch, heat, 4 * steps // _STAGES)
+        for temperature in _HEATS:
+            is_valid = recombine(problem, plans, scratch, temperature, 4 * steps // _STAGES)
             if is_valid or time.monotonic() >= deadline:
                 break
     load = plans.load[0]
