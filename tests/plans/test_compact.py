@@ -56,7 +56,7 @@ def test_the_lightest_tree_is_kruskals(n):
     )
     problem, e = make_map(city, 1, 1), len(city.edges)
     chain = compact.TreeChain(problem, np.zeros(n, int), "recom", None, rng)
-    pair, tree, work = chain.pair, chain.tree, chain.merging
+    pair, tree, work = chain.pair, chain.tree, chain.boruvka
     pair.ends[:e], pair.people[:] = city.edges @ (2**32, 1), problem.population
     least, most = np.array([0.2, 0.6]) * problem.population.sum() // 1
     for top in (3, 2**32):  # with ties, which go to the earlier edge, and without

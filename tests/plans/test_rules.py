@@ -120,7 +120,7 @@ def test_an_unusual_plan_is_warned_of_majorities_that_fair_plans_lack(state):
 
 
 def test_a_rule_that_no_search_meets_starts_from_the_tested_plan(state, monkeypatch):
-    monkeypatch.setattr(request, "_HEATS", [])
+    monkeypatch.setattr(request, "_TEMPERATURES", [])
     options = {"minority_districts": {"Black": 0.59}, "n_plans": 40, "random_state": 0}
     with pytest.warns(plans.MixingWarning) as raised:
         plans.audit_plans(state, maps.PLAN, tolerance=0.01, **options)

@@ -35,7 +35,8 @@ def simulate_city(n_precincts: int = 300, random_state: Seed = None) -> City:
     >>> (graph.votes.sum(axis=0) / graph.votes.sum()).round(2)
     array([0.38, 0.38, 0.16, 0.08])
     """
-    n, rng = check_count("n_precincts", n_precincts, least=2), generator(random_state)
+    n = check_count("n_precincts", n_precincts, least=2)
+    rng = generator(random_state)
     points = rng.random((n, 2))
     for _ in range(2):  # moving each point to the middle of its cell evens the cells out
         points = np.array([ring.mean(axis=0) for ring in _cells(points)[0]])
@@ -58,7 +59,14 @@ def simulate_city(n_precincts: int = 300, random_state: Seed = None) -> City:
         }
         for i, ring in enumerate(rings)
     ]
-    graph = PrecinctGraph(table["id"].tolist(), edges, population, list(_SHARES), votes, table)
+    graph = PrecinctGraph(
+        ids=table["id"].tolist(),
+        edges=edges,
+        population=population,
+        parties=list(_SHARES),
+        votes=votes,
+        attributes=table,
+    )
     return City(
         graph, {"type": "FeatureCollection", "name": "Simulated city", "features": features}
     )

@@ -7,6 +7,9 @@ from gerrykern.plans.graph import distinct_edges
 from gerrykern.plans.sampling.problem import build_map, district_sums
 from gerrykern.support.arrays import Floats, Ints
 
+#: Added to the difference between two precincts' shares, so that size counts among similar ones.
+_BASE_DIFFERENCE = 0.2
+
 
 def merge_precincts(problem: Map, votes: Floats, plan: Ints, target: int) -> tuple[Map, Ints]:
     """A map of at most `target` nodes, or one for each district, and each precinct's node.
@@ -21,10 +24,12 @@ def merge_precincts(problem: Map, votes: Floats, plan: Ints, target: int) -> tup
         shares = votes / votes.sum(axis=1, keepdims=True).clip(1e-300)
         is_leaf = np.diff(problem.starts) == 1
         size = (problem.population[a] + problem.population[b]) / problem.population.mean()
-        cost = size * (0.2 + abs(shares[a] - shares[b]).sum(axis=1)) * ~(is_leaf[a] | is_leaf[b])
+        difference = abs(shares[a] - shares[b]).sum(axis=1)
+        cost = np.where(is_leaf[a] | is_leaf[b], 0.0, size * (_BASE_DIFFERENCE + difference))
 
         # The cheapest pairs that share no node, a tenth of the map at a time.
-        into, used = np.arange(n), set[int]()
+        into = np.arange(n)
+        used: set[int] = set()
         order = np.argsort(cost, kind="stable")
         for one, other in zip(a[order].tolist(), b[order].tolist(), strict=True):
             if one not in used and other not in used:

@@ -20,10 +20,18 @@ from gerrykern.support.arrays import Floats, Ints, Seed, generator
 from gerrykern.support.errors import check_choice, check_count, check_number
 from gerrykern.support.threads import run, thread_count
 
+#: Precincts are merged into so many nodes, but within these bounds for each district.
 _MERGED_NODES, _NODES_PER_DISTRICT = 199, (4, 8)
-_MOST_COLUMNS, _WINDOW_COLUMNS, _WINDOW_NODES = 60_000, 3000, 30
+#: The most possible districts in an integer program: for the whole map, and for a window of it.
+_MOST_COLUMNS, _WINDOW_COLUMNS = 60_000, 3000
+#: A window's nodes at first. It shrinks whenever it allows too many districts.
+_WINDOW_NODES = 30
+#: The windows end after so many in a row, for each district, have gained no seat.
+_IDLE_WINDOWS = 4
 _ILP_SHARE, _LEAST_LOCAL_SHARE = 0.3, 0.2  # of the time limit
 _STEPS_PER_TURN, _MOST_SEARCHES = 100_000, 8
+#: The local search cools from the first temperature to the second, in seats.
+_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.12, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,17 +94,22 @@ def gerrymander(
     >>> gerrymander(simulate_city(12, random_state=0).graph, 3, "Birch", 0.3).optimal
     True
     """
-    problem, k = make_map(graph, n_districts, tolerance), int(n_districts)
+    problem = make_map(graph, n_districts, tolerance)
+    k = int(n_districts)
     need_one_election(graph)
     column = graph.parties.index(check_choice("party", party, graph.parties))
     check_number("time_limit", time_limit)
     wanted = k if seats is None else min(check_count("seats", seats, least=0), k)
     votes = np.ascontiguousarray(np.roll(graph.votes, -column, axis=1))
-    threads, rng = thread_count(n_jobs), generator(random_state)
-    search = _Search(problem, votes, k, check_number("margin", margin, 0, 1), wanted, rng)
+    threads = thread_count(n_jobs)
+    rng = generator(random_state)
+    margin = check_number("margin", margin, 0, 1)
+    search = _Search(problem=problem, votes=votes, k=k, margin=margin, wanted=wanted, rng=rng)
 
     plan = starting_plan(graph, problem, k, rng)
-    began, stages, proven = time.monotonic(), {"start": search.seats(plan)}, k == 1
+    began = time.monotonic()
+    stages = {"start": search.seats(plan)}
+    proven = k == 1
     if not proven and stages["start"] < wanted:
         plan, proven = search.solve_whole(plan, began + (1 - _LEAST_LOCAL_SHARE) * time_limit)
     if not proven:
@@ -107,12 +120,14 @@ def gerrymander(
         deadline = max(began + time_limit, time.monotonic() + _LEAST_LOCAL_SHARE * time_limit)
         plan = search.improve(plan, deadline, threads)
     won = stages["local search"] = search.seats(plan)
-    return Gerrymander(plan, won, won == k or (proven and (wanted == k or k == 1)), stages)
+    # A program that was held to fewer seats than there are proves nothing about more.
+    optimal = won == k or (proven and (wanted == k or k == 1))
+    return Gerrymander(assignment=plan, seats=won, optimal=optimal, stages=stages)
 
 
 @dataclass
 class _Search:
-    """The party's votes are column 0."""
+    """The stages of the search for one party's seats. Its votes are column 0 of `votes`."""
 
     problem: Map
     votes: Floats
@@ -131,7 +146,9 @@ class _Search:
             return plan, False
         worth = wins(members @ self.votes, self.margin).astype(np.float64)
         found, proven = divide(members, self.k, worth, deadline - time.monotonic(), self.wanted)
-        return plan if found is None else max(plan, found, key=self.seats), proven
+        if found is not None:
+            plan = max(plan, found, key=self.seats)
+        return plan, proven
 
     def solve_windows(self, plan: Ints, deadline: float) -> Ints:
         """On merged precincts, redraw one group of neighbouring districts after another, exactly.
@@ -143,28 +160,34 @@ class _Search:
         target = min(max(_MERGED_NODES, least), most)
         merged, node = merge_precincts(self.problem, self.votes, plan, target)
         votes = district_sums(node, self.votes, len(merged.population))
-        coarse, size, idle = np.empty(len(votes), np.int64), _WINDOW_NODES, 0
+        coarse = np.empty(len(votes), np.int64)
         coarse[node] = plan
+        size = _WINDOW_NODES
+        idle = 0
         with progress.stage("Solving integer programs", deadline - time.monotonic()) as advance:
-            while (now := time.monotonic()) < deadline and idle < 4 * self.k:
+            while (now := time.monotonic()) < deadline and idle < _IDLE_WINDOWS * self.k:
                 won = wins(district_sums(coarse, votes, self.k), self.margin)
                 if won.sum() >= self.wanted:
                     break
                 window = self._window(merged, coarse, self.rng.choice(np.flatnonzero(~won)), size)
-                nodes, idle = np.flatnonzero(np.isin(coarse, window)), idle + 1
-                if (members := feasible_districts(merged, nodes, _WINDOW_COLUMNS)) is None:
+                nodes = np.flatnonzero(np.isin(coarse, window))
+                idle += 1
+                members = feasible_districts(merged, nodes, _WINDOW_COLUMNS)
+                if members is None:
                     size -= 1
                     continue
                 # A little noise varies the plan among equals, which opens new gains next door.
                 worth = (
                     wins(members @ votes[nodes], self.margin) + self.rng.random(len(members)) * 1e-7
                 )
-                room = self.wanted - won.sum() + won[window].sum()
-                found, _ = divide(members, len(window), worth, min(deadline - now, 1.0), room)
+                most_seats = self.wanted - won.sum() + won[window].sum()
+                found, _ = divide(members, len(window), worth, min(deadline - now, 1.0), most_seats)
                 if found is not None:
-                    gain = wins(district_sums(found, votes[nodes], len(window)), self.margin).sum()
-                    if gain >= won[window].sum():
-                        coarse[nodes], idle = window[found], idle * (gain == won[window].sum())
+                    seats = wins(district_sums(found, votes[nodes], len(window)), self.margin).sum()
+                    if seats >= won[window].sum():
+                        coarse[nodes] = window[found]
+                    if seats > won[window].sum():
+                        idle = 0
                 advance(time.monotonic() - now)
         return coarse[node]
 
@@ -181,20 +204,28 @@ class _Search:
 
     def improve(self, plan: Ints, deadline: float, threads: int) -> Ints:
         """Anneal on the real precincts, cooling by the clock, in independent searches."""
-        problem, began, record = self.problem, time.monotonic(), self.seats(plan)
+        problem = self.problem
+        began = time.monotonic()
+        record = self.seats(plan)
         searches = [
             (make_plans(problem, plan), make_scratch(problem, self.rng), plan.copy())
             for _ in range(min(threads, _MOST_SEARCHES))
         ]
         typical = problem.population.mean()
-        near = max(0.1 * self.votes.sum() / self.k, 1e-300)
+        deficit_scale = max(0.1 * self.votes.sum() / self.k, 1e-300)
 
         def turn(i: int) -> None:
             plans, scratch, best = searches[i]
             done = min((time.monotonic() - began) / (deadline - began), 1.0)
-            temperature = 0.12 * (0.02 / 0.12) ** done
+            temperature = _FIRST_TEMPERATURE * (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** done
             goal = Goal(
-                self.votes, self.margin, near, self.wanted, 3.0 / typical, 0.0, 0.1 * temperature
+                votes=self.votes,
+                margin=self.margin,
+                deficit_scale=deficit_scale,
+                wanted=self.wanted,
+                per_excess=3.0 / typical,
+                per_spread=0.0,
+                per_cut=0.1 * temperature,
             )
             totals = district_sums(plans.district[0], self.votes, self.k + 2)
             anneal(

@@ -1,1 +1,1 @@
-"""Plans held against fair ones."""
+"""The ensemble test, which compares plans with fair ones."""

@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 
 from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.judging import comparison, likeness
+from gerrykern.plans.judging import comparison, matching
 from gerrykern.plans.judging.comparison import PlanComparison
+from gerrykern.plans.judging.design import AuditDesign, Findings
 from gerrykern.plans.judging.elections import chosen_elections, pooled
 from gerrykern.plans.judging.overall import PlanVerdict
-from gerrykern.plans.judging.trial import Findings, Trial
 from gerrykern.plans.labels import Plan
-from gerrykern.plans.sampling.ensemble import METHODS, UNKNOWN, Ensemble
+from gerrykern.plans.sampling.ensemble import SAMPLERS, UNKNOWN, Ensemble
 from gerrykern.plans.sampling.request import Request
 from gerrykern.plans.sampling.running import Run
 from gerrykern.plans.sampling.sampler import draw_counted
@@ -29,7 +29,9 @@ from gerrykern.support.arrays import Seed
 from gerrykern.support.errors import InputError, check_choice, check_number
 
 TABLES = ("parties", "ranks", "measures", "overall", "districts", "groups")
-_CLOSE_CALL = 3  # times as many draws
+_TABLES_BY_ELECTION = ("parties", "ranks", "measures")
+#: A verdict that is a close call gets this many times as many draws.
+_CLOSE_CALL_FACTOR = 3
 _UNIFORM_PLANS = 1000
 
 
@@ -92,7 +94,7 @@ class PlanAudit:
         "parties", "ranks" and "measures" have rows for each election. "overall" has the parties'
         means over the elections, and "districts" and "groups" those tables of each plan.
         """
-        is_by_election = check_choice("which", which, TABLES) in TABLES[:3]
+        is_by_election = check_choice("which", which, TABLES) in _TABLES_BY_ELECTION
         tables = []
         if is_by_election and not self.overall:  # a caller has put the audit together
             tables = [self._described(one, which) for one in self.comparisons]
@@ -213,69 +215,102 @@ def audit_plans(
         raise InputError(f"The fair plans are already drawn. Leave {flag(next(iter(rules)))} out.")
     arguments |= given(reference=reference, name=name, random_state=random_state)
 
-    tested, votes = _named_plans(graph, plans), chosen_elections(graph, elections)
-    if title := (str(name) if name and len(tested) == 1 else ""):
+    tested = _named_plans(graph, plans)
+    chosen = chosen_elections(graph, elections)
+    title = str(name) if name and len(tested) == 1 else ""
+    if title:
         tested = [replace(tested[0], name=title)]
     notes = [*graph.notes, *dict.fromkeys(note for plan in tested for note in plan.notes)]
     ensemble = None if fair is None else comparison.as_ensemble(graph, fair)
-    method = check_choice("method", method, METHODS) if ensemble is None else ensemble.method
-    counted = likeness.county_attribute(graph, counties, ensemble.counties if ensemble else None)
+    method = check_choice("method", method, SAMPLERS) if ensemble is None else ensemble.method
+    county_attribute = matching.county_attribute(
+        graph, counties, ensemble.counties if ensemble else None
+    )
     statistic = comparison.choose_statistic(statistic, method)
     detector = None if reference is None else comparison.as_detector(reference)
-    # Elections that the caller names must each have enough draws. Others serve their mean.
-    pool, each_counts = pooled(graph, votes, notes), elections is not None
-    trial = Trial(graph, tested, votes, pool, each_counts, counted, statistic, title)
+    design = AuditDesign(
+        graph=graph,
+        plans=tested,
+        elections=chosen,
+        pool=pooled(graph, chosen, notes),
+        # Named elections must each have enough draws; otherwise only their mean.
+        checks_each_election=elections is not None,
+        counties=county_attribute,
+        statistic=statistic,
+        title=title,
+    )
 
     if ensemble is not None:
-        findings = trial.against(ensemble)
+        findings = design.against(ensemble)
     else:
         if ignore_counties and (counties is not None or split_counties is not None):
             raise InputError(f"{flag('ignore_counties')} leaves no counties to keep. Choose one.")
-        is_default = graph.keeps_counties and method != "uniform" and not ignore_counties
-        kept = counted if is_default or split_counties is not None else counties
+        keeps_by_default = graph.keeps_counties and method != "uniform" and not ignore_counties
+        kept_counties = (
+            county_attribute if keeps_by_default or split_counties is not None else counties
+        )
         if tolerance is None:
-            tolerance = likeness.own_tolerance(graph, tested, notes)
-        if kept is not None and split_counties is None:
-            split_counties = likeness.own_splits(graph, tested, kept, notes)
-        quotas = likeness.own_quotas(graph, tested, minority_districts or {}, notes)
-        k, example = len(tested[0].labels), tested[0].district
-        request = Request(graph, k, tolerance, method, kept, split_counties, quotas, example)
+            tolerance = matching.own_tolerance(graph, tested, notes)
+        if kept_counties is not None and split_counties is None:
+            split_counties = matching.own_splits(graph, tested, kept_counties, notes)
+        quotas = matching.own_quotas(graph, tested, minority_districts or {}, notes)
+        request = Request(
+            graph=graph,
+            n_districts=len(tested[0].labels),
+            tolerance=tolerance,
+            method=method,
+            counties=kept_counties,
+            split_counties=split_counties,
+            quotas=quotas,
+            example=tested[0].district,
+        )
         if n_plans is None and method != "uniform":
             wanted = check_number("effective_n", effective_n, 1)
-            findings = _run(
-                trial, Run(request, thin, random_state, n_jobs, deadline), wanted, notes
-            )
+            run = Run(request, thin, random_state, n_jobs, deadline)
+            findings = _run_until_enough(design, run, wanted, notes)
         else:
             n_plans = _UNIFORM_PLANS if n_plans is None else n_plans
             deadline = np.inf if time_limit is _FIVE_MINUTES else deadline
             drawn = draw_counted(request, n_plans, thin, random_state, n_jobs, deadline=deadline)
             if len(drawn.plans) != n_plans:
                 notes.append(f"Time ran out before {n_plans:,} fair plans were drawn.")
-            findings = trial.against(comparison.as_ensemble(graph, drawn))
-    ensemble, yardstick, found, overall = findings
+            findings = design.against(comparison.as_ensemble(graph, drawn))
+    ensemble, measured, found, overall = findings
     if detector is not None:
-        for i, election in enumerate(votes):
-            comparison.add_natural_bias(found[i :: len(votes)], yardstick, election, detector)
-    notes += _county_notes(counted, ensemble)
+        for i, election in enumerate(chosen):
+            comparison.add_natural_bias(found[i :: len(chosen)], measured, election, detector)
+    notes += _county_notes(county_attribute, ensemble)
     seed = random_state if fair is None and isinstance(random_state, int) else None
     origin = _origin(graph, tested, fair is not None, arguments)
-    return PlanAudit(graph, ensemble, found, counted, notes, overall, name or "", seed, origin)
+    return PlanAudit(
+        graph=graph,
+        ensemble=ensemble,
+        comparisons=found,
+        counties=county_attribute,
+        notes=notes,
+        overall=overall,
+        name=name or "",
+        seed=seed,
+        origin=origin,
+    )
 
 
-def _run(trial: Trial, run: Run, effective_n: float, notes: list[str]) -> Findings:
-    findings = trial.against(run.until(effective_n, trial.mixing))
-    if not run.notes and trial.is_close_call(findings):
-        findings = trial.against(run.until(_CLOSE_CALL * effective_n, trial.mixing))
+def _run_until_enough(
+    design: AuditDesign, run: Run, effective_n: float, notes: list[str]
+) -> Findings:
+    findings = design.against(run.until(effective_n, design.mixing))
+    if not run.notes and design.is_close_call(findings):
+        findings = design.against(run.until(_CLOSE_CALL_FACTOR * effective_n, design.mixing))
     notes += run.notes
     return findings
 
 
-def _county_notes(counted: str | None, ensemble: Ensemble) -> list[str]:
-    if counted is None:
+def _county_notes(county_attribute: str | None, ensemble: Ensemble) -> list[str]:
+    if county_attribute is None:
         return [f"Split counties are not counted. Name their attribute with {flag('counties')}."]
-    if counted == ensemble.counties:
+    if county_attribute == ensemble.counties:
         return []
-    note = f"Counted split counties by {counted!r}."
+    note = f"Counted split counties by {county_attribute!r}."
     if ensemble.counties is None and ensemble.method != UNKNOWN:
         note += f" The fair plans ignore them; {flag('counties')} draws plans that do not."
     return [note]
@@ -286,7 +321,9 @@ def _origin(
 ) -> Origin:
     tested = of_input([plan.origin for plan in plans])
     files = of_input([graph.origin, tested])
-    words = ["graph", tested.call, *(["fair"] if has_fair else [])]
+    words = ["graph", tested.call]
+    if has_fair:
+        words.append("fair")
     words += [f"{name}={as_code(value, name)}" for name, value in arguments.items()]
     call = f"graph = {graph.origin.call}\ngk.plans.audit_plans({', '.join(words)})"
     return replace(files, call=call)
@@ -304,4 +341,4 @@ def _named_plans(graph: PrecinctGraph, plans: Any) -> list[Plan]:
                 f"{tested[0].name} has {len(tested[0].labels)} districts, and {plan.name} has "
                 f"{len(plan.labels)}. One ensemble cannot serve both: test them apart."
             )
-    return [replace(plan) for plan in tested]  # one that is given twice becomes two
+    return [replace(plan) for plan in tested]  # copies, since tests find their plan by identity

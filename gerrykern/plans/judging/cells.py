@@ -8,6 +8,7 @@ import pandas as pd
 from gerrykern.plans.judging.comparison import PlanComparison
 from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.plans.judging.sentences import points, seats_text, verdict_p_text
+from gerrykern.plans.sampling.quotas import MAJORITY
 
 Cells = dict[str, list[str]]
 #: The headings of the columns that hold words, and not numbers.
@@ -27,6 +28,10 @@ MEASURES = {
     "mean_median": "Mean-median",
     "efficiency_gap": "Efficiency gap",
 }
+#: A value must pass a percentile by more than this rounding error to be outside it.
+_ROUNDING = 1e-9
+#: A share that is nearer than this to none or to all is shown with a decimal.
+_NEAR_AN_END = 0.05
 
 
 def party_cells(parties: pd.DataFrame) -> Cells:
@@ -56,8 +61,11 @@ def measure_cells(measures: pd.DataFrame) -> Cells:
     """The plan's shape and its two-party measures beside the fair plans'."""
     rows = list(measures.itertuples())
     forms = [(lambda v: points(v) + "%") if row.party else "{:,.0f}".format for row in rows]
-    titles = [MEASURES[row.measure] + f", + helps {row.party}" * bool(row.party) for row in rows]
-    return {"Measure": titles} | _placed_cells(rows, measures["value"], forms)
+    titles = [
+        f"{MEASURES[row.measure]}, + helps {row.party}" if row.party else MEASURES[row.measure]
+        for row in rows
+    ]
+    return {"Measure": titles} | _cells_beside_fair(rows, measures["value"], forms)
 
 
 def rank_cells(ranks: pd.DataFrame) -> Cells:
@@ -68,17 +76,17 @@ def rank_cells(ranks: pd.DataFrame) -> Cells:
 def _ranked_cells(ranks: pd.DataFrame, what: str, form: Any) -> Cells:
     rows = list(ranks.itertuples())
     cells = {"Rank": list(map(str, ranks["rank"])), "District": list(ranks["district"])}
-    return cells | _placed_cells(rows, ranks[what], [form] * len(rows))
+    return cells | _cells_beside_fair(rows, ranks[what], [form] * len(rows))
 
 
-def _placed_cells(rows: list[Any], values: pd.Series, forms: list[Any]) -> Cells:
+def _cells_beside_fair(rows: list[Any], values: pd.Series, forms: list[Any]) -> Cells:
     cells = [
         (
             form(value),
             form(row.fair_median),
             f"{form(row.fair_1)} to {form(row.fair_99)}",
             _share(row.share_below),
-            "high" if value > row.fair_99 + 1e-9 else "low" if value < row.fair_1 - 1e-9 else "",
+            _side_outside(value, row.fair_1, row.fair_99),
         )
         for row, value, form in zip(rows, values, forms, strict=True)
     ]
@@ -86,11 +94,18 @@ def _placed_cells(rows: list[Any], values: pd.Series, forms: list[Any]) -> Cells
     return dict(zip(headings, map(list, zip(*cells, strict=True)), strict=True))
 
 
+def _side_outside(value: float, low: float, high: float) -> str:
+    if value > high + _ROUNDING:
+        return "high"
+    return "low" if value < low - _ROUNDING else ""
+
+
 def _share(share: float) -> str:
-    """Only none and all are called so."""
+    """A share as a percentage, which is never rounded to 0% or 100%; or else "none" or "all"."""
     if share in (0, 1):
         return "all" if share else "none"
-    return f"{min(max(share, 0.001), 0.999):.{0 if 0.05 <= share <= 0.95 else 1}%}"
+    decimals = 0 if _NEAR_AN_END <= share <= 1 - _NEAR_AN_END else 1
+    return f"{min(max(share, 0.001), 0.999):.{decimals}%}"
 
 
 def election_cells(elections: list[PlanComparison]) -> Cells:
@@ -133,13 +148,15 @@ def group_summary_cells(groups: pd.DataFrame) -> Cells:
     """For each group, the districts where it is a majority, and those that stand out."""
     rows = []
     for group, own in groups.groupby("group", sort=False):
-        # Ranked shares rise, so a percentile of them is over a half at that of the count.
+        # Shares rise with their rank. So the number of ranks whose percentile is over a half is
+        # that percentile of the number of majorities.
         low, middle, high = (
-            (own[each] > 0.5).sum() for each in ("fair_1", "fair_median", "fair_99")
+            (own[each] > MAJORITY).sum() for each in ("fair_1", "fair_median", "fair_99")
         )
-        is_outside = (own["share"] > own["fair_99"] + 1e-9) | (own["share"] < own["fair_1"] - 1e-9)
-        majorities = np.count_nonzero(own["share"] > 0.5)
-        outside = f"{is_outside.sum()} of {len(own)}"
+        is_high = own["share"] > own["fair_99"] + _ROUNDING
+        is_low = own["share"] < own["fair_1"] - _ROUNDING
+        majorities = np.count_nonzero(own["share"] > MAJORITY)
+        outside = f"{(is_high | is_low).sum()} of {len(own)}"
         rows.append((str(group), str(majorities), str(middle), f"{low} to {high}", outside))
     headings = ("Group", "Majorities", "Fair median", "98% of fair plans", "Shares outside 98%")
     return dict(zip(headings, map(list, zip(*rows, strict=True)), strict=True))

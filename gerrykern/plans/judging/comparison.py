@@ -14,9 +14,9 @@ from gerrykern.plans import measures, outcomes
 from gerrykern.plans.graph import PrecinctGraph, as_plan, check_plans
 from gerrykern.plans.judging import doubts, sentences, tables
 from gerrykern.plans.judging.elections import Election, chosen_elections
-from gerrykern.plans.judging.figures import PlanFigures, measure
-from gerrykern.plans.judging.likeness import county_attribute
-from gerrykern.plans.judging.yardstick import Yardstick, can_reach_alpha, upper_limit
+from gerrykern.plans.judging.figures import PlanFigures, election_figures
+from gerrykern.plans.judging.matching import county_attribute
+from gerrykern.plans.judging.measured import MeasuredPlans, can_reach_alpha, upper_limit
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.measures import STATISTICS
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing, mixing
@@ -86,13 +86,14 @@ class PlanComparison:
     statistic: str = "seats"
 
 
-class Tested(NamedTuple):
-    """A comparison, with the `usualness` of its plan and then of the fair ones, and its sources."""
+class ComparisonDetails(NamedTuple):
+    """A comparison, with what it was computed from."""
 
     found: PlanComparison
-    usual: Floats
+    #: The test's statistic for the tested plan, and then for each fair one. Lower is more unusual.
+    usualness: Floats
     figures: PlanFigures
-    grounds: sentences.Grounds
+    evidence: sentences.Evidence
 
 
 def compare_plan(
@@ -133,14 +134,15 @@ def compare_plan(
     True
     """
     outcomes.need_one_election(graph)
-    own, ensemble = one_plan(graph, plan), as_ensemble(graph, fair)
+    own = one_plan(graph, plan)
+    ensemble = as_ensemble(graph, fair)
     counties = county_attribute(graph, counties, ensemble.counties)
-    yardstick = Yardstick(graph, ensemble.plans, ensemble.chain, counties)
+    measured = MeasuredPlans(graph, ensemble.plans, ensemble.chain, counties)
     statistic = choose_statistic(statistic, ensemble.method)
     (election,) = chosen_elections(graph, None)
-    found = compare(yardstick, ensemble, own, election._replace(name=""), statistic).found
+    found = compare(measured, ensemble, own, election._replace(name=""), statistic).found
     if reference is not None:
-        add_natural_bias([found], yardstick, election, as_detector(reference))
+        add_natural_bias([found], measured, election, as_detector(reference))
     return found
 
 
@@ -156,7 +158,8 @@ def as_ensemble(graph: PrecinctGraph, fair: Ensemble | ArrayLike) -> Ensemble:
     """A caller's fair plans, checked."""
     plans = check_plans(graph, fair.plans if isinstance(fair, Ensemble) else fair)
     if not isinstance(fair, Ensemble):
-        fair = Ensemble(plans, np.zeros(len(plans), np.int64), pd.DataFrame(), pd.DataFrame())
+        one_chain = np.zeros(len(plans), np.int64)
+        fair = Ensemble(plans, one_chain, acceptance=pd.DataFrame(), diagnostics=pd.DataFrame())
     if np.isnan(mixing(np.zeros(len(plans)), fair.chain).effective_n):
         raise InputError(f"{len(plans)} fair plans are too few to judge by. Draw hundreds.")
     return replace(fair, plans=plans)
@@ -177,54 +180,57 @@ def choose_statistic(statistic: str | None, method: str) -> str:
 
 
 def compare(
-    yardstick: Yardstick, ensemble: Ensemble, plan: Plan, election: Election, statistic: str
-) -> Tested:
+    measured: MeasuredPlans, ensemble: Ensemble, plan: Plan, election: Election, statistic: str
+) -> ComparisonDetails:
     """One plan under one election."""
-    if len(plan.labels) != yardstick.totals.shape[1]:
+    if len(plan.labels) != measured.totals.shape[1]:
         raise InputError(
             f"The fair plans must have as many districts as the tested one; got {plan.name!r} "
-            f"with {len(plan.labels)} districts, against {yardstick.totals.shape[1]}."
+            f"with {len(plan.labels)} districts, against {measured.totals.shape[1]}."
         )
-    figures, usual = measure(yardstick, plan.district, election, statistic)
-    mixed = yardstick.mixing(election.columns, usual[1:])
-    of_votes = doubts.of_votes(yardstick.graph, election, plan)
-    found, grounds = assess(yardstick, ensemble, plan, figures, usual, mixed, of_votes)
-    sentence = sentences.of_election(found.verdict, found.p_value, statistic, found.method, grounds)
+    figures, usualness = election_figures(measured, plan.district, election, statistic)
+    mixed = measured.mixing(election.columns, usualness[1:])
+    vote_doubts = doubts.of_votes(measured.graph, election, plan)
+    found, evidence = assess(measured, ensemble, plan, figures, usualness, mixed, vote_doubts)
+    sentence = sentences.of_election(
+        found.verdict, found.p_value, statistic, found.method, evidence
+    )
     found = replace(found, sentence=sentence, election=election.name, statistic=statistic)
-    return Tested(found, usual, figures, grounds)
+    return ComparisonDetails(found, usualness, figures, evidence)
 
 
 def assess(
-    yardstick: Yardstick,
+    measured: MeasuredPlans,
     ensemble: Ensemble,
     plan: Plan,
     figures: PlanFigures,
-    usual: Floats,
+    usualness: Floats,
     mixed: Mixing,
-    of_votes: list[str],
-) -> tuple[PlanComparison, sentences.Grounds]:
-    """Rank a plan's `usual`, which comes first, among the fair plans'. The words come later."""
-    as_unusual = usual[1:] <= usual[0] + 1e-12
+    vote_doubts: list[str],
+) -> tuple[PlanComparison, sentences.Evidence]:
+    """Rank a plan's `usualness`, which comes first, among the fair plans'. Writes no sentence."""
+    as_unusual = usualness[1:] <= usualness[0] + 1e-12
     p_value = float(upper_limit(as_unusual, mixed.effective_n))
-    parties, ranks = tables.parties(figures, mixed.effective_n), tables.ranks(figures, plan)
-    table = tables.measures(yardstick, figures, plan)
+    parties = tables.parties(figures, mixed.effective_n)
+    ranks = tables.ranks(figures, plan)
+    table = tables.measures(measured, figures, plan)
     summary = {"p_value": p_value, "fair_plans": len(as_unusual), "effective_n": mixed.effective_n}
     summary |= {"share": float(as_unusual.mean()), "r_hat": mixed.r_hat}
     for row in table.itertuples():
         summary |= {row.measure: row.value, f"fair_{row.measure}": row.fair_median}
 
-    warnings = doubts.of_chains(yardstick, mixed) + doubts.of_shape(yardstick, plan, ensemble)
-    warnings += of_votes
+    warnings = doubts.of_chains(measured, mixed) + doubts.of_shape(measured, plan, ensemble)
+    warnings += vote_doubts
     verdict = "unusual" if p_value < ALPHA else "ordinary"
     is_mixed = mixed.r_hat <= R_HAT_LIMIT and can_reach_alpha(mixed.effective_n)
-    if not is_mixed or doubts.is_scattered(yardstick.graph, plan):
+    if not is_mixed or doubts.is_scattered(measured.graph, plan):
         verdict = "cannot tell"
     elif summary["share"] < ALPHA <= p_value:
         warnings.append(
             f"This is a close call: {summary['share']:.1%} of the fair plans are as unusual, too "
             "near 5% for so few draws to tell. More of them could change the verdict."
         )
-    better_than = (figures.smoothed[1:] < figures.smoothed[0]).mean(axis=0)
+    share_with_fewer = (figures.smoothed[1:] < figures.smoothed[0]).mean(axis=0)
     departures = measures.departures(np.sort(figures.margins, axis=1))[0].T.ravel()
     found = PlanComparison(
         p_value=p_value,
@@ -237,33 +243,39 @@ def assess(
         plan=plan,
         method=ensemble.method,
     )
-    return found, sentences.Grounds(parties, ranks, table, better_than, departures)
+    return found, sentences.Evidence(
+        parties=parties,
+        ranks=ranks,
+        measures=table,
+        share_with_fewer=share_with_fewer,
+        departures=departures,
+    )
 
 
 def add_natural_bias(
-    found: list[PlanComparison], yardstick: Yardstick, election: Election, detector: Any
+    found: list[PlanComparison], measured: MeasuredPlans, election: Election, detector: Any
 ) -> None:
     """Score some plans and the fair ones against a reference, under their one election."""
-    votes = yardstick.graph.votes[:, election.columns]
-    graph = replace(yardstick.graph, parties=election.parties, votes=votes)
-    m = len(found)
-    names = [f"Tested plan {i + 1}" for i in range(m)]
-    names += [f"Fair plan {i + 1}" for i in range(len(yardstick.plans))]
+    votes = measured.graph.votes[:, election.columns]
+    graph = replace(measured.graph, parties=election.parties, votes=votes)
+    n_tested = len(found)
+    names = [f"Tested plan {i + 1}" for i in range(n_tested)]
+    names += [f"Fair plan {i + 1}" for i in range(len(measured.plans))]
     plans = np.vstack(
-        [*(one.plan.district for one in found), yardstick.plans], dtype=np.int32, casting="unsafe"
+        [*(one.plan.district for one in found), measured.plans], dtype=np.int32, casting="unsafe"
     )
     audit = detector.audit(outcomes.to_results(graph, plans, names))
     scores = audit.elections.set_index("election").loc[names]
-    fair_parties = audit.parties[~audit.parties["election"].isin(names[:m])]
+    fair_parties = audit.parties[~audit.parties["election"].isin(names[:n_tested])]
     expected = fair_parties.groupby("party")["expected_seats"].mean()
     index: Floats = scores["index"].to_numpy()
     for i, one in enumerate(found):
-        size = min(one.summary["effective_n"], mixing(index[m:], yardstick.chain).effective_n)
+        size = min(one.summary["effective_n"], mixing(index[n_tested:], measured.chain).effective_n)
         one.summary.update(
             index=float(index[i]),
-            fair_index=float(np.median(index[m:])),
-            fair_flagged=float(scores["flagged"].iloc[m:].mean()),
-            index_p_value=float(upper_limit(index[m:] <= index[i] * (1 + 1e-9), size)),
+            fair_index=float(np.median(index[n_tested:])),
+            fair_flagged=float(scores["flagged"].iloc[n_tested:].mean()),
+            index_p_value=float(upper_limit(index[n_tested:] <= index[i] * (1 + 1e-9), size)),
         )
         one.parties["expected_seats"] = one.parties["party"].map(expected).fillna(0)
         one.parties["natural_bias"] = one.parties["fair_mean"] - one.parties["expected_seats"]

@@ -1,4 +1,4 @@
-"""Reasons not to take an ensemble test at its word."""
+"""The warnings of an ensemble test: about its chains, the plan's shape, and the votes."""
 
 import shlex
 
@@ -7,11 +7,11 @@ import numpy as np
 from gerrykern.plans import measures, outcomes
 from gerrykern.plans.graph import PrecinctGraph, district_pieces
 from gerrykern.plans.judging.elections import Election
-from gerrykern.plans.judging.yardstick import Yardstick, can_reach_alpha
+from gerrykern.plans.judging.measured import MeasuredPlans, can_reach_alpha
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing
 from gerrykern.plans.sampling.ensemble import Ensemble
-from gerrykern.plans.sampling.quotas import Quota, districts_over
+from gerrykern.plans.sampling.quotas import MAJORITY, Quota, districts_over
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import listing
 from gerrykern.support.groups import group_max
@@ -24,11 +24,17 @@ _UNCOUNTED = 0.01
 #: Estimated neighbours cut at most a few percent of the people off from their districts. Where
 #: voters may use any station, it is far more, and the fair plans cannot put them where they live.
 _MOST_CUT_OFF = 0.1
+#: A plan's populations are warned of if they deviate by more than the fair plans' largest deviation
+#: times this factor, plus this share. That separates a looser tolerance from much the same one.
+_DEVIATION_FACTOR, _DEVIATION_SLACK = 1.1, 0.001
+#: "Usually" means in more than this share of the fair plans.
+_USUALLY = 0.5
 
 
-def of_chains(yardstick: Yardstick, mixed: Mixing) -> list[str]:
+def of_chains(measured: MeasuredPlans, mixed: Mixing) -> list[str]:
     """Whether the fair plans stand for all plans of their kind."""
-    doubts, is_single = [], not yardstick.chain.any()
+    doubts = []
+    is_single = not measured.chain.any()
     if mixed.r_hat > R_HAT_LIMIT:
         who = "parts of the one chain" if is_single else "chains"
         doubts.append(
@@ -52,15 +58,16 @@ def of_chains(yardstick: Yardstick, mixed: Mixing) -> list[str]:
     return doubts
 
 
-def of_shape(yardstick: Yardstick, plan: Plan, ensemble: Ensemble) -> list[str]:
+def of_shape(measured: MeasuredPlans, plan: Plan, ensemble: Ensemble) -> list[str]:
     """Whether the plan is of the same kind as the fair ones, whatever the votes."""
-    graph, district, doubts = yardstick.graph, plan.district, []
+    graph, district = measured.graph, plan.district
+    doubts = []
     if (pieces := district_pieces(graph.edges, district)).max() > district.max():
         broken = np.bincount(district[np.unique(pieces, return_index=True)[1]]) > 1
         doubt = (
             f"The plan's {district.max() + 1} districts are in {pieces.max() + 1} pieces on this "
             "graph, whereas every fair district is connected. That cuts off "
-            f"{_cut_off(graph, district):.2%} of the people. Check the districts "
+            f"{_share_cut_off(graph, district):.2%} of the people. Check the districts "
             f"{listing(np.array(plan.labels)[broken])}."
         )
         if graph.points is not None:
@@ -69,19 +76,22 @@ def of_shape(yardstick: Yardstick, plan: Plan, ensemble: Ensemble) -> list[str]:
             doubt += " With so many cut off, the test cannot tell."
         doubts.append(doubt)
     own = abs(outcomes.deviations(graph, district[None])[0])
-    if own.max() > 1.1 * yardstick.widest + 0.001:
+    if own.max() > _DEVIATION_FACTOR * measured.largest_deviation + _DEVIATION_SLACK:
         doubts.append(
             f"The plan's populations deviate by {own.max():.1%}, in district "
-            f"{plan.labels[own.argmax()]!r}, and the fair plans' by at most {yardstick.widest:.1%}."
+            f"{plan.labels[own.argmax()]!r}, and the fair plans' by at most "
+            f"{measured.largest_deviation:.1%}."
         )
-    for name, (value,) in yardstick.shape_of(district[None]).items():
-        fair = yardstick.shape[name]
+    for name, (value,) in measured.shape_of(district[None]).items():
+        fair = measured.shape[name]
         if not fair.min() <= value <= fair.max():
-            verb, noun = ("cuts", "edge") if name == "cut_edges" else ("splits", "county")
+            if name == "cut_edges":
+                does = f"cuts {count(value, 'edge')}"
+            else:
+                does = f"splits {count(value, 'county', 'counties')}"
             doubts.append(
-                f"The plan {verb} {count(value, noun, 'counties' * (noun == 'county'))}, and the "
-                f"fair plans {fair.min():,} to {fair.max():,}. "
-                + _unlike(name, value > fair.max(), ensemble)
+                f"The plan {does}, and the fair plans {fair.min():,} to {fair.max():,}. "
+                + _why_shape_matters(name, value > fair.max(), ensemble)
             )
     for quota in ensemble.minority_districts:
         if quota.group in graph.groups:
@@ -98,10 +108,10 @@ def of_shape(yardstick: Yardstick, plan: Plan, ensemble: Ensemble) -> list[str]:
 
 def is_scattered(graph: PrecinctGraph, plan: Plan) -> bool:
     """Whether the stations' positions say too little of where the plan's districts lie."""
-    return graph.points is not None and _cut_off(graph, plan.district) > _MOST_CUT_OFF
+    return graph.points is not None and _share_cut_off(graph, plan.district) > _MOST_CUT_OFF
 
 
-def _cut_off(graph: PrecinctGraph, district: Ints) -> float:
+def _share_cut_off(graph: PrecinctGraph, district: Ints) -> float:
     """The share of the people who live outside the largest piece of their district."""
     pieces = district_pieces(graph.edges, district)
     people = np.bincount(pieces, graph.population)
@@ -109,7 +119,7 @@ def _cut_off(graph: PrecinctGraph, district: Ints) -> float:
     return max(1 - float(largest.sum() / people.sum()), 0.0)
 
 
-def _unlike(measure: str, has_more: bool, ensemble: Ensemble) -> str:
+def _why_shape_matters(measure: str, has_more: bool, ensemble: Ensemble) -> str:
     if has_more:
         trait = "is less compact" if measure == "cut_edges" else "splits more counties"
         return f"It {trait} than any of them, and that alone can move margins and seats."
@@ -125,16 +135,18 @@ def _unlike(measure: str, has_more: bool, ensemble: Ensemble) -> str:
     return "Keeping counties whole can move margins and seats. Compare like with like: --counties."
 
 
-def of_majorities(yardstick: Yardstick, plan: Plan, ensemble: Ensemble) -> list[str]:
+def of_majorities(measured: MeasuredPlans, plan: Plan, ensemble: Ensemble) -> list[str]:
     """Whether an unusual plan has majorities of a group that the fair plans usually lack."""
     ruled = {quota.group for quota in ensemble.minority_districts}
-    for group, shares in yardstick.group_shares.items():
-        (own,) = districts_over(yardstick.graph, group, 0.5, plan.district[None])
-        if group not in ruled and (fewer := ((shares > 0.5).sum(axis=1) < own).mean()) > 0.5:
+    for group, shares in measured.group_shares.items():
+        (own,) = districts_over(measured.graph, group, MAJORITY, plan.district[None])
+        fewer = ((shares > MAJORITY).sum(axis=1) < own).mean()
+        if group not in ruled and fewer > _USUALLY:
+            rule = shlex.quote(f"{group}={MAJORITY}")
             return [
-                f"The plan has {Quota(group, 0.5, own)}, and {fewer:.0%} of the fair plans have "
-                "fewer. The law may require such districts, and they alone can make a plan "
-                f"unusual. Test it again with --minority-districts {shlex.quote(f'{group}=0.5')}."
+                f"The plan has {Quota(group, MAJORITY, own)}, and {fewer:.0%} of the fair plans "
+                "have fewer. The law may require such districts, and they alone can make a plan "
+                f"unusual. Test it again with --minority-districts {rule}."
             ]
     return []
 
@@ -155,11 +167,13 @@ def of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> list[str]:
     """Whether an election's votes cover the map."""
     votes = graph.votes[:, election.columns]
     totals = outcomes.district_totals(plan.district[None], votes)[0]
-    doubts, silent = [], ~votes.any(axis=1) & (graph.population > 0)
-    if (share := graph.population[silent].sum() / graph.population.sum()) > _UNCOUNTED:
+    doubts = []
+    no_votes = ~votes.any(axis=1) & (graph.population > 0)
+    share = graph.population[no_votes].sum() / graph.population.sum()
+    if share > _UNCOUNTED:
         doubts.append(
-            f"{share:.1%} of the people live in {count(silent.sum(), 'precinct')} with no votes "
-            "for these parties, and count for no side."
+            f"{share:.1%} of the people live in {count(no_votes.sum(), 'precinct')} with no "
+            "votes for these parties, and count for no side."
         )
     if (empty := ~totals.any(axis=1)).any():
         doubts.append(

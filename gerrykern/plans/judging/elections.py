@@ -34,7 +34,7 @@ class Pool(NamedTuple):
 
     counted: list[Election]
     #: Those whose seats can be averaged, each with the same parties in the same order.
-    alike: list[Election]
+    averaged: list[Election]
 
 
 def chosen_elections(
@@ -74,15 +74,17 @@ def pooled(graph: PrecinctGraph, elections: list[Election], notes: list[str]) ->
                 f"{election.name!r} seems to be a composite or a copy of other elections, so it "
                 "does not count again in the overall verdict."
             )
-    as_named = _alike(counted, [election.parties for election in counted])
-    by_code = _alike(counted, [_without_codes(election.parties) for election in counted])
-    alike = by_code if len(by_code) > len(as_named) else as_named
-    if len(alike) < len(counted):
+    as_named = _with_same_parties(counted, [election.parties for election in counted])
+    by_code = _with_same_parties(
+        counted, [_without_codes(election.parties) for election in counted]
+    )
+    averaged = by_code if len(by_code) > len(as_named) else as_named
+    if len(averaged) < len(counted):
         notes.append(
             f"The elections have different parties, so the seats are those of "
-            f"{listing(election.name for election in alike)} alone. The verdict is over all."
+            f"{listing(election.name for election in averaged)} alone. The verdict is over all."
         )
-    return Pool(counted, alike)
+    return Pool(counted, averaged)
 
 
 def _is_composite(graph: PrecinctGraph, election: Election, others: list[Election]) -> bool:
@@ -115,7 +117,8 @@ def _without_codes(parties: list[str]) -> list[str]:
     if all(coded := list(map(_VEST.fullmatch, parties))):
         names = [found[1] for found in coded if found]
     else:
-        before, after = _common_start(parties), _common_start([p[::-1] for p in parties])[::-1]
+        before = _common_start(parties)
+        after = _common_start([party[::-1] for party in parties])[::-1]
         before, after = (code if re.search(r"[\d\W_]", code) else "" for code in (before, after))
         if separated := re.match(r".*[\W_]", before):
             before = separated[0]
@@ -128,11 +131,12 @@ def _common_start(names: list[str]) -> str:
     return "".join(same[0] for same in takewhile(lambda letters: len(set(letters)) == 1, places))
 
 
-def _alike(elections: list[Election], names: list[list[str]]) -> list[Election]:
+def _with_same_parties(elections: list[Election], names: list[list[str]]) -> list[Election]:
     """The largest set of elections with the same parties, which get the first one's order."""
     keys = [frozenset(map(str.casefold, own)) for own in names]
     commonest = Counter(keys).most_common(1)[0][0]
-    order, found = names[keys.index(commonest)], []
+    order = names[keys.index(commonest)]
+    found = []
     for election, own, key in zip(elections, names, keys, strict=True):
         if key == commonest and len(key) == len(own):
             column = dict(zip(map(str.casefold, own), election.columns, strict=True))

@@ -7,7 +7,7 @@ import numpy as np
 
 from gerrykern.plans import measures
 from gerrykern.plans.judging.elections import Election
-from gerrykern.plans.judging.yardstick import Yardstick
+from gerrykern.plans.judging.measured import MeasuredPlans
 from gerrykern.plans.measures import ElectionUnderPlans
 from gerrykern.support.arrays import Floats, Ints
 
@@ -27,42 +27,44 @@ class PlanFigures:
     helped: str = ""
 
 
-def measure(
-    yardstick: Yardstick, plan: Ints, election: Election, statistic: str
+def election_figures(
+    measured: MeasuredPlans, plan: Ints, election: Election, statistic: str
 ) -> tuple[PlanFigures, Floats]:
     """One election's figures, and each plan's `usualness` in it."""
-    contests = yardstick.contests(plan, election.columns)
-    weight = yardstick.weight(election.columns)
-    figures = _figures(election, weight, _arrays(yardstick, election, contests, weight))
-    return figures, contests.usualness(weight, statistic)
+    under_plans = measured.election_under(plan, election.columns)
+    weight = measured.weight(election.columns)
+    figures = _figures(election, weight, _arrays(measured, election, under_plans, weight))
+    return figures, under_plans.usualness(weight, statistic)
 
 
-def mean_figures(yardstick: Yardstick, plan: Ints, elections: list[Election]) -> PlanFigures:
+def mean_figures(measured: MeasuredPlans, plan: Ints, elections: list[Election]) -> PlanFigures:
     """The mean over elections that have the same parties. Only one is in memory at a time."""
-    weight = np.mean([yardstick.weight(election.columns) for election in elections], axis=0)
+    weight = np.mean([measured.weight(election.columns) for election in elections], axis=0)
     sums: dict[str, Floats] = {}
     for election in elections:
-        own = _arrays(yardstick, election, yardstick.contests(plan, election.columns), weight)
+        own = _arrays(measured, election, measured.election_under(plan, election.columns), weight)
         sums = {name: sums.get(name, 0) + values for name, values in own.items()}
     means = {name: values / len(elections) for name, values in sums.items()}
     return _figures(elections[0], weight, means)
 
 
 def _arrays(
-    yardstick: Yardstick, election: Election, contests: ElectionUnderPlans, weight: Floats
+    measured: MeasuredPlans, election: Election, under_plans: ElectionUnderPlans, weight: Floats
 ) -> dict[str, Floats]:
-    def of_all(name: Hashable, measure: Callable[[Floats], Floats]) -> Floats:
-        fair = yardstick.of_fair(name, election.columns, measure)
-        return np.concatenate([measure(contests.totals[:1]), fair])
+    def tested_then_fair(name: Hashable, measure: Callable[[Floats], Floats]) -> Floats:
+        fair = measured.of_fair(name, election.columns, measure)
+        return np.concatenate([measure(under_plans.totals[:1]), fair])
 
     arrays = {
-        "seats": of_all("seats", lambda totals: ElectionUnderPlans(totals).seats),
-        "smoothed": of_all("smoothed", lambda totals: ElectionUnderPlans(totals).smoothed_seats()),
-        "margins": contests.margins,
-        "wins": (contests.margins[0] > 0).astype(float),
+        "seats": tested_then_fair("seats", lambda totals: ElectionUnderPlans(totals).seats),
+        "smoothed": tested_then_fair(
+            "smoothed", lambda totals: ElectionUnderPlans(totals).smoothed_seats()
+        ),
+        "margins": under_plans.margins,
+        "wins": (under_plans.margins[0] > 0).astype(float),
     }
     if pair := measures.two_parties(weight):
-        both = of_all(
+        both = tested_then_fair(
             pair, lambda totals: np.transpose([*measures.classical(totals, *pair).values()])
         )
         arrays |= {"mean_median": both[:, 0], "efficiency_gap": both[:, 1]}

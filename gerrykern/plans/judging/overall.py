@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans.judging import doubts, sentences, tables
-from gerrykern.plans.judging.comparison import PlanComparison, Tested, assess
+from gerrykern.plans.judging.comparison import ComparisonDetails, PlanComparison, assess
 from gerrykern.plans.judging.elections import Pool
 from gerrykern.plans.judging.figures import mean_figures
-from gerrykern.plans.judging.yardstick import Yardstick
+from gerrykern.plans.judging.measured import MeasuredPlans
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.sampling.diagnostics import Mixing, mixing, worst
 from gerrykern.plans.sampling.ensemble import Ensemble
@@ -59,47 +59,56 @@ class PlanVerdict(PlanComparison):
     fair_seats: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
 
-def pooled_mixing(yardstick: Yardstick, pool: Pool, usual: list[Floats]) -> Mixing:
-    """Whether the chains can bear a verdict, given the fair plans' usualness in each election.
+def pooled_mixing(measured: MeasuredPlans, pool: Pool, usualness: list[Floats]) -> Mixing:
+    """How well the chains have mixed, given the fair plans' usualness in each election.
 
     The effective size is that of the means, but the chains must agree on every election.
     """
-    each = worst([yardstick.mixing(e.columns, u) for e, u in zip(pool.counted, usual, strict=True)])
-    if len(usual) == 1 or not yardstick.chain.any() or each.effective_n == 1:
+    each = worst(
+        [measured.mixing(e.columns, u) for e, u in zip(pool.counted, usualness, strict=True)]
+    )
+    if len(usualness) == 1 or not measured.chain.any() or each.effective_n == 1:
         return each
-    seats = [yardstick.seats(e.columns) for e in pool.alike]
-    means = [np.mean(usual, axis=0), *np.mean(seats, axis=0).round(9).T]
-    of_means = worst([mixing(values, yardstick.chain) for values in means])
+    seats = [measured.seats(e.columns) for e in pool.averaged]
+    means = [np.mean(usualness, axis=0), *np.mean(seats, axis=0).round(9).T]
+    of_means = worst([mixing(values, measured.chain) for values in means])
     return Mixing(max(each.r_hat, of_means.r_hat), of_means.effective_n)
 
 
 def pooled_test(
-    yardstick: Yardstick, ensemble: Ensemble, plan: Plan, pool: Pool, usual: list[Floats]
-) -> Tested:
-    """Rank a plan's mean usualness among the fair plans' means. `usual` has each election's.
+    measured: MeasuredPlans, ensemble: Ensemble, plan: Plan, pool: Pool, usualness: list[Floats]
+) -> ComparisonDetails:
+    """Rank a plan's mean usualness among the fair plans' means. `usualness` has each election's.
 
     That is one test, however alike the elections are.
     """
-    figures, mean = mean_figures(yardstick, plan.district, pool.alike), np.mean(usual, axis=0)
-    mixed = pooled_mixing(yardstick, pool, [each[1:] for each in usual])
-    of_votes = doubts.of_elections(yardstick.graph, pool.counted, plan)
-    found, grounds = assess(yardstick, ensemble, plan, figures, mean, mixed, of_votes)
-    return Tested(found, mean, figures, grounds)
+    figures = mean_figures(measured, plan.district, pool.averaged)
+    mean = np.mean(usualness, axis=0)
+    mixed = pooled_mixing(measured, pool, [each[1:] for each in usualness])
+    of_votes = doubts.of_elections(measured.graph, pool.counted, plan)
+    found, evidence = assess(measured, ensemble, plan, figures, mean, mixed, of_votes)
+    return ComparisonDetails(found, mean, figures, evidence)
 
 
 def overall_verdict(
-    yardstick: Yardstick, ensemble: Ensemble, pool: Pool, test: Tested, statistic: str, title: str
+    measured: MeasuredPlans,
+    ensemble: Ensemble,
+    pool: Pool,
+    test: ComparisonDetails,
+    statistic: str,
+    title: str,
 ) -> PlanVerdict:
-    """The test over a pool of elections as a verdict, which calls its plan by any `title`."""
-    found, plan, averaged = test.found, test.found.plan, [e.name for e in pool.alike]
+    """The test over a pool of elections as a verdict. A `title` replaces the plan's name in it."""
+    found, plan = test.found, test.found.plan
+    averaged = [election.name for election in pool.averaged]
     warnings = list(found.warnings)
     if found.verdict == "unusual":
-        warnings += doubts.of_majorities(yardstick, plan, ensemble)
+        warnings += doubts.of_majorities(measured, plan, ensemble)
     name = title or sentences.subject(plan.name)
     votes = sentences.votes_used(averaged, len(pool.counted))
     own: dict[str, Any] = {
         "sentence": sentences.of_plan(
-            name, found.verdict, found.p_value, statistic, votes, test.grounds
+            name, found.verdict, found.p_value, statistic, votes, test.evidence
         ),
         "election": averaged[0] if len(averaged) == 1 else f"{len(averaged)} elections",
         "statistic": statistic,
@@ -109,8 +118,8 @@ def overall_verdict(
         **vars(found) | own,
         elections=[election.name for election in pool.counted],
         averaged=averaged,
-        party=sentences.named_party(found.verdict, test.grounds),
-        districts=tables.districts(yardstick.graph, test.figures, plan),
-        groups=tables.groups(yardstick, plan),
+        party=sentences.named_party(found.verdict, test.evidence),
+        districts=tables.districts(measured.graph, test.figures, plan),
+        groups=tables.groups(measured, plan),
         fair_seats=test.figures.seats[1:],
     )

@@ -28,7 +28,8 @@ _LEAST_LEAN = 0.05  # seats. Less would be shown as none.
 _NO_GAIN = 0.45  # seats. More would be shown as half a seat, which readers take for a gain.
 _RARE = 0.025  # one tail of 5%
 _PLURAL = ("Democrats", "Republicans")
-_UNLIKE = {
+#: What to say of a measure where none (0) or all (1) of the fair plans are below the plan.
+_EXTREME_SHAPES = {
     ("cut_edges", 0): "is more compact",
     ("cut_edges", 1): "is less compact",
     ("split_counties", 0): "splits fewer counties",
@@ -36,14 +37,14 @@ _UNLIKE = {
 }
 
 
-class Grounds(NamedTuple):
+class Evidence(NamedTuple):
     """What a verdict's reasons are taken from."""
 
     parties: pd.DataFrame
     ranks: pd.DataFrame
     measures: pd.DataFrame
     #: For each party, the share of fair plans that give it fewer smoothed seats.
-    better_than: Floats
+    share_with_fewer: Floats
     #: For each row of `ranks`, what it adds to the statistic of margins.
     departures: Floats
 
@@ -58,66 +59,69 @@ class _Gain(NamedTuple):
     leans: bool
 
 
-def _gain(word: str, grounds: Grounds) -> _Gain:
-    parties = grounds.parties
+def _gain(verdict: str, evidence: Evidence) -> _Gain:
+    parties = evidence.parties
     seats, low, high = (parties[each].map(_as_shown) for each in ("seats", "fair_low", "fair_high"))
     if (is_above := seats > high).any():
-        return _Gain(parties.loc[parties.loc[is_above, "p_as_many"].idxmin()], True, False)
+        rarest = parties.loc[is_above, "p_as_many"].idxmin()
+        return _Gain(parties.loc[rarest], is_above=True, leans=False)
     can_lean = (seats >= low) & (parties["smoothed_bias"] >= _LEAST_LEAN)
-    better_than = np.where(can_lean, grounds.better_than, 0)
-    leans = word == "unusual" and better_than.max() >= _LEANING
-    return _Gain(
-        parties.iloc[(better_than if leans else parties["drawn_bias"]).argmax()], False, leans
-    )
+    share_with_fewer = np.where(can_lean, evidence.share_with_fewer, 0)
+    leans = verdict == "unusual" and share_with_fewer.max() >= _LEANING
+    advantage = share_with_fewer if leans else parties["drawn_bias"]
+    return _Gain(parties.iloc[advantage.argmax()], is_above=False, leans=leans)
 
 
-def named_party(word: str, grounds: Grounds) -> str:
+def named_party(verdict: str, evidence: Evidence) -> str:
     """The party whose seats a verdict's sentence gives."""
-    return str(_gain(word, grounds).party["party"])
+    return str(_gain(verdict, evidence).party["party"])
 
 
-def of_election(word: str, p_value: float, statistic: str, method: str, grounds: Grounds) -> str:
+def of_election(
+    verdict: str, p_value: float, statistic: str, method: str, evidence: Evidence
+) -> str:
     """One election's verdict, with its reasons."""
-    gain, kind = _gain(word, grounds), KINDS[method]
-    party, k = gain.party, int(grounds.ranks["rank"].max())
+    gain = _gain(verdict, evidence)
+    kind = KINDS[method]
+    party = gain.party
+    k = int(evidence.ranks["rank"].max())
     seats = (
         f"{party['party']} {'win' if party['party'] in _PLURAL else 'wins'} "
         f"{seats_text(party['seats'])} of {k} seats, where those plans give "
-        f"{party['fair_mean']:.1f} on average (usually {_span(party)})."
+        f"{party['fair_mean']:.1f} on average (usually {_fair_range(party)})."
     )
-    if word == "cannot tell":
+    if verdict == "cannot tell":
         return f"Cannot tell: the sample of {kind} is not good enough to judge by. {seats}"
-    how = "stand out" if word == "unusual" else "do not stand out"
-    said = [
-        f"{word.capitalize()}: the plan's {statistic} {how} among {kind} (p = {verdict_p_text(p_value)})."
-    ]
-    said.append(seats)
+    how = "stand out" if verdict == "unusual" else "do not stand out"
+    p = f"(p = {verdict_p_text(p_value)})"
+    said = [f"{verdict.capitalize()}: the plan's {statistic} {how} among {kind} {p}.", seats]
     if gain.is_above and party["p_as_many"] < _RARE:
         said.append(f"So many seats are rare (p = {verdict_p_text(party['p_as_many'])}).")
     elif gain.is_above:
         said.append("That is more seats than usual.")
-    return " ".join(said + _reasons(word, statistic, gain, grounds))
+    return " ".join(said + _reasons(verdict, statistic, gain, evidence))
 
 
 def of_plan(
-    name: str, word: str, p_value: float, statistic: str, votes: str, grounds: Grounds
+    name: str, verdict: str, p_value: float, statistic: str, votes: str, evidence: Evidence
 ) -> str:
-    """A plan's overall verdict, with its reasons. `votes` says which the seats are under."""
-    if word == "cannot tell":
+    """A plan's overall verdict, with its reasons. `votes` is the phrase from `votes_used`."""
+    if verdict == "cannot tell":
         return (
             f"{name} gets no verdict: the test cannot tell, since the fair plans are not a good "
             "enough comparison. The warnings say why."
         )
-    gain = _gain(word, grounds)
-    party, k = gain.party, int(grounds.ranks["rank"].max())
+    gain = _gain(verdict, evidence)
+    party = gain.party
+    k = int(evidence.ranks["rank"].max())
     said = [
-        f"{name} is {word}: it gives {party['party']} {seats_text(party['seats'])} of {k} seats"
-        f"{votes}, where fair plans give about {party['fair_mean']:.1f} ({_span(party)} in 9 cases "
-        "out of 10)."
+        f"{name} is {verdict}: it gives {party['party']} {seats_text(party['seats'])} of {k} seats"
+        f"{votes}, where fair plans give about {party['fair_mean']:.1f} ({_fair_range(party)} in 9 "
+        "cases out of 10)."
     ]
     tested = "the districts' margins" if statistic == "margins" else "all parties' seats together"
     p = f"(p = {verdict_p_text(p_value)})"
-    if word == "unusual":
+    if verdict == "unusual":
         seats = (
             "That is more than usual, and"
             if gain.is_above
@@ -131,7 +135,7 @@ def of_plan(
         )
     else:
         said.append(f"{tested[0].upper()}{tested[1:]} do not stand out either {p}.")
-    return " ".join(said + _reasons(word, statistic, gain, grounds))
+    return " ".join(said + _reasons(verdict, statistic, gain, evidence))
 
 
 def subject(name: str) -> str:
@@ -146,21 +150,23 @@ def votes_used(names: list[str], counted: int) -> str:
     return f" under the votes of {names[0]}" if counted > 1 else ""
 
 
-def _reasons(word: str, statistic: str, gain: _Gain, grounds: Grounds) -> list[str]:
-    said, party = [], gain.party
+def _reasons(verdict: str, statistic: str, gain: _Gain, evidence: Evidence) -> list[str]:
+    said = []
+    party = gain.party
     if gain.leans:
         said.append(
             f"The plan leans to {party['party']}, by {party['smoothed_bias']:.2g} seats when close "
             "districts count in part."
         )
-    elif word == "unusual" and not gain.is_above and party["drawn_bias"] < _NO_GAIN:
+    elif verdict == "unusual" and not gain.is_above and party["drawn_bias"] < _NO_GAIN:
         said.append("No party clearly gains by it.")
-    if word == "ordinary":
-        said += _beyond_all(grounds)
+    if verdict == "ordinary":
+        said += _beyond_all(evidence)
     elif statistic == "margins":
-        said += _furthest(grounds, party["party"])
-    shape = grounds.measures.set_index("measure")["share_below"]
-    if unlike := [trait for (name, end), trait in _UNLIKE.items() if shape.get(name) == end]:
+        said += _furthest(evidence, party["party"])
+    shape = evidence.measures.set_index("measure")["share_below"]
+    unlike = [trait for (name, end), trait in _EXTREME_SHAPES.items() if shape.get(name) == end]
+    if unlike:
         said.append(f"Note that the plan {' and '.join(unlike)} than any of the fair ones.")
     return said
 
@@ -194,26 +200,29 @@ def limits(verdicts: Collection[str], ensemble: Ensemble, graph: PrecinctGraph) 
     return [limit for limit, applies in applying.items() if applies]
 
 
-def _beyond_all(grounds: Grounds) -> list[str]:
-    """Safe districts weigh little in the p-value, and an ordinary verdict must not hide them."""
-    parties = grounds.parties
+def _beyond_all(evidence: Evidence) -> list[str]:
+    """A sentence on the districts whose margins lie beyond those of every fair plan, if any do.
+
+    Safe districts weigh little in the p-value, and an ordinary verdict must not hide them.
+    """
+    parties = evidence.parties
     main = parties["party"].iloc[main_parties(parties["vote_share"].to_numpy())]
-    ranks = grounds.ranks[grounds.ranks["party"].isin(main)]
+    ranks = evidence.ranks[evidence.ranks["party"].isin(main)]
     beyond = ranks.loc[ranks["share_below"].isin((0, 1)), "district"].unique()
-    where = f"district{'s' * (len(beyond) > 1)} {listing(beyond)}"
-    return [f"Even so, no fair plan has margins as far out as those of {where}."] * bool(
-        len(beyond)
-    )
+    if not len(beyond):
+        return []
+    noun = "districts" if len(beyond) > 1 else "district"
+    return [f"Even so, no fair plan has margins as far out as those of {noun} {listing(beyond)}."]
 
 
-def _furthest(grounds: Grounds, party: str) -> list[str]:
+def _furthest(evidence: Evidence, party: str) -> list[str]:
     """Of the districts outside the fair plans' range, the one that weighs most, if there is one."""
-    ranks = grounds.ranks
+    ranks = evidence.ranks
     margin, low, high = ((100 * ranks[each]).round(1) for each in ("margin", "fair_1", "fair_99"))
     is_outside = ((ranks["party"] == party) & ((margin < low) | (margin > high))).to_numpy()
     if not is_outside.any():
         return []
-    row = ranks.iloc[int(np.where(is_outside, grounds.departures, -1).argmax())]
+    row = ranks.iloc[int(np.where(is_outside, evidence.departures, -1).argmax())]
     return [
         f"In district {row['district']}, the margin for {party} is {points(row['margin'])} points, "
         f"where 98% of the fair plans have {points(row['fair_1'])} to {points(row['fair_99'])} at "
@@ -221,7 +230,7 @@ def _furthest(grounds: Grounds, party: str) -> list[str]:
     ]
 
 
-def _span(party: Any) -> str:
+def _fair_range(party: Any) -> str:
     """A party's seats from the 5% to the 95% point of the fair plans."""
     return " to ".join(dict.fromkeys(map(seats_text, (party["fair_low"], party["fair_high"]))))
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gerrykern.kernels.maps import recom
 from gerrykern.kernels.maps.moves import Map
-from gerrykern.kernels.maps.quotas import Quotas, set_deficits
+from gerrykern.kernels.maps.quotas import SHORTFALL, Quotas, set_deficits
 from gerrykern.kernels.maps.trees import BoruvkaScratch, Pair, Tree, WilsonScratch
 from gerrykern.plans.sampling.problem import district_sums
 from gerrykern.support.arrays import Floats, Ints
@@ -19,7 +19,7 @@ from gerrykern.support.threads import run
 TRIES = 1000
 #: In the reversible chain, the weight of a tree's edge between counties that are held firmly.
 CROSSING_WEIGHT = 0.01
-_WORK_PER_CALL = 2_000_000  # precincts in trees, so that Ctrl-C and the time limit are heard
+_WORK_PER_CALL = 2_000_000  # precincts in trees, between checks for Ctrl-C and the time limit
 
 
 def usual_steps(n_districts: int) -> tuple[int, int]:
@@ -43,12 +43,13 @@ class TreeChain:
         rng: np.random.Generator,
         quotas: Sequence[tuple[Floats, float, int]] = (),
     ) -> None:
-        n, e = len(start), len(problem.ends) + recom.COPIED_NEIGHBOURS  # the kernels write ahead
+        n = len(start)
+        e = len(problem.ends) + recom.COPIED_NEIGHBOURS  # the kernels write past the last edge
 
-        def small(size: int = n + 1) -> Any:
+        def uint32s(size: int = n + 1) -> Any:
             return np.zeros(size, np.uint32)
 
-        def wide(size: int = n) -> Any:
+        def uint64s(size: int = n) -> Any:
             return np.zeros(size, np.uint64)
 
         first, following = np.full(start.max() + 1, -1), np.empty(n, np.int64)
@@ -64,23 +65,40 @@ class TreeChain:
             district=start.astype(np.int64),
             first=first,
             following=following,
-            place=small() + recom.NOT_IN_PAIR,
+            place=uint32s() + recom.NOT_IN_PAIR,
             starts=np.r_[0, is_higher.cumsum()][problem.starts].astype(np.uint32),
             higher=np.pad(problem.neighbours[is_higher], (0, recom.COPIED_NEIGHBOURS)).astype(
                 np.uint32
             ),
-            county=small(n) if county is None else county.astype(np.uint32),
+            county=uint32s(n) if county is None else county.astype(np.uint32),
             held=np.ones(n_counties),
-            is_held=small(n_counties),
-            new_side=small(),
+            is_held=uint32s(n_counties),
+            new_side=uint32s(),
             state=state,
             counts=self.counts,
         )
-        self.problem, self.method, self.quotas = problem, method, _books(start, quotas)
-        self.pair = Pair(small(), np.zeros(n, np.int64), wide(e), small(e), small(), small())
-        self.tree = Tree(wide(), np.zeros(n, np.int64), small(), small())
-        self.merging = BoruvkaScratch(small(e), wide(e), wide(e), wide(), small(), small())
-        self.walking = WilsonScratch(small(), small(2 * e), small())
+        self.problem, self.method = problem, method
+        self.quotas = _kernel_quotas(start, quotas)
+        self.pair = Pair(
+            precinct=uint32s(),
+            people=np.zeros(n, np.int64),
+            ends=uint64s(e),
+            crossing=uint32s(e),
+            side=uint32s(),
+            county=uint32s(),
+        )
+        self.tree = Tree(
+            link=uint64s(), below=np.zeros(n, np.int64), order=uint32s(), cuts=uint32s()
+        )
+        self.boruvka = BoruvkaScratch(
+            weight=uint32s(e),
+            keys=uint64s(e),
+            groups=uint64s(e),
+            lightest=uint64s(),
+            joins=uint32s(),
+            renamed=uint32s(),
+        )
+        self.wilson = WilsonScratch(starts=uint32s(), neighbours=uint32s(2 * e), left_by=uint32s())
         self.crossing_weight = 1.0 if county is None else CROSSING_WEIGHT
 
     @property
@@ -96,7 +114,7 @@ class TreeChain:
     @property
     def shortfall(self) -> float:
         """How far the plan is from meeting the quotas."""
-        return float(self.quotas.status[0])
+        return float(self.quotas.status[SHORTFALL])
 
     def hold_counties(self, firmness: float) -> None:
         """Set how firmly counties are kept whole, from not at all (0) to as far as can be (1)."""
@@ -106,34 +124,45 @@ class TreeChain:
         self.chain.held[:] = (1 - (1 - firmness) ** 2) ** np.sqrt(people / people.mean())
 
     def work(self, out: Ints, first: int, thin: int) -> bool:
-        """Do a turn's work towards `out`, the plans at step `first` and every `thin` steps after.
+        """Run briefly, filling `out` with the plans at step `first` and every `thin` steps after.
 
         Says whether `out` is full.
         """
         last = first + thin * (len(out) - 1)
         if self.counts[recom.CUT_EDGES]:
-            turn = recom.Schedule(out, first, thin, TRIES, _WORK_PER_CALL)
+            schedule = recom.Schedule(out, first, thin, tries=TRIES, work=_WORK_PER_CALL)
             common = self.problem, self.chain, self.quotas, self.pair, self.tree
             if self.method == "recom":
-                recom.run_recom(*common, self.merging, turn)
+                recom.run_recom(*common, self.boruvka, schedule)
             else:
-                recom.run_reversible(*common, self.walking, self.crossing_weight, turn)
+                recom.run_reversible(*common, self.wilson, self.crossing_weight, schedule)
         else:  # one district: no move exists
-            out[:], self.counts[recom.STEPS] = 0, last
+            out[:] = 0
+            self.counts[recom.STEPS] = last
         return self.steps == last
 
 
-def _books(start: Ints, quotas: Sequence[tuple[Floats, float, int]]) -> Quotas:
+def _kernel_quotas(start: Ints, quotas: Sequence[tuple[Floats, float, int]]) -> Quotas:
     rules, k = len(quotas), start.max() + 1
     counts = np.array([own for own, _, _ in quotas]).reshape(rules, len(start), 2)
     members, base = (np.ascontiguousarray(counts[..., i]) for i in range(2))
     shares = np.array([share for _, share, _ in quotas], np.float64)
     wanted = np.array([districts for _, _, districts in quotas], np.int64)
-    spare = np.zeros((rules, k)), np.zeros((rules, 2)), np.zeros(16)
-    books = Quotas(members, base, shares, wanted, *spare)
+    kernel_quotas = Quotas(
+        members=members,
+        base=base,
+        share=shares,
+        districts=wanted,
+        deficit=np.zeros((rules, k)),
+        before=np.zeros((rules, 2)),
+        status=np.zeros(16),
+    )
     if rules:
-        set_deficits(books, *(district_sums(start, each.T, k).T.copy() for each in (members, base)))
-    return books
+        member_sums, base_sums = (
+            district_sums(start, each.T, k).T.copy() for each in (members, base)
+        )
+        set_deficits(kernel_quotas, member_sums, base_sums)
+    return kernel_quotas
 
 
 def draw(
@@ -169,7 +198,15 @@ def draw(
 def skip(chains: list[TreeChain], steps: int, threads: int, deadline: float) -> Ints:
     """Take some steps, and give the plans that the chains then have."""
     spare: Any = np.empty((len(chains), 1, len(chains[0].plan)), np.int32)
-    draw(chains, list(spare), 0, steps, threads, lambda _: None, deadline)
+    draw(
+        chains,
+        list(spare),
+        burn=0,
+        thin=steps,
+        threads=threads,
+        advance=lambda _: None,
+        deadline=deadline,
+    )
     return np.array([chain.plan for chain in chains])
 
 

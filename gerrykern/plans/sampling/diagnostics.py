@@ -6,6 +6,7 @@ import numpy as np
 
 from gerrykern.support.arrays import Floats, Ints
 
+#: Chains with a higher R-hat disagree: they are warned of, and give no verdict.
 R_HAT_LIMIT = 1.1
 LEAST_DRAWS = 8  # in each chain
 _PARTS = 4  # of a single chain
@@ -44,11 +45,14 @@ def mixing(values: Floats | Ints, chain: Ints) -> Mixing:
     covariance = np.fft.irfft(abs(spectrum) ** 2)[:, :n].mean(axis=0) / (n - 1)
     # Geyer's rule: sum the correlations in pairs for as long as those stay positive and fall.
     pairs = (1 - (within - covariance) / overall)[: n // 2 * 2].reshape(-1, 2).sum(axis=1)
-    time = 2 * np.minimum.accumulate(pairs).clip(0).sum() - 1
+    autocorrelation_time = 2 * np.minimum.accumulate(pairs).clip(0).sum() - 1
     r_hat = np.sqrt(overall / within) if within else np.inf
-    return Mixing(float(r_hat), len(values) / max(float(time), 1.0))
+    return Mixing(float(r_hat), len(values) / max(float(autocorrelation_time), 1.0))
 
 
 def worst(checks: list[Mixing]) -> Mixing:
-    """Of several statistics, since one that happens not to vary must not vouch for the chains."""
+    """The highest R-hat and the least effective size of several statistics.
+
+    One statistic is not enough, since it may happen not to vary in chains that have not mixed.
+    """
     return Mixing(max(c.r_hat for c in checks), min(c.effective_n for c in checks))

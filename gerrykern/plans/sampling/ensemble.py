@@ -16,7 +16,7 @@ from gerrykern.plans.sampling.quotas import Quota
 from gerrykern.support.arrays import Ints
 from gerrykern.support.text import count
 
-METHODS = ("uniform", "recom", "reversible")
+SAMPLERS = ("uniform", "recom", "reversible")
 #: The method of plans that came from elsewhere.
 UNKNOWN = "unknown"
 KINDS = {

@@ -15,7 +15,7 @@ import pandas as pd
 
 from gerrykern.detect.formats import SavedFormat, require
 from gerrykern.plans.graph import PrecinctGraph, check_graph, check_plans, distinct_edges
-from gerrykern.plans.sampling.ensemble import METHODS, UNKNOWN, Ensemble
+from gerrykern.plans.sampling.ensemble import SAMPLERS, UNKNOWN, Ensemble
 from gerrykern.plans.sampling.quotas import Quota
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number, listing
@@ -117,7 +117,7 @@ def is_saved(path: PathLike) -> bool:
 
 
 def _digests(graph: PrecinctGraph, place: Ints) -> dict[str, str]:
-    """Of all that makes a plan valid, with the precincts moved to `place`."""
+    """Digests of the populations and the edges, with the precincts moved to `place`."""
     parts = {
         "populations": graph.population[np.argsort(place)].astype("<f8"),
         "edges": distinct_edges(place[graph.edges]).astype("<i8"),
@@ -132,7 +132,7 @@ def _header(data: bytes) -> Any:
 
 
 def _ensemble(header: dict[str, Any], data: bytes) -> tuple[list[str], Any, dict[str, Any]]:
-    """Trust nothing: the kernels do not check their indices."""
+    """A file's ids, digests and fields, all checked, since the kernels do not check indices."""
     ids, chain = list(map(str, header["ids"])), np.array(header["chain"], np.int64)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         plans = np.frombuffer(archive.read("plans"), check_choice("type", header["type"], _TYPES))
@@ -148,7 +148,7 @@ def _ensemble(header: dict[str, Any], data: bytes) -> tuple[list[str], Any, dict
         "chain": chain,
         "acceptance": pd.DataFrame(header["acceptance"]),
         "diagnostics": pd.DataFrame(header["diagnostics"]),
-        "method": check_choice("method", header["method"], (*METHODS, UNKNOWN)),
+        "method": check_choice("method", header["method"], (*SAMPLERS, UNKNOWN)),
         "tolerance": tolerance and check_number("tolerance", tolerance, 0, 1),
         "counties": counties and str(counties),
         "split_counties": splits and check_count("split_counties", splits),

@@ -13,7 +13,7 @@ from gerrykern.kernels.maps.moves import Map
 from gerrykern.support.arrays import Bools, Floats, Ints
 
 _TRIES_PER_DISTRICT = 300
-_SOLVED, _IMPOSSIBLE = 0, 2
+_SOLVED, _IMPOSSIBLE = 0, 2  # among the statuses of `milp`
 
 
 class Division(NamedTuple):
@@ -31,11 +31,15 @@ def feasible_districts(graph: Map, nodes: Ints, most: int) -> Bools | None:
     position[nodes] = np.arange(len(nodes))
     ends = position[graph.ends]
     ends = ends[(ends >= 0).all(axis=1)]
-    touching, out = np.zeros(len(nodes), np.int64), np.empty(most, np.int64)
+    touching = np.zeros(len(nodes), np.int64)
+    out = np.empty(most, np.int64)
     np.bitwise_or.at(touching, ends.ravel(), 1 << ends[:, ::-1].ravel())
-    bounds = (graph.least, graph.most, most * _TRIES_PER_DISTRICT)
-    found = list_districts(touching, graph.population[nodes], *bounds, out)
-    return None if found < 0 else (out[:found, None] >> np.arange(len(nodes)) & 1).astype(bool)
+    most_tries = most * _TRIES_PER_DISTRICT
+    people = graph.population[nodes]
+    found = list_districts(touching, people, graph.least, graph.most, most_tries, out)
+    if found < 0:
+        return None
+    return (out[:found, None] >> np.arange(len(nodes)) & 1).astype(bool)
 
 
 def divide(

@@ -10,6 +10,11 @@ from gerrykern.plans.labels import name_precincts
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, check_count, check_number
 
+#: Whole populations that add up to less are exact as floats, and are used as they are.
+_MOST_EXACT_TOTAL = 2**50
+#: Any others are scaled to about this total, and rounded.
+_SCALED_TOTAL = 2**46
+
 
 def make_map(graph: PrecinctGraph, n_districts: int, tolerance: float) -> Map:
     """Check a request, and refuse bounds that plainly allow no plan."""
@@ -19,10 +24,11 @@ def make_map(graph: PrecinctGraph, n_districts: int, tolerance: float) -> Map:
     if k > len(graph):
         raise InputError(f"{len(graph):,} precincts cannot make {k:,} districts. Ask for fewer.")
     # Whole numbers, so that a long run of additions cannot drift across a bound.
-    whole = (graph.population % 1 == 0).all() and graph.population.sum() < 2**50
-    unit = 1.0 if whole else graph.population.sum() / 2**46
+    whole = (graph.population % 1 == 0).all() and graph.population.sum() < _MOST_EXACT_TOTAL
+    unit = 1.0 if whole else graph.population.sum() / _SCALED_TOTAL
     people = np.rint(graph.population / unit).astype(np.int64)
-    ideal, slack = people.sum() / k, 1e-9 if whole else len(people)
+    ideal = people.sum() / k
+    slack = 1e-9 if whole else len(people)
     least = math.ceil(ideal * (1 - tolerance) - slack)
     most = math.floor(ideal * (1 + tolerance) + slack)
     span = f"{least * unit:,.10g} to {most * unit:,.10g}"
@@ -43,7 +49,15 @@ def build_map(edges: Ints, people: Ints, least: int, most: int) -> Map:
     ends = np.ascontiguousarray(edges, np.int64)
     order = np.argsort(ends.ravel(), kind="stable")
     starts = np.r_[0, np.bincount(ends.ravel(), minlength=len(people)).cumsum()]
-    return Map(starts, ends.ravel()[order ^ 1], order // 2, ends, people, least, most)
+    return Map(
+        starts=starts,
+        neighbours=ends.ravel()[order ^ 1],
+        edges=order // 2,
+        ends=ends,
+        population=people,
+        least=least,
+        most=most,
+    )
 
 
 def district_sums(district: Ints, values: Floats | Ints, k: int) -> Floats:
@@ -58,10 +72,17 @@ def make_plans(graph: Map, district: Ints, copies: int = 1) -> Plans:
     load = district_sums(district, graph.population, district.max() + 1)
     inside = district[graph.ends[:, 0]] == district[graph.ends[:, 1]]
     cut = np.argsort(inside, kind="stable")
-    rows = [
-        np.tile(row, (copies, 1)).astype(np.int64) for row in (district, load, cut, np.argsort(cut))
-    ]
-    return Plans(rows[0], rows[1], rows[2], rows[3], np.full(copies, (~inside).sum(), np.int64))
+
+    def copied(row: Floats | Ints) -> Ints:
+        return np.tile(row, (copies, 1)).astype(np.int64)
+
+    return Plans(
+        district=copied(district),
+        load=copied(load),
+        cut=copied(cut),
+        place=copied(np.argsort(cut)),
+        n_cut=np.full(copies, (~inside).sum(), np.int64),
+    )
 
 
 def make_scratch(graph: Map, rng: np.random.Generator) -> Scratch:

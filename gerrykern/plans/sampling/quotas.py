@@ -11,6 +11,9 @@ from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, check_count, check_number, listing
 from gerrykern.support.text import count
 
+#: A group with more than this share of a district is its majority.
+MAJORITY = 0.5
+
 
 class Quota(NamedTuple):
     """At least `districts` districts have more than `share` of `group`."""

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.kernels.maps.moves import Map
+from gerrykern.kernels.maps.quotas import TEMPERATURE
 from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph, district_pieces
 from gerrykern.plans.sampling import compact
 from gerrykern.plans.sampling.compact import TreeChain
-from gerrykern.plans.sampling.ensemble import METHODS, Ensemble, MixingWarning, diagnose
+from gerrykern.plans.sampling.ensemble import SAMPLERS, Ensemble, MixingWarning, diagnose
 from gerrykern.plans.sampling.problem import make_map
 from gerrykern.plans.sampling.quotas import Quota
 from gerrykern.plans.sampling.start import starting_plan
@@ -23,12 +24,14 @@ from gerrykern.support.errors import InputError, check_choice, check_count
 from gerrykern.support.threads import run
 
 #: Seconds that the search for the first plan gets under any time limit.
-_GRACE = 1.0
+_LEAST_START_SECONDS = 1.0
 #: The burn-in sets how firmly counties are held in so many rounds, from this firmness.
 _AIMING_ROUNDS, _FIRST_FIRMNESS = 25, 0.7
-#: A search for a plan that meets the quotas cools through these heats, in shares of a district,
-#: with so many steps for each district at each.
-_HEATS, _STEPS_AT_A_HEAT = np.geomspace(0.02, 0.0005, 60), 25
+#: The first rounds leave the firmness as it is, while the chains move away from their starts.
+_SETTLING_ROUNDS = 2
+#: A search for a plan that meets the quotas cools through these temperatures, in shares of a
+#: district, with so many steps for each district at each.
+_TEMPERATURES, _STEPS_PER_TEMPERATURE = np.geomspace(0.02, 0.0005, 60), 25
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Request:
     def checked_map(self) -> Map:
         """The map for the kernels, once the request is found to make sense."""
         problem = make_map(self.graph, self.n_districts, self.tolerance)
-        if check_choice("method", self.method, METHODS) == "uniform":
+        if check_choice("method", self.method, SAMPLERS) == "uniform":
             if self.counties is not None:
                 raise InputError(
                     "Uniform plans cannot keep counties whole. Add --method recom (method=), or "
@@ -88,11 +91,15 @@ class Request:
 def chain_starts(
     request: Request, problem: Map, n_chains: int, random_state: Seed, threads: int, deadline: float
 ) -> list[tuple[Ints, np.random.Generator]]:
-    """Each chain's first plan and random numbers. Once a plan exists, failing is no error."""
+    """Each chain's first plan and random numbers. Chains that find no plan share another's."""
     graph, k = request.graph, request.n_districts
     seeds = generator(random_state).integers(2**63, size=n_chains)
     streams = [np.random.default_rng(seed) for seed in seeds]
-    found = [starting_plan(graph, problem, k, streams[0], max(deadline, time.monotonic() + _GRACE))]
+    found = [
+        starting_plan(
+            graph, problem, k, streams[0], max(deadline, time.monotonic() + _LEAST_START_SECONDS)
+        )
+    ]
     halfway = (time.monotonic() + deadline) / 2  # the rest of the time is for sampling
 
     def another(rng: np.random.Generator) -> Ints | None:
@@ -118,7 +125,7 @@ def tree_chains(
 ) -> list[TreeChain]:
     """A chain of compact plans from each start."""
     county = None if request.counties is None else request.graph.counties(request.counties)
-    quotas = _counted(request)
+    quotas = _quotas_with_counts(request)
     return [TreeChain(problem, plan, request.method, county, rng, quotas) for plan, rng in starts]
 
 
@@ -131,7 +138,8 @@ def aim_at_splits(
     """
     if request.counties is None or request.split_counties is None or burn < _AIMING_ROUNDS:
         return burn
-    county, firmness = request.graph.counties(request.counties), _FIRST_FIRMNESS
+    county = request.graph.counties(request.counties)
+    firmness = _FIRST_FIRMNESS
     for done in range(_AIMING_ROUNDS):
         for chain in chains:
             chain.hold_counties(firmness)
@@ -140,13 +148,14 @@ def aim_at_splits(
         # that chance averages out.
         splits = outcomes.split_counties(county, plans).mean()
         excess = np.log((splits + 1) / (request.split_counties + 1))
-        firmness = float(np.clip(firmness + excess / (2 + done / 2) * (done > 1), 0, 1))
+        if done >= _SETTLING_ROUNDS:
+            firmness = float(np.clip(firmness + excess / (2 + done / 2), 0, 1))
     for chain in chains:
         chain.hold_counties(firmness)
     return burn % _AIMING_ROUNDS
 
 
-def _counted(request: Request) -> list[tuple[Any, float, int]]:
+def _quotas_with_counts(request: Request) -> list[tuple[Any, float, int]]:
     groups = request.graph.groups
     return [(groups[group].counts, share, districts) for group, share, districts in request.quotas]
 
@@ -160,17 +169,18 @@ def _meeting_quotas(
     deadline: float,
 ) -> list[Ints]:
     """Those of some plans that annealing can bring to meet the quotas, or else the example."""
-    quotas = _counted(request)
+    quotas = _quotas_with_counts(request)
     chains = [
         TreeChain(problem, plan, "recom", None, rng, quotas)
         for plan, rng in zip(plans, streams, strict=False)
     ]
-    for temperature in _HEATS:
-        if not (short := [chain for chain in chains if chain.shortfall]):
+    for temperature in _TEMPERATURES:
+        short = [chain for chain in chains if chain.shortfall]
+        if not short:
             break
         for chain in short:
-            chain.quotas.status[1] = temperature
-        compact.skip(short, _STEPS_AT_A_HEAT * request.n_districts, threads, deadline)
+            chain.quotas.status[TEMPERATURE] = temperature
+        compact.skip(short, _STEPS_PER_TEMPERATURE * request.n_districts, threads, deadline)
     if found := [chain.plan for chain in chains if not chain.shortfall]:
         return found
     if request.example is not None and _is_valid(problem, request.example):

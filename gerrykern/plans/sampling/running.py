@@ -17,18 +17,28 @@ from gerrykern.support.errors import check_count
 from gerrykern.support.threads import thread_count
 
 _CHAINS = 4
-_BATCH = 16  # plans of each chain, between looks at the clock
-_FIRST_LOOK = 4 * _BATCH
-_AGREED = 1.05  # the R-hat to reach, which leaves room below the one that is warned of
+_BATCH = 16  # plans of each chain, between checks of the clock
+_FIRST_CHECK = 4 * _BATCH  # plans of each chain, before their mixing is first checked
+_TARGET_R_HAT = 1.05  # which leaves room below the R-hat that is warned of
 #: A run gives up if it is worth so few draws after so many times its first length.
 _HOPELESS_DRAWS, _HOPELESS_LENGTH = 20, 64
-_JUDGINGS = 3  # the last look and the verdicts together take about so many looks
+#: The last check of the mixing and the verdicts together take about as long as so many checks.
+_CHECKS_RESERVED = 3
+#: A run aims at this many times the length that seems to be needed, so as not to fall just short.
+_OVERSHOOT = 1.05
+#: Between two checks it grows by at least the first factor, or the second if the chains disagree.
+_LEAST_GROWTH, _LEAST_GROWTH_UNMIXED = 1.15, 1.5
+#: It aims at no more than this factor, because an early estimate of the need is rough.
+_MOST_GROWTH = 3
+#: Every other plan is dropped when there would be more than so many for each draw that is wanted,
+#: and more than so many in all.
+_MOST_PLANS_PER_DRAW, _UNTHINNED_PLANS = 4, 2000
 _STUCK = f"The sampler hardly finds new plans, so widen the {flag('tolerance')}."
 _LATE = f"The same seed may stop elsewhere next time. Raise {flag('time_limit')}."
 
 
 class Run:
-    """Chains that can be run on. Unless time runs out, the seed alone decides their plans."""
+    """Chains that can be extended. Unless time runs out, the seed alone decides their plans."""
 
     def __init__(
         self,
@@ -38,51 +48,55 @@ class Run:
         n_jobs: int | None,
         deadline: float = np.inf,
     ) -> None:
-        problem, graph, k = request.checked_map(), request.graph, request.n_districts
+        problem = request.checked_map()
+        graph, k = request.graph, request.n_districts
         usual_thin, burn = compact.usual_steps(k)
         self.thin = usual_thin if thin is None else check_count("thin", thin)
         self.request, self.graph, self.deadline = request, graph, deadline
-        self.threads, self.first_length = thread_count(n_jobs), _FIRST_LOOK * self.thin
+        self.threads = thread_count(n_jobs)
+        self.first_length = _FIRST_CHECK * self.thin
         with progress.countdown("Finding the first fair plans"):
             starts = chain_starts(request, problem, _CHAINS, random_state, self.threads, deadline)
             self.chains = tree_chains(request, problem, starts)
             self.burn = aim_at_splits(request, self.chains, burn, self.threads, deadline)
         self.kept = np.empty((_CHAINS, 0, len(graph)), np.int16 if k < 2**15 else np.int32)
         self.steps, self.seconds = 0.0, 0.0
-        #: The seconds that judging took, for each plan of a chain.
-        self.judging = 0.0
+        #: The seconds that the last check of the mixing took, for each plan of a chain.
+        self.check_seconds = 0.0
         #: Why the run stopped short, if it did.
         self.notes: list[str] = []
 
     def until(self, effective_n: float, judge: Callable[[Ints, Ints], Mixing]) -> Ensemble:
         """Run until `judge(plans, chain)` finds enough draws, or the time is up."""
         with progress.countdown("Drawing fair plans") as show:
-            wanted = needed = float(max(self.kept.shape[1], _FIRST_LOOK))
-            worth = ""
+            wanted = needed = float(max(self.kept.shape[1], _FIRST_CHECK))
+            status = ""
             while True:
-                is_late = not self._extend(wanted, needed, worth, show)
+                is_late = not self._extend(wanted, needed, status, show)
                 length = self.kept.shape[1]
                 plans = self.kept.reshape(-1, len(self.graph))
                 chain = np.arange(_CHAINS).repeat(length)
                 began = time.monotonic()
                 r_hat, size = judge(plans, chain)
-                self.judging = (time.monotonic() - began) / length
+                self.check_seconds = (time.monotonic() - began) / length
                 is_long = length * self.thin >= _HOPELESS_LENGTH * self.first_length
-                if size >= effective_n and r_hat <= _AGREED:
+                if size >= effective_n and r_hat <= _TARGET_R_HAT:
                     break
-                worth = f"worth {size:,.0f} of {effective_n:,.0f} draws wanted"
+                status = f"worth {size:,.0f} of {effective_n:,.0f} draws wanted"
                 if size >= effective_n:
-                    worth = "from chains that do not agree yet"
+                    status = "from chains that do not agree yet"
                 if is_long and size < _HOPELESS_DRAWS:
-                    self.notes = [f"Gave up on the fair plans, {worth}. {_STUCK}"]
+                    self.notes = [f"Gave up on the fair plans, {status}. {_STUCK}"]
                     break
                 if is_late:
-                    self.notes = [f"Time ran out with the fair plans {worth}. {_LATE}"]
+                    self.notes = [f"Time ran out with the fair plans {status}. {_LATE}"]
                     break
-                needed = length * max(1.05 * effective_n / size, 1.15 if r_hat <= _AGREED else 1.5)
-                wanted = min(needed, 3 * length)  # an early estimate is rough
-                while _CHAINS * wanted > max(4 * effective_n, 2000):
-                    wanted, needed, self.thin = wanted / 2, needed / 2, 2 * self.thin
+                least_growth = _LEAST_GROWTH if r_hat <= _TARGET_R_HAT else _LEAST_GROWTH_UNMIXED
+                needed = length * max(_OVERSHOOT * effective_n / size, least_growth)
+                wanted = min(needed, _MOST_GROWTH * length)
+                while _CHAINS * wanted > max(_MOST_PLANS_PER_DRAW * effective_n, _UNTHINNED_PLANS):
+                    wanted, needed = wanted / 2, needed / 2
+                    self.thin *= 2
                     self.kept = self.kept[:, (self.kept.shape[1] + 1) % 2 :: 2]
         return self.request.ensemble(plans, chain, compact.acceptance(self.chains))
 
@@ -90,7 +104,7 @@ class Run:
         self,
         wanted: float,
         needed: float,
-        worth: str,
+        status: str,
         show: Callable[[float | None, str], None],
     ) -> bool:
         """Go on to `wanted` plans in each chain, and show the time that `needed` would take.
@@ -99,7 +113,8 @@ class Run:
         """
         batches = [self.kept]
         batch = np.empty((_CHAINS, _BATCH, len(self.graph)), np.int32)
-        left, last = (needed - self.kept.shape[1]) * self.thin, time.monotonic()
+        left = (needed - self.kept.shape[1]) * self.thin
+        last = time.monotonic()
 
         def advance(steps: float) -> None:
             nonlocal left, last
@@ -108,13 +123,14 @@ class Run:
                 self.steps, self.seconds = self.steps + steps, self.seconds + now - last
             left, last = left - steps, now
             seconds = min(left * self.seconds / max(self.steps, 1), self.deadline - now)
-            show(max(seconds, 0) if worth else None, worth)
+            show(max(seconds, 0) if status else None, status)
 
         filled = _BATCH
         for length in range(self.kept.shape[1], int(np.ceil(wanted)), _BATCH):
-            deadline = self.deadline - _JUDGINGS * self.judging * length
-            steps = self.burn, self.thin
-            filled = compact.draw(self.chains, list(batch), *steps, self.threads, advance, deadline)
+            deadline = self.deadline - _CHECKS_RESERVED * self.check_seconds * length
+            filled = compact.draw(
+                self.chains, list(batch), self.burn, self.thin, self.threads, advance, deadline
+            )
             batches.append(batch[:, :filled].astype(self.kept.dtype))
             self.burn = 0
             if filled < _BATCH:

@@ -85,8 +85,17 @@ def sample_ensemble(
     """
     check_graph(graph)
     quotas = tuple(check_quota(graph, *rule) for rule in minority_districts)
+    request = Request(
+        graph=graph,
+        n_districts=n_districts,
+        tolerance=tolerance,
+        method=method,
+        counties=counties,
+        split_counties=split_counties,
+        quotas=quotas,
+    )
     return draw_counted(
-        Request(graph, n_districts, tolerance, method, counties, split_counties, quotas),
+        request,
         n_plans,
         thin,
         random_state,
@@ -133,11 +142,17 @@ def draw_counted(
     deadline: float = np.inf,
 ) -> Ensemble:
     """As `sample_ensemble`. There are fewer plans if the clock passes `deadline`."""
-    problem, n, is_uniform = request.checked_map(), len(request.graph), request.method == "uniform"
-    usual = (25 * n, 1000 * n) if is_uniform else compact.usual_steps(request.n_districts)
-    thin = usual[0] if thin is None else check_count("thin", thin)
-    burn = max(usual[1], 10 * thin) if burn_in is None else check_count("burn_in", burn_in, 0)
-    n_chains, threads = min(n_chains, check_count("n_plans", n_plans)), thread_count(n_jobs)
+    problem = request.checked_map()
+    n = len(request.graph)
+    is_uniform = request.method == "uniform"
+    if is_uniform:
+        usual_thin, usual_burn = uniform.usual_steps(n)
+    else:
+        usual_thin, usual_burn = compact.usual_steps(request.n_districts)
+    thin = usual_thin if thin is None else check_count("thin", thin)
+    burn = max(usual_burn, 10 * thin) if burn_in is None else check_count("burn_in", burn_in, 0)
+    n_chains = min(n_chains, check_count("n_plans", n_plans))
+    threads = thread_count(n_jobs)
     starts = chain_starts(request, problem, n_chains, random_state, threads, deadline)
     sampler: Any = uniform if is_uniform else compact
     chains: list[Any]

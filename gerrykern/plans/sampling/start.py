@@ -18,8 +18,15 @@ from gerrykern.support.errors import InputError
 
 # Steps of each attempt, for each precinct. The exact search, where it can run, comes after a few.
 _EFFORTS = (100, 400, 400, *[1600] * 3, *[6400] * 3, 25_600, 25_600, 102_400)
-_BEFORE_EXACT, _MOST_STEPS, _STAGES = 4, 20_000_000, 50
-_HEATS = np.geomspace(1.0, 0.05, _STAGES)
+_BEFORE_EXACT = 4
+#: A smaller graph gets as many steps as one with this many precincts.
+_LEAST_PRECINCTS = 30
+#: No attempt takes more steps, and the search gives up once all of them together have.
+_MOST_STEPS = 20_000_000
+#: The exact search runs only if there are at most so many possible districts, and for so long.
+_MOST_EXACT_DISTRICTS, _MOST_EXACT_SECONDS = 50_000, 20
+_STAGES = 50
+_TEMPERATURES = np.geomspace(1.0, 0.05, _STAGES)
 
 
 def starting_plan(
@@ -29,34 +36,39 @@ def starting_plan(
     n = len(graph)
     if k == 1:
         return np.zeros(n, np.int64)
-    advice, spent = "Raise the tolerance, or change the number of districts.", 0
+    advice = "Raise the tolerance, or change the number of districts."
+    spent = 0
     for attempt, effort in enumerate(_EFFORTS):
-        steps = min(effort * max(n, 30), _MOST_STEPS)
+        steps = min(effort * max(n, _LEAST_PRECINCTS), _MOST_STEPS)
         district, outside = _balance(problem, _grow(problem, k, rng), steps, rng, deadline)
         if not outside.any():
             return district
         stuck = name_precincts(graph, outside[district] == outside.max())
-        if (seconds := deadline - time.monotonic()) <= 0:
+        seconds = deadline - time.monotonic()
+        if seconds <= 0:
             raise InputError(
                 f"Time ran out before any plan of {k} connected districts was found within the "
                 f"tolerance. The district of the precincts {stuck} stayed furthest out. Raise "
                 f"{flag('tolerance')} or {flag('time_limit')}."
             )
-        if (
-            attempt == _BEFORE_EXACT
-            and (members := feasible_districts(problem, np.arange(n), 50_000)) is not None
-        ):
-            found, proven = divide(members, k, np.zeros(len(members)), min(seconds, 20))
+        members = None
+        if attempt == _BEFORE_EXACT:
+            members = feasible_districts(problem, np.arange(n), _MOST_EXACT_DISTRICTS)
+        if members is not None:
+            seconds = min(seconds, _MOST_EXACT_SECONDS)
+            found, proven = divide(members, k, np.zeros(len(members)), seconds)
             if found is not None:
                 return found
             if proven:
-                homeless = ~members.any(axis=0)
-                stuck = name_precincts(graph, homeless) if 0 < homeless.sum() < n else stuck
+                in_no_district = ~members.any(axis=0)
+                if 0 < in_no_district.sum() < n:
+                    stuck = name_precincts(graph, in_no_district)
                 raise InputError(
                     f"No plan of {k} connected districts is within the tolerance: none fits "
                     f"around the precincts {stuck}. {advice}"
                 )
-        if (spent := spent + steps) > _MOST_STEPS:
+        spent += steps
+        if spent > _MOST_STEPS:
             break
     raise InputError(
         f"Found no plan of {k} connected districts within the tolerance in {spent:,} steps, and "
@@ -67,10 +79,12 @@ def starting_plan(
 def _grow(problem: Map, k: int, rng: np.random.Generator) -> Ints:
     """From k seeds, drawn by population, the smallest district always takes a precinct next."""
     people, starts = problem.population.tolist(), problem.starts.tolist()
-    neighbours, district = problem.neighbours.tolist(), [-1] * len(people)
+    neighbours = problem.neighbours.tolist()
+    district = [-1] * len(people)
     chance = problem.population + problem.population.mean() / 100
     seeds = rng.choice(len(people), k, replace=False, p=chance / chance.sum()).tolist()
-    fronts, next_in_front = [neighbours[starts[s] : starts[s + 1]] for s in seeds], [0] * k
+    fronts = [neighbours[starts[s] : starts[s + 1]] for s in seeds]
+    next_in_front = [0] * k
     for d, seed in enumerate(seeds):
         district[seed] = d
     growing = sorted((people[seed], d) for d, seed in enumerate(seeds))
@@ -97,13 +111,22 @@ def _balance(
     no_votes = np.empty((len(district), 0))
     totals = np.empty((k + 2, 0))
     for pressure in np.geomspace(0.05, 30, _STAGES):
-        # Squares pass people from district to district. Short borders keep precincts free to move.
-        goal = Goal(no_votes, 0.0, 1.0, 0, pressure / typical, min(pressure, 1) / typical**2, 0.5)
+        # The penalty on squared populations passes people on through districts that are within the
+        # bounds. That on cut edges keeps borders short, which leaves precincts free to move.
+        goal = Goal(
+            votes=no_votes,
+            margin=0.0,
+            deficit_scale=1.0,
+            wanted=0,
+            per_excess=pressure / typical,
+            per_spread=min(pressure, 1) / typical**2,
+            per_cut=0.5,
+        )
         best = anneal(problem, plans, scratch, goal, totals, 1.0, steps // _STAGES, district, -1)
         if best >= 0 or time.monotonic() >= deadline:
             break
     else:
-        for temperature in _HEATS:
+        for temperature in _TEMPERATURES:
             is_valid = recombine(problem, plans, scratch, temperature, 4 * steps // _STAGES)
             if is_valid or time.monotonic() >= deadline:
                 break

@@ -15,7 +15,12 @@ from gerrykern.support.threads import run
 
 _SWAP_RATE = 0.35  # what the burn-in tunes the temperatures to
 _TUNING_ROUNDS = 100
-_WORK_PER_CALL = 10_000  # steps, so that Ctrl-C and the time limit are heard
+_WORK_PER_CALL = 10_000  # steps, between checks for Ctrl-C and the time limit
+
+
+def usual_steps(n_precincts: int) -> tuple[int, int]:
+    """The default steps between kept plans, and before the first."""
+    return 25 * n_precincts, 1000 * n_precincts
 
 
 class UniformChain:
@@ -25,7 +30,8 @@ class UniformChain:
         self, problem: Map, start: Ints, levels: int, bond: float, rng: np.random.Generator
     ) -> None:
         self.problem, self.bond = problem, float(bond)
-        self.plans, self.scratch = make_plans(problem, start, levels), make_scratch(problem, rng)
+        self.plans = make_plans(problem, start, levels)
+        self.scratch = make_scratch(problem, rng)
         self.ladder, self.energy = np.arange(levels), np.zeros(levels, np.int64)
         self.counts = np.zeros((3, levels), np.int64)
         # The logarithm of level 1's inverse temperature, then of each further fall in that.
@@ -38,6 +44,7 @@ class UniformChain:
         return self.plans.district[self.ladder[0]]
 
     def fill(self, out: Ints, thin: int) -> None:
+        """Fill each row of `out` with the plan after `thin` more steps."""
         beta = np.r_[0.0, np.exp(self.tuning[:1] - np.r_[0.0, np.exp(self.tuning[1:]).cumsum()])]
         state = (self.plans, self.scratch, self.bond, beta, self.ladder, self.energy, self.counts)
         if self.plans.n_cut[0]:
@@ -46,6 +53,7 @@ class UniformChain:
             out[:] = 0
 
     def rates(self) -> tuple[Any, Any]:
+        """The shares of moves and of swaps that each level has accepted."""
         steps = max(self.counts[STEPS, 0], 1)
         return self.counts[MOVES] / steps, 2 * self.counts[SWAPS] / steps
 
@@ -85,7 +93,8 @@ def draw(
         for chain in chains:
             chain.tune(2 / (1 + round_ / 10))
     skip(burn % _TUNING_ROUNDS)
-    last, batch = min(thin, _WORK_PER_CALL), max(_WORK_PER_CALL // thin, 1)
+    last = min(thin, _WORK_PER_CALL)
+    batch = max(_WORK_PER_CALL // thin, 1)
     for first in range(0, len(outs[0]), batch):
         skip(thin - last)
         if time.monotonic() >= deadline:

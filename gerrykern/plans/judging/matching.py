@@ -15,9 +15,11 @@ from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
 
 _COUNTY = re.compile(r"(county|cnty|cty)_?(fp|fips|id|code|name?)?_?\d*", re.I)
-#: A district for two members is a third over the mean or more. The widest tolerances in common
-#: use are a quarter.
-_ABSURD, _WIDE = 0.3, 0.1
+#: A plan whose populations deviate by more is refused. A district for two members is a third over
+#: the mean or more, and the widest tolerances in common use are a quarter.
+_MOST_DEVIATION = 0.3
+#: A deviation over this is accepted, with a note that names the district.
+_WIDE_DEVIATION = 0.1
 
 
 def county_attribute(graph: PrecinctGraph, given: str | None, kept: str | None) -> str | None:
@@ -36,12 +38,13 @@ def own_tolerance(graph: PrecinctGraph, plans: list[Plan], notes: list[str]) -> 
     """The plans' largest deviation, rounded up; unless no real plan would have it."""
     gaps = outcomes.deviations(graph, np.array([plan.district for plan in plans]))
     p, d = np.unravel_index(abs(gaps).argmax(), gaps.shape)
-    mean, gap = graph.population.sum() / gaps.shape[1], abs(gaps[p, d])
+    mean = graph.population.sum() / gaps.shape[1]
+    gap = abs(gaps[p, d])
     worst = (
         f"district {plans[p].labels[d]!r} has {mean * (1 + gaps[p, d]):,.0f} people, {gap:.0%} "
         f"{'more' if gaps[p, d] > 0 else 'fewer'} than the mean of {mean:,.0f}"
     )
-    if gap > _ABSURD:
+    if gap > _MOST_DEVIATION:
         raise InputError(
             f"{plans[p].name}: {worst}. Random plans that are as unequal would be a "
             "poor comparison. If it elects several members, this test does not apply. "
@@ -54,7 +57,7 @@ def own_tolerance(graph: PrecinctGraph, plans: list[Plan], notes: list[str]) -> 
         f"Took a tolerance of {tolerance:.0%} for the districts' populations, which is "
         f"the {whose} own largest difference from the mean, rounded up."
     )
-    if gap > _WIDE:
+    if gap > _WIDE_DEVIATION:
         notes.append(f"That is wide: in {plans[p].name}, {worst}.")
     return tolerance
 

@@ -1,4 +1,4 @@
-"""Fair plans measured once, to hold any number of plans and elections against."""
+"""Fair plans that are measured once, and then compared with any number of plans and elections."""
 
 from collections.abc import Callable, Hashable
 from functools import cached_property
@@ -16,7 +16,7 @@ from gerrykern.support.arrays import Bools, Floats, Ints
 _CONFIDENCE = 0.95
 
 
-class Yardstick:
+class MeasuredPlans:
     """The districts' votes and shapes in each of some fair plans."""
 
     def __init__(
@@ -24,8 +24,9 @@ class Yardstick:
     ) -> None:
         self.graph, self.plans, self.chain, self.counties = graph, plans, chain, counties
         self.county = None if counties is None else graph.counties(counties)
-        self.totals, self.shape = outcomes.district_totals(plans, graph.votes), self.shape_of(plans)
-        self._measured: dict[Hashable, Floats] = {}
+        self.totals = outcomes.district_totals(plans, graph.votes)
+        self.shape = self.shape_of(plans)
+        self._cache: dict[Hashable, Floats] = {}
         self._mixing: dict[tuple[int, ...], Mixing] = {}
 
     def shape_of(self, plans: Ints) -> dict[str, Ints]:
@@ -36,7 +37,7 @@ class Yardstick:
         return shape
 
     @cached_property
-    def widest(self) -> float:
+    def largest_deviation(self) -> float:
         """The largest deviation of any district's population."""
         return float(abs(outcomes.deviations(self.graph, self.plans)).max())
 
@@ -45,7 +46,7 @@ class Yardstick:
         """Each group's share of each district, (plans, districts)."""
         return {group: group_shares(self.graph, group, self.plans) for group in self.graph.groups}
 
-    def contests(self, plan: Ints, columns: list[int]) -> measures.ElectionUnderPlans:
+    def election_under(self, plan: Ints, columns: list[int]) -> measures.ElectionUnderPlans:
         """An election under a tested plan, and then under the fair ones."""
         own = outcomes.district_totals(plan[None], self.graph.votes[:, columns])
         return measures.ElectionUnderPlans(np.concatenate([own, self.totals[..., columns]]))
@@ -54,9 +55,9 @@ class Yardstick:
         self, name: Hashable, columns: list[int], measure: Callable[[Floats], Floats]
     ) -> Floats:
         """A measure of the fair plans' totals in an election, worked out once under its `name`."""
-        if (key := (name, *columns)) not in self._measured:
-            self._measured[key] = measure(self.totals[..., columns])
-        return self._measured[key]
+        if (key := (name, *columns)) not in self._cache:
+            self._cache[key] = measure(self.totals[..., columns])
+        return self._cache[key]
 
     def seats(self, columns: list[int]) -> Floats:
         """The fair plans' seats in an election, (plans, parties)."""
@@ -69,15 +70,15 @@ class Yardstick:
         votes = self.graph.votes[:, columns]
         return votes.sum(axis=0) / votes.sum()
 
-    def mixing(self, columns: list[int], usual: Floats) -> Mixing:
+    def mixing(self, columns: list[int], usualness: Floats) -> Mixing:
         """The worst R-hat and least effective size, given the plans' `usualness` in an election."""
         if (key := tuple(columns)) not in self._mixing:
-            self._mixing[key] = self._mixing_of_parts(columns)
-        return worst([self._mixing[key], mixing(usual, self.chain)])
+            self._mixing[key] = self._mixing_of_measures(columns)
+        return worst([self._mixing[key], mixing(usualness, self.chain)])
 
-    def _mixing_of_parts(self, columns: list[int]) -> Mixing:
+    def _mixing_of_measures(self, columns: list[int]) -> Mixing:
         fair = measures.ElectionUnderPlans(self.totals[..., columns])
-        # Of two parties, each one's margins are the other's upside down.
+        # Of two parties, each one's margins are the other's with the sign changed.
         main = measures.main_parties(self.weight(columns)) if len(columns) > 2 else [0]
         ranked = fair.ranked[..., main]
         watched = [*self.shape.values(), *ranked.reshape(len(ranked), -1).T.round(9)]
@@ -90,12 +91,14 @@ class Yardstick:
         return Mixing(of_all.r_hat, (of_seats if self.chain.any() else of_all).effective_n)
 
 
-def upper_limit(as_extreme: Bools, size: float) -> Floats:
-    """Clopper and Pearson's upper limit for a share of plans that are worth `size` draws."""
-    seen = size * as_extreme.mean(axis=0)
-    return np.where(seen < size, betaincinv(seen + 1, (size - seen).clip(1e-9), _CONFIDENCE), 1.0)
+def upper_limit(as_extreme: Bools, effective_n: float) -> Floats:
+    """Clopper and Pearson's upper limit for a share of plans that are worth `effective_n` draws."""
+    seen = effective_n * as_extreme.mean(axis=0)
+    return np.where(
+        seen < effective_n, betaincinv(seen + 1, (effective_n - seen).clip(1e-9), _CONFIDENCE), 1.0
+    )
 
 
-def can_reach_alpha(size: float) -> bool:
+def can_reach_alpha(effective_n: float) -> bool:
     """Whether so many draws can give a p-value under 0.05."""
-    return (1 - _CONFIDENCE) ** (1 / size) >= 1 - ALPHA
+    return (1 - _CONFIDENCE) ** (1 / effective_n) >= 1 - ALPHA
