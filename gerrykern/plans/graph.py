@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from gerrykern.plans.labels import Plan, label_districts, name_precincts, noted
+from gerrykern.plans.labels import Plan, array_with_warnings, label_districts, name_precincts
 from gerrykern.results.account.origin import Origin
 from gerrykern.results.text.vocabulary import NO_NAME
 from gerrykern.support.arrays import Floats, Ints
@@ -122,7 +122,7 @@ class PrecinctGraph:
 
     def plan(self, attribute: str) -> Ints:
         """The plan that an attribute of the precincts holds, such as the enacted one."""
-        return noted(label_districts(self, attribute_of(self, attribute), attribute))
+        return array_with_warnings(label_districts(self, attribute_of(self, attribute), attribute))
 
     def counties(self, attribute: str) -> Ints:
         """Each precinct's county, numbered from 0, by an attribute that names it.
@@ -183,7 +183,9 @@ def check_plans(graph: PrecinctGraph, plans: ArrayLike) -> Ints:
     array = _as_rows(graph, plans)
     if array.dtype.kind in "iu" and array.min() == 0 and array.max() < len(graph):
         return array
-    return np.array([noted(label_districts(graph, plan, "The plan")) for plan in array])
+    return np.array(
+        [array_with_warnings(label_districts(graph, plan, "The plan")) for plan in array]
+    )
 
 
 def as_plan(graph: PrecinctGraph, plan: ArrayLike, name: str = "The plan") -> Plan:

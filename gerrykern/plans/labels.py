@@ -98,7 +98,7 @@ def label_districts(
         code = pd.factorize(text, use_na_sentinel=False)[0]
         blank = blank | (np.bincount(code, graph.population) == 0)[code]
     marks = sorted(set(map(cell_text, text[blank])) - {""})
-    marked = f" (labelled {listing(marks)})" * bool(marks)
+    marked = f" (labelled {listing(marks)})" if marks else ""
     if (lived_in := blank & (graph.population > 0)).any():
         people = count(graph.population[lived_in].sum(), "person", "people")
         raise InputError(
@@ -106,9 +106,9 @@ def label_districts(
             f"{people}. Fill in the district that they vote in."
         )
     text, numbers = text[~blank], numbers[~blank]
-    plain = numbers.notna().all() and numbers.nunique() == text.nunique()
+    are_numbers = numbers.notna().all() and numbers.nunique() == text.nunique()
     district = np.full(len(graph.ids), -1)
-    district[~blank] = pd.factorize(numbers if plain else text.astype(str), sort=True)[0]
+    district[~blank] = pd.factorize(numbers if are_numbers else text.astype(str), sort=True)[0]
     firsts = np.unique(district[~blank], return_index=True)[1]
     notes = []
     if blank.any():
@@ -126,14 +126,17 @@ def _join_neighbours(graph: Precincts, district: Ints, blank: Bools) -> None:
     """Give each blank precinct the district that most of its neighbours have."""
     pairs = np.vstack([graph.edges, graph.edges[:, ::-1]])
     pairs = pairs[blank[pairs[:, 0]]]
-    while len(front := pairs[(district[pairs[:, 0]] < 0) & (district[pairs[:, 1]] >= 0)]):
+    while True:
+        front = pairs[(district[pairs[:, 0]] < 0) & (district[pairs[:, 1]] >= 0)]
+        if not len(front):
+            break
         offers = np.column_stack([front[:, 0], district[front[:, 1]]])
         offers, edges = np.unique(offers, axis=0, return_counts=True)
         for precinct, offered in offers[np.argsort(edges, kind="stable")].tolist():
             district[precinct] = offered
 
 
-def noted(plan: Plan) -> Ints:
+def array_with_warnings(plan: Plan) -> Ints:
     """A plan's bare array. It has no place for the notes, so they become warnings."""
     for note in plan.notes:
         warnings.warn(note, stacklevel=3)

@@ -16,6 +16,8 @@ SWING = 0.1
 STATISTICS = ("margins", "seats")
 #: The least standard deviation of a ranked margin, so that rounding errors are not magnified.
 _LEAST_SPREAD = 1e-6
+#: With this share of the votes, a party is a main one even if two others are larger.
+_MAIN_SHARE = 0.1
 
 
 class ElectionUnderPlans:
@@ -26,13 +28,14 @@ class ElectionUnderPlans:
 
     @cached_property
     def seats(self) -> Floats:
-        """Each party's, (plans, parties)."""
+        """Each party's seats, (plans, parties)."""
         return seats_won(self.totals).round(9)
 
     @cached_property
     def margins(self) -> Floats:
         """Each party's lead over its strongest rival, as a share of the district's votes."""
-        fill_margins(self.totals, margins := np.empty_like(self.totals))
+        margins = np.empty_like(self.totals)
+        fill_margins(self.totals, margins)
         return margins
 
     @cached_property
@@ -42,7 +45,7 @@ class ElectionUnderPlans:
 
     @cached_property
     def departures(self) -> Floats:
-        """Those of the ranked margins."""
+        """The `departures` of the ranked margins from their means."""
         return departures(self.ranked)
 
     def smoothed_seats(self, swing: float = SWING) -> Floats:
@@ -72,7 +75,7 @@ def departures(ranked: Floats) -> Floats:
 
 def main_parties(weight: Floats) -> list[int]:
     """The two largest parties, and any other with a tenth of the votes, in their columns' order."""
-    return np.flatnonzero(weight >= min(np.sort(weight)[-2], 0.1)).tolist()
+    return np.flatnonzero(weight >= min(np.sort(weight)[-2], _MAIN_SHARE)).tolist()
 
 
 def two_parties(weight: Floats) -> tuple[int, int] | None:

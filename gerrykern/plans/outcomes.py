@@ -18,10 +18,13 @@ from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
 from gerrykern.support.threads import blocks
 
+#: About so many entries of the plans are copied at a time.
+_CHUNK_ENTRIES = 2**20
+
 
 def _chunks(plans: Ints) -> Iterator[tuple[slice, Any]]:
     """A few plans at a time, in the one type that the kernels are compiled for."""
-    for block in blocks(len(plans), 2**20 // plans.shape[1] + 1):
+    for block in blocks(len(plans), _CHUNK_ENTRIES // plans.shape[1] + 1):
         yield block, np.array(plans[block], np.int32, order="C")
 
 
@@ -56,8 +59,10 @@ def seats(graph: PrecinctGraph, plans: Ints) -> Floats:
     return won
 
 
-def _mixed(plans: Ints, pairs: Ints, group: Ints) -> Ints:
-    counts, pairs = np.zeros(len(plans), np.int64), np.array(pairs, np.int64, order="C")
+def _split_groups(plans: Ints, pairs: Ints, group: Ints) -> Ints:
+    """For each plan, the number of groups in which some pair lies in two districts."""
+    counts = np.zeros(len(plans), np.int64)
+    pairs = np.array(pairs, np.int64, order="C")
     for block, chunk in _chunks(plans):
         count_split_groups(chunk, pairs, group.astype(np.int64), counts[block])
     return counts
@@ -65,19 +70,19 @@ def _mixed(plans: Ints, pairs: Ints, group: Ints) -> Ints:
 
 def cut_edges(graph: PrecinctGraph, plans: Ints) -> Ints:
     """The number of edges between districts, which is low for compact plans."""
-    return _mixed(plans, graph.edges, np.arange(len(graph.edges)))
+    return _split_groups(plans, graph.edges, np.arange(len(graph.edges)))
 
 
 def split_counties(county: Ints, plans: Ints) -> Ints:
     """The number of counties that lie in more than one district."""
     order, first = np.argsort(county), np.unique(county, return_index=True)[1]
-    return _mixed(plans, np.column_stack([order, first[county[order]]]), county[order])
+    return _split_groups(plans, np.column_stack([order, first[county[order]]]), county[order])
 
 
 def deviations(graph: PrecinctGraph, plans: Ints) -> Floats:
     """The gap between each district's population and the mean, as a share of the mean."""
-    load = district_totals(plans, graph.population[:, None])[..., 0]
-    return load / load.mean(axis=1, keepdims=True) - 1
+    people = district_totals(plans, graph.population[:, None])[..., 0]
+    return people / people.mean(axis=1, keepdims=True) - 1
 
 
 def wins(totals: Floats, margin: float) -> Bools:
@@ -132,7 +137,8 @@ def to_results(
     plan, district, party = np.nonzero(totals * contested[:, :, None])
     elections = np.array(list(map(str, names)), dtype=object)
     districts = np.arange(totals.shape[1]).astype(str).astype(object)
-    notes, (in_plan, lone) = [], np.nonzero(~contested & totals.any(axis=2))
+    notes = []
+    in_plan, lone = np.nonzero(~contested & totals.any(axis=2))
     if len(lone):
         notes.append(f"Dropped {count(len(lone), 'district')} where one party has all the votes.")
     return Results(

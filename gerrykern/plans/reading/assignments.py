@@ -29,6 +29,8 @@ _PLAN_TITLE = re.compile(r"dist|plan|assign|ward|constituency|^(cd|sld)", re.I)
 _CENSUS_BLOCK = re.compile(r"\d{15}")
 #: Dave's Redistricting names a part of a precinct by its id and, in base 64, a bit for each block.
 _PART = re.compile(r"B_(?P<precinct>.+)_(?P<bits>(?:[A-Za-z0-9+/]{4})*[A-Za-z0-9+/]{2,4})=*")
+#: No more columns than this are tried as the ids, since a file may hold thousands of plans.
+_MOST_ID_COLUMNS = 20
 
 
 class JoinedFile(NamedTuple):
@@ -47,7 +49,8 @@ def chosen_plans(
     graph: PrecinctGraph, table: JoinedFile, titles: Sequence[str] | None
 ) -> list[Plan]:
     """The plans in some columns. None stands for all, and no titles for the likeliest."""
-    header, name, notes = table.sheet.header, table.sheet.name, list(table.notes)
+    header, name = table.sheet.header, table.sheet.name
+    notes = list(table.notes)
     chosen = table.columns if titles is None else [table.sheet.find(title) for title in titles]
     if not chosen:
         chosen = [min(table.columns, key=lambda i: not _PLAN_TITLE.search(header[i]))]
@@ -59,20 +62,25 @@ def chosen_plans(
     found = []
     for i in chosen:
         plan = column_plan(graph, table, i, needs_people=True)
-        title = PurePath(name).name + f", {header[i]}" * (len(table.columns) > 1)
+        title = PurePath(name).name
+        if len(table.columns) > 1:
+            title += f", {header[i]}"
         found.append(replace(plan, name=title, notes=notes + plan.notes))
     return found
 
 
 def column_plan(graph: PrecinctGraph, table: JoinedFile, i: int, *, needs_people: bool) -> Plan:
     """The plan in one column."""
-    graph, is_placed = replace(graph, ids=table.ids), table.precinct >= 0
+    graph = replace(graph, ids=table.ids)
+    is_placed = table.precinct >= 0
     precinct, cells = table.precinct[is_placed], table.sheet.column(i).text()[is_placed]
-    labels, notes = np.full(len(graph), "", object), []
+    labels = np.full(len(graph), "", object)
+    notes = []
     if table.sizes is None:
         labels[precinct] = cells
     else:
-        parts = Parts(precinct, cells, table.sizes[0][is_placed], table.sizes[1])
+        sizes, unit = table.sizes
+        parts = Parts(precinct, cells, sizes[is_placed], unit)
         labels, note = whole_precincts(graph, parts, table.sheet.name)
         notes.append(note)
     name = f"{table.sheet.name}, column {table.sheet.header[i]!r}"
@@ -84,19 +92,25 @@ def joined(
     item: Any, name: str, graph: PrecinctGraph, join: str | None, blocks: list[Any]
 ) -> JoinedFile:
     """Join a file or a data frame to the graph, through any tables of `blocks`."""
-    keys, notes = keys_of(graph, join), list[str]()
+    keys = keys_of(graph, join)
+    notes: list[str] = []
     sheet = open_sheet(item, name, Options({"any": list(ID_COLUMNS)}), []).filled_rows()
-    at, key = _best_join(sheet, keys)
-    is_first_row = sheet.header[at] in key.values and sheet.header[at] not in sheet.column(at).names
+    id_column, key = _best_join(sheet, keys)
+    is_first_row = (
+        sheet.header[id_column] in key.values
+        and sheet.header[id_column] not in sheet.column(id_column).names
+    )
     if isinstance(item, Content) and (is_first_row or any(map(_is_part, sheet.header))):
         titles = tuple(f"column {i + 1}" for i in range(len(sheet.header)))
         sheet = open_sheet(item, name, Options(columns=titles), []).filled_rows()
-        at, key = _best_join(sheet, keys)
+        id_column, key = _best_join(sheet, keys)
         notes.append(f"{sheet.name}: has no header, so its first row was read as a precinct.")
-    ids = _ids(sheet, at, key)
-    if 2 * ids.isin(key.values).sum() <= len(ids):
+    ids = _ids(sheet, id_column, key)
+    are_mostly_precincts = 2 * ids.isin(key.values).sum() > len(ids)
+    if not are_mostly_precincts:
         found = read_blocks(sheet, blocks, graph, join, notes) if blocks else None
-        if found := found or block_groups(sheet, graph):
+        found = found or block_groups(sheet, graph)
+        if found:
             sizes = (
                 (np.ones(len(sheet)), BLOCKS) if found.people is None else (found.people, PEOPLE)
             )
@@ -104,10 +118,11 @@ def joined(
             return JoinedFile(sheet, graph.ids, found.precinct, columns, notes, sizes)
     ids, sizes_of_parts, size_columns = _parts(sheet, ids, key)
     _check_ids(sheet, ids.unique() if sizes_of_parts else ids, key, graph)
-    if key.attribute is not None or header_key(sheet.header[at]) not in ID_COLUMNS:
+    if key.attribute is not None or header_key(sheet.header[id_column]) not in ID_COLUMNS:
         target = "ids" if key.attribute is None else repr(key.attribute)
-        notes.append(f"{sheet.name}: joined {sheet.header[at]!r} on the graph's {target}.")
-    columns, precinct = _plan_columns(sheet, [at, *size_columns]), key.values.get_indexer(ids)
+        notes.append(f"{sheet.name}: joined {sheet.header[id_column]!r} on the graph's {target}.")
+    columns = _plan_columns(sheet, [id_column, *size_columns])
+    precinct = key.values.get_indexer(ids)
     return JoinedFile(sheet, key.values.tolist(), precinct, columns, notes, sizes_of_parts)
 
 
@@ -131,7 +146,7 @@ def _parts(
     titles = [title for title in sheet.titles() if PEOPLE_TITLE.fullmatch(header_key(title))][:1]
     if ids.is_unique or not titles:
         return ids, None, []
-    people = read_columns(sheet, titles, False)
+    people = read_columns(sheet, titles, blank_is_zero=False)
     check_counts(sheet, typed_labels(ids), titles, people)
     return ids, (people[0], PEOPLE), [sheet.find(titles[0])]
 
@@ -152,9 +167,9 @@ def _ids(sheet: Sheet, column: int, key: Key) -> pd.Index:
 
 
 def _best_join(sheet: Sheet, keys: list[Key]) -> tuple[int, Key]:
-    """The column and the key that have most values in common; of those, the two of one name."""
+    """The column and the key that have most values in common. A shared name breaks a tie."""
     distinct = [len(sheet.column(i).names) for i in range(len(sheet.header))]
-    columns = [i for i, n in enumerate(distinct) if 2 * n > max(distinct)][:20]
+    columns = [i for i, n in enumerate(distinct) if 2 * n > max(distinct)][:_MOST_ID_COLUMNS]
     found = []
     for i in columns:
         title = header_key(sheet.header[i])
@@ -162,19 +177,22 @@ def _best_join(sheet: Sheet, keys: list[Key]) -> tuple[int, Key]:
             usual = ID_COLUMNS if key.attribute is None else (header_key(key.attribute),)
             common = int(key.values.isin(_ids(sheet, i, key)).sum())
             found.append(((common, title in usual), i, key))
-    score, at, key = max(found, key=lambda one: one[0])
-    rows = _ids(sheet, at, key)
-    for same, i, other in found if score[0] == len(rows) == len(key.values) else ():
-        if same == score and not score[1]:
+    score, id_column, key = max(found, key=lambda one: one[0])
+    rows = _ids(sheet, id_column, key)
+    n_common, shares_name = score
+    if shares_name or not n_common == len(rows) == len(key.values):
+        return id_column, key
+    for other_score, i, other in found:
+        if other_score == score:
             pairing = _ids(sheet, i, other).get_indexer(other.values)
             if (pairing != rows.get_indexer(key.values)).any():
                 raise InputError(
-                    f"{sheet.name}: {sheet.header[at]!r} fits the graph's {key.attribute or 'id'!r}"
-                    f" and {sheet.header[i]!r} its {other.attribute or 'id'!r}, with different "
-                    f"results. Name the attribute with {flag('join')}, and give its column that "
-                    "name."
+                    f"{sheet.name}: {sheet.header[id_column]!r} fits the graph's "
+                    f"{key.attribute or 'id'!r} and {sheet.header[i]!r} its "
+                    f"{other.attribute or 'id'!r}, with different results. Name the attribute with "
+                    f"{flag('join')}, and give its column that name."
                 )
-    return at, key
+    return id_column, key
 
 
 def _check_ids(sheet: Sheet, ids: pd.Index, key: Key, graph: PrecinctGraph) -> None:

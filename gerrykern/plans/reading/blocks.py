@@ -20,6 +20,7 @@ PEOPLE_TITLE = re.compile(r"(tot(al)?)?(pop(ulation)?|people|persons)\d*|p001000
 _TITLES = ("block", "blockid", "geoid", "geoid20", "precinct", "vtd", "district", "population")
 #: The first digits of a census block's id are those of its county, and of its block group.
 _COUNTY_DIGITS, _GROUP_DIGITS = 5, 12
+#: In place of a precinct's position: the graph never had it, or left it out in reading.
 _NOWHERE, _DROPPED = -1, -2
 
 
@@ -50,7 +51,9 @@ def read_blocks(
 ) -> Blocks:
     """Join a plan to tables of blocks. One gives their precincts, and any may give their people."""
     column = max(range(len(sheet.header)), key=lambda i: len(sheet.column(i).names))
-    ids, found, people = _text(sheet, column), block_groups(sheet, graph), None
+    ids = _text(sheet, column)
+    found = block_groups(sheet, graph)
+    people = None
     if not ids.is_unique:
         raise InputError(
             f"{sheet.name}: has the blocks {listing(ids[ids.duplicated()].unique())} more than "
@@ -59,19 +62,19 @@ def read_blocks(
     precinct = None if found is None else found.precinct
     for source in sources:
         table = one_sheet(source, Options({"any": list(_TITLES)}), []).filled_rows()
-        at = max(range(len(table.header)), key=lambda i: ids.isin(_text(table, i)).sum())
-        rows = _rows(table, at, ids, sheet.name)
-        places = _precincts(table, at, graph, join)
+        id_column = max(range(len(table.header)), key=lambda i: ids.isin(_text(table, i)).sum())
+        rows = _rows(table, id_column, ids, sheet.name)
+        places = _precincts(table, id_column, graph, join)
         titles = [title for title in table.titles() if PEOPLE_TITLE.fullmatch(header_key(title))]
-        counts = read_columns(table, titles[:1], False)
-        check_counts(table, table.column(at), titles[:1], counts)
+        counts = read_columns(table, titles[:1], blank_is_zero=False)
+        check_counts(table, table.column(id_column), titles[:1], counts)
         if places is None and not titles:
             raise InputError(
                 f"{table.name}: none of its columns {listing(table.header)} holds the graph's "
                 f"precincts, whose ids are like {graph.ids[0]!r}, or the blocks' population. Give "
                 f"{flag('blocks')} a table with each block's precinct."
             )
-        _note_unplanned(table, at, rows, counts, sheet.name, notes)
+        _note_unassigned_blocks(table, id_column, rows, counts, sheet.name, notes)
         precinct = precinct if places is None else places[rows]
         people = counts[0, rows] if titles else people
     if precinct is None:
@@ -79,7 +82,10 @@ def read_blocks(
             f"{flag('blocks')} gives the blocks' population, but not their precincts, whose ids "
             f"are like {graph.ids[0]!r}. Repeat it with a table that has each block's precinct."
         )
-    if (stray := (precinct == _NOWHERE) & (True if people is None else people > 0)).any():
+    stray = precinct == _NOWHERE
+    if people is not None:
+        stray &= people > 0
+    if stray.any():
         raise InputError(
             f"{sheet.name}: the blocks {listing(ids[stray])} lie in precincts that the graph does "
             "not have. Use a table of blocks that was made for these precincts."
@@ -96,9 +102,9 @@ def _places(values: pd.Index, key: Key) -> Ints:
     return np.where((places < 0) & values.isin(key.of_dropped), _DROPPED, places)
 
 
-def _rows(table: Sheet, at: int, ids: pd.Index, plan: str) -> Ints:
+def _rows(table: Sheet, id_column: int, ids: pd.Index, plan: str) -> Ints:
     """The table's row for each of the plan's blocks."""
-    own = _text(table, at)
+    own = _text(table, id_column)
     if not (is_known := ids.isin(own)).all():
         raise InputError(
             f"{table.name}: lacks the blocks {listing(ids[~is_known])} of {plan}. Check that both "
@@ -112,12 +118,13 @@ def _rows(table: Sheet, at: int, ids: pd.Index, plan: str) -> Ints:
     return own.get_indexer(ids)
 
 
-def _precincts(table: Sheet, at: int, graph: PrecinctGraph, join: str | None) -> Ints | None:
+def _precincts(table: Sheet, id_column: int, graph: PrecinctGraph, join: str | None) -> Ints | None:
     """Each row's precinct, by the column and the attribute that fit best, if most rows fit."""
-    counties = _text(table, at).str[:_COUNTY_DIGITS]
-    keys, best, most = keys_of(graph, join), None, len(table) / 2
+    counties = _text(table, id_column).str[:_COUNTY_DIGITS]
+    keys = keys_of(graph, join)
+    best, most = None, len(table) / 2
     for i, title in enumerate(table.header):
-        if i == at or PEOPLE_TITLE.fullmatch(header_key(title)):
+        if i == id_column or PEOPLE_TITLE.fullmatch(header_key(title)):
             continue
         # The Census Bureau's own tables give a precinct's code within its county.
         for values in (_text(table, i), counties + _text(table, i)):
@@ -130,12 +137,13 @@ def _precincts(table: Sheet, at: int, graph: PrecinctGraph, join: str | None) ->
     return best
 
 
-def _note_unplanned(
-    table: Sheet, at: int, rows: Ints, counts: Floats, plan: str, notes: list[str]
+def _note_unassigned_blocks(
+    table: Sheet, id_column: int, rows: Ints, counts: Floats, plan: str, notes: list[str]
 ) -> None:
     is_left = ~np.isin(np.arange(len(table)), rows) & (counts > 0).all(axis=0)
     if is_left.any():
+        left = listing(_text(table, id_column)[is_left])
         notes.append(
-            f"{plan}: gives no district to the blocks {listing(_text(table, at)[is_left])}. Their "
-            "precincts' other blocks decided."
+            f"{plan}: gives no district to the blocks {left}. Their precincts' other blocks "
+            "decided."
         )

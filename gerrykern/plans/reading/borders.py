@@ -9,7 +9,8 @@ from gerrykern.support.arrays import Floats, Ints
 #: Borders this close count as one, as a share of the median precinct's width. Published shapes
 #: have hairline gaps and overlaps.
 _GAP = 1e-4
-#: The shortest such border, in gaps. The sides of a corner of two degrees stay that close so far.
+#: The shortest such border, in gaps. Two sides that meet at an angle of two degrees are within a
+#: gap of each other for about this length, so a shorter contact may be only a corner.
 _SHORTEST = 30
 
 
@@ -18,7 +19,8 @@ def shared_borders(features: Features) -> Ints:
     shapely = need_geo(features.name, "shapely")
     areas = np.array([sum(map(area, rings)) for rings in features.rings])
     gap = _GAP * np.sqrt(np.median(abs(areas[[bool(rings) for rings in features.rings]])))
-    exact, n = _same_segments(features.rings), len(areas)
+    exact = _same_segments(features.rings)
+    n = len(areas)
     shapes = np.array([as_polygons(shapely, rings) for rings in features.rings])
     boxes = shapely.box(*(shapely.bounds(shapes) + gap * np.array([-2, -2, 2, 2])).T)
     close = distinct_edges(shapely.STRtree(boxes).query(boxes).T.astype(np.int64))
@@ -37,10 +39,12 @@ def shared_borders(features: Features) -> Ints:
 
 def _same_segments(rings: list[list[Floats]]) -> Ints:
     """The pairs whose outlines have a segment in common, which settles most of a clean map."""
+    # Points become complex numbers, so that each can be compared as one value.
     corners = [ring @ (1, 1j) for own in rings for ring in own]
     sizes = [sum(len(ring) - 1 for ring in own) for own in rings]
     a, b = (np.concatenate([c[part] for c in corners]) for part in (slice(-1), slice(1, None)))
-    low, high, owner = np.minimum(a, b), np.maximum(a, b), np.arange(len(rings)).repeat(sizes)
+    low, high = np.minimum(a, b), np.maximum(a, b)
+    owner = np.arange(len(rings)).repeat(sizes)
     order = np.flatnonzero(low != high)
     order = order[
         np.lexsort((high.imag[order], high.real[order], low.imag[order], low.real[order]))

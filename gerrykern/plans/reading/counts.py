@@ -22,6 +22,8 @@ from gerrykern.support.text import count
 _NOTABLE_SHARE = 0.04
 #: Estimates from surveys may put a few more people in a group than in its base.
 _MOST_SHARE = 1.05
+#: A column is one of counts, and not of names, if more than this share of its cells are numbers.
+_MOSTLY_NUMBERS = 0.5
 
 
 class People(NamedTuple):
@@ -61,14 +63,13 @@ def read_people(
     if title is None and not parties:
         raise _no_votes_named(sheet, axes)
     titles = parties if title is None else [title, *parties]
-    columns = read_columns(sheet, titles, False)
+    columns = read_columns(sheet, titles, blank_is_zero=False)
     votes = columns[len(titles) - len(parties) :]
     if axes or (layout and layout.omits_zeros):
-        votes[:] = read_columns(sheet, parties, True)
+        votes[:] = read_columns(sheet, parties, blank_is_zero=True)
         _note_blanks(sheet, parties, notes)
-    return People(
-        titles, columns, parties, votes, votes.sum(axis=0) if title is None else columns[0]
-    )
+    people = votes.sum(axis=0) if title is None else columns[0]
+    return People(titles=titles, columns=columns, parties=parties, votes=votes, population=people)
 
 
 def _population_title(
@@ -86,7 +87,7 @@ def _population_title(
         notes.append(f"Took {layout.population!r} for the population. {advice}")
         return layout.population
     for title in with_role(sheet.titles(), "electorate"):
-        if is_number(sheet.column(title)).mean() > 0.5:  # in some countries it names the district
+        if _holds_numbers(sheet, title):  # in some countries it names the district
             notes.append(f"Took the electorate, {title!r}, for the population. {advice}")
             return title
     notes.append(
@@ -94,6 +95,10 @@ def _population_title(
         f"votes. That hides any bias from unequal turnout. {advice}"
     )
     return None
+
+
+def _holds_numbers(sheet: Sheet, title: str) -> bool:
+    return bool(is_number(sheet.column(title)).mean() > _MOSTLY_NUMBERS)
 
 
 def read_columns(sheet: Sheet, titles: Sequence[str], blank_is_zero: bool) -> Floats:
@@ -125,9 +130,7 @@ def check_counts(sheet: Sheet, ids: Labels, titles: Sequence[str], values: Float
 
 def _no_votes_named(sheet: Sheet, taken: Sequence[str]) -> InputError:
     """The error for stations that have neither a population nor any parties."""
-    titles = [
-        t for t in sheet.titles() if t not in taken and is_number(sheet.column(t)).mean() > 0.5
-    ]
+    titles = [t for t in sheet.titles() if t not in taken and _holds_numbers(sheet, t)]
     return InputError(
         f"{sheet.name}: has no population, and no votes are named. Give {flag('parties')} those "
         f"of these columns that are parties: {shlex.quote(','.join(titles))}."
@@ -152,21 +155,21 @@ def read_groups(
         else:
             wanted |= {title: (title, _own_base(sheet, title)) for title in named(sheet, [name])}
     groups = {}
-    for name, (members, usual_base, *less) in wanted.items():
-        of = usual_base if base is None else sheet.header[sheet.find(base)]
-        titles = [members, *less, *filter(None, [of])]
+    for name, (members, usual_base, *subtracted) in wanted.items():
+        base_title = usual_base if base is None else sheet.header[sheet.find(base)]
+        titles = [members, *subtracted, *filter(None, [base_title])]
         values = read_columns(sheet, titles, bool(layout and layout.omits_zeros))
         check_counts(sheet, ids, titles, np.where(is_kept, values, 0))
-        own = (values[0] - values[1 : 1 + len(less)].sum(axis=0)).clip(0)
-        counts = np.column_stack([own, values[-1] if of else population])[is_kept]
-        inside, outside = counts.sum(axis=0)
-        if inside > _MOST_SHARE * outside:
+        own = (values[0] - values[1 : 1 + len(subtracted)].sum(axis=0)).clip(0)
+        counts = np.column_stack([own, values[-1] if base_title else population])[is_kept]
+        n_members, n_base = counts.sum(axis=0)
+        if n_members > _MOST_SHARE * n_base:
             raise InputError(
-                f"{sheet.name}: the group {name!r} has {inside:,.0f} people, out of {outside:,.0f}."
-                f" Name the people of whom it is a share with {flag('group_base')}."
+                f"{sheet.name}: the group {name!r} has {n_members:,.0f} people, out of "
+                f"{n_base:,.0f}. Name the people of whom it is a share with {flag('group_base')}."
             )
-        if names is not None or inside > _NOTABLE_SHARE * outside:
-            groups[name] = Group(counts, of or "the population")
+        if names is not None or n_members > _NOTABLE_SHARE * n_base:
+            groups[name] = Group(counts, base_title or "the population")
     return groups
 
 

@@ -37,7 +37,8 @@ def overlaid_plans(
     features: Features, graph: PrecinctGraph, titles: Sequence[str] | None
 ) -> list[Plan]:
     """A plan for each of the columns `titles`, or for the likeliest."""
-    name, notes = features.name, list[str]()
+    name = features.name
+    notes: list[str] = []
     shapely = need_geo(name, "shapely")
     precincts = _precincts(shapely, name, graph)
     districts = _valid(shapely, features.rings)
@@ -45,16 +46,14 @@ def overlaid_plans(
     polygon, precinct, size = _overlaps(shapely, districts, precincts)
     is_used: Any = np.isin(np.arange(len(districts)), polygon)
     if graph.shapes is not None and is_used.any():
-        on_the_map = np.bincount(polygon, size, len(districts)) > _ON_THE_MAP * shapely.area(
-            districts
-        )
+        covered_area = np.bincount(polygon, size, len(districts))
+        on_the_map = covered_area > _ON_THE_MAP * shapely.area(districts)
         people = graph.population[precinct] * size / shapely.area(precincts[precinct])
-        usual = graph.population.sum() / max(on_the_map.sum(), 1)
-        is_used = on_the_map | (
-            np.bincount(polygon, people, len(districts)) > REAL_DISTRICT * usual
-        )
+        mean_people = graph.population.sum() / max(on_the_map.sum(), 1)
+        is_populous = np.bincount(polygon, people, len(districts)) > REAL_DISTRICT * mean_people
+        is_used = on_the_map | is_populous
     if not is_used.any():
-        raise _elsewhere(name, "none of them")
+        raise _not_covered_error(name, "none of them")
     if not is_used.all():
         notes.append(f"{name}: left out {count((~is_used).sum(), 'polygon')} beyond the map.")
     sheet = read_frame(name, features.table).some_rows(np.flatnonzero(is_used))
@@ -72,7 +71,7 @@ def overlaid_plans(
         if (is_outside := (found == "") & (graph.population > 0)).any():
             outside = graph.population[is_outside].sum() / graph.population.sum()
             if outside > _MOST_OUTSIDE:
-                raise _elsewhere(name, f"only those of {1 - outside:.0%} of the people")
+                raise _not_covered_error(name, f"only those of {1 - outside:.0%} of the people")
             is_district = ~is_unassigned(labels)
             tree = shapely.STRtree(districts[is_used][is_district])
             has_place = is_outside & ~shapely.is_empty(precincts)
@@ -87,7 +86,7 @@ def overlaid_plans(
     return plans
 
 
-def _elsewhere(name: str, covered: str) -> InputError:
+def _not_covered_error(name: str, covered: str) -> InputError:
     return InputError(
         f"{name}: its districts should cover all the precincts, and cover {covered}. Check that "
         "both files are of one place, and that each names its coordinate system."

@@ -25,7 +25,7 @@ GRAPH_ADVICE = (
 _LISTS_ADVICE = 'Give each id its neighbours, as in {"a": ["b", "c"], "b": ["a"]}.'
 _END_COLUMNS = (("source", "target"), ("from", "to"), ("u", "v"), ("a", "b"))
 #: In the lists of rdabase and Dave's Redistricting, the neighbour of precincts on a state's edge.
-_OUTSIDE = "OUT_OF_STATE"
+_OUT_OF_STATE = "OUT_OF_STATE"
 
 
 class Edges(NamedTuple):
@@ -72,8 +72,10 @@ def _from_lists(name: str, lists: Mapping[Any, Any], notes: list[str]) -> Edges:
         if not is_list or any(isinstance(other, dict | list) for other in others):
             raise InputError(f"{name}: {str(key)[:60]!r} has no list of ids. {_LISTS_ADVICE}")
     ends = _tidy_ends([(key, other) for key, others in lists.items() for other in others])
-    if (is_outside := (ends == _OUTSIDE).any(axis=1)).any():
-        notes.append(f"{name}: left out {_OUTSIDE}, which marks the map's edge and is no precinct.")
+    if (is_outside := (ends == _OUT_OF_STATE).any(axis=1)).any():
+        notes.append(
+            f"{name}: left out {_OUT_OF_STATE}, which marks the map's edge and is no precinct."
+        )
     return Edges(name, ends[~is_outside], frozenset(tidied(list(map(cell_text, lists)))))
 
 

@@ -12,6 +12,10 @@ from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError
 
 ADVICE = "Give a shapefile, a GeoPackage or GeoJSON, with a polygon for each precinct."
+#: A closed triangle has four points, since the first comes again.
+_LEAST_POINTS = 4
+#: A larger coordinate is damage, and no place on a map.
+_MOST_COORDINATE = 1e100
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ def checked_rings(name: str, polygons: list[list[Any]]) -> list[list[Floats]]:
 
 def _ring(points: Any, is_outline: bool) -> Floats:
     ring = np.array(points, np.float64)[:, [0, 1]]
-    if len(ring) < 4 or not (abs(ring) < 1e100).all():
+    if len(ring) < _LEAST_POINTS or not (abs(ring) < _MOST_COORDINATE).all():
         raise ValueError("not a ring")
     ring = ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[:1]])
     return ring if (area(ring) > 0) == is_outline else ring[::-1]
@@ -84,6 +88,7 @@ def as_polygons(shapely: Any, rings: list[Floats]) -> Any:
 
 def repaired(shapely: Any, shapes: Any) -> Any:
     """Some geometries, with any that cross themselves made valid."""
-    shapes, is_broken = shapes.copy(), ~shapely.is_valid(shapes)
+    shapes = shapes.copy()
+    is_broken = ~shapely.is_valid(shapes)
     shapes[is_broken] = shapely.buffer(shapely.make_valid(shapes[is_broken]), 0)
     return shapes

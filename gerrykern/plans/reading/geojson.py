@@ -54,7 +54,7 @@ def _flatten(
 
 
 def _names(paths: list[JsonPath]) -> tuple[list[str], dict[str, str]]:
-    """Each property's title, and the title for every other end of a path that only it has.
+    """Each property's title, and the title that each other unambiguous dotted name stands for.
 
     A property within another keeps its own name, unless that is taken. A deeper one takes its
     parent's too, since "Total" alone would say nothing.

@@ -23,6 +23,8 @@ _PLACES = (
     ("x", "y"),
 )
 _MOST_NAMED = 8
+#: Outlines are cut into at least about so many pieces, for finding the nearest shore.
+_LEAST_PIECES = 100_000
 
 
 def empty_islands(edges: Ints, is_empty: Bools) -> Bools:
@@ -58,7 +60,8 @@ def bridged(graph: PrecinctGraph, origin: str) -> PrecinctGraph:
     points, owner = _places(graph, part, origin)
     trees = {p: KDTree(points[part[owner] == p]) for p in np.unique(part).tolist()}
     owners = {p: owner[part[owner] == p] for p in trees}
-    main, gaps = np.bincount(part).argmax(), []
+    main = np.bincount(part).argmax()
+    gaps = []
     for p in trees.keys() - {main}:
         for q in (q for q in trees if q == main or q < p):
             distance, nearest = trees[q].query(trees[p].data)
@@ -70,7 +73,7 @@ def bridged(graph: PrecinctGraph, origin: str) -> PrecinctGraph:
             part[part == part[a]] = part[b]
             bridges.append((a, b))
     named = [f"{graph.ids[a]!r} to {graph.ids[b]!r}" for a, b in bridges[:_MOST_NAMED]]
-    more = f" and {len(bridges) - _MOST_NAMED:,} more" * (len(bridges) > _MOST_NAMED)
+    more = f" and {len(bridges) - _MOST_NAMED:,} more" if len(bridges) > _MOST_NAMED else ""
     note = f"Bridged {count(len(bridges), 'island')} to the nearest precinct: "
     edges = distinct_edges(np.vstack([graph.edges, bridges]))
     return replace(graph, edges=edges, notes=[*graph.notes, f"{note}{', '.join(named)}{more}."])
@@ -107,7 +110,8 @@ def _outlines(shapes: list[list[Floats]]) -> tuple[Floats, Ints]:
     owner = np.arange(len(shapes)).repeat([sum(len(ring) - 1 for ring in own) for own in shapes])
     starts, sides = np.vstack([r[:-1] for r in rings]), np.vstack([r[1:] - r[:-1] for r in rings])
     length = np.hypot(*sides.T)
-    pieces = np.ceil(length / (length.sum() / max(len(length), 100_000) or 1)).astype(np.int64)
+    spacing = length.sum() / max(len(length), _LEAST_PIECES) or 1
+    pieces = np.ceil(length / spacing).astype(np.int64)
     side = np.arange(len(pieces)).repeat(pieces)
     along = (np.arange(len(side)) - (pieces.cumsum() - pieces)[side] + 0.5) / pieces[side]
     return starts[side] + along[:, None] * sides[side], owner[side]

@@ -14,6 +14,7 @@ class Key(NamedTuple):
 
     attribute: str | None
     values: pd.Index
+    #: Its values for the precincts that were left out in reading.
     of_dropped: frozenset[str]
 
 
@@ -27,7 +28,9 @@ def keys_of(graph: PrecinctGraph, join: str | None) -> list[Key]:
     if join is None:
         own = Key(None, pd.Index(graph.ids), frozenset(graph.dropped.index))
         return [own, *(key(t) for t in graph.attributes if graph.attributes[t].is_unique)]
-    if (twice := (named := key(join)).values.duplicated(keep=False)).any():
+    named = key(join)
+    twice = named.values.duplicated(keep=False)
+    if twice.any():
         raise InputError(
             f"The precincts {name_precincts(graph, twice)} share their {join!r} with others. "
             "Join on an attribute that tells all precincts apart."

@@ -24,7 +24,8 @@ from gerrykern.results.options import MAX_MB, flag
 from gerrykern.support.errors import InputError, listing
 
 _SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3\0"
-_COMPANIONS = (".shx", ".dbf", ".cpg", ".prj")
+_NEEDED_COMPANIONS = (".shx", ".dbf")
+_COMPANIONS = (*_NEEDED_COMPANIONS, ".cpg", ".prj")
 _INDEXES = (".shx", ".sbn", ".sbx")  # which begin as the shapes do
 _JSON = re.compile(rb"(\xef\xbb\xbf|\xff\xfe)?[\s\0]*\{")
 #: Dave's Redistricting puts such a file beside its shapes.
@@ -65,7 +66,8 @@ def load_json(file: Content, advice: str) -> Any:
 
 def open_map(source: Any, layer: str | None, advice: str) -> tuple[str, Any]:
     """A source's name, and its `Features` if it has shapes, or else its JSON."""
-    if not isinstance(content := getattr(source, "__geo_interface__", source), Mapping):
+    content = getattr(source, "__geo_interface__", source)
+    if not isinstance(content, Mapping):
         return open_files(unpacked(source), str(source), layer, advice)
     if "features" in content:
         return "The shapes", read_geojson("The shapes", content)
@@ -84,7 +86,8 @@ def open_files(
     if len(maps) > 1:
         stems = [file.path.stem for file in maps]
         maps, layer = [maps[_choose_layer(source, stems, layer)]], None
-    name, _, data = file = (maps or files)[0]
+    file = (maps or files)[0]
+    name, data = file.name, file.data
     if data.startswith(_SHAPEFILE):
         return name, _from_gdal(name, _bundle(file, files), None)
     if data.startswith(_GEOPACKAGE):
@@ -156,7 +159,7 @@ def _bundle(shapes: Content, files: list[Content]) -> bytes:
         return str(path.with_suffix("")).lower()
 
     own = {f.path.suffix.lower(): f.data for f in files if stem(f.path) == stem(shapes.path)}
-    if lacking := [ending for ending in _COMPANIONS[:2] if ending not in own]:
+    if lacking := [ending for ending in _NEEDED_COMPANIONS if ending not in own]:
         raise InputError(
             f"{shapes.name}: has no {' and no '.join(lacking)} file beside it. A shapefile is "
             "several files of one name: keep them together, or give the zip that they came in."
@@ -173,7 +176,7 @@ def _from_gdal(name: str, data: bytes, layer: str | None) -> Features:
     pyogrio, shapely = need_geo(name, "pyogrio"), need_geo(name, "shapely")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of the name that the bytes lack, and of heights
+            warnings.simplefilter("ignore")  # GDAL warns of the missing file name, and of heights
             layers = [title for title, kind in pyogrio.list_layers(data) if kind]
             chosen = layers[_choose_layer(name, layers, layer)]
             key = pyogrio.read_info(data, layer=chosen)["fid_column"]

@@ -13,6 +13,12 @@ from gerrykern.results.text.spelling import tidied
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, listing
 
+#: Ids of at least this many characters are taken for codes, and shorter ones may be row numbers.
+_SHORTEST_CODE = 5
+#: A map spans the date line if its longitudes are spread over more degrees than the first, and all
+#: lie further from Greenwich than the second.
+_DATE_LINE_SPREAD, _FAR_SIDE = 300, 90
+
 
 def precinct_rings(graph: PrecinctGraph, shapes: Any = None) -> list[list[Floats]]:
     """Each precinct's rings of (x, y), from `shapes` or else from the graph's own file."""
@@ -34,7 +40,7 @@ def matched_rings(
     theirs = {title: tidied(column.tolist()) for title, column in features.table.items()}
     keys = [title for title in attributes if attributes[title].is_unique]
     # Under another name, only codes are trusted: two columns of row numbers agree by chance.
-    codes = [key for key in keys if attributes[key].astype(str).str.len().min() > 4]
+    codes = [key for key in keys if attributes[key].astype(str).str.len().min() >= _SHORTEST_CODE]
     for key, title in [*((k, k) for k in keys), *((k, t) for k in codes for t in theirs)]:
         if set(attributes[key]) <= set(theirs.get(title, ())):
             found: dict[str, list[Floats]] = {}
@@ -54,5 +60,6 @@ def in_degrees(points: Floats) -> bool:
 
 def date_line_shift(points: Floats) -> Callable[[Floats], Floats]:
     """A function that lets longitudes run on past 180, if the map of `points` spans that line."""
-    spans = in_degrees(points) and np.ptp(points[:, 0]) > 300 and (abs(points[:, 0]) > 90).all()
+    x = points[:, 0]
+    spans = in_degrees(points) and np.ptp(x) > _DATE_LINE_SPREAD and (abs(x) > _FAR_SIDE).all()
     return lambda some: some + np.outer(some[:, 0] < 0, (360, 0)) if spans else some

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from gerrykern.plans.graph import PrecinctGraph, attribute_of, check_graph
-from gerrykern.plans.labels import Plan, label_districts, noted
+from gerrykern.plans.labels import Plan, array_with_warnings, label_districts
 from gerrykern.plans.reading.assignments import chosen_plans, column_plan, joined
 from gerrykern.plans.reading.district_shapes import overlaid_plans
 from gerrykern.plans.reading.features import Features
@@ -43,9 +43,13 @@ def read_plans(source: Any, graph: PrecinctGraph, *, join: str | None = None) ->
     array([[1, 1, 0, 0]])
     """
     check_graph(graph)
-    table = joined(*one_file(source, MAX_MB, []), graph, join, [])
+    item, name = one_file(source, MAX_MB, [])
+    table = joined(item, name, graph, join, blocks=[])
     return np.array(
-        [noted(column_plan(graph, table, i, needs_people=False)) for i in table.columns]
+        [
+            array_with_warnings(column_plan(graph, table, i, needs_people=False))
+            for i in table.columns
+        ]
     )
 
 
@@ -93,9 +97,12 @@ def read_several(
     if is_name and (source in graph.attributes or not _FILE_NAME.search(source)):
         plan = label_districts(graph, attribute_of(graph, source), source, needs_people=True)
         return [replace(plan, origin=Origin((), f"gk.plans.read_plan({source!r}, graph)"))]
-    tables = [] if blocks is None else blocks if isinstance(blocks, list) else [blocks]
+    if blocks is None:
+        blocks = []
+    tables = blocks if isinstance(blocks, list) else [blocks]
     plans = _from_file(source, graph, titles, join, tables)
-    file, column = of_input(source), titles[0] if titles and len(titles) == 1 else None
+    file = of_input(source)
+    column = titles[0] if titles and len(titles) == 1 else None
     arguments = given(column=column, blocks=tables or None)
     origin = called("gk.plans.read_plan", replace(file, call=f"{file.call}, graph"), arguments)
     if join is not None:

@@ -110,46 +110,50 @@ def read_precincts(
     layout = recognise(sheet) if dotted or has_lists or axes or not wanted else None
     if layout:
         sheet = with_census_counties(sheet, ids, notes)
-    known = layout if layout and not wanted else None  # whose elections are used
-    if known:
-        wanted = list(known.party_names)
-        notes += known.notes
+    layout_for_votes = layout if layout and not wanted else None
+    if layout_for_votes:
+        wanted = list(layout_for_votes.party_names)
+        notes += layout_for_votes.notes
     counts = read_people(sheet, population, wanted, layout, axes, notes)
 
     points = read_points(sheet, axes, notes) if axes else None
     if points is None:
         pairs = _with_edges(_own_edges(opened, more_edges, notes), more_edges, ids, notes)
-        lost = _empty_islands(pairs, counts, ids, notes)
+        is_dropped = _empty_islands(pairs, counts, ids, notes)
     else:
-        lost = _incomplete_stations(sheet, points, counts, drop_incomplete, notes)
-        pairs = np.flatnonzero(~lost)[station_edges(sheet.name, points[~lost], notes)]
+        is_dropped = _incomplete_stations(sheet, points, counts, drop_incomplete, notes)
+        pairs = np.flatnonzero(~is_dropped)[station_edges(sheet.name, points[~is_dropped], notes)]
         pairs = _with_edges(pairs, more_edges, ids, notes)
-    check_counts(sheet, ids, counts.titles, np.where(lost, 0, counts.columns))
-    if not counts.population[~lost].any():
+    check_counts(sheet, ids, counts.titles, np.where(is_dropped, 0, counts.columns))
+    if not counts.population[~is_dropped].any():
         raise InputError(
             f"{sheet.name}: {counts.titles[0]!r} is 0 everywhere. Name the population."
         )
 
     attributes = pd.DataFrame({t: sheet.column(i).text() for i, t in enumerate(sheet.header) if t})
-    kept = attributes[~lost].reset_index(drop=True)
-    rings, crs = (list(compress(features.rings, ~lost)), features.crs) if features else (None, "")
+    kept = attributes[~is_dropped].reset_index(drop=True)
+    rings, crs = (
+        (list(compress(features.rings, ~is_dropped)), features.crs) if features else (None, "")
+    )
     if shapes is not None:
         rings, crs = matched_rings(kept, shapes, layer)
     graph = PrecinctGraph(
-        ids=ids[~lost].text().tolist(),
-        edges=((~lost).cumsum() - 1)[pairs[~lost[pairs].any(axis=1)]],
-        population=counts.population[~lost],
+        ids=ids[~is_dropped].text().tolist(),
+        edges=((~is_dropped).cumsum() - 1)[pairs[~is_dropped[pairs].any(axis=1)]],
+        population=counts.population[~is_dropped],
         parties=counts.parties,
-        votes=np.ascontiguousarray(counts.votes[:, ~lost].T),
+        votes=np.ascontiguousarray(counts.votes[:, ~is_dropped].T),
         attributes=kept,
         shapes=rings,
-        dropped=attributes[lost].set_axis(ids[lost].text()),
+        dropped=attributes[is_dropped].set_axis(ids[is_dropped].text()),
         notes=notes,
-        elections=known.elections if known else {},
-        party_names=known.party_names if known else {},
-        groups=read_groups(sheet, ids, ~lost, named_groups, group_base, layout, counts.population),
+        elections=layout_for_votes.elections if layout_for_votes else {},
+        party_names=layout_for_votes.party_names if layout_for_votes else {},
+        groups=read_groups(
+            sheet, ids, ~is_dropped, named_groups, group_base, layout, counts.population
+        ),
         keeps_counties=bool(axes or has_lists or layout),
-        points=None if points is None else points[~lost],
+        points=None if points is None else points[~is_dropped],
         crs=crs,
         dotted=dotted,
         origin=called("gk.plans.read_precincts", source, arguments),
@@ -184,27 +188,29 @@ def _with_edges(pairs: Ints, more: Edges | None, ids: Labels, notes: list[str]) 
 
 
 def _empty_islands(pairs: Ints, counts: People, ids: Labels, notes: list[str]) -> Bools:
-    if (lost := empty_islands(pairs, counts.is_empty)).any():
+    if (is_dropped := empty_islands(pairs, counts.is_empty)).any():
         notes.append(
-            f"Left out {count(lost.sum(), 'precinct')} with no people, no votes and no way to the "
-            f"rest: {listing(ids[lost].text())}."
+            f"Left out {count(is_dropped.sum(), 'precinct')} with no people, no votes and no way to the "
+            f"rest: {listing(ids[is_dropped].text())}."
         )
-    return lost
+    return is_dropped
 
 
 def _incomplete_stations(
     sheet: Sheet, points: Floats, counts: People, may_drop: bool, notes: list[str]
 ) -> Bools:
     """Stations without a position, such as those for postal votes, cannot be in a plan."""
-    lost = np.isnan(points[:, 0] + counts.columns.sum(axis=0))
-    if not lost.any():
-        return lost
-    share = np.nansum(counts.votes[:, lost]) / max(np.nansum(counts.votes), 1)
-    which = f"{count(lost.sum(), 'station')} without a position or a count ({share:.1%} of votes)"
-    if not may_drop and (matters := lost & ~counts.is_empty).any():
+    is_dropped = np.isnan(points[:, 0] + counts.columns.sum(axis=0))
+    if not is_dropped.any():
+        return is_dropped
+    share = np.nansum(counts.votes[:, is_dropped]) / max(np.nansum(counts.votes), 1)
+    which = (
+        f"{count(is_dropped.sum(), 'station')} without a position or a count ({share:.1%} of votes)"
+    )
+    if not may_drop and (matters := is_dropped & ~counts.is_empty).any():
         raise InputError(
             f"{sheet.place(matters.argmax())}: is one of {which}. Fill those in, or leave the "
             f"stations out with {flag('drop_incomplete')}."
         )
     notes.append(f"Left out {which}. The winners of close districts may differ from the real ones.")
-    return lost
+    return is_dropped

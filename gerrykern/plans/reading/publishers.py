@@ -43,7 +43,7 @@ class PrecinctLayout:
     elections: dict[str, list[str]]
     #: What to say if those elections are used.
     notes: list[str]
-    #: Each group's column, and that of its base. A third column is taken from the first.
+    #: Each group's column, and that of its base. Any third is subtracted from the first.
     groups: dict[str, tuple[str, ...]] = field(default_factory=dict)
     #: Whether a blank cell is a count of none.
     omits_zeros: bool = False
@@ -108,7 +108,13 @@ def _daves_redistricting(sheet: Sheet, census: str) -> PrecinctLayout:
     ]
     if lopsided:
         notes.append(f"Left out {listing(lopsided, 20)}, as not mainly between those two parties.")
-    return PrecinctLayout(census, elections, notes * bool(elections), _present(sheet, groups), True)
+    return PrecinctLayout(
+        population=census,
+        elections=elections,
+        notes=notes if elections else [],
+        groups=_present(sheet, groups),
+        omits_zeros=True,
+    )
 
 
 def _is_between_the_two(sheet: Sheet, code: str) -> bool:

@@ -41,7 +41,8 @@ def open_source(
     has_stations: bool,
 ) -> Source:
     """A map, or a table if its neighbours come from elsewhere. `titles` help to find a header."""
-    may_be_table, table = has_edges or has_stations, None
+    may_be_table = has_edges or has_stations
+    table = None
     if is_frame(source) and may_be_table:
         table = source
     elif isinstance(source, Mapping) or hasattr(source, "__geo_interface__"):
@@ -53,7 +54,10 @@ def open_source(
     if table is not None:
         options = Options({"any": [*titles, *ID_COLUMNS]})
         sheet = open_sheet(table, "data frame", options, []).filled_rows()
-        return Source(sheet, id_column(sheet)) if has_edges else Source(*_likely_ids(sheet, notes))
+        if has_edges:
+            return Source(sheet, id_column(sheet))
+        sheet, ids = _likely_ids(sheet, notes)
+        return Source(sheet, ids)
     if not isinstance(content, Features):
         sheet, edges = read_networkx(name, content)
         return Source(sheet, id_column(sheet), edges)
@@ -68,12 +72,15 @@ def _likely_ids(sheet: Sheet, notes: list[str]) -> tuple[Sheet, Labels]:
     titles = [title for title in sheet.titles() if _ID_TITLE.search(title)]
     titles.sort(key=lambda title: not _BEST_ID_TITLE.fullmatch(title))
     for title in titles + sheet.titles()[:1]:
-        if not (ids := sheet.column(title)).is_blank().any() and not repeated(ids.codes).any():
+        ids = sheet.column(title)
+        if not ids.is_blank().any() and not repeated(ids.codes).any():
             notes.append(f"Took {title!r} for the precincts' ids.")
             return sheet, ids
     notes.append("No attribute is an id, so the precincts are numbered in order, from 0.")
     ids = typed_labels(np.arange(len(sheet)))
-    return sheet if "id" in sheet.header else sheet.with_columns({"id": ids}), ids
+    if "id" not in sheet.header:
+        sheet = sheet.with_columns({"id": ids})
+    return sheet, ids
 
 
 def id_column(sheet: Sheet) -> Labels:

@@ -31,8 +31,8 @@ class Parts(NamedTuple):
 def whole_precincts(graph: PrecinctGraph, parts: Parts, name: str) -> tuple[Any, str]:
     """The label of each precinct's largest part, or a blank, and a note on what that changed."""
     table = pd.DataFrame({"precinct": parts.precinct, "label": parts.label, "size": parts.size})
-    is_loose = is_unassigned(table["label"])
-    loose, table = table[is_loose], table[~is_loose]
+    has_no_district = is_unassigned(table["label"])
+    unassigned, table = table[has_no_district], table[~has_no_district]
     pieces = table.groupby(["precinct", "label"])["size"].agg(["sum", "count"]).reset_index()
     # Where nobody lives, the number of blocks decides.
     pieces = pieces.sort_values(["sum", "count"], ascending=False, kind="stable")
@@ -42,12 +42,15 @@ def whole_precincts(graph: PrecinctGraph, parts: Parts, name: str) -> tuple[Any,
 
     precinct, label = pieces["precinct"].to_numpy(), pieces["label"].to_numpy(object)
     share = (pieces["sum"] / pieces.groupby("precinct")["sum"].transform("sum")).fillna(0)
-    is_moved = (label != labels[precinct]) & (share.to_numpy() > _SLIVER * (parts.unit == AREA))
+    least_share = _SLIVER if parts.unit == AREA else 0.0
+    is_moved = (label != labels[precinct]) & (share.to_numpy() > least_share)
     people = (share * graph.population[precinct]).to_numpy()
     _check_none_is_lost(pd.Series(people).groupby(label).sum(), labels, name)
     rest = ""
-    if parts.unit != AREA and (left := loose.loc[labels[loose["precinct"]] != "", "size"].sum()):
-        rest = f" The {left:,.0f} {parts.unit} that have no district went with their precincts."
+    if parts.unit != AREA:
+        left = unassigned.loc[labels[unassigned["precinct"]] != "", "size"].sum()
+        if left:
+            rest = f" The {left:,.0f} {parts.unit} that have no district went with their precincts."
     if not is_moved.any():
         return labels, f"{name}: splits no precinct's {parts.unit} between districts.{rest}"
     precinct, moved = precinct[is_moved], people[is_moved]

@@ -21,6 +21,11 @@ _LATITUDE = re.compile(r".*lat(itude)?(dd|deg)?\d*|y|northing")
 _LONGITUDE = re.compile(r".*(lon|lng|long|longitude)(dd|deg)?\d*|x|easting")
 #: Where stations really stand, at least this share of the positions differ.
 _LEAST_DISTINCT = 0.05
+#: A larger coordinate is no position.
+_MOST_COORDINATE = 1e15
+#: 0, 0 stands for no position if all other stations are further from it than this share of the
+#: map's width. On a made-up grid they are nearer, and it is a real position.
+_FAR_FROM_ORIGIN = 0.25
 
 
 def coordinate_names(coordinates: Any) -> list[str]:
@@ -42,10 +47,11 @@ def read_points(sheet: Sheet, names: list[str], notes: list[str]) -> Floats:
     texts = (pd.Series(sheet.column(name).text(), dtype=object) for name in names)
     plain = (text.str.replace(",", ".").str.replace("−", "-").str.rstrip("°") for text in texts)
     points = np.column_stack([pd.to_numeric(text, errors="coerce").astype(float) for text in plain])
-    is_placed: Any = (abs(points) < 1e15).all(axis=1)
-    if (at_zero := (points == 0).all(axis=1)).any() and (is_placed & ~at_zero).any():
+    is_placed: Any = (abs(points) < _MOST_COORDINATE).all(axis=1)
+    at_zero = (points == 0).all(axis=1)
+    if at_zero.any() and (is_placed & ~at_zero).any():
         others = points[is_placed & ~at_zero]
-        if np.hypot(*others.T).min() > np.ptp(others, axis=0).max() / 4:  # not on a made-up grid
+        if np.hypot(*others.T).min() > _FAR_FROM_ORIGIN * np.ptp(others, axis=0).max():
             is_placed &= ~at_zero
     if not is_placed.any():
         raise InputError(
@@ -54,7 +60,7 @@ def read_points(sheet: Sheet, names: list[str], notes: list[str]) -> Floats:
     return np.where(is_placed[:, None], points, np.nan)
 
 
-def flattened(points: Floats) -> Floats:
+def _projected(points: Floats) -> Floats:
     """Points on a plane. Degrees go through Mercator's projection, which keeps angles."""
     if not in_degrees(points):
         return points
@@ -64,7 +70,7 @@ def flattened(points: Floats) -> Floats:
 
 def station_edges(name: str, points: Floats, notes: list[str]) -> Ints:
     """The edges of a connected graph of stations, (edges, 2)."""
-    places, address = np.unique(flattened(points), axis=0, return_inverse=True)
+    places, address = np.unique(_projected(points), axis=0, return_inverse=True)
     address = address.ravel()
     if len(places) < max(_LEAST_DISTINCT * len(points), min(len(points), 2)):
         raise InputError(
@@ -111,7 +117,8 @@ def _between_stations(places: Floats, address: Ints, edges: Ints) -> Ints:
 
     To merge them would be wrong where one building serves two districts.
     """
-    size, by_address = np.bincount(address), np.argsort(address, kind="stable")
+    size = np.bincount(address)
+    by_address = np.argsort(address, kind="stable")
     first = size.cumsum() - size
 
     def facing(here: Ints, there: Ints) -> Ints:
