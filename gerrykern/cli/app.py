@@ -82,23 +82,24 @@ def _program(
 def _interruptible() -> Iterator[None]:
     """End at Ctrl-C, also where it is wrapped in another error or lost in a compiler's callback."""
 
-    def stop_for(error: BaseException | None) -> None:
+    def exit_if_interrupted(error: BaseException | None) -> None:
         if interrupt_behind(error):
             console.note("Interrupted.")
             os._exit(_INTERRUPTED)  # a normal exit would wait for the solver's threads
 
-    def lost(report: Any) -> None:
-        stop_for(report.exc_value)
-        usual(report)
+    def on_unraisable(report: Any) -> None:
+        exit_if_interrupted(report.exc_value)
+        previous_hook(report)
 
-    usual, sys.unraisablehook = sys.unraisablehook, lost
+    previous_hook = sys.unraisablehook
+    sys.unraisablehook = on_unraisable
     try:
         yield
     except BaseException as error:
-        stop_for(error)
+        exit_if_interrupted(error)
         raise
     finally:
-        sys.unraisablehook = usual
+        sys.unraisablehook = previous_hook
 
 
 def main() -> None:
@@ -109,7 +110,12 @@ def main() -> None:
             encoding = None if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        with _interruptible(), console.naming_faults(), progress.bar(), warnings.catch_warnings():
+        with (
+            _interruptible(),
+            console.naming_output_errors(),
+            progress.bar(),
+            warnings.catch_warnings(),
+        ):
             warnings.showwarning = lambda message, *_, **__: console.note(f"Warning: {message}")
             try:
                 app(prog_name="gerrykern")

@@ -11,7 +11,15 @@ from typer import Option
 
 import gerrykern as gk
 from gerrykern.cli import console, patterns
-from gerrykern.cli.options import Detecting, FileArguments, Form, Format, SeedOption, Top, as_flags
+from gerrykern.cli.options import (
+    DetectorFlags,
+    FileArguments,
+    Form,
+    Format,
+    SeedOption,
+    Top,
+    as_flags,
+)
 from gerrykern.cli.reading import ReadingFlags
 from gerrykern.support.files import check_target
 from gerrykern.support.text import count
@@ -32,7 +40,7 @@ Folder: TypeAlias = Annotated[
 
 def audit(
     files: FileArguments,
-    detecting: Detecting,
+    detecting: DetectorFlags,
     reading: ReadingFlags,
     reference: Annotated[
         list[str] | None,
@@ -86,7 +94,7 @@ def audit(
 def fit(
     files: FileArguments,
     out: Annotated[str, Option("--out", "-o", metavar="FILE", help="The model to write.")],
-    detecting: Detecting,
+    detecting: DetectorFlags,
     reading: ReadingFlags,
     margin_test: Annotated[
         bool,
@@ -118,7 +126,7 @@ def fit(
 
 
 def demo(
-    detecting: Detecting,
+    detecting: DetectorFlags,
     elections: Annotated[int, Option(min=3, help="Elections to simulate.")] = 500,
     seed: SeedOption = 0,
     out: Folder = None,

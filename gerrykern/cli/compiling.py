@@ -29,15 +29,15 @@ def compile_(jobs: Jobs = None) -> None:
             "that you can write to."
         )
 
-    def elsewhere(exercise: tuple[str, str]) -> None:
+    def in_own_process(exercise: tuple[str, str]) -> None:
         if process := background.start(*exercise):
             process.wait()
         advance(1)
 
     with progress.stage("Compiling", 2 * len(EXERCISES)) as advance:
         if (threads := thread_count(jobs)) > 1:
-            run(elsewhere, EXERCISES, threads)
-        # What the other processes have compiled is only loaded, and what failed there fails aloud.
+            run(in_own_process, EXERCISES, threads)
+        # This loads what the other processes compiled. What failed there raises its error here.
         for module, function in EXERCISES:
             getattr(import_module(module), function)()
             advance(1)

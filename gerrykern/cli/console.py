@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 _PIPE_WIDTH = 120
+#: From here on a number is shown whole, since four significant figures leave it no decimal.
+_SHOWN_WHOLE = 1000
 
 
 class _Output:
-    """Standard output, whose failures say that they are its own."""
+    """Standard output, which names itself as the file in any error of writing."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
@@ -37,7 +39,7 @@ class _Output:
         return named
 
 
-def naming_faults() -> AbstractContextManager[Any]:
+def naming_output_errors() -> AbstractContextManager[Any]:
     """A context in which a failure to print is told apart from any other."""
     return redirect_stdout(cast(TextIO, _Output(sys.stdout)))
 
@@ -100,5 +102,5 @@ def _cell(value: object) -> str:
     if value is None or value != value:
         return ""
     if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+        return f"{value:,.0f}" if abs(value) >= _SHOWN_WHOLE else f"{value:.4g}"
     return f"{value:,}" if isinstance(value, int) else str(value)

@@ -26,7 +26,7 @@ class Statistic(StrEnum):
 
 
 @dataclass
-class Drawing:
+class SamplingFlags:
     """How the fair plans are drawn. What is left out keeps the default of `audit_plans`."""
 
     method: Annotated[Method | None, Option(help=f"{METHOD_HELP} [default: recom]")] = None
@@ -106,7 +106,7 @@ def test(
             "shapes, or an attribute of the precincts. May be repeated.",
         ),
     ],
-    drawing: Drawing,
+    sampling: SamplingFlags,
     election: Annotated[
         list[str] | None,
         Option(
@@ -191,7 +191,7 @@ def test(
 
     if model and reference:
         raise gk.InputError("A --model has its own reference. Leave --reference out.")
-    if ensemble and (given := drawing.given()):
+    if ensemble and (given := sampling.given()):
         flags = ", ".join("--" + each.removeprefix("n_").replace("_", "-") for each in given)
         raise gk.InputError(f"An --ensemble is already drawn. Leave {flags} out.")
     outputs: list[Any] = [save]
@@ -203,20 +203,20 @@ def test(
     stated |= {"counties": counties, "groups": groups, "group_base": group_base, "name": name}
     stated |= {"ensemble": ensemble, "statistic": statistic, "reference": reference, "model": model}
     command = ["gerrykern", "plans", "test", *precincts.words(), *as_flags(stated)]
-    command += [*drawing.flags(), *as_flags({"seed": seed, "out": "report"})]
+    command += [*sampling.flags(), *as_flags({"seed": seed, "out": "report"})]
     elections = _elections(precincts.parties, election)
     if elections is not None:
         precincts = replace(precincts, parties=[p for own in elections.values() for p in own])
     inputs = list(filter(None, [*plan, *(blocks or ()), ensemble, model, *(reference or ())]))
-    named_groups = list(dict.fromkeys([*split_commas(groups), *drawing.shares()])) or None
+    named_groups = list(dict.fromkeys([*split_commas(groups), *sampling.shares()])) or None
     graph = precincts.read(*outputs, inputs=inputs, groups=named_groups, group_base=group_base)
     titles = None if column == ["all"] else split_commas(column)
     tested = [one for each in plan for one in read_several(each, graph, titles, join, blocks)]
-    said = dict.fromkeys(note for one in tested for note in one.notes)
-    console.note(*said)
-    usual: Any = gk.BiasDetector.load(model) if model else None
+    plan_notes = dict.fromkeys(note for one in tested for note in one.notes)
+    console.note(*plan_notes)
+    other_elections: Any = gk.BiasDetector.load(model) if model else None
     if reference:
-        usual = ReadingFlags().read(reference, "Reference: ")
+        other_elections = ReadingFlags().read(reference, "Reference: ")
     audit = gk.plans.audit_plans(
         graph,
         tested,
@@ -224,13 +224,13 @@ def test(
         elections=elections and _as_read(elections, graph),
         counties=counties,
         statistic=statistic and statistic.value,
-        reference=usual,
+        reference=other_elections,
         name=name,
         random_state=seed,
         n_jobs=jobs,
-        **drawing.given(),
+        **sampling.given(),
     )
-    console.note(*(note for note in audit.notes if note not in {*graph.notes, *said}))
+    console.note(*(note for note in audit.notes if note not in {*graph.notes, *plan_notes}))
     if save is not None:
         gk.plans.save_ensemble(save, graph, audit.ensemble)
         console.note(f"Wrote the fair plans to {save}.")
@@ -247,9 +247,11 @@ def _elections(parties: list[str] | None, given: list[str] | None) -> dict[str, 
     if not given:
         return None
     found = {}
-    for entry in [",".join(parties or ())] * bool(parties) + given:
+    entries = [",".join(parties), *given] if parties else given
+    for entry in entries:
         name, _, own = entry.rpartition("=")
-        if (name := name or ", ".join(split_commas([own]))) in found:
+        name = name or ", ".join(split_commas([own]))
+        if name in found:
             raise gk.InputError(f"The election {name!r} is given twice. Give each once.")
         # One name alone is the code of an election in Dave's Redistricting's files.
         is_code = re.fullmatch(r"E_[^,.]+", own)
@@ -258,7 +260,7 @@ def _elections(parties: list[str] | None, given: list[str] | None) -> dict[str, 
 
 
 def _as_read(elections: dict[str, list[str]], graph: "PrecinctGraph") -> dict[str, list[str]]:
-    """The same with each party spelt as its file does."""
+    """The elections, with each party spelt as the graph's file spells it."""
     from gerrykern.results.text.spelling import header_key
 
     spelt = {header_key(party): party for party in graph.parties}

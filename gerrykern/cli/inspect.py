@@ -7,6 +7,8 @@ from gerrykern.support.errors import listing
 from gerrykern.support.text import count
 
 _FEW = 2  # lines of each kind, so that the notes on many files fit a screen
+#: In a table that must be cut, a party without seats is shown only if it has this weight.
+_LEAST_WEIGHT = 0.01
 
 
 def inspect(
@@ -38,7 +40,7 @@ def inspect(
     console.say(f"Read {results}.")
     console.say()
     if len(parties) > top:
-        parties = parties[(parties["seats"] > 0) | (parties["weight"] >= 0.01)].head(top)
+        parties = parties[(parties["seats"] > 0) | (parties["weight"] >= _LEAST_WEIGHT)].head(top)
     console.show_frame(parties.round(4), form)
     if hidden := len(results.parties()) - len(parties):
         console.say()
@@ -51,9 +53,10 @@ def _grouped(layouts: list[str]) -> list[str]:
     for layout in layouts:
         name, _, description = layout.rpartition(": ")
         files.setdefault(description, []).append(name)
-    lines = [
-        f"{names[0]}{f' and {len(names) - 1:,} more' * (len(names) > 1)}: {description}"
-        for description, names in files.items()
-    ]
-    others = [f"the other files: {len(lines) - _FEW:,} more kinds"] * (len(lines) > _FEW + 1)
-    return lines[:_FEW] + (others or lines[_FEW:])
+    lines = []
+    for description, names in files.items():
+        more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
+        lines.append(f"{names[0]}{more}: {description}")
+    if len(lines) > _FEW + 1:
+        return [*lines[:_FEW], f"the other files: {len(lines) - _FEW:,} more kinds"]
+    return lines

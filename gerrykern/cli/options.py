@@ -42,7 +42,7 @@ SeedOption: TypeAlias = Annotated[int, Option("--seed", min=0, help="Seeds the r
 
 
 @dataclasses.dataclass
-class Detecting:
+class DetectorFlags:
     """The detector's options. Those left out keep the detector's defaults."""
 
     strata: Annotated[
@@ -77,14 +77,14 @@ def as_flags(options: dict[str, Any]) -> list[str]:
     words = []
     for name, value in options.items():
         flag = f"--{name.replace('_', '-')}"
-        if isinstance(value, bool):  # only fusion has an opposite, and no default
-            words += [flag] if value else ["--no-fusion"] * (name == "fusion")
+        if value is True:
+            words.append(flag)
+        elif value is False:
+            if name == "fusion":  # the only flag that has an opposite, and no default
+                words.append("--no-fusion")
         elif value is not None:
-            words += [
-                w
-                for each in (value if isinstance(value, list) else [value])
-                for w in (flag, str(each))
-            ]
+            for each in value if isinstance(value, list) else [value]:
+                words += [flag, str(each)]
     return words
 
 

@@ -30,8 +30,8 @@ def check_reference(words: list[str], files: list[str]) -> None:
         # A shell lists a pattern's files in order, and a lone file must be the one to audit.
         if not after or len(files) < 2 or not _in_order(reference, after[0]):
             continue
-        start, end = _shared(reference, after[0]), _shared(reference[::-1], after[0][::-1])[::-1]
-        start, end = start.rstrip(digits), end.lstrip(digits)
+        start = _common_start(reference, after[0]).rstrip(digits)
+        end = _common_start(reference[::-1], after[0][::-1])[::-1].lstrip(digits)
         alike = [name for name in files if name.startswith(start) and name.endswith(end)]
         advice = (
             "If they belong to the reference, put its pattern in quotes, as in --reference "
@@ -48,12 +48,15 @@ def check_reference(words: list[str], files: list[str]) -> None:
         )
 
 
-def _shared(first: str, second: str) -> str:
+def _common_start(first: str, second: str) -> str:
     same = takewhile(lambda pair: pair[0] == pair[1], zip(first, second, strict=False))
     return "".join(letter for letter, _ in same)
 
 
 def _in_order(first: str, second: str) -> bool:
-    """In a plain locale, or in one that passes over case and punctuation."""
+    """Whether a shell could list the file `first` before `second`.
+
+    Its locale may sort by code, or pass over case and punctuation.
+    """
     bare = ["".join(filter(str.isalnum, name)).casefold() for name in (first, second)]
     return lexists(first) and (first < second or bare[0] < bare[1])

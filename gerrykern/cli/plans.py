@@ -66,7 +66,7 @@ def sample(
     else:
         gk.plans.write_plans(out, graph, fair.plans)
     rates = fair.acceptance
-    swaps = f" and {rates['swaps'].mean():.0%} of swaps" * bool(rates["level"].any())
+    swaps = f" and {rates['swaps'].mean():.0%} of swaps" if rates["level"].any() else ""
     moves = rates.loc[rates["level"] == 0, "moves"].mean()
     console.note(
         f"Wrote {count(n_plans, 'plan')} to {out}. Accepted {moves:.0%} of moves{swaps}.",
@@ -124,7 +124,8 @@ def map_(
     """Draw a plan on the map."""
     from gerrykern.report.canvas import image_format
 
-    kind, graph = image_format(out), precincts.read(out, inputs=[plan, *(blocks or ())])
+    kind = image_format(out)
+    graph = precincts.read(out, inputs=[plan, *(blocks or ())])
     own = gk.plans.read_plan(plan, graph, column, join=join, blocks=blocks)
     console.note(*own.notes)
     write_files({out: _map_image(graph, own, None, kind)})
@@ -148,7 +149,9 @@ def demo(
     console.note(
         "This city is simulated. The tested plan is drawn for Birch, in 25 districts within 10%."
     )
-    drawn = gk.plans.gerrymander(graph, 25, "Birch", 0.1, 5, random_state=seed).assignment
+    drawn = gk.plans.gerrymander(
+        graph, n_districts=25, party="Birch", tolerance=0.1, time_limit=5, random_state=seed
+    ).assignment
     audit = gk.plans.audit_plans(graph, drawn, tolerance=0.1, random_state=seed)
     if out is not None:
         files: dict[str, str | bytes] = {
@@ -163,10 +166,12 @@ def demo(
     show_audit(audit, form)
 
 
-def _map_image(graph: "PrecinctGraph", plan: Any, shapes: Any, kind: str, lead: str = "") -> bytes:
+def _map_image(
+    graph: "PrecinctGraph", plan: Any, shapes: Any, kind: str, title_prefix: str = ""
+) -> bytes:
     from gerrykern.report import canvas
 
     figure = canvas.new_figure(9, 7)
     ax = gk.report.plot_plan(graph, plan, shapes, figure.subplots())
-    ax.set_title(lead + ax.get_title())
+    ax.set_title(title_prefix + ax.get_title())
     return canvas.image(figure, kind, dpi=150)

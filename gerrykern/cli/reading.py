@@ -142,8 +142,8 @@ class ReadingFlags:
         # A lone file is read under the name, so that the notes use it too.
         called = options.pop("name", None) if public or len(files) > 1 else None
         # Beside the user's own files, the flags describe those, and not a public set.
-        alone = not files and not prefix
-        parts = [(name, gk.datasets.load(name, **options if alone else {})) for name in public]
+        public_options = {} if files or prefix else options
+        parts = [(name, gk.datasets.load(name, **public_options)) for name in public]
         if files:
             parts.append((", ".join(files), gk.read_results(files, **options)))
             if public and self != ReadingFlags(all_notes=self.all_notes):
@@ -158,7 +158,10 @@ class ReadingFlags:
         return results
 
     def read_reference(self, names: list[str]) -> "Results":
-        """Filters and the name are for what is audited. Other flags hold if the columns exist."""
+        """Read a reference, without the flags that choose or name what is audited.
+
+        The flags that name columns apply only if the reference has those columns.
+        """
         from gerrykern.results.options import MissingColumnError
 
         if self.where or self.exclude:

@@ -56,7 +56,8 @@ def replicate(
 
     if data is not None and not data.is_dir():
         raise gk.InputError(f"--data {data}: is not a folder. Name the one that holds the files.")
-    inputs, tables = Inputs(data, seed, jobs), []
+    inputs = Inputs(data, seed, jobs)
+    tables = []
     for name in [check_choice("A study", name, _STUDIES) for name in studies or _STUDIES]:
         try:
             findings = getattr(import_module(f"gerrykern.studies.{_STUDIES[name]}"), name)(inputs)
@@ -70,8 +71,10 @@ def replicate(
                 console.say(f"{name}: {title}")
                 console.say()
                 console.show_frame(table, form)
-                for line in ("", remark, "") if remark else ("",):
-                    console.say(line)
+                console.say()
+                if remark:
+                    console.say(remark)
+                    console.say()
             else:
                 console.note(f"{name}: {title}. {remark}")
                 tables.append(

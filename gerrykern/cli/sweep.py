@@ -92,7 +92,8 @@ def sweep(
 
     kind = plot and canvas.image_format(plot)
     counts, scales = _numbers("--k", k), _numbers("--scale", scale)
-    floors, rules = _numbers("--min-radius", [min_radius]), split_commas([bandwidth])
+    min_radii = _numbers("--min-radius", [min_radius])
+    rules = split_commas([bandwidth])
     named = Columns(response, split_commas(predictors), sample_weight, groups)
     rows = sweep_rows.read(files, reading, named, weighted, (min_districts, max_districts))
     n = len(rows.y) if rows.sample_weight is None else np.count_nonzero(rows.sample_weight)
@@ -106,7 +107,9 @@ def sweep(
             split_commas(criterion) or rows.criterion,
             method,
             bandwidth=rules[0] if len(rules) == 1 else rules,
-            min_radius=tuple(floors[0]) if len(floors) == 1 and len(floors[0]) == 1 else floors,
+            min_radius=tuple(min_radii[0])
+            if len(min_radii) == 1 and len(min_radii[0]) == 1
+            else min_radii,
             cv_weight=rows.cv_weight,
             sample_weight=rows.sample_weight,
             groups=rows.groups,

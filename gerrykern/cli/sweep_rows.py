@@ -15,6 +15,8 @@ from gerrykern.support.text import count
 
 _FOR_ANY_TABLE = ("sheet", "encoding", "decimal", "max_mb", "columns", "drop_incomplete")
 _EVERY_PARTY = (1, None)
+#: With fewer parties, the limits on the districts are refused as leaving too few to score.
+_LEAST_PARTIES = 4
 
 
 class SweptRows(NamedTuple):
@@ -89,7 +91,15 @@ def _table(
             raise gk.InputError("Whole numbers may be votes.")
         notes.insert(0, "Found no election results, so took the file as a table of numbers.")
     console.note(*notes)
-    return SweptRows(X, y, None, sample_weight, groups, criterion_of_mean(y), count(len(y), "row"))
+    return SweptRows(
+        X,
+        y,
+        cv_weight=None,
+        sample_weight=sample_weight,
+        groups=groups,
+        criterion=criterion_of_mean(y),
+        name=count(len(y), "row"),
+    )
 
 
 def _parties(
@@ -106,7 +116,7 @@ def _parties(
     most = parties.contested.max() if most is None else most
     parties = parties.take((parties.contested >= fewest) & (parties.contested <= most))
     name = count(len(parties.weight), "party", "parties")
-    if len(parties.weight) < 4:
+    if len(parties.weight) < _LEAST_PARTIES:
         raise gk.InputError(
             f"Only {name} stood in {fewest} to {most} districts. "
             "Widen --min-districts and --max-districts, or bring more elections."

@@ -48,10 +48,11 @@ def _show_parts(audit: Audit, top: int) -> None:
         largest = audit.margins.head(top)
         more = wording.edge_cells(largest)
         cells = wording.party_cells(largest) | more
-        halves = [name for name, _ in wording.SIZE_PARTS.values() if name in cells]
+        size_parts = [name for name, _ in wording.SIZE_PARTS.values() if name in cells]
         # One table of all these would leave a terminal of 80 columns no room for the names.
         tables = [["Vote", "Seats", "Usual", *more], [name for name, _ in wording.PARTS.values()]]
-        tables += [[wording.PARTS["seats_size"][0], *halves]] if halves else []
+        if size_parts:
+            tables.append([wording.PARTS["seats_size"][0], *size_parts])
         for names in tables:
             console.show_table({name: cells[name] for name in ("Party", *names)}, ["Party"])
             console.say()
@@ -59,7 +60,9 @@ def _show_parts(audit: Audit, top: int) -> None:
             console.say(f"These are the {top} largest parties. --top shows more.")
         console.say(f"{wording.USUAL} {wording.EDGE}" if "Edge" in cells else wording.USUAL)
         console.say("The four parts add up to the seats won.")
-        for heading, meaning in (wording.PARTS | (wording.SIZE_PARTS if halves else {})).values():
+        for heading, meaning in (
+            wording.PARTS | (wording.SIZE_PARTS if size_parts else {})
+        ).values():
             console.say(f"  {heading}: {meaning}.")
         console.say()
     election = audit.basis.verdicts.elections.iloc[0]
@@ -69,13 +72,16 @@ def _show_parts(audit: Audit, top: int) -> None:
 
 
 def _show_ranking(audit: Audit, first: pd.DataFrame, more: Mapping[str, pd.Series]) -> None:
-    has_index, notes = audit.basis.index is not None, first["caveat"].tolist()
+    has_index = audit.basis.index is not None
+    notes = first["caveat"].tolist()
     if has_index:
         doubts = [warning and f"for the index, {warning}" for warning in first["warning"]]
         notes = ["; ".join(filter(None, pair)) for pair in zip(notes, doubts, strict=True)]
     names = first["election"].tolist()
     columns = {
-        "Election": [name + " *" * bool(note) for name, note in zip(names, notes, strict=True)],
+        "Election": [
+            f"{name} *" if note else name for name, note in zip(names, notes, strict=True)
+        ],
         "Verdict": first["verdict"].tolist(),
         "p": list(map(p_text, first["p_value"])),
         "Who gained": first["gain"].tolist(),
