@@ -22,7 +22,18 @@ def plans_csv(graph: PrecinctGraph, plans: ArrayLike) -> str:
 
 
 def write_plans(path: PathLike, graph: PrecinctGraph, plans: ArrayLike) -> None:
-    """Write one plan or several, under the header precinct, plan_1, plan_2 and so on.
+    """Write one plan or several as CSV, which :func:`read_plans` reads.
+
+    The file has a row for each precinct, under the header ``precinct,plan_1,plan_2`` and so on.
+
+    Parameters
+    ----------
+    path : str or path
+        The file to write.
+    graph : PrecinctGraph
+        The precincts, whose ids fill the first column.
+    plans : array of shape (precincts,) or (plans, precincts), or Plan
+        Each precinct's district. Districts are written as numbers from 0, whatever their labels.
 
     Examples
     --------

@@ -51,17 +51,21 @@ class PrecinctGraph:
     Attributes
     ----------
     ids : list of str
+        Each precinct's id.
     edges : array of shape (edges, 2)
-        Positions of precincts that touch.
+        The pairs of neighbours, as positions in `ids`.
     population : array of shape (precincts,)
+        The people, or whatever else districts must share equally.
     parties : list of str
+        The attributes that hold votes, in the order of the columns of `votes`.
     votes : array of shape (precincts, parties)
+        Each party's votes in each precinct.
     attributes : DataFrame
         Everything that the file says of the precincts, as text.
     shapes : list or None
         Each precinct's rings of (x, y), if its file has them.
     dropped : DataFrame
-        The attributes of the empty islands that were left out, by their ids.
+        The attributes of the empty islands or incomplete stations that were left out, by their ids.
     notes : list of str
         What was derived, left out or bridged in reading.
     elections : dict
@@ -69,8 +73,8 @@ class PrecinctGraph:
     party_names : dict
         What to call those parties, where their attributes are codes.
     groups : dict
-        For each group of people, ``counts`` of its members and of the ``base`` that they are a
-        share of, (precincts, 2).
+        For each group of people, a named tuple. Its ``counts``, of shape (precincts, 2), are the
+        members and the people of whom they are a share, and its ``base`` names those people.
     keeps_counties : bool
         Whether a test keeps counties whole without being asked to.
     points : array of shape (precincts, 2), or None
@@ -115,19 +119,53 @@ class PrecinctGraph:
         return f"<PrecinctGraph: {sizes}, {count(len(self.parties), 'party', 'parties')}>"
 
     def own_elections(self) -> dict[str, list[str]]:
-        """`elections`, if those hold all the parties. Otherwise the parties are one election."""
+        """The elections that a test uses by default.
+
+        Returns
+        -------
+        dict
+            Each election's name and its parties. These are `elections` if those hold all the
+            parties, and otherwise all the parties as one election.
+        """
         listed = {party for parties in self.elections.values() for party in parties}
         is_whole = listed and listed == set(self.parties)
         return self.elections if is_whole else {", ".join(self.parties): self.parties}
 
     def plan(self, attribute: str) -> Ints:
-        """The plan that an attribute of the precincts holds, such as the enacted one."""
+        """The plan that an attribute of the precincts holds, such as the enacted one.
+
+        Parameters
+        ----------
+        attribute : str
+            The column of `attributes` with each precinct's district.
+
+        Returns
+        -------
+        array of shape (precincts,)
+            The districts, numbered from 0 in the order of their labels. :func:`read_plan` keeps
+            the labels too.
+
+        Warns
+        -----
+        UserWarning
+            If an empty precinct has no district, and so is counted with a neighbouring one.
+        """
         return array_with_warnings(label_districts(self, attribute_of(self, attribute), attribute))
 
     def counties(self, attribute: str) -> Ints:
         """Each precinct's county, numbered from 0, by an attribute that names it.
 
         An empty precinct without a county is one of its own, which no plan can split.
+
+        Parameters
+        ----------
+        attribute : str
+            The column of `attributes` with each precinct's county.
+
+        Returns
+        -------
+        array of shape (precincts,)
+            The counties, numbered in the order in which they first appear.
         """
         county, names = pd.factorize(attribute_of(self, attribute), use_na_sentinel=False)
         is_missing = np.array([bool(NO_NAME.fullmatch(str(name))) for name in names])

@@ -42,11 +42,14 @@ def name_precincts(graph: Precincts, which: ArrayLike) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A plan with the names that its file uses. It serves wherever an array does.
+    """A plan with its districts' own labels. See :func:`read_plan`.
+
+    It can be given wherever an array of each precinct's district can.
 
     Attributes
     ----------
     name : str
+        What sentences and pages call the plan: by default, its file's or its attribute's name.
     district : array of shape (precincts,)
         Each precinct's district, from 0.
     labels : list of str

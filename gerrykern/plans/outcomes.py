@@ -116,7 +116,21 @@ def to_results(
 ) -> Results:
     """The election that each plan gives, for :func:`gerrykern.audit` or a detector.
 
-    The elections are called "Plan 1" and so on, unless `names` are given.
+    Parameters
+    ----------
+    graph : PrecinctGraph
+        The precincts, with the votes of one election.
+    plans : array of shape (precincts,) or (plans, precincts), or Plan
+        Each precinct's district, in one plan or several.
+    names : list of str, optional
+        A different name for each plan's election. By default "Plan 1" and so on, with leading
+        zeros if there are ten or more.
+
+    Returns
+    -------
+    Results
+        One election for each plan, with the districts numbered from 0. A district is left out
+        unless two parties or more have votes in it.
 
     Examples
     --------

@@ -26,8 +26,22 @@ class City(NamedTuple):
 def simulate_city(n_precincts: int = 300, random_state: Seed = None) -> City:
     """Simulate a square city where Alder and Birch are tied, ahead of Cedar and Elm.
 
-    Support varies smoothly across it, and Alder's is strongest in the centre. Returns the
-    ``graph``, and the ``shapes`` for :func:`gerrykern.report.plot_plan`.
+    Support varies smoothly across it, and Alder's is strongest in the centre.
+
+    Parameters
+    ----------
+    n_precincts : int
+        The number of precincts, which is at least 2.
+    random_state : int, Generator, RandomState or None
+        Seeds the random numbers, as in scikit-learn.
+
+    Returns
+    -------
+    graph : PrecinctGraph
+        The precincts, with their neighbours, their people and the four parties' votes.
+    shapes : dict
+        Their polygons as GeoJSON, for :func:`gerrykern.report.plot_plan`. The two come as a named
+        tuple.
 
     Examples
     --------

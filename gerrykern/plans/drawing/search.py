@@ -41,12 +41,14 @@ class Gerrymander:
     Attributes
     ----------
     assignment : array of shape (precincts,)
+        Each precinct's district, from 0.
     seats : int
         The districts in which the party beats every rival by the margin.
     optimal : bool
         Whether it is proven that no plan gives more.
     stages : dict
-        The seats at the "start", after the "ilp", and after the "local search".
+        The seats at each stage of the search: at the "start", after the integer program ("ilp"),
+        and after the "local search".
 
     Examples
     --------
@@ -77,9 +79,14 @@ def gerrymander(
 
     Parameters
     ----------
-    graph, n_districts, tolerance, random_state, n_jobs
-        As in :func:`sample_ensemble`. A search that the clock ends may differ between runs.
+    graph : PrecinctGraph
+        The precincts, with the votes of one election.
+    n_districts : int
+        The number of districts, each of which is connected.
     party : str
+        The one of the graph's parties to draw for.
+    tolerance : float
+        How far a district's population may be from the mean, as a share of it.
     time_limit : float
         Seconds to search for, once a first valid plan is found. The solver can overrun a short
         limit by a second or so.
@@ -87,6 +94,15 @@ def gerrymander(
         A win must lead every rival by this share of the district's votes.
     seats : int, optional
         Stop at this many. Only a first plan that has more already goes beyond it.
+    random_state : int, Generator, RandomState or None
+        Seeds the random numbers. A search that the clock ends may still differ between runs.
+    n_jobs : int, optional
+        The number of threads. The local search runs once on each, up to 8 times.
+
+    Returns
+    -------
+    Gerrymander
+        The best plan that was found, with its seats and whether it is proven optimal.
 
     Examples
     --------

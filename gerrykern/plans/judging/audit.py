@@ -49,9 +49,11 @@ class PlanAudit:
     Attributes
     ----------
     graph : PrecinctGraph
+        The precincts and their votes.
     ensemble : Ensemble
+        The fair plans, which all the tests share.
     comparisons : list of PlanComparison
-        One for each plan and election, a plan's together.
+        One for each plan and election: all of the first plan's, then the second's, and so on.
     counties : str or None
         The attribute by which split counties were counted.
     notes : list of str
@@ -61,7 +63,7 @@ class PlanAudit:
     name : str
         The title of its page.
     seed : int or None
-        That of the random numbers, if the fair plans were drawn from one.
+        The seed of the fair plans. It is None if they were given, or drawn from a generator.
     origin : Origin
         The files that were read, and the Python that makes the test again.
 
@@ -85,14 +87,37 @@ class PlanAudit:
     origin: Origin = field(default_factory=Origin)
 
     def elections(self, verdict: PlanVerdict) -> list[PlanComparison]:
-        """The tests of one of the plans in `overall`, under each election."""
+        """The tests of one of the plans in `overall`, under each election.
+
+        Parameters
+        ----------
+        verdict : PlanVerdict
+            An entry of `overall`.
+
+        Returns
+        -------
+        list of PlanComparison
+            That plan's entries of `comparisons`.
+        """
         return [one for one in self.comparisons if one.plan is verdict.plan]
 
     def table(self, which: str = "parties") -> pd.DataFrame:
         """One table of all the tests, with what each row is a test of, and the plan's verdict.
 
-        "parties", "ranks" and "measures" have rows for each election. "overall" has the parties'
-        means over the elections, and "districts" and "groups" those tables of each plan.
+        Parameters
+        ----------
+        which : {"parties", "ranks", "measures", "overall", "districts", "groups"}
+            The first three are those tables of each :class:`PlanComparison`, so they have rows for
+            each election. "overall" has the parties' means over the elections, and "districts" and
+            "groups" are those tables of each :class:`PlanVerdict`.
+
+        Returns
+        -------
+        DataFrame
+            The tables one below another. Added columns give each row's ``plan`` and ``election``,
+            the ``method`` and ``fair_kind`` of the fair plans, and the plan's ``overall_verdict``
+            and ``overall_p_value``. "parties" and "overall" also get each test's ``statistic``,
+            ``verdict``, ``sentence`` and ``warnings``, and the entries of its summary.
         """
         is_by_election = check_choice("which", which, TABLES) in _TABLES_BY_ELECTION
         tables = []
@@ -159,15 +184,16 @@ def audit_plans(
     Parameters
     ----------
     graph : PrecinctGraph
+        The precincts, with the votes of one election or several.
     plans : Plan or array, or a list of them
-        All have the same number of districts.
+        The plans to test. All have the same number of districts.
     fair : Ensemble or array, optional
         Fair plans to use, rather than draw any.
     elections : dict, optional
         Each election's name and its parties, which are among the graph's. By default those of its
         file's layout, or else all its parties as one election.
-    method, thin
-        As in :func:`sample_ensemble`.
+    method : {"recom", "reversible", "uniform"}
+        How to draw the fair plans, as in :func:`sample_ensemble`.
     counties : str, optional
         An attribute of the precincts. The fair plans split about as many of its counties as the
         tested plan does. That is the default for a graph that `keeps_counties`.
@@ -179,19 +205,33 @@ def audit_plans(
         A share for some of the graph's groups. Every fair plan has at least as many districts over
         that share as the tested plan has. This is no legal test.
     tolerance : float, optional
-        For the fair plans. By default the plans' own, rounded up to a whole percent.
+        How far a fair district's population may be from the mean, as a share of it. By default the
+        tested plans' own largest deviation, rounded up to the next whole percent.
     effective_n : float
         The independent draws to reach; three times as many if a verdict is a close call.
     time_limit : float
         The seconds after which to stop short of that. It cuts `n_plans` short only if it is given.
     n_plans : int, optional
         Draw just so many instead. Uniform plans are always counted, by default 1,000.
-    statistic, reference
-        As in :func:`compare_plan`.
+    thin : int, optional
+        Steps between kept plans, as in :func:`sample_ensemble`. A long run may keep fewer.
+    statistic : {"margins", "seats"}, optional
+        What the p-values are of. By default the ranked margins against compact plans, and
+        otherwise the seats.
+    reference : fitted BiasDetector, or results to fit one to, optional
+        Adds the natural bias to each of the ``comparisons``, as in :func:`compare_plan`.
     name : str, optional
         What to call the plan, or the page of several.
     random_state : int, Generator, RandomState or None
+        Seeds the fair plans. With None a seed is chosen, and kept as the result's ``seed``.
     n_jobs : int, optional
+        The number of threads.
+
+    Returns
+    -------
+    PlanAudit
+        Its ``overall`` has a :class:`PlanVerdict` for each plan, and its ``comparisons`` the test
+        of each plan under each election.
 
     Examples
     --------

@@ -46,8 +46,10 @@ class PlanComparison:
         plans' median ``fair_index``, their share ``fair_flagged``, and ``index_p_value``, the
         chance of a fair plan's index being as low.
     warnings : list of str
+        Reasons to doubt the verdict, such as chains that disagree or fair plans of another shape.
     verdict : str
-        "unusual" (p under 0.05), "ordinary", or "cannot tell" if the chains are not to be trusted.
+        "unusual" (p under 0.05), "ordinary", or "cannot tell". The last is for chains that are not
+        to be trusted, and for stations of which too many are cut off from their districts.
     sentence : str
         The verdict with its reasons, to quote.
     ranks : DataFrame
@@ -60,8 +62,13 @@ class PlanComparison:
         split counties, and where two parties dominate, mean-median and efficiency gap. Those two
         are positive where they help ``party``.
     plan : Plan
-    election, method, statistic : str
-        The votes, how the fair plans were drawn, and what the p-value is of.
+        The tested plan.
+    election : str
+        The name of the election whose votes were used. :func:`compare_plan` leaves it empty.
+    method : str
+        How the fair plans were drawn, as in :class:`Ensemble`.
+    statistic : {"margins", "seats"}
+        What the p-value is of.
 
     Examples
     --------
@@ -113,8 +120,12 @@ def compare_plan(
     Parameters
     ----------
     graph : PrecinctGraph
+        The precincts, with the votes of one election.
     plan : array of shape (precincts,), or Plan
-    fair : Ensemble, or an array of plans, which is taken for one chain of an unknown method
+        The plan to test.
+    fair : Ensemble, or array of shape (plans, precincts)
+        Fair plans that you already have, with as many districts. An array is taken for one chain
+        of an unknown method.
     reference : fitted BiasDetector, or results to fit one to, optional
         Adds the natural bias: fair plans against other elections.
     statistic : {"margins", "seats"}, optional
@@ -123,6 +134,11 @@ def compare_plan(
     counties : str, optional
         The attribute by which to count split counties. By default the one that `fair` kept whole,
         or one with a name such as COUNTY.
+
+    Returns
+    -------
+    PlanComparison
+        The verdict and its p-value, with the tables behind them.
 
     Examples
     --------

@@ -28,11 +28,12 @@ class PlanVerdict(PlanComparison):
 
     Attributes
     ----------
-    elections, averaged : list of str
-        Those that the verdict is over, and those of them that have the same parties, whose seats
-        are averaged.
+    elections : list of str
+        The names of the elections that the verdict is over.
+    averaged : list of str
+        Those of them that have the same parties, whose seats are averaged.
     party : str
-        The one whose seats the sentence gives.
+        The party whose seats the sentence gives.
     districts : DataFrame
         Each ``district``'s ``population`` and its ``deviation`` from the mean; the ``leader``,
         which is the party with the best mean ``margin``; the share of ``elections_won`` by that
@@ -41,6 +42,7 @@ class PlanVerdict(PlanComparison):
         Each ``group``'s ``share`` of the districts, ranked from its smallest, with the same columns
         of the fair plans as `ranks`.
     fair_seats : array of shape (fair plans, parties)
+        Each party's seats in each fair plan, as a mean over the `averaged` elections.
 
     Examples
     --------

@@ -28,11 +28,22 @@ _ADVICE = "Give a table of precincts and their districts, or a polygon for each 
 
 
 def read_plans(source: Any, graph: PrecinctGraph, *, join: str | None = None) -> Ints:
-    """Read plans, (plans, precincts), from a table with a column of ids and one for each plan.
+    """Read an array of plans from a table, such as a CSV file that :func:`write_plans` wrote.
 
-    Rows may come in any order, and the header may be missing. The ids may be the graph's own or
-    those of an attribute, which `join` names if it must. Districts may have any labels, and are
-    numbered in their order.
+    Parameters
+    ----------
+    source : path, open file or data frame
+        A table with a column of precincts' ids, and a column for each plan. Rows may come in any
+        order, and the header may be missing. Districts may have any labels.
+    graph : PrecinctGraph
+        The precincts. The table's ids may be the graph's own, or the values of an attribute.
+    join : str, optional
+        The attribute whose values the table's ids are. By default it is found by those values.
+
+    Returns
+    -------
+    array of shape (plans, precincts)
+        Each precinct's district, numbered from 0 in the order of the labels.
 
     Examples
     --------
@@ -69,6 +80,7 @@ def read_plan(
         A file is a table of precincts or of census blocks, or holds the districts' polygons. A
         precinct that it splits goes whole to one district.
     graph : PrecinctGraph
+        The precincts. To read districts' polygons, it needs their shapes or positions.
     column : str, optional
         The file's column. By default the first with a name such as "district", or else the first.
     join : str, optional
@@ -76,6 +88,11 @@ def read_plan(
     blocks : path, open file or data frame, or a list of them, optional
         For a plan of blocks, a table with each one's precinct. That or another may give their
         population.
+
+    Returns
+    -------
+    Plan
+        Each precinct's district, with the districts' own labels and notes on how it was read.
 
     Examples
     --------

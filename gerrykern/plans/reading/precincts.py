@@ -47,7 +47,9 @@ def read_precincts(
     groups: Sequence[str] | None = None,
     group_base: str | None = None,
 ) -> PrecinctGraph:
-    """Read a connected graph of precincts. Empty precincts are fine, and empty islands left out.
+    """Read precincts and their neighbours as a connected graph.
+
+    Precincts may be empty. Islands with no people and no votes are left out, with a note.
 
     Parameters
     ----------
@@ -59,15 +61,15 @@ def read_precincts(
         The attribute or column that districts must share equally. If there is none of the default
         name, a known layout's is taken, or the stations' electorate, or else their votes.
     parties : list of str, optional
-        The one with each party's votes. Sampling needs none. By default, those of a known layout's
-        recent elections.
+        The attributes or columns with the parties' votes. Sampling needs none. By default, those
+        of a known layout's recent elections.
     edges : path, open file, data frame or dict, optional
         A table with the columns source and target, which are the ids of two precincts that touch,
         or JSON with each id's list of neighbours. They are added to any that `source` has.
     shapes : path, open file or GeoJSON, optional
         The precincts' polygons, if `source` has none: for maps, and to find an island's nearest.
     layer : str, optional
-        The one to read, in a GeoPackage or a zip that has several.
+        The layer to read, in a GeoPackage or a zip that has several.
     bridge_islands : bool
         Join each island to its nearest precinct, rather than refuse it.
     coordinates : two names, optional
@@ -79,6 +81,11 @@ def read_precincts(
         Columns that count groups of people, such as minorities. By default, a known layout's.
     group_base : str, optional
         The column of which they are shares. By default the layout's, or else the population.
+
+    Returns
+    -------
+    PrecinctGraph
+        The precincts, in the order of `source`. Its ``notes`` say what was inferred or left out.
 
     Examples
     --------
@@ -132,9 +139,9 @@ def read_precincts(
 
     attributes = pd.DataFrame({t: sheet.column(i).text() for i, t in enumerate(sheet.header) if t})
     kept = attributes[~is_dropped].reset_index(drop=True)
-    rings, crs = (
-        (list(compress(features.rings, ~is_dropped)), features.crs) if features else (None, "")
-    )
+    rings, crs = None, ""
+    if features:
+        rings, crs = list(compress(features.rings, ~is_dropped)), features.crs
     if shapes is not None:
         rings, crs = matched_rings(kept, shapes, layer)
     graph = PrecinctGraph(
@@ -190,8 +197,8 @@ def _with_edges(pairs: Ints, more: Edges | None, ids: Labels, notes: list[str]) 
 def _empty_islands(pairs: Ints, counts: People, ids: Labels, notes: list[str]) -> Bools:
     if (is_dropped := empty_islands(pairs, counts.is_empty)).any():
         notes.append(
-            f"Left out {count(is_dropped.sum(), 'precinct')} with no people, no votes and no way to the "
-            f"rest: {listing(ids[is_dropped].text())}."
+            f"Left out {count(is_dropped.sum(), 'precinct')} with no people, no votes and no way "
+            f"to the rest: {listing(ids[is_dropped].text())}."
         )
     return is_dropped
 

@@ -30,6 +30,8 @@ KINDS = {
 class MixingWarning(UserWarning):
     """The chains disagree, so their plans may not stand for all plans.
 
+    The samplers also give this warning if several chains have to start from the same plan.
+
     Examples
     --------
     >>> with warnings.catch_warnings():
@@ -44,6 +46,7 @@ class Ensemble:
     Attributes
     ----------
     plans : array of shape (plans, precincts)
+        Each precinct's district, from 0, in each plan.
     chain : array of shape (plans,)
         The chain that each came from. A chain's plans are in order.
     acceptance : DataFrame
@@ -55,10 +58,11 @@ class Ensemble:
     method : str
         "uniform", "recom" or "reversible"; or "unknown" for plans from elsewhere.
     tolerance : float or None
+        How far a district's population may be from the mean, as a share of it, if that is known.
     counties : str or None
         The attribute whose counties were kept whole.
     split_counties : int or None
-        The number of split counties that was aimed at, if it was not the least.
+        The number of split counties that was aimed at, or None if no number was given.
     minority_districts : tuple of (group, share, districts)
         Every plan has at least so many districts with more than that share of the group.
 

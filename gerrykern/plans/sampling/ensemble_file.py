@@ -40,6 +40,16 @@ _MOST_BYTES = 2 * 10**9
 def save_ensemble(path: PathLike, graph: PrecinctGraph, ensemble: Ensemble) -> None:
     """Save fair plans with their chains and their kind, to test other plans and votes later.
 
+    Parameters
+    ----------
+    path : str or path
+        The file to write, whose name should end in ``.gke``.
+    graph : PrecinctGraph
+        The precincts on which the plans were drawn. The file keeps their ids, and digests of their
+        populations and edges.
+    ensemble : Ensemble
+        The fair plans. For a bare array of plans, use :func:`write_plans`.
+
     Examples
     --------
     >>> import tempfile
@@ -82,7 +92,20 @@ def save_ensemble(path: PathLike, graph: PrecinctGraph, ensemble: Ensemble) -> N
 
 
 def load_ensemble(path: PathLike, graph: PrecinctGraph) -> Ensemble:
-    """Open a saved ensemble. The graph may have other votes, and its precincts another order.
+    """Read an ensemble that :func:`save_ensemble` wrote.
+
+    Parameters
+    ----------
+    path : str or path
+        The ``.gke`` file. One that is damaged, or of a newer format, is refused.
+    graph : PrecinctGraph
+        It must have the ids, populations and edges that the plans were drawn on. It may have other
+        votes, and its precincts another order.
+
+    Returns
+    -------
+    Ensemble
+        The fair plans, with their precincts in the order of `graph`.
 
     Examples
     --------

@@ -40,12 +40,16 @@ def sample_ensemble(
     random_state: Seed = None,
     n_jobs: int | None = None,
 ) -> Ensemble:
-    """Draw a given number of fair plans, with diagnostics. Warns if the chains disagree.
+    """Draw a given number of fair plans, with diagnostics.
 
     Parameters
     ----------
     graph : PrecinctGraph
-    n_districts, n_plans : int
+        The precincts. They need no votes.
+    n_districts : int
+        The number of districts, each of which is connected.
+    n_plans : int
+        The number of plans, from all chains together.
     tolerance : float
         How far a district's population may be from the mean, as a share of it.
     thin : int, optional
@@ -74,8 +78,19 @@ def sample_ensemble(
     bond : float
         In a uniform chain, the chance that a moving precinct takes a neighbour along.
     random_state : int, Generator, RandomState or None
+        Seeds the random numbers, as in scikit-learn.
     n_jobs : int, optional
-        Threads. The plans do not depend on it.
+        The number of threads. The plans do not depend on it.
+
+    Returns
+    -------
+    Ensemble
+        The plans, with their chains and diagnostics.
+
+    Warns
+    -----
+    MixingWarning
+        If the chains disagree, or several have to start from the same plan.
 
     Examples
     --------
@@ -115,7 +130,32 @@ def sample_plans(
     thin: int | None = None,
     **options: Any,
 ) -> Ints:
-    """Fair plans as an integer array (plans, precincts): those of :func:`sample_ensemble`.
+    """Draw fair plans as a bare array. They are the plans of :func:`sample_ensemble`.
+
+    Parameters
+    ----------
+    graph : PrecinctGraph
+        The precincts. They need no votes.
+    n_districts : int
+        The number of districts, each of which is connected.
+    n_plans : int
+        The number of plans, from all chains together.
+    tolerance : float
+        How far a district's population may be from the mean, as a share of it.
+    thin : int, optional
+        Steps between kept plans, with the default of :func:`sample_ensemble`.
+    **options
+        Any other argument of :func:`sample_ensemble`, such as ``method`` or ``random_state``.
+
+    Returns
+    -------
+    array of shape (plans, precincts)
+        Each precinct's district, from 0, in each plan.
+
+    Warns
+    -----
+    MixingWarning
+        If the chains disagree, or several have to start from the same plan.
 
     Examples
     --------
