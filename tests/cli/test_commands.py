@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
+from tests.facts import states
 from tests.samples import two_way
 
 
@@ -37,10 +38,12 @@ def one_file(tmp_path):
 def test_one_election_needs_no_reference_and_no_flag(cli, one_file, tmp_path):
     run = cli("audit", one_file, "--out", tmp_path / "out")
     assert run.code == 0
-    assert run.out.startswith("county is ordinary by this test, which does not clear it")
+    assert run.out.startswith("county ")
+    assert states(run.out.splitlines()[0], "ordinary", "not clear")
     for words in ("Proportional", "Winner's bonus", "District size", "Distribution"):
         assert f"  {words}: " in run.out
-    for words in ("Votes are estimated in 1 seat", "With equal votes, ", "Usual edge"):
+    assert any(states(line, "estimated", "1 seat") for line in run.out.splitlines())
+    for words in ("With equal votes, ", "Usual edge"):
         assert words in run.out
     assert run.out.count("--reference") == 1
     version = f"built-in, version {gk.MarginTest.built_in().version_}"

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
+from tests.facts import states
 
 GRID = ("--k", 10, "--scale", 1, "--format", "csv")
 
@@ -32,7 +33,7 @@ def test_the_last_column_is_predicted_from_the_others(cli, table, tmp_path, form
     assert scores(outcome) == pytest.approx(
         [gk.cv_score(table[["a", "b"]], table.y, 10, 1, "aicc")]
     )
-    assert "Predicting 'y' from 'a', 'b', in 60 rows" in outcome.err
+    assert states(outcome.err, "Predicting", "'y'", "'a', 'b'", "60 rows")
 
 
 def test_named_columns_floors_and_bandwidths(cli, table, tmp_path):
@@ -56,20 +57,20 @@ def test_named_columns_floors_and_bandwidths(cli, table, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("cell", "cause"),
+    ("cell", "facts"),
     [
-        ("", "row 7: has no value in column 'b'. Fill it in, or give --drop-incomplete"),
-        ("tall", "row 7: column 'b' has 'tall'"),
-        ("1,234", "marks for thousands"),
-        ("1e999", "row 7: column 'b' has '1e999'"),
+        ("", ["row 7", "no value", "'b'", "--drop-incomplete"]),
+        ("tall", ["row 7", "'b'", "'tall'"]),
+        ("1,234", ["thousands"]),
+        ("1e999", ["row 7", "'b'", "'1e999'"]),
     ],
 )
-def test_a_cell_that_is_no_number(cli, table, tmp_path, cell, cause):
+def test_a_cell_that_is_no_number(cli, table, tmp_path, cell, facts):
     table = table.astype(str)
     table.loc[5, "b"] = cell
     table.to_csv(path := tmp_path / "rows.csv", index=False)
     outcome = cli("sweep", path, "--response", "y")
-    assert outcome.code == 2 and cause in outcome.err
+    assert outcome.code == 2 and states(outcome.err, *facts)
     dropped = cli("sweep", path, "--response", "y", "--drop-incomplete")
     assert ("Dropped 1 row" in dropped.err, dropped.code) == ((False, 2) if cell else (True, 0))
 
@@ -78,10 +79,8 @@ def test_what_is_not_taken_for_a_table(cli, table, tmp_path):
     table.to_csv(path := tmp_path / "rows.csv", index=False, header=False)
     assert "has no header" in cli("sweep", path, "--response", "y").err
     assert cli("sweep", path, "--columns", "a,b,y", "--response", "y").code == 0
-    assert (
-        "--where is for election results"
-        in cli("sweep", path, "--response", "y", "--where", "a=1").err
-    )
+    filtered = cli("sweep", path, "--response", "y", "--where", "a=1")
+    assert filtered.code == 2 and states(filtered.err, "--where", "election results")
 
 
 def test_parties_are_grouped_by_election(cli, corpus_file):

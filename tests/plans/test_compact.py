@@ -16,6 +16,7 @@ from gerrykern.plans import outcomes
 from gerrykern.plans.sampling import compact
 from gerrykern.plans.sampling.problem import make_map
 from tests import naive
+from tests.facts import states
 from tests.graphs import graph, grid, keys
 
 METHODS = ("recom", "reversible")
@@ -150,7 +151,7 @@ def test_counties_are_kept_whole(method):
     ]
     assert np.mean(splits[0]) < 3 and np.mean(splits[1]) > 6
     assert kept.diagnostics.set_index("statistic")["mean"]["split counties"] == np.mean(splits[0])
-    assert "keeping counties (county) whole" in kept.kind
+    assert states(kept.kind, "counties", "(county)", "whole")
 
 
 def test_counting_up_plans():
@@ -171,10 +172,10 @@ def test_counting_up_plans():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"method": "flip"}, "method must be one of"),
-        ({"counties": "county"}, "Uniform plans cannot keep counties"),
+        ({"method": "flip"}, "method.*'recom'.*'flip'"),
+        ({"counties": "county"}, "Uniform.*counties.*--method recom"),
         ({"method": "recom", "counties": "shire"}, "no attribute 'shire'"),
-        ({"method": "recom", "counties": "county"}, "gives no county to '3'"),
+        ({"method": "recom", "counties": "county"}, "no county.*'3'"),
     ],
 )
 def test_bad_requests(options, message):

@@ -122,5 +122,5 @@ def test_natural_and_drawn_bias_add_up(city, fair, drawn, audited):
 
 def test_a_plan_unlike_the_fair_ones_gets_a_warning(city, fair):
     assert "pieces" in " ".join(plans.compare_plan(city, np.arange(220) % 20, fair).warnings)
-    with pytest.raises(gk.InputError, match="with 5 districts, against 20"):
+    with pytest.raises(gk.InputError, match=r"\b5 districts.*\b20\b"):
         plans.compare_plan(city, np.arange(220) % 5, fair)

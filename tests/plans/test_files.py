@@ -15,6 +15,7 @@ import shapely
 
 import gerrykern as gk
 from gerrykern import plans
+from tests.facts import states
 from tests.places import FIXTURES
 from tests.test_fuzz import mangled
 
@@ -95,14 +96,14 @@ def test_faults_of_shapes_are_named(tmp_path, monkeypatch):
         archive.extract("grid.shp", tmp_path)
     (tmp_path / "cut.gpkg").write_bytes((CASES / "grid.gpkg").read_bytes()[:5000])
     for source, message in (
-        (tmp_path / "grid.shp", r"has no .shx and no .dbf file"),
+        (tmp_path / "grid.shp", r"grid\.shp.*no \.shx.*\.dbf"),
         (tmp_path / "cut.gpkg", "cut.gpkg: is damaged"),
         (collection([shapely.box(0, 0, 1, 1), shapely.Point(0, 0)]), "see feature 2"),
     ):
         with pytest.raises(gk.InputError, match=message):
             read(source)
     monkeypatch.setitem(sys.modules, "shapely", None)
-    with pytest.raises(gk.InputError, match="needs the extra geo"):
+    with pytest.raises(gk.InputError, match=r"pip install.*\[geo\]"):
         read("grid.geojson")
     assert read(shapes=CASES / "grid.geojson").shapes  # a map from GeoJSON needs none
 
@@ -120,7 +121,7 @@ def test_damaged_shapes_never_crash(name, tmp_path):
 
 def test_an_empty_island_is_left_out_with_a_note():
     found = read("empty_island.json", parties=["D2", "R2"])  # which it lacks
-    assert len(found) == 36 and "Left out 1 precinct" in found.notes[0] and "'36'" in found.notes[0]
+    assert len(found) == 36 and states(found.notes[0], "Left out", "1 precinct", "'36'")
     listed = pd.DataFrame({"id": range(37), "plan": [*found.plan("CD"), 0]})
     assert (plans.read_plans(listed, found) == found.plan("CD")).all()
 
@@ -149,7 +150,7 @@ def test_islands_are_bridged_by_coordinates_or_not_at_all():
 
     places = {"INTPTLON20": ["-150.0", "-151.5", "-150.0"], "INTPTLAT20": ["+61", "+60", "+60"]}
     assert far_north(**places).edges.tolist() == [[0, 1], [1, 2]]
-    with pytest.raises(gk.InputError, match="does not say where the precincts 'c' lie"):
+    with pytest.raises(gk.InputError, match=r"where.*precincts 'c' .*--shapes"):
         far_north()
 
 
@@ -183,7 +184,7 @@ def test_a_doubtful_join_is_refused():
     grid = read()
     grid.attributes["FID"] = grid.ids[::-1]
     table = pd.DataFrame({"unit": grid.ids, "plan": np.arange(36) // 18})
-    with pytest.raises(gk.InputError, match=r"with different results.*--join"):
+    with pytest.raises(gk.InputError, match=r"'unit'.*'id'.*'FID'.*--join"):
         plans.read_plans(table, grid)
     assert plans.read_plans(table, grid, join="FID")[0, 0] == 1
     with pytest.raises(gk.InputError, match="share their 'COUNTY'"):
@@ -194,10 +195,13 @@ def test_a_doubtful_join_is_refused():
     ("change", "message"),
     [
         (lambda rows: (CASES / "baf_blocks.csv").read_text().split(), "block-level.*72 rows"),
-        (lambda rows: [row.lstrip("0") for row in rows], "Leading zeros were lost"),
+        (lambda rows: [row.lstrip("0") for row in rows], "Leading zeros.*as text"),
         (lambda rows: rows[:-1], "lacks '01005005'"),
         (lambda rows: [*rows, "01000000,2"], "'01000000' more than once"),
-        (lambda rows: [*rows[:-1], "01005005,ZZZ"], r"'01005005' \(labelled 'ZZZ'\), with 100"),
+        (
+            lambda rows: [*rows[:-1], "01005005,ZZZ"],
+            r"no district.*'01005005'.*'ZZZ'.*\b100 people",
+        ),
     ],
 )
 def test_assignments_that_cannot_be_joined(change, message):
@@ -213,7 +217,7 @@ def test_water_is_no_district(label):
     lake = read(content)
     plan = plans.read_plan("CD", lake)
     assert plan.labels == ["1", "2", "3", "4"] and (plan.district == read().plan("CD")).all()
-    assert "no district to the empty precincts '7'" in plan.notes[0]
+    assert states(plan.notes[0], "no district", "empty", "'7'")
     if not isinstance(label, int):
         with pytest.warns(UserWarning, match="empty precincts '7'"):
             assert (lake.plan("CD") == plan.district).all()

@@ -16,6 +16,7 @@ from gerrykern.plans import outcomes
 from gerrykern.plans.sampling import running
 from gerrykern.plans.sampling.request import Request
 from gerrykern.support import progress
+from tests.facts import states
 from tests.graphs import graph, grid
 from tests.places import FIXTURES
 from tests.test_fuzz import mangled
@@ -90,7 +91,7 @@ def test_a_gerrymander_is_caught_with_its_party(city, audit):
     drawn = plans.gerrymander(city, 11, "Birch", 0.1, 10, seats=9, random_state=0)
     found = plans.compare_plan(city, drawn.assignment, audit.ensemble)
     assert (found.verdict, found.statistic, found.method) == ("unusual", "margins", "recom")
-    assert "ReCom" in found.sentence and f"Birch wins {drawn.seats} of 11" in found.sentence
+    assert states(found.sentence, "ReCom", "Birch", f"{drawn.seats} of 11")
 
 
 def test_ranks_and_the_p_value_by_hand(city, neutral, audit):
@@ -126,11 +127,11 @@ def test_two_party_measures_are_the_audits(audit):
 
 def test_plans_of_another_kind_are_warned_of(city, neutral, audit):
     tangles = plans.sample_ensemble(city, 11, 200, 0.1, random_state=0)
-    for plan, fair, words in (
-        (neutral[0], tangles, "Uniform plans have tangled districts"),
-        (tangles.plans[0], audit.ensemble, "less compact than any"),
+    for plan, fair, facts in (
+        (neutral[0], tangles, ["Uniform", "--method recom"]),
+        (tangles.plans[0], audit.ensemble, ["edges", "less compact"]),
     ):
-        assert words in " ".join(plans.compare_plan(city, plan, fair).warnings)
+        assert states(" ".join(plans.compare_plan(city, plan, fair).warnings), *facts)
     assert not audit.comparisons[0].warnings
     county = (np.arange(12)[:, None] // 3 * 4 + np.arange(12) // 3).ravel()
     shires = replace(grid(12, 12), attributes=pd.DataFrame({"COUNTYFP20": county}))
@@ -143,7 +144,7 @@ def test_plans_of_another_kind_are_warned_of(city, neutral, audit):
 def test_a_single_chain_that_has_hardly_moved_is_not_believed(seed):
     large = grid(30, 30)
     options = {"n_chains": 1, "burn_in": 20_000, "random_state": seed}
-    with pytest.warns(plans.MixingWarning, match="parts of the chain disagree"):
+    with pytest.warns(plans.MixingWarning, match="parts.*disagree.*R-hat"):
         one = plans.sample_ensemble(large, 6, 400, 0.05, 50, **options)
     found = plans.compare_plan(large, one.plans[0], one.plans)
     assert found.verdict == "cannot tell" and found.summary["effective_n"] < 20
@@ -159,25 +160,26 @@ def test_several_plans_and_elections_are_as_each_alone():
     ]
     alone = plans.compare_plan(second, tested[1], audit.ensemble)
     assert alone.summary == audit.comparisons[3].summary != audit.comparisons[2].summary
-    with pytest.raises(gk.InputError, match="One ensemble cannot serve both"):
+    with pytest.raises(gk.InputError, match=r"CD.*\b4 districts.*Plan 2.*\b3\b"):
         plans.audit_plans(both, [tested[0], np.arange(36) // 12])
-    with pytest.raises(gk.InputError, match="'G', which the graph was read without"):
+    with pytest.raises(gk.InputError, match=r"'third'.*'G'.*without"):
         plans.audit_plans(both, tested, elections={"third": ["D", "G"]})
 
 
 def test_a_district_for_two_members_stops_the_test():
     double = case("multimember.json")
-    with pytest.raises(gk.InputError, match="district '1' has 1,800 people, 50% more"):
+    with pytest.raises(gk.InputError, match=r"'1'.* 1,800 people.* 50% more.*--tolerance"):
         plans.audit_plans(double, plans.read_plan("CD", double))
     forced = plans.audit_plans(double, plans.read_plan("CD", double), tolerance=0.1, random_state=0)
-    assert "50.0%, in district '1'" in " ".join(forced.comparisons[0].warnings)
+    assert any(states(warning, "50.0%", "'1'") for warning in forced.comparisons[0].warnings)
 
 
 def test_missing_votes_are_warned_of():
     whole = case()
     holed = replace(whole, votes=whole.votes * (whole.plan("CD") > 0)[:, None])
     said = plans.audit_plans(holed, whole.attributes.CD, random_state=0).comparisons[0].warnings
-    assert "25.0% of the people" in " ".join(said) and "'1' have no votes" in " ".join(said)
+    assert any(states(warning, "25.0%", "people", "no votes") for warning in said)
+    assert any(states(warning, "districts '1'", "no votes") for warning in said)
 
 
 def test_an_ensemble_is_saved_whole(city, neutral, audit, tmp_path):

@@ -9,6 +9,7 @@ import pytest
 import gerrykern as gk
 from gerrykern import plans
 from gerrykern.plans.judging import sentences
+from tests.facts import states
 from tests.places import FIXTURES
 
 YEARS = ("16", "18", "20", "22")
@@ -80,7 +81,7 @@ def test_a_composite_does_not_count_again(city, audit, kind):
     graph = with_votes(city, elections, [*parts, votes.round()])
     found = plans.audit_plans(graph, audit.overall[0].plan, audit.ensemble, elections=elections)
     assert found.overall[0].summary == audit.overall[0].summary and len(found.comparisons) == 5
-    assert "does not count again" in " ".join(found.notes)
+    assert any(states(note, repr(list(elections)[-1]), "composite") for note in found.notes)
 
 
 def test_parties_are_lined_up_by_name_and_not_by_place(city, audit):
@@ -116,7 +117,9 @@ def test_a_gain_of_two_seats_is_not_denied_and_the_caveat_names_the_rules(cli):
     free, kept = cli(*test, *flags).out, cli(*test, *flags, "--counties", "county").out
     assert free.startswith("The plan 'plan' is unusual: it gives Alder 7 of 13 seats, where fair")
     assert "more than usual" in free and "No party" not in free and "Rank" not in free
-    assert "populations and compactness." in free and "and keeping counties whole." in kept
+    free_rules, kept_rules = (re.search("no rule but[^.]*", out)[0] for out in (free, kept))
+    assert states(free_rules, "populations", "compactness") and "counties" not in free_rules
+    assert states(kept_rules, "populations", "compactness", "counties")
 
 
 def test_the_caveat_claims_no_rule_that_was_not_used(audit):
@@ -128,9 +131,8 @@ def test_a_party_that_did_not_stand_everywhere_is_warned_of(city, audit):
     plan, votes = audit.overall[0].plan, city.votes.copy()
     votes[plan.district == 3, 0] = 0
     found = plans.audit_plans(replace(city, votes=votes), plan, audit.ensemble, elections=ELECTIONS)
-    assert "In '16': The districts '3' have no votes for Alder_16" in " ".join(
-        found.overall[0].warnings
-    )
+    warnings = found.overall[0].warnings
+    assert any(states(warning, "'16'", "'3'", "no votes", "Alder_16") for warning in warnings)
 
 
 def test_parties_of_different_elections_are_never_rivals(city, audit):

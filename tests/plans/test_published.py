@@ -43,7 +43,7 @@ def test_flags_override_a_layout(tmp_path):
     assert not graph.elections and {group.base for group in graph.groups.values()} == {
         "V_20_VAP.Total"
     }
-    with pytest.raises(gk.InputError, match=r"'T_20_CENS.Total' has 14,400 people.*--group-base"):
+    with pytest.raises(gk.InputError, match=r"'T_20_CENS.Total'.* 14,400 .* 11,520.*--group-base"):
         plans.read_precincts(
             tmp_path / "Geojson_XX.v06.zip", groups="T_20_CENS.Total", group_base="V_20_VAP.Total"
         )
@@ -105,7 +105,7 @@ def test_a_ferry_is_added_to_the_borders():
 
 def test_na_is_no_county_except_among_codes_of_two_letters():
     graph = plans.read_precincts(CASES / "county-na.json")
-    with pytest.raises(gk.InputError, match="'NA' is a missing value"):
+    with pytest.raises(gk.InputError, match=r"no county.*'NA'.*missing"):
         graph.counties("county")
     graph.attributes["county"] = np.where(graph.attributes["county"] == "NA", "NA", "SA")
     assert graph.counties("county").max() == 1

@@ -40,11 +40,11 @@ def test_three_forms_of_one_graph():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"links": LINKS[:2]}, "precincts '5' are islands"),
-        ({"links": LINKS[::2]}, "precincts '007', '5' are disconnected"),
+        ({"links": LINKS[:2]}, r"precincts '5' .*\bislands\b.*--bridge-islands"),
+        ({"links": LINKS[::2]}, "precincts '007', '5' .*disconnected"),
         ({"links": [*LINKS, ("z", "q")]}, "edges to 'q'"),
         ({"nodes": NODES * 2}, "more than once"),
-        ({"nodes": [*NODES[:3], {"id": 5, "pop": -1}]}, "'pop' is missing, negative.*'5'"),
+        ({"nodes": [*NODES[:3], {"id": 5, "pop": -1}]}, "'pop'.*negative.*'5'"),
         ({"nodes": [*NODES[:3], {"id": 5}]}, "'pop' is missing.*'5'"),
         ({"population": "people"}, "no column 'people'"),
         ({"nodes": 7}, "lacks nodes"),
@@ -68,7 +68,7 @@ def test_plans_go_to_csv_and_back(tmp_path):
 @pytest.mark.parametrize("gap", [None, np.nan, "", "NaN", "n/a", "NA", "#REF!", "inf"])
 def test_a_missing_value_is_no_district(gap):
     table = pd.DataFrame({"precinct": read().ids, "plan": [1, 1, gap, 2]})
-    with pytest.raises(gk.InputError, match=f"gives no district to '{read().ids[2]}'"):
+    with pytest.raises(gk.InputError, match=f"no district.*'{read().ids[2]}'"):
         plans.read_plans(table, read())
 
 
@@ -79,7 +79,7 @@ def test_a_files_name_is_no_graph(tmp_path):
         lambda graph: plans.write_plans(tmp_path / "plan.csv", graph, [0]),
         lambda graph: plans.read_plans(tmp_path / "plan.csv", graph),
     ):
-        with pytest.raises(gk.InputError, match="must come from read_precincts; got a str"):
+        with pytest.raises(gk.InputError, match=r"graph.*read_precincts.*\bstr\b"):
             call("city.json")
 
 
@@ -96,7 +96,7 @@ def test_a_map_matches_shapes_by_id_and_not_by_order():
     assert [text.get_position() for text in one.texts] == [
         text.get_position() for text in other.texts
     ]
-    with pytest.raises(gk.InputError, match="no property names every precinct"):
+    with pytest.raises(gk.InputError, match=r"no property.*precinct"):
         gk.report.plot_plan(
             graph, np.arange(30) // 10, shapes | {"features": shapes["features"][1:]}
         )

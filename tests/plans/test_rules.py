@@ -13,6 +13,7 @@ from gerrykern.plans import outcomes
 from gerrykern.plans.graph import Group
 from gerrykern.plans.sampling import compact, request, uniform
 from tests import maps, naive
+from tests.facts import states
 from tests.graphs import grid
 from tests.places import FIXTURES
 from tests.plans.test_compact import METHODS, distance, tree_weights, with_counties
@@ -100,7 +101,7 @@ def test_a_test_keeps_its_plans_minority_districts(state):
     kept = plans.audit_plans(state, maps.PLAN, minority_districts={"Black": 0.5}, **options)
     assert {*map(over_half, free.ensemble.plans)} == {0, 1}
     assert {*map(over_half, kept.ensemble.plans)} == {1}
-    assert "at least 1 district over 50% Black" in kept.ensemble.kind
+    assert states(kept.ensemble.kind, "at least", "1 district", "50%", "Black")
     largest = [max(maps.BLACK[p == d].mean() / 80 for d in range(4)) for p in free.ensemble.plans]
     top = free.table("groups").iloc[-1]
     assert (top.district, top.share) == ("0", 0.6)
@@ -124,17 +125,17 @@ def test_a_rule_that_no_search_meets_starts_from_the_tested_plan(state, monkeypa
     options = {"minority_districts": {"Black": 0.59}, "n_plans": 40, "random_state": 0}
     with pytest.warns(plans.MixingWarning) as raised:
         plans.audit_plans(state, maps.PLAN, tolerance=0.01, **options)
-    assert any("starts from the tested plan" in str(each.message) for each in raised)
+    assert any(states(str(each.message), "minority districts", "tested plan") for each in raised)
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"minority_districts": [("Black", 0.5, 3)]}, "Found no plan with at least 3 districts"),
-        ({"minority_districts": [("Asian", 0.5, 1)]}, "without the group 'Asian'"),
+        ({"minority_districts": [("Black", 0.5, 3)]}, r"no plan.*\b3 districts.* 50% Black"),
+        ({"minority_districts": [("Asian", 0.5, 1)]}, "'Asian'.*--groups"),
         ({"minority_districts": [("Black", 50, 1)]}, "such as 0.5"),
-        ({"minority_districts": [("Black", 0.5, 1)], "method": "uniform"}, "Uniform plans cannot"),
-        ({"minority_districts": [("Black", 0.5, 5)]}, "4 districts cannot have 5"),
+        ({"minority_districts": [("Black", 0.5, 1)], "method": "uniform"}, "Uniform.*minority"),
+        ({"minority_districts": [("Black", 0.5, 5)]}, r"\b4 districts.*\b5 districts"),
         ({"split_counties": 3}, "needs --counties"),
     ],
 )
@@ -161,7 +162,7 @@ def clock(monkeypatch):
 def test_the_time_limit_stops_the_search_for_a_first_plan(clock):
     city = plans.simulate_city(100, random_state=0).graph
     city = replace(city, population=np.random.default_rng(0).uniform(50, 150, 100))
-    with pytest.raises(gk.InputError, match="Time ran out before any plan"):
+    with pytest.raises(gk.InputError, match=r"Time ran out.*\b10 .*districts.*--time-limit"):
         plans.audit_plans(city, np.arange(100) // 10, tolerance=1e-7, time_limit=3, random_state=0)
     assert time.monotonic() < 3 + 2
 

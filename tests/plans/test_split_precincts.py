@@ -11,6 +11,7 @@ import shapely
 import gerrykern as gk
 from gerrykern import plans
 from tests import maps
+from tests.facts import states
 from tests.places import FIXTURES
 
 CASES = FIXTURES / "maps"
@@ -43,7 +44,7 @@ def blocks():
 def test_a_precinct_goes_with_most_of_its_people(grid):
     plan = plans.read_plan(CASES / "blocks.csv", grid, blocks=CASES / "blocks-to-precincts.csv")
     assert (plan.district == plans.read_plan(CASES / "plan.csv", grid).district).all()
-    assert "1 precinct was split" in said(plan) and "moved 25 people" in said(plan)
+    assert states(said(plan), "1 precinct", "split", "25 people")
     with pytest.raises(gk.InputError, match="--blocks"):
         plans.read_plan(CASES / "blocks.csv", grid)
 
@@ -54,7 +55,7 @@ def test_people_decide_before_blocks_do(state):
     for tables in (table, apart):
         found = plans.read_plan(plan, state, blocks=tables)
         assert (found.district == maps.PLAN).all()
-        assert "moved 36 people" in said(found) and "at most 1.0%" in said(found)
+        assert states(said(found), "36 people", "1.0%")
     by_blocks = plans.read_plan(maps.as_file(plan, header=False), state, blocks=apart[1])
     assert by_blocks.district.tolist() == [1, *maps.PLAN[1:]] and "about 33" in said(by_blocks)
 
@@ -85,8 +86,8 @@ def test_block_groups_need_no_table():
         (lambda t: pd.concat([t, t[:1]]), "more than once"),
         (lambda t: t[["BLOCK", "POP"]], "not their precincts"),
         (lambda t: t.assign(PRECINCT="x", POP=None)[["BLOCK", "PRECINCT"]], "none of its columns"),
-        (lambda t: t.replace({maps.IDS[5]: "other"}), "precincts that the graph does not have"),
-        (lambda t: t.replace({64: -1}), "'POP' is missing, negative"),
+        (lambda t: t.replace({maps.IDS[5]: "other"}), "blocks '090010000000015'.*precincts.*graph"),
+        (lambda t: t.replace({64: -1}), "'POP'.*negative"),
     ],
 )
 def test_tables_of_blocks_that_do_not_fit(state, change, message):
@@ -133,17 +134,17 @@ def polygons(shift=0.0, crs=None):
 def test_a_precinct_goes_with_most_of_its_area(state, crs):
     plan = plans.read_plan(polygons(0.03, crs), state)
     assert (plan.district == maps.PLAN).all() and plan.labels == ["00", "01", "02", "03"]
-    assert "14 precincts were split" in said(plan) and "left out 1 polygon" in said(plan)
+    assert states(said(plan), "left out", "1 polygon", "14 precincts", "split")
     assert ("converted" in said(plan)) == bool(crs)
 
 
 def test_polygons_need_a_place_for_the_precincts(state):
-    with pytest.raises(gk.InputError, match="cover only those of 50% of the people"):
+    with pytest.raises(gk.InputError, match=r"cover.* 50% .*people"):
         plans.read_plan({"features": polygons()["features"][::2][:2]}, state)
     with pytest.raises(gk.InputError, match="none of them"):
         plans.read_plan(polygons(20), state)
     table = maps.rdabase_table().assign(lon=maps.COLUMN / 10 - 72.95, lat=maps.ROW / 10 + 41.05)
-    with pytest.raises(gk.InputError, match="the precincts have none"):
+    with pytest.raises(gk.InputError, match=r"districts' shapes.*--shapes"):
         plans.read_plan(polygons(), plans.read_precincts(table, edges=maps.neighbours()))
     stations = plans.read_precincts(table, coordinates="lon,lat")
     assert (plans.read_plan(polygons(), stations).district == maps.PLAN).all()
@@ -165,16 +166,16 @@ def test_nevadas_blocks_and_illinois_parts(data):
     files = data / "maps/IL_2020_data.csv", data / "maps/IL_2020_graph.json"
     illinois = plans.read_precincts(files[0], edges=files[1])
     plan = plans.read_plan(data / "maps/IL_2022_Congress_Official_Proxy.csv", illinois)
-    assert len(plan.labels) == 17 and "5 precincts were split" in said(plan)
+    assert len(plan.labels) == 17 and states(said(plan), "5 precincts", "split")
 
 
 def test_people_without_a_district_are_counted_and_no_district_is_lost(state):
     plan, table = blocks()
     plan = plan.astype(object)
     plan.loc[4, "District"] = "ZZ"
-    assert "The 18 people that have no district" in said(plans.read_plan(plan, state, blocks=table))
+    assert states(said(plans.read_plan(plan, state, blocks=table)), "18 people", "no district")
     plan.loc[2::3, "District"] = 5
-    with pytest.raises(gk.InputError, match="'5' have the largest part of no precinct"):
+    with pytest.raises(gk.InputError, match=r"districts '5' .*no precinct"):
         plans.read_plan(plan, state, blocks=table)
 
 

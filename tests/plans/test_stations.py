@@ -9,6 +9,7 @@ import pytest
 import gerrykern as gk
 from gerrykern import plans
 from tests import maps, naive
+from tests.facts import states
 
 
 def stations(points, **columns):
@@ -59,7 +60,8 @@ def test_stations_at_one_address_keep_their_own_districts():
     points = [(1000, 0), (1500, 0), (1500, 0), (1500, 0), (2000, 0)]
     graph = read(stations(points, A=[1, 2, 3, 4, 5], seat=[1, 1, 2, 2, 2]))
     assert {(1, 2), (1, 3), (2, 3)} <= {*map(tuple, graph.edges.tolist())}
-    assert graph.votes[:, 0].tolist() == [1, 2, 3, 4, 5] and "3 stations share 1" in graph.notes[-1]
+    assert graph.votes[:, 0].tolist() == [1, 2, 3, 4, 5]
+    assert states(graph.notes[-1], "3 stations", "1 address")
     assert graph.plan("seat").tolist() == [0, 0, 1, 1, 1]
 
 
@@ -80,11 +82,11 @@ def test_an_incomplete_station_is_left_out_only_on_request(gap):
         object
     )
     table.loc[7, list(gap)] = list(gap.values())
-    with pytest.raises(gk.InputError, match=r"row 8: is one of 1 station.*--drop-incomplete"):
+    with pytest.raises(gk.InputError, match=r"row 8:.*\b1 station.*--drop-incomplete"):
         read(table)
     graph = read(table, drop_incomplete=True)
     found = plans.audit_plans(graph, graph.plan("seat"), effective_n=70, random_state=0).overall[0]
-    assert len(graph) == 143 and "leaves out 1 incomplete station" in " ".join(found.warnings)
+    assert len(graph) == 143 and states(" ".join(found.warnings), "1 incomplete station")
 
 
 @pytest.mark.parametrize(
@@ -121,4 +123,4 @@ def test_stations_that_lie_far_from_their_districts_get_no_verdict():
     options = {"tolerance": 0.05, "effective_n": 100, "random_state": 0}
     whole, broken = plans.audit_plans(graph, [maps.PLAN, scattered], **options).overall
     assert whole.verdict != broken.verdict == "cannot tell"
-    assert "With so many cut off" in " ".join(broken.warnings)
+    assert any(states(warning, "pieces", "cannot tell") for warning in broken.warnings)

@@ -73,7 +73,7 @@ def test_a_request_with_one_plan_and_no_move_ends():
 @pytest.mark.parametrize(
     ("population", "k", "message"),
     [
-        ([1, 1, 9, 1], 2, "precincts '2' each have more"),
+        ([1, 1, 9, 1], 2, r"precincts '2' .*tolerance.* 0\.5\b"),
         ([1] * 4, 2, "No plan of 2.*precincts"),
         ([1] * 4, 3, "cannot add up"),
         ([1] * 4, 5, "cannot make 5"),
