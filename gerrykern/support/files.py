@@ -16,8 +16,8 @@ def check_target(path: PathLike, *, folder: bool = False, inputs: Iterable[PathL
     """Refuse a place that cannot take a file, or a `folder`. Do so before long work."""
     target = Path(path)
     if os.path.exists(target) and target.is_dir() != folder:  # noqa: PTH110 (it never raises)
-        kinds = ("file", "folder") if folder else ("folder", "file")
-        raise InputError(f"{target}: is a {kinds[0]}. Give the path of a {kinds[1]} to write.")
+        found, wanted = ("file", "folder") if folder else ("folder", "file")
+        raise InputError(f"{target}: is a {found}. Give the path of a {wanted} to write.")
     if target.resolve() in {Path(source).resolve() for source in inputs}:
         raise InputError(f"{target}: is also an input, and would be lost. Write to another place.")
     above = next(parent for parent in target.absolute().parents if os.path.lexists(parent))
@@ -51,12 +51,11 @@ def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
     drafts: dict[Path, Path] = {}
     try:
         for path, content in contents.items():
-            data = (
-                content.encode(errors="backslashreplace") if isinstance(content, str) else content
-            )
+            if isinstance(content, str):
+                content = content.encode(errors="backslashreplace")
             target = check_target(path)
             if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
-                target.write_bytes(data)
+                target.write_bytes(content)
                 continue
             target = target.resolve()
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -65,7 +64,7 @@ def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
             with draft.open("xb") as file:
                 if target.exists():
                     draft.chmod(target.stat().st_mode & 0o777)
-                file.write(data)
+                file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
         with uninterrupted():  # or old and new files could be left mixed

@@ -1,4 +1,4 @@
-"""Ctrl-C, which may come between any two steps."""
+"""Recognise Ctrl-C behind another error, and delay it over steps that must not be parted."""
 
 import signal
 import threading

@@ -7,18 +7,18 @@ from typing import Any
 
 
 def lazy_names(
-    package: str, homes: dict[str, str]
+    package: str, submodules: dict[str, str]
 ) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
     """Return a package's ``__getattr__`` and ``__dir__``.
 
-    `homes` maps each name to the submodule that defines it, or to itself for a submodule.
+    `submodules` maps each name to the submodule that defines it, or to itself for a submodule.
     """
 
     def getattr_(name: str) -> Any:
-        if name not in homes:
+        if name not in submodules:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        module = import_module(f"{package}.{homes[name]}")
-        value = module if homes[name] == name else getattr(module, name)
+        module = import_module(f"{package}.{submodules[name]}")
+        value = module if submodules[name] == name else getattr(module, name)
         setattr(sys.modules[package], name, value)
         return value
 

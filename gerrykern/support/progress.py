@@ -16,12 +16,13 @@ _BETWEEN_LINES = 10  # seconds
 def bar(wanted: bool = True) -> Iterator[None]:
     """Draw the stages opened in this context, if there is a terminal or a notebook."""
     visible = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    token, other = _drawing.set(wanted and visible), _wanted.set(wanted)
+    drawing_token = _drawing.set(wanted and visible)
+    wanted_token = _wanted.set(wanted)
     try:
         yield
     finally:
-        _drawing.reset(token)
-        _wanted.reset(other)
+        _drawing.reset(drawing_token)
+        _wanted.reset(wanted_token)
 
 
 @contextmanager

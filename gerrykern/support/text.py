@@ -1,4 +1,4 @@
-"""Keep users' text as text, wherever it is shown."""
+"""Format numbers for messages, and escape users' text for terminals and spreadsheets."""
 
 import re
 from typing import TYPE_CHECKING
@@ -26,7 +26,9 @@ def count(n: float, noun: str, plural: str = "") -> str:
     >>> count(1, "party", "parties"), count(1200, "seat")
     ('1 party', '1,200 seats')
     """
-    return f"{n:,.10g} {noun if n == 1 else plural or noun + 's'}"
+    if n != 1:
+        noun = plural or noun + "s"
+    return f"{n:,.10g} {noun}"
 
 
 def percent(share: float) -> str:

@@ -68,7 +68,9 @@ class _Job(Generic[Task]):
     """
 
     def __init__(self, work: Callable[[Task], Iterable[Task]], tasks: Iterable[Task]) -> None:
-        self.work, self.lock, self.unfinished = work, threading.Lock(), 1
+        self.work = work
+        self.lock = threading.Lock()
+        self.unfinished = 1  # a stand-in task, which ends below by adding the real ones
         self.waiting: list[Task] = []
         self.tickets: SimpleQueue[bool] = SimpleQueue()  # True for each task, False at the end
         self.failure: BaseException | None = None
@@ -78,8 +80,10 @@ class _Job(Generic[Task]):
         with self.lock:
             self.waiting += more
             self.unfinished += len(more) - 1
-            for ticket in [True] * len(more) if self.unfinished else [False]:
-                self.tickets.put(ticket)
+            for _ in more:
+                self.tickets.put(True)
+            if not self.unfinished:
+                self.tickets.put(False)
 
     def drain(self) -> None:
         """Work until all is done or something fails. Ctrl-C is such a failure."""
@@ -91,7 +95,9 @@ class _Job(Generic[Task]):
         self.tickets.put(False)  # for the next thread
 
 
-def spread(work: Callable[[Task], Iterable[Task]], tasks: Iterable[Task], threads: int) -> None:
+def run_branching(
+    work: Callable[[Task], Iterable[Task]], tasks: Iterable[Task], threads: int
+) -> None:
     """Apply `work` to `tasks`, the last first, and in turn to every task that it returns.
 
     The caller works too, so a helper that is slow to wake costs nothing, and calls may nest.
@@ -120,7 +126,7 @@ def run(work: Callable[[Task], Outcome], tasks: Sequence[Task], threads: int) ->
         outcomes[i] = work(tasks[i])
         return ()
 
-    spread(keep, reversed(range(len(tasks))), min(threads, len(tasks)))
+    run_branching(keep, reversed(range(len(tasks))), min(threads, len(tasks)))
     return [outcomes[i] for i in range(len(tasks))]
 
 

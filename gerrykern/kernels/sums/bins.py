@@ -17,21 +17,22 @@ from gerrykern.support.arrays import Floats, Ints
 
 #: These hold something for each of four columns, of which the last d count.
 Firsts: TypeAlias = tuple[Ints, ...]
-Shares: TypeAlias = tuple[Floats, ...]
+ColumnFloats: TypeAlias = tuple[Floats, ...]
 #: (d, and then the nodes along each of the four columns)
 Shape: TypeAlias = tuple[int, ...]
 
 _LINES = 48  # convolved at a time, so that they stay in the cache while the panels pass
 # The grid's error is small beside the weights near by, but not beside a far tail. So a row is in
-# doubt if the others weigh under this share of its own weight,
-_LONELY = 0.1
-# or if its mean is this near to 0 or 1 and its response is not, since the divergence takes logs.
-_SURPRISE = 1e-3
+# doubt if the others weigh under this share of its own weight.
+_LEAST_OTHERS = 0.1
+# It is also in doubt if its mean is this near to 0 or 1 and its response is ten times as far,
+# because the divergence takes the mean's logarithm.
+_NEAR_END = 1e-3
 
 
 @helper
 def _planes(
-    firsts: Firsts, shares: Shares, shape: Shape, i: int, starts: Ints, factors: Floats
+    firsts: Firsts, shares: ColumnFloats, shape: Shape, i: int, starts: Ints, factors: Floats
 ) -> None:
     """Where each of row i's planes starts in a layer of 3 or 4 columns, and its share."""
     plane, node, inner = shape[3] * shape[4], firsts[1][i], four(shares[1], 4 * signed(i))
@@ -58,7 +59,7 @@ def _read_square(grid: Floats, at: int, line: int, down: Floats) -> Any:
 
 @helper
 def _spread_in_plane(
-    firsts: Firsts, shares: Shares, line: int, heights: Floats, mass: Floats, grid: Floats
+    firsts: Firsts, shares: ColumnFloats, line: int, heights: Floats, mass: Floats, grid: Floats
 ) -> None:
     layer = grid.shape[1]
     for i in range(unsigned(len(heights))):
@@ -71,7 +72,7 @@ def _spread_in_plane(
 
 @kernel
 def spread_in_plane(
-    firsts: Firsts, shares: Shares, shape: Shape, heights: Floats, mass: Floats, grid: Floats
+    firsts: Firsts, shares: ColumnFloats, shape: Shape, heights: Floats, mass: Floats, grid: Floats
 ) -> None:
     """Add every row's `mass` to `grid` (layers, nodes or more). No height is the top layer's."""
     _spread_in_plane(firsts, shares, shape[4], heights, mass, grid)
@@ -80,7 +81,7 @@ def spread_in_plane(
 @helper
 def _spread_in_space(
     firsts: Firsts,
-    shares: Shares,
+    shares: ColumnFloats,
     shape: Shape,
     heights: Floats,
     mass: Floats,
@@ -103,9 +104,9 @@ def _spread_in_space(
 
 @kernel
 def spread_in_space(
-    firsts: Firsts, shares: Shares, shape: Shape, heights: Floats, mass: Floats, grid: Floats
+    firsts: Firsts, shares: ColumnFloats, shape: Shape, heights: Floats, mass: Floats, grid: Floats
 ) -> None:
-    """`spread_in_plane` for three or four columns. Apart, neither job compiles the other's."""
+    """`spread_in_plane` for three or four columns. A job compiles only the one it needs."""
     starts, factors = np.empty(16, np.int64), np.empty(16)
     _spread_in_space(firsts, shares, shape, heights, mass, grid, starts, factors)
 
@@ -140,7 +141,7 @@ def convolve(layer: Floats, size: int, panels: Floats, near: Ints, out: Floats) 
 
 @helper
 def _read_in_plane(
-    firsts: Firsts, shares: Shares, line: int, grid: Floats, rows: Ints, sums: Floats
+    firsts: Firsts, shares: ColumnFloats, line: int, grid: Floats, rows: Ints, sums: Floats
 ) -> None:
     layer = grid.shape[1]
     for level in range(0, len(grid), 2):  # two at once, which share the loads of a row's place
@@ -156,7 +157,7 @@ def _read_in_plane(
 
 @kernel
 def read_in_plane(
-    firsts: Firsts, shares: Shares, shape: Shape, grid: Floats, rows: Ints, sums: Floats
+    firsts: Firsts, shares: ColumnFloats, shape: Shape, grid: Floats, rows: Ints, sums: Floats
 ) -> None:
     """Write each layer's value at each of `rows` to `sums` (layers, rows)."""
     _read_in_plane(firsts, shares, shape[4], grid, rows, sums)
@@ -165,7 +166,7 @@ def read_in_plane(
 @helper
 def _read_in_space(
     firsts: Firsts,
-    shares: Shares,
+    shares: ColumnFloats,
     shape: Shape,
     grid: Floats,
     rows: Ints,
@@ -187,7 +188,7 @@ def _read_in_space(
 
 @kernel
 def read_in_space(
-    firsts: Firsts, shares: Shares, shape: Shape, grid: Floats, rows: Ints, sums: Floats
+    firsts: Firsts, shares: ColumnFloats, shape: Shape, grid: Floats, rows: Ints, sums: Floats
 ) -> None:
     """`read_in_plane` for three or four columns."""
     _read_in_space(firsts, shares, shape, grid, rows, sums, np.empty(16, np.int64), np.empty(16))
@@ -203,12 +204,12 @@ def own_weights(firsts: Ints, shares: Floats, matrix: Floats, own: Floats) -> No
 
 
 @kernel
-def leave_out_mates(
+def leave_out_group(
     firsts: Firsts,
-    shares: Shares,
-    matrices: Shares,
+    shares: ColumnFloats,
+    matrices: ColumnFloats,
     d: int,
-    mates: tuple[Ints, Ints, Ints],
+    membership: tuple[Ints, Ints, Ints],
     heights: Floats,
     mass: Floats,
     rows: Ints,
@@ -216,9 +217,9 @@ def leave_out_mates(
 ) -> None:
     """Take from `sums` (layers, rows) what the other rows of each row's group put in.
 
-    `mates` are each row's group, where each group starts in a list of all rows, and that list.
+    `membership` is each row's group, where each group starts in a list of all rows, and that list.
     """
-    groups, starts, members = mates
+    groups, starts, members = membership
     weights = np.empty(len(members))
     for s in range(len(rows)):
         i = rows[s]
@@ -241,8 +242,8 @@ def leave_out_mates(
 
 @kernel
 def leave_out(
-    own: Shares,
-    peaks: Shares,
+    own: ColumnFloats,
+    peaks: ColumnFloats,
     d: int,
     heights: Floats,
     mass: Floats,
@@ -283,11 +284,11 @@ def find_doubtful(shares: Floats, others: Floats, heights: Floats, rows: Ints, o
     """List and count the places in `rows` at which `leave_out` cannot be trusted."""
     n = 0
     for s in range(unsigned(len(rows))):
-        doubtful = not others[s] > _LONELY
+        doubtful = not others[s] > _LEAST_OTHERS
         if len(shares) == 2:
             height = heights[unsigned(rows[s])]
-            doubtful |= (shares[1, s] < _SURPRISE) & (height > 10 * _SURPRISE)
-            doubtful |= (shares[0, s] < _SURPRISE) & (height < 1 - 10 * _SURPRISE)
+            doubtful |= (shares[1, s] < _NEAR_END) & (height > 10 * _NEAR_END)
+            doubtful |= (shares[0, s] < _NEAR_END) & (height < 1 - 10 * _NEAR_END)
         if doubtful:
             out[n] = s
             n += 1

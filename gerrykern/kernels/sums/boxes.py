@@ -5,6 +5,8 @@ from gerrykern.kernels.sums.chebyshev import Frame
 from gerrykern.kernels.sums.lanes import prefetch
 from gerrykern.support.arrays import Floats, Ints
 
+_PREFETCH_DISTANCE = 24  # sources
+
 
 @helper
 def enclose(points: Floats) -> Frame:
@@ -22,7 +24,7 @@ def enclose(points: Floats) -> Frame:
 def halve(points: Floats, frame: Frame, axis: int) -> int:
     """Move the points before the frame's centre to the front, and count them.
 
-    Where that parts nothing, because the points coincide, the run is cut in the middle.
+    Where that separates nothing, because the points coincide, the run is cut in the middle.
     """
     centre, front = frame[2] if axis else frame[0], 0
     for i in range(len(points)):
@@ -35,9 +37,9 @@ def halve(points: Floats, frame: Frame, axis: int) -> int:
 
 
 @helper
-def look_ahead(sources: Floats, chosen: Ints, s: int) -> None:
+def prefetch_source(sources: Floats, chosen: Ints, s: int) -> None:
     """Fetch a source that comes soon after ``chosen[s]``.
 
     A box's sources lie scattered. At 500,000 rows, waiting for them took a quarter of the time.
     """
-    prefetch(sources, chosen[min(s + 24, len(chosen) - 1)])
+    prefetch(sources, chosen[min(s + _PREFETCH_DISTANCE, len(chosen) - 1)])

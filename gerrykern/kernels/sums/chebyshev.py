@@ -108,7 +108,7 @@ def add_far_sources(grid: Floats, frame: Frame, sources: Floats, chosen: Ints, w
 
 
 @helper
-def tail(grid: Floats) -> float:
+def interpolation_error(grid: Floats) -> float:
     """Estimate the largest interpolation error from the last two coefficients along each axis.
 
     For the Gaussians that a grid takes, the first coefficient lost is under a fifth of those two.
@@ -146,7 +146,10 @@ def _basis(out: Floats, centre: float, half: float) -> None:
 
 @helper
 def _at_points(grid: Floats, frame: Frame, work: Floats) -> None:
-    """From points in ``work[:2, NODES]``: x's basis in ``work[0]``, the y's grid in ``work[2]``."""
+    """Prepare to evaluate the grid at the points whose x and y are in ``work[:2, NODES]``.
+
+    ``work[0]`` gets the basis at each x, and ``work[2]`` the grid interpolated to each y.
+    """
     _basis(work[0], frame[0], frame[1])
     _basis(work[1], frame[2], frame[3])
     clear(work[2])

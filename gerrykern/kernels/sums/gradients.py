@@ -1,6 +1,6 @@
 """Leave-one-out sums over many columns, and how they change with each column's bandwidth.
 
-They serve only to steer a search, and so are made in single precision, which is twice as quick.
+They serve only to guide a search, and so are made in single precision, which is twice as quick.
 The sources are in order of their responses.
 """
 
@@ -24,11 +24,13 @@ Layers: TypeAlias = tuple[Ints, Singles, Floats, Floats]
 #: Columns of `found`. SCORE is the mean of the others' values or the row's CRPS, and ERROR is the
 #: size of the latter's correction. TOTAL is in units of 2 ** -SHIFT.
 SHIFT, TOTAL, SCORE, ERROR = range(4)
-#: Columns in one loop, which spares it two thirds of its stores. Columns of slope 0 fill up.
-AT_ONCE = 3
+#: Columns handled in one loop, which spares two thirds of the stores. The caller pads the columns
+#: to a multiple of this, with slopes of 0.
+COLUMNS_AT_ONCE = 3
 
 single: Any = np.float32
-_TILE, _BLOCK = 256, 16  # sources, which stay in the cache while so many queries pass over them
+# A batch of sources stays in the cache while a batch of queries passes over it.
+_SOURCE_BATCH, _QUERY_BATCH = 256, 16
 _IGNORED, _NEGLIGIBLE = np.float32(3e38), np.float32(40)
 _PER_LOG = 2 * float(np.log(2))  # a weight's logarithm gains this for each bit of a column's cost
 
@@ -48,7 +50,7 @@ def _costs(rows: GradientRows, i: int, start: int, stop: int, out: Singles) -> N
     columns, slopes, own, groups = rows
     for j in range(unsigned(start), unsigned(stop)):
         out[j] = _IGNORED if groups[j] == groups[i] else own[j]
-    for first in range(0, len(columns), AT_ONCE):
+    for first in range(0, len(columns), COLUMNS_AT_ONCE):
         x = (columns[first, i], columns[first + 1, i], columns[first + 2, i])
         for j in range(unsigned(start), unsigned(stop)):
             a, b, c = _squares(columns, slopes, unsigned(first), x, j)
@@ -97,19 +99,30 @@ def _effects(layers: Floats, total: float, gaps: Floats, height: float, out: Flo
 
 @helper
 def _add_changes(
-    rows: GradientRows, i: int, start: int, stop: int, weights: Singles, pulls: Singles, out: Floats
+    rows: GradientRows,
+    i: int,
+    start: int,
+    stop: int,
+    weights: Singles,
+    weighted_effects: Singles,
+    out: Floats,
 ) -> None:
+    """Add to `out` (2, d) each column's costs, times the weights and times their effects."""
     columns, slopes = rows[0], rows[1]
-    for first in range(0, len(columns), AT_ONCE):
+    for first in range(0, len(columns), COLUMNS_AT_ONCE):
         x = (columns[first, i], columns[first + 1, i], columns[first + 2, i])
         total_a = total_b = total_c = score_a = score_b = score_c = single(0)
         for j in range(unsigned(start), unsigned(stop)):
             a, b, c = _squares(columns, slopes, unsigned(first), x, j)
-            w, pull = weights[j], pulls[j]
+            w, effect = weights[j], weighted_effects[j]
             total_a, total_b, total_c = total_a + w * a, total_b + w * b, total_c + w * c
-            score_a, score_b, score_c = score_a + pull * a, score_b + pull * b, score_c + pull * c
+            score_a, score_b, score_c = (
+                score_a + effect * a,
+                score_b + effect * b,
+                score_c + effect * c,
+            )
         totals, scores = (total_a, total_b, total_c), (score_a, score_b, score_c)
-        for place in range(AT_ONCE):
+        for place in range(COLUMNS_AT_ONCE):
             out[0, first + place] += totals[place]
             out[1, first + place] += scores[place]
 
@@ -130,15 +143,23 @@ def sum_with_changes(
     logarithm and of the score, by the logarithm of each column's bandwidth.
     """
     (starts, parts, gaps, coarse), n = levels, len(rows[2])
-    weights, pulls = np.empty((_BLOCK, n), np.float32), np.empty((_BLOCK, n), np.float32)
+    weights, weighted_effects = (
+        np.empty((_QUERY_BATCH, n), np.float32),
+        np.empty((_QUERY_BATCH, n), np.float32),
+    )
     layers, effects = np.empty(len(gaps) + 1), np.empty(len(gaps) + 1)
-    for first in range(0, len(chosen), _BLOCK):
-        some = chosen[first : first + _BLOCK]
-        for start in range(0, n, _TILE):
+    for first in range(0, len(chosen), _QUERY_BATCH):
+        some = chosen[first : first + _QUERY_BATCH]
+        for start in range(0, n, _SOURCE_BATCH):
             for q in range(len(some)):
-                _costs(rows, some[q], start, min(start + _TILE, n), weights[q])
+                _costs(rows, some[q], start, min(start + _SOURCE_BATCH, n), weights[q])
         for q in range(len(some)):
-            out, height, own, pull = found[first + q], heights[first + q], weights[q], pulls[q]
+            out, height, own, effect = (
+                found[first + q],
+                heights[first + q],
+                weights[q],
+                weighted_effects[q],
+            )
             out[SHIFT] = _to_weights(own)
             total, squares = _divide(own, starts, parts, layers)
             out[TOTAL], out[SCORE], out[ERROR] = total, layers[1] / total, 0.0
@@ -152,11 +173,13 @@ def sum_with_changes(
                 for g in range(len(gaps)):
                     low, rise = single(effects[g]), single(effects[g + 1] - effects[g])
                     for j in range(unsigned(starts[g]), unsigned(starts[g + 1])):
-                        pull[j] = own[j] * (low + rise * parts[j])
-        for start in range(0, n * signed(len(changes) > 0), _TILE):
+                        effect[j] = own[j] * (low + rise * parts[j])
+        for start in range(0, n * signed(len(changes) > 0), _SOURCE_BATCH):
             for q in range(len(some)):
-                stop = min(start + _TILE, n)
-                _add_changes(rows, some[q], start, stop, weights[q], pulls[q], changes[first + q])
+                stop = min(start + _SOURCE_BATCH, n)
+                _add_changes(
+                    rows, some[q], start, stop, weights[q], weighted_effects[q], changes[first + q]
+                )
     for s in range(len(changes)):
         for c in range(changes.shape[2]):
             changes[s, 0, c] *= _PER_LOG / found[s, TOTAL]

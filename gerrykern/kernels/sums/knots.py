@@ -22,6 +22,7 @@ from gerrykern.support.arrays import Floats
 
 _RUN = 8  # rows that share one value of the envelope
 _GROWTH = 0.25  # of the envelope, with distance
+_MUCH_WIDER = 3  # times the previous cell's width, from which a bend there counts in this one
 _PRIOR = 0.2  # rows' worth of evidence that a node's radius is that of the row beside it
 
 
@@ -38,7 +39,7 @@ def _count_below(ordered: Floats, x: float) -> int:
 def _envelope(ordered: Floats, radii: Floats, scale: float, out: Floats) -> None:
     """For each run of rows, the narrowest bandwidth that reaches it, widened by the distance.
 
-    A crowd's narrow kernels outweigh a sparse neighbourhood's own, well into their tails.
+    The narrow kernels of dense rows outweigh those of sparse rows near by, well into their tails.
     """
     x, out[0] = ordered[::_RUN], scale * radii[0]
     for r in range(1, len(out)):
@@ -67,23 +68,33 @@ def _cell_end(
 
 @helper
 def _shortened(
-    ordered: Floats, radii: Floats, start: int, end: int, before: int, crowd: float, ratio: float
+    ordered: Floats,
+    radii: Floats,
+    start: int,
+    end: int,
+    before: int,
+    row_share: float,
+    ratio: float,
 ) -> tuple[int, float]:
-    """Halve a cell of many rows while the radii bend in it, or did in a much narrower cell from
-    row `before`. A spline wavers near a bend, which would move all those rows' bandwidths alike.
+    """Halve the cell from row `start` to row `end` until the radii are nearly straight across it.
 
-    `crowd` is the share of the rows in the cells just before. Return the last row and the new one.
+    A spline wavers near a bend, which would move the bandwidths of all the cell's rows alike. So a
+    bend counts for more in a cell of many rows. A change of radius over the previous cell, which
+    starts at row `before`, counts as a bend too if that cell is much narrower.
+
+    `row_share` is the share of the rows in the cells just before. Return the cell's last row, and
+    the `row_share` for the next cell.
     """
     left, limit = ordered[start], (ratio - 1) ** 2 / 16
     change = abs(radii[start] - radii[before]) / radii[start]
     while True:
-        share, width = max((end - start) / len(ordered), crowd / 2), ordered[end] - left
+        share, width = max((end - start) / len(ordered), row_share / 2), ordered[end] - left
         middle = start + _count_below(ordered[start:end], left + width / 2) - 1
         if middle <= start or ordered[middle] == left:
             return end, share
         chord = radii[start] + (radii[end] - radii[start]) * (ordered[middle] - left) / width
         bend = abs(chord / radii[middle] - 1)
-        if width > 3 * (left - ordered[before]):
+        if width > _MUCH_WIDER * (left - ordered[before]):
             bend = max(bend, change / 4)
         if bend * bend * share <= limit * limit:
             return end, share
@@ -186,7 +197,7 @@ def _fit_radii(
 def lay_cells(
     ordered: Floats, radii: Floats, limits: tuple[float, float, float], cells: Floats, nodes: Floats
 ) -> tuple[int, int]:
-    """Fill the two tables, which hold zeros, and count their rows. No rows means no room.
+    """Fill the two tables, which hold zeros, and count their rows: (0, 0) if they do not fit.
 
     `limits` are the scale, the most bandwidths across a cell, and the most that two radii in a
     cell may differ by, as a ratio.
@@ -195,10 +206,10 @@ def lay_cells(
     _envelope(ordered, radii, limits[0], envelope)
     n_cells = n_nodes = start = signed(0)
     while start < len(ordered):
-        pieces, stop, before, crowd = 0, start, start, 0.0
+        pieces, stop, before, row_share = 0, start, start, 0.0
         while pieces + n_nodes + 4 < len(nodes):
             end = _cell_end(ordered, radii, envelope, stop, limits)
-            end, crowd = _shortened(ordered, radii, stop, end, before, crowd, limits[2])
+            end, row_share = _shortened(ordered, radii, stop, end, before, row_share, limits[2])
             knots[pieces + 3], before, stop = ordered[stop], stop, end
             if ordered[end] == knots[pieces + 3]:
                 break

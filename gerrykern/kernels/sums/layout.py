@@ -35,12 +35,16 @@ EMPTY, IGNORED = 1e299, 1e300
 MAX_COST = 480.0
 #: Within this slope no squared distance overflows.
 STEEPEST = 1e40
-#: Keeps rounding from stepping past a source that meets a share exactly.
-SLACK = 1.0 - 1e-12
+#: A factor on a wanted share, so that rounding cannot step past a source that meets it exactly.
+JUST_UNDER_ONE = 1.0 - 1e-12
 #: Leave-one-out means are kept this far from 0 and 1 in the Kullback-Leibler divergence.
 CLIP = 1e-6
 
-#: What the tree does with a source: (the largest half-width of a box, in bandwidths, across which
-#: it counts as smooth; how much more for each bit by which it is below its peak there; the bits at
-#: which it is dropped; the bits from which it is far, and is added in single precision)
+#: Four limits that decide what the tree does with a source at a box. A source's *bits* are how far
+#: its weight in the box is below its peak, as a power of two.
+#:
+#: 0. The largest half-width of a box, in bandwidths, across which the source counts as smooth.
+#: 1. How much that half-width grows with each bit.
+#: 2. The bits from which the source is dropped.
+#: 3. The bits from which it is far, and is added in single precision.
 Limits: TypeAlias = tuple[float, float, float, float]

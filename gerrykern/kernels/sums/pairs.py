@@ -11,6 +11,7 @@ from gerrykern.kernels.sums.layout import (
     DETAILED,
     GROUP,
     IGNORED,
+    JUST_UNDER_ONE,
     POINT,
     QUERY_GROUP,
     QUERY_RANK,
@@ -18,7 +19,6 @@ from gerrykern.kernels.sums.layout import (
     SAME,
     SHARPNESS,
     SHIFT,
-    SLACK,
     SQUARES,
     TOTAL,
     VALUE,
@@ -26,8 +26,8 @@ from gerrykern.kernels.sums.layout import (
 )
 from gerrykern.support.arrays import Bools, Floats, Ints
 
-#: Sources handled at a time. A tile stays in the first-level cache while queries pass over it.
-TILE = 448
+#: Sources handled at a time. A batch stays in the first-level cache while queries pass over it.
+SOURCE_BATCH = 448
 #: Weights that are added up at a time, which vectorises, where a running sum is wanted.
 _RUN = 64
 
@@ -82,7 +82,7 @@ def _reach(weights: Floats, start: int, missing: float) -> int:
 
 
 @helper
-def add_tile(
+def add_batch(
     sources: Floats, start: int, n: int, queries: Floats, i: int, costs: Floats, sums: Floats
 ) -> None:
     """Add the n sources from `start` to ``sums[i]``. `costs` is scratch space."""
@@ -117,11 +117,11 @@ def add_tile(
 @kernel
 def add_pairs(sources: Floats, queries: Floats, sums: Floats) -> None:
     """Add every source to every query's sums."""
-    costs = np.empty(TILE)
-    for first in range(0, sources.shape[1], TILE):
-        n = min(TILE, sources.shape[1] - first)
+    costs = np.empty(SOURCE_BATCH)
+    for first in range(0, sources.shape[1], SOURCE_BATCH):
+        n = min(SOURCE_BATCH, sources.shape[1] - first)
         for i in range(len(queries)):
-            add_tile(sources, first, n, queries, i, costs, sums)
+            add_batch(sources, first, n, queries, i, costs, sums)
 
 
 @helper
@@ -138,7 +138,7 @@ def weigh_all(sources: Floats, queries: Floats, i: int, weights: Floats) -> floa
 
 @helper
 def _add_up_runs(weights: Floats, before: Floats) -> float:
-    """Fill `before` with the weight ahead of each run, and then of the end, which is returned."""
+    """Fill `before` with the weight before each run and then the total, which is returned."""
     before[0] = 0.0
     for run in range(len(before) - 1):
         stop = min((run + 1) * _RUN, len(weights))
@@ -149,7 +149,7 @@ def _add_up_runs(weights: Floats, before: Floats) -> float:
 @helper
 def _locate(weights: Floats, before: Floats, share: float) -> int:
     """The first place at which the running weight reaches this share of the whole."""
-    wanted, run, last = share * before[-1] * SLACK, signed(0), (len(weights) - 1) // _RUN
+    wanted, run, last = share * before[-1] * JUST_UNDER_ONE, signed(0), (len(weights) - 1) // _RUN
     while run < last:
         middle = (run + last) // 2
         run, last = (middle + 1, last) if before[middle + 1] < wanted else (run, middle)
@@ -211,11 +211,11 @@ def summarise_weights(
 @kernel
 def any_within(sources: Floats, queries: Floats, limit: float, out: Bools) -> None:
     """Say whether some source costs each query at most `limit`."""
-    costs = np.empty(TILE)
+    costs = np.empty(SOURCE_BATCH)
     for i in range(len(queries)):
         out[i] = False
-        for first in range(0, sources.shape[1], TILE):
-            n = min(TILE, sources.shape[1] - first)
+        for first in range(0, sources.shape[1], SOURCE_BATCH):
+            n = min(SOURCE_BATCH, sources.shape[1] - first)
             _costs(sources, first, n, queries, i, costs)
             if lowest(costs, n) <= limit:
                 out[i] = True
@@ -225,7 +225,7 @@ def any_within(sources: Floats, queries: Floats, limit: float, out: Bools) -> No
 @kernel
 def add_runs(sources: Floats, starts: Ints, stops: Ints, queries: Floats, sums: Floats) -> None:
     """Add to each query's sums a run of sources of its own."""
-    costs = np.empty(TILE)
+    costs = np.empty(SOURCE_BATCH)
     for i in range(len(queries)):
-        for first in range(starts[i], stops[i], TILE):
-            add_tile(sources, first, min(TILE, stops[i] - first), queries, i, costs, sums)
+        for first in range(starts[i], stops[i], SOURCE_BATCH):
+            add_batch(sources, first, min(SOURCE_BATCH, stops[i] - first), queries, i, costs, sums)

@@ -19,9 +19,9 @@ def slide_radius(ordered: Floats, order: Ints, k: int, out: Floats) -> None:
     left = np.zeros(len(ordered), np.int64)
     with np.errstate(over="ignore"):
         for bit in reversed(range(last.bit_length())):
-            ahead = np.minimum(left + (1 << bit), last)
-            is_nearer = ordered[ahead + k] - ordered <= ordered - ordered[ahead - 1]
-            left = np.where(is_nearer, ahead, left)
+            further = np.minimum(left + (1 << bit), last)
+            is_nearer = ordered[further + k] - ordered <= ordered - ordered[further - 1]
+            left = np.where(is_nearer, further, left)
         out[order] = np.maximum(ordered - ordered[left], ordered[left + k] - ordered)
 
 
@@ -42,9 +42,8 @@ def fill_tables(
     rows[:, layout.GROUP] = queries[:, layout.QUERY_GROUP] = np.arange(some.start, some.stop)
     rows[:, layout.CENTRE : end : 2] = columns[:, some].T
     with np.errstate(over="ignore"):
-        rows[:, layout.CENTRE + 1 : end : 2] = np.minimum(
-            slopes[:, some].T / scale, layout.STEEPEST
-        )
+        scaled_slopes = slopes[:, some].T / scale
+    rows[:, layout.CENTRE + 1 : end : 2] = np.minimum(scaled_slopes, layout.STEEPEST)
     queries[:, layout.SHARPNESS] = 1.0
     queries[:, layout.POINT : layout.POINT + len(columns)] = columns[:, some].T
 
@@ -72,9 +71,8 @@ def _weights(sources: Floats, queries: Floats) -> Iterator[tuple[slice, Floats, 
     """As `_costs`, with each query's least cost, and its weights, of which the largest is 1."""
     for some, costs in _costs(sources, queries):
         shift = costs.min(axis=1)
-        bits = np.maximum(
-            np.subtract(shift[:, None], costs, out=costs), -layout.MAX_COST, out=costs
-        )
+        bits = np.subtract(shift[:, None], costs, out=costs)
+        np.maximum(bits, -layout.MAX_COST, out=bits)
         yield some, shift, np.exp2(bits, out=bits)
 
 
@@ -98,7 +96,7 @@ def add_pairs(sources: Floats, queries: Floats, sums: Floats) -> None:
 
 def _reach(running: Floats, shares: Floats) -> Ints:
     """The first places at which one query's running weight reaches these shares."""
-    return running.searchsorted(shares * running[-1] * layout.SLACK)
+    return running.searchsorted(shares * running[-1] * layout.JUST_UNDER_ONE)
 
 
 def locate_shares(sources: Floats, queries: Floats, shares: Floats, out: Ints) -> None:

@@ -10,29 +10,29 @@ import math
 import numpy as np
 
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
-from gerrykern.kernels.sums.boxes import enclose, halve, look_ahead
+from gerrykern.kernels.sums.boxes import enclose, halve, prefetch_source
 from gerrykern.kernels.sums.chebyshev import Frame
 from gerrykern.kernels.sums.layout import CENTRE, COST, GROUP, IGNORED, SHARPNESS
-from gerrykern.kernels.sums.pairs import TILE, add_tile
+from gerrykern.kernels.sums.pairs import SOURCE_BATCH, add_batch
 from gerrykern.support.arrays import Floats, Ints
 
-_BITS = 28.0  # all that one box drops is at most 2 ** -_BITS of any of its queries' totals
-_LEAF = 12
-_PAIRS_PER_SPLIT = 1500
+_PRECISION_BITS = 28.0  # a box drops at most 2 ** -_PRECISION_BITS of any of its queries' totals
+_LEAF = 12  # a box with no more queries than this is not cut
+_PAIRS_PER_SPLIT = 1500  # nor is one with no more pairs than this
 
 
 @helper
 def _keep_near(
-    sources: Floats, left: Ints, frame: Frame, sharpness: Floats, least: Floats, kept: Ints
+    sources: Floats, remaining: Ints, frame: Frame, sharpness: Floats, least: Floats, kept: Ints
 ) -> tuple[int, int]:
     """Fill `kept`, and return its size and the axis to cut. `least` is scratch space."""
     x, half_x, y, half_y = frame
-    # The two lowest ceilings from different groups: no query ignores both.
+    # The two lowest upper bounds on a source's cost, from different groups: no query ignores both.
     best = second = IGNORED
     best_group = -1.0
-    for s in range(len(left)):
-        look_ahead(sources, left, s)
-        source = sources[unsigned(left[s])]
+    for s in range(len(remaining)):
+        prefetch_source(sources, remaining, s)
+        source = sources[unsigned(remaining[s])]
         off_x, off_y = abs(source[CENTRE] - x), abs(source[CENTRE + 2] - y)
         # The margins cover rounding, which for a far query is many bandwidths.
         a = max(off_x * (1 - 1e-14) - half_x, 0.0) * source[CENTRE + 1]
@@ -45,14 +45,14 @@ def _keep_near(
                 second = min(second, max(most, best))
             if most < best:
                 best, best_group = most, source[GROUP]
-    limit = second * (1 + 1e-14) + _BITS + math.log2(len(left))
-    n, lean = unsigned(0), 0.0
-    for s in range(len(left)):
-        kept[n] = left[s]
+    limit = second * (1 + 1e-14) + _PRECISION_BITS + math.log2(len(remaining))
+    n, y_excess = unsigned(0), 0.0
+    for s in range(len(remaining)):
+        kept[n] = remaining[s]
         n += unsigned(least[s] <= limit)
     for s in range(0, signed(n), 8):
-        lean += half_y * sources[kept[s], CENTRE + 3] - half_x * sources[kept[s], CENTRE + 1]
-    return signed(n), signed(lean > 0)
+        y_excess += half_y * sources[kept[s], CENTRE + 3] - half_x * sources[kept[s], CENTRE + 1]
+    return signed(n), signed(y_excess > 0)
 
 
 @kernel
@@ -64,20 +64,20 @@ def descend_exactly(
     box: tuple[int, int, Ints],
     grain: int,
 ) -> list[tuple[int, int, Ints]]:
-    """As `tree.descend`, for a box (start, stop, sources left). `sums` is in the queries' order."""
-    tile, costs, sharpness = np.empty((8, TILE)), np.empty(TILE), np.empty(2)
+    """As `tree.descend`, for a box (start, stop, sources). `sums` is in the queries' order."""
+    batch, costs, sharpness = np.empty((8, SOURCE_BATCH)), np.empty(SOURCE_BATCH), np.empty(2)
     least = np.empty(len(box[2]))
     stack = [box]
     while len(stack):
-        start, stop, left = stack.pop()
+        start, stop, remaining = stack.pop()
         inside, m = points[start:stop], stop - start
         here = enclose(inside)
         sharpness[0], sharpness[1] = IGNORED, 0.0
         for q in range(m):
             own = queries[signed(inside[q, 2]), SHARPNESS]
             sharpness[0], sharpness[1] = min(sharpness[0], own), max(sharpness[1], own)
-        kept = np.empty(len(left) + 1, np.int64)
-        n, axis = _keep_near(sources, left, here, sharpness, least, kept)
+        kept = np.empty(len(remaining) + 1, np.int64)
+        n, axis = _keep_near(sources, remaining, here, sharpness, least, kept)
 
         if m > grain or (m > _LEAF and n * m > _PAIRS_PER_SPLIT):
             middle = start + halve(inside, here, axis)
@@ -86,11 +86,11 @@ def descend_exactly(
             if m > grain:
                 break
         else:
-            for first in range(0, n, TILE):
-                size = min(TILE, n - first)
+            for first in range(0, n, SOURCE_BATCH):
+                size = min(SOURCE_BATCH, n - first)
                 for s in range(size):
                     for field in range(8):
-                        tile[field, s] = sources[kept[first + s], field]
+                        batch[field, s] = sources[kept[first + s], field]
                 for q in range(m):
-                    add_tile(tile, signed(0), size, queries, signed(inside[q, 2]), costs, sums)
+                    add_batch(batch, signed(0), size, queries, signed(inside[q, 2]), costs, sums)
     return stack

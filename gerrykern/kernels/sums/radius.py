@@ -3,7 +3,7 @@
 from gerrykern.kernels.jit import kernel, unsigned
 from gerrykern.support.arrays import Floats, Ints
 
-_AHEAD = 4
+_WINDOWS_AT_ONCE = 4
 
 
 @kernel
@@ -17,14 +17,14 @@ def slide_radius(ordered: Floats, order: Ints, k: int, out: Floats) -> None:
     left = 0
     for i in range(n):
         x = ordered[i]
-        steps = _AHEAD
+        steps = _WINDOWS_AT_ONCE
         # Several windows at a time, without the branch that no processor could predict.
-        while steps == _AHEAD and left + k + _AHEAD < n:
+        while steps == _WINDOWS_AT_ONCE and left + k + _WINDOWS_AT_ONCE < n:
             steps = 0
-            for j in range(_AHEAD):
+            for j in range(_WINDOWS_AT_ONCE):
                 steps += ordered[unsigned(left + j + k + 1)] - x <= x - ordered[unsigned(left + j)]
             left += steps
-        if steps == _AHEAD:
+        if steps == _WINDOWS_AT_ONCE:
             while left + k + 1 < n and ordered[left + k + 1] - x <= x - ordered[left]:
                 left += 1
         low, high = ordered[unsigned(left)], ordered[unsigned(left + k)]

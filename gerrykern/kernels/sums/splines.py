@@ -39,7 +39,7 @@ def factor(band: Floats) -> None:
 
 @helper
 def solve(band: Floats, values: Floats) -> None:
-    """Divide each column of `values` by a matrix that is factored."""
+    """Solve for each column of `values`, in place, given a banded matrix's `factor`s."""
     n, width = len(band), unsigned(values.shape[1])
     for turn in range(2 * n):
         a, side = min(turn, 2 * n - 1 - turn), -1 if turn < n else 1  # down, and then up
@@ -90,15 +90,15 @@ def weigh_nodes(
     for b in range(n):
         places[b] = nodes[b, PLACE]
         slopes[b] = min(SLOPE_PER_BANDWIDTH / nodes[b, RADIUS] / scale, STEEPEST)
-    turned = np.empty((n, n))
+    transposed = np.empty((n, n))
     for a in range(n):
         for b in range(unsigned(n)):
             distance = (places[a] - places[b]) * slopes[b]
-            turned[a, b] = peaks[b] * weight(distance * distance)
-    solve(nodes[:, ROW:], turned)
+            transposed[a, b] = peaks[b] * weight(distance * distance)
+    solve(nodes[:, ROW:], transposed)
     for b in range(unsigned(n)):
         for a in range(unsigned(n)):
-            matrix[b, a] = turned[a, b]
+            matrix[b, a] = transposed[a, b]
     solve(nodes[:, ROW:], matrix)
     for p in range(len(near)):
         count = 0

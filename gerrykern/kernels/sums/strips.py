@@ -8,36 +8,40 @@ import math
 from typing import TypeAlias
 
 from gerrykern.kernels.jit import helper, kernel, unsigned
-from gerrykern.kernels.sums.vectors import four, fused, put, spread, weighed
+from gerrykern.kernels.sums.vectors import broadcast, four, fused, put, weights_of
 from gerrykern.support.arrays import Floats, Ints
 
 #: The rows' two columns in the strips' order, filled up to whole strips; each strip's least and
 #: greatest value; some rising marks along the other column; and where each strip reaches each mark.
 #: The first mark is -inf and the last +inf.
-Layout: TypeAlias = tuple[Floats, Floats, Floats, Ints]
+StripTables: TypeAlias = tuple[Floats, Floats, Floats, Ints]
 
 
 @helper
 def _add_run(points: Floats, j: int, source: Floats, start: int, stop: int, sums: Floats) -> None:
     n, across, along = points.shape[1], source[0], source[1]
-    x, y, cost = spread(-points[0, j] * across), spread(-points[1, j] * along), spread(source[2])
+    x, y, cost = (
+        broadcast(-points[0, j] * across),
+        broadcast(-points[1, j] * along),
+        broadcast(source[2]),
+    )
     for at in range(start & -4, stop, 4):
         a, b = fused(four(points, at), across, x), fused(four(points, n + at), along, y)
-        weights = weighed(fused(a, a, fused(b, b, cost)))
+        weights = weights_of(fused(a, a, fused(b, b, cost)))
         put(sums, at, fused(weights, 1.0, four(sums, at)))
         put(sums, n + at, fused(weights, source[3], four(sums, n + at)))
 
 
 @kernel
 def add_to_strips(
-    layout: Layout, sources: Floats, limit: float, first: int, end: int, sums: Floats
+    tables: StripTables, sources: Floats, limit: float, first: int, end: int, sums: Floats
 ) -> None:
     """Add every other row that costs under `limit` to the rows of the strips from `first` to `end`.
 
     `sources` (n, 4) has the rows' two slopes, own costs and values. `sums` (2, as many as the
-    layout's rows) gets the total weight and the weighted values.
+    points) gets the total weight and the weighted values.
     """
-    points, edges, marks, places = layout
+    points, edges, marks, places = tables
     size, low, high = points.shape[1] // len(edges), 0, 0
     for j in range(len(sources)):
         source, own = sources[j], j // size
@@ -62,5 +66,5 @@ def add_to_strips(
         while strip < end and edges[strip, 0] <= right:
             _add_run(points, j, source, places[strip, low], places[strip, high], sums)
             strip += 1
-        if first <= own < end:  # which takes out the row's own weight, and rounds nothing
+        if first <= own < end:  # restoring these takes out the row's own weight without rounding
             sums[0, j], sums[1, j] = total, weighted

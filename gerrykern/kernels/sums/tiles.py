@@ -18,13 +18,13 @@ from gerrykern.support.arrays import Floats, Ints
 #: The columns (d, n), their slopes (d, n), and the rows' own costs, heights and any groups.
 TileRows: TypeAlias = tuple[Floats, Floats, Floats, Floats, Ints]
 
-TILE = 128
-_BITS = 24.0  # all that a row skips is at most 2 ** -_BITS of its total
+ROWS_PER_TILE = 128
+_PRECISION_BITS = 24.0  # all that a row skips is at most 2 ** -_PRECISION_BITS of its total
 
 
 @helper
 def _bounds(
-    boxes: Floats, least: Floats, columns: Floats, widen: Floats, i: int, out: Floats
+    boxes: Floats, least: Floats, columns: Floats, inverse_scale: Floats, i: int, out: Floats
 ) -> None:
     """The least that any row of each tile can cost row i."""
     for t in range(unsigned(len(out))):
@@ -32,18 +32,23 @@ def _bounds(
     for c in range(len(columns)):
         x, low, high, slope = columns[c, i], boxes[0, c], boxes[1, c], least[1 + c]
         for t in range(unsigned(len(out))):
-            gap = max(low[t] - x, x - high[t], 0.0) * min(slope[t] * widen[c], STEEPEST)
+            gap = max(low[t] - x, x - high[t], 0.0) * min(slope[t] * inverse_scale[c], STEEPEST)
             out[t] += gap * gap
 
 
 @helper
-def _costs(rows: TileRows, widen: Floats, start: int, i: int, out: Floats) -> None:
+def _costs(rows: TileRows, inverse_scale: Floats, start: int, i: int, out: Floats) -> None:
     """What the rows from `start` cost row i."""
     columns, slopes, own, _, groups = rows
     for s in range(unsigned(len(out))):
         out[s] = own[unsigned(start) + s]
     for c in range(len(columns)):
-        x, centre, slope, factor = columns[c, i], columns[c, start:], slopes[c, start:], widen[c]
+        x, centre, slope, factor = (
+            columns[c, i],
+            columns[c, start:],
+            slopes[c, start:],
+            inverse_scale[c],
+        )
         for s in range(unsigned(len(out))):
             distance = (x - centre[s]) * min(slope[s] * factor, STEEPEST)
             out[s] += distance * distance
@@ -77,7 +82,7 @@ def _add(costs: Floats, shift: float, heights: Floats, before: float, layers: Fl
 @helper
 def _sum_row(
     rows: TileRows,
-    widen: Floats,
+    inverse_scale: Floats,
     bounds: Floats,
     i: int,
     scratch: Floats,
@@ -85,14 +90,14 @@ def _sum_row(
 ) -> tuple[float, float]:
     """Add every tile that matters to `layers`. Return their shift and their sum."""
     own, heights = rows[2], rows[3]
-    shift, limit, total, spare = IGNORED, IGNORED, 0.0, _BITS + math.log2(len(own))
+    shift, limit, total, spare = IGNORED, IGNORED, 0.0, _PRECISION_BITS + math.log2(len(own))
     for turn in range(len(bounds)):
-        t = i // TILE + turn  # its own tile first, which sets the limit
+        t = i // ROWS_PER_TILE + turn  # its own tile first, which sets the limit
         t -= len(bounds) * (t >= len(bounds))
         if bounds[t] > limit:
             continue
-        costs = scratch[: min(TILE, len(own) - t * TILE)]
-        _costs(rows, widen, t * TILE, i, costs)
+        costs = scratch[: min(ROWS_PER_TILE, len(own) - t * ROWS_PER_TILE)]
+        _costs(rows, inverse_scale, t * ROWS_PER_TILE, i, costs)
         least = lowest(costs, len(costs))
         if least > limit or least == IGNORED:
             continue
@@ -101,7 +106,7 @@ def _sum_row(
             total *= carry
             for level in range(len(layers)):
                 layers[level] *= carry
-        total += _add(costs, shift, heights[t * TILE :], total, layers)
+        total += _add(costs, shift, heights[t * ROWS_PER_TILE :], total, layers)
         # The exponent's bits give the logarithm, rounded down. The margin covers rounding.
         limit = shift * (1 + 1e-14) + spare - ((np.float64(total).view(np.int64) >> 52) - 1023)
     return shift, total
@@ -112,22 +117,22 @@ def sum_tiles(
     rows: TileRows,
     boxes: Floats,
     least: Floats,
-    widen: Floats,
+    inverse_scale: Floats,
     chosen: Ints,
     shares: Floats,
     others: Floats,
 ) -> None:
     """Write what `bins.leave_out` estimates, but with `shares` as (chosen, layers) and all zero.
 
-    Each row leaves out its whole group. `widen` (d,) multiplies the slopes. `boxes` (2, d, tiles)
-    has each tile's least and greatest values, and `least` (1 + d, tiles) its least own cost and
-    slopes.
+    Each row leaves out its whole group. `inverse_scale` (d,) multiplies the slopes. `boxes`
+    (2, d, tiles) has each tile's least and greatest values, and `least` (1 + d, tiles) its least
+    own cost and slopes.
     """
-    scratch, bounds = np.empty(TILE), np.empty(boxes.shape[2])
+    scratch, bounds = np.empty(ROWS_PER_TILE), np.empty(boxes.shape[2])
     for s in range(len(chosen)):
         i, layers = chosen[s], shares[s]
-        _bounds(boxes, least, rows[0], widen, i, bounds)
-        shift, total = _sum_row(rows, widen, bounds, i, scratch, layers)
+        _bounds(boxes, least, rows[0], inverse_scale, i, bounds)
+        shift, total = _sum_row(rows, inverse_scale, bounds, i, scratch, layers)
         for level in range(len(layers)):
             layers[level] /= total
         others[s] = total * weight(shift - rows[2][i])

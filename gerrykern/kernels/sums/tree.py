@@ -14,7 +14,7 @@ from gerrykern.kernels.jit import helper, kernel, unsigned
 from gerrykern.kernels.sums import chebyshev
 from gerrykern.kernels.sums.boxes import enclose, halve
 from gerrykern.kernels.sums.chebyshev import NODES, Frame
-from gerrykern.kernels.sums.fates import CHUNK, SCRATCH, sort_sources
+from gerrykern.kernels.sums.classify import CHUNK, SCRATCH, classify_sources
 from gerrykern.kernels.sums.lanes import (
     LANES,
     lane_sum,
@@ -33,38 +33,40 @@ Box: TypeAlias = tuple[int, int, Ints, Floats, Frame, float]
 
 _SPARE_BITS = 10.0  # passing a source on is nearly free, so a rough one is kept a little longer
 
-# In units of one pair summed directly.
+# What a grid, a source on it, and cutting a box each cost, in units of one pair summed directly.
 _PER_GRID, _PER_SOURCE_ON_GRID, _PER_SPLIT = 4000, 80, 1200
-_LEAF = 32
-_TILE = 12  # rows of sources
+_LEAF = 32  # a box with no more queries than this is not cut
+_BUFFER_ROWS = 12  # each of LANES sources
 
 
 @helper
 def _add_directly(
-    sources: Floats, chosen: Ints, points: Floats, totals: Floats, tile: Floats
+    sources: Floats, chosen: Ints, points: Floats, totals: Floats, buffer: Floats
 ) -> None:
-    """Sum every pair. `tile` (9, _TILE, LANES) is scratch: the sources' fields, then costs."""
-    costs = tile[8]
-    for first in range(0, len(chosen), _TILE * LANES):
-        n = min(_TILE * LANES, len(chosen) - first)
+    """Sum every pair. `buffer` (9, _BUFFER_ROWS, LANES) is scratch: 8 fields, then the costs."""
+    costs = buffer[8]
+    for first in range(0, len(chosen), _BUFFER_ROWS * LANES):
+        n = min(_BUFFER_ROWS * LANES, len(chosen) - first)
         rows = (n + LANES - 1) // LANES
         for s in range(rows * LANES):
             source, at = sources[unsigned(chosen[first + min(s, n - 1)])], unsigned(s)
             for field in range(8):
-                tile[field, 0, at] = source[field]  # runs on through the field's rows
+                buffer[field, 0, at] = source[field]  # runs on through the field's rows
         for s in range(n, rows * LANES):
-            tile[COST, 0, unsigned(s)] = MAX_COST
+            buffer[COST, 0, unsigned(s)] = MAX_COST
         for i in range(len(points)):
             for r in range(rows):
-                a = times(minus(points[i, 0], load(tile[CENTRE], r)), load(tile[CENTRE + 1], r))
-                b = times(minus(points[i, 1], load(tile[CENTRE + 2], r)), load(tile[CENTRE + 3], r))
-                store(costs, r, multiply_add(a, a, multiply_add(b, b, load(tile[COST], r))))
+                a = times(minus(points[i, 0], load(buffer[CENTRE], r)), load(buffer[CENTRE + 1], r))
+                b = times(
+                    minus(points[i, 1], load(buffer[CENTRE + 2], r)), load(buffer[CENTRE + 3], r)
+                )
+                store(costs, r, multiply_add(a, a, multiply_add(b, b, load(buffer[COST], r))))
             for r in range(rows):
                 store(costs, r, weights(load(costs, r)))
             total = weighted = times(0.0, 0.0)
             for r in range(rows):
                 total = multiply_add(load(costs, r), 1.0, total)
-                weighted = multiply_add(load(costs, r), load(tile[VALUE], r), weighted)
+                weighted = multiply_add(load(costs, r), load(buffer[VALUE], r), weighted)
             totals[i, 0] += lane_sum(total)
             totals[i, 1] += lane_sum(weighted)
 
@@ -78,26 +80,26 @@ def descend(
     `points` (m, 3) is reordered, and `found` (m, 3) gets each query's total, weighted total and
     error.
     """
-    work, tile = np.empty(chebyshev.WORK_SHAPE), np.empty((9, _TILE, LANES))
+    work, buffer = np.empty(chebyshev.WORK_SHAPE), np.empty((9, _BUFFER_ROWS, LANES))
     single = np.empty(chebyshev.WORK_SHAPE, np.float32)
     near, far = np.empty(len(box[2]) + 1, np.int64), np.empty(len(box[2]) + 1, np.int64)
-    copies, fates = np.empty(SCRATCH), np.empty(CHUNK, np.int64)
+    copies, kinds = np.empty(SCRATCH), np.empty(CHUNK, np.int64)
     stack = [box]
     while len(stack):
-        start, stop, left, grid, frame, error = stack.pop()
+        start, stop, remaining, grid, frame, error = stack.pop()
         inside, m = points[start:stop], stop - start
         here = enclose(inside)
-        rough = np.empty(len(left) + 1, np.int64)
-        gone = limits[2] + _SPARE_BITS * (m > _LEAF)
-        n, n_near, n_far, lost, axis = sort_sources(
-            sources, left, here, limits, gone, (rough, near, far), copies, fates
+        rough = np.empty(len(remaining) + 1, np.int64)
+        drop_bits = limits[2] + _SPARE_BITS * (m > _LEAF)
+        n, n_near, n_far, lost, axis = classify_sources(
+            sources, remaining, here, limits, drop_bits, (rough, near, far), copies, kinds
         )
         error += lost
         if (n_near + n_far) * (m - _PER_SOURCE_ON_GRID) > _PER_GRID:
             own = np.zeros((2 * NODES, NODES))
             error += chebyshev.add_far_sources(own, here, sources, far[:n_far], single)
             chebyshev.add_sources(own, here, sources, near[:n_near], work)
-            error += chebyshev.tail(own)
+            error += chebyshev.interpolation_error(own)
             if len(grid):
                 chebyshev.add_grid(own, here, grid, frame, work)
             grid, frame = own, here
@@ -116,7 +118,7 @@ def descend(
                 break
         else:
             totals = np.zeros((m, 2))
-            _add_directly(sources, rough[:n], inside, totals, tile)
+            _add_directly(sources, rough[:n], inside, totals, buffer)
             if len(grid):
                 chebyshev.add_values(grid, frame, inside, totals, work)
             for i in range(m):

@@ -82,14 +82,14 @@ def fused(typing_context: Any, vector: Any, factor: Any, addend: Any) -> Any:
 
 
 @intrinsic
-def spread(typing_context: Any, number: Any) -> Any:
+def broadcast(typing_context: Any, number: Any) -> Any:
     """A vector of four, full of one number."""
     signature = _FOUR(types.float64)
     return signature, lambda _, builder, __, args: emit_repeated(builder, args[0], _FOUR.code)
 
 
 @intrinsic
-def weighed(typing_context: Any, costs: Any) -> Any:
+def weights_of(typing_context: Any, costs: Any) -> Any:
     """``2 ** -costs``."""
     return costs(costs), lambda _, builder, __, args: emit_weight(builder, *args)
 

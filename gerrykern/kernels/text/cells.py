@@ -19,7 +19,7 @@ _KEY, _COLUMN, _CODE, _START = range(4)
 
 
 @helper
-def _home(key: int, column: int, slots: Ints) -> int:
+def _first_slot(key: int, column: int, slots: Ints) -> int:
     return signed((unsigned(key) + unsigned(column << 56)) * _MIX >> unsigned(32)) & len(slots) - 1
 
 
@@ -77,7 +77,7 @@ def split_rows(
             if to != used and (column < last or codes[last, row] == 0):
                 if to - used > _SHORT:
                     key |= -(2**63)
-                slot = unsigned(_home(key, column, slots))
+                slot = unsigned(_first_slot(key, column, slots))
                 while slots[slot, _KEY] != 0:
                     if slots[slot, _KEY] == key and slots[slot, _COLUMN] == column:
                         if key > 0:
@@ -107,7 +107,7 @@ def move_slots(old: Ints, new: Ints) -> None:
     """Copy a hash table into a larger, empty one."""
     for i in range(len(old)):
         if old[i, _KEY] != 0:
-            slot = _home(old[i, _KEY], old[i, _COLUMN], new)
+            slot = _first_slot(old[i, _KEY], old[i, _COLUMN], new)
             while new[slot, _KEY] != 0:
                 slot = (slot + 1) & len(new) - 1
             for field in range(4):

@@ -53,7 +53,7 @@ class SteeringScorer(Scorer):
         usual = np.median(slopes[:, :: sample.n // 100 + 1], axis=1, keepdims=True)
         unit = usual / np.take(setting.scale, sample.active)[:, None]
         centres = (self._columns * unit).clip(-_FARTHEST, _FARTHEST)
-        d, at_once = len(slopes), sums.gradients.AT_ONCE
+        d, at_once = len(slopes), sums.gradients.COLUMNS_AT_ONCE
         tables = np.zeros((2, -(-d // at_once) * at_once, sample.n), np.float32)
         tables[0, :d], tables[1, :d] = centres, np.minimum(slopes.take(order, 1) / usual, _STEEPEST)
         rows = (tables[0], tables[1], costs[order].astype(np.float32), self._groups)

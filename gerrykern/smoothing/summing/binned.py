@@ -108,7 +108,7 @@ class Bins:
         read(*_places(grid.axes), grid.shape, grid.layers, rows, shares)
         if self._mates is not None:
             kernel = (*_places(grid.axes), tuple(a.matrix for a in grid.axes), grid.shape[0])
-            sums.bins.leave_out_mates(*kernel, self._mates, grid.heights, self._mass, rows, shares)
+            sums.bins.leave_out_group(*kernel, self._mates, grid.heights, self._mass, rows, shares)
         own, peaks = tuple(a.own for a in grid.axes), tuple(a.peaks for a in grid.axes)
         sums.bins.leave_out(
             own, peaks, grid.shape[0], grid.heights, self._mass, rows, shares, others

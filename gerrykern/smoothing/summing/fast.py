@@ -8,7 +8,7 @@ from gerrykern.kernels.sums.layout import Limits
 from gerrykern.smoothing.summing import ahead
 from gerrykern.smoothing.summing.exact import empty_sums
 from gerrykern.support.arrays import Floats, Ints
-from gerrykern.support.threads import blocks, run, spread
+from gerrykern.support.threads import blocks, run, run_branching
 
 METHODS = ("auto", "exact", "tree", "binned")
 
@@ -99,7 +99,7 @@ def _estimate(rows: Floats, queries: Floats, chosen: Ints, limits: Limits, threa
     )
     grain = min(max(m // 32, 512), 16384)
     threads = threads if m > grain else 1
-    spread(
+    run_branching(
         lambda box: kernels.tree.descend(rows, points, found, box, limits, grain), [whole], threads
     )
     return found
@@ -119,7 +119,7 @@ def _pruned_sums(rows: Floats, queries: Floats, threads: int) -> Floats:
     grain = min(max(m // 16, 256), 1024)
     whole = (0, m, np.arange(len(rows)))
     threads = threads if m > grain else 1
-    spread(
+    run_branching(
         lambda box: kernels.pruned.descend_exactly(rows, queries, points, sums, box, grain),
         [whole],
         threads,

@@ -29,7 +29,7 @@ class Tiles:
     """Exact sums, but for 2 ** -24 of each row's total, on a `sample` with a column or more."""
 
     def __init__(self, sample: Sample) -> None:
-        self.sample, self._starts = sample, np.arange(0, sample.n, sums.tiles.TILE)
+        self.sample, self._starts = sample, np.arange(0, sample.n, sums.tiles.ROWS_PER_TILE)
         self._groups = np.empty(0, np.int64) if sample.groups is None else sample.groups
         self._boxes: Floats | None = None
         self._least: Recent[Floats] = Recent(2, sample.n, 1)
@@ -46,8 +46,8 @@ class Tiles:
             setting.n_neighbors,
             lambda: np.array([np.minimum.reduceat(each, starts) for each in (costs, *slopes)]),
         )
-        widen = 1 / np.maximum(np.take(setting.scale, sample.active), 1e-250)
+        inverse_scale = 1 / np.maximum(np.take(setting.scale, sample.active), 1e-250)
         shares, others = np.zeros((len(rows), levels.size)), np.empty(len(rows))
         given = (sample.columns, slopes, costs, levels.heights, self._groups)
-        sums.tiles.sum_tiles(given, self._boxes, least, widen, rows, shares, others)
+        sums.tiles.sum_tiles(given, self._boxes, least, inverse_scale, rows, shares, others)
         return shares.T, others
