@@ -6,17 +6,20 @@ import numpy as np
 
 import gerrykern as gk
 from benchmarks.suite.data import real_data, simulated_rows
+from gerrykern.kernels.sums import layout
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import Scorer, in_order, leave_one_out
 from gerrykern.support.threads import thread_count
 
 
 def tree_errors(X, y):
-    rows, threads, worst = Sample(X, y), thread_count(None), np.zeros(2)
+    rows = Sample(X, y)
+    threads = thread_count(None)
+    worst = np.zeros(2)  # the error of a mean, and of a score
     for k, scale in product([20, 200, 2000, len(y) // 2], [(0.1, 0.1), (1, 1), (10, 10), (0.3, 3)]):
         setting = Setting((k, k), scale)
         both = [leave_one_out(rows, setting, method, threads) for method in ("tree", "exact")]
-        means = [sums[:, 2] / sums[:, 1] for sums in both]
+        means = [sums[:, layout.WEIGHTED] / sums[:, layout.TOTAL] for sums in both]
         scores = [gk.cv_score(X, y, k, scale, method=method) for method in ("tree", "exact")]
         gap = 0 if scores[0] == scores[1] else abs(scores[0] - scores[1])
         worst = np.maximum(worst, [abs(means[0] - means[1]).max(), gap])
@@ -25,7 +28,9 @@ def tree_errors(X, y):
 
 def grid_errors(X, y, settings=200):
     """How far binned scores are from true ones, for random settings on some of the rows."""
-    rng, threads, gaps, crps = np.random.default_rng(0), thread_count(None), [], []
+    rng = np.random.default_rng(0)
+    threads = thread_count(None)
+    gaps, crps = [], []
     for i in range(settings):
         some = rng.permutation(len(y))[: rng.choice([2000, 10_000, len(y)])]
         rows, n = Sample(X[some], y[some]), len(some)
@@ -43,7 +48,8 @@ def grid_errors(X, y, settings=200):
 
 
 def search_gap(X, y):
-    model, scales = gk.ConditionalCDF().fit(X, y), np.geomspace(0.1, 10, 11)
+    model = gk.ConditionalCDF().fit(X, y)
+    scales = np.geomspace(0.1, 10, 11)
     counts = np.geomspace(20, len(y) // 2, 9).astype(int)
     grid = gk.sweep(X, y, counts, list(product(scales, scales)))
     return gk.cv_score(X, y, model.n_neighbors_, model.scale_) - grid.score.min()

@@ -39,7 +39,8 @@ def against_np():
         print("R's np is left out, because version 0.70 is not installed.", file=sys.stderr)
         return
     X, y = simulated_rows(N)
-    (ours,), theirs = race(lambda: gk.cv_score(X, y, K, n_jobs=1), rounds=9), r_np.one_pass(X, y, K)
+    (ours,) = race(lambda: gk.cv_score(X, y, K, n_jobs=1), rounds=9)
+    theirs = r_np.one_pass(X, y, K)
     row("`cv_score`, one thread", ours, "R's `np`, a pass", theirs)
     X, y = simulated_rows(2000)
     (ours,) = race(lambda: gk.ConditionalCDF(n_jobs=1).fit(X, y))
@@ -48,7 +49,8 @@ def against_np():
 
 def binned_sweep(X, y, scales=10):
     """Ten values of k, each with every pair of so many scales."""
-    each, counts = np.geomspace(0.15, 4, scales), np.geomspace(300, 16_000, 10).astype(int)
+    each = np.geomspace(0.15, 4, scales)
+    counts = np.geomspace(300, 16_000, 10).astype(int)
     return partial(gk.sweep, X, y, counts, list(product(each, each)), method="binned")
 
 
@@ -148,9 +150,11 @@ def levels():
 def cluster():
     from distributed import Client, LocalCluster
 
-    job, off = binned_sweep(*simulated_rows(N), 15), {"dashboard_address": "127.0.0.1:0"}
+    X, y = simulated_rows(N)
+    job = binned_sweep(X, y, scales=15)
+    addresses = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **off) as local,
+        LocalCluster(n_workers=2, threads_per_worker=1, **addresses) as local,
         Client(local) as client,
     ):
         two, one = race(partial(job, client=client), partial(job, n_jobs=1), rounds=3)

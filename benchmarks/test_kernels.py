@@ -6,7 +6,7 @@ import pytest
 from benchmarks.suite.data import simulated_rows, with_more_columns
 from gerrykern.kernels.sums import layout
 from gerrykern.kernels.sums.losses import add_losses
-from gerrykern.smoothing.choosing.steering import SteeringScorer
+from gerrykern.smoothing.choosing.gradient import GradientScorer
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import AveragedRows
@@ -34,7 +34,7 @@ def tables(rows):
 
 @pytest.fixture
 def timed(benchmark):
-    return lambda *call: benchmark.pedantic(call[0], call[1:], rounds=5, warmup_rounds=1)
+    return lambda job, *args: benchmark.pedantic(job, args, rounds=5, warmup_rounds=1)
 
 
 def few(tables):
@@ -115,5 +115,5 @@ def test_strips(timed, rows):
 
 def test_gradient(timed):
     wide = Sample(*with_more_columns(*simulated_rows(N), 8))
-    scorer = SteeringScorer(wide, AveragedRows(np.arange(FEW), np.full(FEW, 1 / FEW)))
+    scorer = GradientScorer(wide, AveragedRows(np.arange(FEW), np.full(FEW, 1 / FEW)))
     assert timed(scorer.gradient, Setting((N // 4,) * 8, (1.0,) * 8), "crps", 32, 1)[1].any()

@@ -17,18 +17,20 @@ def is_auto(value: object) -> bool:
     return isinstance(value, str) and value == "auto"
 
 
-def plain(name: str, values: Any, units: Units | None = None) -> tuple[Any, Units]:
+def unwrap(name: str, values: Any, units: Units | None = None) -> tuple[Any, Units]:
     """`values` without a mask, and with any times as numbers; see `as_numbers`."""
     if isinstance(values, np.ma.MaskedArray):
-        if (hidden := np.ma.getmaskarray(values)).any():
+        hidden = np.ma.getmaskarray(values)
+        if hidden.any():
+            place = _first_place(hidden)
             raise InputError(
-                f"{name} has a masked value{_first(hidden)}. Remove such rows, or fill them in."
+                f"{name} has a masked value{place}. Remove such rows, or fill them in."
             )
         values = values.data
     return as_numbers(name, values, units)
 
 
-def _first(marked: Any) -> str:
+def _first_place(marked: Any) -> str:
     place = np.unravel_index(np.argmax(marked), marked.shape)
     return "".join(f" {a} {i}" for a, i in zip(("at row", "column"), place, strict=False))
 
@@ -41,7 +43,8 @@ def refuse_text(name: str, values: Any) -> None:
         return
     if cells.ndim not in (1, 2) or not cells.size:
         return
-    titles = list(getattr(values, "columns", range(cells[0].size if cells.ndim == 2 else 1)))
+    n_columns = cells.shape[1] if cells.ndim == 2 else 1
+    titles = list(getattr(values, "columns", range(n_columns)))
     for title, column in zip(titles, cells.reshape(len(cells), -1).T, strict=False):
         for row, cell in enumerate(column):
             if isinstance(cell, str | bytes) and not _is_number(cell):
@@ -63,7 +66,7 @@ def _is_number(text: str | bytes) -> bool:
 
 def finite(name: str, values: ArrayLike) -> Floats:
     """Real, finite numbers of any shape."""
-    values = plain(name, values)[0]
+    values = unwrap(name, values)[0]
     try:
         if np.iscomplexobj(np.asarray(values)):
             raise TypeError("complex values have no order")
@@ -71,9 +74,12 @@ def finite(name: str, values: ArrayLike) -> Floats:
     except (TypeError, ValueError, OverflowError) as error:
         refuse_text(name, values)
         raise InputError(f"{name} must hold real numbers only: {error}.") from None
-    if not (good := np.isfinite(array)).all():
+    good = np.isfinite(array)
+    if not good.all():
         what = "NaN" if np.isnan(array[~good][0]) else "an infinite value"
-        raise InputError(f"{name} has {what}{_first(~good)}. Remove or fill in such values first.")
+        raise InputError(
+            f"{name} has {what}{_first_place(~good)}. Remove or fill in such values first."
+        )
     return array
 
 
@@ -122,17 +128,23 @@ def _up_to_one(name: str, values: ArrayLike, n: int) -> Floats:
 def row_weights(
     sample_weight: ArrayLike | None, cv_weight: ArrayLike | None, n: int
 ) -> tuple[Any, Floats | None, Floats]:
-    """An index of the rows that count; their mass, unless all are alike; their `cv_weights`."""
+    """Return an index of the rows of positive weight, their mass, and their `cv_weights`.
+
+    The mass is `sample_weight` over its largest value, or None if all rows weigh the same.
+    """
     weights = cv_weights(cv_weight, n)
     if sample_weight is None:
         return slice(None), None, weights
-    if np.ndim(sample_weight := finite("sample_weight", sample_weight)) == 0:
+    sample_weight = finite("sample_weight", sample_weight)
+    if sample_weight.ndim == 0:
         sample_weight = np.full(n, sample_weight)
     mass = _up_to_one("sample_weight", sample_weight, n)
-    if len(kept := np.flatnonzero(mass)) < 2:
+    kept = np.flatnonzero(mass)
+    if len(kept) < 2:
         raise InputError("sample_weight leaves 1 sample, which has no neighbour. Weigh 2 or more.")
     mass = np.maximum(mass[kept], _LIGHTEST)
-    if not (weights := weights[kept] * mass).any():
+    weights = weights[kept] * mass
+    if not weights.any():
         raise InputError("cv_weight is 0 wherever sample_weight is not. Give some row both.")
     return kept, None if mass.min() == 1 else mass, cv_weights(weights, len(kept))
 
@@ -153,7 +165,8 @@ def group_numbers(groups: ArrayLike | None, n: int, kept: Any) -> Ints | None:
                 f"groups has a missing value at row {np.argmax(found == number)}. Give every row "
                 "a group; a row that stands alone needs a name of its own."
             )
-    if len(np.unique(found := found[kept])) < 2:
+    found = found[kept]
+    if len(np.unique(found)) < 2:
         raise InputError(
             "groups names just one group, so no row has another to be predicted from. Give at "
             "least 2 groups, or leave groups out."

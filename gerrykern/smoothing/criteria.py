@@ -14,11 +14,11 @@ from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.threads import thread_count
 
 CRITERIA = (*MEAN_CRITERIA, "crps")
-_LEAST_SPAN = 0.01  # of shares. Over less, the divergence's clip would decide it.
+_LEAST_SPAN = 0.01  # of shares. Over a narrower range, clipping would decide the divergence.
 
 
 def criterion_of_mean(y: Floats) -> str:
-    """The paper's criterion for shares, and its like for any other response."""
+    """The default criterion: the paper's "kl_aicc" for shares, and otherwise "aicc"."""
     shares = y.min() >= 0 and y.max() <= 1 and not 0 < np.ptp(y) < _LEAST_SPAN
     return "kl_aicc" if shares else "aicc"
 
@@ -86,7 +86,8 @@ def cv_score(
     sample = Sample(rows.X, rows.y, bandwidth, min_radius, rows.mass, rows.groups)
     setting = Setting(checks.needed_counts(n_neighbors, n, d, bandwidth), checks.scales(scale, d))
     threads = thread_count(n_jobs)
-    scorer = Scorer(*in_order(sample, rows.cv_weight, method, threads), method)
+    sample, averaged = in_order(sample, rows.cv_weight, method, threads)
+    scorer = Scorer(sample, averaged, method)
     if criterion == "crps":
         return scorer.crps(setting, threads)
     return scorer.mean_scores(setting, threads)[criterion]

@@ -1,4 +1,4 @@
-"""The scikit-learn face of the kernel estimator."""
+"""The kernel estimator as a scikit-learn regressor."""
 
 from __future__ import annotations
 
@@ -130,22 +130,32 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
             raise
         return self
 
-    def _fit(self, X: ArrayLike, y: ArrayLike, *by_row: ArrayLike | None) -> None:
-        (X, x_units), (y, y_units) = checks.plain("X", X), checks.plain("y", y)
+    def _fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        cv_weight: ArrayLike | None,
+        sample_weight: ArrayLike | None,
+        groups: ArrayLike | None,
+    ) -> None:
+        X, x_units = checks.unwrap("X", X)
+        y, y_units = checks.unwrap("y", y)
         self._units = {"X": x_units, "y": y_units, "q": {}, "quantile": {}}
         X, y = self._validate(X, y, ensure_min_samples=2, y_numeric=True)
-        rows = checks.scored_rows(X, y, *by_row)
+        rows = checks.scored_rows(X, y, cv_weight, sample_weight, groups)
         sample = Sample(rows.X, rows.y, self.bandwidth, self.min_radius, rows.mass, rows.groups)
-        criterion = (
-            "auto" if checks.is_auto(self.criterion) else check_criterion(self.criterion, sample.y)
-        )
-        method, threads = self._engine()
+        criterion = "auto"
+        if not checks.is_auto(self.criterion):
+            criterion = check_criterion(self.criterion, sample.y)
+        method, threads = self._options()
 
-        asked, n, d = self.n_neighbors, sample.n, sample.d
-        k = None if checks.is_auto(asked) else checks.neighbor_counts(asked, n, d)
+        n, d = sample.n, sample.d
+        k = None
+        if not checks.is_auto(self.n_neighbors):
+            k = checks.neighbor_counts(self.n_neighbors, n, d)
         scale = None if checks.is_auto(self.scale) else checks.scales(self.scale, d)
         fixed = self.bandwidth == "fixed"
-        given = Given((1,) * d if fixed else k, scale, method, threads)
+        given = Given(k=(1,) * d if fixed else k, scale=scale, method=method, threads=threads)
         setting, min_radius, self.criterion_ = choose(sample, rows.cv_weight, criterion, given)
         self._smoother = Smoother(sample.with_min_radius(min_radius), setting, threads)
         counts = setting.n_neighbors
@@ -161,11 +171,11 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         Or a `quantile`, which a Pipeline can pass on. A list of them gives shape (m, levels).
         Like the other predictions, it warns of rows that lie beyond the training rows' reach.
         """
-        points = self._reached(self._points(X))
+        points = self._warn_beyond_reach(self._points(X))
         if quantile is None:
-            return self._smoother.mean(points, *self._engine())
+            return self._smoother.mean(points, *self._options())
         levels = self._paired(len(points), "quantile", quantile, grid=True)[0]
-        found = self._smoother.quantile(points, _levels("quantile", levels), *self._engine())
+        found = self._smoother.quantile(points, _levels("quantile", levels), *self._options())
         return found if np.ndim(quantile) else found[:, 0]
 
     def effective_n(self, X: ArrayLike) -> Floats:
@@ -175,7 +185,7 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         has no width. A 90% interval needs about 20.
         """
         points = self._points(X)
-        return self._smoother.effective_n(points, *self._engine())
+        return self._smoother.effective_n(points, *self._options())
 
     def cdf(self, X: ArrayLike, y: ArrayLike, *, grid: bool = False) -> Floats:
         """The chance of a response of at most `y` at each row of `X`.
@@ -183,28 +193,30 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         Give one y for each row, one y for all rows, or one row for many y. With `grid`, every
         row is paired with every y, and the answer has shape (rows, len(y)).
         """
-        points = self._reached(self._points(X))
+        points = self._warn_beyond_reach(self._points(X))
         values, shape = self._paired(len(points), "y", y, grid=grid)
         if values.ndim == 1 and len(values) > 1:
-            return self._smoother.cdf_grid(points, values, *self._engine()).reshape(shape)
+            return self._smoother.cdf_grid(points, values, *self._options()).reshape(shape)
         each = values.ravel()  # one for all rows, or one for each
-        return self._smoother.cdf(points, each, *self._engine()).reshape(shape)
+        return self._smoother.cdf(points, each, *self._options()).reshape(shape)
 
     def quantile(self, X: ArrayLike, q: ArrayLike, *, grid: bool = False) -> Floats:
         """The least training response whose :meth:`cdf` reaches `q`, paired with `X` as there.
 
         Three rows and three levels give three numbers. For all nine, pass ``grid=True``.
         """
-        points = self._reached(self._points(X))
+        points = self._warn_beyond_reach(self._points(X))
         levels, shape = self._paired(len(points), "q", q, grid=grid)
-        return self._smoother.quantile(points, _levels("q", levels), *self._engine()).reshape(shape)
+        return self._smoother.quantile(points, _levels("q", levels), *self._options()).reshape(
+            shape
+        )
 
-    def _engine(self) -> tuple[str, int]:
+    def _options(self) -> tuple[str, int]:
         return check_choice("method", self.method, METHODS), thread_count(self.n_jobs)
 
-    def _plain(self, name: str, values: ArrayLike) -> Any:
+    def _unwrap(self, name: str, values: ArrayLike) -> Any:
         # A model pickled by an earlier release has no units.
-        return checks.plain(name, values, getattr(self, "_units", {}).get(name))[0]
+        return checks.unwrap(name, values, getattr(self, "_units", {}).get(name))[0]
 
     def _validate(self, *arrays: Any, **options: Any) -> Any:
         try:
@@ -227,16 +239,18 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
             and not hasattr(self, "feature_names_in_")
         ):
             return checks.finite("X", X)
-        return self._validate(self._plain("X", X), reset=False)
+        return self._validate(self._unwrap("X", X), reset=False)
 
-    def _reached(self, points: Floats) -> Floats:
+    def _warn_beyond_reach(self, points: Floats) -> Floats:
         """`points`, after a warning of any that the training rows do not reach."""
         if beyond := self._smoother.beyond_reach(points):
-            far, (c, along) = np.any(list(beyond.values()), axis=0), min(beyond.items())
+            far = np.any(list(beyond.values()), axis=0)
+            c = min(beyond)  # the first column that has such a row
+            row = beyond[c].argmax()
             title = getattr(self, "feature_names_in_", range(self.n_features_in_))[c]
             warnings.warn(
                 f"X has {count(int(far.sum()), 'row')} of {len(far):,} beyond the reach of the "
-                f"training rows: row {along.argmax()} has {points[along.argmax(), c]:g} in column "
+                f"training rows: row {row} has {points[row, c]:g} in column "
                 f"{title!r}, over {FAR:g} bandwidths from the nearest value there. Such a row gets "
                 "the answer of the training rows with the widest bandwidths, which may be far away "
                 "and quite unlike it. Do not rely on it, or fit to rows that cover it.",
@@ -247,15 +261,19 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
     def _paired(
         self, m: int, name: str, values: ArrayLike, *, grid: bool
     ) -> tuple[Floats, tuple[int, ...]]:
-        """A list for all of m rows, or a column with one value for each; and the answer's shape."""
-        array = checks.finite(name, self._plain(name, values))
+        """Pair `values` with m rows, and return them with the shape that the answer must have.
+
+        They come back flat if every row takes them all, and as a column if each row has its own.
+        """
+        array = checks.finite(name, self._unwrap(name, values))
         flat = array.ndim == 1 and array.size > 0
         if grid and not (flat or array.ndim == 0):
             raise InputError(
                 f"For a grid, {name} must be a list of numbers; got shape {array.shape}."
             )
         if grid or array.size == 1 or (m == 1 and flat):
-            return array.ravel(), (m, array.size) if grid else (-1,)
+            shape = (m, array.size) if grid else (-1,)
+            return array.ravel(), shape
         advice = f" For every {name} at every row, pass grid=True."
         return checks.one_each(name, array, m, advice)[:, None], (m,)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gerrykern.smoothing.choosing.steering import SteeringScorer
+from gerrykern.smoothing.choosing.gradient import GradientScorer
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import AveragedRows, Scorer, leave_one_out
 from gerrykern.smoothing.smoother import Smoother
@@ -28,10 +28,12 @@ def tree() -> None:
 
 def grid() -> None:
     """The grids, what stands in for them, and the criteria."""
-    sample, rows = _sample(), AveragedRows(np.arange(_N), np.ones(_N) / _N)
+    sample = _sample()
+    rows = AveragedRows(np.arange(_N), np.ones(_N) / _N)
     Strips(sample).means(Setting((2, 2), (1.0, 1.0)), 1)
     for columns in (sample.with_groups(np.arange(_N) // 2), _sample(3)):
-        bins, setting = Bins(columns, FINE), Setting((500,) * columns.d, (1.0,) * columns.d)
+        bins = Bins(columns, FINE)
+        setting = Setting((500,) * columns.d, (1.0,) * columns.d)
         bins.left_out(bins.grid(setting, choose_levels(sample.values, 2), 1), rows.numbers)
     scorer = Scorer(sample, rows, "binned")
     scorer.mean_scores(_SETTING, 1)
@@ -42,7 +44,7 @@ def pairs() -> None:
     """The sums over every pair."""
     sample, X = _sample(), np.zeros((2, 2))
     Scorer(sample, AveragedRows(np.arange(2), np.ones(2) / 2), "exact").crps(_SETTING, 1)
-    SteeringScorer(sample, AveragedRows(np.arange(2), np.ones(2) / 2)).mean_scores(_SETTING, 1)
+    GradientScorer(sample, AveragedRows(np.arange(2), np.ones(2) / 2)).mean_scores(_SETTING, 1)
     smoother = Smoother(sample, _SETTING, 1, np.arange(_N))
     smoother.quantile(X, np.array([0.5]), "exact", 1)
     smoother.cdf_grid(X, np.zeros(2), "exact", 1)

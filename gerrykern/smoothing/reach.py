@@ -30,5 +30,6 @@ class Reach:
 
     def beyond(self, X: Floats) -> dict[int, Bools]:
         """For each column that has any, which rows of `X` lie in such a stretch."""
+        # The edges are each stretch's start and end in turn, so an odd place is inside one.
         found = {c: edges.searchsorted(X[:, c]) & 1 for c, edges in self._edges.items()}
         return {c: inside > 0 for c, inside in found.items() if np.count_nonzero(inside)}

@@ -24,7 +24,8 @@ FEW_ROWS = 700
 
 # Columns are scaled to about 1. Within these limits no squared distance can overflow.
 _FARTHEST, _NARROWEST = 1e40, 1e-40
-_ROWS_FOR_TYPICAL = 2000
+_WIDEST_SPAN = 1e150  # of the responses, whose squares must not overflow
+_ROWS_FOR_TYPICAL = 2000  # at most, over which `typical_radii` averages
 
 
 class Setting(NamedTuple):
@@ -80,8 +81,10 @@ class Sample:
         self.forget_radii()
 
     def _take_responses(self, y: Floats) -> None:
-        self.y, self.low, self.span = y, float(y.min()), float(y.max()) - float(y.min())
-        if self.span > 1e150:
+        self.y = y
+        self.low = float(y.min())
+        self.span = float(y.max()) - self.low
+        if self.span > _WIDEST_SPAN:
             raise InputError("y spans more than 1e150, and its squares overflow. Rescale it.")
         self.values = (y - self.low) / (self.span or 1.0)
         self.__dict__.pop("levels", None)
@@ -89,14 +92,14 @@ class Sample:
     def forget_radii(self) -> None:
         """Free the sorted columns and the radii."""
         self._sorted: list[SortedColumn | None] = [None] * self.d
-        self._keep_anew()
+        self._reset_caches()
 
-    def _keep_anew(self) -> None:
+    def _reset_caches(self) -> None:
         # Copies of the sample with the same rows share these, and so the memory that they take.
-        self._radii: Recent[Radii] = Recent(1, self.n, self.d + 1)
-        self._along: Recent[Floats] = Recent(self.d, self.n, 1)
+        self._radii: Recent[Radii] = Recent(least=1, rows=self.n, width=self.d + 1)
+        self._along: Recent[Floats] = Recent(least=self.d, rows=self.n, width=1)
         #: The axes of grids, which `Bins` keeps here.
-        self.axes: Recent[Any] = Recent(self.d, self.n, 7)
+        self.axes: Recent[Any] = Recent(least=self.d, rows=self.n, width=7)
 
     @property
     def separable(self) -> bool:
@@ -122,7 +125,7 @@ class Sample:
         other.columns, other.sd = self.columns[order], self.sd[order]
         columns = self.sorted_columns(threads)
         other._sorted = [columns[c] for c in order]
-        other._keep_anew()
+        other._reset_caches()
         return other
 
     def with_groups(self, groups: Ints | None) -> Self:
@@ -152,15 +155,16 @@ class Sample:
         places = np.empty_like(order)
         places[order] = np.arange(self.n)
         other._sorted = [column and column.moved(places) for column in self._sorted]
-        other._keep_anew()
+        other._reset_caches()
         return other
 
     def every(self, step: int) -> Self:
-        """One row in so many."""
+        """A sample of every `step`-th row."""
         some = slice(step // 2, None, step)
         other = copy.copy(self)
         other.y, other.values = self.y[some].copy(), self.values[some].copy()
-        other.n, other.columns = len(other.y), self.columns[:, some].copy()
+        other.n = len(other.y)
+        other.columns = self.columns[:, some].copy()
         other.mass = None if self.mass is None else self.mass[some].copy()
         other.groups = None if self.groups is None else self.groups[some].copy()
         other.__dict__.pop("levels", None)
@@ -256,12 +260,17 @@ class Sample:
 
         The sources are in Fortran order, as the tree reads them.
         """
-        radii, scale = self.radii(setting.n_neighbors, threads), np.take(setting.scale, self.active)
+        radii = self.radii(setting.n_neighbors, threads)
+        scale = np.maximum(np.take(setting.scale, self.active), 1e-300)
         rows = np.empty((self.n, layout.CENTRE + 2 * self._width))
         queries = np.empty((self.n, layout.POINT + self._width))
-        given = (self.columns, radii.slopes, np.maximum(scale, 1e-300), radii.costs, self.values)
-        fill, tasks = sums.loops(is_small=self.is_small).fill_tables, blocks(self.n, 2**14)
-        run(lambda b: fill(*given, b.start, rows[b], queries[b]), tasks, threads)
+        fill = sums.loops(is_small=self.is_small).fill_tables
+        slopes, costs = radii.slopes, radii.costs
+
+        def fill_block(b: slice) -> None:
+            fill(self.columns, slopes, scale, costs, self.values, b.start, rows[b], queries[b])
+
+        run(fill_block, blocks(self.n, 2**14), threads)
         if self.groups is not None:
             rows[:, layout.GROUP] = queries[:, layout.QUERY_GROUP] = self.groups
         if radii.sharpness is not None:

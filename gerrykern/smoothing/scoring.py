@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from gerrykern.kernels import sums as kernels
 from gerrykern.kernels.sums import layout
 from gerrykern.smoothing.sample import Sample, Setting
-from gerrykern.smoothing.summing import ahead
+from gerrykern.smoothing.summing import precompile
 from gerrykern.smoothing.summing.axes import Fineness
 from gerrykern.smoothing.summing.binned import FINE, LEAST_COST, Bins, can_bin
 from gerrykern.smoothing.summing.exact import Pairs
-from gerrykern.smoothing.summing.fast import fast_sums, pays, uses_tree
+from gerrykern.smoothing.summing.fast import fast_sums, tree_is_quicker, uses_tree
 from gerrykern.smoothing.summing.levels import Levels, choose_levels
 from gerrykern.smoothing.summing.shares import Shares
 from gerrykern.smoothing.summing.strips import Strips, can_cut
@@ -27,8 +27,8 @@ MEAN_CRITERIA = ("kl_aicc", "kl", "l1", "l2", "aicc")
 # Levels are added until the CRPS needs a correction of at most this share for their fewness.
 _LEVELS_ERROR = 0.005
 _FEWEST_LEVELS, _MOST_LEVELS = 16, 256
-_LEVELS_FOR_TREE = 64
-_ROWS_FOR_TILES, _ROWS_FOR_STRIPS = 2000, 10_000
+_LEVELS_FOR_TREE = 64  # at most, since the tree makes one pass for each
+_ROWS_FOR_TILES, _ROWS_FOR_STRIPS = 2000, 10_000  # with fewer rows, these ways are not tried
 _MOST_DOUBTFUL = 0.3  # of the rows; the tree sums more of them in less time than the tiles do
 _ROWS_BEYOND_CACHE = 100_000  # from where the tree, too, gains more by the order than it costs
 
@@ -50,7 +50,7 @@ class AveragedRows(NamedTuple):
 
 
 class LeftOut(NamedTuple):
-    """A way to get `Tiles.left_out` for a block of a scorer's rows, and how many to ask for."""
+    """A function that gives `Tiles.left_out` for a block of rows, and the best size of block."""
 
     sums: Callable[[slice], tuple[Floats, Floats]]
     rows: int
@@ -75,7 +75,7 @@ def leave_one_out(
     sample: Sample, setting: Setting, method: str, threads: int, rows: Ints | None = None
 ) -> Floats:
     """The sums of `rows`, or of each row, over the others."""
-    ahead.wait()
+    precompile.wait()
     sources, queries = sample.tables(setting, threads)
     own = slice(None) if rows is None or len(rows) == sample.n else rows
     queries = queries[own]
@@ -125,17 +125,20 @@ class Scorer:
         """Whether the setting has a grid, and that is quicker than any other way."""
         if self._bins is None:
             return False
-        n, m, d = self.sample.n, len(self.rows.numbers), len(self.sample.active)
-        otherwise = n * m * (0.3 + 0.1 * d) + 20 * n  # nanoseconds
-        if layers == 2 and d <= 2 and pays(n, m):
-            otherwise = 1000 * (n + m)
-        return otherwise > LEAST_COST and self._bins.cost(setting, layers, m, threads) < otherwise
+        n, d = self.sample.n, len(self.sample.active)
+        m = len(self.rows.numbers)
+        without_grid = n * m * (0.3 + 0.1 * d) + 20 * n  # nanoseconds
+        if layers == 2 and d <= 2 and tree_is_quicker(n, m):
+            without_grid = 1000 * (n + m)
+        if without_grid <= LEAST_COST:
+            return False
+        return self._bins.cost(setting, layers, m, threads) < without_grid
 
     def _by_grid(self, setting: Setting, levels: Levels, threads: int) -> LeftOut | None:
         bins, tiles, numbers = self._bins, self._tiles, self.rows.numbers
         if bins is None or tiles is None or not self.is_quick(setting, threads, levels.size):
             return None
-        grid, d = bins.grid(setting, levels, threads), len(self.sample.active)
+        grid = bins.grid(setting, levels, threads)
         self.used_grid = True
 
         def sums(b: slice) -> tuple[Floats, Floats]:
@@ -146,12 +149,13 @@ class Scorer:
             return shares, others
 
         # Few blocks, and an even number: threads wait on each other between kernels.
+        d = len(self.sample.active)
         most = max(2**16 // (levels.size * 4 ** max(d - 2, 0)), 1024)
         count = 2 * math.ceil(len(numbers) / most / 2) if 2 * len(numbers) > most else 1
         return LeftOut(sums, math.ceil(len(numbers) / count))
 
     def _by_strips(self, setting: Setting, threads: int) -> LeftOut | None:
-        """As `_by_table`."""
+        """The strips' sums, if they serve. Of the two layers, only the upper is given."""
         tiles, numbers = self._tiles, self.rows.numbers
         if self._strips is None or tiles is None or self.sample.n < _ROWS_FOR_STRIPS:
             return None
@@ -164,10 +168,9 @@ class Scorer:
         def sums(b: slice) -> tuple[Floats, Floats]:
             doubtful = b.start + np.flatnonzero(is_doubtful[b])
             if len(doubtful):
-                shares, others[doubtful] = tiles.left_out(
-                    setting, self.levels(2), numbers[doubtful]
-                )
+                shares, exact_others = tiles.left_out(setting, self.levels(2), numbers[doubtful])
                 means[doubtful] = shares[1]
+                others[doubtful] = exact_others
             return means[None, b], others[b]
 
         return LeftOut(sums, 2**14)
@@ -193,7 +196,8 @@ class Scorer:
 
     def mean_scores(self, setting: Setting, threads: int) -> dict[str, float]:
         """The five criteria of the mean, from one pass."""
-        sample, weights, ends = self.sample, self.rows.weights, self.levels(2)
+        sample, weights = self.sample, self.rows.weights
+        ends = self.levels(2)  # with just two levels, the upper one's share is the mean
         way = self._by_grid(setting, ends, threads) or self._by_strips(setting, threads)
         if way is None and len(sample.active) > 2:
             way = self._by_tiles(setting, ends, threads)
@@ -218,7 +222,10 @@ class Scorer:
     def enough_levels(
         self, setting: Setting, threads: int, share: float, limit: int
     ) -> tuple[int, float, float]:
-        """Levels, up to `limit`, that move the CRPS by under this `share`; and `crps_over` them."""
+        """Add levels, up to `limit`, until the CRPS's correction is at most this `share` of it.
+
+        Return the number of levels, and the two results of `crps_over` them.
+        """
         most = _FEWEST_LEVELS
         while True:
             found, error = self.crps_over(most, setting, threads)
@@ -235,17 +242,21 @@ class Scorer:
 
     def crps_by_row(self, most: int, setting: Setting, threads: int) -> Floats:
         """As `crps_over`, for each row: shape (2, rows)."""
-        sample, levels, numbers = self.sample, self.levels(most), self.rows.numbers
-        heights, out = levels.heights[numbers], np.empty((len(numbers), 2))
+        sample, numbers = self.sample, self.rows.numbers
+        levels = self.levels(most)
+        heights = levels.heights[numbers]
+        out = np.empty((len(numbers), 2))
 
         def add(b: slice, layers: Floats, others: Floats) -> None:
             squares = 1 / (1 + 2 ** (len(sample.active) / 2) * others)  # as for evenly spread rows
-            layers, gaps = np.ascontiguousarray(layers.T), (levels.gaps, levels.coarse)
-            kernels.losses.crps_of_layers(layers, squares, *gaps, heights[b], out[b])
+            layers = np.ascontiguousarray(layers.T)
+            kernels.losses.crps_of_layers(
+                layers, squares, levels.gaps, levels.coarse, heights[b], out[b]
+            )
 
         few = levels.size <= _LEVELS_FOR_TREE and not levels.coarse.any()
         by_tree = few and self.method != "exact" and len(sample.active) <= 2
-        by_tree &= self.method == "tree" or pays(sample.n // levels.size, len(numbers))
+        by_tree &= self.method == "tree" or tree_is_quicker(sample.n // levels.size, len(numbers))
         way = None
         if levels.size <= _MOST_LEVELS:
             way = self._by_grid(setting, levels, threads)
@@ -256,7 +267,8 @@ class Scorer:
         else:
             sources, queries = sample.tables(setting, threads)
             order = np.argsort(levels.heights, kind="stable")
-            sources, queries, ranks = sources[:, order], queries[numbers], levels.heights[order]
+            sources, ranks = sources[:, order], levels.heights[order]
+            queries = queries[numbers]
             if by_tree:
                 sources[layout.RANK] = ranks.round()
                 layers = Shares(sources, queries, threads).by_rank(levels.size)

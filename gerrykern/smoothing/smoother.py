@@ -15,7 +15,9 @@ from gerrykern.smoothing.summing.fast import fast_sums, uses_tree
 from gerrykern.smoothing.summing.shares import Shares
 from gerrykern.support.arrays import Bools, Floats, Ints
 
-_PAIRS_A_STRETCH = 600  # that take as long as the tree does to find one query's share of it
+# Exact pairs that take as long as the tree does to find one query's share of one stretch of the
+# response.
+_PAIRS_A_STRETCH = 600
 _FEW_PAIRS = 2**22  # which NumPy weighs in a twentieth of a second
 
 
@@ -113,13 +115,20 @@ class Smoother:
             below, same = sums[:, layout.BELOW :].T / sums[:, layout.TOTAL]
         below = np.minimum(below, 1.0)
         same = np.minimum(same, 1.0 - below)
-        return Comparison(self._means(sums), below, same, 1.0 - below - same, effective_n)
+        return Comparison(
+            mean=self._means(sums),
+            below=below,
+            same=same,
+            above=1.0 - below - same,
+            effective_n=effective_n,
+        )
 
     def cdf(
         self, X: Floats, y: Floats, method: str, threads: int, groups: Ints | None = None
     ) -> Floats:
         """The chance of a response of at most ``y[i]``, or the only `y`, at ``X[i]``."""
-        pairs, levels = self._pairs(X, groups, threads), self.sample.levels
+        pairs = self._pairs(X, groups, threads)
+        levels = self.sample.levels
         pairs.queries[:, layout.QUERY_RANK] = levels.searchsorted(y, "right") - 0.5
         if _by_tree(method, pairs):
             below = Shares(self.sources, pairs.queries, threads).below_and_same()[0]
@@ -143,14 +152,15 @@ class Smoother:
 
         `q` is a list of levels for all rows, or a column with one for each.
         """
-        pairs, responses = self._pairs(X, None, threads), self._in_order[0][0]
+        pairs = self._pairs(X, None, threads)
+        responses = self._in_order[0][0]
         stretches = min(q.shape[-1], len(self.sample.levels))
         if _by_tree(method, pairs) and (method == "tree" or self._tree_pays(stretches)):
             return responses.take(Shares(self.sources, pairs.queries, threads).locate(q))
         return responses.take(pairs.locate(np.broadcast_to(q, (len(X), q.shape[-1]))))
 
     def _tree_pays(self, stretches: int) -> bool:
-        """Whether it does where each query looks into so many stretches of the response."""
+        """Whether the tree is quicker, if each query needs so many stretches of the response."""
         return stretches == 1 or stretches * _PAIRS_A_STRETCH < self.sample.n
 
     def beyond_reach(self, X: Floats) -> dict[int, Bools]:
@@ -178,7 +188,8 @@ class Smoother:
         Response 0 is the sample's own. It weighs each pair once, and exactly, so a query's answer
         owes nothing to the others.
         """
-        (responses, orders), asked = self._in_order, np.arange(cuts.shape[1])
+        responses, orders = self._in_order
+        asked = np.arange(cuts.shape[1])
         counts = np.stack([responses[r].searchsorted(cuts[:, r], "right") for r in asked], axis=1)
         pairs = self._pairs(X, groups, threads, effort=4)  # running sums are slow in NumPy
         cdf, found, size = pairs.summary(orders, counts, levels)
@@ -192,6 +203,6 @@ class Smoother:
 
 
 def _by_tree(method: str, pairs: Pairs) -> bool:
-    return uses_tree(method, pairs.sources, pairs.queries) and (
-        method == "tree" or not pairs.is_small
-    )
+    if pairs.is_small and method != "tree":
+        return False
+    return uses_tree(method, pairs.sources, pairs.queries)

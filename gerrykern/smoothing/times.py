@@ -16,7 +16,10 @@ _OBJECTS = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
 
 
 def as_numbers(name: str, values: Any, wanted: Units | None = None) -> tuple[Any, Units]:
-    """`values` with any times counted in the `wanted` units or else their own, and their own."""
+    """Return `values` with any times as numbers, and the units that those times came in.
+
+    Times are counted in the `wanted` units, or in their own if none are given.
+    """
     if not _holds_times(values):
         return values, {}
     pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
@@ -44,10 +47,11 @@ def _count_columns(
     times = {c: _array(column) for c, column in enumerate(columns) if _holds_times(column)}
     own = {c: column.dtype for c, column in times.items()}
     units = own if wanted is None else wanted
-    return {
+    counted = {
         c: _counted(f"Column {columns[c].name!r} of {name}", column, units.get(c))
         for c, column in times.items()
-    }, own
+    }
+    return counted, own
 
 
 def _array(values: Any) -> Any:

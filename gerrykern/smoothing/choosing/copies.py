@@ -23,11 +23,14 @@ _MOST_DRAWS, _LARGE_SHARE, _TIMES_USUAL = 8, 0.02, 10
 def groups_of_copies(sample: Sample, threads: int) -> Ints | None:
     """A group for each row, which it shares with its copies; or None if there are too few."""
     columns = sample.sorted_columns(threads)
-    if not columns or min(np.count_nonzero(np.diff(c.ordered) == 0) for c in columns) < (
-        _LEAST_SHARE * sample.n / 2
-    ):
+    if not columns:
         return None
-    by_column, response = list(map(_numbered, columns)), _numbered(SortedColumn(sample.y))
+    fewest_ties = min(np.count_nonzero(np.diff(column.ordered) == 0) for column in columns)
+    if fewest_ties < _LEAST_SHARE * sample.n / 2:
+        return None
+    by_column = [_numbered(column) for column in columns]
+    response = _numbered(SortedColumn(sample.y))
+    # Rows share a `place` if all their columns are equal, and are twins if their responses are too.
     place = by_column[0]
     for numbers in by_column[1:]:
         place = _joined(place, numbers)

@@ -1,4 +1,4 @@
-"""Walk downhill over k and the scales.
+"""The loss as a function of k and the scales, and the steps that minimise it.
 
 A larger k and a larger scale both widen the kernel, which makes a long, flat, diagonal valley.
 So a *point* is (log k, log typical bandwidth of each column), where k changes only how the
@@ -18,14 +18,21 @@ from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.support.arrays import Floats
 from gerrykern.support.threads import Outcome, Task, run_sharing
 
-#: A smaller gain is no gain, so that rounding never steers the search.
+#: A smaller gain is no gain, so that rounding never decides the search.
 NOISE = 1e-5
+#: Steps in a logarithm of a bandwidth. The coarse one about doubles it, and the fine adds a third.
+COARSE_STEP, FINE_STEP = 0.7, 0.3
 
-_NARROWEST, _WIDEST = 1e-4, 1e3  # in a column's spread, and in its standard deviation
-_RUNGS = 5  # values of k in the scan
+_NARROWEST, _WIDEST = 1e-4, 1e3  # bandwidths: in column widths, and in standard deviations
+_K_VALUES = 5  # values of k in the scan
 _ROWS_WORTH_THREADS = 2000
+# Finding neighbours across all columns takes time in proportion to k and more, and a larger scale
+# serves as well as a larger k.
+_MOST_JOINT_NEIGHBORS = 500
+_ROUND_GAIN = 30 * NOISE  # that a round must make for another to follow
+_PARABOLA_GAIN = 5 * NOISE  # that a parabola must promise for its bottom to be scored
 # A round by the gradient moves no bandwidth by more than this logarithm, in at most so many passes.
-_STRIDE, _PASSES_A_ROUND = 2.0, 8
+_LONGEST_MOVE, _PASSES_A_ROUND = 2.0, 8
 
 
 class Given(NamedTuple):
@@ -37,13 +44,15 @@ class Given(NamedTuple):
     threads: int
 
 
-class Landscape:
+class Objective:
     """A `loss` on a log scale as a function of a point, each setting scored once.
 
-    `spreads` are the widths of the columns' rows, in standard deviations, by which the first
-    guess and the narrowest bandwidth are set. `loss` takes a setting and a number of threads,
-    and so do any `is_quick`, which says whether scoring it is cheap, and any `gradient`, which
-    gives the loss and its derivatives by the logarithms of the scales.
+    `column_widths` say how widely most rows lie along each column, in standard deviations. They
+    set the first guess and the narrowest bandwidth.
+
+    Three functions each take a setting and a number of threads. `loss` scores it. `is_quick`, if
+    given, says whether scoring it is cheap. `gradient`, if given, returns the loss and its
+    derivatives by the logarithms of the scales.
     """
 
     def __init__(
@@ -52,22 +61,29 @@ class Landscape:
         loss: Callable[[Setting, int], float],
         is_quick: Callable[[Setting, int], bool] | None,
         given: Given,
-        spreads: Floats,
+        column_widths: Floats,
         gradient: Callable[[Setting, int], tuple[float, Floats]] | None = None,
     ) -> None:
         self._gradient = gradient if given.scale is None else None
-        self.sample, self._loss, self._is_quick, self.given = sample, loss, is_quick, given
+        self.sample, self.given = sample, given
+        self._loss, self._is_quick = loss, is_quick
         self.threads = given.threads if sample.n >= _ROWS_WORTH_THREADS else 1
         columns = len(sample.active)
-        # A joint search costs time in proportion to k and more; a larger scale serves as well.
-        most = sample.n - 1 if sample.bandwidth == "per_column" else min(sample.n - 1, 500)
-        self.low = np.r_[0.0, np.log(_NARROWEST * spreads)]
+        most = sample.n - 1
+        if sample.bandwidth != "per_column":
+            most = min(most, _MOST_JOINT_NEIGHBORS)
+        self.low = np.r_[0.0, np.log(_NARROWEST * column_widths)]
         self.high = np.array([math.log(most)] + [math.log(_WIDEST)] * columns)
-        self.axes = [*range(1, columns + 1)] * (given.scale is None) + [0] * (given.k is None)
+        #: The coordinates of a point that are to be chosen: the bandwidths, and then k.
+        self.axes: list[int] = []
+        if given.scale is None:
+            self.axes.extend(range(1, columns + 1))
+        if given.k is None:
+            self.axes.append(0)
         #: Half of the rows as neighbours, and half of the bandwidths of Scott's rule.
         self.first_guess = np.r_[
             min(self.high[0], math.log(max(sample.n / 2, 1))),
-            np.log(spreads) - math.log(sample.n) / (4 + columns) - 0.7,
+            np.log(column_widths) - math.log(sample.n) / (4 + columns) - COARSE_STEP,
         ]
         self._typical: dict[tuple[int, ...], Floats] = {}
         self._seen: dict[bytes | Setting, float] = {}
@@ -93,7 +109,7 @@ class Landscape:
             self._seen[key] = self._seen[setting]
         return self._seen[key]
 
-    def slide(self, point: Floats, passes: int, threads: int) -> Floats | None:
+    def follow_gradient(self, point: Floats, passes: int, threads: int) -> Floats | None:
         """The best point that so many passes find by the gradient, at this k. None without one."""
         if (gradient := self._gradient) is None:
             return None
@@ -112,7 +128,8 @@ class Landscape:
             return found - (tried[0][0] if math.isfinite(tried[0][0]) else found), slope
 
         # The loss is level where a column is smoothed away, so one long stride could not be undone.
-        near = np.clip(point + np.array([[-_STRIDE], [_STRIDE]]), self.low, self.high)[:, 1:].T
+        moves = np.array([[-_LONGEST_MOVE], [_LONGEST_MOVE]])
+        near = np.clip(point + moves, self.low, self.high)[:, 1:].T
         options = {"ftol": 10 * NOISE, "gtol": 10 * NOISE}
         with suppress(StopIteration):
             minimize(loss, point[1:], jac=True, method="L-BFGS-B", bounds=near, options=options)
@@ -156,26 +173,27 @@ class Landscape:
         return np.minimum(np.maximum(moved, self.low), self.high)
 
 
-def scan(land: Landscape) -> list[Floats]:
-    """The best common width for each rung of a ladder of k, from the highest down."""
-    top = _common_width(land, land.first_guess, land.threads)
-    if land.given.k is not None:
+def scan(objective: Objective) -> list[Floats]:
+    """The best common width for each of several values of k, from the highest down."""
+    top = _common_width(objective, objective.first_guess, objective.threads)
+    if objective.given.k is not None:
         return [top]
-    bottom = min(top[0], math.log(max(2.0, land.sample.n**0.5 / 4)))
-    starts = [np.r_[rung, top[1:]] for rung in np.linspace(top[0], bottom, _RUNGS)[1:]]
-    return [top, *land.each(partial(_common_width, land), starts, land.threads)]
+    bottom = min(top[0], math.log(max(2.0, objective.sample.n**0.5 / 4)))
+    starts = [np.r_[log_k, top[1:]] for log_k in np.linspace(top[0], bottom, _K_VALUES)[1:]]
+    return [top, *objective.each(partial(_common_width, objective), starts, objective.threads)]
 
 
-def _common_width(land: Landscape, point: Floats, threads: int) -> Floats:
+def _common_width(objective: Objective, point: Floats, threads: int) -> Floats:
     """Widen or narrow all columns together for as long as that helps."""
-    if land.given.scale is not None:
+    if objective.given.scale is not None:
         return point
     widths = slice(1, None)
-    land.prepare([point, land.moved(point, widths, 1.0)], threads)
+    objective.prepare([point, objective.moved(point, widths, 1.0)], threads)
     for step in (1.0, -1.0):
         start = point
         while True:
-            here, (trial, loss) = land(point, threads), land.step(point, widths, step, threads)
+            here = objective(point, threads)
+            trial, loss = objective.step(point, widths, step, threads)
             too_narrow = step > 0 and here == math.inf and (trial != point).any()
             if not (too_narrow or loss < here - NOISE):
                 break
@@ -185,47 +203,58 @@ def _common_width(land: Landscape, point: Floats, threads: int) -> Floats:
     return point
 
 
-def descend(
-    land: Landscape, point: Floats, step: float, rounds: int, threads: int, axes: Sequence[int] = ()
+def local_search(
+    objective: Objective,
+    point: Floats,
+    step: float,
+    rounds: int,
+    threads: int,
+    axes: Sequence[int] = (),
 ) -> Floats:
-    """Follow the gradient, or else each axis in turn, until a round gains next to nothing."""
+    """Follow the gradient, or else each axis in turn, until a round gains next to nothing.
+
+    If `axes` are given, it moves along those alone.
+    """
     for _ in range(rounds):
-        start, before = point, land(point, threads)
-        slid = None if axes else land.slide(point, _PASSES_A_ROUND, threads)
-        if slid is not None:
-            point = slid
-        for axis in axes or [axis for axis in land.axes if slid is None or axis == 0]:
-            point = _along(land, point, axis, step, threads)
-        if not land(point) < before - 30 * NOISE:
+        start, before = point, objective(point, threads)
+        by_gradient = None if axes else objective.follow_gradient(point, _PASSES_A_ROUND, threads)
+        if by_gradient is not None:
+            point = by_gradient
+        # Where the gradient has moved the bandwidths, only k remains.
+        remaining = [axis for axis in objective.axes if by_gradient is None or axis == 0]
+        for axis in axes or remaining:
+            point = _along(objective, point, axis, step, threads)
+        if not objective(point) < before - _ROUND_GAIN:
             break
         # A valley that is not along an axis is quicker to follow than to zigzag down.
-        while rounds > 1 and slid is None and np.count_nonzero(way := point - start) > 1:
-            ahead = np.clip(point + way, land.low, land.high)
-            if not land(ahead, threads) < land(point) - NOISE:
+        while rounds > 1 and by_gradient is None and np.count_nonzero(point - start) > 1:
+            further = np.clip(point + (point - start), objective.low, objective.high)
+            if not objective(further, threads) < objective(point) - NOISE:
                 break
-            start, point = point, ahead
+            start, point = point, further
     return point
 
 
-def _along(land: Landscape, point: Floats, axis: int, step: float, threads: int) -> Floats:
+def _along(objective: Objective, point: Floats, axis: int, step: float, threads: int) -> Floats:
     """Walk downhill along one axis, then try the bottom of the parabola through the last three."""
-    here = land(point)
+    here = objective(point)
     if threads > 1:  # the way back is usually wanted too
-        land.each(partial(land.step, point, axis), (step, -step), threads)
-    ahead, forth = land.step(point, axis, step, threads)
-    back = forth
-    if not forth < here - NOISE:
+        objective.each(partial(objective.step, point, axis), (step, -step), threads)
+    further, loss_further = objective.step(point, axis, step, threads)
+    loss_behind = loss_further
+    if not loss_further < here - NOISE:
         step = -step
-        ahead, forth = land.step(point, axis, step, threads)
-    while forth < here - NOISE:
-        point, here, back = ahead, forth, here
-        ahead, forth = land.step(point, axis, step, threads)
-    back, forth = back - here, forth - here
-    if math.isfinite(back + forth) and back + forth > 2 * NOISE:
-        offset = 0.5 * (back - forth) / (back + forth)
-        promised = 0.5 * (back + forth) * offset**2
-        if promised > 5 * NOISE:
-            bottom = land.moved(point, axis, step * offset)
-            if land(bottom, threads) < here - NOISE:
+        further, loss_further = objective.step(point, axis, step, threads)
+    while loss_further < here - NOISE:
+        point, here, loss_behind = further, loss_further, here
+        further, loss_further = objective.step(point, axis, step, threads)
+    rise_behind, rise_further = loss_behind - here, loss_further - here
+    curvature = rise_behind + rise_further
+    if math.isfinite(curvature) and curvature > 2 * NOISE:
+        offset = 0.5 * (rise_behind - rise_further) / curvature
+        promised = 0.5 * curvature * offset**2
+        if promised > _PARABOLA_GAIN:
+            bottom = objective.moved(point, axis, step * offset)
+            if objective(bottom, threads) < here - NOISE:
                 return bottom
     return point

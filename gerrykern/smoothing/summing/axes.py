@@ -19,7 +19,10 @@ class Fineness(NamedTuple):
 
 
 class Placed(NamedTuple):
-    """The rows on a column's nodes, and the kernel between the nodes."""
+    """The rows on a column's nodes, and the kernel between the nodes.
+
+    `splines.place_rows` describes the first two fields, and `splines.weigh_nodes` the next three.
+    """
 
     firsts: Ints
     shares: Floats
@@ -27,7 +30,7 @@ class Placed(NamedTuple):
     panels: Floats
     near: Ints
     own: Floats  # each row's weight for itself, by the grid
-    peaks: Floats  # and in truth, the largest being 1
+    peaks: Floats  # each row's true weight for itself, the largest being 1
 
 
 class Axis:
@@ -46,7 +49,8 @@ class Axis:
     def placed(self) -> Placed:
         """The costlier part, which is made once it is known that the whole grid will be used."""
         if self._placed is None:
-            column, n, least = self._column, len(self._radii), self._radii.min()
+            column = self._column
+            n, least = len(self._radii), self._radii.min()
             firsts, shares, own = np.empty(n, np.int64), np.empty((n, 4)), np.empty(n)
             sums.splines.place_rows(column.ordered, column.order, self._cells, firsts, shares)
             count = -(-self.nodes // sums.splines.PANEL)
@@ -55,5 +59,13 @@ class Axis:
             near = np.empty((count, self.nodes + 1), np.int64)
             sums.splines.weigh_nodes(self._nodes, self._scale, least, matrix, panels, near)
             sums.bins.own_weights(firsts, shares, matrix, own)
-            self._placed = Placed(firsts, shares, matrix, panels, near, own, least / self._radii)
+            self._placed = Placed(
+                firsts=firsts,
+                shares=shares,
+                matrix=matrix,
+                panels=panels,
+                near=near,
+                own=own,
+                peaks=least / self._radii,
+            )
         return self._placed

@@ -39,13 +39,15 @@ class Pairs(NamedTuple):
     def sums(self, width: int = layout.BRIEF) -> Floats:
         """Each query's sums."""
         sources, queries = np.ascontiguousarray(self.sources), self.queries
-        add, sums = self._loops.add_pairs, empty_sums(len(queries), width)
+        add = self._loops.add_pairs
+        sums = empty_sums(len(queries), width)
         self._run(lambda b: add(sources, queries[b], sums[b]))
         return sums
 
     def locate(self, shares: Floats) -> Ints:
         """The first source at which query i's running weight reaches each of ``shares[i]``."""
-        locate, shares = self._loops.locate_shares, np.require(shares, requirements=["C", "W"])
+        locate = self._loops.locate_shares
+        shares = np.require(shares, requirements=["C", "W"])
         out = np.empty(shares.shape, np.int64)
         self._run(lambda b: locate(self.sources, self.queries[b], shares[b], out[b]))
         return out
@@ -53,37 +55,36 @@ class Pairs(NamedTuple):
     def summary(self, orders: Ints, counts: Ints, shares: Floats) -> tuple[Floats, Ints, Floats]:
         """Each query's share of weight in its first `counts` sources, its `locate` of each of
         `shares`, and its effective number of sources. See `summarise_weights` for the `orders`."""
-        summarise, counts = self._loops.summarise_weights, np.ascontiguousarray(counts, np.int64)
+        summarise = self._loops.summarise_weights
+        counts = np.ascontiguousarray(counts, np.int64)
         below, size = np.empty(counts.shape), np.empty(len(counts))
         found = np.empty((*counts.shape[:2], len(shares)), np.int64)
-        self._run(
-            lambda b: summarise(
-                self.sources,
-                self.queries[b],
-                orders,
-                counts[b],
-                shares,
-                below[b],
-                found[b],
-                size[b],
-            )
-        )
+        sources, queries = self.sources, self.queries
+
+        def summarise_block(b: slice) -> None:
+            summarise(sources, queries[b], orders, counts[b], shares, below[b], found[b], size[b])
+
+        self._run(summarise_block)
         return below, found, size
 
     def crps(self, ranks: Floats, levels: Levels, heights: Floats, out: Floats) -> None:
         """Fill `out` as `crps_of_layers` does. `ranks` are the sources' heights, and in order."""
-        crps, gaps = self._loops.crps_of_pairs, (levels.gaps, levels.coarse)
-        sources, parts = np.ascontiguousarray(self.sources), ranks % 1
+        crps = self._loops.crps_of_pairs
+        sources, queries = np.ascontiguousarray(self.sources), self.queries
+        parts = ranks % 1
         starts = ranks.searchsorted(np.arange(levels.size))
-        self._run(
-            lambda b: crps(sources, parts, starts, self.queries[b], *gaps, heights[b], out[b])
-        )
+
+        def score_block(b: slice) -> None:
+            crps(sources, parts, starts, queries[b], levels.gaps, levels.coarse, heights[b], out[b])
+
+        self._run(score_block)
 
     def has_neighbor(self, bandwidths: float) -> Bools:
         """Whether each query is within so many of some source's bandwidths of that source."""
         # Shuffled, a near source comes early if there are many, and the search stops there.
         order = np.random.default_rng(0).permutation(self.sources.shape[1])
-        sources, search = self.sources.take(order, axis=1), self._loops.any_within
+        search = self._loops.any_within
+        sources = self.sources.take(order, axis=1)
         sources[layout.COST] = 0.0
         limit = (bandwidths * layout.SLOPE_PER_BANDWIDTH) ** 2
         out = np.empty(len(self.queries), np.bool_)

@@ -23,7 +23,7 @@ class Levels(NamedTuple):
 def choose_levels(values: Floats, most: int) -> Levels:
     """Up to `most` levels for `values` that run from 0 to 1: every distinct one, if so few."""
     if most == 2 or not values.any():
-        return Levels(np.minimum(values, np.nextafter(1, 0)), np.ones(1), np.zeros(1))
+        return Levels(np.minimum(values, np.nextafter(1, 0)), gaps=np.ones(1), coarse=np.zeros(1))
     distinct, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
     chosen = np.arange(len(distinct))
     if len(distinct) > most:
@@ -38,4 +38,5 @@ def choose_levels(values: Floats, most: int) -> Levels:
     heights = np.interp(distinct, distinct[chosen], np.arange(len(chosen)))
     heights = np.minimum(heights, np.nextafter(len(chosen) - 1, 0))
     gaps = np.diff(distinct[chosen])
-    return Levels(heights[inverse], gaps, gaps * (np.diff(chosen) > 1))
+    skips_values = np.diff(chosen) > 1
+    return Levels(heights[inverse], gaps, coarse=np.where(skips_values, gaps, 0.0))

@@ -11,12 +11,16 @@ import numpy as np
 
 from gerrykern.kernels.sums import layout
 from gerrykern.smoothing.summing.exact import Pairs
-from gerrykern.smoothing.summing.fast import absolute, fast_sums, pays
+from gerrykern.smoothing.summing.fast import absolute, fast_sums, tree_is_quicker
 from gerrykern.support.arrays import Floats, Ints
 
 
 class _Sought(NamedTuple):
-    """Some queries, their weight `before` a part, and their shares in it: `first` up to `end`."""
+    """The queries (`rows`) that look for shares in one part of the sources.
+
+    Each has some share of its weight `before` the part. Of the shares that it seeks, those
+    numbered from `first` up to `end` lie in the part.
+    """
 
     rows: Ints
     before: Floats
@@ -59,7 +63,7 @@ class Shares:
             rows, rank = rows[rank >= self.ranks[start]], rank[rank >= self.ranks[start]]
             if not len(rows):
                 continue
-            if not pays(stop - start, len(rows)):
+            if not tree_is_quicker(stop - start, len(rows)):
                 sums = Pairs(*self._part(start, stop, rows), self.threads).sums(layout.DETAILED)
                 found[:, rows] += sums[:, layout.BELOW :].T * self._unit(sums, rows)
             elif self.ranks[start] == self.ranks[stop - 1]:
@@ -74,7 +78,8 @@ class Shares:
 
     def by_rank(self, n_ranks: int) -> Floats:
         """The shares, (n_ranks, m), of the sources at each rank from 0."""
-        starts, rows = self.ranks.searchsorted(np.arange(n_ranks + 1)), np.arange(len(self.queries))
+        starts = self.ranks.searchsorted(np.arange(n_ranks + 1))
+        rows = np.arange(len(self.queries))
         found = np.zeros((n_ranks, len(rows)))
         for rank in np.flatnonzero(np.diff(starts)):  # their errors add up, so each gets a part
             found[rank] = self._share(starts[rank], starts[rank + 1], rows, 1 / n_ranks)
@@ -90,18 +95,23 @@ class Shares:
             order = np.argsort(shares)
             return self.locate(shares[order])[:, np.argsort(order)]
         m, width = len(self.queries), shares.shape[-1]
-        found, table = np.zeros((m, width), np.int64), np.broadcast_to(shares, (m, width))
-        whole = _Sought(np.arange(m), np.zeros(m), np.zeros(m, np.int64), np.full(m, width))
+        found = np.zeros((m, width), np.int64)
+        table = np.broadcast_to(shares, (m, width))
+        whole = _Sought(
+            rows=np.arange(m),
+            before=np.zeros(m),
+            first=np.zeros(m, np.int64),
+            end=np.full(m, width),
+        )
         waiting = [(0, len(self.ranks), whole)]
         while waiting:
             start, stop, sought = waiting.pop()
             rows, before, first, end = sought.unfinished()
             if not len(rows) or self.ranks[start] == self.ranks[stop - 1]:
-                found[rows, first] = start  # and, in the end, for the shares that follow
-            elif not pays(stop - start, len(rows)):
-                places = np.minimum(
-                    first[:, None] + np.arange((end - first).max()), end[:, None] - 1
-                )
+                found[rows, first] = start  # the running maximum below fills the shares that follow
+            elif not tree_is_quicker(stop - start, len(rows)):
+                offsets = np.arange((end - first).max())
+                places = np.minimum(first[:, None] + offsets, end[:, None] - 1)
                 within = table[rows[:, None], places] - before[:, None]
                 within /= np.maximum(self._share(start, stop, rows), 1e-300)[:, None]
                 pairs = Pairs(*self._part(start, stop, rows), self.threads)
@@ -128,7 +138,7 @@ class Shares:
 
     def _share(self, start: int, stop: int, rows: Ints, leeway: float = 1.0) -> Floats:
         part = self._part(start, stop, rows)
-        if pays(stop - start, len(rows)):
+        if tree_is_quicker(stop - start, len(rows)):
             sums = fast_sums(*part, self.threads, against=leeway * self._whole[rows])
         else:
             sums = Pairs(*part, self.threads).sums()

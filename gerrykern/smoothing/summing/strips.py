@@ -12,13 +12,16 @@ from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.threads import blocks, run
 
-_BITS = 27.0  # a source is dropped where it weighs this much less than most rows do at their peak
+# A source is dropped where it weighs this many bits less than most rows do at their peak.
+_DROP_BITS = 27.0
 # What is dropped adds up to a few times that. It must be small beside a row's total, and beside the
 # part of it that makes a surprising mean, whose logarithm the divergence takes.
 _SPARE_FOR_TOTAL, _SPARE_FOR_MEAN = 2.0**13, 2.0**7
 _STEEPEST = 1e9  # the kernel multiplies before it subtracts
 _PAIRS_A_RUN, _MOST_PAIRS = 12, 900  # for a row; beyond that, the tree is quicker
-_ROWS_TRIED, _TASKS = 200, 4
+_ROWS_TRIED = 200  # to estimate the work from
+_TASKS = 4
+_SURPRISING_ERROR = 0.01  # a mean is surprising if it is further than this from the row's value
 
 
 class _Layout(NamedTuple):
@@ -38,8 +41,9 @@ class Strips:
     """Sums that are good to about five digits, for a `sample` that `can_cut`."""
 
     def __init__(self, sample: Sample) -> None:
-        self.sample, self._size = sample, 4 * math.ceil(math.sqrt(sample.n) / 4)
-        self._layouts: Recent[_Layout] = Recent(2, sample.n, 4)
+        self.sample = sample
+        self._size = 4 * math.ceil(math.sqrt(sample.n) / 4)
+        self._layouts: Recent[_Layout] = Recent(least=2, rows=sample.n, width=4)
 
     def _layout(self, narrow: int) -> _Layout:
         n, size = self.sample.n, self._size
@@ -56,14 +60,17 @@ class Strips:
         return _Layout(order, np.argsort(order), (points, edges, marks, reached))
 
     def means(self, setting: Setting, threads: int) -> tuple[Floats, Floats, Bools] | None:
-        """Each row's mean without it, the others' weight over its own, and whether
-        those cannot be trusted. None if the kernel is too wide for strips to be quick."""
-        sample, step = self.sample, self.sample.n // _ROWS_TRIED + 1
+        """Each row's mean without it, the others' weight over its own, and whether it is in doubt.
+
+        None if the kernel is too wide for strips to be quick.
+        """
+        sample = self.sample
+        step = sample.n // _ROWS_TRIED + 1
         slopes, costs, _ = sample.radii(setting.n_neighbors, threads)
         scale = np.take(setting.scale, sample.active)[:, None]
         if (slopes.max(axis=1, keepdims=True) / _STEEPEST > scale).any() or scale.max() > _STEEPEST:
             return None
-        limit = float(np.quantile(costs[::step], 0.9)) + _BITS
+        limit = float(np.quantile(costs[::step], 0.9)) + _DROP_BITS
         reach = np.sqrt(np.maximum(limit - costs[::step], 0)) / slopes[:, ::step] * scale
         spans = [
             np.ptp(sample.sorted_column(c).ordered.searchsorted([x - far, x + far]), axis=0)
@@ -77,14 +84,18 @@ class Strips:
         order, places, tables = self._layouts.get(narrow, lambda: self._layout(narrow))
         steep = [slopes[c] / scale[c] for c in (narrow, 1 - narrow)]
         sources = np.column_stack([*steep, costs, sample.values]).take(order, axis=0)
-        found, add, count = np.zeros_like(tables[0]), sums.strips.add_to_strips, len(tables[1])
+        points, edges, _, _ = tables
+        found = np.zeros_like(points)
+        add = sums.strips.add_to_strips
+        count = len(edges)
         tasks = blocks(count, -(-count // _TASKS))
         run(lambda b: add(tables, sources, limit, b.start, b.stop, found), tasks, threads)
 
         total, weighted = found.take(places, axis=1)
-        means, lost = weighted / np.maximum(total, 1e-300), 2.0**-limit
+        means = weighted / np.maximum(total, 1e-300)
+        lost = 2.0**-limit
         nearness = np.maximum(np.where(sample.values > means, means, 1 - means), CLIP)
-        is_surprising = abs(sample.values - means) > 0.01
+        is_surprising = abs(sample.values - means) > _SURPRISING_ERROR
         is_faint = is_surprising & (nearness * total < _SPARE_FOR_MEAN * lost)
         is_doubtful = is_faint | (total < _SPARE_FOR_TOTAL * lost)
         return means, total * np.exp2(np.minimum(costs, 500)), is_doubtful

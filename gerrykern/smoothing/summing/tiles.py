@@ -29,10 +29,11 @@ class Tiles:
     """Exact sums, but for 2 ** -24 of each row's total, on a `sample` with a column or more."""
 
     def __init__(self, sample: Sample) -> None:
-        self.sample, self._starts = sample, np.arange(0, sample.n, sums.tiles.ROWS_PER_TILE)
+        self.sample = sample
+        self._starts = np.arange(0, sample.n, sums.tiles.ROWS_PER_TILE)
         self._groups = np.empty(0, np.int64) if sample.groups is None else sample.groups
         self._boxes: Floats | None = None
-        self._least: Recent[Floats] = Recent(2, sample.n, 1)
+        self._least: Recent[Floats] = Recent(least=2, rows=sample.n, width=1)
 
     def left_out(self, setting: Setting, levels: Levels, rows: Ints) -> tuple[Floats, Floats]:
         """For each of `rows`, how the other rows' weight divides among the layers, (layers, rows),

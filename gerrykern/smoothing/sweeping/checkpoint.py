@@ -21,8 +21,10 @@ _FORMAT, _VERSION = "gerrykern sweep", 2
 
 
 class Fingerprint(NamedTuple):
-    """What the scores depend on, but for their tasks: some arrays, the method, and any `extras`,
-    which name those arrays that version 1 knew nothing of."""
+    """What a sweep's scores depend on, apart from their tasks.
+
+    `extras` are the names of those `arrays` that version 1 of the format did not have.
+    """
 
     arrays: list[Any]
     method: str
@@ -47,7 +49,8 @@ class Checkpoint:
     def __init__(self, path: PathLike | None, data: Fingerprint, rules: list[RadiusRule]) -> None:
         self.path = None if path is None else check_target(path)
         self.scores: dict[Task, dict[str, float]] = {}
-        self._data, self._lock = data, threading.Lock()
+        self._data = data
+        self._lock = threading.Lock()
         self._rule = rules[0] if len(rules) == 1 else None
         if self.path is None:
             return
@@ -67,7 +70,8 @@ class Checkpoint:
             os.truncate(self.path, len(content) - len(torn))
 
     def _header(self) -> str:
-        version, digest = _VERSION if self._rule is None else 1, self._data.digest(self._rule)
+        version = _VERSION if self._rule is None else 1
+        digest = self._data.digest(self._rule)
         return json.dumps({"format": _FORMAT, "version": version, "data": digest}) + "\n"
 
     def _line(self, task: Task, scores: dict[str, float]) -> str:
@@ -85,7 +89,8 @@ class Checkpoint:
             raise InputError(f"{self.path}: is not a sweep's checkpoint. Name a new file.")
         if newer:
             raise InputError(f"{self.path}: comes from a newer gerrykern. Upgrade to resume it.")
-        for rule in rules if header["version"] == 1 else [None]:
+        candidates = rules if header["version"] == 1 else [None]
+        for rule in candidates:
             if header.get("data") == self._data.digest(rule):
                 return rule
         raise InputError(
@@ -100,9 +105,9 @@ class Checkpoint:
             names = [*MEAN_CRITERIA, "crps"] if "crps" in entry else MEAN_CRITERIA
             if (rule := self._rule) is None:
                 floor = entry["min_radius"]
-                rule = RadiusRule(
-                    entry["bandwidth"], tuple(floor) if isinstance(floor, list) else floor
-                )
+                if isinstance(floor, list):
+                    floor = tuple(floor)
+                rule = RadiusRule(entry["bandwidth"], floor)
             self.scores[Task(rule, setting)] = {name: float(entry[name]) for name in names}
         except (ValueError, TypeError, KeyError, RecursionError):
             raise InputError(
@@ -115,7 +120,7 @@ class Checkpoint:
 
     @contextmanager
     def noting_on_failure(self) -> Iterator[None]:
-        """Tell whoever a sweep fails for that its finished settings are safe."""
+        """If the sweep fails, add to the error that its finished settings are in the file."""
         try:
             yield
         except (InputError, ConnectionError, ChildProcessError) as error:

@@ -18,7 +18,7 @@ from gerrykern.support.threads import thread_count
 
 #: Seconds to wait for a first worker, or for another when the last has gone.
 PATIENCE = 20.0
-_POLL, _CHECK_EVERY = 0.01, 1.0
+_POLL, _CHECK_EVERY = 0.01, 1.0  # seconds between looks at the results, and at the workers
 _LOG = logging.getLogger("gerrykern")
 
 
@@ -28,7 +28,10 @@ def code_digest() -> str:
 
 
 def _inspector() -> Callable[[], str]:
-    """A function to run elsewhere. Being nested, it is sent whole, and needs no gerrykern there."""
+    """A function that says what is wrong with the gerrykern where it runs, or "" if nothing is.
+
+    Because it is nested, Dask sends its code, so it runs even where gerrykern is missing.
+    """
     wanted = code_digest()
 
     def fault() -> str:
@@ -46,7 +49,8 @@ class _Watch:
     """Checks the scheduler at once, and then each worker as it joins."""
 
     def __init__(self, client: Any) -> None:
-        self.client, self._fault = client, _inspector()
+        self.client = client
+        self._fault = _inspector()
         self._sound: set[str] = set()
         self._idle_since: float | None = None
         self._due = 0.0
@@ -111,22 +115,25 @@ def score_on(
     from distributed import KilledWorker, as_completed
     from distributed.comm import CommClosedError
 
-    address, futures = getattr(client.scheduler, "address", "its address"), []
+    address = getattr(client.scheduler, "address", "its address")
+    futures = []
     try:
-        (watch := _Watch(client)).check()
+        watch = _Watch(client)
+        watch.check()
         # The data goes once, as a task. Scattered data would be lost with the workers that held
         # it, whereas the scheduler can always run a task again.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            futures.append(shared := client.submit(pickle.loads, pickle.dumps(data), pure=False))
+            shared = client.submit(pickle.loads, pickle.dumps(data), pure=False)
+            futures.append(shared)
         # Arguments go pickled, or Dask would search their every tuple for tasks, which is slow.
         # In order, so that a worker's consecutive batches share their k.
-        batches = {
-            client.submit(
-                _score, shared, pickle.dumps(batch), n_jobs, pure=False, priority=-i
-            ): batch
-            for i, batch in enumerate(data.batches(tasks, sum(client.nthreads().values())))
-        }
+        batches = {}
+        threads = sum(client.nthreads().values())
+        for i, batch in enumerate(data.batches(tasks, threads)):
+            pickled = pickle.dumps(batch)
+            future = client.submit(_score, shared, pickled, n_jobs, pure=False, priority=-i)
+            batches[future] = batch
         futures += batches
         finished = as_completed(batches, loop=client.loop)
         while batches:

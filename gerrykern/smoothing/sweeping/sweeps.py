@@ -91,17 +91,23 @@ def sweep(
     rows = checks.scored_rows(X, y, cv_weight, sample_weight, groups)
     n, d = rows.X.shape
     check_choice("method", method, METHODS)
-    criteria = [check_criterion(name, rows.y) for name in _axis("criterion", criterion)]
-    kinds = [check_choice("bandwidth", kind, BANDWIDTHS) for kind in _axis("bandwidth", bandwidth)]
+    criteria = [check_criterion(name, rows.y) for name in _values_to_try("criterion", criterion)]
+    kinds = [
+        check_choice("bandwidth", kind, BANDWIDTHS)
+        for kind in _values_to_try("bandwidth", bandwidth)
+    ]
     floors = _floors_to_try(min_radius, d)
     rules = [_rule(kind, floor, d) for kind, floor in product(kinds, floors or [min_radius])]
     needs_k = next((kind for kind in kinds if kind != "fixed"), "fixed")
-    counts = [checks.needed_counts(k, n, d, needs_k) for k in _axis("n_neighbors", n_neighbors)]
-    scales = [checks.scales(value, d) for value in _axis("scale", scale)]
+    counts = [
+        checks.needed_counts(k, n, d, needs_k) for k in _values_to_try("n_neighbors", n_neighbors)
+    ]
+    scales = [checks.scales(value, d) for value in _values_to_try("scale", scale)]
     grid = [Task(rule, Setting(k, each)) for rule, k, each in product(rules, counts, scales)]
 
     is_small = n <= FEW_ROWS and (n * n * len(grid) <= _FEW_PAIRS or not can_compile())
-    data, threads = SweepData(rows, method, "crps" in criteria, is_small), thread_count(n_jobs)
+    data = SweepData(rows, method, crps="crps" in criteria, is_small=is_small)
+    threads = thread_count(n_jobs)
     if rows.groups is None:
         _mention_copies(rows, threads)
     fingerprint = _fingerprint(rows, cv_weight, sample_weight, method)
@@ -148,7 +154,7 @@ def _score_here(
         run_sharing(score, list(run), threads, side_by_side=across)
 
 
-def _axis(name: str, values: Any) -> list[Any]:
+def _values_to_try(name: str, values: Any) -> list[Any]:
     entries = list(values) if np.iterable(values) and not isinstance(values, str) else [values]
     if not entries:
         raise InputError(f"{name} is empty. Give at least one value to try.")
@@ -157,7 +163,10 @@ def _axis(name: str, values: Any) -> list[Any]:
 
 def _mention_copies(rows: checks.ScoredRows, threads: int) -> None:
     groups = groups_of_copies(Sample(rows.X, rows.y), threads)
-    if groups is not None and (share := np.mean(np.bincount(groups)[groups] > 1)) > _MANY_COPIES:
+    if groups is None:
+        return
+    share = np.mean(np.bincount(groups)[groups] > 1)
+    if share > _MANY_COPIES:
         _LOG.warning(
             f"{share:.0%} of the rows look like copies of others. A copy predicts its row "
             "perfectly, so the narrowest settings will seem the best. Give groups, with one name "
@@ -169,7 +178,7 @@ def _floors_to_try(min_radius: Any, d: int) -> list[Any]:
     """The entries of `min_radius`, or none if it is a single choice."""
     if not np.iterable(min_radius) or isinstance(min_radius, str):
         return []
-    entries = _axis("min_radius", min_radius)
+    entries = _values_to_try("min_radius", min_radius)
     is_flat = isinstance(min_radius, list | tuple | np.ndarray) and not any(map(np.ndim, entries))
     if not is_flat or len(entries) not in (1, d):
         return entries
@@ -189,7 +198,7 @@ def _rule(bandwidth: str, min_radius: ArrayLike, d: int) -> RadiusRule:
 def _fingerprint(
     rows: checks.ScoredRows, cv_weight: Any, sample_weight: Any, method: str
 ) -> Fingerprint:
-    """It takes the weights as they were given, which no rounding can change."""
+    """What identifies a checkpoint's data. Weights go in as given, since scaling rounds them."""
     arrays, extras = [rows.X, rows.y], []
     if cv_weight is not None:
         arrays.append(checks.finite("cv_weight", cv_weight).ravel())

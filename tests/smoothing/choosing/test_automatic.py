@@ -55,7 +55,7 @@ def test_a_search_on_grids_keeps_the_papers_criterion_and_does_as_well_as_the_tr
 def test_the_tree_puts_right_a_grid_that_misleads(monkeypatch):
     X, y = sample("plain", 4000)
     best = score(X, y, gk.ConditionalCDF(500, criterion="kl_aicc").fit(X, y))
-    for name in ("_FIRST", "_LAST"):
+    for name in ("_FIRST_GRID", "_LAST_GRID"):
         monkeypatch.setattr(search, name, Fineness(6.0, 30.0))
     misled, confirmed = (
         score(X, y, gk.ConditionalCDF(500, criterion="kl_aicc", method=method).fit(X, y))

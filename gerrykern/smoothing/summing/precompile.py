@@ -15,7 +15,7 @@ _started: list[Any] = []
 
 @cache
 def start() -> None:
-    """Begin, if neither is on the disk yet."""
+    """Start the other process, if neither the tree nor the grid has been compiled to disk yet."""
     from gerrykern.kernels import jit
 
     is_first = all(map(jit.is_yet_to_keep, ("tree.descend", "knots.lay_cells")))

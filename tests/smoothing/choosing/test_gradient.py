@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gerrykern as gk
-from gerrykern.smoothing.choosing.steering import SteeringScorer, on_log_scale
+from gerrykern.smoothing.choosing.gradient import GradientScorer, on_log_scale
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import AveragedRows
 from tests import naive
@@ -20,7 +20,7 @@ def test_scores_and_gradients_are_the_naive_ones(groups, offset):
     X, y = sample("five_columns", N)
     X[:, 2] += offset
     scale, mass = np.array([0.5, 1, 2, 3, 0.8]), np.linspace(0.2, 1, N)
-    scorer = SteeringScorer(
+    scorer = GradientScorer(
         Sample(X, y, mass=mass, groups=groups), AveragedRows(np.arange(N), mass / mass.sum())
     )
 
@@ -30,9 +30,8 @@ def test_scores_and_gradients_are_the_naive_ones(groups, offset):
 
     slopes = np.array([truth(step) - truth(-step) for step in 1e-5 * np.eye(5)]).T / 2e-5
     for name, loss, slope in zip(CRITERIA, truth(0), slopes, strict=True):
-        found = scorer.gradient(
-            Setting((100,) * 5, tuple(scale)), name, 48 * (name == "crps") or None, 2
-        )
+        levels = 48 if name == "crps" else None
+        found = scorer.gradient(Setting((100,) * 5, tuple(scale)), name, levels, 2)
         assert found[0] == pytest.approx(loss, abs=1e-4), name
         np.testing.assert_allclose(found[1], slope, atol=2e-3, err_msg=name)
 
@@ -46,13 +45,15 @@ def rows():
 
 @pytest.mark.parametrize("criterion", ["auto", "aicc", "l1"])
 def test_it_does_as_well_as_one_axis_at_a_time(rows, criterion):
-    steered = gk.ConditionalCDF(criterion=criterion).fit(*rows)
-    name = steered.criterion_
+    by_gradient = gk.ConditionalCDF(criterion=criterion).fit(*rows)
+    name = by_gradient.criterion_
     assert name == criterion.replace("auto", "crps")
-    plain = gk.ConditionalCDF(criterion=name, method="exact").fit(*rows)
-    ours, theirs = (gk.cv_score(*rows, m.n_neighbors_, m.scale_, name) for m in (steered, plain))
+    by_axis = gk.ConditionalCDF(criterion=name, method="exact").fit(*rows)
+    ours, theirs = (
+        gk.cv_score(*rows, m.n_neighbors_, m.scale_, name) for m in (by_gradient, by_axis)
+    )
     assert on_log_scale(name, ours) < on_log_scale(name, theirs) + 0.01
-    assert set(np.argsort(steered.scale_)[:2]) == {1, 4}
+    assert set(np.argsort(by_gradient.scale_)[:2]) == {1, 4}
 
 
 def test_the_threads_change_nothing(rows):

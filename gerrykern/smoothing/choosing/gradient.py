@@ -25,13 +25,13 @@ def on_log_scale(criterion: str, score: float) -> float:
     return score if criterion.endswith("aicc") else math.log(max(score, 1e-300))
 
 
-def is_steered(sample: Sample, method: str) -> bool:
+def uses_gradient(sample: Sample, method: str) -> bool:
     """Whether a search follows the gradient: where there are many columns and rows, and no grid."""
     is_wide = sample.separable and len(sample.active) > MOST_COLUMNS
     return is_wide and sample.n > FEW_ROWS and method in ("auto", "binned")
 
 
-class SteeringScorer(Scorer):
+class GradientScorer(Scorer):
     """A scorer for a `separable` sample that is good to about five digits, and has a `gradient`."""
 
     def __init__(self, sample: Sample, rows: AveragedRows) -> None:
@@ -48,22 +48,27 @@ class SteeringScorer(Scorer):
         self, setting: Setting, most: int | None, threads: int, *, with_changes: bool = False
     ) -> tuple[Floats, Floats]:
         """As `sum_with_changes`: for the CRPS over so many levels, or for the mean."""
-        sample, order, m = self.sample, self._order, len(self._chosen)
+        sample, order = self.sample, self._order
+        m = len(self._chosen)
         slopes, costs, _ = sample.radii(setting.n_neighbors, threads)
         usual = np.median(slopes[:, :: sample.n // 100 + 1], axis=1, keepdims=True)
         unit = usual / np.take(setting.scale, sample.active)[:, None]
         centres = (self._columns * unit).clip(-_FARTHEST, _FARTHEST)
-        d, at_once = len(slopes), sums.gradients.COLUMNS_AT_ONCE
-        tables = np.zeros((2, -(-d // at_once) * at_once, sample.n), np.float32)
-        tables[0, :d], tables[1, :d] = centres, np.minimum(slopes.take(order, 1) / usual, _STEEPEST)
+        d = len(slopes)
+        padded = d + -d % sums.gradients.COLUMNS_AT_ONCE
+        tables = np.zeros((2, padded, sample.n), np.float32)
+        tables[0, :d] = centres
+        tables[1, :d] = np.minimum(slopes.take(order, 1) / usual, _STEEPEST)
         rows = (tables[0], tables[1], costs[order].astype(np.float32), self._groups)
 
         levels = self.levels(most or 2)
         ranks = levels.heights[order]
-        starts, parts = ranks.searchsorted(np.arange(levels.size)), (ranks % 1).astype(np.float32)
+        starts = ranks.searchsorted(np.arange(levels.size))
+        parts = (ranks % 1).astype(np.float32)
         layers = (starts, parts, levels.gaps, levels.coarse)
         heights = np.full(m, -1.0) if most is None else ranks[self._chosen]
-        found, changes = np.empty((m, 4)), np.zeros((m if with_changes else 0, 2, len(rows[0])))
+        found = np.empty((m, 4))
+        changes = np.zeros((m if with_changes else 0, 2, padded))
         add = sums.gradients.sum_with_changes
         run(
             lambda b: add(rows, layers, self._chosen[b], heights[b], found[b], changes[b]),
@@ -75,15 +80,21 @@ class SteeringScorer(Scorer):
     def _criteria(
         self, setting: Setting, found: Floats, of_total: Floats | float, of_mean: Floats | float
     ) -> dict[str, float]:
-        sample, (shift, total, means, _) = self.sample, found.T
+        """The criteria from `found`, after a relative change `of_total` and a change `of_mean`."""
+        sample = self.sample
+        shift, total, means, _ = found.T
         own = sample.radii(setting.n_neighbors, 1).costs[self.rows.numbers]
         others = total * np.exp2(np.minimum(own - shift, 500)) * (1 + of_total)
-        given = (self._values, self.rows.weights, sample.low, sample.span)
-        return criteria(sample, sums.losses.add_losses(means + of_mean, others, *given))
+        losses = sums.losses.add_losses(
+            means + of_mean, others, self._values, self.rows.weights, sample.low, sample.span
+        )
+        return criteria(sample, losses)
 
     def mean_scores(self, setting: Setting, threads: int) -> dict[str, float]:
         """The five criteria of the mean, from one pass."""
-        return self._criteria(setting, self._sums(setting, None, threads)[0], 0.0, 0.0)
+        return self._criteria(
+            setting, self._sums(setting, None, threads)[0], of_total=0.0, of_mean=0.0
+        )
 
     def crps_by_row(self, most: int, setting: Setting, threads: int) -> Floats:
         """Each row's CRPS over up to `most` levels, and the size of its correction."""
@@ -106,4 +117,5 @@ class SteeringScorer(Scorer):
 
         if not math.isfinite(here := loss(0.0, 0.0)):
             return here, np.zeros(changes.shape[2])
-        return here, np.array([loss(*(_STEP * each)) - here for each in changes.T]) / _STEP
+        rises = [loss(_STEP * of_total, _STEP * of_mean) - here for of_total, of_mean in changes.T]
+        return here, np.array(rises) / _STEP
