@@ -51,26 +51,54 @@ def cv_score(
 ) -> float:
     """Score one bandwidth by leave-one-out cross-validation. Lower is better.
 
+    Each row is predicted from the others, or from those outside its group if there are `groups`.
+
     Parameters
     ----------
-    X : array of shape (n, d)
+    X : array or data frame of shape (n, d)
+        At least two rows, of numbers, dates or durations. A flat array is one column.
     y : array of shape (n,)
+        Their responses.
     n_neighbors : int, or one int for each column
-        The k of the neighbour radius. Only a fixed bandwidth can do without.
-    scale : float, or one float for each column
-    criterion : {"kl_aicc", "kl", "l1", "l2", "aicc", "crps"}
-        "crps" judges the whole predicted distribution, and the others its mean. The first two
-        need y in [0, 1]. "kl_aicc" and "aicc" are infinite for a bandwidth so narrow that the
-        rows mostly predict themselves.
+        The k of the neighbour radius, from 1 to n - 1. Only a fixed bandwidth can do without.
+    scale : float, or one float for each column, default=1.0
+        The bandwidth is the scale times the radius.
+    criterion : {"kl_aicc", "kl", "l1", "l2", "aicc", "crps"}, default="kl_aicc"
+        "crps", the continuous ranked probability score, judges the whole predicted distribution.
+        The others judge its mean: "kl" by the Kullback-Leibler divergence, "l1" by the absolute
+        error and "l2" by the squared error. "kl_aicc" is the logarithm of "kl" plus a penalty for
+        narrow bandwidths, and "aicc" is the corrected Akaike criterion. Those two are infinite for
+        a bandwidth so narrow that the rows mostly predict themselves. "kl_aicc" and "kl" need y
+        in [0, 1].
+    method : {"auto", "exact", "tree", "binned"}, default="auto"
+        How the kernel is summed, as in :class:`ConditionalCDF`.
+    bandwidth : {"per_column", "adaptive", "generalized", "fixed"}, default="per_column"
+        How the radius is found, as in :class:`ConditionalCDF`.
+    min_radius : float, or one float for each column, default=0.01
+        The least radius, in standard deviations of the column. It is used as given.
     cv_weight : array of shape (n,), optional
         How much each row's error counts.
     sample_weight : array of shape (n,), optional
-        As in :meth:`ConditionalCDF.fit`.
+        Each row's part in every estimate and in the criterion, as in :meth:`ConditionalCDF.fit`.
     groups : array of shape (n,), optional
         A name or a number for each row, such as its election. A row is then predicted without
         any row of its group. Give it if rows are repeated: a copy predicts its row perfectly.
-    method, bandwidth, min_radius, n_jobs
-        As in :class:`ConditionalCDF`.
+    n_jobs : int, optional
+        Threads, as in :class:`ConditionalCDF`.
+
+    Returns
+    -------
+    float
+        The criterion's value.
+
+    Raises
+    ------
+    InputError
+        If a value or an option cannot be used.
+
+    See Also
+    --------
+    sweep : Score a grid of bandwidths.
 
     Examples
     --------

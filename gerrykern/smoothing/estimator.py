@@ -27,42 +27,72 @@ from gerrykern.support.threads import thread_count
 class ConditionalCDF(RegressorMixin, BaseEstimator):
     """Gaussian kernel estimate of a response's mean and distribution, given any columns.
 
+    It is a scikit-learn regressor for any numbers, and knows nothing of elections. After
+    :meth:`fit`, :meth:`predict` gives the mean, :meth:`cdf` and :meth:`quantile` give the whole
+    distribution, and :meth:`effective_n` gives the evidence behind each prediction.
+
     Parameters
     ----------
-    n_neighbors : int, one int for each column, or "auto"
-        The k of the neighbour radius. "auto" chooses one k for all columns.
-    scale : float, one float for each column, or "auto"
-        The bandwidth is the scale times the radius.
-    bandwidth : {"per_column", "adaptive", "generalized", "fixed"}
+    n_neighbors : int, one int for each column, or "auto", default="auto"
+        The k of the neighbour radius. "auto" chooses one k for all columns. The "adaptive" and
+        "generalized" bandwidths take only one k, and "fixed" does not use it.
+    scale : float, one float for each column, or "auto", default="auto"
+        The bandwidth is the scale times the radius. "auto" chooses a scale for each column.
+    bandwidth : {"per_column", "adaptive", "generalized", "fixed"}, default="per_column"
         The radius is a training row's distance to its k-th neighbour along each column
         ("per_column") or across the standardized columns ("adaptive"), or the query's distance
         across them ("generalized"). Under "fixed" the scale is the bandwidth, in the column's
         own units.
-    criterion : {"auto", "kl_aicc", "kl", "l1", "l2", "aicc", "crps"}
+    criterion : {"auto", "kl_aicc", "kl", "l1", "l2", "aicc", "crps"}, default="auto"
         What the automatic choice minimises; see :func:`cv_score`. "auto" starts with "kl_aicc"
         for shares in [0, 1] and "aicc" for any other response. Those look only at the mean, so
         it changes to "crps" where that gives a clearly better distribution. With five columns or
-        more and over 700 rows, it takes "crps" from the start.
-    min_radius : float, or one float for each column
+        more and over 700 rows, it takes "crps" from the start, unless `method` is "exact" or
+        "tree" or `bandwidth` is "adaptive" or "generalized".
+    min_radius : float, or one float for each column, default=0.01
         The least radius, in standard deviations of the column. Ties would otherwise give 0.
         Left at 0.01, it is lowered by the automatic choice of scale for a column whose far rows
-        or long tail would let it hide the detail of the rest.
-    method : {"auto", "exact", "tree", "binned"}
+        or long tail would let it hide the detail of the rest. The "adaptive" and "generalized"
+        bandwidths take only one value.
+    method : {"auto", "exact", "tree", "binned"}, default="auto"
         "exact" sums every pair. "tree" takes near-linear time, and keeps means within 1e-6 of
         the response's range; it serves one or two columns, and more are summed exactly. "auto"
         takes the quicker, and chooses the bandwidth on a grid before confirming it. "binned"
         scores bandwidths on the grid alone, to about 0.002; its predictions are those of "auto".
     n_jobs : int, optional
-        Threads. By default every usable core, or one inside a joblib or Dask worker. Results
-        do not depend on it.
+        Threads, or -1 for all cores. By default every usable core, or one inside a joblib or Dask
+        worker. Results do not depend on it.
 
     Attributes
     ----------
-    n_neighbors_ : int, array of shape (d,) if given so, or None for a fixed bandwidth
+    n_neighbors_ : int, array of shape (d,), or None
+        The k in use. It is an array if `n_neighbors` was one, and None for a fixed bandwidth.
     scale_ : array of shape (d,)
+        The scale in use for each column.
     min_radius_ : array of shape (d,)
-        Given with the two above, it makes the same model again.
+        The least radius in use for each column. Passing it, `n_neighbors_` and `scale_` to a new
+        estimator makes the same model again. For a fixed bandwidth, leave `n_neighbors` out.
     criterion_ : str
+        The criterion that chose the bandwidth, or that would have if nothing was left to choose.
+    n_features_in_ : int
+        The number of columns, d, seen in :meth:`fit`.
+    feature_names_in_ : array of shape (d,)
+        The columns' names. It exists only if `X` was a data frame whose names are all strings.
+
+    See Also
+    --------
+    cv_score : Score one bandwidth.
+    sweep : Score a grid of bandwidths.
+
+    Notes
+    -----
+    Dates and durations are counted in the unit that they had in :meth:`fit`, and later ones are
+    converted to it. Text that is no number is refused, and so are missing (NaN, NaT), infinite and
+    masked values. A constant column is ignored.
+
+    The estimator does not extrapolate. :meth:`predict`, :meth:`cdf` and :meth:`quantile` warn of a
+    row that is over 3 bandwidths from the nearest training value in some column. The "generalized"
+    bandwidth never warns, since it widens to reach the nearest rows.
 
     Examples
     --------
@@ -108,19 +138,37 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         sample_weight: ArrayLike | None = None,
         groups: ArrayLike | None = None,
     ) -> Self:
-        """Learn from `X` (n, d) and `y` (n,). A fit that is refused leaves the model as it was.
+        """Learn from the training rows, and choose whatever was left as "auto".
 
-        `sample_weight` (n,) multiplies each row's part in every estimate and in the criterion.
-        Only the weights' ratios matter, and a row of weight 0 is left out. A heavy row is still
-        one row: it is one of k neighbours, and is left out whole when it is predicted.
-        `cv_weight` (n,) weighs rows in the criterion alone.
+        A fit that is refused leaves the model as it was.
 
-        The automatic choice predicts each row from the others. With `groups` (n,), a name or a
-        number for each row, it leaves out the row's whole group: give it where rows of one
-        election or subject are more alike than new rows will be. Without it, rows that look
-        copied, as by a bootstrap, are left out together.
+        Parameters
+        ----------
+        X : array or data frame of shape (n, d)
+            At least two training rows, of numbers, dates or durations.
+        y : array of shape (n,)
+            Their responses.
+        cv_weight : array of shape (n,), optional
+            How much each row's error counts in the criterion. It has no other effect.
+        sample_weight : array of shape (n,), optional
+            Multiplies each row's part in every estimate and in the criterion. Only the weights'
+            ratios matter, and a row of weight 0 is left out. A heavy row is still one row: it is
+            one of k neighbours, and is left out whole when it is predicted.
+        groups : array of shape (n,), optional
+            A name or a number for each row. The automatic choice predicts each row from the
+            others, and with this it leaves out the row's whole group. Give it where rows of one
+            election or subject are more alike than new rows will be. Without it, rows that look
+            copied, as by a bootstrap, are left out together.
 
-        Dates and durations are counted in their own unit, and later ones are converted to it.
+        Returns
+        -------
+        ConditionalCDF
+            This estimator, fitted.
+
+        Raises
+        ------
+        InputError
+            If a value or an option cannot be used.
         """
         before = dict(vars(self))
         try:
@@ -166,10 +214,20 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         self.min_radius_ = np.full(d, min_radius)
 
     def predict(self, X: ArrayLike, *, quantile: ArrayLike | None = None) -> Floats:
-        """The conditional mean, shape (m,), at each row of `X` (m, d).
+        """The conditional mean at each row of `X`, or a quantile.
 
-        Or a `quantile`, which a Pipeline can pass on. A list of them gives shape (m, levels).
-        Like the other predictions, it warns of rows that lie beyond the training rows' reach.
+        Parameters
+        ----------
+        X : array or data frame of shape (m, d)
+            The rows to predict at.
+        quantile : float or list of floats, optional
+            Levels from 0 to 1, whose quantiles are returned in place of the mean. This reaches
+            them through a Pipeline, which passes keywords on to `predict`.
+
+        Returns
+        -------
+        array of shape (m,)
+            The shape is (m, levels) if `quantile` is a list.
         """
         points = self._warn_beyond_reach(self._points(X))
         if quantile is None:
@@ -183,6 +241,16 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
 
         Near 1, a single row gives the answer, so all quantiles are its response and an interval
         has no width. A 90% interval needs about 20.
+
+        Parameters
+        ----------
+        X : array or data frame of shape (m, d)
+            The rows to predict at.
+
+        Returns
+        -------
+        array of shape (m,)
+            The squared sum of the training rows' weights, over the sum of their squares.
         """
         points = self._points(X)
         return self._smoother.effective_n(points, *self._options())
@@ -190,8 +258,19 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
     def cdf(self, X: ArrayLike, y: ArrayLike, *, grid: bool = False) -> Floats:
         """The chance of a response of at most `y` at each row of `X`.
 
-        Give one y for each row, one y for all rows, or one row for many y. With `grid`, every
-        row is paired with every y, and the answer has shape (rows, len(y)).
+        Parameters
+        ----------
+        X : array or data frame of shape (m, d)
+            The rows to predict at.
+        y : float or array
+            One value for each row, one for all rows, or any number of them if `X` has one row.
+        grid : bool, default=False
+            Pair every row with every value of `y`.
+
+        Returns
+        -------
+        array of shape (m,)
+            The shape is (len(y),) for one row and many values, and (m, len(y)) with `grid`.
         """
         points = self._warn_beyond_reach(self._points(X))
         values, shape = self._paired(len(points), "y", y, grid=grid)
@@ -201,9 +280,22 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         return self._smoother.cdf(points, each, *self._options()).reshape(shape)
 
     def quantile(self, X: ArrayLike, q: ArrayLike, *, grid: bool = False) -> Floats:
-        """The least training response whose :meth:`cdf` reaches `q`, paired with `X` as there.
+        """The least training response whose :meth:`cdf` reaches `q`, at each row of `X`.
 
-        Three rows and three levels give three numbers. For all nine, pass ``grid=True``.
+        Parameters
+        ----------
+        X : array or data frame of shape (m, d)
+            The rows to predict at.
+        q : float or array
+            Levels from 0 to 1: one for each row, one for all rows, or any number of them if `X`
+            has one row. So three rows and three levels give three numbers.
+        grid : bool, default=False
+            Pair every row with every level, so that three of each give nine numbers.
+
+        Returns
+        -------
+        array of shape (m,)
+            The shape is (len(q),) for one row and many values, and (m, len(q)) with `grid`.
         """
         points = self._warn_beyond_reach(self._points(X))
         levels, shape = self._paired(len(points), "q", q, grid=grid)

@@ -48,7 +48,9 @@ def knn_radius(X: ArrayLike, k: ArrayLike, *, n_jobs: int | None = None) -> Floa
 
     Parameters
     ----------
-    X : array of shape (n, d)
+    X : array or data frame of shape (n, d)
+        At least two rows. A flat array is one column. Dates and durations are counted in their
+        own unit.
     k : int, or one int for each column
         From 1 to n - 1. Duplicates count as neighbours, at distance 0.
     n_jobs : int, optional
@@ -57,6 +59,12 @@ def knn_radius(X: ArrayLike, k: ArrayLike, *, n_jobs: int | None = None) -> Floa
     Returns
     -------
     array of shape (n, d)
+        Each row's distance along each column, in that column's units.
+
+    Raises
+    ------
+    InputError
+        If `X` has text or a missing or infinite value, or `k` is out of range.
 
     Examples
     --------

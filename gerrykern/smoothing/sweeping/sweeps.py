@@ -51,35 +51,66 @@ def sweep(
     progress: bool = True,
     n_jobs: int | None = None,
 ) -> pd.DataFrame:
-    """:func:`cv_score` for every combination of the values to try.
+    """Score a grid of bandwidths: :func:`cv_score` for every combination of the values to try.
 
     Columns are sorted once, radii are found once for each k, and one pass gives all the criteria of
     the mean. ``method="binned"`` is the one for large grids.
 
     Parameters
     ----------
-    X, y, method, cv_weight, sample_weight, groups, n_jobs
-        As in :func:`cv_score`.
-    n_neighbors, scale, criterion, bandwidth : list
-        The values to try. An entry of the first two is a number, or one for each column.
-    min_radius : float or list
+    X : array or data frame of shape (n, d)
+        At least two rows, of numbers, dates or durations. A flat array is one column.
+    y : array of shape (n,)
+        Their responses.
+    n_neighbors : int or list
+        The values of k to try. Each is an int, or one for each column. It may be left out only if
+        every bandwidth is "fixed".
+    scale : float or list, default=1.0
+        The scales to try. Each is a float, or one for each column.
+    criterion : str or list of str, default="kl_aicc"
+        The criteria to report, from those of :func:`cv_score`.
+    method : {"auto", "exact", "tree", "binned"}, default="auto"
+        How the kernel is summed, as in :class:`ConditionalCDF`.
+    bandwidth : str or list of str, default="per_column"
+        The kinds of bandwidth to try, from those of :class:`ConditionalCDF`.
+    min_radius : float or list, default=0.01
+        The least radius, or *floor*, in standard deviations of the column.
         A list of as many numbers as `X` has columns is one floor for each column, as in
         :func:`cv_score`. Any other list holds floors to try. ``[[0.01], [0.1]]`` always tries two,
         and ``[[0.01, 0.1]]`` always gives each of two columns its own.
+    cv_weight, sample_weight : array of shape (n,), optional
+        The rows' weights, as in :func:`cv_score`.
+    groups : array of shape (n,), optional
+        A name or a number for each row, which is then predicted without any row of its group.
+        Without it, a warning is logged if many rows look like copies of others.
     checkpoint : path, optional
         Each finished setting is added to this file, and those already in it are not scored
         again. The grid may grow between runs; a file made for other data is refused.
     client : dask.distributed.Client, optional
         Score on its workers, with one thread for each task unless `n_jobs` says otherwise.
         The scheduler and the workers need the same gerrykern, and are checked for it.
-    progress : bool
+    progress : bool, default=True
         Draw a bar, if there is a terminal or a notebook to draw it on.
+    n_jobs : int, optional
+        Threads, as in :class:`ConditionalCDF`. With a `client`, the threads for each task.
 
     Returns
     -------
     DataFrame
-        ``n_neighbors``, ``scale``, ``criterion`` and ``score``, in the order given. ``bandwidth``
-        and ``min_radius`` follow the scale if they were given as values to try.
+        One row for each combination, in the order given, with the columns ``n_neighbors``,
+        ``scale``, ``criterion`` and ``score``. Lower scores are better. ``bandwidth`` and
+        ``min_radius`` follow the scale if they were given as values to try. A column holds tuples
+        if any of its values differs between the columns of `X`.
+
+    Raises
+    ------
+    InputError
+        If a value, an option or the checkpoint cannot be used, or if the cluster has no workers
+        or another version of gerrykern.
+    ConnectionError
+        If the connection to the Dask scheduler is lost.
+    ChildProcessError
+        If several Dask workers die while scoring the same settings.
 
     Examples
     --------
