@@ -115,7 +115,7 @@ def test_bad_queries_are_named():
         model.predict(spoilt(X, np.nan))
     with pytest.raises(gk.InputError, match="q must lie"):
         model.quantile(X, 1.5)
-    with pytest.raises(gk.InputError, match="one value for each of the 20 rows"):
+    with pytest.raises(gk.InputError, match=r"one value .* 20 rows"):
         model.cdf(X, [0.1, 0.2])
 
 
@@ -157,7 +157,7 @@ def test_times_in_another_unit_are_the_same_times_and_nat_is_refused(kind):
         lambda: model.fit(gap, y),
         lambda: gk.knn_radius(gap, 3),
     ):
-        with pytest.raises(gk.InputError, match=r"X has a missing time \(NaT\) at row 3"):
+        with pytest.raises(gk.InputError, match=r"X .*NaT.* row 3"):
             call()
 
 
@@ -170,7 +170,9 @@ def test_a_response_of_dates():
 def test_times_that_cannot_be_compared_are_refused():
     dated, plain = (gk.ConditionalCDF(3, 1).fit(rows[:, None], y) for rows in (DAYS, y))
     for model, rows in ((plain, DAYS), (dated, DAYS - DAYS[0]), (dated, DAYS.astype("M8[M]"))):
-        with pytest.raises(gk.InputError, match="where the model was fitted to"):
+        with pytest.raises(
+            gk.InputError, match=r"(datetime|timedelta)64.* fitted to (plain numbers|datetime64)"
+        ):
             model.predict(rows[:, None])
     for rows in ([[day] for day in DAYS.tolist()], [[day, 1.5] for day in DAYS]):
         with pytest.raises(gk.InputError, match="no unit"):

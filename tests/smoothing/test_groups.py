@@ -8,6 +8,7 @@ import gerrykern as gk
 from gerrykern.smoothing.choosing.copies import groups_of_copies
 from gerrykern.smoothing.sample import Sample
 from tests import naive
+from tests.facts import states
 from tests.samples import SHAPES, sample
 
 CRITERIA = ["kl_aicc", "kl", "l1", "l2", "aicc", "crps"]
@@ -43,7 +44,7 @@ def test_grids_and_tiles_leave_out_whole_groups(d, method, error):
     ("groups", "cause"),
     [
         (["a"] * 4, "just one group"),
-        ([1, 2, 3], "one value for each of the 4 rows"),
+        ([1, 2, 3], r"groups .* 4 rows.*\(3,\)"),
         (["a", None, "b", "b"], "missing value at row 1"),
         ([1, 2, np.nan, 2], "missing value at row 2"),
         (pd.array(["a", "b", "a", None], dtype="string"), "missing value at row 3"),
@@ -121,4 +122,4 @@ def test_a_sweep_says_so_when_rows_look_copied(caplog):
     gk.sweep(X.repeat(2, axis=0), y.repeat(2), 5, criterion="l2", groups=np.arange(200) // 2)
     assert "copies" not in caplog.text
     gk.sweep(X.repeat(2, axis=0), y.repeat(2), 5, criterion="l2")
-    assert "100% of the rows look like copies" in caplog.text
+    assert states(caplog.text, "100%", "copies")

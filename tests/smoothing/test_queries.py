@@ -37,7 +37,7 @@ def test_a_pipeline_reaches_the_quantiles():
     both = pipeline[-1].quantile(pipeline[0].transform(X), [0.1, 0.9], grid=True)
     np.testing.assert_array_equal(pipeline.predict(X, quantile=[0.1, 0.9]), both)
     np.testing.assert_array_equal(pipeline.predict(X, quantile=0.9), both[:, 1])
-    with pytest.raises(gk.InputError, match="quantile must lie from 0 to 1; got 90"):
+    with pytest.raises(gk.InputError, match=r"quantile .* 0 to 1.* 90"):
         pipeline.predict(X, quantile=90)
 
 
@@ -54,7 +54,7 @@ def two_crowds():
 def test_a_row_beyond_the_data_or_in_a_gap_is_warned_of(two_crowds, x):
     model, asked = two_crowds[1], pd.DataFrame({"other": 0.5, "x": [0, x, 30]})
     for ask in (model.predict, lambda X: model.cdf(X, 0), lambda X: model.quantile(X, 0.5)):
-        with pytest.warns(UserWarning, match=f"1 row of 3 .* row 1 has {x} in column 'x'") as said:
+        with pytest.warns(UserWarning, match=f"1 row of 3 .* row 1 .*{x} .*'x'") as said:
             ask(asked)
         assert said[0].filename == __file__
 
@@ -107,5 +107,5 @@ def test_polars_dates_beside_numbers():
     model, expected = gk.ConditionalCDF(5, 1).fit(X, y), gk.ConditionalCDF(5, 1).fit(plain, y)
     for asked in (X, X.cast({"day": pl.Datetime("ms")})):
         np.testing.assert_allclose(model.predict(asked), expected.predict(plain))
-    with pytest.raises(gk.InputError, match="Column 'day' of X has a missing time"):
+    with pytest.raises(gk.InputError, match=r"'day' of X .*NaT"):
         model.predict(pl.DataFrame({"x": [1.0], "day": pl.Series([None], dtype=pl.Date)}))

@@ -15,6 +15,7 @@ import pytest
 import gerrykern as gk
 from gerrykern.smoothing.sweeping import cluster
 from gerrykern.support.threads import thread_count
+from tests.facts import states
 from tests.samples import sample, wait_for_lines
 
 distributed = pytest.importorskip("distributed")
@@ -109,7 +110,7 @@ def test_a_scheduler_without_the_package(processes, cli, corpus_file):
     _, client = processes.scheduler(package=MISSING)
     outcome = cli("sweep", corpus_file, "--scheduler", client.scheduler.address)
     assert outcome.code == 2
-    assert "The Dask scheduler cannot import gerrykern (No module named" in outcome.err
+    assert states(outcome.err, "scheduler", "cannot import", "No module named")
 
 
 @pytest.mark.parametrize(("package", "fault"), [(MISSING, "cannot import"), (OLDER, "has another")])
@@ -148,7 +149,7 @@ def test_a_killed_scheduler_is_blamed_and_the_sweep_resumes(processes, corpus_fi
         scheduler.kill()
         said = child.communicate(timeout=120)[1]
     assert child.returncode == 1
-    assert f"Error: The connection to the Dask scheduler at {address} was lost" in said
+    assert states(said, "Error:", "scheduler", address, "lost")
     assert "finished settings" in said and "Traceback" not in said
     before = path.read_text()
     assert cli(*sweep).code == 0
