@@ -18,8 +18,9 @@ CHUNK = 128
 _COSTS = 4 * CHUNK
 SCRATCH = 5 * CHUNK
 # Three counters share an integer. A source's kind is the number that adds 1 to its own counter.
-_COUNTER_BITS = 16
-_ROUGH, _NEAR, _FAR, _MASK = 1, 1 << _COUNTER_BITS, 1 << 2 * _COUNTER_BITS, (1 << _COUNTER_BITS) - 1
+_FIELD = 16  # bits for each counter
+_ROUGH, _NEAR, _FAR = 1, 1 << _FIELD, 1 << 2 * _FIELD
+_MASK = (1 << _FIELD) - 1
 
 
 @helper
@@ -77,11 +78,9 @@ def classify_sources(
         for s in range(unsigned(len(some))):
             # Stores without branches: the kinds are too mixed to predict.
             rough[unsigned(counts & _MASK)] = j = some[s]
-            near[unsigned(counts >> _COUNTER_BITS & _MASK)] = far[
-                unsigned(counts >> 2 * _COUNTER_BITS)
-            ] = j
+            near[unsigned(counts >> _FIELD & _MASK)] = far[unsigned(counts >> 2 * _FIELD)] = j
             counts += kinds[s]
         n_rough += counts & _MASK
-        n_near += counts >> _COUNTER_BITS & _MASK
-        n_far += counts >> 2 * _COUNTER_BITS
+        n_near += counts >> _FIELD & _MASK
+        n_far += counts >> 2 * _FIELD
     return n_rough, n_near, n_far, dropped, signed(y_excess > 0)

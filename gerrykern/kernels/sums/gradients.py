@@ -114,13 +114,9 @@ def _add_changes(
         total_a = total_b = total_c = score_a = score_b = score_c = single(0)
         for j in range(unsigned(start), unsigned(stop)):
             a, b, c = _squares(columns, slopes, unsigned(first), x, j)
-            w, effect = weights[j], weighted_effects[j]
+            w, e = weights[j], weighted_effects[j]
             total_a, total_b, total_c = total_a + w * a, total_b + w * b, total_c + w * c
-            score_a, score_b, score_c = (
-                score_a + effect * a,
-                score_b + effect * b,
-                score_c + effect * c,
-            )
+            score_a, score_b, score_c = score_a + e * a, score_b + e * b, score_c + e * c
         totals, scores = (total_a, total_b, total_c), (score_a, score_b, score_c)
         for place in range(COLUMNS_AT_ONCE):
             out[0, first + place] += totals[place]
@@ -143,10 +139,8 @@ def sum_with_changes(
     logarithm and of the score, by the logarithm of each column's bandwidth.
     """
     (starts, parts, gaps, coarse), n = levels, len(rows[2])
-    weights, weighted_effects = (
-        np.empty((_QUERY_BATCH, n), np.float32),
-        np.empty((_QUERY_BATCH, n), np.float32),
-    )
+    weights = np.empty((_QUERY_BATCH, n), np.float32)
+    weighted_effects = np.empty((_QUERY_BATCH, n), np.float32)
     layers, effects = np.empty(len(gaps) + 1), np.empty(len(gaps) + 1)
     for first in range(0, len(chosen), _QUERY_BATCH):
         some = chosen[first : first + _QUERY_BATCH]
@@ -154,12 +148,8 @@ def sum_with_changes(
             for q in range(len(some)):
                 _costs(rows, some[q], start, min(start + _SOURCE_BATCH, n), weights[q])
         for q in range(len(some)):
-            out, height, own, effect = (
-                found[first + q],
-                heights[first + q],
-                weights[q],
-                weighted_effects[q],
-            )
+            out, height = found[first + q], heights[first + q]
+            own, effect = weights[q], weighted_effects[q]
             out[SHIFT] = _to_weights(own)
             total, squares = _divide(own, starts, parts, layers)
             out[TOTAL], out[SCORE], out[ERROR] = total, layers[1] / total, 0.0

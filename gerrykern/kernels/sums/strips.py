@@ -20,11 +20,8 @@ StripTables: TypeAlias = tuple[Floats, Floats, Floats, Ints]
 @helper
 def _add_run(points: Floats, j: int, source: Floats, start: int, stop: int, sums: Floats) -> None:
     n, across, along = points.shape[1], source[0], source[1]
-    x, y, cost = (
-        broadcast(-points[0, j] * across),
-        broadcast(-points[1, j] * along),
-        broadcast(source[2]),
-    )
+    x, y = broadcast(-points[0, j] * across), broadcast(-points[1, j] * along)
+    cost = broadcast(source[2])
     for at in range(start & -4, stop, 4):
         a, b = fused(four(points, at), across, x), fused(four(points, n + at), along, y)
         weights = weights_of(fused(a, a, fused(b, b, cost)))

@@ -43,12 +43,8 @@ def _costs(rows: TileRows, inverse_scale: Floats, start: int, i: int, out: Float
     for s in range(unsigned(len(out))):
         out[s] = own[unsigned(start) + s]
     for c in range(len(columns)):
-        x, centre, slope, factor = (
-            columns[c, i],
-            columns[c, start:],
-            slopes[c, start:],
-            inverse_scale[c],
-        )
+        x, centre = columns[c, i], columns[c, start:]
+        slope, factor = slopes[c, start:], inverse_scale[c]
         for s in range(unsigned(len(out))):
             distance = (x - centre[s]) * min(slope[s] * factor, STEEPEST)
             out[s] += distance * distance

@@ -36,37 +36,37 @@ _SPARE_BITS = 10.0  # passing a source on is nearly free, so a rough one is kept
 # What a grid, a source on it, and cutting a box each cost, in units of one pair summed directly.
 _PER_GRID, _PER_SOURCE_ON_GRID, _PER_SPLIT = 4000, 80, 1200
 _LEAF = 32  # a box with no more queries than this is not cut
-_BUFFER_ROWS = 12  # each of LANES sources
+_BATCH_ROWS = 12  # each of LANES sources
 
 
 @helper
 def _add_directly(
-    sources: Floats, chosen: Ints, points: Floats, totals: Floats, buffer: Floats
+    sources: Floats, chosen: Ints, points: Floats, totals: Floats, batch: Floats
 ) -> None:
-    """Sum every pair. `buffer` (9, _BUFFER_ROWS, LANES) is scratch: 8 fields, then the costs."""
-    costs = buffer[8]
-    for first in range(0, len(chosen), _BUFFER_ROWS * LANES):
-        n = min(_BUFFER_ROWS * LANES, len(chosen) - first)
+    """Sum every pair. `batch` (9, _BATCH_ROWS, LANES) is scratch: 8 fields, then the costs."""
+    costs = batch[8]
+    for first in range(0, len(chosen), _BATCH_ROWS * LANES):
+        n = min(_BATCH_ROWS * LANES, len(chosen) - first)
         rows = (n + LANES - 1) // LANES
         for s in range(rows * LANES):
             source, at = sources[unsigned(chosen[first + min(s, n - 1)])], unsigned(s)
             for field in range(8):
-                buffer[field, 0, at] = source[field]  # runs on through the field's rows
+                batch[field, 0, at] = source[field]  # runs on through the field's rows
         for s in range(n, rows * LANES):
-            buffer[COST, 0, unsigned(s)] = MAX_COST
+            batch[COST, 0, unsigned(s)] = MAX_COST
         for i in range(len(points)):
             for r in range(rows):
-                a = times(minus(points[i, 0], load(buffer[CENTRE], r)), load(buffer[CENTRE + 1], r))
+                a = times(minus(points[i, 0], load(batch[CENTRE], r)), load(batch[CENTRE + 1], r))
                 b = times(
-                    minus(points[i, 1], load(buffer[CENTRE + 2], r)), load(buffer[CENTRE + 3], r)
+                    minus(points[i, 1], load(batch[CENTRE + 2], r)), load(batch[CENTRE + 3], r)
                 )
-                store(costs, r, multiply_add(a, a, multiply_add(b, b, load(buffer[COST], r))))
+                store(costs, r, multiply_add(a, a, multiply_add(b, b, load(batch[COST], r))))
             for r in range(rows):
                 store(costs, r, weights(load(costs, r)))
             total = weighted = times(0.0, 0.0)
             for r in range(rows):
                 total = multiply_add(load(costs, r), 1.0, total)
-                weighted = multiply_add(load(costs, r), load(buffer[VALUE], r), weighted)
+                weighted = multiply_add(load(costs, r), load(batch[VALUE], r), weighted)
             totals[i, 0] += lane_sum(total)
             totals[i, 1] += lane_sum(weighted)
 
@@ -80,7 +80,7 @@ def descend(
     `points` (m, 3) is reordered, and `found` (m, 3) gets each query's total, weighted total and
     error.
     """
-    work, buffer = np.empty(chebyshev.WORK_SHAPE), np.empty((9, _BUFFER_ROWS, LANES))
+    work, batch = np.empty(chebyshev.WORK_SHAPE), np.empty((9, _BATCH_ROWS, LANES))
     single = np.empty(chebyshev.WORK_SHAPE, np.float32)
     near, far = np.empty(len(box[2]) + 1, np.int64), np.empty(len(box[2]) + 1, np.int64)
     copies, kinds = np.empty(SCRATCH), np.empty(CHUNK, np.int64)
@@ -118,7 +118,7 @@ def descend(
                 break
         else:
             totals = np.zeros((m, 2))
-            _add_directly(sources, rough[:n], inside, totals, buffer)
+            _add_directly(sources, rough[:n], inside, totals, batch)
             if len(grid):
                 chebyshev.add_values(grid, frame, inside, totals, work)
             for i in range(m):
