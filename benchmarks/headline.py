@@ -18,7 +18,7 @@ from gerrykern.plans import measures, outcomes
 from gerrykern.plans.measures import ElectionUnderPlans
 from gerrykern.plans.sampling import compact
 from gerrykern.plans.sampling.problem import make_map
-from gerrykern.studies.experiment import PARTIES
+from gerrykern.studies.experiment import KRAKOW_PARTIES
 
 #: The graph, its population and parties, the districts and the tolerance.
 MAPS = [
@@ -27,7 +27,7 @@ MAPS = [
     ("wisconsin", "population", ["D", "R"], 8, 0.01),
     ("wisconsin", "population", ["D", "R"], 33, 0.02),
     ("new-hampshire", "TOTPOP", ["PRES16D", "PRES16R"], 24, 0.1),
-    ("krakow2024-tied", "wyborcy", PARTIES, 43, 0.25),
+    ("krakow2024-tied", "wyborcy", KRAKOW_PARTIES, 43, 0.25),
 ]
 BURST, REPEATS = 10, 6
 BURSTS_A_DISTRICT = {"weak": 3, "strong": 15}
@@ -81,7 +81,7 @@ def chances(graph, fair, tested):
             for i in range(m, len(totals))
         ]
     )
-    for name, values in measures.classical(totals, *np.argsort(-weight)[:2]).items():
+    for name, values in measures.two_party_values(totals, *np.argsort(-weight)[:2]).items():
         usual[name] = either_tail(values[:, None], np.ones(1))
     return pd.DataFrame({name: share_below(v.round(9))[m:] for name, v in usual.items()})
 

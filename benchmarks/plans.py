@@ -10,7 +10,7 @@ from gerrychain import Graph, MarkovChain, Partition, accept, constraints, propo
 from benchmarks.suite.data import real_data
 from gerrykern import plans
 from gerrykern.plans.sampling.diagnostics import mixing
-from gerrykern.studies.experiment import PARTIES
+from gerrykern.studies.experiment import KRAKOW_PARTIES
 
 DISTRICTS, TOLERANCE = 43, 0.25
 
@@ -49,7 +49,9 @@ def main():
     if not (data := real_data()):
         sys.exit("This needs the Kraków graphs: set GERRYKERN_DATA.")
     paths = {name: data / "graphs" / f"{name}.json" for name in ("krakow2024", "krakow2024-tied")}
-    graphs = {name: plans.read_precincts(path, "wyborcy", PARTIES) for name, path in paths.items()}
+    graphs = {
+        name: plans.read_precincts(path, "wyborcy", KRAKOW_PARTIES) for name, path in paths.items()
+    }
     city = graphs["krakow2024"]
     start = plans.sample_plans(city, DISTRICTS, 1, TOLERANCE, random_state=0)[0]
     rates = {

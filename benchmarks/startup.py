@@ -13,7 +13,7 @@ from pathlib import Path
 import gerrykern as gk
 from benchmarks.suite.cold import first_jobs, run_cold
 from benchmarks.timing import header, race, row
-from gerrykern.detect.margin.estimator import table_of
+from gerrykern.detect.margin.estimator import reference_of
 from gerrykern.detect.margin.verdicts import judge
 from gerrykern.plans.export import graph_json
 
@@ -56,7 +56,7 @@ def starting(folder):
 
 def scaling(folder):
     for name, job in (
-        ("the verdicts", lambda table: judge(gk.read_results(table), table_of(None), 0.05, 2)),
+        ("the verdicts", lambda table: judge(gk.read_results(table), reference_of(None), 0.05, 2)),
         ("both tests", gk.audit),
     ):
         tables = [gk.datasets.simulate(n, random_state=0).results.table for n in (1000, 10_000)]

@@ -114,7 +114,9 @@ def without_titles(path, folder, titles, sheet=None):
                 cell.value = titles[cell.value]
         book.save(target)
     else:
-        table = load.open_sheets(*load.gather([path], 1000, [])[0], Options(sheet=sheet), [])[0]
+        table = load.open_sheets(*load.gather_files([path], 1000, [])[0], Options(sheet=sheet), [])[
+            0
+        ]
         table = with_whole_header(table, [])
         with target.open("w", newline="", encoding="utf-8") as file:
             columns = (table.cells(i).text() for i in range(len(table.header)))

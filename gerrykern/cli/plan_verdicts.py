@@ -53,16 +53,16 @@ def _show_verdict(
     from gerrykern.plans.judging import cells, sentences
 
     console.say(verdict.sentence)
-    console.say(sentences.basis(verdict.summary, verdict.statistic))
+    console.say(sentences.p_value_basis(verdict.summary, verdict.statistic))
     for found in elections:
         if natural := sentences.natural_bias(found.summary):
             console.say(f"{found.election}: {natural}" if len(elections) > 1 else natural)
     sys.stdout.flush()  # so that a log of both streams has the warnings by their verdict
     console.note(*(f"Warning: {warning}" for warning in verdict.warnings))
     if len(elections) == 1:
-        _show("", cells.party_cells(elections[0].parties))
+        _show("", cells.seat_cells(elections[0].parties))
     else:
-        _show(f"Seats, with the votes of {verdict.election}:", cells.party_cells(verdict.parties))
+        _show(f"Seats, with the votes of {verdict.election}:", cells.seat_cells(verdict.parties))
         _show("Each election alone:", cells.election_cells(elections))
     _show("", cells.measure_cells(verdict.measures))
     if len(verdict.groups):
@@ -79,9 +79,9 @@ def _show_verdict(
 
 
 def _show(title: str, columns: dict[str, list[str]]) -> None:
-    from gerrykern.plans.judging.cells import WORDS
+    from gerrykern.plans.judging.cells import TEXT_COLUMNS
 
     console.say()
     if title:
         console.say(title)
-    console.show_table(columns, left=WORDS)
+    console.show_table(columns, left=TEXT_COLUMNS)

@@ -88,13 +88,13 @@ def sweep(
 
     from gerrykern.cli import sweep_rows
     from gerrykern.report import canvas
-    from gerrykern.results.numeric import Columns
+    from gerrykern.results.numeric import NumericColumns
 
     kind = plot and canvas.image_format(plot)
     counts, scales = _numbers("--k", k), _numbers("--scale", scale)
     min_radii = _numbers("--min-radius", [min_radius])
     rules = split_commas([bandwidth])
-    named = Columns(response, split_commas(predictors), sample_weight, groups)
+    named = NumericColumns(response, split_commas(predictors), sample_weight, groups)
     rows = sweep_rows.read(files, reading, named, weighted, (min_districts, max_districts))
     n = len(rows.y) if rows.sample_weight is None else np.count_nonzero(rows.sample_weight)
     most = max(n // 2, 1)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.reading import ReadingFlags
-from gerrykern.results.numeric import Columns, read_numbers
+from gerrykern.results.numeric import NumericColumns, read_numbers
 from gerrykern.results.options import MAX_MB, Options
 from gerrykern.results.table import Results
 from gerrykern.smoothing.criteria import criterion_of_mean
@@ -34,7 +34,7 @@ class SweptRows(NamedTuple):
 def read(
     files: list[str],
     reading: ReadingFlags,
-    named: Columns,
+    named: NumericColumns,
     weighted: bool,
     districts: tuple[int, int | None],
 ) -> SweptRows:
@@ -73,7 +73,11 @@ def _flags_for_results(
 
 
 def _table(
-    files: list[str], reading: ReadingFlags, named: Columns, *, must_have_fractions: bool = False
+    files: list[str],
+    reading: ReadingFlags,
+    named: NumericColumns,
+    *,
+    must_have_fractions: bool = False,
 ) -> SweptRows:
     if len(files) > 1:
         raise gk.InputError(f"A table of numbers is one file, and {len(files)} were given.")
@@ -105,14 +109,14 @@ def _table(
 def _parties(
     results: Results, groups: str | None, weighted: bool, fewest: int, most: int | None
 ) -> SweptRows:
-    from gerrykern.detect.index.reference import describe
+    from gerrykern.detect.index.training import party_features
 
     if groups not in (None, "election"):
         raise gk.InputError(
             f"--groups {groups}: parties can only be grouped by election. Write --groups election, "
             "or for a table of numbers give --response too."
         )
-    parties = describe(results, gk.SeatThreshold().fit(results))
+    parties = party_features(results, gk.SeatThreshold().fit(results))
     most = parties.contested.max() if most is None else most
     parties = parties.take((parties.contested >= fewest) & (parties.contested <= most))
     name = count(len(parties.weight), "party", "parties")

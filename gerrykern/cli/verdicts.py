@@ -48,20 +48,25 @@ def _show_parts(audit: Audit, top: int) -> None:
         largest = audit.margins.head(top)
         more = wording.edge_cells(largest)
         cells = wording.party_cells(largest) | more
-        size_parts = [name for name, _ in wording.SIZE_PARTS.values() if name in cells]
+        size_parts = [name for name, _ in wording.SIZE_PART_LABELS.values() if name in cells]
         # One table of all these would leave a terminal of 80 columns no room for the names.
-        tables = [["Vote", "Seats", "Usual", *more], [name for name, _ in wording.PARTS.values()]]
+        tables = [
+            ["Vote", "Seats", "Usual", *more],
+            [name for name, _ in wording.SEAT_PART_LABELS.values()],
+        ]
         if size_parts:
-            tables.append([wording.PARTS["seats_size"][0], *size_parts])
+            tables.append([wording.SEAT_PART_LABELS["seats_size"][0], *size_parts])
         for names in tables:
             console.show_table({name: cells[name] for name in ("Party", *names)}, ["Party"])
             console.say()
         if len(audit.margins) > top:
             console.say(f"These are the {top} largest parties. --top shows more.")
-        console.say(f"{wording.USUAL} {wording.EDGE}" if "Edge" in cells else wording.USUAL)
+        console.say(
+            f"{wording.USUAL_NOTE} {wording.EDGE_NOTE}" if "Edge" in cells else wording.USUAL_NOTE
+        )
         console.say("The four parts add up to the seats won.")
         for heading, meaning in (
-            wording.PARTS | (wording.SIZE_PARTS if size_parts else {})
+            wording.SEAT_PART_LABELS | (wording.SIZE_PART_LABELS if size_parts else {})
         ).values():
             console.say(f"  {heading}: {meaning}.")
         console.say()
@@ -101,7 +106,7 @@ def _show_ranking(audit: Audit, first: pd.DataFrame, more: Mapping[str, pd.Serie
         if note:
             console.say(f"* {name}: {note}.")
     if has_estimates:
-        console.say(wording.ESTIMATED)
+        console.say(wording.ESTIMATED_NOTE)
     if has_index and first["flagged"].any():
         console.say("! The paper's index flags this election.")
     if len(first) < len(audit.elections):

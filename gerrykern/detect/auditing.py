@@ -7,7 +7,7 @@ import warnings
 from typing import Any
 
 from gerrykern.detect import assembly
-from gerrykern.detect.margin.estimator import MarginTest, table_of
+from gerrykern.detect.margin.estimator import MarginTest, reference_of
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.ranks import ALPHA
 from gerrykern.results.read import Readable, read_results
@@ -52,7 +52,7 @@ def audit(results: Readable, *, margin_test: MarginTest | None = None, **options
     True
     """
     reading = {name: options.pop(name) for name in _READERS_OPTIONS if name in options}
-    results, reference = read_results(results, **reading), table_of(margin_test)
+    results, reference = read_results(results, **reading), reference_of(margin_test)
     enough = len(coded(results).election_names) >= assembly.LEAST_FOR_INDEX
     # The detector loads scikit-learn, which takes longer than the whole audit of one election.
     if enough or set(options) - {"alpha", "n_jobs"}:

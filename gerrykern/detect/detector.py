@@ -16,18 +16,18 @@ from sklearn.utils.validation import check_is_fitted
 from gerrykern.detect import assembly
 from gerrykern.detect.index import saved, scoring
 from gerrykern.detect.index.model import Compared, IndexModel
-from gerrykern.detect.index.reference import Parties, Reference, describe
 from gerrykern.detect.index.strata import RULES, Band, make_bands
 from gerrykern.detect.index.threshold import SeatThreshold
-from gerrykern.detect.margin.estimator import MarginTest, table_of
+from gerrykern.detect.index.training import Parties, TrainingSet, party_features
+from gerrykern.detect.margin.estimator import MarginTest, reference_of
 from gerrykern.detect.margin.table import ReferenceTable
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.ranks import ALPHA
-from gerrykern.results.account.origin import Origin, called
+from gerrykern.results.account.origin import Origin, origin_of_call
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import Results, coded, origin_of
 from gerrykern.smoothing import checks
-from gerrykern.smoothing.choosing.landscape import Given
+from gerrykern.smoothing.choosing.objective import Given
 from gerrykern.smoothing.choosing.search import best_settings
 from gerrykern.smoothing.criteria import CRITERIA
 from gerrykern.smoothing.sample import Setting
@@ -157,7 +157,7 @@ class BiasDetector(BaseEstimator):
         -------
         Audit
         """
-        model, table = model_of(self), table_of(margin_test)
+        model, table = model_of(self), reference_of(margin_test)
         results = read_results(results)
         return assembly.with_index(results, table, model, model.compare(results), copy.copy(self))
 
@@ -197,7 +197,7 @@ class BiasDetector(BaseEstimator):
             check_options(detector)
         except (TypeError, InputError) as error:
             raise saved.FORMAT.damaged(path, error) from None
-        detector._set_fitted_attributes(replace(model, origin=called(LOADED, path, {})))
+        detector._set_fitted_attributes(replace(model, origin=origin_of_call(LOADED, path, {})))
         return detector
 
     def _fit(self, results: Results) -> Compared:
@@ -213,7 +213,7 @@ class BiasDetector(BaseEstimator):
                 "`gerrykern audit FILE`, or gerrykern.audit(results)."
             )
         threshold = SeatThreshold(self.random_state).fit(results)
-        given = describe(results, threshold)
+        given = party_features(results, threshold)
         own = given.originals()
         is_original = own == np.arange(len(names))
         notes = [*results.notes, *_notes_on_copies(names, own)]
@@ -221,7 +221,7 @@ class BiasDetector(BaseEstimator):
         bands = make_bands(self.strata, self.cutoff, ordered.contested, ordered.election)
         settings = self._tune(ordered, bands)
         originals = None if is_original.all() else own
-        reference = Reference(ordered, bands, settings, self.min_radius, originals)
+        reference = TrainingSet(ordered, bands, settings, self.min_radius, originals)
         parties = given._replace(election=own[given.election])
         found = reference.compare(parties, self.method, thread_count(self.n_jobs))
         values = scoring.election_index(given.election, given.weight, scoring.p_values(found))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from gerrykern.results.files.unpack import DAMAGE
+from gerrykern.results.files.unpack import UNPACKING_ERRORS
 from gerrykern.support.errors import InputError, check_count
 from gerrykern.support.files import PathLike, read_file
 
@@ -48,7 +48,13 @@ class SavedFormat:
             require(content["format"] == self.name, "it is of another format")
             if (version := check_count("version", content["version"])) <= self.version:
                 return build(content, data)
-        except (*DAMAGE, LookupError, TypeError, AttributeError, ArithmeticError) as error:
+        except (
+            *UNPACKING_ERRORS,
+            LookupError,
+            TypeError,
+            AttributeError,
+            ArithmeticError,
+        ) as error:
             raise self.damaged(path, error) from None
         raise InputError(
             f"{path}: has format version {version}, from a newer gerrykern; this one reads up to "

@@ -18,7 +18,7 @@ from gerrykern.results.table import Results
 from gerrykern.support.text import count
 
 #: The heading and the meaning of each part of a party's seats.
-PARTS = {
+SEAT_PART_LABELS = {
     "seats_proportional": ("Proportional", "its share of the vote where it stood, in seats"),
     "seats_bonus": (
         "Winner's bonus",
@@ -27,7 +27,7 @@ PARTS = {
     "seats_size": ("District size", "the gain from doing better where fewer votes are cast"),
     "seats_distribution": ("Distribution", "the gain from winning narrowly and losing heavily"),
 }
-SIZE_PARTS = {
+SIZE_PART_LABELS = {
     "seats_apportionment": ("Apportionment", "the part of district size due to small electorates"),
     "seats_turnout": ("Turnout", "the part of district size due to low turnout"),
 }
@@ -37,15 +37,15 @@ _CAUSES = {
     dropped_seats.VOTES_MISSING: "lacked a candidate's votes",
     dropped_seats.NO_CANDIDATE: "had no named candidate",
 }
-USUAL = (
+USUAL_NOTE = (
     "Vote is a party's share where it stood, and Usual is the range of seats that 9 in 10 parties "
     "with such votes win."
 )
-EDGE = (
+EDGE_NOTE = (
     "Edge is what a party would keep in a closer election, in seats, beyond what similar parties "
     "keep. Of those, 9 in 10 have an edge in the usual range."
 )
-ESTIMATED = (
+ESTIMATED_NOTE = (
     "Estimated counts the seats that had no real contest, whose votes the verdict estimates."
 )
 LACKS_INDEX = f"The paper's index, a second test, is left empty: {NO_INDEX}."
@@ -234,8 +234,8 @@ def party_cells(margins: pd.DataFrame) -> dict[str, list[str]]:
         "Seats": [f"{round(row.seats, 2):,g} of {row.contested:,}" for row in rows],
         "Usual": list(map(sentences.usual_range, rows)),
     }
-    for column, (heading, _) in (PARTS | SIZE_PARTS).items():
+    for column, (heading, _) in (SEAT_PART_LABELS | SIZE_PART_LABELS).items():
         form = "z,.1f" if column == "seats_proportional" else "+z,.1f"
-        if column in PARTS or margins[column].notna().any():
+        if column in SEAT_PART_LABELS or margins[column].notna().any():
             cells[heading] = ["" if pd.isna(n) else format(n, form) for n in margins[column]]
     return cells

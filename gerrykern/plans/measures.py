@@ -84,7 +84,7 @@ def two_parties(weight: Floats) -> tuple[int, int] | None:
     return (first, second) if weight[first] + weight[second] >= TWO_PARTY_SHARE - 1e-12 else None
 
 
-def classical(totals: Floats, party: int, rival: int) -> dict[str, Floats]:
+def two_party_values(totals: Floats, party: int, rival: int) -> dict[str, Floats]:
     """Mean-median and efficiency gap, defined as in `two_party_measures`: positive helps `party`.
 
     Districts where neither has votes are left out.

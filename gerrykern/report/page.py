@@ -57,7 +57,9 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
         shown=shown,
         data=to_json(data, cited.without_folders),
         index=_index(audit, cited),
-        parts=(wording.PARTS | (wording.SIZE_PARTS if has_electorates else {})).values(),
+        parts=(
+            wording.SEAT_PART_LABELS | (wording.SIZE_PART_LABELS if has_electorates else {})
+        ).values(),
         facts=cited.facts(),
         recipe=cited.recipe().splitlines(),
         credits=audit.basis.reference.credits,
@@ -85,7 +87,7 @@ def _summary(audit: Audit, n: int) -> dict[str, Any]:
         "cells": cells,
         "has_estimates": audit.elections["estimated"].any(),
         "has_edge": audit.basis.reference.has_edge,
-        "estimated": wording.ESTIMATED,
+        "estimated": wording.ESTIMATED_NOTE,
         "tally": wording.tally(audit),
         "reference": wording.reference_line(audit),
         "index_headline": wording.index_headline(audit),

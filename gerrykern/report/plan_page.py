@@ -94,7 +94,7 @@ def _page(audit: PlanAudit, command: Sequence[str]) -> str:
         audit=audit,
         title=audit.name or (audit.overall[0].plan.name if len(audit.overall) == 1 else ""),
         sections=sections,
-        words=cells.WORDS,
+        words=cells.TEXT_COLUMNS,
         p_text=sentences.verdict_p_text,
         chains=int(audit.ensemble.chain.max()) + 1,
         swing=round(100 * measures.SWING),
@@ -139,11 +139,11 @@ def _section(audit: PlanAudit, found: PlanVerdict) -> dict[str, Any]:
         districts = {"District": districts["District"], "Number on the map": labels} | districts
     return {
         "found": found,
-        "basis": sentences.basis(found.summary, found.statistic),
+        "basis": sentences.p_value_basis(found.summary, found.statistic),
         "limits": sentences.limits([found.verdict], audit.ensemble, graph)[:1],
         "histograms": {p: _picture(partial(plot_seats, found, p), 2.8) for p in leading},
         "maps": _maps(graph, found, labels) if has_map else [],
-        "seats": cells.party_cells((elections[0] if len(elections) == 1 else found).parties),
+        "seats": cells.seat_cells((elections[0] if len(elections) == 1 else found).parties),
         "measures": cells.measure_cells(found.measures),
         "districts": districts,
         "election_table": cells.election_cells(elections),

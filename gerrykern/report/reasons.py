@@ -141,7 +141,7 @@ def plot_seat_parts(
     """
     _, row, title = one_party(audit, election, party)
     ax = axes(ax)
-    parts = np.array([getattr(row, name) for name in wording.PARTS])
+    parts = np.array([getattr(row, name) for name in wording.SEAT_PART_LABELS])
     ends, rows = parts.cumsum(), np.arange(len(parts) + 1)
     starts, widths = np.r_[0, ends[:-1], 0], np.r_[parts, row.seats]
     fills = [GREY, *(BLUE if part >= 0 else "white" for part in parts[1:]), INK]
@@ -153,7 +153,9 @@ def plot_seat_parts(
         ax.annotate(
             label.replace("-", "−"), (x, y), (5, 0), textcoords="offset points", va="center"
         )
-    ax.set_yticks(rows, [*(heading for heading, _ in wording.PARTS.values()), "Seats won"])
+    ax.set_yticks(
+        rows, [*(heading for heading, _ in wording.SEAT_PART_LABELS.values()), "Seats won"]
+    )
     ax.set(xlabel="Seats", xlim=(0, 1.16 * max(1, *ends)), ylim=(len(rows) - 0.5, -0.5))
     ax.xaxis.set_major_locator(whole_ticks())
     ax.set_title(f"Where the seats came from\n{title}")

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from gerrykern.plans.judging.overall import PlanVerdict
-from gerrykern.plans.judging.sentences import seats_text
+from gerrykern.plans.judging.sentences import mean_seats_text
 from gerrykern.report.canvas import BAND, GREY, brief
 from gerrykern.report.colours import party_colours
 
@@ -32,7 +32,7 @@ def plot_seats(found: PlanVerdict, party: str, ax: Axes) -> Axes:
         "label": "Fair plans",
     }
     ax.bar(middles, plans / len(fair), 0.9 * each * step, **style)
-    ax.axvline(own, color=colour, linewidth=2.5, label=f"This plan: {seats_text(own)}")
+    ax.axvline(own, color=colour, linewidth=2.5, label=f"This plan: {mean_seats_text(own)}")
     seats = "Seats" if len(found.averaged) == 1 else f"Mean seats over {found.election}"
     ax.set(xlabel=f"{seats} for {brief(party)}", ylabel="Share of the fair plans")
     ax.set_xlim(min(own, fair.min()) - 0.7, max(own, fair.max()) + 0.7)

@@ -10,7 +10,7 @@ import shlex
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from gerrykern.results.account.origin import FILE_ARGUMENTS, as_code, of_input
+from gerrykern.results.account.origin import FILE_ARGUMENTS, as_code, origin_of_input
 from gerrykern.results.files.filters import filter_values
 from gerrykern.results.options import MendableError, as_list
 from gerrykern.results.publishers.layout import ROLES
@@ -82,7 +82,7 @@ def _offer(results: Results, sources: Sequence[Any], arguments: Arguments) -> li
         lines += ["If that is right, this command reads the file so:", _command(sources, arguments)]
     else:
         words = [f"{name}={as_code(value, name)}" for name, value in arguments.items()]
-        source = of_input(list(sources) if len(sources) > 1 else sources[0]).call
+        source = origin_of_input(list(sources) if len(sources) > 1 else sources[0]).call
         lines += [
             "If that is right, this call reads it so:",
             f"gk.read_results({', '.join([source, *words])})",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gerrykern.results.account import dropped as dropped_seats
 from gerrykern.results.account.notes import note, of_file, warning
-from gerrykern.results.account.origin import called
+from gerrykern.results.account.origin import origin_of_call
 from gerrykern.results.files.filters import each_filter, filter_values
 from gerrykern.results.options import Options, flag
 from gerrykern.results.rules.parties import Alias, alias_lookup
@@ -70,7 +70,7 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
     dropped["election"] = spelt_as(dropped["election"], election)
     dropped["party"] = spelt_as(dropped["party"], party)
     dates = {name: each for part in sets for name, each in part._years.items()}
-    origin = called("gk.read_results", [part._origin for part in sets], {})
+    origin = origin_of_call("gk.read_results", [part._origin for part in sets], {})
     systems = {name: why for part in sets for name, why in part._other_systems.items()}
     systems = dict(
         zip(spelt_as(pd.Series(list(systems), dtype=str), election), systems.values(), strict=True)

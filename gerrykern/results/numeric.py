@@ -19,7 +19,7 @@ _MISSING = {"", "na", "nan", "n/a", "null", "none", "."}
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}", re.A)
 
 
-class Columns(NamedTuple):
+class NumericColumns(NamedTuple):
     """The columns that the caller names. The response is by default the last."""
 
     response: str | None
@@ -38,7 +38,7 @@ class Numbers(NamedTuple):
     notes: list[str]
 
 
-def read_numbers(source: Any, named: Columns, options: Options) -> Numbers:
+def read_numbers(source: Any, named: NumericColumns, options: Options) -> Numbers:
     """Read the `named` columns of a file's one table."""
     notes: list[str] = []
     sheet = one_sheet(source, options, notes).filled_rows()

@@ -187,7 +187,9 @@ def _options(given: Mapping[str, Any]) -> Options:
 
 def _origin(sources: list[Any], arguments: dict[str, Any]) -> origin.Origin:
     inputs = [origin_of(each) if isinstance(each, Results) else each for each in sources]
-    return origin.called("gk.read_results", inputs if len(inputs) > 1 else inputs[0], arguments)
+    return origin.origin_of_call(
+        "gk.read_results", inputs if len(inputs) > 1 else inputs[0], arguments
+    )
 
 
 class _Inputs:
@@ -199,10 +201,10 @@ class _Inputs:
         self.aliases = read_aliases(given.get("aliases"), max_mb, self.notes)
         self.allies = read_aliases(given.get("allies"), max_mb, self.notes, by_district=True)
         joined = list(join) if isinstance(join, list | tuple) else [join]
-        self.joined = load.gather(joined, max_mb, self.notes)
+        self.joined = load.gather_files(joined, max_mb, self.notes)
         self.earlier = [source for source in sources if isinstance(source, Results)]
         frames = [_as_frame(each) if isinstance(each, Results) else each for each in sources]
-        self.files = load.gather(frames, max_mb, self.notes)
+        self.files = load.gather_files(frames, max_mb, self.notes)
 
     def read(self, given: Mapping[str, Any]) -> Results:
         """The results under some arguments of `read_results`."""

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.choosing.automatic import choose
-from gerrykern.smoothing.choosing.landscape import Given
+from gerrykern.smoothing.choosing.objective import Given
 from gerrykern.smoothing.criteria import check_criterion
 from gerrykern.smoothing.reach import FAR
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample

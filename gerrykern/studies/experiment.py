@@ -22,8 +22,8 @@ from gerrykern.support import progress
 from gerrykern.support.arrays import Floats, Ints
 
 #: The attributes of the Kraków graphs, the two leading parties first.
-PARTIES = ["KO", "PiS", "Gibala", "TD", "Konfederacja"]
-PARTIES += ["Kulig", "Mazur", "Zjednoczeni", "Samorzadny"]
+KRAKOW_PARTIES = ["KO", "PiS", "Gibala", "TD", "Konfederacja"]
+KRAKOW_PARTIES += ["Kulig", "Mazur", "Zjednoczeni", "Samorzadny"]
 _DISTRICTS, _TOLERANCE, _THIN = 43, 0.25, 10_000
 _N_FAIR, _ENSEMBLE_SIZE, _DRAWN_EACH, _FEWEST_SEATS_DRAWN = 128, 1000, 14, 29
 _COUNCIL_SIZES, _PLANS_PER_CITY = range(15, 51, 5), 300  # 2,400 elections, as the paper had
@@ -31,7 +31,7 @@ _COUNCIL_SIZES, _PLANS_PER_CITY = range(15, 51, 5), 300  # 2,400 elections, as t
 
 def plans(inputs: Inputs) -> list[StudyTable]:
     """Precision and recall of the margin test, the index under three references, and ensembles."""
-    graph = read_precincts(inputs.path("krakow2024-tied.json"), "wyborcy", PARTIES)
+    graph = read_precincts(inputs.path("krakow2024-tied.json"), "wyborcy", KRAKOW_PARTIES)
     general = simulate(2400, (15, 45), gerrymandered=0, random_state=inputs.seed).results
     municipal = _municipal_elections(np.random.default_rng([inputs.seed, 1]), inputs.n_jobs)
     detectors = {
@@ -46,7 +46,10 @@ def plans(inputs: Inputs) -> list[StudyTable]:
         )
         for n in (_N_FAIR, _ENSEMBLE_SIZE, _ENSEMBLE_SIZE)
     )
-    drawn = {party: _graded_gerrymanders(graph, party, rng, inputs.n_jobs) for party in PARTIES[:2]}
+    drawn = {
+        party: _graded_gerrymanders(graph, party, rng, inputs.n_jobs)
+        for party in KRAKOW_PARTIES[:2]
+    }
     everything = np.vstack([fair.plans, *drawn.values()])
     planted = np.arange(len(everything)) >= _N_FAIR
 

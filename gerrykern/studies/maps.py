@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.margin.estimator import VERSIONS, MarginTest, table_of
+from gerrykern.detect.margin.estimator import VERSIONS, MarginTest, reference_of
 from gerrykern.detect.margin.verdicts import CANNOT_TELL, LEANING, Verdicts, judge
 from gerrykern.detect.ranks import ALPHA
 from gerrykern.detect.twoparty import two_party_measures
@@ -49,7 +49,10 @@ def maps(inputs: Inputs) -> list[StudyTable]:
         results = inputs.published(files)
         judged = {
             version: judge(
-                results, table_of(MarginTest.built_in(version)), ALPHA, thread_count(inputs.n_jobs)
+                results,
+                reference_of(MarginTest.built_in(version)),
+                ALPHA,
+                thread_count(inputs.n_jobs),
             )
             for version in (VERSIONS[-1], "2")
         }

@@ -7,7 +7,7 @@ from gerrykern.datasets.corpus import with_unopposed
 from gerrykern.detect.calibration import share_outside
 from gerrykern.detect.margin.contests import MAIN_WEIGHT
 from gerrykern.detect.margin.distribution import Distribution
-from gerrykern.detect.margin.estimator import table_of
+from gerrykern.detect.margin.estimator import reference_of
 from gerrykern.detect.margin.figures import measure
 from gerrykern.detect.margin.leads import LEAST_DISTRICTS
 from gerrykern.detect.margin.table import held_out
@@ -35,7 +35,7 @@ def _tails(main: pd.DataFrame) -> dict[str, float]:
 
 def margins(inputs: Inputs) -> list[StudyTable]:
     """Each source of the built-in reference, judged by the others. It needs no files."""
-    table = table_of(None)
+    table = reference_of(None)
     elections = table.elections
     parties = held_out(elections, table.parties, thread_count(inputs.n_jobs))
     main = parties[parties["weight"] >= MAIN_WEIGHT]
@@ -65,7 +65,7 @@ def margins(inputs: Inputs) -> list[StudyTable]:
 
 def sizes(inputs: Inputs) -> list[StudyTable]:
     """Malaysia by the other sources: as published, and altered to districts of one size."""
-    table, published = table_of(None), inputs.published("malaysia")
+    table, published = reference_of(None), inputs.published("malaysia")
     is_other = table.elections["source"].to_numpy()[table.parties["number"]] != "Malaysia"
     others, votes = Distribution(table.parties[is_other]), with_unopposed(published)
     cast = votes.groupby(["election", "district"])["votes"].transform("sum").clip(lower=1)
@@ -86,7 +86,7 @@ def elsewhere(inputs: Inputs) -> list[StudyTable]:
     folder = inputs.path("elsewhere/*.csv*").parent
     places, unusual = {}, {}
     for path in sorted(folder.glob("*.csv*")):
-        found = judge(read_results(path), table_of(None), ALPHA, thread_count(inputs.n_jobs))
+        found = judge(read_results(path), reference_of(None), ALPHA, thread_count(inputs.n_jobs))
         judged = found.elections[found.elections["judged"] >= LEAST_DISTRICTS]
         parties, name = found.margins.merge(judged[["election"]]), path.name.partition(".")[0]
         places[name] = parties[parties["weight"] >= MAIN_WEIGHT]

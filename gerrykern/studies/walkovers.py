@@ -8,7 +8,7 @@ import pandas as pd
 
 from gerrykern.datasets.corpus import read_british, with_unopposed
 from gerrykern.detect.margin.contests import MAIN_WEIGHT
-from gerrykern.detect.margin.estimator import table_of
+from gerrykern.detect.margin.estimator import reference_of
 from gerrykern.detect.margin.figures import measure
 from gerrykern.detect.margin.verdicts import Verdicts, judge
 from gerrykern.detect.ranks import ALPHA
@@ -71,14 +71,14 @@ def _same_map(earlier: str, later: str) -> bool:
 def hiding_errors(results: Results, hidden: pd.DataFrame, n_jobs: int | None) -> dict[str, float]:
     """How the estimates fare for some wins, given by their election, district and party."""
     threads, counted = thread_count(n_jobs), measure(results, estimate=False).contests
-    whole = judge(results, table_of(None), ALPHA, threads)
+    whole = judge(results, reference_of(None), ALPHA, threads)
     is_real = ~np.isin(counted.district, whole.walkovers.district)
     hidden = results.table.assign(margin=counted.margin)[is_real].merge(hidden)
     table = with_unopposed(results)
     rest = table[~table.set_index(_SEAT).index.isin(hidden.set_index(_SEAT).index)]
     unopposed = read_results(pd.concat([rest, hidden[list(rest)].assign(votes=0)]))
     estimated, left_out = (
-        judge(each, table_of(None), ALPHA, threads) for each in (unopposed, read_results(rest))
+        judge(each, reference_of(None), ALPHA, threads) for each in (unopposed, read_results(rest))
     )
 
     found = estimated.walkovers

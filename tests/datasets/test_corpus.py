@@ -9,7 +9,7 @@ import gerrykern as gk
 from gerrykern.datasets import corpus
 from gerrykern.datasets.sources import FILES
 from gerrykern.detect.margin import saved
-from gerrykern.detect.margin.estimator import BUILT_IN_FILE, VERSIONS, table_of
+from gerrykern.detect.margin.estimator import BUILT_IN_FILE, VERSIONS, reference_of
 from tests.facts import states
 
 #: Each version's figures. A released version's never change.
@@ -17,14 +17,14 @@ DIGESTS = {"2": "3b84f8eb", "3": "d70e0dce"}
 
 
 def test_the_table_is_small_credited_and_versioned():
-    table = table_of(None)
+    table = reference_of(None)
     assert BUILT_IN_FILE.stat().st_size < 300_000
     assert set(table.credits) == set(table.elections.source) == set(corpus.SOURCES)
     for dataset in FILES.values():
         assert dataset.credit in " ".join(table.credits.values())
     assert table.version == corpus.VERSION
     for version in VERSIONS:
-        table = table_of(gk.MarginTest.built_in(version))
+        table = reference_of(gk.MarginTest.built_in(version))
         assert (
             saved.digest(table.elections, table.parties)
             == DIGESTS[table.version]
@@ -64,7 +64,7 @@ def test_the_sources_are_the_published_files(data):
 def test_the_shipped_table_is_what_the_command_gives(data, cli, tmp_path):
     run = cli("corpus", "--data", data / "raw", "--out", tmp_path)
     assert run.code == 0, run.err
-    made, shipped = saved.load(tmp_path / BUILT_IN_FILE.name), table_of(None)
+    made, shipped = saved.load(tmp_path / BUILT_IN_FILE.name), reference_of(None)
     assert (made.label, made.credits) == (shipped.label, shipped.credits)
     for name in ("elections", "parties"):  # another processor may round a last place otherwise
         pd.testing.assert_frame_equal(getattr(made, name), getattr(shipped, name), atol=2e-6)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.detect.index import scoring
-from gerrykern.detect.index.reference import Parties, Reference, describe
 from gerrykern.detect.index.threshold import SeatThreshold
+from gerrykern.detect.index.training import Parties, TrainingSet, party_features
 from gerrykern.results.account.origin import Origin
 from gerrykern.results.table import Results, coded
 from gerrykern.smoothing.smoother import Comparison
@@ -32,7 +32,7 @@ class IndexModel:
 
     options: dict[str, Any]
     threshold: SeatThreshold
-    reference: Reference
+    reference: TrainingSet
     #: The index of each of the training set's elections, by name.
     reference_index: pd.Series
     notes: list[str]
@@ -88,7 +88,7 @@ class IndexModel:
     def compare(self, results: Results) -> Compared:
         """Place each party in the training set, less any election of the same name."""
         own = self._numbers(coded(results).election_names)
-        parties = describe(results, self.threshold, own)
+        parties = party_features(results, self.threshold, own)
         return Compared(own, parties, self.reference.compare(parties, *self._method_and_threads))
 
     def tables(self, results: Results, compared: Compared) -> tuple[pd.DataFrame, pd.DataFrame]:

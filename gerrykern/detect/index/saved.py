@@ -11,9 +11,9 @@ import pandas as pd
 
 from gerrykern.detect.formats import SavedFormat, require
 from gerrykern.detect.index.model import IndexModel
-from gerrykern.detect.index.reference import Parties, Reference
 from gerrykern.detect.index.strata import Band
 from gerrykern.detect.index.threshold import SeatThreshold
+from gerrykern.detect.index.training import Parties, TrainingSet
 from gerrykern.smoothing import checks
 from gerrykern.smoothing.sample import Setting
 from gerrykern.support.arrays import Floats
@@ -132,7 +132,7 @@ def _model(header: dict[str, Any], data: bytes) -> IndexModel:
         require(_is_sound_curve(knots, coefficients), "a curve is wrong")
     min_radius = check_number("min_radius", header["min_radius"])
     copies = originals if "originals" in header else None
-    reference = Reference(parties, bands, settings, min_radius, copies)
+    reference = TrainingSet(parties, bands, settings, min_radius, copies)
     return IndexModel(
         header["options"], threshold, reference, index, list(map(str, header.get("notes", [])))
     )

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.index.reference import SIZE_FACTOR, Parties, Reference
+from gerrykern.detect.index.training import SIZE_FACTOR, Parties, TrainingSet
 from gerrykern.detect.ranks import rank_among
 from gerrykern.smoothing.reach import FAR
 from gerrykern.smoothing.smoother import Comparison, mid_p
@@ -43,7 +43,7 @@ def most_favoured(election: Ints, parties: pd.DataFrame) -> Ints:
 
 
 def warnings(
-    reference: Reference,
+    reference: TrainingSet,
     parties: Parties,
     table: pd.DataFrame,
     election: Ints,

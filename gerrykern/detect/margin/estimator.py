@@ -14,7 +14,7 @@ import pandas as pd
 from gerrykern.detect.margin import saved
 from gerrykern.detect.margin.table import ReferenceTable, tabulate
 from gerrykern.detect.margin.twins import FINGERPRINT_COLUMNS
-from gerrykern.results.account.origin import Origin, called
+from gerrykern.results.account.origin import Origin, origin_of_call
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import origin_of
 from gerrykern.support.errors import InputError, check_choice
@@ -115,7 +115,7 @@ class MarginTest:
         elections, parties = tabulate(sources, threads)
         origins = {source: origin_of(results) for source, results in sources.items()}
         argument = origins if isinstance(corpus, Mapping) else origins[name]
-        origin = called(f"gk.MarginTest({name!r}).fit", argument, {})
+        origin = origin_of_call(f"gk.MarginTest({name!r}).fit", argument, {})
         self.table_ = ReferenceTable(
             name=name,
             version=saved.digest(elections, parties),
@@ -135,7 +135,7 @@ class MarginTest:
             The file, which by custom ends in ``.gkt``. It holds no pickle, so opening it cannot
             run code.
         """
-        write_files({path: saved.to_bytes(table_of(self))})
+        write_files({path: saved.to_bytes(reference_of(self))})
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -156,7 +156,7 @@ class MarginTest:
         InputError
             If the file is damaged, or is in a newer format.
         """
-        table = replace(saved.load(path), origin=called("gk.MarginTest.load", path, {}))
+        table = replace(saved.load(path), origin=origin_of_call("gk.MarginTest.load", path, {}))
         if not table.has_edge:
             logging.getLogger("gerrykern").warning(
                 "%s: was fitted without the lasting edge and the estimates for unopposed seats, "
@@ -194,28 +194,30 @@ class MarginTest:
     @property
     def version_(self) -> str:
         """The built-in reference's number, or else a digest of the figures."""
-        return table_of(self).version
+        return reference_of(self).version
 
     @property
     def elections_(self) -> pd.DataFrame:
         """Each ``election`` of the reference, with its ``source``, ``districts`` and ``score``."""
-        return table_of(self).elections.drop(columns=list(FINGERPRINT_COLUMNS))
+        return reference_of(self).elections.drop(columns=list(FINGERPRINT_COLUMNS))
 
     @property
     def parties_(self) -> pd.DataFrame:
         """The reference's scored parties, one in each row. The class lists the columns."""
-        parties = table_of(self).parties.copy()
-        names = table_of(self).elections["election"].array.take(parties.pop("number").to_numpy())
+        parties = reference_of(self).parties.copy()
+        names = (
+            reference_of(self).elections["election"].array.take(parties.pop("number").to_numpy())
+        )
         parties.insert(0, "election", names)
         return parties
 
     @property
     def credits_(self) -> dict[str, str]:
         """For each source of the built-in reference, whose data it was computed from."""
-        return dict(table_of(self).credits)
+        return dict(reference_of(self).credits)
 
 
-def table_of(test: MarginTest | None) -> ReferenceTable:
+def reference_of(test: MarginTest | None) -> ReferenceTable:
     """The figures of a fitted test. None means the built-in one."""
     if test is None:
         return _built_in(VERSIONS[-1])

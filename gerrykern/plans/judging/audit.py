@@ -23,7 +23,7 @@ from gerrykern.plans.sampling.ensemble import SAMPLERS, UNKNOWN, Ensemble
 from gerrykern.plans.sampling.request import Request
 from gerrykern.plans.sampling.running import Run
 from gerrykern.plans.sampling.sampler import draw_counted
-from gerrykern.results.account.origin import Origin, as_code, given, of_input
+from gerrykern.results.account.origin import Origin, as_code, given_arguments, origin_of_input
 from gerrykern.results.options import as_list, flag
 from gerrykern.support.arrays import Seed
 from gerrykern.support.errors import InputError, check_choice, check_number
@@ -243,17 +243,19 @@ def audit_plans(
     """
     deadline = time.monotonic() + check_number("time_limit", time_limit)
     outcomes.need_parties(graph)
-    rules = given(split_counties=split_counties, ignore_counties=ignore_counties)
-    rules |= given(minority_districts=minority_districts)
+    rules = given_arguments(split_counties=split_counties, ignore_counties=ignore_counties)
+    rules |= given_arguments(minority_districts=minority_districts)
     if fair is None and random_state is None:  # so that the page can name a seed
         random_state = int(np.random.default_rng().integers(2**31))
-    arguments = given(elections=elections, counties=counties) | rules
-    arguments |= given(tolerance=tolerance, n_plans=n_plans, thin=thin, statistic=statistic)
+    arguments = given_arguments(elections=elections, counties=counties) | rules
+    arguments |= given_arguments(
+        tolerance=tolerance, n_plans=n_plans, thin=thin, statistic=statistic
+    )
     if fair is None:
         arguments |= {"method": method, "effective_n": effective_n, "time_limit": time_limit}
     elif rules:
         raise InputError(f"The fair plans are already drawn. Leave {flag(next(iter(rules)))} out.")
-    arguments |= given(reference=reference, name=name, random_state=random_state)
+    arguments |= given_arguments(reference=reference, name=name, random_state=random_state)
 
     tested = _named_plans(graph, plans)
     chosen = chosen_elections(graph, elections)
@@ -359,8 +361,8 @@ def _county_notes(county_attribute: str | None, ensemble: Ensemble) -> list[str]
 def _origin(
     graph: PrecinctGraph, plans: list[Plan], has_fair: bool, arguments: dict[str, Any]
 ) -> Origin:
-    tested = of_input([plan.origin for plan in plans])
-    files = of_input([graph.origin, tested])
+    tested = origin_of_input([plan.origin for plan in plans])
+    files = origin_of_input([graph.origin, tested])
     words = ["graph", tested.call]
     if has_fair:
         words.append("fair")

@@ -7,12 +7,12 @@ import pandas as pd
 
 from gerrykern.plans.judging.comparison import PlanComparison
 from gerrykern.plans.judging.overall import PlanVerdict
-from gerrykern.plans.judging.sentences import points, seats_text, verdict_p_text
+from gerrykern.plans.judging.sentences import mean_seats_text, points, verdict_p_text
 from gerrykern.plans.sampling.quotas import MAJORITY
 
 Cells = dict[str, list[str]]
 #: The headings of the columns that hold words, and not numbers.
-WORDS = (
+TEXT_COLUMNS = (
     "Party",
     "Measure",
     "Outside",
@@ -34,14 +34,14 @@ _ROUNDING = 1e-9
 _NEAR_AN_END = 0.05
 
 
-def party_cells(parties: pd.DataFrame) -> Cells:
+def seat_cells(parties: pd.DataFrame) -> Cells:
     """Each party's seats beside the fair plans'."""
     cells = {
         "Party": parties["party"],
         "Votes": parties["vote_share"].map("{:.1%}".format),
-        "Seats": parties["seats"].map(seats_text),
+        "Seats": parties["seats"].map(mean_seats_text),
         "Fair plans": [
-            f"{p.fair_mean:.1f} ({seats_text(p.fair_low)}–{seats_text(p.fair_high)})"
+            f"{p.fair_mean:.1f} ({mean_seats_text(p.fair_low)}–{mean_seats_text(p.fair_high)})"
             for p in parties.itertuples()
         ],
         "Drawn bias": parties["drawn_bias"].map(_signed),
@@ -117,8 +117,8 @@ def election_cells(elections: list[PlanComparison]) -> Cells:
         "p": [verdict_p_text(found.p_value) for found in elections],
         "Party": [row["party"] for row in rows],
         "Votes": [f"{row['vote_share']:.1%}" for row in rows],
-        "Seats": [seats_text(row["seats"]) for row in rows],
-        "Fair plans": [party_cells(found.parties)["Fair plans"][0] for found in elections],
+        "Seats": [mean_seats_text(row["seats"]) for row in rows],
+        "Fair plans": [seat_cells(found.parties)["Fair plans"][0] for found in elections],
     }
 
 

@@ -65,7 +65,7 @@ def _arrays(
     }
     if pair := measures.two_parties(weight):
         both = tested_then_fair(
-            pair, lambda totals: np.transpose([*measures.classical(totals, *pair).values()])
+            pair, lambda totals: np.transpose([*measures.two_party_values(totals, *pair).values()])
         )
         arrays |= {"mean_median": both[:, 0], "efficiency_gap": both[:, 1]}
     return arrays

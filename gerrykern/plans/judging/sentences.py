@@ -87,7 +87,7 @@ def of_election(
     k = int(evidence.ranks["rank"].max())
     seats = (
         f"{party['party']} {'win' if party['party'] in _PLURAL else 'wins'} "
-        f"{seats_text(party['seats'])} of {k} seats, where those plans give "
+        f"{mean_seats_text(party['seats'])} of {k} seats, where those plans give "
         f"{party['fair_mean']:.1f} on average (usually {_fair_range(party)})."
     )
     if verdict == "cannot tell":
@@ -114,8 +114,9 @@ def of_plan(
     gain = _gain(verdict, evidence)
     party = gain.party
     k = int(evidence.ranks["rank"].max())
+    seats = mean_seats_text(party["seats"])
     said = [
-        f"{name} is {verdict}: it gives {party['party']} {seats_text(party['seats'])} of {k} seats"
+        f"{name} is {verdict}: it gives {party['party']} {seats} of {k} seats"
         f"{votes}, where fair plans give about {party['fair_mean']:.1f} ({_fair_range(party)} in 9 "
         "cases out of 10)."
     ]
@@ -232,14 +233,14 @@ def _furthest(evidence: Evidence, party: str) -> list[str]:
 
 def _fair_range(party: Any) -> str:
     """A party's seats from the 5% to the 95% point of the fair plans."""
-    return " to ".join(dict.fromkeys(map(seats_text, (party["fair_low"], party["fair_high"]))))
+    return " to ".join(dict.fromkeys(map(mean_seats_text, (party["fair_low"], party["fair_high"]))))
 
 
 def _as_shown(seats: float) -> float:
     return round(float(seats), 1) + 0.0
 
 
-def seats_text(seats: float) -> str:
+def mean_seats_text(seats: float) -> str:
     """Seats, which are not whole if they are a mean or some are tied."""
     return f"{_as_shown(seats):g}"
 
@@ -254,7 +255,7 @@ def points(share: float) -> str:
     return f"{round(100 * share, 1) + 0.0:+.1f}"
 
 
-def basis(summary: dict[str, float], statistic: str) -> str:
+def p_value_basis(summary: dict[str, float], statistic: str) -> str:
     """What the p-value rests on."""
     return (
         f"Drawn bias: p = {verdict_p_text(summary['p_value'])} is a cautious estimate of the share "

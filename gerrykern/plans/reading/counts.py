@@ -8,7 +8,7 @@ import numpy as np
 
 from gerrykern.plans.graph import Group
 from gerrykern.plans.reading.publishers import PrecinctLayout
-from gerrykern.results.columns.choose import named
+from gerrykern.results.columns.choose import columns_named
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import flag
 from gerrykern.results.text.labels import Labels
@@ -58,7 +58,7 @@ def read_people(
     notes: list[str],
 ) -> People:
     """Read the named columns. `axes` are those of the stations' positions, if there are any."""
-    parties = list(named(sheet, parties))
+    parties = list(columns_named(sheet, parties))
     title = _population_title(sheet, population, layout, bool(axes), notes)
     if title is None and not parties:
         raise _no_votes_named(sheet, axes)
@@ -153,7 +153,9 @@ def read_groups(
         if name in known:
             wanted[name] = known[name]
         else:
-            wanted |= {title: (title, _own_base(sheet, title)) for title in named(sheet, [name])}
+            wanted |= {
+                title: (title, _own_base(sheet, title)) for title in columns_named(sheet, [name])
+            }
     groups = {}
     for name, (members, usual_base, *subtracted) in wanted.items():
         base_title = usual_base if base is None else sheet.header[sheet.find(base)]

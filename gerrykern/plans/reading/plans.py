@@ -16,8 +16,13 @@ from gerrykern.plans.reading.assignments import chosen_plans, column_plan, joine
 from gerrykern.plans.reading.district_shapes import overlaid_plans
 from gerrykern.plans.reading.features import Features
 from gerrykern.plans.reading.map_files import holds_map, open_files, open_map, unpacked
-from gerrykern.results.account.origin import Origin, called, given, of_input
-from gerrykern.results.files.load import one_file, only_file
+from gerrykern.results.account.origin import (
+    Origin,
+    given_arguments,
+    origin_of_call,
+    origin_of_input,
+)
+from gerrykern.results.files.load import one_file, require_one_file
 from gerrykern.results.files.typed import is_frame
 from gerrykern.results.options import MAX_MB
 from gerrykern.support.arrays import Ints
@@ -118,10 +123,12 @@ def read_several(
         blocks = []
     tables = blocks if isinstance(blocks, list) else [blocks]
     plans = _from_file(source, graph, titles, join, tables)
-    file = of_input(source)
+    file = origin_of_input(source)
     column = titles[0] if titles and len(titles) == 1 else None
-    arguments = given(column=column, blocks=tables or None)
-    origin = called("gk.plans.read_plan", replace(file, call=f"{file.call}, graph"), arguments)
+    arguments = given_arguments(column=column, blocks=tables or None)
+    origin = origin_of_call(
+        "gk.plans.read_plan", replace(file, call=f"{file.call}, graph"), arguments
+    )
     if join is not None:
         origin = replace(origin, call=f"{origin.call[:-1]}, join={join!r})")
     return [replace(plan, origin=origin) for plan in plans]
@@ -141,7 +148,7 @@ def _from_file(
     elif holds_map(files := unpacked(source)):
         name, content = open_files(files, str(source), None, _ADVICE)
     else:
-        file = only_file(source, files)
+        file = require_one_file(source, files)
         return chosen_plans(graph, joined(file, file.name, graph, join, blocks), titles)
     if not isinstance(content, Features):
         raise InputError(f"{name}: is JSON without any shapes. {_ADVICE}")

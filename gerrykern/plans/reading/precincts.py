@@ -24,7 +24,7 @@ from gerrykern.plans.reading.outlines import matched_rings
 from gerrykern.plans.reading.publishers import recognise, with_census_counties
 from gerrykern.plans.reading.sources import Source, open_source
 from gerrykern.plans.reading.stations import coordinate_names, read_points, station_edges
-from gerrykern.results.account.origin import called, given
+from gerrykern.results.account.origin import given_arguments, origin_of_call
 from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import as_list, flag
 from gerrykern.results.text.labels import Labels
@@ -95,9 +95,11 @@ def read_precincts(
     <PrecinctGraph: 3 precincts, 2 edges, 0 parties>
     """
     arguments = {"population": population} if population != "population" else {}
-    arguments |= given(parties=parties, edges=edges, shapes=shapes, layer=layer)
-    arguments |= given(bridge_islands=bridge_islands, coordinates=coordinates)
-    arguments |= given(drop_incomplete=drop_incomplete, groups=groups, group_base=group_base)
+    arguments |= given_arguments(parties=parties, edges=edges, shapes=shapes, layer=layer)
+    arguments |= given_arguments(bridge_islands=bridge_islands, coordinates=coordinates)
+    arguments |= given_arguments(
+        drop_incomplete=drop_incomplete, groups=groups, group_base=group_base
+    )
     wanted = [str(name) for name in as_list(parties)]
     axes = [] if coordinates is None else coordinate_names(coordinates)
     named_groups = None if groups is None else [str(name) for name in as_list(groups)]
@@ -163,7 +165,7 @@ def read_precincts(
         points=None if points is None else points[~is_dropped],
         crs=crs,
         dotted=dotted,
-        origin=called("gk.plans.read_precincts", source, arguments),
+        origin=origin_of_call("gk.plans.read_precincts", source, arguments),
     )
     name = (more_edges or opened.edges or sheet).name
     if bridge_islands:

@@ -9,7 +9,7 @@ import numpy as np
 from gerrykern.plans.reading.edges import GRAPH_ADVICE, Edges, read_edges, read_networkx
 from gerrykern.plans.reading.features import Features
 from gerrykern.plans.reading.map_files import holds_map, open_files, open_map, unpacked
-from gerrykern.results.files.load import only_file, open_sheet
+from gerrykern.results.files.load import open_sheet, require_one_file
 from gerrykern.results.files.sheet import Sheet, typed_labels
 from gerrykern.results.files.typed import is_frame, read_frame
 from gerrykern.results.options import Options
@@ -50,7 +50,7 @@ def open_source(
     elif holds_map(files := unpacked(source)) or not may_be_table:
         name, content = open_files(files, str(source), layer, GRAPH_ADVICE)
     else:
-        table = only_file(source, files)
+        table = require_one_file(source, files)
     if table is not None:
         options = Options({"any": [*titles, *ID_COLUMNS]})
         sheet = open_sheet(table, "data frame", options, []).filled_rows()

@@ -95,7 +95,7 @@ def _parties(
             "seats": compact_number(party.seats),
             "contested": party.contested,
             "usual": [party.usual_low, party.usual_seats, party.usual_high],
-            "parts": [round(getattr(party, part), 3) for part in wording.PARTS],
+            "parts": [round(getattr(party, part), 3) for part in wording.SEAT_PART_LABELS],
             "swing": [list(map(compact_number, line.tolist())) for line in own],
             "edge": [
                 compact_number(round(n, 2)) for n in (party.edge, party.edge_low, party.edge_high)

@@ -29,40 +29,40 @@ class Origin:
 
     def with_files(self, paths: Iterable[str]) -> "Origin":
         """The same, made from these files too."""
-        return _together([self, *map(of_input, paths)], self.call)
+        return _together([self, *map(origin_of_input, paths)], self.call)
 
     def through(self, function: str, **arguments: Any) -> "Origin":
         """The origin of what `function` makes of this thing, given some keyword arguments."""
-        return called(function, self, arguments)
+        return origin_of_call(function, self, arguments)
 
 
-def called(function: str, source: Any, arguments: Mapping[str, Any]) -> Origin:
+def origin_of_call(function: str, source: Any, arguments: Mapping[str, Any]) -> Origin:
     """The origin of ``function(source, **arguments)``. A source may be an origin itself."""
-    first = of_input(source)
+    first = origin_of_input(source)
     rest = {name: _of_argument(name, v) for name, v in arguments.items()}
     words = [first.call, *(f"{name}={each.call}" for name, each in rest.items())]
     return _together([first, *rest.values()], f"{function}({', '.join(words)})")
 
 
-def given(**arguments: Any) -> dict[str, Any]:
+def given_arguments(**arguments: Any) -> dict[str, Any]:
     """Those of some arguments that are neither None nor False."""
     return {name: v for name, v in arguments.items() if v is not None and v is not False}
 
 
-def of_input(source: Any) -> Origin:
+def origin_of_input(source: Any) -> Origin:
     """The origin of a path, an open file, a data frame, or a list or dictionary of them."""
     if isinstance(source, Origin):
         return source
     if isinstance(source, list):
-        parts = list(map(of_input, source))
+        parts = list(map(origin_of_input, source))
         return _together(parts, f"[{', '.join(part.call for part in parts)}]")
     if isinstance(source, dict):
-        named = {name: of_input(each) for name, each in source.items()}
+        named = {name: origin_of_input(each) for name, each in source.items()}
         pairs = (f"{name!r}: {part.call}" for name, part in named.items())
         return _together(named.values(), f"{{{', '.join(pairs)}}}")
     if hasattr(source, "read"):
         name = getattr(source, "name", None)
-        return of_input(name) if isinstance(name, str) else Origin(("an open file",), "file")
+        return origin_of_input(name) if isinstance(name, str) else Origin(("an open file",), "file")
     if not isinstance(source, str | os.PathLike):
         return Origin(("a data frame",), "table")
     if (path := encodable(os.fsdecode(source))) == "-":
@@ -87,7 +87,7 @@ def _of_argument(name: str, value: Any) -> Origin:
         return Origin((), name)
     if name not in FILE_ARGUMENTS + _MAP_ARGUMENTS or isinstance(value, Mapping):
         return Origin((), as_code(value, name))
-    found = of_input(value)
+    found = origin_of_input(value)
     return found if found.paths else Origin((), name)
 
 

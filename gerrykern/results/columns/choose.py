@@ -38,7 +38,7 @@ def choose_layout(sheet: Sheet, options: Options, notes: list[str]) -> tuple[She
     Every guess is noted, and a doubt stops the reading.
     """
     _check_header(sheet, options)
-    given = {role: named(sheet, names) for role, names in options.roles.items() if names}
+    given = {role: columns_named(sheet, names) for role, names in options.roles.items() if names}
     if "parts" in given:
         given["precincts"] = given.pop("parts")
     if len(given.get("electorate", ())) > 1:
@@ -73,14 +73,14 @@ def choose_layout(sheet: Sheet, options: Options, notes: list[str]) -> tuple[She
     return sheet.with_missing(layout.missing), replace(layout, fusion=fusion, skips=skips)
 
 
-def named(sheet: Sheet, names: list[str]) -> tuple[str, ...]:
+def columns_named(sheet: Sheet, names: list[str]) -> tuple[str, ...]:
     """The columns that a caller means, by names, lists "a,b" and ranges "first..last"."""
     found: list[str] = []
     for name in names:
         if name in sheet.header or not ("," in name or ".." in name):
             found.append(sheet.header[sheet.find(name)])
         elif "," in name:
-            found += named(sheet, [part.strip() for part in name.split(",")])
+            found += columns_named(sheet, [part.strip() for part in name.split(",")])
         else:
             first, last = sorted(sheet.find(end) for end in name.split("..", 1))
             found += filter(None, sheet.header[first : last + 1])

@@ -19,7 +19,7 @@ from gerrykern.support.text import encodable
 File = TypeVar("File")
 
 
-def gather(sources: list[Any], max_mb: float, notes: list[str]) -> list[tuple[Any, str]]:
+def gather_files(sources: list[Any], max_mb: float, notes: list[str]) -> list[tuple[Any, str]]:
     """Each table in `sources`, with the name of its election in case it has no such column."""
     found: list[Any] = []
     for source in sources:
@@ -40,7 +40,7 @@ def gather(sources: list[Any], max_mb: float, notes: list[str]) -> list[tuple[An
 
 
 def open_sheets(item: Any, name: str, options: Options, notes: list[str]) -> list[Sheet]:
-    """The sheets of one of the files that `gather` found. Only a workbook may have several."""
+    """The sheets of one file that `gather_files` found. Only a workbook may have several."""
     if not isinstance(item, Content):
         sheets = [_renamed(read_frame(name, item), options)]
     elif kinds.WORKBOOK.match(item.data):
@@ -89,10 +89,10 @@ def one_sheet(source: Any, options: Options, notes: list[str]) -> Sheet:
 
 def one_file(source: Any, max_mb: float, notes: list[str]) -> tuple[Any, str]:
     """The one file or data frame in a source, and its name."""
-    return only_file(source, gather([source], max_mb, notes))
+    return require_one_file(source, gather_files([source], max_mb, notes))
 
 
-def only_file(source: Any, files: list[File]) -> File:
+def require_one_file(source: Any, files: list[File]) -> File:
     """The first of a source's `files`, which must be the only one."""
     if len(files) > 1:
         raise InputError(f"{source}: holds {len(files)} files. Give one table.")

@@ -29,7 +29,7 @@ _NOT_A_TABLE = re.compile(
     r"(readme|licen[cs]e|codebook).*|.*\.(pdf|docx?|md|html?|png|jpe?g)", re.I
 )
 _DEEPEST = 3
-DAMAGE = (
+UNPACKING_ERRORS = (
     OSError,
     EOFError,
     ValueError,
@@ -120,7 +120,7 @@ def unpack(content: Content, max_mb: float, notes: list[str], depth: int = 0) ->
                 inner = _members(content, archive, max_mb, notes)
     except InputError:
         raise
-    except DAMAGE as error:
+    except UNPACKING_ERRORS as error:
         raise InputError(f"{name}: cannot be unpacked: {error}. Fetch it again.") from None
     found: list[Content] = []
     for member in inner:

@@ -14,7 +14,7 @@ import numpy as np
 
 from gerrykern.smoothing.choosing.copies import groups_of_copies
 from gerrykern.smoothing.choosing.gradient import uses_gradient
-from gerrykern.smoothing.choosing.landscape import COARSE_STEP, Given, Objective, local_search
+from gerrykern.smoothing.choosing.objective import COARSE_STEP, Given, Objective, local_search
 from gerrykern.smoothing.choosing.search import (
     USUAL_PASSES,
     Job,

@@ -8,7 +8,7 @@ import numpy as np
 
 from gerrykern.kernels import prefer_compiled
 from gerrykern.smoothing.choosing.gradient import GradientScorer, on_log_scale, uses_gradient
-from gerrykern.smoothing.choosing.landscape import (
+from gerrykern.smoothing.choosing.objective import (
     COARSE_STEP,
     FINE_STEP,
     Given,

@@ -60,7 +60,7 @@ class Parties(NamedTuple):
         return sample.in_job(is_small=sample.is_small and among <= _FEW_PARTIES)
 
 
-def describe(results: Results, model: SeatThreshold, own: Ints | None = None) -> Parties:
+def party_features(results: Results, model: SeatThreshold, own: Ints | None = None) -> Parties:
     """The rows of ``results.parties()``. `own` gives each election's number in the training set."""
     arrays, table = coded(results), results.parties()
     races = competition(arrays.district, arrays.votes)
@@ -76,7 +76,7 @@ def describe(results: Results, model: SeatThreshold, own: Ints | None = None) ->
     )
 
 
-class Reference:
+class TrainingSet:
     """The `parties` of a training set, under one setting for each of its `bands`.
 
     If it was given some elections twice, `originals` has the number of each one's first copy, and
