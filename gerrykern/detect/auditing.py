@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import warnings
 from typing import Any
 
 from gerrykern.detect import assembly
@@ -14,6 +13,7 @@ from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import coded
 from gerrykern.support.errors import InputError, check_number, listing
 from gerrykern.support.threads import thread_count
+from gerrykern.support.warning import warn_caller
 
 _READERS_OPTIONS = list(inspect.signature(read_results).parameters)[1:]
 
@@ -74,6 +74,6 @@ def audit(results: Readable, *, margin_test: MarginTest | None = None, **options
             try:
                 return audit_among_themselves(detector, results, reference)
             except OnlyCopiesError as error:
-                warnings.warn(f"There is no index. {error}", stacklevel=2)
+                warn_caller(f"There is no index. {error}")
     alpha = check_number("alpha", options.get("alpha", ALPHA), 0, 1, strict=True)
     return assembly.without_index(results, reference, alpha, thread_count(options.get("n_jobs")))

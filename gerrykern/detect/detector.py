@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import warnings
 from dataclasses import replace
 from typing import Any, Self
 
@@ -37,6 +36,7 @@ from gerrykern.support.errors import InputError, check_choice, check_count, chec
 from gerrykern.support.files import PathLike
 from gerrykern.support.text import count
 from gerrykern.support.threads import thread_count
+from gerrykern.support.warning import warn_caller
 
 #: How the origin of a model from a file begins.
 LOADED = "gk.BiasDetector.load"
@@ -280,7 +280,7 @@ def _notes_on_copies(names: Any, originals: Ints) -> list[str]:
         f"The index's reference repeats {count(len(copies), 'election')} under other names: "
         f"{example}. Each counts once, and is left out when its copy is judged."
     )
-    warnings.warn(note, stacklevel=4)
+    warn_caller(note)
     return [note]
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -17,6 +16,7 @@ from gerrykern.results.text.vocabulary import NO_NAME
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
+from gerrykern.support.warning import warn_caller
 
 #: The Census Bureau writes ZZ or ZZZ for water that is in no district.
 _UNASSIGNED = re.compile(r"\d*Z{2,}|un-?assigned|not (assigned|defined)|none|water", re.I)
@@ -142,5 +142,5 @@ def _join_neighbours(graph: Precincts, district: Ints, blank: Bools) -> None:
 def array_with_warnings(plan: Plan) -> Ints:
     """A plan's bare array. It has no place for the notes, so they become warnings."""
     for note in plan.notes:
-        warnings.warn(note, stacklevel=3)
+        warn_caller(note)
     return plan.district

@@ -164,6 +164,7 @@ def plot_seats_votes(
     'Seat share'
     """
     tail = (1 - check_number("band", band, 0, 1)) / 2
+    levels = [tail, 1 - tail]
     named = references if isinstance(references, Mapping) else {"Expected": references}
     marked = None if election is None else _main_parties(election, named.values())
     ax = axes(ax)
@@ -172,14 +173,17 @@ def plot_seats_votes(
         votes = parties["vote_share"].to_numpy()[:, None]
         model = ConditionalCDF(min_radius=0.1).fit(votes, parties["seat_share"], parties["weight"])
         grid = np.linspace(votes.min(), votes.max(), 200)[:, None]
-        shown = np.where(_is_supported(grid[:, 0], votes[:, 0]), 1, np.nan)
+        is_shown = _is_supported(grid[:, 0], votes[:, 0])
         label = f"{plain(name)}, {which}"
-        if np.isnan(shown).all():
+        low, mean, high = np.full((3, len(grid)), np.nan)
+        if is_shown.any():
+            low[is_shown], high[is_shown] = model.quantile(grid[is_shown], levels, grid=True).T
+            mean[is_shown] = model.predict(grid[is_shown])
+        else:
             label += ": too few for a curve"
         colour, dashes = COLOURS[i % len(COLOURS)], DASHES[i % len(DASHES)]
-        low, high = (shown * model.quantile(grid, level) for level in (tail, 1 - tail))
         ax.fill_between(grid[:, 0], low, high, color=colour, alpha=0.18, linewidth=0)
-        ax.plot(grid, shown * model.predict(grid), color=colour, ls=dashes, label=label)
+        ax.plot(grid, mean, color=colour, ls=dashes, label=label)
     ax.plot([0, 1], [0, 1], color="0.5", linewidth=0.8, label="Proportional")
     if marked is not None:
         points, name = marked[["vote_share", "seat_share"]].to_numpy(), marked["election"].iloc[0]

@@ -35,8 +35,8 @@ def _first_place(marked: Any) -> str:
     return "".join(f" {a} {i}" for a, i in zip(("at row", "column"), place, strict=False))
 
 
-def refuse_text(name: str, values: Any) -> None:
-    """Name the first column of `values` that holds text which is no number, if there is one."""
+def refuse_text_or_na(name: str, values: Any) -> None:
+    """Name the first column of `values` that holds pandas' NA, or text which is no number."""
     try:
         cells = np.asarray(values, dtype=object)
     except (TypeError, ValueError):
@@ -46,9 +46,13 @@ def refuse_text(name: str, values: Any) -> None:
     n_columns = cells.shape[1] if cells.ndim == 2 else 1
     titles = list(getattr(values, "columns", range(n_columns)))
     for title, column in zip(titles, cells.reshape(len(cells), -1).T, strict=False):
+        place = f"Column {title!r} of {name}" if cells.ndim == 2 else name
         for row, cell in enumerate(column):
+            if type(cell).__name__ == "NAType":  # by name, so as not to load pandas
+                raise InputError(
+                    f"{place} has a missing value at row {row}. Remove such rows, or fill them in."
+                ) from None
             if isinstance(cell, str | bytes) and not _is_number(cell):
-                place = f"Column {title!r} of {name}" if cells.ndim == 2 else name
                 raise InputError(
                     f"{place} holds text, such as {cell[:60]!r} at row {row}, and must hold real "
                     "numbers. Give categories numbers: their ranks if they have an order, or else "
@@ -72,7 +76,7 @@ def finite(name: str, values: ArrayLike) -> Floats:
             raise TypeError("complex values have no order")
         array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
-        refuse_text(name, values)
+        refuse_text_or_na(name, values)
         raise InputError(f"{name} must hold real numbers only: {error}.") from None
     good = np.isfinite(array)
     if not good.all():

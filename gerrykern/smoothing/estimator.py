@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -22,6 +21,7 @@ from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.text import count
 from gerrykern.support.threads import thread_count
+from gerrykern.support.warning import warn_caller
 
 
 class ConditionalCDF(RegressorMixin, BaseEstimator):
@@ -313,9 +313,11 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
     def _validate(self, *arrays: Any, **options: Any) -> Any:
         try:
             return validate_data(self, *arrays, dtype=np.float64, **options)
-        except ValueError as error:
+        except (ValueError, TypeError, OverflowError) as error:
             for name, values in zip("Xy", arrays, strict=False):
-                checks.refuse_text(name, values)
+                checks.refuse_text_or_na(name, values)
+            if isinstance(error, TypeError):  # scikit-learn's conventions require it
+                raise
             cause = str(error).split("\nConditionalCDF does not accept")[0]
             raise InputError(cause.replace("Found array with 0", "X is empty: 0")) from None
 
@@ -340,13 +342,12 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
             c = min(beyond)  # the first column that has such a row
             row = beyond[c].argmax()
             title = getattr(self, "feature_names_in_", range(self.n_features_in_))[c]
-            warnings.warn(
+            warn_caller(
                 f"X has {count(int(far.sum()), 'row')} of {len(far):,} beyond the reach of the "
                 f"training rows: row {row} has {points[row, c]:g} in column "
                 f"{title!r}, over {FAR:g} bandwidths from the nearest value there. Such a row gets "
                 "the answer of the training rows with the widest bandwidths, which may be far away "
-                "and quite unlike it. Do not rely on it, or fit to rows that cover it.",
-                stacklevel=3,
+                "and quite unlike it. Do not rely on it, or fit to rows that cover it."
             )
         return points
 

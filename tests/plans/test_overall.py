@@ -157,3 +157,13 @@ def test_an_audit_of_five_fields_has_its_tables_and_its_page(city, tmp_path, by_
     assert part.table().sentence.unique().tolist() == [one.sentence for one in found]
     page = gk.report.write_plan_report(part, tmp_path)[0]
     assert f"{found[0].verdict}" in page.read_text(encoding="utf-8")
+
+
+def test_a_single_chains_smoothed_seats_keep_the_elections_apart():
+    city = plans.simulate_city(30, random_state=0).graph
+    elections = {"One": ["Alder", "Birch"], "Two": ["Cedar", "Elm"]}
+    graph = replace(city, elections=elections)
+    fair = plans.sample_ensemble(graph, 3, 200, 0.3, method="recom", n_chains=1, random_state=0)
+    means = fair.diagnostics.set_index("statistic")["mean"]
+    for parties in elections.values():
+        assert sum(means[f"smoothed seats of {party}"] for party in parties) == pytest.approx(3)

@@ -215,3 +215,10 @@ def test_a_refused_fit_leaves_the_model_as_it_was():
     with pytest.raises(gk.InputError):
         model.fit(other, y[:4])
     assert model.predict(frame).tolist() == before.tolist()
+
+
+def test_a_missing_value_among_objects_is_named():
+    X = pd.DataFrame({"a": range(9), "b": pd.Series([1, 2, pd.NA] * 3, dtype=object)})
+    for job in (gk.ConditionalCDF().fit, lambda X, y: gk.cv_score(X, y, 3, criterion="l2")):
+        with pytest.raises(gk.InputError, match=r"'b'.*missing.*row 2"):
+            job(X, range(9))

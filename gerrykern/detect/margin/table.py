@@ -1,6 +1,5 @@
 """The margin test's reference: figures of many parties and elections, and how they are made."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +20,7 @@ from gerrykern.results.account.origin import Origin
 from gerrykern.results.table import Results, coded
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
+from gerrykern.support.warning import warn_caller
 
 #: With fewer elections than this, no p-value could reach 0.05.
 LEAST_ELECTIONS = 20
@@ -108,10 +108,9 @@ def _without_copies(
         return elections, parties
     copy = int(is_copy.argmax())
     names, is_same = elections["election"], (figures == figures.iloc[copy]).all(axis=1)
-    warnings.warn(
+    warn_caller(
         f"The margin test's reference repeats {count(int(is_copy.sum()), 'election')}: "
-        f"{names[copy]!r} has the same figures as {names[is_same.argmax()]!r}. Each counts once.",
-        stacklevel=4,
+        f"{names[copy]!r} has the same figures as {names[is_same.argmax()]!r}. Each counts once."
     )
     renumbered = parties.assign(number=(~is_copy).cumsum()[number] - 1)[~is_copy[number]]
     return elections[~is_copy].reset_index(drop=True), renumbered.reset_index(drop=True)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gerrykern.plans import outcomes
@@ -15,6 +15,7 @@ from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, mixing
 from gerrykern.plans.sampling.quotas import Quota
 from gerrykern.support.arrays import Ints
 from gerrykern.support.text import count
+from gerrykern.support.warning import warn_caller
 
 SAMPLERS = ("uniform", "recom", "reversible")
 #: The method of plans that came from elsewhere.
@@ -34,6 +35,7 @@ class MixingWarning(UserWarning):
 
     Examples
     --------
+    >>> import warnings
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("error", MixingWarning)  # to stop rather than go on
     """
@@ -111,9 +113,11 @@ def diagnose(
     names = [f"seats of {party}" for party in graph.parties]
     statistics = [*values.items(), *zip(names, outcomes.seats(graph, plans).T, strict=True)]
     if not chain.any() and len(graph.parties) > 1:  # seats can stand still while a chain drifts
-        smoothed = (
-            ElectionUnderPlans(outcomes.district_totals(plans, graph.votes)).smoothed_seats().T
-        )
+        totals = outcomes.district_totals(plans, graph.votes)
+        smoothed = np.empty((len(graph.parties), len(plans)))
+        for parties in graph.own_elections().values():
+            rivals = [graph.parties.index(party) for party in parties]
+            smoothed[rivals] = ElectionUnderPlans(totals[..., rivals]).smoothed_seats().T
         statistics += zip((f"smoothed {name}" for name in names), smoothed, strict=True)
     rows = [(name, v.mean(), v.std(), *mixing(v, chain)) for name, v in statistics]
     return pd.DataFrame(rows, columns=["statistic", "mean", "sd", "r_hat", "effective_n"])
@@ -125,4 +129,4 @@ def warn_of_disagreement(ensemble: Ensemble, advice: str) -> None:
     if worst["r_hat"] > R_HAT_LIMIT:
         who = "chains" if ensemble.chain.any() else "parts of the chain"
         message = f"The {who} disagree on {worst['statistic']} (R-hat {worst['r_hat']:.2f})."
-        warnings.warn(f"{message} {advice}", MixingWarning, stacklevel=3)
+        warn_caller(f"{message} {advice}", MixingWarning)

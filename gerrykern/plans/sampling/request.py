@@ -1,7 +1,6 @@
 """What fair plans are asked for, and the chains that are ready to draw them."""
 
 import time
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +21,7 @@ from gerrykern.results.options import flag
 from gerrykern.support.arrays import Ints, Seed, generator
 from gerrykern.support.errors import InputError, check_choice, check_count
 from gerrykern.support.threads import run
+from gerrykern.support.warning import warn_caller
 
 #: Seconds that the search for the first plan gets under any time limit.
 _LEAST_START_SECONDS = 1.0
@@ -116,7 +116,7 @@ def chain_starts(
             "Valid plans are so rare that several chains start from the same one, so they "
             "may seem to agree better than they do (R-hat may be too low)."
         )
-        warnings.warn(message, MixingWarning, stacklevel=4)
+        warn_caller(message, MixingWarning)
     return [(found[i % len(found)], rng) for i, rng in enumerate(streams)]
 
 
@@ -188,7 +188,7 @@ def _meeting_quotas(
             "No random plan could be brought to have those minority districts, so every chain "
             "starts from the tested plan. That can make it look more ordinary than it is."
         )
-        warnings.warn(message, MixingWarning, stacklevel=5)
+        warn_caller(message, MixingWarning)
         return [request.example]
     raise InputError(
         f"Found no plan with at least {' and '.join(map(str, request.quotas))}. Lower the share, "

@@ -7,7 +7,6 @@ remedy for each is tried with a few passes, and searched in full only if those s
 """
 
 import math
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +29,7 @@ from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
 from gerrykern.smoothing.scoring import Scorer
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats
+from gerrykern.support.warning import warn_caller
 
 # Two measures of a column's width, in standard deviations: where its values are densest, and where
 # they typically are. These factors make both about 1 for a normal column.
@@ -104,11 +104,10 @@ def _crowded_job(job: Job) -> Job | None:
             least[c] = densest
             usual[c] = min(_TYPICAL_FACTOR * np.exp(np.log(radii).mean()), 1)
         if usual[c] * sample.sd[c] < _TOO_FINE:
-            warnings.warn(
+            warn_caller(
                 f"Column {sample.active[c]} of X has values over 1e34 times as far out as the "
                 "rest are apart, so the rest cannot be told apart. If they stand for missing "
-                "values, remove those rows; otherwise take the column's logarithm.",
-                stacklevel=4,
+                "values, remove those rows; otherwise take the column's logarithm."
             )
     if (least == 1).all():
         return None
