@@ -46,13 +46,13 @@ def audit(
         list[str] | None,
         Option(
             metavar="FILE|NAME",
-            help="Similar elections for the index, a second test, to compare with. May be "
+            help="The training set: similar elections for the index, a second test. May be "
             "repeated, or be a pattern in quotes. By default, the audited elections "
             "themselves.",
         ),
     ] = None,
     model: Annotated[
-        str | None, Option(metavar="FILE", help="A reference for the index, from `gerrykern fit`.")
+        str | None, Option(metavar="FILE", help="A model for the index, from `gerrykern fit`.")
     ] = None,
     margin_test: Annotated[
         str | None,
@@ -70,7 +70,7 @@ def audit(
     from gerrykern.cli import verdicts
 
     if model and (reference or detecting.strata):
-        raise gk.InputError("A --model has its own reference and strata. Leave those flags out.")
+        raise gk.InputError("A --model has its own training set and strata. Leave those flags out.")
     patterns.check_reference(sys.argv[1:], files)
     reference = patterns.expanded(reference or [])
     _check_folder(out, [*files, *reference])
@@ -120,7 +120,7 @@ def fit(
     detector = gk.BiasDetector(**detecting.given()).fit(reading.read(files))
     detector.save(out)
     console.note(
-        f"Wrote {out}, a reference of {count(len(detector.reference_index_), 'election')}."
+        f"Wrote {out}, a training set of {count(len(detector.reference_index_), 'election')}."
     )
     console.show_frame(detector.strata_, form)
 

@@ -16,7 +16,7 @@ def datasets(
     ] = None,
     form: Form = Format.table,
 ) -> None:
-    """List public reference sets, or download some and print their paths."""
+    """List public sets of results, or download some and print their paths."""
     table = gk.datasets.catalogue()
     if not names:
         console.show_frame(table, form)

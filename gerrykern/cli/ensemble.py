@@ -166,9 +166,7 @@ def test(
     ] = None,
     model: Annotated[
         str | None,
-        Option(
-            metavar="FILE", help="Use a reference from `gerrykern fit` in place of --reference."
-        ),
+        Option(metavar="FILE", help="Use a model from `gerrykern fit` in place of --reference."),
     ] = None,
     out: Annotated[
         str | None,
@@ -190,7 +188,7 @@ def test(
     from gerrykern.plans.reading.plans import read_several
 
     if model and reference:
-        raise gk.InputError("A --model has its own reference. Leave --reference out.")
+        raise gk.InputError("A --model has its own training set. Leave --reference out.")
     if ensemble and (given := sampling.given()):
         flags = ", ".join("--" + each.removeprefix("n_").replace("_", "-") for each in given)
         raise gk.InputError(f"An --ensemble is already drawn. Leave {flags} out.")
@@ -216,7 +214,7 @@ def test(
     console.note(*plan_notes)
     other_elections: Any = gk.BiasDetector.load(model) if model else None
     if reference:
-        other_elections = ReadingFlags().read(reference, "Reference: ")
+        other_elections = ReadingFlags().read(reference, "Training set: ")
     audit = gk.plans.audit_plans(
         graph,
         tested,

@@ -21,7 +21,7 @@ def expanded(names: list[str]) -> list[str]:
 
 
 def check_reference(words: list[str], files: list[str]) -> None:
-    """Stop or warn if files that follow the reference among the command's `words` are audited."""
+    """Stop or warn if files that follow --reference among the command's `words` are audited."""
     for i, word in enumerate(words[:-1]):
         if word != _OPTION:
             continue
@@ -34,7 +34,7 @@ def check_reference(words: list[str], files: list[str]) -> None:
         end = _common_start(reference[::-1], after[0][::-1])[::-1].lstrip(digits)
         alike = [name for name in files if name.startswith(start) and name.endswith(end)]
         advice = (
-            "If they belong to the reference, put its pattern in quotes, as in --reference "
+            "If they belong to the training set, put its pattern in quotes, as in --reference "
             '"past/*.csv", or repeat the option. If they are to be audited, name them before it.'
         )
         if len(alike) < len(files) and set(alike) <= set(after):

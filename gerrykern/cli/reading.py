@@ -165,14 +165,16 @@ class ReadingFlags:
         from gerrykern.results.options import MissingColumnError
 
         if self.where or self.exclude:
-            console.note("Reference: read without --where and --exclude.")
+            console.note("Training set: read without --where and --exclude.")
         try:
             shared = replace(self, where=None, exclude=None, electorate=None, name=None)
-            return shared.read(names, "Reference: ")
+            return shared.read(names, "Training set: ")
         except MissingColumnError:
-            console.note("Reference: lacks the named columns, so it is read without those flags.")
+            console.note(
+                "Training set: lacks the named columns, so it is read without those flags."
+            )
             plain = ReadingFlags(aliases=self.aliases, max_mb=self.max_mb, all_notes=self.all_notes)
-            return plain.read(names, "Reference: ")
+            return plain.read(names, "Training set: ")
 
 
 def _conditions(flag: str, entries: list[str]) -> dict[str, list[str]]:

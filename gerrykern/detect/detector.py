@@ -206,10 +206,10 @@ class BiasDetector(BaseEstimator):
         names = coded(results).election_names
         if len(names) < assembly.LEAST_FOR_INDEX:
             raise InputError(
-                f"A reference of {count(len(names), 'election')} is too small for the index to "
-                "learn from, since an election never helps to judge itself. Give --reference "
+                f"A training set of {count(len(names), 'election')} is too small for the index "
+                "to learn from, since an election never helps to judge itself. Give --reference "
                 f"many similar elections (at least {assembly.LEAST_FOR_INDEX}, ideally hundreds), "
-                "such as other years or regions. The verdict alone needs no reference: run "
+                "such as other years or regions. The verdict alone needs none: run "
                 "`gerrykern audit FILE`, or gerrykern.audit(results)."
             )
         threshold = SeatThreshold(self.random_state).fit(results)
@@ -273,11 +273,11 @@ def _notes_on_copies(names: Any, originals: Ints) -> list[str]:
     example = f"{names[copies[0]]!r} has the same figures as {names[originals[copies[0]]]!r}"
     if (different := len(names) - len(copies)) < assembly.LEAST_FOR_INDEX:
         raise OnlyCopiesError(
-            f"The reference has only {count(different, 'different election')}: {example}. The "
-            f"index needs at least {assembly.LEAST_FOR_INDEX}, and ideally hundreds."
+            f"The training set has only {count(different, 'different election')}: {example}. "
+            f"The index needs at least {assembly.LEAST_FOR_INDEX}, and ideally hundreds."
         )
     note = (
-        f"The index's reference repeats {count(len(copies), 'election')} under other names: "
+        f"The index's training set repeats {count(len(copies), 'election')} under other names: "
         f"{example}. Each counts once, and is left out when its copy is judged."
     )
     warn_caller(note)

@@ -178,7 +178,7 @@ def index_headline(audit: Audit) -> str:
     if (model := audit.basis.index) is None:
         return LACKS_INDEX
     elections, size = audit.elections, count(len(model.reference_index), "election")
-    against = "each other" if is_own_reference(audit) else f"a reference of {size}"
+    against = "each other" if is_own_reference(audit) else f"a training set of {size}"
     flagged, doubted = int(elections["flagged"].sum()), int((elections["warning"] != "").sum())
     start, limit = "The paper's index, a second test,", f"under {audit.basis.alpha:g}"
     if audit.basis.verdicts.elections["is_other_system"].all():
@@ -194,7 +194,7 @@ def index_headline(audit: Audit) -> str:
     return (
         f"{start} compared {count(len(elections), 'election')} with {against}, and "
         f"{_are(flagged)} flagged (index {limit})."
-        + (f" For {doubted:,}, its reference may be too thin to judge by." if doubted else "")
+        + (f" For {doubted:,}, its training set may be too thin to judge by." if doubted else "")
     )
 
 

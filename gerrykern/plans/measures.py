@@ -57,7 +57,7 @@ class ElectionUnderPlans:
 
         A tested plan is treated like the others, so it is exchangeable with them if it is fair.
         """
-        if statistic == "seats":  # the logarithm of the index, with these plans as its reference
+        if statistic == "seats":  # the logarithm of the index, with these plans as its training set
             below = (pd.DataFrame(self.seats).rank().to_numpy() - 0.5) / len(self.seats)
             return np.log(np.minimum(below, 1 - below)) @ weight
         return -(self.departures.sum(axis=1) @ weight).round(9)

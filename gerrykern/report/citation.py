@@ -99,7 +99,7 @@ class Citation:
                 else self._listed(basis.index.origin.sources)
             )
             size = count(len(basis.index.reference_index), "election")
-            facts["Reference for the index"] = f"{name} ({size})"
+            facts["Training set for the index"] = f"{name} ({size})"
         return facts | {"Software": f"gerrykern {__version__}"}
 
     def sources(self) -> str:

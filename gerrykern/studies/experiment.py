@@ -30,14 +30,14 @@ _COUNCIL_SIZES, _PLANS_PER_CITY = range(15, 51, 5), 300  # 2,400 elections, as t
 
 
 def plans(inputs: Inputs) -> list[StudyTable]:
-    """Precision and recall of the margin test, the index under three references, and ensembles."""
+    """Precision and recall of the margin test, the index on three training sets, and ensembles."""
     graph = read_precincts(inputs.path("krakow2024-tied.json"), "wyborcy", KRAKOW_PARTIES)
     general = simulate(2400, (15, 45), gerrymandered=0, random_state=inputs.seed).results
     municipal = _municipal_elections(np.random.default_rng([inputs.seed, 1]), inputs.n_jobs)
     detectors = {
-        "index, subnational reference": inputs.audit("subnational").detector,
-        "index, general simulator as reference": BiasDetector(n_jobs=inputs.n_jobs).fit(general),
-        "index, simulated municipal reference": BiasDetector(n_jobs=inputs.n_jobs).fit(municipal),
+        "index, trained on subnational": inputs.audit("subnational").detector,
+        "index, trained on the general simulator": BiasDetector(n_jobs=inputs.n_jobs).fit(general),
+        "index, trained on simulated cities": BiasDetector(n_jobs=inputs.n_jobs).fit(municipal),
     }
     rng = np.random.default_rng(inputs.seed)
     fair, ensemble, fresh = (

@@ -202,7 +202,7 @@ def test_many_parties_and_an_index_fit_a_phone_and_three_sheets(show, audited):
         audited.detector.audit(pd.DataFrame(rows, columns=["district", "party", "votes"])), 360
     )
     assert states(page.locator("#index").inner_text(), "two tests", "differ")
-    assert page.locator("#index .warning").inner_text().count("no party in the reference") == 1
+    assert page.locator("#index .warning").inner_text().count("no party in the training set") == 1
     assert max(sheets(page, paper) for paper in ("A4", "Letter")) <= 3
     for summary in page.locator("summary").all():
         summary.evaluate("summary => summary.parentElement.open = true")

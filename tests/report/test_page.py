@@ -42,7 +42,7 @@ def test_the_commands_write_a_folder(cli, tmp_path):
 def test_one_election_against_a_reference(audited, tmp_path):
     table = pd.read_csv(io.StringIO("district,party,votes\n1,A,500\n1,B,400"))
     audited.detector.audit(table).to_html(tmp_path / "report.html")
-    assert "a reference of 120 elections" in (tmp_path / "report.html").read_text()
+    assert "a training set of 120 elections" in (tmp_path / "report.html").read_text()
 
 
 def test_one_election_is_under_a_megabyte_with_all_its_diagnostics(audited):

@@ -70,7 +70,7 @@ def test_the_index_and_its_diagnostics_unfold(page):
     assert not page.locator("img").first.is_visible()
     page.get_by_text("Each party, as the index sees it").click()
     page.locator("#index line.won").nth(1).wait_for(state="attached")
-    page.get_by_text("Can the index's reference be trusted?").click()
+    page.get_by_text("Can the index's training set be trusted?").click()
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     with page.expect_download() as download:
         page.locator("#diagnostics").get_by_text("Save as SVG").first.click()

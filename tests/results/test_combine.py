@@ -81,7 +81,7 @@ def test_a_pattern_that_the_shell_expanded_stops(cli, folder, order):
 @pytest.mark.parametrize(
     ("words", "audited", "said"),
     [
-        ("mine.csv --reference a*.csv", 1, "Reference: In 45 files"),
+        ("mine.csv --reference a*.csv", 1, "Training set: In 45 files"),
         ("--reference all.csv mine.csv", 1, ""),
         ("--reference all.csv mine.csv a00.csv", 2, "'mine.csv', 'a00.csv' will be audited"),
     ],

@@ -110,7 +110,7 @@ class IndexModel:
         for i, twin in self.reference.twins(parties, election).items():
             name = self.reference_index.index[twin]
             warnings[i].append(
-                f"this election is also in the reference, as {name}; give it that name with "
+                f"this election is also in the training set, as {name}; give it that name with "
                 "--name, so that it is left out"
             )
         elections = pd.DataFrame(

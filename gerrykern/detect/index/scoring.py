@@ -57,7 +57,7 @@ def warnings(
 
     for i, rows in _by_election(main[reference.is_far(parties.take(main), threads)], election):
         doubts[i].append(
-            f"no party in the reference resembles {_first_few(names[rows].tolist())} "
+            f"no party in the training set resembles {_first_few(names[rows].tolist())} "
             f"(the nearest is over {FAR:g} bandwidths away)"
         )
     contested = parties.contested[main]
@@ -80,7 +80,7 @@ def warnings(
     )
     for i in np.flatnonzero(floor >= alpha).tolist():
         doubts[i].append(
-            "the reference has too few comparable parties, so no seats could bring the "
+            "the training set has too few comparable parties, so no seats could bring the "
             f"index below {floor[i]:.2g}"
         )
     alike = reference.count_alike(parties.take(main))
@@ -89,7 +89,7 @@ def warnings(
         lacking[election[row]].append(f"{n or 'none'} like {names[row]}")
     for i, counts in lacking.items():
         doubts[i].append(
-            "the reference has too few parties that are alike in both number of districts and "
+            "the training set has too few parties that are alike in both number of districts and "
             f"vote share ({_first_few(counts)})"
         )
     return doubts

@@ -37,12 +37,12 @@ class PlanComparison:
         Each ``party``'s ``vote_share`` and ``seats``; the ``fair_mean`` with the 5% and 95% points
         ``fair_low`` and ``fair_high``; the ``drawn_bias``, seats minus that mean; and the chances
         ``p_as_many`` and ``p_as_few``. ``smoothed_bias`` is the drawn bias when a close seat
-        counts about half. With a reference, also its ``expected_seats``, and the
+        counts about half. With `reference`, also its ``expected_seats``, and the
         ``natural_bias``, the fair mean minus those.
     summary : dict
         ``p_value``; the plain ``share`` of fair plans as unusual; ``fair_plans``, their
         ``effective_n`` and ``r_hat``; and each of `measures` beside its fair median, as in
-        ``cut_edges`` and ``fair_cut_edges``. With a reference, also the plan's ``index``, the fair
+        ``cut_edges`` and ``fair_cut_edges``. With `reference`, also the plan's ``index``, the fair
         plans' median ``fair_index``, their share ``fair_flagged``, and ``index_p_value``, the
         chance of a fair plan's index being as low.
     warnings : list of str
@@ -271,7 +271,7 @@ def assess(
 def add_natural_bias(
     found: list[PlanComparison], measured: MeasuredPlans, election: Election, detector: Any
 ) -> None:
-    """Score some plans and the fair ones against a reference, under their one election."""
+    """Score some plans and the fair ones against a training set, under their one election."""
     votes = measured.graph.votes[:, election.columns]
     graph = replace(measured.graph, parties=election.parties, votes=votes)
     n_tested = len(found)
@@ -296,4 +296,4 @@ def add_natural_bias(
         one.parties["expected_seats"] = one.parties["party"].map(expected).fillna(0)
         one.parties["natural_bias"] = one.parties["fair_mean"] - one.parties["expected_seats"]
         if warning := scores["warning"].iloc[i]:
-            one.warnings.append(f"Against the reference, {warning}.")
+            one.warnings.append(f"Against the training set, {warning}.")

@@ -266,11 +266,11 @@ def p_value_basis(summary: dict[str, float], statistic: str) -> str:
 
 
 def natural_bias(summary: dict[str, float]) -> str:
-    """How the fair plans stand against a reference, or nothing if there was none."""
+    """How the fair plans stand against a training set, or nothing if there was none."""
     if "index" not in summary:
         return ""
     return (
-        "Natural bias, which lies in where voters live: compared with the reference's "
+        "Natural bias, which lies in where voters live: compared with the training set's "
         f"elections, fair plans have a median index of {summary['fair_index']:.3f}, and "
         f"{summary['fair_flagged']:.0%} are flagged. This plan's index is "
         f"{summary['index']:.3f}, and the chance that a fair plan's is as low is p = "

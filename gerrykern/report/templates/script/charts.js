@@ -129,7 +129,7 @@ function sparkline(e) {
 }
 
 function indexChart(e, p) {
-  return figure(fullName(e), `${p.name}, against similar parties in the index's reference`, (plot) => {
+  return figure(fullName(e), `${p.name}, against similar parties in the index's training set`, (plot) => {
     plot.top += 16;
     plot.frame(90, { range: [-0.5, p.bars.length * p.step - 0.5], title: "Seats", whole: true }, null, 14);
     const tallest = most([1, ...p.bars]);

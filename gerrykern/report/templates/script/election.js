@@ -72,8 +72,8 @@ function similarStep(e, p) {
 
 function indexCard(e, p) {
   const evidence = p.peers < LEAST_PEERS ?
-    `Only about ${count(p.peers, "party is", "parties are")} comparable in the reference, too few to judge by.` :
-    `About ${number(p.peers)} parties in the reference are comparable.`;
+    `Only about ${count(p.peers, "party is", "parties are")} comparable in the training set, too few to judge by.` :
+    `About ${number(p.peers)} parties in the training set are comparable.`;
   return [indexChart(e, p), paragraph(
     `${p.name} won ${count(p.seats, "seat")} of ${number(p.contested)} with ${percent(p.votes)} of the vote there, and the index ` +
     `expected ${p.expected.toFixed(1)}. Of similar parties, ${percent(p.fewer)} won a smaller share of their seats and ` +
@@ -88,7 +88,7 @@ function indexStep(e) {
   const measures = values.map((value, i) => `${MEASURES[i]} ${value === null ? "undefined" : signed(value, 3)}`);
   return step("index", "The paper's index", !index ? phrase("no index", null) : [
     html("p", {}, `The index is ${formatPValue(index.value)}, which is `, html("b", {}, index.flagged ? "flagged as unusual" : "not flagged"),
-      `: ${index.gain}. Of its reference's elections and this one, ${percent(index.rank)} have an index as low.`),
+      `: ${index.gain}. Of its training set's elections and this one, ${percent(index.rank)} have an index as low.`),
     index.warning && html("p", { class: "warning" }, html("b", {}, "Take care: "), `${index.warning}.`),
     paragraph(explanations.map((name) => phrase(name).textContent).join(" "), "soft"),
     folded("Each party, as the index sees it", () => [pair(...index.parties.map((p) => indexCard(e, p)))]),
