@@ -1,4 +1,4 @@
-"""The model file: a zip of ``model.json`` and plain arrays. See docs/api.md for the format."""
+"""The model file: a zip of ``model.json`` and plain arrays. docs/formats.md describes it."""
 
 import io
 import json

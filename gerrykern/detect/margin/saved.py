@@ -1,4 +1,4 @@
-"""The margin test's file: gzipped JSON. See docs/api.md for the format."""
+"""The margin test's file: gzipped JSON. docs/formats.md describes it."""
 
 import gzip
 import hashlib

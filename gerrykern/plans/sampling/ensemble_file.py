@@ -1,4 +1,4 @@
-"""The ensemble file: a zip of ``ensemble.json`` and the plans. See docs/api.md for the format."""
+"""The ensemble file: a zip of ``ensemble.json`` and the plans. docs/formats.md describes it."""
 
 from __future__ import annotations
 
