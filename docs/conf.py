@@ -31,6 +31,8 @@ html_theme = "furo"
 html_title = f"gerrykern {release}"
 html_show_copyright = False
 html_copy_source = False
+html_show_search_summary = False  # a page that is opened from the disk cannot fetch the others
+html_theme_options = {"light_css_variables": {"code-font-size": "70%"}}  # to fit 100 columns
 
 
 def hide_private_constructor(app, what, name, value, options, signature, returned):

@@ -45,7 +45,10 @@ class SamplingFlags:
     ] = None
     time_limit: Annotated[
         float | None,
-        Option(help="Stop drawing after this many seconds in any case. [default: 300]"),
+        Option(
+            help="Stop drawing after this many seconds. By default that is 300, or no limit for "
+            "--plans and for uniform plans."
+        ),
     ] = None
     n_plans: Annotated[
         int | None, Option("--plans", help="Draw exactly this many fair plans instead.")

@@ -90,8 +90,9 @@ class Audit:
         One row for each election, the lowest ``index`` first, or without an index the lowest
         ``p_value``. After ``election`` and ``districts`` come three groups of columns.
 
-        The paper's index: ``index``, ``rank_p_value``, ``flagged``, the party most ``favoured``,
-        and a ``warning`` that is empty unless the training set cannot support it.
+        The paper's index: ``index``, ``rank_p_value``, ``flagged``, the ``favoured`` party, which
+        has the most seats beyond those expected, and a ``warning`` that is empty unless the
+        training set cannot support it. Without an index, ``favoured`` repeats ``gained``.
 
         Where two parties hold 90% of the vote, the party ``measured_for`` and its
         :func:`two_party_measures`.

@@ -1,4 +1,4 @@
-"""Every use of Numba's private parts, with those of `pipeline`.
+"""The private options and methods of Numba's that we use, with those in `pipeline`.
 
 They save time, and spare a job that cannot write its compiled code. No result depends on them, so
 `jit` does without this module if it fails to load or fails `try_out`.

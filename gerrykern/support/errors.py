@@ -1,4 +1,4 @@
-"""The one error that bad input raises, and checks of plain arguments."""
+"""The error for bad input, and checks of plain arguments."""
 
 import math
 from collections.abc import Collection, Iterable
