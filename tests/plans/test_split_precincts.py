@@ -184,3 +184,21 @@ def test_a_district_that_is_mostly_sea_is_kept(state):
     land = shapely.geometry.shape(content["features"][0]["geometry"])
     content["features"][0]["geometry"] = (land | shapely.box(-73, 21, -72, 41)).__geo_interface__
     assert (plans.read_plan(content, state).district == maps.PLAN).all()
+
+
+def test_a_block_that_is_listed_twice_is_refused(state):
+    plan, table = blocks()
+    twice = pd.concat([table, table[:1].assign(PRECINCT=maps.IDS[5])])
+    with pytest.raises(gk.InputError, match=table.BLOCK[0]):
+        plans.read_plan(plan, state, blocks=twice)
+
+
+def test_a_precinct_that_no_polygon_covers_goes_to_the_nearest(state):
+    corner = shapely.Polygon(state.shapes[0][0]).buffer(1e-3)
+    collection = polygons()
+    for feature in collection["features"]:
+        whole = shapely.geometry.shape(feature["geometry"])
+        feature["geometry"] = shapely.geometry.mapping(whole - corner)
+    plan = plans.read_plan(collection, state)
+    assert (plan.district == maps.PLAN).all()
+    assert states(said(plan), "no district covers", maps.IDS[0], "nearest")

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import gerrykern as gk
 from gerrykern.smoothing.choosing import search
+from gerrykern.smoothing.sample import Sample
 from gerrykern.smoothing.summing.axes import Fineness
 from tests import naive
 from tests.samples import sample
@@ -196,3 +197,23 @@ def test_weights_steer_the_choice_and_large_ones_do_not_narrow_it(n):
 def test_bad_weights_are_named(weights, message):
     with pytest.raises(gk.InputError, match=f"sample_weight .*{message}"):
         gk.ConditionalCDF().fit(*sample("plain", 4), sample_weight=weights)
+
+
+def test_a_start_from_some_of_many_rows_ends_as_well_as_one_from_all(monkeypatch):
+    X, y = sample("plain", 32_000)
+    sizes = []
+
+    def every(self, step, real=Sample.every):
+        thinned = real(self, step)
+        sizes.append(thinned.n)
+        return thinned
+
+    def score():
+        model = gk.ConditionalCDF(criterion="kl_aicc").fit(X, y)
+        return gk.cv_score(X, y, model.n_neighbors_, model.scale_)
+
+    monkeypatch.setattr(Sample, "every", every)
+    from_some = score()
+    monkeypatch.setattr(search, "_PILOT_ROWS", len(y))
+    assert from_some == pytest.approx(score(), abs=0.002)
+    assert sizes == [10_667]
