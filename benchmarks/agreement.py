@@ -1,4 +1,4 @@
-"""Our compact plans against GerryChain's: ``python -m benchmarks.agreement FOLDER``.
+"""Our compact plans against GerryChain's: ``python -m benchmarks.agreement FOLDER [STATE...]``.
 
 FOLDER holds what `benchmarks.gerrychain_recom` drew. Each ± is one standard error.
 """
@@ -31,12 +31,12 @@ def row(name, graph, drawn, chain, fair):
 
 def main():
     warnings.simplefilter("ignore")
-    if not (data := real_data()) or len(sys.argv) != 2:
+    if not (data := real_data()) or len(sys.argv) < 2:
         sys.exit("Set GERRYKERN_DATA, and name the folder of GerryChain's plans.")
     print(
         "| Plans | Democratic seats | Cut edges | Called unusual, % |\n| --- | ---: | ---: | ---: |"
     )
-    for state in peer.STATES:
+    for state in sys.argv[2:] or peer.STATES:
         k, parties = STATES[state]
         graph = plans.read_precincts(data / "graphs" / f"{state}.json", parties=parties.split(","))
         options = {"tolerance": peer.TOLERANCE, "method": "recom"}

@@ -1,7 +1,8 @@
 """GerryChain's ReCom, the peer of the spanning-tree samplers.
 
-``python -m benchmarks.gerrychain_recom FOLDER`` draws the plans that `benchmarks.agreement`
-compares with, and keeps them in FOLDER. It takes about three hours on one core.
+``python -m benchmarks.gerrychain_recom FOLDER [STATE...]`` draws the plans that
+`benchmarks.agreement` compares with, and keeps them in FOLDER. Maryland takes about half an hour on
+one core, and Pennsylvania over two hours.
 """
 
 import sys
@@ -53,10 +54,11 @@ def saved(folder, state, pairs):
 
 def main():
     warnings.simplefilter("ignore")
-    if not (data := real_data()) or len(sys.argv) != 2:
+    if not (data := real_data()) or len(sys.argv) < 2:
         sys.exit("Set GERRYKERN_DATA, and name the folder to write.")
     Path(sys.argv[1]).mkdir(parents=True, exist_ok=True)
-    for state, (k, steps) in STATES.items():
+    for state in sys.argv[2:] or STATES:
+        k, steps = STATES[state]
         graph = plans.read_precincts(path := data / "graphs" / f"{state}.json")
         for pairs in PAIRS:
             for seed, file in saved(sys.argv[1], state, pairs).items():
