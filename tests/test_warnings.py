@@ -1,7 +1,5 @@
 """A warning is about the user's input, and names the user's line."""
 
-import warnings
-
 import numpy as np
 import pytest
 
@@ -16,14 +14,15 @@ def test_a_warning_from_deep_within_names_the_caller():
         assert {warning.filename for warning in raised} == {__file__}
 
 
-def test_a_curve_with_gaps_asks_for_nothing_within_them(corpus):
-    table = corpus.results.table
-    second = table[table.election == table.election.iloc[0]]
-    landslide = second.assign(
-        election="Landslide", votes=second.votes * np.where(second.party == "Alder", 300, 1)
-    )
-    audit = gk.audit([table.drop(columns="won"), landslide.drop(columns="won")])
-    with warnings.catch_warnings(action="error", category=UserWarning):
-        curve = gk.report.plot_seats_votes(audit).lines[0].get_ydata()
-    assert np.isfinite(curve).any()
-    assert np.isnan(curve[-20:]).all()
+def test_a_curve_asks_for_nothing_within_its_gaps(audited, monkeypatch):
+    """The estimator would warn of such points, which the user never gave."""
+    asked = []
+
+    def predict(self, X, real=gk.ConditionalCDF.predict):
+        asked.append(len(X))
+        return real(self, X)
+
+    monkeypatch.setattr(gk.ConditionalCDF, "predict", predict)
+    is_drawn = np.isfinite(gk.report.plot_seats_votes(audited).lines[0].get_ydata())
+    assert not is_drawn.all()
+    assert asked == [is_drawn.sum()]
