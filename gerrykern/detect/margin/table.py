@@ -64,6 +64,10 @@ class ReferenceTable:
         return Distribution(self.parties)
 
 
+#: The name under which a margin test that 0.1.0 pickled looks for its class.
+Table = ReferenceTable
+
+
 def tabulate(sources: Mapping[str, Results], threads: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The elections and the parties of a reference made of `sources`."""
     all_elections, all_parties, start = [], [], 0
