@@ -7,6 +7,7 @@ from string import digits
 
 from gerrykern.cli import console
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.text import common_start
 
 _OPTION = "--reference"
 
@@ -30,8 +31,8 @@ def check_reference(words: list[str], files: list[str]) -> None:
         # A shell lists a pattern's files in order, and a lone file must be the one to audit.
         if not after or len(files) < 2 or not _in_order(reference, after[0]):
             continue
-        start = _common_start(reference, after[0]).rstrip(digits)
-        end = _common_start(reference[::-1], after[0][::-1])[::-1].lstrip(digits)
+        start = common_start([reference, after[0]]).rstrip(digits)
+        end = common_start([reference[::-1], after[0][::-1]])[::-1].lstrip(digits)
         alike = [name for name in files if name.startswith(start) and name.endswith(end)]
         advice = (
             "If they belong to the training set, put its pattern in quotes, as in --reference "
@@ -46,11 +47,6 @@ def check_reference(words: list[str], files: list[str]) -> None:
             f"Warning: --reference takes one file, {reference!r}, so {listing(after, 3)} will be "
             f"audited. {advice}"
         )
-
-
-def _common_start(first: str, second: str) -> str:
-    same = takewhile(lambda pair: pair[0] == pair[1], zip(first, second, strict=False))
-    return "".join(letter for letter, _ in same)
 
 
 def _in_order(first: str, second: str) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from gerrykern.detect.margin.contests import MAIN_WEIGHT
 from gerrykern.detect.twoparty import TWO_PARTY_SHARE, efficiency_gap
 from gerrykern.kernels.maps.tallies import fill_margins
 from gerrykern.plans.outcomes import seats_won
@@ -16,8 +17,6 @@ SWING = 0.1
 STATISTICS = ("margins", "seats")
 #: The least standard deviation of a ranked margin, so that rounding errors are not magnified.
 _LEAST_SPREAD = 1e-6
-#: With this share of the votes, a party is a main one even if two others are larger.
-_MAIN_SHARE = 0.1
 
 
 class ElectionUnderPlans:
@@ -75,7 +74,7 @@ def departures(ranked: Floats) -> Floats:
 
 def main_parties(weight: Floats) -> list[int]:
     """The two largest parties, and any other with a tenth of the votes, in their columns' order."""
-    return np.flatnonzero(weight >= min(np.sort(weight)[-2], _MAIN_SHARE)).tolist()
+    return np.flatnonzero(weight >= min(np.sort(weight)[-2], MAIN_WEIGHT)).tolist()
 
 
 def two_parties(weight: Floats) -> tuple[int, int] | None:

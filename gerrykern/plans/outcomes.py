@@ -48,13 +48,18 @@ def seats_won(totals: Floats) -> Floats:
     return (leads / leads.sum(axis=2, keepdims=True).clip(1)).sum(axis=1)
 
 
+def election_columns(graph: PrecinctGraph) -> list[list[int]]:
+    """For each of the graph's own elections, the columns of its parties' votes."""
+    return [list(map(graph.parties.index, own)) for own in graph.own_elections().values()]
+
+
 def seats(graph: PrecinctGraph, plans: Ints) -> Floats:
     """The `seats_won` under each plan, by each party in its own election."""
     won = np.empty((len(plans), len(graph.parties)))
+    elections = election_columns(graph)
     for block, chunk in _chunks(plans):
         totals = district_totals(chunk, graph.votes)
-        for parties in graph.own_elections().values():
-            rivals = [graph.parties.index(party) for party in parties]
+        for rivals in elections:
             won[block, rivals] = seats_won(totals[..., rivals])
     return won
 

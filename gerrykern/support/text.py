@@ -1,6 +1,8 @@
 """Format numbers for messages, and escape users' text for terminals and spreadsheets."""
 
 import re
+from collections.abc import Iterable
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -29,6 +31,16 @@ def count(n: float, noun: str, plural: str = "") -> str:
     if n != 1:
         noun = plural or noun + "s"
     return f"{n:,.10g} {noun}"
+
+
+def common_start(texts: Iterable[str]) -> str:
+    """The letters with which all the texts begin.
+
+    >>> common_start(["PRES16D", "PRES16R"])
+    'PRES16'
+    """
+    places = zip(*texts, strict=False)
+    return "".join(same[0] for same in takewhile(lambda letters: len(set(letters)) == 1, places))
 
 
 def percent(share: float) -> str:

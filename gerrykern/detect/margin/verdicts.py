@@ -32,15 +32,8 @@ SIZE_PART_COLUMNS = ["seats_apportionment", "seats_turnout"]
 _COLUMNS = [
     *("election", "party", "contested", "seats", "weight", "lead", "spread"),
     *("usual_low", "usual_seats", "usual_high", "prob_fewer", "prob_same", "prob_more"),
-    *(
-        "p_value",
-        "effective_n",
-        *SEAT_PART_COLUMNS,
-        *SIZE_PART_COLUMNS,
-        "reference",
-        "estimated",
-        *EDGE_COLUMNS,
-    ),
+    *("p_value", "effective_n", *SEAT_PART_COLUMNS, *SIZE_PART_COLUMNS),
+    *("reference", "estimated", *EDGE_COLUMNS),
 ]
 
 
@@ -130,9 +123,8 @@ def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -
 
 def rank_scores(known: Floats, score: Floats, twin: Ints) -> tuple[Floats, Ints, Floats]:
     """How many `known` scores, less each one's twin, are as high; of how many; and the p-value."""
-    as_high, compared, p_value = rank_among(
-        -known, 10.0**-DECIMAL_PLACES - score, twin
-    )  # they are rounded
+    rounding = 10.0**-DECIMAL_PLACES  # of the known scores
+    as_high, compared, p_value = rank_among(-known, rounding - score, twin)
     unscored = np.isnan(score)
     return np.where(unscored, np.nan, as_high), compared, np.where(unscored, np.nan, p_value)
 

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.results.options import as_list
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.text import common_start
 
 _COMPOSITE = re.compile(r"(?<![a-z])(comp|composite|average|avg)(?![a-z])", re.I)
 #: The Voting and Election Science Team's columns, such as G20PREDBID, hold a party's letter.
@@ -117,18 +117,13 @@ def _without_codes(parties: list[str]) -> list[str]:
     if all(coded := list(map(_VEST.fullmatch, parties))):
         names = [found[1] for found in coded if found]
     else:
-        before = _common_start(parties)
-        after = _common_start([party[::-1] for party in parties])[::-1]
+        before = common_start(parties)
+        after = common_start([party[::-1] for party in parties])[::-1]
         before, after = (code if re.search(r"[\d\W_]", code) else "" for code in (before, after))
         if separated := re.match(r".*[\W_]", before):
             before = separated[0]
         names = [party.removeprefix(before).removesuffix(after) for party in parties]
     return names if all(names) and len(set(names)) == len(names) else parties
-
-
-def _common_start(names: list[str]) -> str:
-    places = zip(*names, strict=False)
-    return "".join(same[0] for same in takewhile(lambda letters: len(set(letters)) == 1, places))
 
 
 def _with_same_parties(elections: list[Election], names: list[list[str]]) -> list[Election]:

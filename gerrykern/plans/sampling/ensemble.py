@@ -115,8 +115,7 @@ def diagnose(
     if not chain.any() and len(graph.parties) > 1:  # seats can stand still while a chain drifts
         totals = outcomes.district_totals(plans, graph.votes)
         smoothed = np.empty((len(graph.parties), len(plans)))
-        for parties in graph.own_elections().values():
-            rivals = [graph.parties.index(party) for party in parties]
+        for rivals in outcomes.election_columns(graph):
             smoothed[rivals] = ElectionUnderPlans(totals[..., rivals]).smoothed_seats().T
         statistics += zip((f"smoothed {name}" for name in names), smoothed, strict=True)
     rows = [(name, v.mean(), v.std(), *mixing(v, chain)) for name, v in statistics]

@@ -66,9 +66,7 @@ def _suggests_two_elections(title: str, named_by: tuple[str, ...], values: tuple
     """Whether a column that differs between two files suggests two elections."""
     if titles.is_chamber(title) or are_names_of_bodies(values):
         return True
-    key = header_key(title)
-    if titles.SEPARATING_COLUMNS["states"].fullmatch(key) or titles.SEPARATING_COLUMNS[
-        "councils"
-    ].fullmatch(key):
-        return bool(titles.ELECTION_STATE.fullmatch(key)) or not titles.has_election_title(named_by)
+    if titles.is_column_of("states", title) or titles.is_column_of("councils", title):
+        is_state_of_election = bool(titles.ELECTION_STATE.fullmatch(header_key(title)))
+        return is_state_of_election or not titles.has_election_title(named_by)
     return False

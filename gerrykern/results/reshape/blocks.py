@@ -70,9 +70,8 @@ def unfold(sheet: Sheet, blocks: list[list[int]], notes: list[str]) -> Sheet:
 
     kind = "Read {n} of columns as one candidate each"
     notes.append(note(kind, n=Count(len(blocks), "block"), detail=f": {', '.join(titles)}"))
-    if (
-        is_used[-1].mean() > _LAST_BLOCK_FULL
-    ):  # with a block for everyone, few districts would fill the last
+    # With a block for everyone, few districts would fill the last.
+    if is_used[-1].mean() > _LAST_BLOCK_FULL:
         kind = "The file seems to give only the first {n} of each district"
         remedy = "If others stood, every share of the vote is too high, so look for a fuller file"
         notes.append(warning(kind, n=Count(len(blocks), "candidate"), remedy=remedy))

@@ -83,9 +83,8 @@ def _headings(sheet: Sheet) -> list[tuple[int, str]]:
         cells = [text for c in range(width) if (text := sheet.column(c).at(row))]
         text = " ".join(cells)
         heading = len(cells) == 1 or cells[0].endswith(":")
-        if (
-            not heading and width > _NARROW_TABLE
-        ):  # the other cell may be a row's number, or the file's name
+        # In a wide table, the other cell may be a row's number, or the file's name.
+        if not heading and width > _NARROW_TABLE:
             dated = [
                 c for c in cells if YEAR.search(c) and _form(c) and _OF_A_POLL.fullmatch(_form(c))
             ]

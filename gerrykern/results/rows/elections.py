@@ -198,9 +198,7 @@ class _Separation:
 
     def split_by_council(self, title: str, column: Labels) -> bool:
         """Two councils of one name are split. Other councils may have been pooled on purpose."""
-        of_councils = any(
-            titles.SEPARATING_COLUMNS["councils"].fullmatch(header_key(t)) for t in self.named_by
-        )
+        of_councils = any(titles.is_column_of("councils", t) for t in self.named_by)
         if of_councils and not self.given:
             self.split(title, column)
             return True

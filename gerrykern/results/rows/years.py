@@ -4,7 +4,6 @@ import numpy as np
 
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import titles
-from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.vocabulary import YEAR
 
 _YEARS = 10_000  # more than any year, so that an election and a year make one number
@@ -13,9 +12,7 @@ _YEARS = 10_000  # more than any year, so that an election and a year make one n
 def election_years(rows: Rows, reading: SheetReading) -> dict[str, list[int]]:
     """The years that a column of dates gives each election, the commonest first."""
     sheet, layout = reading.sheet, reading.layout
-    named = (
-        t for t in sheet.titles() if titles.SEPARATING_COLUMNS["dates"].fullmatch(header_key(t))
-    )
+    named = (t for t in sheet.titles() if titles.is_column_of("dates", t))
     for title in dict.fromkeys((*named, *layout.dates)):
         if title in layout.election:
             continue

@@ -149,9 +149,14 @@ def cannot_be_party(title: str) -> bool:
     return has_a_role or bool(NOT_A_PARTY_COLUMN.fullmatch(key))
 
 
+def is_column_of(kind: str, title: str) -> bool:
+    """Whether a title is that of one kind of the `SEPARATING_COLUMNS`, such as "states"."""
+    return bool(SEPARATING_COLUMNS[kind].fullmatch(header_key(title)))
+
+
 def is_chamber(title: str) -> bool:
     """Whether a column of this name says which office or chamber a row is for."""
-    return bool(SEPARATING_COLUMNS["chambers"].fullmatch(header_key(title)))
+    return is_column_of("chambers", title)
 
 
 def is_name_column(title: str) -> bool:
