@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from gerrykern.plans.labels import Plan, array_with_warnings, label_districts, name_precincts
 from gerrykern.results.account.origin import Origin
 from gerrykern.results.text.vocabulary import NO_NAME
-from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
 
@@ -194,6 +195,22 @@ def attribute_of(graph: PrecinctGraph, attribute: str) -> NDArray[np.object_]:
             f"Choose from {listing(graph.attributes, 30)}."
         )
     return graph.attributes[attribute].astype(str).to_numpy(object)
+
+
+def part_of(graph: PrecinctGraph, is_kept: Bools) -> PrecinctGraph:
+    """Some of the precincts, with the edges among them, as a graph of their own."""
+    place = is_kept.cumsum() - 1
+    return replace(
+        graph,
+        ids=list(compress(graph.ids, is_kept)),
+        edges=place[graph.edges[is_kept[graph.edges].all(axis=1)]],
+        population=graph.population[is_kept],
+        votes=graph.votes[is_kept],
+        attributes=graph.attributes[is_kept].reset_index(drop=True),
+        shapes=graph.shapes and list(compress(graph.shapes, is_kept)),
+        groups={name: Group(own.counts[is_kept], own.base) for name, own in graph.groups.items()},
+        points=None if graph.points is None else graph.points[is_kept],
+    )
 
 
 def check_graph(graph: object) -> None:

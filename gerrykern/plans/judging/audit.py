@@ -19,10 +19,8 @@ from gerrykern.plans.judging.design import AuditDesign, Findings
 from gerrykern.plans.judging.elections import chosen_elections, pooled
 from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.plans.labels import Plan
-from gerrykern.plans.sampling.ensemble import SAMPLERS, UNKNOWN, Ensemble
-from gerrykern.plans.sampling.request import Request
+from gerrykern.plans.sampling.ensemble import SAMPLERS, UNKNOWN, Ensemble, warn_of_disagreement
 from gerrykern.plans.sampling.running import Run
-from gerrykern.plans.sampling.sampler import draw_counted
 from gerrykern.results.account.origin import Origin, as_code, given_arguments, origin_of_input
 from gerrykern.results.options import as_list, flag
 from gerrykern.support.arrays import Seed
@@ -285,38 +283,18 @@ def audit_plans(
     if ensemble is not None:
         findings = design.against(ensemble)
     else:
-        if ignore_counties and (counties is not None or split_counties is not None):
-            raise InputError(f"{flag('ignore_counties')} leaves no counties to keep. Choose one.")
-        keeps_by_default = graph.keeps_counties and method != "uniform" and not ignore_counties
-        kept_counties = (
-            county_attribute if keeps_by_default or split_counties is not None else counties
+        request = matching.request_like(
+            graph, tested, notes, method=method, tolerance=tolerance, counties=counties, **rules
         )
-        if tolerance is None:
-            tolerance = matching.own_tolerance(graph, tested, notes)
-        if kept_counties is not None and split_counties is None:
-            split_counties = matching.own_splits(graph, tested, kept_counties, notes)
-        quotas = matching.own_quotas(graph, tested, minority_districts or {}, notes)
-        request = Request(
-            graph=graph,
-            n_districts=len(tested[0].labels),
-            tolerance=tolerance,
-            method=method,
-            counties=kept_counties,
-            split_counties=split_counties,
-            quotas=quotas,
-            example=tested[0].district,
-        )
-        if n_plans is None and method != "uniform":
-            wanted = check_number("effective_n", effective_n, 1)
-            run = Run(request, thin, random_state, n_jobs, deadline)
-            findings = _run_until_enough(design, run, wanted, notes)
-        else:
-            n_plans = _UNIFORM_PLANS if n_plans is None else n_plans
-            deadline = np.inf if time_limit is _FIVE_MINUTES else deadline
-            drawn = draw_counted(request, n_plans, thin, random_state, n_jobs, deadline=deadline)
-            if len(drawn.plans) != n_plans:
-                notes.append(f"Time ran out before {n_plans:,} fair plans were drawn.")
-            findings = design.against(comparison.as_ensemble(graph, drawn))
+        if n_plans is None and method == "uniform":
+            n_plans = _UNIFORM_PLANS
+        if n_plans is None:
+            check_number("effective_n", effective_n, 1)
+        elif time_limit is _FIVE_MINUTES:
+            deadline = np.inf
+        run = Run(request, thin, random_state, n_jobs, deadline, n_plans=n_plans)
+        findings = _findings_of_run(design, run, effective_n)
+        notes += run.notes
     ensemble, measured, found, overall = findings
     if detector is not None:
         for i, election in enumerate(chosen):
@@ -337,13 +315,14 @@ def audit_plans(
     )
 
 
-def _run_until_enough(
-    design: AuditDesign, run: Run, effective_n: float, notes: list[str]
-) -> Findings:
+def _findings_of_run(design: AuditDesign, run: Run, effective_n: float) -> Findings:
+    if run.n_plans is not None:
+        drawn = run.counted()
+        warn_of_disagreement(drawn)
+        return design.against(comparison.as_ensemble(design.graph, drawn))
     findings = design.against(run.until(effective_n, design.mixing))
     if not run.notes and design.is_close_call(findings):
         findings = design.against(run.until(_CLOSE_CALL_FACTOR * effective_n, design.mixing))
-    notes += run.notes
     return findings
 
 

@@ -10,6 +10,7 @@ from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.sampling.quotas import Quota, check_quota, districts_over
+from gerrykern.plans.sampling.request import Request
 from gerrykern.results.options import flag
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
@@ -34,7 +35,41 @@ def county_attribute(graph: PrecinctGraph, given: str | None, kept: str | None) 
     return None
 
 
-def own_tolerance(graph: PrecinctGraph, plans: list[Plan], notes: list[str]) -> float:
+def request_like(
+    graph: PrecinctGraph,
+    plans: list[Plan],
+    notes: list[str],
+    *,
+    method: str,
+    tolerance: float | None = None,
+    counties: str | None = None,
+    split_counties: int | None = None,
+    ignore_counties: bool = False,
+    minority_districts: Mapping[str, float] | None = None,
+) -> Request:
+    """The rules that a caller gave to `audit_plans`, with the plans' own for all the others."""
+    if ignore_counties and (counties is not None or split_counties is not None):
+        raise InputError(f"{flag('ignore_counties')} leaves no counties to keep. Choose one.")
+    keeps_by_default = graph.keeps_counties and method != "uniform" and not ignore_counties
+    if keeps_by_default or split_counties is not None:
+        counties = county_attribute(graph, counties, None)
+    if tolerance is None:
+        tolerance = _own_tolerance(graph, plans, notes)
+    if counties is not None and split_counties is None:
+        split_counties = _own_splits(graph, plans, counties, notes)
+    return Request(
+        graph=graph,
+        n_districts=len(plans[0].labels),
+        tolerance=tolerance,
+        method=method,
+        counties=counties,
+        split_counties=split_counties,
+        minority_districts=_own_quotas(graph, plans, minority_districts or {}, notes),
+        example=plans[0].district,
+    )
+
+
+def _own_tolerance(graph: PrecinctGraph, plans: list[Plan], notes: list[str]) -> float:
     """The plans' largest deviation, rounded up; unless no real plan would have it."""
     gaps = outcomes.deviations(graph, np.array([plan.district for plan in plans]))
     p, d = np.unravel_index(abs(gaps).argmax(), gaps.shape)
@@ -62,7 +97,7 @@ def own_tolerance(graph: PrecinctGraph, plans: list[Plan], notes: list[str]) -> 
     return tolerance
 
 
-def own_splits(graph: PrecinctGraph, plans: list[Plan], counties: str, notes: list[str]) -> int:
+def _own_splits(graph: PrecinctGraph, plans: list[Plan], counties: str, notes: list[str]) -> int:
     """The number of counties that the plans split: the middle one, if they differ."""
     every = outcomes.split_counties(graph.counties(counties), np.array(plans))
     splits = int(np.sort(every)[(len(every) - 1) // 2])
@@ -77,7 +112,7 @@ def own_splits(graph: PrecinctGraph, plans: list[Plan], counties: str, notes: li
     return splits
 
 
-def own_quotas(
+def _own_quotas(
     graph: PrecinctGraph, plans: list[Plan], shares: Mapping[str, float], notes: list[str]
 ) -> tuple[Quota, ...]:
     """For each group, as many districts over its share as all the plans have."""

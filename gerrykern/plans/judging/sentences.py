@@ -9,7 +9,7 @@ import pandas as pd
 from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.measures import main_parties
-from gerrykern.plans.sampling.ensemble import KINDS, UNKNOWN, Ensemble
+from gerrykern.plans.sampling.ensemble import KINDS, UNKNOWN, Ensemble, rules_in_words
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import listing
 
@@ -177,12 +177,7 @@ def not_intent(ensemble: Ensemble) -> str:
     start = "Unusual shows that a plan differs from neutral ones, not why."
     if ensemble.method == UNKNOWN:
         return f"{start} The rules that the fair plans follow are not known here."
-    rules = ["connection", "equal populations"]
-    if ensemble.method != "uniform":
-        rules.append("compactness")
-    if ensemble.counties is not None:
-        rules.append("keeping counties whole")
-    rules += [f"having at least {quota}" for quota in ensemble.minority_districts]
+    rules = rules_in_words(ensemble)
     aim = "keeping towns whole" if ensemble.minority_districts else "minority representation"
     return (
         f"{start} The fair plans follow no rule but {', '.join(rules[:-1])} and {rules[-1]}. "

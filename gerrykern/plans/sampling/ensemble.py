@@ -26,6 +26,8 @@ KINDS = {
     "reversible": "compact plans drawn by the reversible chain",
     UNKNOWN: "plans drawn by an unknown method",
 }
+#: The rules that a request gives, its ensemble keeps, and the ensemble's file stores.
+_RULES = ("method", "tolerance", "counties", "split_counties", "minority_districts")
 
 
 class MixingWarning(UserWarning):
@@ -103,6 +105,21 @@ class Ensemble:
         return words
 
 
+def rules_of(source: Any) -> dict[str, Any]:
+    """The rules of a request or an ensemble, by name."""
+    return {name: getattr(source, name) for name in _RULES}
+
+
+def rules_in_words(ensemble: Ensemble) -> list[str]:
+    """Each rule that the plans follow, as a noun."""
+    rules = ["connection", "equal populations"]
+    if ensemble.method != "uniform":
+        rules.append("compactness")
+    if ensemble.counties is not None:
+        rules.append("keeping counties whole")
+    return rules + [f"having at least {quota}" for quota in ensemble.minority_districts]
+
+
 def diagnose(
     graph: PrecinctGraph, plans: Ints, chain: Ints, counties: str | None = None
 ) -> pd.DataFrame:
@@ -122,10 +139,10 @@ def diagnose(
     return pd.DataFrame(rows, columns=["statistic", "mean", "sd", "r_hat", "effective_n"])
 
 
-def warn_of_disagreement(ensemble: Ensemble, advice: str) -> None:
+def warn_of_disagreement(ensemble: Ensemble) -> None:
     """Tell the caller of a sampler if its chains disagree."""
     worst = ensemble.diagnostics.sort_values("r_hat", ascending=False).iloc[0]
     if worst["r_hat"] > R_HAT_LIMIT:
         who = "chains" if ensemble.chain.any() else "parts of the chain"
         message = f"The {who} disagree on {worst['statistic']} (R-hat {worst['r_hat']:.2f})."
-        warn_caller(f"{message} {advice}", MixingWarning)
+        warn_caller(f"{message} Raise thin and burn_in, or the tolerance.", MixingWarning)

@@ -15,7 +15,7 @@ import pandas as pd
 
 from gerrykern.detect.formats import SavedFormat, require
 from gerrykern.plans.graph import PrecinctGraph, check_graph, check_plans, distinct_edges
-from gerrykern.plans.sampling.ensemble import SAMPLERS, UNKNOWN, Ensemble
+from gerrykern.plans.sampling.ensemble import SAMPLERS, UNKNOWN, Ensemble, rules_of
 from gerrykern.plans.sampling.quotas import Quota
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number, listing
@@ -71,11 +71,7 @@ def save_ensemble(path: PathLike, graph: PrecinctGraph, ensemble: Ensemble) -> N
     header = {
         **FORMAT.header,
         "written_by": __version__,
-        "method": ensemble.method,
-        "tolerance": ensemble.tolerance,
-        "counties": ensemble.counties,
-        "split_counties": ensemble.split_counties,
-        "minority_districts": ensemble.minority_districts,
+        **rules_of(ensemble),
         "ids": graph.ids,
         "digests": _digests(graph, np.arange(len(graph))),
         "type": kind,

@@ -13,7 +13,7 @@ from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph, district_pieces
 from gerrykern.plans.sampling import compact
 from gerrykern.plans.sampling.compact import TreeChain
-from gerrykern.plans.sampling.ensemble import SAMPLERS, Ensemble, MixingWarning, diagnose
+from gerrykern.plans.sampling.ensemble import SAMPLERS, Ensemble, MixingWarning, diagnose, rules_of
 from gerrykern.plans.sampling.problem import make_map
 from gerrykern.plans.sampling.quotas import Quota
 from gerrykern.plans.sampling.start import starting_plan
@@ -36,7 +36,7 @@ _TEMPERATURES, _STEPS_PER_TEMPERATURE = np.geomspace(0.02, 0.0005, 60), 25
 
 @dataclass(frozen=True)
 class Request:
-    """The kind of fair plans that is wanted."""
+    """The rules that fair plans must follow. An `Ensemble` keeps them under the same names."""
 
     graph: PrecinctGraph
     n_districts: int
@@ -45,7 +45,7 @@ class Request:
     counties: str | None = None
     #: The number of split counties to aim at. None is as few as can be.
     split_counties: int | None = None
-    quotas: tuple[Quota, ...] = ()
+    minority_districts: tuple[Quota, ...] = ()
     #: A plan that meets the quotas, to start from if no other is found.
     example: Ints | None = None
 
@@ -58,11 +58,11 @@ class Request:
                     "Uniform plans cannot keep counties whole. Add --method recom (method=), or "
                     "leave --counties (counties=) out."
                 )
-            if self.quotas:
+            if self.minority_districts:
                 raise InputError(
                     "Uniform plans cannot keep minority districts. Add --method recom (method=)."
                 )
-        for quota in self.quotas:
+        for quota in self.minority_districts:
             if quota.districts > self.n_districts:
                 raise InputError(
                     f"A plan of {self.n_districts} districts cannot have {quota}. Ask for fewer."
@@ -75,17 +75,9 @@ class Request:
 
     def ensemble(self, plans: Ints, chain: Ints, acceptance: pd.DataFrame) -> Ensemble:
         """The plans that were drawn for this request."""
-        return Ensemble(
-            plans=plans,
-            chain=chain,
-            acceptance=acceptance,
-            diagnostics=diagnose(self.graph, plans, chain, self.counties),
-            method=self.method,
-            tolerance=float(self.tolerance),
-            counties=self.counties,
-            split_counties=self.split_counties,
-            minority_districts=self.quotas,
-        )
+        diagnostics = diagnose(self.graph, plans, chain, self.counties)
+        rules = rules_of(self) | {"tolerance": float(self.tolerance)}
+        return Ensemble(plans, chain, acceptance, diagnostics, **rules)
 
 
 def chain_starts(
@@ -109,7 +101,7 @@ def chain_starts(
             return None
 
     found += [plan for plan in run(another, streams[1:], threads) if plan is not None]
-    if request.quotas:
+    if request.minority_districts:
         found = _meeting_quotas(request, problem, found, streams, threads, halfway)
     if len(found) < n_chains and time.monotonic() < deadline:
         message = (
@@ -157,7 +149,10 @@ def aim_at_splits(
 
 def _quotas_with_counts(request: Request) -> list[tuple[Any, float, int]]:
     groups = request.graph.groups
-    return [(groups[group].counts, share, districts) for group, share, districts in request.quotas]
+    return [
+        (groups[group].counts, share, districts)
+        for group, share, districts in request.minority_districts
+    ]
 
 
 def _meeting_quotas(
@@ -190,9 +185,10 @@ def _meeting_quotas(
         )
         warn_caller(message, MixingWarning)
         return [request.example]
+    wanted = " and ".join(map(str, request.minority_districts))
     raise InputError(
-        f"Found no plan with at least {' and '.join(map(str, request.quotas))}. Lower the share, "
-        f"or raise {flag('tolerance')} or {flag('time_limit')}."
+        f"Found no plan with at least {wanted}. Lower the share, or raise {flag('tolerance')} or "
+        f"{flag('time_limit')}."
     )
 
 

@@ -1,15 +1,15 @@
-"""Draw compact plans until they are worth enough independent draws."""
+"""Run a request's chains: for a number of plans, or until they are worth enough draws."""
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from gerrykern.plans.sampling import compact
-from gerrykern.plans.sampling.diagnostics import Mixing
+from gerrykern.plans.sampling import compact, uniform
+from gerrykern.plans.sampling.diagnostics import LEAST_DRAWS, Mixing
 from gerrykern.plans.sampling.ensemble import Ensemble
 from gerrykern.plans.sampling.request import Request, aim_at_splits, chain_starts, tree_chains
-from gerrykern.plans.sampling.sampler import enough_to_judge
 from gerrykern.results.options import flag
 from gerrykern.support import progress
 from gerrykern.support.arrays import Ints, Seed
@@ -38,7 +38,11 @@ _LATE = f"The same seed may stop elsewhere next time. Raise {flag('time_limit')}
 
 
 class Run:
-    """Chains that can be extended. Unless time runs out, the seed alone decides their plans."""
+    """Chains that can be extended. Unless time runs out, the seed alone decides their plans.
+
+    With `n_plans`, call `counted`, and otherwise `until`. The other arguments are those of
+    `sample_ensemble`.
+    """
 
     def __init__(
         self,
@@ -47,24 +51,58 @@ class Run:
         random_state: Seed,
         n_jobs: int | None,
         deadline: float = np.inf,
+        *,
+        n_plans: int | None = None,
+        n_chains: int = _CHAINS,
+        levels: int = 4,
+        burn_in: int | None = None,
+        bond: float = 0.15,
     ) -> None:
         problem = request.checked_map()
         graph, k = request.graph, request.n_districts
-        usual_thin, burn = compact.usual_steps(k)
+        is_uniform = request.method == "uniform"
+        self.sampler: Any = uniform if is_uniform else compact
+        usual_thin, self.burn = self.sampler.usual_steps(len(graph) if is_uniform else k)
         self.thin = usual_thin if thin is None else check_count("thin", thin)
-        self.request, self.graph, self.deadline = request, graph, deadline
+        if n_plans is not None:
+            n_chains = min(n_chains, check_count("n_plans", n_plans))
+            self.burn = max(self.burn, 10 * self.thin)
+        if burn_in is not None:
+            self.burn = check_count("burn_in", burn_in, 0)
+        self.request, self.graph, self.deadline, self.n_plans = request, graph, deadline, n_plans
         self.threads = thread_count(n_jobs)
         self.first_length = _FIRST_CHECK * self.thin
+        self.chains: list[Any]
         with progress.countdown("Finding the first fair plans"):
-            starts = chain_starts(request, problem, _CHAINS, random_state, self.threads, deadline)
-            self.chains = tree_chains(request, problem, starts)
-            self.burn = aim_at_splits(request, self.chains, burn, self.threads, deadline)
-        self.kept = np.empty((_CHAINS, 0, len(graph)), np.int16 if k < 2**15 else np.int32)
+            starts = chain_starts(request, problem, n_chains, random_state, self.threads, deadline)
+            if is_uniform:
+                self.chains = [
+                    uniform.UniformChain(problem, start, levels, bond, rng) for start, rng in starts
+                ]
+            else:
+                self.chains = tree_chains(request, problem, starts)
+                self.burn = aim_at_splits(request, self.chains, self.burn, self.threads, deadline)
+        self.kept = np.empty((n_chains, 0, len(graph)), np.int16 if k < 2**15 else np.int32)
         self.steps, self.seconds = 0.0, 0.0
         #: The seconds that the last check of the mixing took, for each plan of a chain.
         self.check_seconds = 0.0
         #: Why the run stopped short, if it did.
         self.notes: list[str] = []
+
+    def counted(self) -> Ensemble:
+        """Draw the number of plans that was given, or fewer if the time is up."""
+        plans: Any = np.empty((self.n_plans or 0, len(self.graph)), np.int32)
+        outs = np.array_split(plans, len(self.chains))
+        with progress.stage("Sampling plans", self.burn + len(outs[0]) * self.thin) as advance:
+            filled = self.sampler.draw(
+                self.chains, outs, self.burn, self.thin, self.threads, advance, self.deadline
+            )
+        if filled < len(outs[-1]):
+            self.notes = [f"Time ran out before {len(plans):,} fair plans were drawn."]
+            outs = list(self._enough_to_judge(np.array([out[:filled] for out in outs])))
+            plans = np.concatenate(outs)
+        chain = np.arange(len(outs)).repeat([len(out) for out in outs])
+        return self.request.ensemble(plans, chain, self.sampler.acceptance(self.chains))
 
     def until(self, effective_n: float, judge: Callable[[Ints, Ints], Mixing]) -> Ensemble:
         """Run until `judge(plans, chain)` finds enough draws, or the time is up."""
@@ -98,7 +136,7 @@ class Run:
                     wanted, needed = wanted / 2, needed / 2
                     self.thin *= 2
                     self.kept = self.kept[:, (self.kept.shape[1] + 1) % 2 :: 2]
-        return self.request.ensemble(plans, chain, compact.acceptance(self.chains))
+        return self.request.ensemble(plans, chain, self.sampler.acceptance(self.chains))
 
     def _extend(
         self,
@@ -128,12 +166,22 @@ class Run:
         filled = _BATCH
         for length in range(self.kept.shape[1], int(np.ceil(wanted)), _BATCH):
             deadline = self.deadline - _CHECKS_RESERVED * self.check_seconds * length
-            filled = compact.draw(
+            filled = self.sampler.draw(
                 self.chains, list(batch), self.burn, self.thin, self.threads, advance, deadline
             )
             batches.append(batch[:, :filled].astype(self.kept.dtype))
             self.burn = 0
             if filled < _BATCH:
                 break
-        self.kept = enough_to_judge(np.concatenate(batches, axis=1), self.chains)
+        self.kept = self._enough_to_judge(np.concatenate(batches, axis=1))
         return filled == _BATCH
+
+    def _enough_to_judge(self, kept: Ints) -> Ints:
+        """The plans of a run that was stopped, (chains, plans, precincts).
+
+        If they are too few to be measured, each chain's present plan stands for them all. That is
+        worth one draw, so the verdict will be "cannot tell".
+        """
+        if kept.shape[1] >= LEAST_DRAWS:
+            return kept
+        return np.array([[chain.plan] * LEAST_DRAWS for chain in self.chains], kept.dtype)

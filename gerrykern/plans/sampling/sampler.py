@@ -5,21 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from gerrykern.plans.graph import PrecinctGraph, check_graph
-from gerrykern.plans.sampling import compact, uniform
-from gerrykern.plans.sampling.diagnostics import LEAST_DRAWS
-from gerrykern.plans.sampling.ensemble import (
-    Ensemble,
-    warn_of_disagreement,
-)
+from gerrykern.plans.sampling.ensemble import Ensemble, warn_of_disagreement
 from gerrykern.plans.sampling.quotas import check_quota
-from gerrykern.plans.sampling.request import Request, aim_at_splits, chain_starts, tree_chains
-from gerrykern.support import progress
+from gerrykern.plans.sampling.request import Request
+from gerrykern.plans.sampling.running import Run
 from gerrykern.support.arrays import Ints, Seed
 from gerrykern.support.errors import check_count, check_number
-from gerrykern.support.threads import thread_count
 
 
 def sample_ensemble(
@@ -100,26 +92,21 @@ def sample_ensemble(
     """
     check_graph(graph)
     quotas = tuple(check_quota(graph, *rule) for rule in minority_districts)
-    request = Request(
-        graph=graph,
-        n_districts=n_districts,
-        tolerance=tolerance,
-        method=method,
-        counties=counties,
-        split_counties=split_counties,
-        quotas=quotas,
-    )
-    return draw_counted(
+    request = Request(graph, n_districts, tolerance, method, counties, split_counties, quotas)
+    run = Run(
         request,
-        n_plans,
         thin,
         random_state,
         n_jobs,
+        n_plans=check_count("n_plans", n_plans),
         n_chains=check_count("n_chains", n_chains),
         levels=check_count("n_temperatures", n_temperatures),
         burn_in=burn_in,
         bond=check_number("bond", bond, 0, 0.99),
     )
+    ensemble = run.counted()
+    warn_of_disagreement(ensemble)
+    return ensemble
 
 
 def sample_plans(
@@ -166,60 +153,3 @@ def sample_plans(
     (6, 40)
     """
     return sample_ensemble(graph, n_districts, n_plans, tolerance, thin, **options).plans
-
-
-def draw_counted(
-    request: Request,
-    n_plans: int,
-    thin: int | None,
-    random_state: Seed,
-    n_jobs: int | None,
-    *,
-    n_chains: int = 4,
-    levels: int = 4,
-    burn_in: int | None = None,
-    bond: float = 0.15,
-    deadline: float = np.inf,
-) -> Ensemble:
-    """As `sample_ensemble`. There are fewer plans if the clock passes `deadline`."""
-    problem = request.checked_map()
-    n = len(request.graph)
-    is_uniform = request.method == "uniform"
-    if is_uniform:
-        usual_thin, usual_burn = uniform.usual_steps(n)
-    else:
-        usual_thin, usual_burn = compact.usual_steps(request.n_districts)
-    thin = usual_thin if thin is None else check_count("thin", thin)
-    burn = max(usual_burn, 10 * thin) if burn_in is None else check_count("burn_in", burn_in, 0)
-    n_chains = min(n_chains, check_count("n_plans", n_plans))
-    threads = thread_count(n_jobs)
-    starts = chain_starts(request, problem, n_chains, random_state, threads, deadline)
-    sampler: Any = uniform if is_uniform else compact
-    chains: list[Any]
-    if is_uniform:
-        chains = [uniform.UniformChain(problem, start, levels, bond, rng) for start, rng in starts]
-    else:
-        chains = tree_chains(request, problem, starts)
-        burn = aim_at_splits(request, chains, burn, threads, deadline)
-    plans: Any = np.empty((n_plans, n), np.int32)
-    outs = np.array_split(plans, n_chains)
-    with progress.stage("Sampling plans", burn + len(outs[0]) * thin) as advance:
-        filled = sampler.draw(chains, outs, burn, thin, threads, advance, deadline)
-    if filled < len(outs[-1]):
-        outs = list(enough_to_judge(np.array([out[:filled] for out in outs]), chains))
-        plans = np.concatenate(outs)
-    chain = np.arange(n_chains).repeat([len(out) for out in outs])
-    ensemble = request.ensemble(plans, chain, sampler.acceptance(chains))
-    warn_of_disagreement(ensemble, "Raise thin and burn_in, or the tolerance.")
-    return ensemble
-
-
-def enough_to_judge(kept: Ints, chains: list[Any]) -> Ints:
-    """The plans of a run that was stopped, (chains, plans, precincts).
-
-    If they are too few to be measured, each chain's present plan stands for them all. That is
-    worth one draw, so the verdict will be "cannot tell".
-    """
-    if kept.shape[1] >= LEAST_DRAWS:
-        return kept
-    return np.array([[chain.plan] * LEAST_DRAWS for chain in chains], kept.dtype)
