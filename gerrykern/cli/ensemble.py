@@ -118,12 +118,29 @@ def test(
             "one in Dave's Redistricting's files, such as E_20_PRES. May be repeated.",
         ),
     ] = None,
+    votes_for: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[NAME=]whole-map|candidates",
+            help="Whether the votes are for one office or list across the whole map, or for each "
+            "district's own candidates. Unless they are known to be for the whole map, a plan must "
+            "be unusual with blended votes too. May be repeated, with an election's name.",
+        ),
+    ] = None,
     column: Annotated[
         list[str] | None,
         Option(metavar="A,B|all", help="The plans to test, in a file that has several."),
     ] = None,
     join: Join = None,
     blocks: Blocks = None,
+    regions: Annotated[
+        str | None,
+        Option(
+            metavar="ATTRIBUTE",
+            help="The attribute that names regions, such as provinces. No fair district crosses "
+            "one, and each keeps its real number of districts.",
+        ),
+    ] = None,
     counties: Annotated[
         str | None,
         Option(
@@ -189,6 +206,7 @@ def test(
 ) -> None:
     """Test plans against fair ones: compact plans drawn at random on the same precincts."""
     from gerrykern.plans.reading.plans import read_several
+    from gerrykern.plans.sampling.ensemble_file import is_saved, saved_regions
 
     if model and reference:
         raise gk.InputError("A --model has its own training set. Leave --reference out.")
@@ -201,6 +219,7 @@ def test(
 
         outputs += plan_outputs(out)
     stated = {"plan": plan, "election": election, "column": column, "join": join, "blocks": blocks}
+    stated |= {"votes_for": votes_for, "regions": regions}
     stated |= {"counties": counties, "groups": groups, "group_base": group_base, "name": name}
     stated |= {"ensemble": ensemble, "statistic": statistic, "reference": reference, "model": model}
     command = ["gerrykern", "plans", "test", *precincts.words(), *as_flags(stated)]
@@ -210,7 +229,11 @@ def test(
         precincts = replace(precincts, parties=[p for own in elections.values() for p in own])
     inputs = list(filter(None, [*plan, *(blocks or ()), ensemble, model, *(reference or ())]))
     named_groups = list(dict.fromkeys([*split_commas(groups), *sampling.shares()])) or None
-    graph = precincts.read(*outputs, inputs=inputs, groups=named_groups, group_base=group_base)
+    if regions is None and ensemble and is_saved(ensemble):
+        regions = saved_regions(ensemble)
+    graph = precincts.read(
+        *outputs, inputs=inputs, groups=named_groups, group_base=group_base, regions=regions
+    )
     titles = None if column == ["all"] else split_commas(column)
     tested = [one for each in plan for one in read_several(each, graph, titles, join, blocks)]
     plan_notes = dict.fromkeys(note for one in tested for note in one.notes)
@@ -223,6 +246,7 @@ def test(
         tested,
         None if ensemble is None else _fair_plans(ensemble, graph, join),
         elections=elections and _as_read(elections, graph),
+        votes_for=_votes_for(votes_for, list(elections or graph.own_elections())),
         counties=counties,
         statistic=statistic and statistic.value,
         reference=other_elections,
@@ -258,6 +282,21 @@ def _elections(parties: list[str] | None, given: list[str] | None) -> dict[str, 
         is_code = re.fullmatch(r"E_[^,.]+", own)
         found[name] = [f"{own}.Dem", f"{own}.Rep"] if is_code else split_commas([own])
     return found
+
+
+def _votes_for(given: list[str] | None, elections: list[str]) -> dict[str, str] | None:
+    """What --votes-for says of each election. An entry without a name is for all the others."""
+    kinds: dict[str, str] = {}
+    for entry in given or ():
+        name, _, kind = entry.rpartition("=")
+        name = name if name in elections else ", ".join(split_commas([name]))
+        if kinds.setdefault(name, kind) != kind:
+            raise gk.InputError(
+                f"--votes-for says both {kinds[name]!r} and {kind!r} of the same votes. Give it "
+                "once for each election, as in --votes-for List=whole-map."
+            )
+    others = dict.fromkeys(elections, kinds.pop("")) if "" in kinds else {}
+    return others | kinds or None
 
 
 def _as_read(elections: dict[str, list[str]], graph: "PrecinctGraph") -> dict[str, list[str]]:

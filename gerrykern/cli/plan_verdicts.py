@@ -20,6 +20,7 @@ class TableKind(StrEnum):
     overall = "overall"
     districts = "districts"
     groups = "groups"
+    regions = "regions"
 
 
 def show_audit(audit: "PlanAudit", form: Format, table: TableKind = TableKind.parties) -> None:
@@ -28,6 +29,8 @@ def show_audit(audit: "PlanAudit", form: Format, table: TableKind = TableKind.pa
 
     if table is TableKind.groups and not audit.graph.groups:
         console.note("No groups were read. Name their attributes with --groups.")
+    if table is TableKind.regions and audit.graph.regions is None:
+        console.note("The test has no regions. Name their attribute with --regions.")
     if form is not Format.table:
         for verdict in audit.overall:
             about = f"{verdict.plan.name}: " if len(audit.overall) > 1 else ""
@@ -64,11 +67,17 @@ def _show_verdict(
     else:
         _show(f"Seats, with the votes of {verdict.election}:", cells.seat_cells(verdict.parties))
         _show("Each election alone:", cells.election_cells(elections))
+    if len(verdict.regions):
+        _show(f"Each region, with the seats of {verdict.party}:", cells.region_cells(verdict))
+        console.say(sentences.of_apportionment(verdict.regions))
     _show("", cells.measure_cells(verdict.measures))
     if len(verdict.groups):
         _show("Districts where a group has over half:", cells.group_summary_cells(verdict.groups))
     if table is TableKind.districts:
-        _show("", cells.district_cells(verdict))
+        _show(
+            f"Districts, with the steps in the share of {verdict.party}:",
+            cells.district_cells(verdict),
+        )
     elif table is TableKind.ranks:
         for party, own in verdict.ranks.groupby("party", sort=False):
             title = f"Margins for {party} in points, from the worst district to the best:"

@@ -47,7 +47,7 @@ class Group(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PrecinctGraph:
-    """A connected graph of precincts, in the order of its file. See :func:`read_precincts`.
+    """A graph of precincts, in the order of its file. See :func:`read_precincts`.
 
     Attributes
     ----------
@@ -86,6 +86,12 @@ class PrecinctGraph:
         The attribute that each dotted name of a nested property stands for.
     origin : Origin
         The files that were read, for a page to cite.
+    regions : str or None
+        The attribute that names regions, which no district may cross. Without it, the whole graph
+        is connected.
+    is_whole_map : bool
+        Whether the votes are known to be for one office or list across the whole map, and not for
+        each district's own candidates. They are, in a graph that was made in Python.
 
     Examples
     --------
@@ -111,6 +117,8 @@ class PrecinctGraph:
     crs: str = ""
     dotted: dict[str, str] = field(default_factory=dict)
     origin: Origin = field(default_factory=lambda: Origin(("a graph made in Python",), "graph"))
+    regions: str | None = None
+    is_whole_map: bool = True
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -156,7 +164,8 @@ class PrecinctGraph:
     def counties(self, attribute: str) -> Ints:
         """Each precinct's county, numbered from 0, by an attribute that names it.
 
-        An empty precinct without a county is one of its own, which no plan can split.
+        An empty precinct without a county is one of its own, which no plan can split. Counties of
+        one name in different `regions` are different counties.
 
         Parameters
         ----------
@@ -168,21 +177,30 @@ class PrecinctGraph:
         array of shape (precincts,)
             The counties, numbered in the order in which they first appear.
         """
-        county, names = pd.factorize(attribute_of(self, attribute), use_na_sentinel=False)
-        is_missing = np.array([bool(NO_NAME.fullmatch(str(name))) for name in names])
-        # NA is R's missing value, except among codes such as Italy's, where it is Naples.
-        others = names[~is_missing & (names != "NA")]
-        if not len(others) or not all(re.fullmatch("[A-Z]{2}", name) for name in others):
-            is_missing |= names == "NA"
-        blank = is_missing[county]
-        if (lived_in := blank & (self.population > 0)).any():
-            marks = [name for name in names[is_missing] if name]
-            marked = f" ({listing(marks)} is a missing value)" if marks else ""
-            raise InputError(
-                f"{attribute}: gives no county to {name_precincts(self, lived_in)}{marked}. "
-                "Fill it in."
-            )
-        return pd.factorize(np.where(blank, -1 - np.arange(len(self)), county))[0]
+        county = named_areas(self, attribute, "county")[0]
+        county = np.where(county < 0, -1 - np.arange(len(self)), county)
+        if self.regions is not None:
+            county = county * (2 * len(self) + 1) + named_areas(self, self.regions, "region")[0]
+        return pd.factorize(county)[0]
+
+
+def named_areas(graph: PrecinctGraph, attribute: str, noun: str) -> tuple[Ints, list[str]]:
+    """Each precinct's county or region, and their names. An empty precinct without one gets -1."""
+    area, names = pd.factorize(attribute_of(graph, attribute), use_na_sentinel=False)
+    is_missing = np.array([bool(NO_NAME.fullmatch(str(name))) for name in names])
+    # NA is R's missing value, except among codes such as Italy's, where it is Naples.
+    others = names[~is_missing & (names != "NA")]
+    if not len(others) or not all(re.fullmatch("[A-Z]{2}", name) for name in others):
+        is_missing |= names == "NA"
+    blank = is_missing[area]
+    if (lived_in := blank & (graph.population > 0)).any():
+        marks = [name for name in names[is_missing] if name]
+        marked = f" ({listing(marks)} is a missing value)" if marks else ""
+        raise InputError(
+            f"{attribute}: gives no {noun} to {name_precincts(graph, lived_in)}{marked}. "
+            "Fill it in."
+        )
+    return np.where(blank, -1, area), names.tolist()
 
 
 def attribute_of(graph: PrecinctGraph, attribute: str) -> NDArray[np.object_]:
@@ -198,7 +216,7 @@ def attribute_of(graph: PrecinctGraph, attribute: str) -> NDArray[np.object_]:
 
 
 def part_of(graph: PrecinctGraph, is_kept: Bools) -> PrecinctGraph:
-    """Some of the precincts, with the edges among them, as a graph of their own."""
+    """Some of the precincts and the edges among them, as a graph of their own without regions."""
     place = is_kept.cumsum() - 1
     return replace(
         graph,
@@ -210,6 +228,7 @@ def part_of(graph: PrecinctGraph, is_kept: Bools) -> PrecinctGraph:
         shapes=graph.shapes and list(compress(graph.shapes, is_kept)),
         groups={name: Group(own.counts[is_kept], own.base) for name, own in graph.groups.items()},
         points=None if graph.points is None else graph.points[is_kept],
+        regions=None,
     )
 
 

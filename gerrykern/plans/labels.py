@@ -115,7 +115,7 @@ def label_districts(
     firsts = np.unique(district[~blank], return_index=True)[1]
     notes = []
     if blank.any():
-        _join_neighbours(graph, district, blank)
+        join_neighbours(graph, district, blank)
         votes = graph.votes[blank].sum()
         effect = f"which also gets their {count(votes, 'vote')}" if votes else "which moves no vote"
         notes.append(
@@ -125,7 +125,7 @@ def label_districts(
     return Plan(name, district, [cell_text(label) for label in text.iloc[firsts]], notes)
 
 
-def _join_neighbours(graph: Precincts, district: Ints, blank: Bools) -> None:
+def join_neighbours(graph: Precincts, district: Ints, blank: Bools) -> None:
     """Give each blank precinct the district that most of its neighbours have."""
     pairs = np.vstack([graph.edges, graph.edges[:, ::-1]])
     pairs = pairs[blank[pairs[:, 0]]]

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from gerrykern.detect.margin.contests import MAIN_WEIGHT
+from gerrykern.detect.margin.level import MOST_SWING
 from gerrykern.detect.twoparty import TWO_PARTY_SHARE, efficiency_gap
 from gerrykern.kernels.maps.tallies import fill_margins
 from gerrykern.plans.outcomes import seats_won
@@ -77,9 +78,15 @@ def main_parties(weight: Floats) -> list[int]:
     return np.flatnonzero(weight >= min(np.sort(weight)[-2], MAIN_WEIGHT)).tolist()
 
 
+def two_largest(weight: Floats) -> tuple[int, int]:
+    """The two largest parties, in the order of their columns."""
+    first, second = sorted(np.argsort(-weight, kind="stable")[:2].tolist())
+    return first, second
+
+
 def two_parties(weight: Floats) -> tuple[int, int] | None:
     """The two largest parties, in the order of their columns, if they dominate."""
-    first, second = sorted(np.argsort(-weight, kind="stable")[:2].tolist())
+    first, second = two_largest(weight)
     return (first, second) if weight[first] + weight[second] >= TWO_PARTY_SHARE - 1e-12 else None
 
 
@@ -97,3 +104,20 @@ def two_party_values(totals: Floats, party: int, rival: int) -> dict[str, Floats
         "mean_median": np.nanmedian(share, axis=1) - np.nanmean(share, axis=1),
         "efficiency_gap": efficiency_gap(seats, votes),
     }
+
+
+def level_seats(totals: Floats, party: int, rival: int) -> Floats:
+    """Each party's seats, (plans, parties), had two of them won equally many votes.
+
+    The same share of each district's votes moves between the two, wherever both have any. The seats
+    are NaN if that share would be too large to tell.
+    """
+    movable = totals.sum(axis=2) * (totals[..., party] > 0) * (totals[..., rival] > 0)
+    lead = (totals[..., party] - totals[..., rival]).sum(axis=1, keepdims=True)
+    shared = movable.sum(axis=1, keepdims=True)
+    is_known = (abs(lead) <= 2 * MOST_SWING * shared) & (shared > 0)
+    moved = movable * lead / (2 * np.where(is_known, shared, np.inf))
+    level = totals.copy()
+    level[..., party] -= moved
+    level[..., rival] += moved
+    return np.where(is_known, seats_won(level.round(6)), np.nan)

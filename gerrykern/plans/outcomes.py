@@ -84,12 +84,6 @@ def split_counties(county: Ints, plans: Ints) -> Ints:
     return _split_groups(plans, np.column_stack([order, first[county[order]]]), county[order])
 
 
-def deviations(graph: PrecinctGraph, plans: Ints) -> Floats:
-    """The gap between each district's population and the mean, as a share of the mean."""
-    people = district_totals(plans, graph.population[:, None])[..., 0]
-    return people / people.mean(axis=1, keepdims=True) - 1
-
-
 def wins(totals: Floats, margin: float) -> Bools:
     """Where the party in column 0 beats every rival, by `margin` of the votes or more."""
     lead = totals[..., 0] - totals[..., 1:].max(axis=-1, initial=0)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PatchCollection
-from matplotlib.colors import to_rgb
+from matplotlib.colors import Normalize, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch, Rectangle
 from matplotlib.path import Path
@@ -29,6 +30,7 @@ from gerrykern.support.text import count
 _UNDECIDED = (0.85, 0.85, 0.85)
 _LONG_KEY = 30  # letters, of which two do not fit in a line
 _FEW_DISTRICTS = 30  # more get smaller labels
+_LEAST_STEP_SCALE = 5  # points each way, so that slight steps look slight
 
 
 def plot_plan(
@@ -113,12 +115,13 @@ class PlanPicture:
         box = {"facecolor": "k", "linewidth": 0, "pad": 1}
         ax.text(left, bottom + up, letter, color="w", va="bottom", fontsize=8, bbox=box)
 
-    def draw(self, ax: Axes, window: Window | None = None) -> None:
-        """Draw the districts, or those in a part of the map."""
-        for path, winner in zip(self.paths, self.winners, strict=True):
+    def draw(self, ax: Axes, window: Window | None = None, colours: Any = None) -> None:
+        """Draw the districts, or those in a part of the map: in their winners' or these colours."""
+        if colours is None:
+            colours = [self.tints.get(winner, _UNDECIDED) for winner in self.winners]
+        for path, colour in zip(self.paths, colours, strict=True):
             if not len(path):
                 continue
-            colour = self.tints.get(winner, _UNDECIDED)
             # Filling over the strokes hides those inside the district, and leaves its border.
             for face, edge, width in (("none", "k", 1.6), (colour, colour, 0.4)):
                 style: dict[str, Any] = {"facecolor": face, "edgecolor": edge, "linewidth": width}
@@ -130,6 +133,15 @@ class PlanPicture:
         else:
             across, up = window.middle[:, None] + window.width * np.array([-0.5, 0.5])
             ax.set(xlim=across / self.scale[0], ylim=up, xticks=[], yticks=[])
+
+    def draw_steps(self, ax: Axes, steps: Floats, party: str) -> None:
+        """Colour the districts by the steps in a party's share of the votes, with a scale."""
+        points = 100 * steps
+        reach = max(abs(points).max(), _LEAST_STEP_SCALE)
+        scale = ScalarMappable(Normalize(-reach, reach), "PuOr_r")
+        self.draw(ax, colours=scale.to_rgba(points))
+        title = f"Step in the share of {brief(party)}, in points"
+        ax.figure.colorbar(scale, ax=ax, location="bottom", shrink=0.7, pad=0.02, label=title)
 
     def add_key(self, ax: Axes, amount: Callable[[int], str]) -> None:
         """Say under the map how many districts each party has."""

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from gerrykern.plans import measures
-from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.judging import cells, sentences
 from gerrykern.plans.judging.audit import TABLES, PlanAudit, with_verdicts
 from gerrykern.plans.judging.overall import PlanVerdict
@@ -19,6 +18,7 @@ from gerrykern.report.boxes import plot_group, plot_ranks
 from gerrykern.report.citation import ShortNames
 from gerrykern.report.maps import PlanPicture
 from gerrykern.report.seats import plot_seats
+from gerrykern.report.sizes import plot_sizes
 from gerrykern.support import progress
 from gerrykern.support.errors import InputError
 from gerrykern.support.files import PathLike, write_files
@@ -32,6 +32,8 @@ _WIDTH, _DPI = 5.6, 170
 _PANELS = "ABCDEFGHIJ"
 #: A map has room for labels of so many letters in all, or of so many each. Else it has numbers.
 _LETTERS_IN_ALL, _LETTERS_EACH = 100, 4
+#: Sizes are plotted if some district differs from the mean by more than this.
+_VISIBLE_DEVIATION = 0.05
 
 
 def plan_outputs(path: PathLike) -> list[Path]:
@@ -137,12 +139,23 @@ def _section(audit: PlanAudit, found: PlanVerdict) -> dict[str, Any]:
     if has_map and sum(letters) > _LETTERS_IN_ALL and max(letters) > _LETTERS_EACH:
         labels = [str(i + 1) for i in range(len(labels))]
         districts = {"District": districts["District"], "Number on the map": labels} | districts
+    picture = None
+    if has_map:
+        votes = dict(zip(names, found.parties["vote_share"], strict=True))
+        plan, leaders = replace(found.plan, labels=labels), found.districts["leader"].tolist()
+        picture = PlanPicture(graph, plan, None, leaders, votes)
+    has_sizes = found.districts["deviation"].abs().max() > _VISIBLE_DEVIATION
     return {
         "found": found,
         "basis": sentences.p_value_basis(found.summary, found.statistic),
         "limits": sentences.limits([found.verdict], audit.ensemble, graph)[:1],
         "histograms": {p: _picture(partial(plot_seats, found, p), 2.8) for p in leading},
-        "maps": _maps(graph, found, labels) if has_map else [],
+        "maps": _maps(picture, found) if picture else [],
+        "step_map": _step_map(picture, found) if picture else "",
+        "ways": cells.both_ways_cells(found),
+        "sizes": _picture(partial(plot_sizes, found), 3.8) if has_sizes else "",
+        "regions": cells.region_cells(found) if len(found.regions) else {},
+        "apportionment": sentences.of_apportionment(found.regions) if len(found.regions) else "",
         "seats": cells.seat_cells((elections[0] if len(elections) == 1 else found).parties),
         "measures": cells.measure_cells(found.measures),
         "districts": districts,
@@ -154,11 +167,8 @@ def _section(audit: PlanAudit, found: PlanVerdict) -> dict[str, Any]:
     }
 
 
-def _maps(graph: PrecinctGraph, found: PlanVerdict, labels: list[str]) -> list[str]:
+def _maps(picture: PlanPicture, found: PlanVerdict) -> list[str]:
     """The whole map, then each of its crowded parts, and then the crowded parts of those."""
-    votes = dict(zip(found.parties["party"], found.parties["vote_share"], strict=True))
-    plan, leaders = replace(found.plan, labels=labels), found.districts["leader"].tolist()
-    picture = PlanPicture(graph, plan, None, leaders, votes)
     figures = [canvas.new_figure(_WIDTH, _WIDTH * picture.proportion + 0.5)]
     whole = figures[0].subplots()
     picture.draw(whole)
@@ -176,6 +186,12 @@ def _maps(graph: PrecinctGraph, found: PlanVerdict, labels: list[str]) -> list[s
             enlarged += window.districts.tolist()
         picture.label(ax, enlarged)
     return list(map(_png, figures))
+
+
+def _step_map(picture: PlanPicture, found: PlanVerdict) -> str:
+    steps = found.districts["step"].to_numpy()
+    draw = partial(picture.draw_steps, steps=steps, party=found.party)
+    return _picture(draw, _WIDTH * picture.proportion + 0.7)
 
 
 def _picture(plot: Callable[[Any], object], height: float) -> str:

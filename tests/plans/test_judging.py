@@ -223,7 +223,7 @@ def test_a_damaged_ensemble_gets_a_plain_error(tmp_path):
         return buffer.getvalue()
 
     for content, message in (
-        (changed(version=3), "from a newer gerrykern"),
+        (changed(version=4), "from a newer gerrykern"),
         (changed(b"\xff" + body[1:]), "district's number is wrong"),
         (changed(body[1:]), "damaged"),
         (changed(chain=header["chain"][::-1]), "out of order"),

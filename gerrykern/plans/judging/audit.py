@@ -13,12 +13,14 @@ from numpy.typing import ArrayLike
 
 from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.judging import comparison, matching
+from gerrykern.plans.judging import comparison, matching, sizes
+from gerrykern.plans.judging.both_ways import NOT_KNOWN, with_votes_for
 from gerrykern.plans.judging.comparison import PlanComparison
 from gerrykern.plans.judging.design import AuditDesign, Findings
 from gerrykern.plans.judging.elections import chosen_elections, pooled
 from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.plans.labels import Plan
+from gerrykern.plans.regions import with_regions
 from gerrykern.plans.sampling.ensemble import SAMPLERS, UNKNOWN, Ensemble, warn_of_disagreement
 from gerrykern.plans.sampling.running import Run
 from gerrykern.results.account.origin import Origin, as_code, given_arguments, origin_of_input
@@ -26,8 +28,20 @@ from gerrykern.results.options import as_list, flag
 from gerrykern.support.arrays import Seed
 from gerrykern.support.errors import InputError, check_choice, check_number
 
-TABLES = ("parties", "ranks", "measures", "overall", "districts", "groups")
+TABLES = ("parties", "ranks", "measures", "overall", "districts", "groups", "regions")
 _TABLES_BY_ELECTION = ("parties", "ranks", "measures")
+#: These columns stand last, so that all the others keep the places that they were released in.
+_LAST_COLUMNS = (
+    "blended_p_value",
+    "blended_share",
+    "overall_blended_p_value",
+    "votes_for",
+    "bias_from_sizes",
+    "bias_from_lines",
+    "level_seats",
+    "fair_level_seats",
+    "step",
+)
 #: A verdict that is a close call gets this many times as many draws.
 _CLOSE_CALL_FACTOR = 3
 _UNIFORM_PLANS = 1000
@@ -104,18 +118,19 @@ class PlanAudit:
 
         Parameters
         ----------
-        which : {"parties", "ranks", "measures", "overall", "districts", "groups"}
+        which : {"parties", "ranks", "measures", "overall", "districts", "groups", "regions"}
             The first three are those tables of each :class:`PlanComparison`, so they have rows for
-            each election. "overall" has the parties' means over the elections, and "districts" and
-            "groups" are those tables of each :class:`PlanVerdict`.
+            each election. "overall" has the parties' means over the elections, and the last three
+            are those tables of each :class:`PlanVerdict`.
 
         Returns
         -------
         DataFrame
             The tables one below another. Added columns give each row's ``plan`` and ``election``,
-            the ``method`` and ``fair_kind`` of the fair plans, and the plan's ``overall_verdict``
-            and ``overall_p_value``. "parties" and "overall" also get each test's ``statistic``,
-            ``verdict``, ``sentence`` and ``warnings``, and the entries of its summary.
+            the ``method`` and ``fair_kind`` of the fair plans, and the plan's ``overall_verdict``,
+            ``overall_p_value`` and ``overall_blended_p_value``. "parties" and "overall" also get
+            each test's ``statistic``, ``verdict``, ``sentence``, ``warnings`` and ``votes_for``,
+            and the entries of its summary.
         """
         is_by_election = check_choice("which", which, TABLES) in _TABLES_BY_ELECTION
         tables = []
@@ -123,9 +138,11 @@ class PlanAudit:
             tables = [self._described(one, which) for one in self.comparisons]
         for verdict in self.overall:
             overall = {"overall_verdict": verdict.verdict, "overall_p_value": verdict.p_value}
+            overall["overall_blended_p_value"] = verdict.blended_p_value
             for one in self.elections(verdict) if is_by_election else [verdict]:
                 tables.append(self._described(one, which).assign(**overall))
-        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+        table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+        return table[sorted(table, key=_LAST_COLUMNS.__contains__)]
 
     def _described(self, one: PlanComparison, which: str) -> pd.DataFrame:
         table = getattr(one, "parties" if which == "overall" else which)
@@ -133,7 +150,7 @@ class PlanAudit:
         if which in ("parties", "overall"):
             about |= {"statistic": one.statistic, "verdict": one.verdict}
             about |= {"sentence": one.sentence, "warnings": " ".join(one.warnings)}
-            table = table.assign(**one.summary)
+            table = table.assign(**one.summary, votes_for=one.votes_for)
         return table.assign(**about, fair_kind=self.ensemble.kind)
 
 
@@ -143,11 +160,13 @@ def with_verdicts(audit: PlanAudit) -> PlanAudit:
         return audit
     tested = list({id(one.plan): one.plan for one in audit.comparisons}.values())
     named = {one.election: one.parties["party"].tolist() for one in audit.comparisons}
+    votes_for = {c.election: c.votes_for for c in audit.comparisons if c.votes_for != NOT_KNOWN}
     found = audit_plans(
         audit.graph,
         tested,
         audit.ensemble,
         elections=named if all(named) else None,
+        votes_for=(votes_for or None) if all(named) else votes_for.get(""),
         counties=audit.counties,
         statistic=audit.comparisons[0].statistic,
     )
@@ -161,7 +180,9 @@ def audit_plans(
     fair: Ensemble | ArrayLike | None = None,
     *,
     elections: Mapping[str, Sequence[str]] | None = None,
+    votes_for: str | Mapping[str, str] | None = None,
     method: str = "recom",
+    regions: str | None = None,
     counties: str | None = None,
     split_counties: int | None = None,
     ignore_counties: bool = False,
@@ -190,8 +211,18 @@ def audit_plans(
     elections : dict, optional
         Each election's name and its parties, which are among the graph's. By default those of its
         file's layout, or else all its parties as one election.
+    votes_for : {"whole-map", "candidates"} or dict, optional
+        Whether the votes are for one office or list across the whole map, or for each district's
+        own candidates. A dict says it for each election that it names. Unless they are for the
+        whole map, a plan is unusual only if it is so with blended votes too. By default a party
+        with no votes in a whole district shows candidates, and otherwise the graph's
+        `is_whole_map` decides.
     method : {"recom", "reversible", "uniform"}
         How to draw the fair plans, as in :func:`sample_ensemble`.
+    regions : str, optional
+        An attribute of the precincts, such as their province. No fair district crosses a region,
+        and each region keeps the tested plan's number of districts. By default the regions of
+        `fair`, or those with which the graph was read.
     counties : str, optional
         An attribute of the precincts. The fair plans split about as many of its counties as the
         tested plan does. That is the default for a graph that `keeps_counties`.
@@ -204,7 +235,8 @@ def audit_plans(
         that share as the tested plan has. This is no legal test.
     tolerance : float, optional
         How far a fair district's population may be from the mean, as a share of it. By default the
-        tested plans' own largest deviation, rounded up to the next whole percent.
+        tested plans' own largest deviation, rounded up to the next whole percent; or 15%, if that
+        is over 30%. With `regions`, it is about the mean in each.
     effective_n : float
         The independent draws to reach; three times as many if a verdict is a close call.
     time_limit : float
@@ -245,7 +277,8 @@ def audit_plans(
     rules |= given_arguments(minority_districts=minority_districts)
     if fair is None and random_state is None:  # so that the page can name a seed
         random_state = int(np.random.default_rng().integers(2**31))
-    arguments = given_arguments(elections=elections, counties=counties) | rules
+    arguments = given_arguments(elections=elections, votes_for=votes_for)
+    arguments |= given_arguments(regions=regions, counties=counties) | rules
     arguments |= given_arguments(
         tolerance=tolerance, n_plans=n_plans, thin=thin, statistic=statistic
     )
@@ -256,32 +289,23 @@ def audit_plans(
     arguments |= given_arguments(reference=reference, name=name, random_state=random_state)
 
     tested = _named_plans(graph, plans)
-    chosen = chosen_elections(graph, elections)
+    chosen = with_votes_for(chosen_elections(graph, elections), votes_for)
     title = str(name) if name and len(tested) == 1 else ""
     if title:
         tested = [replace(tested[0], name=title)]
     notes = [*graph.notes, *dict.fromkeys(note for plan in tested for note in plan.notes)]
-    ensemble = None if fair is None else comparison.as_ensemble(graph, fair)
-    method = check_choice("method", method, SAMPLERS) if ensemble is None else ensemble.method
-    county_attribute = matching.county_attribute(
-        graph, counties, ensemble.counties if ensemble else None
-    )
+    given = None if fair is None else comparison.as_ensemble(graph, fair)
+    method = check_choice("method", method, SAMPLERS) if given is None else given.method
+    graph = with_regions(with_regions(graph, getattr(given, "regions", None)), regions)
+    county_attribute = matching.county_attribute(graph, counties, getattr(given, "counties", None))
     statistic = comparison.choose_statistic(statistic, method)
     detector = None if reference is None else comparison.as_detector(reference)
-    design = AuditDesign(
-        graph=graph,
-        plans=tested,
-        elections=chosen,
-        pool=pooled(graph, chosen, notes),
-        # Named elections must each have enough draws; otherwise only their mean.
-        checks_each_election=elections is not None,
-        counties=county_attribute,
-        statistic=statistic,
-        title=title,
-    )
+    pool = pooled(graph, chosen, notes)
 
-    if ensemble is not None:
-        findings = design.against(ensemble)
+    source: Ensemble | Run
+    if given is not None:
+        source, request = given, matching.request_of(graph, given, tested)
+        n_plans = None
     else:
         request = matching.request_like(
             graph, tested, notes, method=method, tolerance=tolerance, counties=counties, **rules
@@ -292,10 +316,30 @@ def audit_plans(
             check_number("effective_n", effective_n, 1)
         elif time_limit is _FIVE_MINUTES:
             deadline = np.inf
-        run = Run(request, thin, random_state, n_jobs, deadline, n_plans=n_plans)
-        findings = _findings_of_run(design, run, effective_n)
-        notes += run.notes
-    ensemble, measured, found, overall = findings
+        source = Run(request, thin, random_state, n_jobs, deadline, n_plans=n_plans)
+    like = sizes.like_sizes(
+        request,
+        graph,
+        tested,
+        notes,
+        n_plans=n_plans,
+        random_state=0 if random_state is None else random_state,
+        n_jobs=n_jobs,
+        deadline=deadline,
+    )
+    design = AuditDesign(
+        graph=graph,
+        plans=tested,
+        elections=chosen,
+        pool=pool,
+        # Named elections must each have enough draws; otherwise only their mean.
+        checks_each_election=elections is not None,
+        counties=county_attribute,
+        statistic=statistic,
+        title=title,
+        like=like,
+    )
+    ensemble, measured, found, overall = _findings(design, source, effective_n, notes)
     if detector is not None:
         for i, election in enumerate(chosen):
             comparison.add_natural_bias(found[i :: len(chosen)], measured, election, detector)
@@ -315,14 +359,21 @@ def audit_plans(
     )
 
 
-def _findings_of_run(design: AuditDesign, run: Run, effective_n: float) -> Findings:
-    if run.n_plans is not None:
-        drawn = run.counted()
+def _findings(
+    design: AuditDesign, source: Ensemble | Run, effective_n: float, notes: list[str]
+) -> Findings:
+    """The tests against plans that are already drawn, or against as many as a run must draw."""
+    if isinstance(source, Ensemble):
+        return design.against(source)
+    if source.n_plans is not None:
+        drawn = source.counted()
         warn_of_disagreement(drawn)
-        return design.against(comparison.as_ensemble(design.graph, drawn))
-    findings = design.against(run.until(effective_n, design.mixing))
-    if not run.notes and design.is_close_call(findings):
-        findings = design.against(run.until(_CLOSE_CALL_FACTOR * effective_n, design.mixing))
+        findings = design.against(comparison.as_ensemble(design.graph, drawn))
+    else:
+        findings = design.against(source.until(effective_n, design.mixing))
+        if not source.notes and design.is_close_call(findings):
+            findings = design.against(source.until(_CLOSE_CALL_FACTOR * effective_n, design.mixing))
+    notes += source.notes
     return findings
 
 

@@ -21,6 +21,8 @@ TEXT_COLUMNS = (
     "Verdict",
     "Leader",
     "Group",
+    "Region",
+    "Votes used",
 )
 MEASURES = {
     "cut_edges": "Cut edges",
@@ -40,16 +42,38 @@ def seat_cells(parties: pd.DataFrame) -> Cells:
         "Party": parties["party"],
         "Votes": parties["vote_share"].map("{:.1%}".format),
         "Seats": parties["seats"].map(mean_seats_text),
-        "Fair plans": [
-            f"{p.fair_mean:.1f} ({mean_seats_text(p.fair_low)}–{mean_seats_text(p.fair_high)})"
-            for p in parties.itertuples()
-        ],
+        "Fair plans": _fair_seats(parties),
         "Drawn bias": parties["drawn_bias"].map(_signed),
         "p, as many": parties["p_as_many"].map("{:.3f}".format),
         "p, as few": parties["p_as_few"].map("{:.3f}".format),
     }
+    if parties["bias_from_sizes"].notna().any():
+        cells["By sizes"] = parties["bias_from_sizes"].map(_signed)
+        cells["By lines"] = parties["bias_from_lines"].map(_signed)
     if "natural_bias" in parties:
         cells["Natural bias"] = parties["natural_bias"].map(_signed)
+    return {heading: list(column) for heading, column in cells.items()}
+
+
+def _fair_seats(parties: pd.DataFrame) -> list[str]:
+    return [
+        f"{p.fair_mean:.1f} ({mean_seats_text(p.fair_low)}–{mean_seats_text(p.fair_high)})"
+        for p in parties.itertuples()
+    ]
+
+
+def region_cells(found: PlanVerdict) -> Cells:
+    """Each region's districts, and the seats there of the party that the verdict names."""
+    table = found.regions[found.regions["party"] == found.party]
+    cells = {
+        "Region": table["region"],
+        "Districts": table["districts"].map(str),
+        "Due": table["districts_due"].map("{:.1f}".format),
+        "Deviation": [f"{points(share)}%" for share in table["deviation"]],
+        "Seats": table["seats"].map(mean_seats_text),
+        "Fair plans": _fair_seats(table),
+        "Drawn bias": table["drawn_bias"].map(_signed),
+    }
     return {heading: list(column) for heading, column in cells.items()}
 
 
@@ -115,10 +139,21 @@ def election_cells(elections: list[PlanComparison]) -> Cells:
         "Election": [found.election for found in elections],
         "Verdict": [found.verdict for found in elections],
         "p": [verdict_p_text(found.p_value) for found in elections],
+        "Blended": [verdict_p_text(found.blended_p_value) for found in elections],
         "Party": [row["party"] for row in rows],
         "Votes": [f"{row['vote_share']:.1%}" for row in rows],
         "Seats": [mean_seats_text(row["seats"]) for row in rows],
-        "Fair plans": [seat_cells(found.parties)["Fair plans"][0] for found in elections],
+        "Fair plans": [_fair_seats(found.parties)[0] for found in elections],
+    }
+
+
+def both_ways_cells(found: PlanComparison) -> Cells:
+    """The test under the votes as cast and under blended votes."""
+    shares = found.summary["share"], found.summary["blended_share"]
+    return {
+        "Votes used": ["As cast", "Blended"],
+        "Fair plans as unusual": list(map(_share, shares)),
+        "p": list(map(verdict_p_text, (found.p_value, found.blended_p_value))),
     }
 
 
@@ -131,7 +166,10 @@ def district_cells(found: PlanVerdict) -> Cells:
         "Deviation": [f"{points(share)}%" for share in table["deviation"]],
         "Leader": table["leader"].replace("", "none"),
         "Margin": table["margin"].map(points),
+        "Step": table["step"].map(points),
     }
+    if "region" in table:
+        cells["Region"] = table["region"]
     if len(found.averaged) > 1:
         cells["Races won"] = table["elections_won"].map("{:.0%}".format)
     for group in found.groups["group"].unique():

@@ -13,12 +13,20 @@ from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans import measures, outcomes
 from gerrykern.plans.graph import PrecinctGraph, as_plan, check_plans
 from gerrykern.plans.judging import doubts, sentences, tables
+from gerrykern.plans.judging.both_ways import (
+    NOT_KNOWN,
+    WHOLE_MAP,
+    Usualness,
+    both_ways,
+    with_votes_for,
+)
 from gerrykern.plans.judging.elections import Election, chosen_elections
 from gerrykern.plans.judging.figures import PlanFigures, election_figures
 from gerrykern.plans.judging.matching import county_attribute
 from gerrykern.plans.judging.measured import MeasuredPlans, can_reach_alpha, upper_limit
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.measures import STATISTICS
+from gerrykern.plans.regions import check_fair_regions, with_regions
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing, mixing
 from gerrykern.plans.sampling.ensemble import UNKNOWN, Ensemble
 from gerrykern.support.arrays import Floats
@@ -33,23 +41,31 @@ class PlanComparison:
     ----------
     p_value : float
         The chance that a fair plan is as unusual in `statistic`, over all parties together.
+    blended_p_value : float
+        The same with blended votes, from which the steps at the plan's own borders are taken out.
+    votes_for : {"whole-map", "candidates", "unknown"}
+        What the votes were taken to be for.
     parties : DataFrame
         Each ``party``'s ``vote_share`` and ``seats``; the ``fair_mean`` with the 5% and 95% points
         ``fair_low`` and ``fair_high``; the ``drawn_bias``, seats minus that mean; and the chances
         ``p_as_many`` and ``p_as_few``. ``smoothed_bias`` is the drawn bias when a close seat
-        counts about half. With `reference`, also its ``expected_seats``, and the
+        counts about half. ``level_seats`` and ``fair_level_seats`` are the seats if the two largest
+        parties had equal votes. Where districts differ from the mean by over 15%,
+        :func:`audit_plans` splits the drawn bias into ``bias_from_sizes`` and ``bias_from_lines``,
+        which are otherwise NaN. With `reference`, also its ``expected_seats``, and the
         ``natural_bias``, the fair mean minus those.
     summary : dict
         ``p_value``; the plain ``share`` of fair plans as unusual; ``fair_plans``, their
         ``effective_n`` and ``r_hat``; and each of `measures` beside its fair median, as in
-        ``cut_edges`` and ``fair_cut_edges``. With `reference`, also the plan's ``index``, the fair
-        plans' median ``fair_index``, their share ``fair_flagged``, and ``index_p_value``, the
-        chance of a fair plan's index being as low.
+        ``cut_edges`` and ``fair_cut_edges``; ``blended_p_value`` and its ``blended_share``. With
+        `reference`, also the plan's ``index``, the fair plans' median ``fair_index``, their share
+        ``fair_flagged``, and ``index_p_value``, the chance of a fair plan's index being as low.
     warnings : list of str
         Reasons to doubt the verdict, such as chains that disagree or fair plans of another shape.
     verdict : str
         "unusual" (p under 0.05), "ordinary", or "cannot tell". The last is for chains that are not
-        to be trusted, and for stations of which too many are cut off from their districts.
+        to be trusted, for stations of which too many are cut off from their districts, and for a
+        plan that is unusual only before blending, unless the votes are for the whole map.
     sentence : str
         The verdict with its reasons, to quote.
     ranks : DataFrame
@@ -91,14 +107,15 @@ class PlanComparison:
     election: str = ""
     method: str = UNKNOWN
     statistic: str = "seats"
+    blended_p_value: float = field(default=np.nan, kw_only=True)
+    votes_for: str = field(default=NOT_KNOWN, kw_only=True)
 
 
 class ComparisonDetails(NamedTuple):
     """A comparison, with what it was computed from."""
 
     found: PlanComparison
-    #: The test's statistic for the tested plan, and then for each fair one. Lower is more unusual.
-    usualness: Floats
+    usualness: Usualness
     figures: PlanFigures
     evidence: sentences.Evidence
 
@@ -111,6 +128,7 @@ def compare_plan(
     *,
     statistic: str | None = None,
     counties: str | None = None,
+    votes_for: str | None = None,
 ) -> PlanComparison:
     """Test a plan against `fair` ones, which tells a drawn bias from that of the geography.
 
@@ -134,6 +152,8 @@ def compare_plan(
     counties : str, optional
         The attribute by which to count split counties. By default the one that `fair` kept whole,
         or one with a name such as COUNTY.
+    votes_for : {"whole-map", "candidates"}, optional
+        What the votes are for, as in :func:`audit_plans`.
 
     Returns
     -------
@@ -152,11 +172,13 @@ def compare_plan(
     outcomes.need_one_election(graph)
     own = one_plan(graph, plan)
     ensemble = as_ensemble(graph, fair)
+    graph = with_regions(graph, ensemble.regions)
+    check_fair_regions(graph, ensemble.plans, [own])
     counties = county_attribute(graph, counties, ensemble.counties)
     measured = MeasuredPlans(graph, ensemble.plans, ensemble.chain, counties)
     statistic = choose_statistic(statistic, ensemble.method)
-    (election,) = chosen_elections(graph, None)
-    found = compare(measured, ensemble, own, election._replace(name=""), statistic).found
+    (election,) = with_votes_for(chosen_elections(graph, None), votes_for)
+    found = compare(measured, None, ensemble, own, election._replace(name=""), statistic).found
     if reference is not None:
         add_natural_bias([found], measured, election, as_detector(reference))
     return found
@@ -196,21 +218,25 @@ def choose_statistic(statistic: str | None, method: str) -> str:
 
 
 def compare(
-    measured: MeasuredPlans, ensemble: Ensemble, plan: Plan, election: Election, statistic: str
+    measured: MeasuredPlans,
+    like: MeasuredPlans | None,
+    ensemble: Ensemble,
+    plan: Plan,
+    election: Election,
+    statistic: str,
 ) -> ComparisonDetails:
-    """One plan under one election."""
+    """One plan under one election. `like` are the plans of like sizes, if it has any."""
     if len(plan.labels) != measured.totals.shape[1]:
         raise InputError(
             f"The fair plans must have as many districts as the tested one; got {plan.name!r} "
             f"with {len(plan.labels)} districts, against {measured.totals.shape[1]}."
         )
-    figures, usualness = election_figures(measured, plan.district, election, statistic)
-    mixed = measured.mixing(election.columns, usualness[1:])
+    figures, as_cast = election_figures(measured, like, plan.district, election, statistic)
+    usualness = both_ways(measured, plan, election, as_cast, statistic)
+    mixed = measured.mixing(election.columns, as_cast[1:])
     vote_doubts = doubts.of_votes(measured.graph, election, plan)
     found, evidence = assess(measured, ensemble, plan, figures, usualness, mixed, vote_doubts)
-    sentence = sentences.of_election(
-        found.verdict, found.p_value, statistic, found.method, evidence
-    )
+    sentence = sentences.of_election(statistic, found.method, evidence)
     found = replace(found, sentence=sentence, election=election.name, statistic=statistic)
     return ComparisonDetails(found, usualness, figures, evidence)
 
@@ -220,30 +246,38 @@ def assess(
     ensemble: Ensemble,
     plan: Plan,
     figures: PlanFigures,
-    usualness: Floats,
+    usualness: Usualness,
     mixed: Mixing,
     vote_doubts: list[str],
 ) -> tuple[PlanComparison, sentences.Evidence]:
     """Rank a plan's `usualness`, which comes first, among the fair plans'. Writes no sentence."""
-    as_unusual = usualness[1:] <= usualness[0] + 1e-12
-    p_value = float(upper_limit(as_unusual, mixed.effective_n))
+    share, p_value = _rank(usualness.as_cast, mixed.effective_n)
+    blended_n = min(mixed.effective_n, mixing(usualness.blended[1:], measured.chain).effective_n)
+    blended_share, blended_p_value = _rank(usualness.blended, blended_n)
     parties = tables.parties(figures, mixed.effective_n)
     ranks = tables.ranks(figures, plan)
     table = tables.measures(measured, figures, plan)
-    summary = {"p_value": p_value, "fair_plans": len(as_unusual), "effective_n": mixed.effective_n}
-    summary |= {"share": float(as_unusual.mean()), "r_hat": mixed.r_hat}
+    summary = {
+        "p_value": p_value,
+        "fair_plans": len(measured.plans),
+        "effective_n": mixed.effective_n,
+    }
+    summary |= {"share": share, "r_hat": mixed.r_hat}
     for row in table.itertuples():
         summary |= {row.measure: row.value, f"fair_{row.measure}": row.fair_median}
+    summary |= {"blended_p_value": blended_p_value, "blended_share": blended_share}
 
     warnings = doubts.of_chains(measured, mixed) + doubts.of_shape(measured, plan, ensemble)
     warnings += vote_doubts
     verdict = "unusual" if p_value < ALPHA else "ordinary"
     is_mixed = mixed.r_hat <= R_HAT_LIMIT and can_reach_alpha(mixed.effective_n)
-    if not is_mixed or doubts.is_scattered(measured.graph, plan):
+    is_sound = is_mixed and not doubts.is_scattered(measured.graph, plan)
+    rests_on_steps = p_value < ALPHA <= blended_p_value
+    if not is_sound or (rests_on_steps and usualness.votes_for != WHOLE_MAP):
         verdict = "cannot tell"
-    elif summary["share"] < ALPHA <= p_value:
+    if is_sound and (close := close_share(summary, usualness.votes_for)) is not None:
         warnings.append(
-            f"This is a close call: {summary['share']:.1%} of the fair plans are as unusual, too "
+            f"This is a close call: {close:.1%} of the fair plans are as unusual, too "
             "near 5% for so few draws to tell. More of them could change the verdict."
         )
     share_with_fewer = (figures.smoothed[1:] < figures.smoothed[0]).mean(axis=0)
@@ -258,14 +292,34 @@ def assess(
         measures=table,
         plan=plan,
         method=ensemble.method,
+        blended_p_value=blended_p_value,
+        votes_for=usualness.votes_for,
     )
     return found, sentences.Evidence(
+        verdict=verdict,
+        is_sound=is_sound,
+        p_value=p_value,
+        blended_p_value=blended_p_value,
+        votes_for=usualness.votes_for,
         parties=parties,
         ranks=ranks,
         measures=table,
         share_with_fewer=share_with_fewer,
         departures=departures,
     )
+
+
+def _rank(usualness: Floats, effective_n: float) -> tuple[float, float]:
+    """The share of the fair plans that are as unusual as the first plan, and its p-value."""
+    as_unusual = usualness[1:] <= usualness[0] + 1e-12
+    return float(as_unusual.mean()), float(upper_limit(as_unusual, effective_n))
+
+
+def close_share(summary: dict[str, float], votes_for: str) -> float | None:
+    """The share of fair plans as unusual, if only a lack of draws keeps a plan from "unusual"."""
+    ways = [""] if votes_for == WHOLE_MAP else ["", "blended_"]
+    share, p_value = (max(summary[way + name] for way in ways) for name in ("share", "p_value"))
+    return share if share < ALPHA <= p_value else None
 
 
 def add_natural_bias(

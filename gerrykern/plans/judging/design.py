@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.judging.comparison import PlanComparison, compare
+from gerrykern.plans.judging.comparison import PlanComparison, close_share, compare
 from gerrykern.plans.judging.elections import Election, Pool
 from gerrykern.plans.judging.measured import MeasuredPlans
 from gerrykern.plans.judging.overall import PlanVerdict, overall_verdict, pooled_mixing, pooled_test
@@ -38,20 +37,22 @@ class AuditDesign:
     statistic: str
     #: What the caller named the plan, if there is just one.
     title: str
+    #: For each plan, the fair plans of like sizes, if it is unequal enough to have them.
+    like: list[MeasuredPlans | None]
 
     def against(self, ensemble: Ensemble) -> Findings:
         """Every plan's tests."""
         measured = MeasuredPlans(self.graph, ensemble.plans, ensemble.chain, self.counties)
         findings = Findings(ensemble, measured, [], [])
-        for plan in self.plans:
+        for plan, like in zip(self.plans, self.like, strict=True):
             counted = []
             for election in self.elections:
-                test = compare(measured, ensemble, plan, election, self.statistic)
+                test = compare(measured, like, ensemble, plan, election, self.statistic)
                 findings.comparisons.append(test.found)
                 if election in self.pool.counted:
                     counted.append(test.usualness)
             if len(self.elections) > 1:
-                test = pooled_test(measured, ensemble, plan, self.pool, counted)
+                test = pooled_test(measured, like, ensemble, plan, self.pool, counted)
             findings.overall.append(
                 overall_verdict(measured, ensemble, self.pool, test, self.statistic, self.title)
             )
@@ -73,4 +74,4 @@ class AuditDesign:
     def is_close_call(self, findings: Findings) -> bool:
         """Whether more draws could change a verdict."""
         watched = [*findings.overall, *(findings.comparisons if self.checks_each_election else ())]
-        return any(one.summary["share"] < ALPHA <= one.p_value for one in watched)
+        return any(close_share(one.summary, one.votes_for) is not None for one in watched)

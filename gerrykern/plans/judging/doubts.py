@@ -1,19 +1,25 @@
 """The warnings of an ensemble test: about its chains, the plan's shape, and the votes."""
 
+import re
 import shlex
+from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 
 from gerrykern.plans import measures, outcomes
 from gerrykern.plans.graph import PrecinctGraph, district_pieces
+from gerrykern.plans.judging.both_ways import CANDIDATES, WHOLE_MAP, absences, kind_of_votes
 from gerrykern.plans.judging.elections import Election
 from gerrykern.plans.judging.measured import MeasuredPlans, can_reach_alpha
+from gerrykern.plans.judging.sizes import USUAL_CEILING, is_unequal
 from gerrykern.plans.labels import Plan
+from gerrykern.plans.regions import deviations, district_regions, with_regions
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing
 from gerrykern.plans.sampling.ensemble import Ensemble
 from gerrykern.plans.sampling.quotas import MAJORITY, Quota, districts_over
 from gerrykern.support.arrays import Ints
-from gerrykern.support.errors import listing
+from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import group_max
 from gerrykern.support.text import count
 
@@ -29,6 +35,9 @@ _MOST_CUT_OFF = 0.1
 _DEVIATION_FACTOR, _DEVIATION_SLACK = 1.1, 0.001
 #: "Usually" means in more than this share of the fair plans.
 _USUALLY = 0.5
+_REGION = re.compile(
+    r"(region|province|state|county|land|canton|prefecture)_?(id|code|name|ab|fp)?", re.I
+)
 
 
 def of_chains(measured: MeasuredPlans, mixed: Mixing) -> list[str]:
@@ -75,13 +84,7 @@ def of_shape(measured: MeasuredPlans, plan: Plan, ensemble: Ensemble) -> list[st
         if is_scattered(graph, plan):
             doubt += " With so many cut off, the test cannot tell."
         doubts.append(doubt)
-    own = abs(outcomes.deviations(graph, district[None])[0])
-    if own.max() > _DEVIATION_FACTOR * measured.largest_deviation + _DEVIATION_SLACK:
-        doubts.append(
-            f"The plan's populations deviate by {own.max():.1%}, in district "
-            f"{plan.labels[own.argmax()]!r}, and the fair plans' by at most "
-            f"{measured.largest_deviation:.1%}."
-        )
+    doubts += _of_sizes(measured, plan)
     for name, (value,) in measured.shape_of(district[None]).items():
         fair = measured.shape[name]
         if not fair.min() <= value <= fair.max():
@@ -104,6 +107,25 @@ def of_shape(measured: MeasuredPlans, plan: Plan, ensemble: Ensemble) -> list[st
             "seats may differ from the real ones."
         )
     return doubts
+
+
+def _of_sizes(measured: MeasuredPlans, plan: Plan) -> list[str]:
+    """Whether the plan's districts are more unequal than the fair ones."""
+    graph = measured.graph
+    (own,) = deviations(graph, plan.district[None])
+    widest = int(abs(own).argmax())
+    if abs(own[widest]) <= _DEVIATION_FACTOR * measured.largest_deviation + _DEVIATION_SLACK:
+        return []
+    doubt = (
+        f"The plan's populations deviate by {abs(own[widest]):.1%}, in district "
+        f"{plan.labels[widest]!r}, and the fair plans' by at most {measured.largest_deviation:.1%}."
+    )
+    if is_unequal(graph, plan) and own.min() > -1:
+        doubt += (
+            f" Its largest district is {(1 + own.max()) / (1 + own.min()):.1f} times the size of "
+            "its smallest, and the test takes each to elect one member."
+        )
+    return [doubt]
 
 
 def is_scattered(graph: PrecinctGraph, plan: Plan) -> bool:
@@ -151,6 +173,34 @@ def of_majorities(measured: MeasuredPlans, plan: Plan, ensemble: Ensemble) -> li
     return []
 
 
+def of_borders(measured: MeasuredPlans, plan: Plan) -> list[str]:
+    """Whether an unusual plan keeps within provinces or the like, which the fair plans cross."""
+    graph = measured.graph
+    likely = filter(_REGION.fullmatch, graph.attributes) if graph.regions is None else ()
+    for title in likely:
+        with suppress(InputError):
+            is_within = district_regions(with_regions(graph, title), plan.district[None]) >= 0
+            if is_within.all() and 1 < graph.counties(title).max() + 1 < len(plan.labels):
+                return [
+                    f"No district of the plan crosses a border of {title!r}, and the fair plans "
+                    "may. If the law forbids that, it alone can make a plan unusual. Test it again "
+                    f"with --regions {shlex.quote(title)}."
+                ]
+    return []
+
+
+def of_apportionment(regions: pd.DataFrame) -> list[str]:
+    """Whether seats are given to the regions so unequally that the verdict misses much."""
+    if regions.empty or regions["deviation"].abs().max() <= USUAL_CEILING:
+        return []
+    row = regions.loc[regions["deviation"].abs().idxmax()]
+    return [
+        "Seats are given unequally to the regions, and the verdict does not count any bias from "
+        f"that. {row['region']!r} has {count(row['districts'], 'district')}, where its people are "
+        f"due {row['districts_due']:.1f}."
+    ]
+
+
 def of_elections(graph: PrecinctGraph, elections: list[Election], plan: Plan) -> list[str]:
     """The doubts `of_votes` in some elections, each said once."""
     named: dict[str, list[str]] = {}
@@ -180,11 +230,23 @@ def of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> list[str]:
             f"The districts {listing(np.array(plan.labels)[empty])} have no votes. Nobody wins "
             "them, and their margins are taken for 0."
         )
+    absent = absences(graph, election, plan)
     for party in measures.main_parties(votes.sum(axis=0) / votes.sum()):
-        if (absent := (totals[:, party] == 0) & ~empty).any():
-            doubts.append(
-                f"The districts {listing(np.array(plan.labels)[absent])} have no votes for "
-                f"{election.parties[party]}. If it did not stand there, these votes follow the "
-                "plan's own lines, and can make it look unusual. Use a race for the whole map."
+        absent[:, party] = (totals[:, party] == 0) & ~empty
+    if absent.any():
+        party = int(np.argmax(absent.any(axis=0) * votes.sum(axis=0)))
+        if kind_of_votes(graph, election, plan) == WHOLE_MAP:
+            effect = (
+                "If it did not stand there, these votes are not for the whole map, and can make "
+                f"the plan look unusual. In that case, say --votes-for {CANDIDATES}."
             )
+        else:
+            effect = (
+                "It seems not to have stood there, so these are taken for candidates' votes, which "
+                "follow the plan's own lines."
+            )
+        doubts.append(
+            f"The districts {listing(np.array(plan.labels)[absent[:, party]])} have no votes for "
+            f"{election.parties[party]}. {effect}"
+        )
     return doubts

@@ -27,6 +27,8 @@ class Election(NamedTuple):
     name: str
     columns: list[int]
     parties: list[str]
+    #: What the caller said that the votes are for, if anything.
+    votes_for: str | None = None
 
 
 class Pool(NamedTuple):

@@ -8,7 +8,10 @@ import numpy as np
 
 from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.judging.sizes import own_tolerance
 from gerrykern.plans.labels import Plan
+from gerrykern.plans.regions import check_fair_regions, districts_by_region
+from gerrykern.plans.sampling.ensemble import UNKNOWN, Ensemble, rules_of
 from gerrykern.plans.sampling.quotas import Quota, check_quota, districts_over
 from gerrykern.plans.sampling.request import Request
 from gerrykern.results.options import flag
@@ -16,22 +19,19 @@ from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
 
 _COUNTY = re.compile(r"(county|cnty|cty)_?(fp|fips|id|code|name?)?_?\d*", re.I)
-#: A plan whose populations deviate by more is refused. A district for two members is a third over
-#: the mean or more, and the widest tolerances in common use are a quarter.
-_MOST_DEVIATION = 0.3
-#: A deviation over this is accepted, with a note that names the district.
-_WIDE_DEVIATION = 0.1
 
 
 def county_attribute(graph: PrecinctGraph, given: str | None, kept: str | None) -> str | None:
     """The attribute by which split counties are counted, if there is one."""
     if given is not None:
         return given
+    n_regions = 0 if graph.regions is None else graph.counties(graph.regions).max() + 1
     likely = [title for title in graph.attributes if _COUNTY.fullmatch(title)]
     for title in filter(None, [kept, *likely]):
         with suppress(InputError):
-            graph.counties(title)
-            return title
+            # Counties that are the regions over again say nothing of how a plan treats them.
+            if graph.counties(title).max() >= n_regions or title == kept:
+                return title
     return None
 
 
@@ -53,8 +53,14 @@ def request_like(
     keeps_by_default = graph.keeps_counties and method != "uniform" and not ignore_counties
     if keeps_by_default or split_counties is not None:
         counties = county_attribute(graph, counties, None)
+    region_districts = () if graph.regions is None else districts_by_region(graph, plans)
+    if region_districts and max(region_districts) == 1:
+        raise InputError(
+            f"Each region of {graph.regions!r} is one district, so there is no other plan to "
+            f"compare with. Give {flag('regions')} larger areas, or leave it out."
+        )
     if tolerance is None:
-        tolerance = _own_tolerance(graph, plans, notes)
+        tolerance = own_tolerance(graph, plans, notes)
     if counties is not None and split_counties is None:
         split_counties = _own_splits(graph, plans, counties, notes)
     return Request(
@@ -66,35 +72,24 @@ def request_like(
         split_counties=split_counties,
         minority_districts=_own_quotas(graph, plans, minority_districts or {}, notes),
         example=plans[0].district,
+        region_districts=region_districts,
     )
 
 
-def _own_tolerance(graph: PrecinctGraph, plans: list[Plan], notes: list[str]) -> float:
-    """The plans' largest deviation, rounded up; unless no real plan would have it."""
-    gaps = outcomes.deviations(graph, np.array([plan.district for plan in plans]))
-    p, d = np.unravel_index(abs(gaps).argmax(), gaps.shape)
-    mean = graph.population.sum() / gaps.shape[1]
-    gap = abs(gaps[p, d])
-    worst = (
-        f"district {plans[p].labels[d]!r} has {mean * (1 + gaps[p, d]):,.0f} people, {gap:.0%} "
-        f"{'more' if gaps[p, d] > 0 else 'fewer'} than the mean of {mean:,.0f}"
-    )
-    if gap > _MOST_DEVIATION:
-        raise InputError(
-            f"{plans[p].name}: {worst}. Random plans that are as unequal would be a "
-            "poor comparison. If it elects several members, this test does not apply. "
-            f"Otherwise check the districts' labels and {flag('population')}, or choose "
-            f"the fair plans' {flag('tolerance')} yourself."
-        )
-    tolerance = float(gap * 100 // 1 + 1) / 100
-    whose = "plan's" if len(plans) == 1 else "plans'"
-    notes.append(
-        f"Took a tolerance of {tolerance:.0%} for the districts' populations, which is "
-        f"the {whose} own largest difference from the mean, rounded up."
-    )
-    if gap > _WIDE_DEVIATION:
-        notes.append(f"That is wide: in {plans[p].name}, {worst}.")
-    return tolerance
+def request_of(graph: PrecinctGraph, ensemble: Ensemble, plans: list[Plan]) -> Request | None:
+    """A request for more plans by an ensemble's rules, if those are known and the graph has them.
+
+    The ensemble must keep to the graph's regions as the tested `plans` do.
+    """
+    check_fair_regions(graph, ensemble.plans, plans)
+    has_counties = ensemble.counties in (None, *graph.attributes, *graph.dotted)
+    has_groups = all(quota.group in graph.groups for quota in ensemble.minority_districts)
+    if ensemble.method == UNKNOWN or not (has_counties and has_groups):
+        return None
+    rules = rules_of(ensemble)
+    del rules["regions"]  # they are the graph's
+    region_districts = () if graph.regions is None else districts_by_region(graph, plans)
+    return Request(graph, len(plans[0].labels), region_districts=region_districts, **rules)
 
 
 def _own_splits(graph: PrecinctGraph, plans: list[Plan], counties: str, notes: list[str]) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans.judging import doubts, sentences, tables
+from gerrykern.plans.judging.both_ways import Usualness, mean_usualness, steps
 from gerrykern.plans.judging.comparison import ComparisonDetails, PlanComparison, assess
 from gerrykern.plans.judging.elections import Pool
 from gerrykern.plans.judging.figures import mean_figures
@@ -37,12 +38,20 @@ class PlanVerdict(PlanComparison):
     districts : DataFrame
         Each ``district``'s ``population`` and its ``deviation`` from the mean; the ``leader``,
         which is the party with the best mean ``margin``; the share of ``elections_won`` by that
-        party; and each group's share, as in ``share_Black``.
+        party; and each group's share, as in ``share_Black``. The ``step`` is `party`'s share of the
+        votes less its blended share. With regions, there is also each district's ``region``.
     groups : DataFrame
         Each ``group``'s ``share`` of the districts, ranked from its smallest, with the same columns
         of the fair plans as `ranks`.
     fair_seats : array of shape (fair plans, parties)
         Each party's seats in each fair plan, as a mean over the `averaged` elections.
+    sizes : DataFrame
+        The ``deviation`` of each district and `party`'s ``margin`` in it: first those of the plan,
+        and then those of some fair plans, for which ``is_fair`` is true.
+    regions : DataFrame
+        With regions, each ``region``'s ``districts`` and ``population``, the ``districts_due`` to
+        so many people, and its mean district's ``deviation`` from that of the whole map. It has a
+        row for each ``party``, with its seats there as in `parties`.
 
     Examples
     --------
@@ -59,6 +68,8 @@ class PlanVerdict(PlanComparison):
     districts: pd.DataFrame = field(default_factory=pd.DataFrame)
     groups: pd.DataFrame = field(default_factory=pd.DataFrame)
     fair_seats: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    sizes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    regions: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def pooled_mixing(measured: MeasuredPlans, pool: Pool, usualness: list[Floats]) -> Mixing:
@@ -78,15 +89,20 @@ def pooled_mixing(measured: MeasuredPlans, pool: Pool, usualness: list[Floats]) 
 
 
 def pooled_test(
-    measured: MeasuredPlans, ensemble: Ensemble, plan: Plan, pool: Pool, usualness: list[Floats]
+    measured: MeasuredPlans,
+    like: MeasuredPlans | None,
+    ensemble: Ensemble,
+    plan: Plan,
+    pool: Pool,
+    usualness: list[Usualness],
 ) -> ComparisonDetails:
     """Rank a plan's mean usualness among the fair plans' means. `usualness` has each election's.
 
     That is one test, however alike the elections are.
     """
-    figures = mean_figures(measured, plan.district, pool.averaged)
-    mean = np.mean(usualness, axis=0)
-    mixed = pooled_mixing(measured, pool, [each[1:] for each in usualness])
+    figures = mean_figures(measured, like, plan.district, pool.averaged)
+    mean = mean_usualness(usualness)
+    mixed = pooled_mixing(measured, pool, [each.as_cast[1:] for each in usualness])
     of_votes = doubts.of_elections(measured.graph, pool.counted, plan)
     found, evidence = assess(measured, ensemble, plan, figures, mean, mixed, of_votes)
     return ComparisonDetails(found, mean, figures, evidence)
@@ -106,12 +122,15 @@ def overall_verdict(
     warnings = list(found.warnings)
     if found.verdict == "unusual":
         warnings += doubts.of_majorities(measured, plan, ensemble)
+        warnings += doubts.of_borders(measured, plan)
+    regions = tables.regions(measured, pool.averaged, plan)
+    warnings += doubts.of_apportionment(regions)
+    party = sentences.named_party(test.evidence)
+    column = test.figures.parties.index(party)
     name = title or sentences.subject(plan.name)
     votes = sentences.votes_used(averaged, len(pool.counted))
     own: dict[str, Any] = {
-        "sentence": sentences.of_plan(
-            name, found.verdict, found.p_value, statistic, votes, test.evidence
-        ),
+        "sentence": sentences.of_plan(name, statistic, votes, test.evidence),
         "election": averaged[0] if len(averaged) == 1 else f"{len(averaged)} elections",
         "statistic": statistic,
         "warnings": warnings,
@@ -120,8 +139,15 @@ def overall_verdict(
         **vars(found) | own,
         elections=[election.name for election in pool.counted],
         averaged=averaged,
-        party=sentences.named_party(found.verdict, test.evidence),
-        districts=tables.districts(measured.graph, test.figures, plan),
+        party=party,
+        districts=tables.districts(
+            measured.graph,
+            test.figures,
+            plan,
+            steps(measured.graph, plan, pool.averaged)[:, column],
+        ),
         groups=tables.groups(measured, plan),
         fair_seats=test.figures.seats[1:],
+        sizes=tables.sizes(measured, test.figures.margins[..., column], plan),
+        regions=regions,
     )

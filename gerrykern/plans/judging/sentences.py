@@ -8,7 +8,8 @@ import pandas as pd
 
 from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.measures import main_parties
+from gerrykern.plans.judging.both_ways import CANDIDATES, WHOLE_MAP
+from gerrykern.plans.measures import main_parties, two_largest
 from gerrykern.plans.sampling.ensemble import KINDS, UNKNOWN, Ensemble, rules_in_words
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import listing
@@ -26,6 +27,8 @@ APPROXIMATE = (
 _LEANING = 0.9
 _LEAST_LEAN = 0.05  # seats. Less would be shown as none.
 _NO_GAIN = 0.45  # seats. More would be shown as half a seat, which readers take for a gain.
+#: A gain is named before a loss that is larger by less than this, as between two parties.
+_GAIN_FIRST = 0.05
 _RARE = 0.025  # one tail of 5%
 _PLURAL = ("Democrats", "Republicans")
 #: What to say of a measure where none (0) or all (1) of the fair plans are below the plan.
@@ -38,8 +41,14 @@ _EXTREME_SHAPES = {
 
 
 class Evidence(NamedTuple):
-    """What a verdict's reasons are taken from."""
+    """A verdict, and what its reasons are taken from."""
 
+    verdict: str
+    #: Whether the fair plans are good enough to judge by.
+    is_sound: bool
+    p_value: float
+    blended_p_value: float
+    votes_for: str
     parties: pd.DataFrame
     ranks: pd.DataFrame
     measures: pd.DataFrame
@@ -49,94 +58,124 @@ class Evidence(NamedTuple):
     departures: Floats
 
 
-class _Gain(NamedTuple):
-    """The party that a sentence names, and why."""
+class _Lead(NamedTuple):
+    """The party whose seats a sentence gives first."""
 
     party: Any
-    #: Its seats are over the range that the sentence quotes.
-    is_above: bool
-    #: Failing that, it does well when close districts count in part.
-    leans: bool
+    #: "more" or "fewer" if its seats are outside the range that the sentence quotes.
+    side: str
+    #: Whether any party gains or loses enough for a seat to be at stake.
+    is_at_stake: bool
+    #: Failing that, whether this one does well when close districts count in part.
+    leans: bool = False
 
 
-def _gain(verdict: str, evidence: Evidence) -> _Gain:
+def _lead(evidence: Evidence) -> _Lead:
+    """The party with the largest gain or loss in seats, or if none has any, one that can win."""
     parties = evidence.parties
     seats, low, high = (parties[each].map(_as_shown) for each in ("seats", "fair_low", "fair_high"))
-    if (is_above := seats > high).any():
-        rarest = parties.loc[is_above, "p_as_many"].idxmin()
-        return _Gain(parties.loc[rarest], is_above=True, leans=False)
-    can_lean = (seats >= low) & (parties["smoothed_bias"] >= _LEAST_LEAN)
+    side = np.select([seats > high, seats < low], ["more", "fewer"], "")
+    bias = parties["drawn_bias"]
+    if (is_at_stake := (bias.abs() >= _NO_GAIN) | (side != "")).any():
+        p = int(np.argmax(is_at_stake * (bias.abs() + _GAIN_FIRST * (bias > 0))))
+        return _Lead(parties.iloc[p], str(side[p]), is_at_stake=True)
+    can_win = (seats > 0) | (high > 0)
+    can_lean = can_win & (parties["smoothed_bias"] >= _LEAST_LEAN)
     share_with_fewer = np.where(can_lean, evidence.share_with_fewer, 0)
-    leans = verdict == "unusual" and share_with_fewer.max() >= _LEANING
-    advantage = share_with_fewer if leans else parties["drawn_bias"]
-    return _Gain(parties.iloc[advantage.argmax()], is_above=False, leans=leans)
+    leans = evidence.verdict == "unusual" and share_with_fewer.max() >= _LEANING
+    p = int(np.argmax(share_with_fewer if leans else seats))
+    return _Lead(parties.iloc[p], "", is_at_stake=False, leans=leans)
 
 
-def named_party(verdict: str, evidence: Evidence) -> str:
+def named_party(evidence: Evidence) -> str:
     """The party whose seats a verdict's sentence gives."""
-    return str(_gain(verdict, evidence).party["party"])
+    return str(_lead(evidence).party["party"])
 
 
-def of_election(
-    verdict: str, p_value: float, statistic: str, method: str, evidence: Evidence
-) -> str:
+def of_election(statistic: str, method: str, evidence: Evidence) -> str:
     """One election's verdict, with its reasons."""
-    gain = _gain(verdict, evidence)
-    kind = KINDS[method]
-    party = gain.party
+    lead, kind, verdict = _lead(evidence), KINDS[method], evidence.verdict
+    party = lead.party
     k = int(evidence.ranks["rank"].max())
     seats = (
-        f"{party['party']} {'win' if party['party'] in _PLURAL else 'wins'} "
+        f"{party['party']} {_agreeing(party, 'win')} "
         f"{mean_seats_text(party['seats'])} of {k} seats, where those plans give "
         f"{party['fair_mean']:.1f} on average (usually {_fair_range(party)})."
     )
-    if verdict == "cannot tell":
+    if not evidence.is_sound:
         return f"Cannot tell: the sample of {kind} is not good enough to judge by. {seats}"
-    how = "stand out" if verdict == "unusual" else "do not stand out"
-    p = f"(p = {verdict_p_text(p_value)})"
-    said = [f"{verdict.capitalize()}: the plan's {statistic} {how} among {kind} {p}.", seats]
-    if gain.is_above and party["p_as_many"] < _RARE:
-        said.append(f"So many seats are rare (p = {verdict_p_text(party['p_as_many'])}).")
-    elif gain.is_above:
-        said.append("That is more seats than usual.")
-    return " ".join(said + _reasons(verdict, statistic, gain, evidence))
+    how = "do not stand out" if verdict == "ordinary" else "stand out"
+    p = f"(p = {verdict_p_text(evidence.p_value)})"
+    said = [f"{verdict.capitalize()}: the plan's {statistic} {how} among {kind} {p}."]
+    said += [*_of_blending(evidence), seats]
+    if lead.side:
+        word = "many" if lead.side == "more" else "few"
+        if (chance := party[f"p_as_{word}"]) < _RARE:
+            said.append(f"So {word} seats are rare (p = {verdict_p_text(chance)}).")
+        else:
+            said.append(f"That is {lead.side} seats than usual.")
+    return " ".join(said + _reasons(statistic, lead, evidence))
 
 
-def of_plan(
-    name: str, verdict: str, p_value: float, statistic: str, votes: str, evidence: Evidence
-) -> str:
+def of_plan(name: str, statistic: str, votes: str, evidence: Evidence) -> str:
     """A plan's overall verdict, with its reasons. `votes` is the phrase from `votes_used`."""
-    if verdict == "cannot tell":
+    if not evidence.is_sound:
         return (
             f"{name} gets no verdict: the test cannot tell, since the fair plans are not a good "
             "enough comparison. The warnings say why."
         )
-    gain = _gain(verdict, evidence)
-    party = gain.party
+    lead, verdict = _lead(evidence), evidence.verdict
+    party = lead.party
     k = int(evidence.ranks["rank"].max())
-    seats = mean_seats_text(party["seats"])
+    opening = f"{name} is {verdict}: it"
+    if verdict == "cannot tell":
+        opening = (
+            f"{name} gets no verdict: the test cannot tell whether its lines or local candidates "
+            "make it stand out. The plan"
+        )
     said = [
-        f"{name} is {verdict}: it gives {party['party']} {seats} of {k} seats"
+        f"{opening} gives {party['party']} {mean_seats_text(party['seats'])} of {k} seats"
         f"{votes}, where fair plans give about {party['fair_mean']:.1f} ({_fair_range(party)} in 9 "
         "cases out of 10)."
     ]
     tested = "the districts' margins" if statistic == "margins" else "all parties' seats together"
-    p = f"(p = {verdict_p_text(p_value)})"
-    if verdict == "unusual":
-        seats = (
-            "That is more than usual, and"
-            if gain.is_above
-            else "That is within the usual range, but"
-        )
-        said.append(f"{seats} {tested} stand out from those of the fair plans {p}.")
-    elif gain.is_above:
+    p = f"(p = {verdict_p_text(evidence.p_value)})"
+    if verdict != "ordinary":
+        seats = f"{lead.side} than usual, and" if lead.side else "within the usual range, but"
+        said.append(f"That is {seats} {tested} stand out from those of the fair plans {p}.")
+    elif lead.side:
         said.append(
-            f"That is more than usual, but the verdict rests on {tested}, which do not stand "
-            f"out {p}."
+            f"That is {lead.side} than usual, but the verdict rests on {tested}, which do not "
+            f"stand out {p}."
         )
     else:
         said.append(f"{tested[0].upper()}{tested[1:]} do not stand out either {p}.")
-    return " ".join(said + _reasons(verdict, statistic, gain, evidence))
+    return " ".join(said + _of_blending(evidence) + _reasons(statistic, lead, evidence))
+
+
+def _of_blending(evidence: Evidence) -> list[str]:
+    """What becomes of a plan that stands out, once its steps are taken out of the votes."""
+    if evidence.verdict == "ordinary":
+        return []
+    p = f"(p = {verdict_p_text(evidence.blended_p_value)})"
+    steps = "the steps in the vote at the plan's own borders"
+    if evidence.blended_p_value < ALPHA:
+        return [f"Blended votes, without {steps}, confirm that {p}."]
+    rests = f"That rests on {steps}, and does not hold once they are blended away {p}."
+    if evidence.votes_for == WHOLE_MAP:
+        caveat = (
+            "The votes were taken to be for the whole map, where no local candidate makes steps."
+        )
+        return [rests, caveat]
+    if evidence.votes_for == CANDIDATES:
+        advice = "give votes for one office or list across the whole map, with"
+    else:
+        advice = "if these votes are for one office or list across the whole map, add"
+    return [
+        rests,
+        f"Local candidates make such steps whoever drew the lines, so {advice} --votes-for "
+        f"{WHOLE_MAP}.",
+    ]
 
 
 def subject(name: str) -> str:
@@ -151,25 +190,100 @@ def votes_used(names: list[str], counted: int) -> str:
     return f" under the votes of {names[0]}" if counted > 1 else ""
 
 
-def _reasons(verdict: str, statistic: str, gain: _Gain, evidence: Evidence) -> list[str]:
-    said = []
-    party = gain.party
-    if gain.leans:
+def _reasons(statistic: str, lead: _Lead, evidence: Evidence) -> list[str]:
+    party = lead.party
+    said = _of_sizes(party)
+    if not lead.is_at_stake:
+        said.append("No seat is at stake: no party gains or loses as much as half a seat.")
+    if lead.leans:
         said.append(
             f"The plan leans to {party['party']}, by {party['smoothed_bias']:.2g} seats when close "
             "districts count in part."
         )
-    elif verdict == "unusual" and not gain.is_above and party["drawn_bias"] < _NO_GAIN:
-        said.append("No party clearly gains by it.")
-    if verdict == "ordinary":
+    if evidence.verdict == "unusual":
+        said += _other_side(party, evidence.parties)
+    said += _at_level_votes(party, evidence.parties)
+    if evidence.verdict == "ordinary":
         said += _beyond_all(evidence)
-    elif statistic == "margins":
+    elif evidence.verdict == "unusual" and statistic == "margins":
         said += _furthest(evidence, party["party"])
     shape = evidence.measures.set_index("measure")["share_below"]
     unlike = [trait for (name, end), trait in _EXTREME_SHAPES.items() if shape.get(name) == end]
     if unlike:
         said.append(f"Note that the plan {' and '.join(unlike)} than any of the fair ones.")
     return said
+
+
+def _agreeing(party: Any, verb: str) -> str:
+    return verb if party["party"] in _PLURAL else f"{verb}s"
+
+
+def _of_sizes(party: Any) -> list[str]:
+    """A party's drawn bias, split into sizes and lines, if it was."""
+    if np.isnan(party["bias_from_sizes"]):
+        return []
+    sizes, lines = _as_shown(party["bias_from_sizes"]), _as_shown(party["bias_from_lines"])
+    name = party["party"]
+    if not sizes:
+        effect = (
+            f"{_gives_or_costs(lines)} {name} {abs(lines):.1f} seats" if lines else "none either"
+        )
+        return [f"Unequal districts make no difference, and the lines {effect}."]
+    if sizes * lines > 0:
+        effect = f"{abs(lines):.1f} more"
+    elif lines:
+        effect = f"{_gives_or_costs(lines)} {'them' if name in _PLURAL else 'it'} {abs(lines):.1f}"
+    else:
+        effect = "make no difference"
+    return [
+        f"Unequal districts {_gives_or_costs(sizes)} {name} {abs(sizes):.1f} seats, and the lines "
+        f"{effect}."
+    ]
+
+
+def _gives_or_costs(seats: float) -> str:
+    return "give" if seats > 0 else "cost"
+
+
+def _other_side(party: Any, parties: pd.DataFrame) -> list[str]:
+    """Among several parties, the one that gains most by a party's loss, or loses by its gain."""
+    opposite = -np.sign(party["drawn_bias"]) * parties["drawn_bias"]
+    if len(parties) == 2 or opposite.max() < _NO_GAIN:
+        return []
+    other = parties.loc[opposite.idxmax()]
+    verb = _agreeing(other, "gain" if other["drawn_bias"] > 0 else "lose")
+    return [f"{other['party']} {verb} most, {opposite.max():.1f} seats."]
+
+
+def _at_level_votes(party: Any, parties: pd.DataFrame) -> list[str]:
+    """The seats of the two largest parties had their votes been equal, with `party` first."""
+    pair = parties.iloc[list(two_largest(parties["vote_share"].to_numpy()))]
+    if pair[["level_seats", "fair_level_seats"]].isna().any(axis=None):
+        return []
+    one, other = (pair[::-1] if pair["party"].iloc[1] == party["party"] else pair).itertuples()
+    return [
+        f"At level votes, the plan would give {one.party} {mean_seats_text(one.level_seats)} seats "
+        f"and {other.party} {mean_seats_text(other.level_seats)}, and fair plans about "
+        f"{one.fair_level_seats:.1f} and {other.fair_level_seats:.1f}."
+    ]
+
+
+def of_apportionment(regions: pd.DataFrame) -> str:
+    """How unequally seats are given to the regions, by Samuels and Snyder's index."""
+    each = regions.drop_duplicates("region")
+    size, k = 1 + each["deviation"], each["districts"].sum()
+    moved = (each["districts"] - each["districts_due"]).abs().sum() / 2
+    largest, smallest = each.loc[[size.idxmax(), size.idxmin()], "region"]
+    said = (
+        f"To make districts equal, {moved:.1f} of the {k} seats ({moved / k:.1%}) would have to "
+        "move between the regions."
+    )
+    if largest != smallest:
+        said += (
+            f" A district in {largest!r} has {size.max() / size.min():.2f} times the people of one "
+            f"in {smallest!r}."
+        )
+    return f"{said} This is no part of the verdict, since each region keeps its seats."
 
 
 def not_intent(ensemble: Ensemble) -> str:
@@ -254,7 +368,8 @@ def p_value_basis(summary: dict[str, float], statistic: str) -> str:
     """What the p-value rests on."""
     return (
         f"Drawn bias: p = {verdict_p_text(summary['p_value'])} is a cautious estimate of the share "
-        f"of fair plans whose {statistic} are as unusual. It rests on "
+        f"of fair plans whose {statistic} are as unusual. With blended votes it is "
+        f"{verdict_p_text(summary['blended_p_value'])}. It rests on "
         f"{summary['fair_plans']:,} fair plans, which are worth "
         f"{summary['effective_n']:,.0f} independent draws."
     )

@@ -1,13 +1,21 @@
 """Make a graph connected: leave out empty islands, and bridge the others on request."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from gerrykern.plans.graph import PrecinctGraph, components, distinct_edges
+from gerrykern.plans.graph import (
+    PrecinctGraph,
+    components,
+    distinct_edges,
+    district_pieces,
+    part_of,
+)
 from gerrykern.plans.labels import name_precincts
 from gerrykern.plans.reading.outlines import date_line_shift, in_degrees
+from gerrykern.plans.regions import regions_of
 from gerrykern.results.options import flag
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError
@@ -33,30 +41,56 @@ def empty_islands(edges: Ints, is_empty: Bools) -> Bools:
     return (np.bincount(part, ~is_empty) == 0)[part] & (not is_empty.all())
 
 
+def _regions_in_pieces(graph: PrecinctGraph) -> Iterator[tuple[str, Ints, PrecinctGraph, Ints]]:
+    """Each region that is not connected: its name, its precincts, their graph and their pieces."""
+    region, names = regions_of(graph)
+    piece = district_pieces(graph.edges, region)
+    broken = np.bincount(region[np.unique(piece, return_index=True)[1]]) > 1
+    for r in np.flatnonzero(broken):
+        own = np.flatnonzero(region == r)
+        pieces = np.unique(piece[own], return_inverse=True)[1]
+        yield names[r], own, part_of(graph, region == r), pieces
+
+
 def check_connected(graph: PrecinctGraph, origin: str) -> None:
-    """Refuse a graph in several parts."""
-    part = components(len(graph), graph.edges)
-    sizes = np.bincount(part)
-    if len(sizes) > 1:
-        cause = (
-            "are islands, with no edge"
-            if np.sort(sizes)[-2] == 1
-            else "are disconnected from the rest"
-        )
+    """Refuse a graph in several parts, or if it has regions, one with a region in several."""
+    for name, _, region, part in _regions_in_pieces(graph):
+        sizes = np.bincount(part)
+        is_single = np.sort(sizes)[-2] == 1
+        cause = "are islands, with no edge" if is_single else "are disconnected from the rest"
+        advice = "add an edge where a bridge or a ferry runs."
+        if graph.regions is not None:
+            cause = f"are cut off from the rest of the region {name!r}"
+            advice += f" In Python, give read_precincts regions={graph.regions!r} too."
+        elif not is_single:
+            advice += f" If no district crosses the gap, name the parts with {flag('regions')}."
         raise InputError(
-            f"{origin}: the precincts {name_precincts(graph, part != sizes.argmax())} {cause}. "
-            f"Join each to its nearest precinct with {flag('bridge_islands')}, or add an edge "
-            "where a bridge or a ferry runs."
+            f"{origin}: the precincts {name_precincts(region, part != sizes.argmax())} {cause}. "
+            f"Join each to its nearest precinct with {flag('bridge_islands')}, or {advice}"
         )
 
 
 def bridged(graph: PrecinctGraph, origin: str) -> PrecinctGraph:
-    """The graph with an edge from each island to the nearest precinct, until it is one piece."""
+    """The graph with an edge from each island to the nearest precinct of its region."""
+    bridges = [
+        (own[a], own[b])
+        for _, own, region, part in _regions_in_pieces(graph)
+        for a, b in _bridges(region, part, origin)
+    ]
+    if not bridges:
+        return graph
+    named = [f"{graph.ids[a]!r} to {graph.ids[b]!r}" for a, b in bridges[:_MOST_NAMED]]
+    more = f" and {len(bridges) - _MOST_NAMED:,} more" if len(bridges) > _MOST_NAMED else ""
+    within = "" if graph.regions is None else " of the same region"
+    note = f"Bridged {count(len(bridges), 'island')} to the nearest precinct{within}: "
+    edges = distinct_edges(np.vstack([graph.edges, bridges]))
+    return replace(graph, edges=edges, notes=[*graph.notes, f"{note}{', '.join(named)}{more}."])
+
+
+def _bridges(graph: PrecinctGraph, part: Ints, origin: str) -> list[tuple[int, int]]:
+    """The shortest edges that make one piece of a graph's parts."""
     from scipy.spatial import KDTree
 
-    part = components(len(graph), graph.edges)
-    if not part.any():
-        return graph
     points, owner = _places(graph, part, origin)
     trees = {p: KDTree(points[part[owner] == p]) for p in np.unique(part).tolist()}
     owners = {p: owner[part[owner] == p] for p in trees}
@@ -72,11 +106,7 @@ def bridged(graph: PrecinctGraph, origin: str) -> PrecinctGraph:
         if part[a] != part[b]:
             part[part == part[a]] = part[b]
             bridges.append((a, b))
-    named = [f"{graph.ids[a]!r} to {graph.ids[b]!r}" for a, b in bridges[:_MOST_NAMED]]
-    more = f" and {len(bridges) - _MOST_NAMED:,} more" if len(bridges) > _MOST_NAMED else ""
-    note = f"Bridged {count(len(bridges), 'island')} to the nearest precinct: "
-    edges = distinct_edges(np.vstack([graph.edges, bridges]))
-    return replace(graph, edges=edges, notes=[*graph.notes, f"{note}{', '.join(named)}{more}."])
+    return bridges
 
 
 def _places(graph: PrecinctGraph, part: Ints, origin: str) -> tuple[Floats, Ints]:
@@ -95,6 +125,8 @@ def _places(graph: PrecinctGraph, part: Ints, origin: str) -> tuple[Floats, Ints
 
 
 def _centres(graph: PrecinctGraph) -> tuple[Floats, Ints]:
+    if graph.points is not None:
+        return graph.points, np.arange(len(graph))
     titles = {title.lower().rstrip("0123456789"): title for title in graph.attributes}
     for x, y in _PLACES:
         if x in titles and y in titles:

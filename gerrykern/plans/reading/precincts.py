@@ -26,6 +26,7 @@ from gerrykern.plans.reading.sources import Source, open_source
 from gerrykern.plans.reading.stations import coordinate_names, read_points, station_edges
 from gerrykern.results.account.origin import given_arguments, origin_of_call
 from gerrykern.results.files.sheet import Sheet
+from gerrykern.results.files.typed import is_frame
 from gerrykern.results.options import as_list, flag
 from gerrykern.results.text.labels import Labels
 from gerrykern.support.arrays import Bools, Floats, Ints
@@ -46,6 +47,7 @@ def read_precincts(
     drop_incomplete: bool = False,
     groups: Sequence[str] | None = None,
     group_base: str | None = None,
+    regions: str | None = None,
 ) -> PrecinctGraph:
     """Read precincts and their neighbours as a connected graph.
 
@@ -81,6 +83,9 @@ def read_precincts(
         Columns that count groups of people, such as minorities. By default, a known layout's.
     group_base : str, optional
         The column of which they are shares. By default the layout's, or else the population.
+    regions : str, optional
+        The column that names regions, such as provinces, which no district of a test may cross.
+        Each must be connected, but they need not touch each other.
 
     Returns
     -------
@@ -98,12 +103,13 @@ def read_precincts(
     arguments |= given_arguments(parties=parties, edges=edges, shapes=shapes, layer=layer)
     arguments |= given_arguments(bridge_islands=bridge_islands, coordinates=coordinates)
     arguments |= given_arguments(
-        drop_incomplete=drop_incomplete, groups=groups, group_base=group_base
+        drop_incomplete=drop_incomplete, groups=groups, group_base=group_base, regions=regions
     )
     wanted = [str(name) for name in as_list(parties)]
     axes = [] if coordinates is None else coordinate_names(coordinates)
     named_groups = None if groups is None else [str(name) for name in as_list(groups)]
     titles = [population, *wanted, *axes, *(named_groups or ()), *filter(None, [group_base])]
+    titles += filter(None, [regions])
     notes: list[str] = []
     opened = open_source(
         source, layer, titles, notes, has_edges=edges is not None, has_stations=bool(axes)
@@ -166,11 +172,19 @@ def read_precincts(
         crs=crs,
         dotted=dotted,
         origin=origin_of_call("gk.plans.read_precincts", source, arguments),
+        regions=regions,
+        is_whole_map=bool(
+            layout
+            or recognise(sheet)
+            or (opened.edges is not None and features is None)  # GerryChain's JSON
+            or (is_frame(source) and not axes and features is None)  # a graph made in Python
+        ),
     )
     name = (more_edges or opened.edges or sheet).name
     if bridge_islands:
         return bridged(graph, name)
-    check_connected(graph, name)
+    if points is None:  # the sampler joins up a region's stations
+        check_connected(graph, name)
     return graph
 
 

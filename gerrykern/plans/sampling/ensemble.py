@@ -27,7 +27,7 @@ KINDS = {
     UNKNOWN: "plans drawn by an unknown method",
 }
 #: The rules that a request gives, its ensemble keeps, and the ensemble's file stores.
-_RULES = ("method", "tolerance", "counties", "split_counties", "minority_districts")
+_RULES = ("method", "tolerance", "counties", "split_counties", "minority_districts", "regions")
 
 
 class MixingWarning(UserWarning):
@@ -69,6 +69,9 @@ class Ensemble:
         The number of split counties that was aimed at, or None if no number was given.
     minority_districts : tuple of (group, share, districts)
         Every plan has at least so many districts with more than that share of the group.
+    regions : str or None
+        The attribute whose regions no district crosses. Every plan gives a region the same number
+        of districts, and `tolerance` is about the mean in each.
 
     Examples
     --------
@@ -88,13 +91,17 @@ class Ensemble:
     counties: str | None = None
     split_counties: int | None = None
     minority_districts: tuple[Quota, ...] = ()
+    regions: str | None = None
 
     @property
     def kind(self) -> str:
         """What kind of plans these are, in words."""
         words = KINDS[self.method]
+        if self.regions is not None:
+            words += f" within each region ({self.regions})"
         if self.tolerance is not None:
-            words += f", with populations within {100 * self.tolerance:.3g}% of the mean"
+            mean = "the mean" if self.regions is None else "the region's mean"
+            words += f", with populations within {100 * self.tolerance:.3g}% of {mean}"
         if self.split_counties is not None:
             splits = count(self.split_counties, "split county", "split counties")
             words += f", keeping counties ({self.counties}) whole with an aim of {splits}"
@@ -115,6 +122,8 @@ def rules_in_words(ensemble: Ensemble) -> list[str]:
     rules = ["connection", "equal populations"]
     if ensemble.method != "uniform":
         rules.append("compactness")
+    if ensemble.regions is not None:
+        rules.append("staying within regions")
     if ensemble.counties is not None:
         rules.append("keeping counties whole")
     return rules + [f"having at least {quota}" for quota in ensemble.minority_districts]

@@ -25,7 +25,7 @@ from gerrykern.support.version import __version__
 ENDING = ".gke"
 FORMAT = SavedFormat(
     name="gerrykern ensemble",
-    version=2,
+    version=3,
     title="a saved ensemble",
     noun="ensemble",
     command="gerrykern plans test --save",
@@ -70,6 +70,8 @@ def save_ensemble(path: PathLike, graph: PrecinctGraph, ensemble: Ensemble) -> N
     kind = next(kind for kind in _TYPES if plans.max() <= np.iinfo(kind).max)
     header = {
         **FORMAT.header,
+        # Only regions need version 3, which an earlier release refuses rather than ignore them.
+        "version": 2 if ensemble.regions is None else FORMAT.version,
         "written_by": __version__,
         **rules_of(ensemble),
         "ids": graph.ids,
@@ -135,6 +137,12 @@ def is_saved(path: PathLike) -> bool:
     return str(path).lower().endswith(ENDING)
 
 
+def saved_regions(path: PathLike) -> str | None:
+    """The attribute that names a saved ensemble's regions, with which its graph must be read."""
+    regions = FORMAT.load(path, _header, lambda header, _: header.get("regions"))
+    return regions and str(regions)
+
+
 def _digests(graph: PrecinctGraph, place: Ints) -> dict[str, str]:
     """Digests of the populations and the edges, with the precincts moved to `place`."""
     parts = {
@@ -160,7 +168,8 @@ def _ensemble(header: dict[str, Any], data: bytes) -> tuple[list[str], Any, dict
     require(plans.min() == 0 and plans.max() < len(ids), "a district's number is wrong")
     require(chain[0] == 0 and np.isin(np.diff(chain), (0, 1)).all(), "its chains are out of order")
     tolerance, counties = header["tolerance"], header["counties"]
-    # Version 1 has neither rule.
+    # Version 1 has none of these rules, and version 2 no regions.
+    regions = header.get("regions")
     splits, quotas = header.get("split_counties"), header.get("minority_districts", ())
     fields = {
         "plans": plans.astype(np.promote_types(plans.dtype, np.int16)),
@@ -172,5 +181,6 @@ def _ensemble(header: dict[str, Any], data: bytes) -> tuple[list[str], Any, dict
         "counties": counties and str(counties),
         "split_counties": splits and check_count("split_counties", splits),
         "minority_districts": tuple(Quota(str(g), float(s), int(n)) for g, s, n in quotas),
+        "regions": regions and str(regions),
     }
     return ids, dict(header["digests"]), fields

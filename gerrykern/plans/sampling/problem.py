@@ -19,18 +19,18 @@ _SCALED_TOTAL = 2**46
 def make_map(graph: PrecinctGraph, n_districts: int, tolerance: float) -> Map:
     """Check a request, and refuse bounds that plainly allow no plan."""
     check_graph(graph)
+    if graph.regions is not None:
+        raise InputError(
+            f"The graph has the regions {graph.regions!r}, and only a tested plan says how many "
+            "districts each has. Use audit_plans, or read the graph without regions=."
+        )
     k = check_count("n_districts", n_districts)
     check_number("tolerance (a share, such as 0.05)", tolerance, 0, 1)
     if k > len(graph):
         raise InputError(f"{len(graph):,} precincts cannot make {k:,} districts. Ask for fewer.")
-    # Whole numbers, so that a long run of additions cannot drift across a bound.
-    whole = (graph.population % 1 == 0).all() and graph.population.sum() < _MOST_EXACT_TOTAL
-    unit = 1.0 if whole else graph.population.sum() / _SCALED_TOTAL
-    people = np.rint(graph.population / unit).astype(np.int64)
+    problem, unit = bounded_map(graph.edges, graph.population, k, tolerance)
+    people, least, most = problem.population, problem.least, problem.most
     ideal = people.sum() / k
-    slack = 1e-9 if whole else len(people)
-    least = math.ceil(ideal * (1 - tolerance) - slack)
-    most = math.floor(ideal * (1 + tolerance) + slack)
     span = f"{least * unit:,.10g} to {most * unit:,.10g}"
     bounds = f"{k:,} districts within {100 * tolerance:g}% have {span} people"
     if (large := people > most).any():
@@ -41,7 +41,20 @@ def make_map(graph: PrecinctGraph, n_districts: int, tolerance: float) -> Map:
         )
     if not k * least <= people.sum() <= k * most:
         raise InputError(f"{bounds}, which cannot add up to the whole. Raise the tolerance.")
-    return build_map(graph.edges, people, least, most)
+    return problem
+
+
+def bounded_map(edges: Ints, population: Floats, k: int, tolerance: float) -> tuple[Map, float]:
+    """A map for k districts within a tolerance, and the people that one of its units stands for."""
+    # Whole numbers, so that a long run of additions cannot drift across a bound.
+    whole = (population % 1 == 0).all() and population.sum() < _MOST_EXACT_TOTAL
+    unit = 1.0 if whole else population.sum() / _SCALED_TOTAL
+    people = np.rint(population / unit).astype(np.int64)
+    ideal = people.sum() / k
+    slack = 1e-9 if whole else len(people)
+    least = math.ceil(ideal * (1 - tolerance) - slack)
+    most = math.floor(ideal * (1 + tolerance) + slack)
+    return build_map(edges, people, least, most), unit
 
 
 def build_map(edges: Ints, people: Ints, least: int, most: int) -> Map:

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,8 @@ from gerrykern.plans.graph import PrecinctGraph, district_pieces
 from gerrykern.plans.sampling import compact
 from gerrykern.plans.sampling.compact import TreeChain
 from gerrykern.plans.sampling.ensemble import SAMPLERS, Ensemble, MixingWarning, diagnose, rules_of
-from gerrykern.plans.sampling.problem import make_map
+from gerrykern.plans.sampling.parts import Part, first_plan, region_parts, side_by_side
 from gerrykern.plans.sampling.quotas import Quota
-from gerrykern.plans.sampling.start import starting_plan
 from gerrykern.results.options import flag
 from gerrykern.support.arrays import Ints, Seed, generator
 from gerrykern.support.errors import InputError, check_choice, check_count
@@ -48,10 +48,24 @@ class Request:
     minority_districts: tuple[Quota, ...] = ()
     #: A plan that meets the quotas, to start from if no other is found.
     example: Ints | None = None
+    #: Each region's number of districts, if the graph has regions.
+    region_districts: tuple[int, ...] = ()
+
+    @property
+    def regions(self) -> str | None:
+        """The attribute whose regions no district crosses."""
+        return self.graph.regions
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """The parts of the map that are divided independently: its regions, or else the whole."""
+        if not self.region_districts:
+            return [Part.of(self.graph, self.n_districts, self.tolerance)]
+        return region_parts(self.graph, self.region_districts, self.tolerance)
 
     def checked_map(self) -> Map:
         """The map for the kernels, once the request is found to make sense."""
-        problem = make_map(self.graph, self.n_districts, self.tolerance)
+        problem = side_by_side(self.parts, self.tolerance)
         if check_choice("method", self.method, SAMPLERS) == "uniform":
             if self.counties is not None:
                 raise InputError(
@@ -76,7 +90,8 @@ class Request:
     def ensemble(self, plans: Ints, chain: Ints, acceptance: pd.DataFrame) -> Ensemble:
         """The plans that were drawn for this request."""
         diagnostics = diagnose(self.graph, plans, chain, self.counties)
-        rules = rules_of(self) | {"tolerance": float(self.tolerance)}
+        rules = rules_of(self)
+        rules["tolerance"] = float(self.tolerance)
         return Ensemble(plans, chain, acceptance, diagnostics, **rules)
 
 
@@ -84,19 +99,15 @@ def chain_starts(
     request: Request, problem: Map, n_chains: int, random_state: Seed, threads: int, deadline: float
 ) -> list[tuple[Ints, np.random.Generator]]:
     """Each chain's first plan and random numbers. Chains that find no plan share another's."""
-    graph, k = request.graph, request.n_districts
     seeds = generator(random_state).integers(2**63, size=n_chains)
     streams = [np.random.default_rng(seed) for seed in seeds]
-    found = [
-        starting_plan(
-            graph, problem, k, streams[0], max(deadline, time.monotonic() + _LEAST_START_SECONDS)
-        )
-    ]
+    first_deadline = max(deadline, time.monotonic() + _LEAST_START_SECONDS)
+    found = [first_plan(request.parts, streams[0], first_deadline)]
     halfway = (time.monotonic() + deadline) / 2  # the rest of the time is for sampling
 
     def another(rng: np.random.Generator) -> Ints | None:
         try:
-            return starting_plan(graph, problem, k, rng, halfway)
+            return first_plan(request.parts, rng, halfway)
         except InputError:
             return None
 

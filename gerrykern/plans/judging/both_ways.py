@@ -1,0 +1,106 @@
+"""Rank a plan under the votes as cast and under blended votes, and know which of them decides."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from gerrykern.plans import outcomes
+from gerrykern.plans.blending import blend
+from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.judging.elections import Election
+from gerrykern.plans.judging.measured import MeasuredPlans
+from gerrykern.plans.labels import Plan
+from gerrykern.plans.measures import ElectionUnderPlans
+from gerrykern.results.options import flag
+from gerrykern.support.arrays import Bools, Floats
+from gerrykern.support.errors import InputError, check_choice, listing
+
+WHOLE_MAP, CANDIDATES, NOT_KNOWN = "whole-map", "candidates", "unknown"
+VotesFor = str | Mapping[str, str] | None
+#: Dave's Redistricting gives races for Congress beside those for the whole state.
+_DISTRICT_RACE = re.compile(r"E_\d\d_CONG\b")
+#: A party with no votes in a district did not stand there, if its share of the whole map would have
+#: brought it this many. With fewer, it may have got none by chance.
+_LEAST_EXPECTED_VOTES = 20
+
+
+class Usualness(NamedTuple):
+    """The test's statistic for the tested plan, then for each fair one. Lower is more unusual."""
+
+    as_cast: Floats
+    blended: Floats
+    votes_for: str
+
+
+def with_votes_for(elections: list[Election], votes_for: VotesFor) -> list[Election]:
+    """The elections, with what a caller says of all their votes or of some."""
+    names = [election.name for election in elections]
+    stated = votes_for if isinstance(votes_for, Mapping) else dict.fromkeys(names, votes_for)
+    kinds = {str(name): kind for name, kind in stated.items() if kind is not None}
+    for name, kind in kinds.items():
+        check_choice(flag("votes_for"), kind, (WHOLE_MAP, CANDIDATES))
+        if name not in names:
+            raise InputError(
+                f"{flag('votes_for')} names the election {name!r}, which the test does not have. "
+                f"Choose from {listing(names, 20)}."
+            )
+    return [election._replace(votes_for=kinds.get(election.name)) for election in elections]
+
+
+def absences(graph: PrecinctGraph, election: Election, plan: Plan) -> Bools:
+    """Where parties did not stand, (districts, parties)."""
+    totals = outcomes.district_totals(plan.district[None], graph.votes[:, election.columns])[0]
+    expected = np.outer(totals.sum(axis=1), totals.sum(axis=0)) / totals.sum()
+    return (totals == 0) & (expected >= _LEAST_EXPECTED_VOTES)
+
+
+def kind_of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> str:
+    """What the votes are for: as the caller says, or else as they show, or else by their layout."""
+    if election.votes_for is not None:
+        return election.votes_for
+    is_district_race = _DISTRICT_RACE.match(graph.parties[election.columns[0]])
+    if is_district_race or absences(graph, election, plan).any():
+        return CANDIDATES
+    return WHOLE_MAP if graph.is_whole_map else NOT_KNOWN
+
+
+def both_ways(
+    measured: MeasuredPlans, plan: Plan, election: Election, as_cast: Floats, statistic: str
+) -> Usualness:
+    """Add the usualness under blended votes to that under an election's votes `as_cast`."""
+    graph = measured.graph
+    votes = blend(graph.votes[:, election.columns], graph.edges, plan.district)
+    totals = [
+        outcomes.district_totals(each, votes) for each in (plan.district[None], measured.plans)
+    ]
+    under_plans = ElectionUnderPlans(np.concatenate(totals))
+    blended = under_plans.usualness(measured.weight(election.columns), statistic)
+    return Usualness(as_cast, blended, kind_of_votes(graph, election, plan))
+
+
+def mean_usualness(elections: list[Usualness]) -> Usualness:
+    """The mean over elections. Beside other votes, those for the whole map are not blended."""
+    kinds = {each.votes_for for each in elections}
+    kind = next(kind for kind in (NOT_KNOWN, CANDIDATES, WHOLE_MAP) if kind in kinds)
+    blended = [
+        each.as_cast if each.votes_for == WHOLE_MAP != kind else each.blended for each in elections
+    ]
+    as_cast = [each.as_cast for each in elections]
+    return Usualness(np.mean(as_cast, axis=0), np.mean(blended, axis=0), kind)
+
+
+def steps(graph: PrecinctGraph, plan: Plan, elections: list[Election]) -> Floats:
+    """Each party's share of each district as cast, less its blended share, (districts, parties).
+
+    It is the mean over some elections that have the same parties.
+    """
+    found = []
+    for election in elections:
+        votes = graph.votes[:, election.columns]
+        taken_out = votes - blend(votes, graph.edges, plan.district)
+        table = np.column_stack([votes.sum(axis=1), taken_out])
+        totals = outcomes.district_totals(plan.district[None], table)[0]
+        found.append(totals[:, 1:] / np.where(totals[:, :1] > 0, totals[:, :1], np.inf))
+    return np.mean(found, axis=0)
