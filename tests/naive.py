@@ -316,3 +316,21 @@ def between_two_largest(table, swing):
         seats[first],
         seats[second],
     )
+
+
+def blended_votes(votes, edges, district):
+    """The formulas of blending, as one regression with a row for each edge between districts."""
+    n, k = votes.sum(axis=1), district.max() + 1
+    raised = votes + 0.01 * n[:, None]
+    x = np.array([row - np.average(row, weights=votes.sum(axis=0)) for row in np.log(raised + 0.5)])
+    rows, steps = list(np.sqrt(5) * np.eye(k)), [np.zeros(votes.shape[1])] * k
+    for a, b in edges:
+        if district[a] != district[b] and n[a] and n[b]:
+            root = np.sqrt(min(1, min(n[a], n[b]) / np.median(n[n > 0])))
+            rows.append(root * (np.eye(k)[district[a]] - np.eye(k)[district[b]]))
+            steps.append(root * (x[a] - x[b]))
+    blended = raised * np.exp(-np.linalg.lstsq(rows, steps)[0][district])
+    for _ in range(500):
+        blended *= votes.sum(axis=0) / blended.sum(axis=0)
+        blended[n > 0] *= (n[n > 0] / blended[n > 0].sum(axis=1))[:, None]
+    return blended

@@ -67,6 +67,8 @@ def _show_verdict(
     else:
         _show(f"Seats, with the votes of {verdict.election}:", cells.seat_cells(verdict.parties))
         _show("Each election alone:", cells.election_cells(elections))
+    if causes := cells.cause_cells(verdict.parties):
+        _show("Seats gained by the districts' sizes, and by their lines:", causes)
     if len(verdict.regions):
         _show(f"Each region, with the seats of {verdict.party}:", cells.region_cells(verdict))
         console.say(sentences.of_apportionment(verdict.regions))

@@ -154,6 +154,7 @@ def _section(audit: PlanAudit, found: PlanVerdict) -> dict[str, Any]:
         "step_map": _step_map(picture, found) if picture else "",
         "ways": cells.both_ways_cells(found),
         "sizes": _picture(partial(plot_sizes, found), 3.8) if has_sizes else "",
+        "causes": cells.cause_cells(found.parties),
         "regions": cells.region_cells(found) if len(found.regions) else {},
         "apportionment": sentences.of_apportionment(found.regions) if len(found.regions) else "",
         "seats": cells.seat_cells((elections[0] if len(elections) == 1 else found).parties),

@@ -11,7 +11,7 @@ import gerrykern as gk
 from gerrykern import plans
 from gerrykern.plans import outcomes
 from gerrykern.plans.graph import Group
-from gerrykern.plans.sampling import compact, request, uniform
+from gerrykern.plans.sampling import compact, request, running, uniform
 from tests import maps, naive
 from tests.facts import states
 from tests.graphs import grid
@@ -178,3 +178,18 @@ def test_the_time_limit_stops_the_chains(state, clock, options, monkeypatch):
         state, maps.PLAN, tolerance=0.2, time_limit=12, n_jobs=1, random_state=0, **options
     )
     assert time.monotonic() < 12 + 5 and "Time ran out" in " ".join(found.notes)
+
+
+@pytest.mark.parametrize(("method", "splits"), [("recom", 0), ("recom", 9), ("reversible", 2)])
+def test_only_firm_recom_chains_are_shaken_when_stuck(state, method, splits, monkeypatch):
+    asked = request.Request(state, 4, 0.05, method, "county", splits)
+    run, firmness, hold = running.Run(asked, None, 0, 1), [], compact.TreeChain.hold_counties
+    monkeypatch.setattr(
+        compact.TreeChain, "hold_counties", lambda chain, f: (firmness.append(f), hold(chain, f))
+    )
+    checks = iter([(1.5, 30), (1.5, 30), (1.0, 100)])
+    fair = run.until(100, lambda *_: next(checks))
+    is_shaken = (method, splits) == ("recom", 0)
+    assert bool(firmness) == is_shaken == (len(fair.plans) == 4 * 64)
+    if is_shaken:
+        assert min(firmness) == 0 and mean_splits(fair) < 1

@@ -83,7 +83,7 @@ def test_the_page_has_the_map_and_keeps_text_as_text(cli, tmp_path):
     assert cli("plans", "test", tmp_path / "map.json", *flags).code == 0
     page = (tmp_path / "report.html").read_text()
     assert evil not in page and "=&lt;img src=x&gt;$a^$4" in page
-    assert page.count("data:image/png") == 4 and "on the map" in page
+    assert page.count("data:image/png") == 5 and "on the map" in page
     assert "'=<img" in (tmp_path / "ranks.csv").read_text()
 
 

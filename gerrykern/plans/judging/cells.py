@@ -47,9 +47,6 @@ def seat_cells(parties: pd.DataFrame) -> Cells:
         "p, as many": parties["p_as_many"].map("{:.3f}".format),
         "p, as few": parties["p_as_few"].map("{:.3f}".format),
     }
-    if parties["bias_from_sizes"].notna().any():
-        cells["By sizes"] = parties["bias_from_sizes"].map(_signed)
-        cells["By lines"] = parties["bias_from_lines"].map(_signed)
     if "natural_bias" in parties:
         cells["Natural bias"] = parties["natural_bias"].map(_signed)
     return {heading: list(column) for heading, column in cells.items()}
@@ -60,6 +57,15 @@ def _fair_seats(parties: pd.DataFrame) -> list[str]:
         f"{p.fair_mean:.1f} ({mean_seats_text(p.fair_low)}–{mean_seats_text(p.fair_high)})"
         for p in parties.itertuples()
     ]
+
+
+def cause_cells(parties: pd.DataFrame) -> Cells:
+    """Each party's drawn bias by sizes and by lines, or nothing if it was not split."""
+    if parties["bias_from_sizes"].isna().any():
+        return {}
+    columns = {"By sizes": "bias_from_sizes", "By lines": "bias_from_lines", "In all": "drawn_bias"}
+    cells = {heading: list(map(_signed, parties[name])) for heading, name in columns.items()}
+    return {"Party": list(parties["party"])} | cells
 
 
 def region_cells(found: PlanVerdict) -> Cells:

@@ -123,7 +123,7 @@ def _of_sizes(measured: MeasuredPlans, plan: Plan) -> list[str]:
     if is_unequal(graph, plan) and own.min() > -1:
         doubt += (
             f" Its largest district is {(1 + own.max()) / (1 + own.min()):.1f} times the size of "
-            "its smallest, and the test takes each to elect one member."
+            "its smallest. The test applies only if each elects one member."
         )
     return [doubt]
 

@@ -10,7 +10,7 @@ from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.judging.sizes import own_tolerance
 from gerrykern.plans.labels import Plan
-from gerrykern.plans.regions import check_fair_regions, districts_by_region
+from gerrykern.plans.regions import check_fair_regions, districts_by_region, regions_of
 from gerrykern.plans.sampling.ensemble import UNKNOWN, Ensemble, rules_of
 from gerrykern.plans.sampling.quotas import Quota, check_quota, districts_over
 from gerrykern.plans.sampling.request import Request
@@ -25,7 +25,7 @@ def county_attribute(graph: PrecinctGraph, given: str | None, kept: str | None) 
     """The attribute by which split counties are counted, if there is one."""
     if given is not None:
         return given
-    n_regions = 0 if graph.regions is None else graph.counties(graph.regions).max() + 1
+    n_regions = 0 if graph.regions is None else len(regions_of(graph).names)
     likely = [title for title in graph.attributes if _COUNTY.fullmatch(title)]
     for title in filter(None, [kept, *likely]):
         with suppress(InputError):

@@ -160,7 +160,7 @@ def _of_blending(evidence: Evidence) -> list[str]:
     p = f"(p = {verdict_p_text(evidence.blended_p_value)})"
     steps = "the steps in the vote at the plan's own borders"
     if evidence.blended_p_value < ALPHA:
-        return [f"Blended votes, without {steps}, confirm that {p}."]
+        return [f"That still holds once {steps} are blended away {p}."]
     rests = f"That rests on {steps}, and does not hold once they are blended away {p}."
     if evidence.votes_for == WHOLE_MAP:
         caveat = (
@@ -368,8 +368,9 @@ def p_value_basis(summary: dict[str, float], statistic: str) -> str:
     """What the p-value rests on."""
     return (
         f"Drawn bias: p = {verdict_p_text(summary['p_value'])} is a cautious estimate of the share "
-        f"of fair plans whose {statistic} are as unusual. With blended votes it is "
-        f"{verdict_p_text(summary['blended_p_value'])}. It rests on "
+        f"of fair plans whose {statistic} are as unusual. It is "
+        f"{verdict_p_text(summary['blended_p_value'])} with blended votes, which have no steps at "
+        "the plan's own borders. Both rest on "
         f"{summary['fair_plans']:,} fair plans, which are worth "
         f"{summary['effective_n']:,.0f} independent draws."
     )

@@ -29,11 +29,11 @@ _GROSS_DEVIATION = 0.3
 _WIDE_DEVIATION = 0.1
 #: A district with under this share of the mean population is taken for a wrong label.
 _LEAST_SIZE = 0.1
-#: Districts elect several members if this share of them are near whole multiples of one size.
-_MOSTLY_WHOLE = 0.9
-#: For each number of members that the median district may have: how near to a whole multiple a size
-#: must be, and the share of districts that must have another multiple.
-_MULTIPLES = {1: (0.3, 0.0), 2: (0.2, 0.2), 3: (0.2, 0.2)}
+#: A size is about a whole multiple of the median district if it is within this many of those.
+_NEAR_WHOLE = 0.3
+#: Districts seem to elect several members if at most the first share are larger multiples, and at
+#: least the second share of all are about whole ones.
+_FEW, _MOSTLY = 0.4, 0.9
 #: Plans of like sizes give only a mean, for which so many draws suffice, or so many counted plans.
 _LIKE_DRAWS, _LIKE_PLANS = 150, 500
 #: Each unequal plan needs a run of its own, so a test of more than so many makes none.
@@ -127,14 +127,10 @@ def _check_single_seats(graph: PrecinctGraph, plan: Plan) -> None:
 
 def _several_members(size: Floats) -> Bools:
     """The districts that seem to elect several members, given their sizes over the median."""
-    for of_median, (slack, least_share) in _MULTIPLES.items():
-        members = (size * of_median).round().clip(1)
-        is_whole = abs(size * of_median - members) <= slack
-        differing = np.mean(members > 1 if of_median == 1 else members < of_median)
-        is_regular = is_whole.mean() >= _MOSTLY_WHOLE and is_whole[size * of_median > 1].all()
-        if is_regular and differing > least_share:
-            return members > 1
-    return np.zeros(len(size), bool)
+    members = size.round().clip(1)
+    is_whole = abs(size - members) <= _NEAR_WHOLE
+    is_regular = is_whole.mean() >= _MOSTLY and is_whole[size > 1].all()
+    return (members > 1) & is_regular & (np.mean(members > 1) <= _FEW)
 
 
 def like_sizes(

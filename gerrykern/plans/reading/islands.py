@@ -61,7 +61,6 @@ def check_connected(graph: PrecinctGraph, origin: str) -> None:
         advice = "add an edge where a bridge or a ferry runs."
         if graph.regions is not None:
             cause = f"are cut off from the rest of the region {name!r}"
-            advice += f" In Python, give read_precincts regions={graph.regions!r} too."
         elif not is_single:
             advice += f" If no district crosses the gap, name the parts with {flag('regions')}."
         raise InputError(

@@ -100,6 +100,8 @@ class TreeChain:
         )
         self.wilson = WilsonScratch(starts=uint32s(), neighbours=uint32s(2 * e), left_by=uint32s())
         self.crossing_weight = 1.0 if county is None else CROSSING_WEIGHT
+        #: What `hold_counties` last set, if anything.
+        self.firmness = 0.0
 
     @property
     def plan(self) -> Ints:
@@ -118,7 +120,7 @@ class TreeChain:
 
     def hold_counties(self, firmness: float) -> None:
         """Set how firmly counties are kept whole, from not at all (0) to as far as can be (1)."""
-        self.crossing_weight = CROSSING_WEIGHT**firmness
+        self.firmness, self.crossing_weight = firmness, CROSSING_WEIGHT**firmness
         # The chain moves slowest within populous counties, so those are let go more often.
         people = np.bincount(self.chain.county, self.problem.population)
         self.chain.held[:] = (1 - (1 - firmness) ** 2) ** np.sqrt(people / people.mean())

@@ -40,7 +40,11 @@ def region_parts(graph: PrecinctGraph, districts: tuple[int, ...], tolerance: fl
     """A graph's regions, with so many districts in each."""
     if graph.points is not None:  # neighbours were estimated without regard to the regions
         graph = bridged(graph, graph.origin.sources[0])
-    check_connected(graph, graph.origin.sources[0])
+    try:
+        check_connected(graph, graph.origin.sources[0])
+    except InputError as error:
+        advice = f"Bridges stay within regions if read_precincts gets regions={graph.regions!r}."
+        raise InputError(f"{error} {advice}") from None
     region, names = regions_of(graph)
     parts = []
     for r, (name, k) in enumerate(zip(names, districts, strict=True)):

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from gerrykern.plans.sampling import compact, uniform
-from gerrykern.plans.sampling.diagnostics import LEAST_DRAWS, Mixing
+from gerrykern.plans.sampling import compact, shaking, uniform
+from gerrykern.plans.sampling.diagnostics import LEAST_DRAWS, R_HAT_LIMIT, Mixing
 from gerrykern.plans.sampling.ensemble import Ensemble
 from gerrykern.plans.sampling.request import Request, aim_at_splits, chain_starts, tree_chains
 from gerrykern.results.options import flag
@@ -20,6 +20,8 @@ _CHAINS = 4
 _BATCH = 16  # plans of each chain, between checks of the clock
 _FIRST_CHECK = 4 * _BATCH  # plans of each chain, before their mixing is first checked
 _TARGET_R_HAT = 1.05  # which leaves room below the R-hat that is warned of
+#: Chains that still disagree after so many times their first length are shaken, if that can help.
+_STUCK_LENGTH = 3
 #: A run gives up if it is worth so few draws after so many times its first length.
 _HOPELESS_DRAWS, _HOPELESS_LENGTH = 20, 64
 #: The last check of the mixing and the verdicts together take about as long as so many checks.
@@ -129,6 +131,12 @@ class Run:
                 if is_late:
                     self.notes = [f"Time ran out with the fair plans {status}. {_LATE}"]
                     break
+                is_stuck = r_hat > R_HAT_LIMIT and length >= _STUCK_LENGTH * _FIRST_CHECK
+                if is_stuck and self.sampler is compact and shaking.can_help(self.chains[0]):
+                    # The plans so far are of another distribution, so the run starts afresh.
+                    self.sampler, self.kept = shaking, self.kept[:, :0]
+                    wanted = needed = _FIRST_CHECK
+                    continue
                 least_growth = _LEAST_GROWTH if r_hat <= _TARGET_R_HAT else _LEAST_GROWTH_UNMIXED
                 needed = length * max(_OVERSHOOT * effective_n / size, least_growth)
                 wanted = min(needed, _MOST_GROWTH * length)
@@ -136,7 +144,7 @@ class Run:
                     wanted, needed = wanted / 2, needed / 2
                     self.thin *= 2
                     self.kept = self.kept[:, (self.kept.shape[1] + 1) % 2 :: 2]
-        return self.request.ensemble(plans, chain, self.sampler.acceptance(self.chains))
+        return self.request.ensemble(plans, chain, compact.acceptance(self.chains))
 
     def _extend(
         self,
