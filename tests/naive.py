@@ -318,10 +318,26 @@ def between_two_largest(table, swing):
     )
 
 
+def with_absent_parties(votes, edges, district):
+    """Where a party did not stand, replace its share by its neighbours' mean until that settles."""
+    n = votes.sum(axis=1)
+    real, estimated = votes / n.clip(1e-9)[:, None], np.zeros(votes.shape)
+    touching = np.zeros((len(n), len(n)))
+    for a, b in edges:
+        touching[a, b] = touching[b, a] = bool(n[a] and n[b])
+    for p, own in enumerate(votes.T):
+        cast, won = (np.array([x[district == d].sum() for d in district]) for x in (n, own))
+        absent = (won == 0) & (cast * own.sum() / n.sum() >= 20)
+        for _ in range(20_000 * absent.any()):
+            around = touching @ (real + estimated)[:, p] + 0.001 * own.sum() / n[~absent].sum()
+            estimated[:, p] = absent * around / (touching.sum(axis=1) + 0.001)
+    return n[:, None] * (estimated + real * (1 - estimated.sum(axis=1)).clip(0.01)[:, None])
+
+
 def blended_votes(votes, edges, district):
     """The formulas of blending, as one regression with a row for each edge between districts."""
     n, k = votes.sum(axis=1), district.max() + 1
-    raised = votes + 0.01 * n[:, None]
+    raised = with_absent_parties(votes, edges, district) + 0.01 * n[:, None]
     x = np.array([row - np.average(row, weights=votes.sum(axis=0)) for row in np.log(raised + 0.5)])
     rows, steps = list(np.sqrt(5) * np.eye(k)), [np.zeros(votes.shape[1])] * k
     for a, b in edges:

@@ -5,10 +5,19 @@ Precincts that face each other across its border then differ by a step, which me
 """
 
 import numpy as np
+from scipy.sparse import coo_array, diags_array
+from scipy.sparse.linalg import spsolve
 
-from gerrykern.support.arrays import Floats, Ints
+from gerrykern.plans.outcomes import district_totals
+from gerrykern.support.arrays import Bools, Floats, Ints
 
-#: Each party first gets this share of a precinct's votes, so that an absent one can come back.
+#: A party with no votes in a district did not stand there, if its share of the whole map would have
+#: brought it this many. With fewer, it may have got none by chance.
+_LEAST_EXPECTED_VOTES = 20
+#: In estimating its share there, its share elsewhere counts as this much of a neighbour. That
+#: decides only where no neighbour can.
+_WEIGHT_OF_ELSEWHERE = 1e-3
+#: Each party gets this share of a precinct's votes added, which steadies the small ones.
 _FLOOR = 0.01
 #: A district's effect is drawn towards none as strongly as so many edges without a step would.
 _SHRINKAGE = 5.0
@@ -22,11 +31,42 @@ def blend(votes: Floats, edges: Ints, district: Ints) -> Floats:
     Every party and every precinct keeps its total.
     """
     cast = votes.sum(axis=1)
-    raised = votes + _FLOOR * cast[:, None]
+    filled = _with_absent_parties(votes, edges, absences(votes, district)[district])
+    raised = filled + _FLOOR * cast[:, None]
     logs = np.log(raised + 0.5)
     logs -= (logs * (votes.sum(axis=0) / cast.sum())).sum(axis=1, keepdims=True)
     effects = _district_effects(logs, cast, edges, district)
     return _with_totals(raised * np.exp(-effects)[district], cast, votes.sum(axis=0))
+
+
+def absences(votes: Floats, district: Ints) -> Bools:
+    """Where parties did not stand, (districts, parties)."""
+    totals = district_totals(district[None], votes)[0]
+    expected = np.outer(totals.sum(axis=1), totals.sum(axis=0)) / totals.sum()
+    return (totals == 0) & (expected >= _LEAST_EXPECTED_VOTES)
+
+
+def _with_absent_parties(votes: Floats, edges: Ints, is_absent: Bools) -> Floats:
+    """Give a party, in each precinct where it did not stand, the mean of its neighbours' shares.
+
+    So large a step as an absence makes would otherwise be taken out only in part.
+    """
+    if not is_absent.any():
+        return votes
+    cast, n = votes.sum(axis=1), len(votes)
+    shares = votes / np.where(cast > 0, cast, 1)[:, None]
+    a, b = edges[(cast[edges] > 0).all(axis=1)].T.astype(np.int32)
+    touching = coo_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), (n, n)).tocsr()
+    estimated = np.zeros_like(shares)
+    for party in np.flatnonzero(is_absent.any(axis=0)):
+        unknown = is_absent[:, party]
+        rows = touching[unknown]
+        elsewhere = votes[:, party].sum() / cast[~unknown].sum()
+        system = diags_array(rows.sum(axis=1) + _WEIGHT_OF_ELSEWHERE) - rows[:, unknown]
+        known = rows @ shares[:, party] + _WEIGHT_OF_ELSEWHERE * elsewhere
+        estimated[unknown, party] = spsolve(system.tocsc(), known)
+    left = (1 - estimated.sum(axis=1, keepdims=True)).clip(_FLOOR)
+    return (left * shares + estimated) * cast[:, None]
 
 
 def _district_effects(logs: Floats, cast: Floats, edges: Ints, district: Ints) -> Floats:

@@ -64,15 +64,15 @@ def test_a_party_without_votes_stays_so_and_one_district_has_no_step():
 
 
 @SEEDS
-@pytest.mark.parametrize("factor", [0.5, 2])
+@pytest.mark.parametrize("factor", [0, 0.5, 2])
 def test_a_local_effect_barely_moves_the_blended_shares(town, neutral, seed, factor):
     plan, votes = neutral[seed], town.votes.copy()
     votes[plan == seed, seed % 2] *= factor
     as_cast = abs(shares(votes, plan) - shares(town.votes, plan)).max()
     before, after = (shares(blend(v, town.edges, plan), plan) for v in (town.votes, votes))
     moved = after - before
-    moved -= np.median(moved, axis=0)  # the party keeps its larger total, spread over the whole map
-    assert as_cast > 0.1 and abs(moved).max() < as_cast / 4
+    moved -= np.median(moved, axis=0)  # the party keeps its new total, spread over the whole map
+    assert as_cast > 0.1 and abs(moved).max() < as_cast / (4 if factor else 8)
 
 
 @SEEDS

@@ -42,14 +42,14 @@ def test_the_sentence_leads_with_the_largest_gain_or_loss(audit):
 
 
 def test_a_party_that_can_win_nothing_is_not_said_to_gain():
-    plan = np.arange(400) % 4
     town = read_stations(stations(A=300, B=160))
-    fair = plans.sample_ensemble(town, 4, 400, 0.1, method="recom", random_state=0)
+    fair = plans.sample_ensemble(town, 12, 600, 0.1, method="recom", random_state=0)
+    plan = plans.sample_plans(town, 12, 1, 0.1, method="recom", random_state=1)[0]
     votes = np.c_[town.votes[:, :2], np.where(plan == 0, 280, 150)]
     found = plans.audit_plans(replace(town, votes=votes), plan, fair, votes_for="whole-map")
     (verdict,) = found.overall
     assert verdict.verdict == "unusual" and verdict.parties.smoothed_bias.idxmax() == 2
-    assert states(verdict.sentence, "gives A 4 of 4", "No seat is at stake")
+    assert states(verdict.sentence, "gives A 12 of 12", "No seat is at stake")
     assert not states(verdict.sentence, "C")
 
 

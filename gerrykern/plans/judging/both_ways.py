@@ -7,23 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.plans import outcomes
-from gerrykern.plans.blending import blend
+from gerrykern.plans.blending import absences, blend
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.judging.elections import Election
 from gerrykern.plans.judging.measured import MeasuredPlans
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.measures import ElectionUnderPlans
 from gerrykern.results.options import flag
-from gerrykern.support.arrays import Bools, Floats
+from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice, listing
 
 WHOLE_MAP, CANDIDATES, NOT_KNOWN = "whole-map", "candidates", "unknown"
 VotesFor = str | Mapping[str, str] | None
 #: Dave's Redistricting gives races for Congress beside those for the whole state.
 _DISTRICT_RACE = re.compile(r"E_\d\d_CONG\b")
-#: A party with no votes in a district did not stand there, if its share of the whole map would have
-#: brought it this many. With fewer, it may have got none by chance.
-_LEAST_EXPECTED_VOTES = 20
 
 
 class Usualness(NamedTuple):
@@ -49,19 +46,12 @@ def with_votes_for(elections: list[Election], votes_for: VotesFor) -> list[Elect
     return [election._replace(votes_for=kinds.get(election.name)) for election in elections]
 
 
-def absences(graph: PrecinctGraph, election: Election, plan: Plan) -> Bools:
-    """Where parties did not stand, (districts, parties)."""
-    totals = outcomes.district_totals(plan.district[None], graph.votes[:, election.columns])[0]
-    expected = np.outer(totals.sum(axis=1), totals.sum(axis=0)) / totals.sum()
-    return (totals == 0) & (expected >= _LEAST_EXPECTED_VOTES)
-
-
 def kind_of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> str:
     """What the votes are for: as the caller says, or else as they show, or else by their layout."""
     if election.votes_for is not None:
         return election.votes_for
     is_district_race = _DISTRICT_RACE.match(graph.parties[election.columns[0]])
-    if is_district_race or absences(graph, election, plan).any():
+    if is_district_race or absences(graph.votes[:, election.columns], plan.district).any():
         return CANDIDATES
     return WHOLE_MAP if graph.is_whole_map else NOT_KNOWN
 

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans import measures, outcomes
+from gerrykern.plans.blending import absences
 from gerrykern.plans.graph import PrecinctGraph, district_pieces
-from gerrykern.plans.judging.both_ways import CANDIDATES, WHOLE_MAP, absences, kind_of_votes
+from gerrykern.plans.judging.both_ways import CANDIDATES, WHOLE_MAP, kind_of_votes
 from gerrykern.plans.judging.elections import Election
 from gerrykern.plans.judging.measured import MeasuredPlans, can_reach_alpha
 from gerrykern.plans.judging.sizes import USUAL_CEILING, is_unequal
@@ -230,7 +231,7 @@ def of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> list[str]:
             f"The districts {listing(np.array(plan.labels)[empty])} have no votes. Nobody wins "
             "them, and their margins are taken for 0."
         )
-    absent = absences(graph, election, plan)
+    absent = absences(votes, plan.district)
     for party in measures.main_parties(votes.sum(axis=0) / votes.sum()):
         absent[:, party] = (totals[:, party] == 0) & ~empty
     if absent.any():
