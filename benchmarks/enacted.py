@@ -61,7 +61,19 @@ def margin_tests(graph, plan):
 
 
 def enacted():
-    row("Plan", "Districts", "Seats", "Fair", "p", "Verdict", "Splits", "Fair", "audit", "Warnings")
+    row(
+        "Plan",
+        "Districts",
+        "Seats",
+        "Fair",
+        "p",
+        "Verdict",
+        "Blended",
+        "Splits",
+        "Fair",
+        "audit",
+        "Warnings",
+    )
     for state, chamber in PLANS:
         graph, plan = read(state, chamber)
         found, (verdicts, p_values) = (
@@ -72,7 +84,15 @@ def enacted():
             f"{found.summary[name]:.0f}" for name in ("split_counties", "fair_split_counties")
         )
         audit = f"{pd.Series(verdicts).value_counts().to_dict()}, least p {min(p_values):.2g}"
-        row(f"{state} {chamber}", len(plan.labels), *figures(found), *splits, audit, found.warnings)
+        row(
+            f"{state} {chamber}",
+            len(plan.labels),
+            *figures(found),
+            f"{found.blended_p_value:.2g}",
+            *splits,
+            audit,
+            found.warnings,
+        )
 
 
 def minorities():
@@ -156,10 +176,9 @@ def counties():
         row(f"{state} {chamber}", f"{kept:.1f}", f"{free:.1f}", f"{kept / free:.2f}")
 
 
-def main():
+def run(**parts):
+    """Run the studies that the command line names, or else all."""
     warnings.simplefilter("ignore")
-    parts = {"plans": enacted, "minorities": minorities, "stations": stations, "alarms": alarms}
-    parts["counties"] = counties
     if not real_data() or not parts.keys() >= set(sys.argv[1:]):
         sys.exit(f"Set GERRYKERN_DATA, and name any of {', '.join(parts)}.")
     for name in sys.argv[1:] or parts:
@@ -168,4 +187,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    run(plans=enacted, minorities=minorities, stations=stations, alarms=alarms, counties=counties)

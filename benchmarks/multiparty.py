@@ -4,9 +4,7 @@ The parts are ``real``, ``alarms``, ``power`` and ``speed``.
 """
 
 import itertools
-import sys
 import time
-import warnings
 from typing import NamedTuple
 from unittest import mock
 
@@ -140,9 +138,9 @@ def show(found, by):
         print((100 * table.groupby(keys)[["as cast", "both ways"]].mean()).round(1).to_string())
 
 
-def alarms(maps=MAPS):
+def alarms():
     found = []
-    for name, each in maps.items():
+    for name, each in MAPS.items():
         if each.candidates and each.whole_map:
             graph, plan = read(each, f"{each.whole_map},{each.candidates}")
             k, rng = len(plan.labels), np.random.default_rng(0)
@@ -153,9 +151,9 @@ def alarms(maps=MAPS):
     show(found, "effect")
 
 
-def power(maps=MAPS):
+def power():
     found = []
-    for name, each in maps.items():
+    for name, each in MAPS.items():
         if each.whole_map:
             graph, plan = read(each, each.whole_map)
             k, rng = len(plan.labels), np.random.default_rng(0)
@@ -200,15 +198,5 @@ def speed():
         row(name, f"{seconds:.1f}", f"{sum(spent) / (seconds - sum(spent)):.1%}")
 
 
-def main():
-    warnings.simplefilter("ignore")
-    parts = {"real": real, "alarms": alarms, "power": power, "speed": speed}
-    if not real_data() or not parts.keys() >= set(sys.argv[1:]):
-        sys.exit(f"Set GERRYKERN_DATA, and name any of {', '.join(parts)}.")
-    for name in sys.argv[1:] or parts:
-        print(f"\n{name}")
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    enacted.run(real=real, alarms=alarms, power=power, speed=speed)

@@ -14,7 +14,12 @@ from tests.facts import states
 from tests.places import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-MICHIGAN = ["Geojson_MI.v06.zip", "MI_2022_Congress_Official_Proxy.csv"]
+#: The real files that plans.md uses, and their folders.
+MAPS = {
+    "Geojson_MI.v06.zip": "maps",
+    "MI_2022_Congress_Official_Proxy.csv": "maps",
+    "selangor.gpkg": "multiparty/converted",
+}
 
 
 def blocks(page, kind):
@@ -56,11 +61,11 @@ def test_examples(page, cli, corpus_file, tmp_path, monkeypatch, request):
     if page.name == "tutorial.md" or real_data():
         request.getfixturevalue("downloaded")
     if page.name == "plans.md" and real_data():
-        for name in MICHIGAN:
-            shutil.copy(real_data() / "maps" / name, name)
+        for name, folder in MAPS.items():
+            shutil.copy(real_data() / folder / name, name)
 
     for words, shown in commands(page):
-        if {*DATASETS, *MICHIGAN}.intersection(words) and not real_data():
+        if {*DATASETS, *MAPS}.intersection(words) and not real_data():
             continue  # its files would have to be downloaded
         run = cli(*words)
         assert run.code == 0, run.err

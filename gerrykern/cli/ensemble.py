@@ -229,8 +229,8 @@ def test(
         precincts = replace(precincts, parties=[p for own in elections.values() for p in own])
     inputs = list(filter(None, [*plan, *(blocks or ()), ensemble, model, *(reference or ())]))
     named_groups = list(dict.fromkeys([*split_commas(groups), *sampling.shares()])) or None
-    if regions is None and ensemble and is_saved(ensemble):
-        regions = saved_regions(ensemble)
+    if not regions and ensemble and is_saved(ensemble) and (regions := saved_regions(ensemble)):
+        console.note(f"Took the regions {regions!r} from {ensemble}.")
     graph = precincts.read(
         *outputs, inputs=inputs, groups=named_groups, group_base=group_base, regions=regions
     )

@@ -12,6 +12,7 @@ from typing import Any
 from gerrykern.plans import measures
 from gerrykern.plans.judging import cells, sentences
 from gerrykern.plans.judging.audit import TABLES, PlanAudit, with_verdicts
+from gerrykern.plans.judging.numbers import verdict_p_text
 from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.report import canvas, templating
 from gerrykern.report.boxes import plot_group, plot_ranks
@@ -97,7 +98,7 @@ def _page(audit: PlanAudit, command: Sequence[str]) -> str:
         title=audit.name or (audit.overall[0].plan.name if len(audit.overall) == 1 else ""),
         sections=sections,
         words=cells.TEXT_COLUMNS,
-        p_text=sentences.verdict_p_text,
+        p_text=verdict_p_text,
         chains=int(audit.ensemble.chain.max()) + 1,
         swing=round(100 * measures.SWING),
         limits=sentences.limits(("unusual", "ordinary"), audit.ensemble, audit.graph),

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from gerrykern.plans.judging.numbers import mean_seats_text
 from gerrykern.plans.judging.overall import PlanVerdict
-from gerrykern.plans.judging.sentences import mean_seats_text
 from gerrykern.report.canvas import BAND, GREY, brief
 from gerrykern.report.colours import party_colours
 

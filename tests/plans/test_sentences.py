@@ -74,3 +74,10 @@ def test_the_sentence_gives_the_seats_at_level_votes(audit):
     said = found.sentence.partition("At level votes")[2]
     for party in pair.itertuples():
         assert states(said, party.party, f"{party.level_seats:g}", f"{party.fair_level_seats:.1f}")
+
+
+def test_the_sentence_names_an_election_that_has_a_name(audit):
+    named = {"the election of 2022": audit.graph.parties}
+    found = plans.audit_plans(audit.graph, audit.overall[0].plan, audit.ensemble, elections=named)
+    assert "under the votes of the election of 2022" in found.overall[0].sentence
+    assert "under the votes" not in audit.overall[0].sentence

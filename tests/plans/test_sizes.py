@@ -128,3 +128,8 @@ def test_the_page_plots_sizes_and_new_columns_stand_last(audit, tmp_path):
     columns = list(audit.table())
     assert columns[9:11] == ["smoothed_bias", "p_value"]
     assert columns.index("overall_p_value") < columns.index("bias_from_sizes")
+
+
+def test_no_split_is_given_when_time_runs_out(town):
+    found = plans.audit_plans(town, PLAN, time_limit=0, random_state=0)
+    assert found.table().bias_from_sizes.isna().all() and "not split" in " ".join(found.notes)

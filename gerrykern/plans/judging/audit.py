@@ -155,8 +155,9 @@ class PlanAudit:
 
 
 def with_verdicts(audit: PlanAudit) -> PlanAudit:
-    """`audit`, with its plans' overall verdicts if a caller put it together without them."""
-    if audit.overall or not audit.comparisons:
+    """`audit`, with its plans' overall verdicts if a caller or a release gave it none in full."""
+    is_complete = audit.overall and all("blended_share" in one.summary for one in audit.overall)
+    if is_complete or not audit.comparisons:
         return audit
     tested = list({id(one.plan): one.plan for one in audit.comparisons}.values())
     named = {one.election: one.parties["party"].tolist() for one in audit.comparisons}

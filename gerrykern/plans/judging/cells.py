@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans.judging.comparison import PlanComparison
+from gerrykern.plans.judging.numbers import mean_seats_text, points, verdict_p_text
 from gerrykern.plans.judging.overall import PlanVerdict
-from gerrykern.plans.judging.sentences import mean_seats_text, points, verdict_p_text
 from gerrykern.plans.sampling.quotas import MAJORITY
 
 Cells = dict[str, list[str]]

@@ -24,6 +24,7 @@ from gerrykern.plans.judging.elections import Election, chosen_elections
 from gerrykern.plans.judging.figures import PlanFigures, election_figures
 from gerrykern.plans.judging.matching import county_attribute
 from gerrykern.plans.judging.measured import MeasuredPlans, can_reach_alpha, upper_limit
+from gerrykern.plans.judging.reasons import Evidence
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.measures import STATISTICS
 from gerrykern.plans.regions import check_fair_regions, with_regions
@@ -117,7 +118,7 @@ class ComparisonDetails(NamedTuple):
     found: PlanComparison
     usualness: Usualness
     figures: PlanFigures
-    evidence: sentences.Evidence
+    evidence: Evidence
 
 
 def compare_plan(
@@ -249,7 +250,7 @@ def assess(
     usualness: Usualness,
     mixed: Mixing,
     vote_doubts: list[str],
-) -> tuple[PlanComparison, sentences.Evidence]:
+) -> tuple[PlanComparison, Evidence]:
     """Rank a plan's `usualness`, which comes first, among the fair plans'. Writes no sentence."""
     share, p_value = _rank(usualness.as_cast, mixed.effective_n)
     blended_n = min(mixed.effective_n, mixing(usualness.blended[1:], measured.chain).effective_n)
@@ -295,7 +296,7 @@ def assess(
         blended_p_value=blended_p_value,
         votes_for=usualness.votes_for,
     )
-    return found, sentences.Evidence(
+    return found, Evidence(
         verdict=verdict,
         is_sound=is_sound,
         p_value=p_value,

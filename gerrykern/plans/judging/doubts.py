@@ -175,7 +175,7 @@ def of_majorities(measured: MeasuredPlans, plan: Plan, ensemble: Ensemble) -> li
 
 
 def of_borders(measured: MeasuredPlans, plan: Plan) -> list[str]:
-    """Whether an unusual plan keeps within provinces or the like, which the fair plans cross."""
+    """Whether a plan keeps within provinces or the like, which the fair plans may cross."""
     graph = measured.graph
     likely = filter(_REGION.fullmatch, graph.attributes) if graph.regions is None else ()
     for title in likely:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gerrykern.plans.judging import doubts, sentences, tables
+from gerrykern.detect.ranks import ALPHA
+from gerrykern.plans.judging import doubts, reasons, sentences, tables
 from gerrykern.plans.judging.both_ways import Usualness, mean_usualness, steps
 from gerrykern.plans.judging.comparison import ComparisonDetails, PlanComparison, assess
 from gerrykern.plans.judging.elections import Pool
@@ -122,13 +123,17 @@ def overall_verdict(
     warnings = list(found.warnings)
     if found.verdict == "unusual":
         warnings += doubts.of_majorities(measured, plan, ensemble)
+    if found.p_value < ALPHA:
         warnings += doubts.of_borders(measured, plan)
     regions = tables.regions(measured, pool.averaged, plan)
     warnings += doubts.of_apportionment(regions)
-    party = sentences.named_party(test.evidence)
+    party = str(reasons.lead_of(test.evidence).party["party"])
     column = test.figures.parties.index(party)
     name = title or sentences.subject(plan.name)
-    votes = sentences.votes_used(averaged, len(pool.counted))
+    # An election without a name of its own goes by its columns.
+    columns = ", ".join(measured.graph.parties[c] for c in pool.counted[0].columns)
+    has_name = averaged[0].casefold() != columns.casefold()
+    votes = sentences.votes_used(averaged, has_name or len(pool.counted) > 1)
     own: dict[str, Any] = {
         "sentence": sentences.of_plan(name, statistic, votes, test.evidence),
         "election": averaged[0] if len(averaged) == 1 else f"{len(averaged)} elections",

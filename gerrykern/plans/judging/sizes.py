@@ -196,6 +196,8 @@ def _draw_like(
         except InputError:
             raise InputError("no plan with districts of like sizes was found.") from None
         drawn = run.until(_LIKE_DRAWS, mixing_of_seats) if n_plans is None else run.counted()
+    if run.notes:
+        raise InputError("too few plans with districts of like sizes could be drawn in time.")
     if not mixing_of_seats(drawn.plans, drawn.chain).r_hat <= R_HAT_LIMIT:
         raise InputError("the chains of plans with districts of like sizes do not agree.")
     return MeasuredPlans(graph, drawn.plans, drawn.chain, None)
