@@ -112,7 +112,7 @@ def test_candidates_alone_accuse_no_neutral_plan(town, fair, neutral):
     ("votes_for", "verdict", "facts"),
     [
         (None, "cannot tell", ["cannot tell", "steps", "if", "--votes-for whole-map"]),
-        ("candidates", "cannot tell", ["cannot tell", "steps", "give", "--votes-for whole-map"]),
+        ("candidates", "cannot tell", ["cannot tell", "steps", "other", "--votes-for whole-map"]),
         ("whole-map", "unusual", ["is unusual", "rests on", "steps", "whole map"]),
     ],
 )

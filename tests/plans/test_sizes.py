@@ -133,3 +133,9 @@ def test_the_page_plots_sizes_and_new_columns_stand_last(audit, tmp_path):
 def test_no_split_is_given_when_time_runs_out(town):
     found = plans.audit_plans(town, PLAN, time_limit=0, random_state=0)
     assert found.table().bias_from_sizes.isna().all() and "not split" in " ".join(found.notes)
+
+
+def test_sizes_that_are_counted_in_votes_are_warned_of(town, audit):
+    by_votes = replace(town, population=town.votes.sum(axis=1))
+    assert "turnout" in " ".join(plans.compare_plan(by_votes, PLAN, audit.ensemble).warnings)
+    assert "turnout" not in " ".join(audit.overall[0].warnings)

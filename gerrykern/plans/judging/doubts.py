@@ -36,6 +36,8 @@ _MOST_CUT_OFF = 0.1
 _DEVIATION_FACTOR, _DEVIATION_SLACK = 1.1, 0.001
 #: "Usually" means in more than this share of the fair plans.
 _USUALLY = 0.5
+#: A population of which more than this share voted for the parties is probably the votes cast.
+_FULL_TURNOUT = 0.9
 _REGION = re.compile(
     r"(region|province|state|county|land|canton|prefecture)_?(id|code|name|ab|fp)?", re.I
 )
@@ -122,9 +124,10 @@ def _of_sizes(measured: MeasuredPlans, plan: Plan) -> list[str]:
         f"{plan.labels[widest]!r}, and the fair plans' by at most {measured.largest_deviation:.1%}."
     )
     if is_unequal(graph, plan) and own.min() > -1:
+        within = "" if graph.regions is None else ", each against its region's mean"
         doubt += (
             f" Its largest district is {(1 + own.max()) / (1 + own.min()):.1f} times the size of "
-            "its smallest. The test applies only if each elects one member."
+            f"its smallest{within}. The test applies only if each elects one member."
         )
     return [doubt]
 
@@ -215,7 +218,7 @@ def of_elections(graph: PrecinctGraph, elections: list[Election], plan: Plan) ->
 
 
 def of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> list[str]:
-    """Whether an election's votes cover the map."""
+    """Whether an election's votes cover the map, and suit its population."""
     votes = graph.votes[:, election.columns]
     totals = outcomes.district_totals(plan.district[None], votes)[0]
     doubts = []
@@ -230,6 +233,11 @@ def of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> list[str]:
         doubts.append(
             f"The districts {listing(np.array(plan.labels)[empty])} have no votes. Nobody wins "
             "them, and their margins are taken for 0."
+        )
+    if votes.sum() > _FULL_TURNOUT * graph.population.sum() and is_unequal(graph, plan):
+        doubts.append(
+            "The population seems to be a count of votes. Differences in turnout then pass for "
+            "unequal districts, and can make a plan unusual. Give --population the electorate."
         )
     absent = absences(votes, plan.district)
     for party in measures.main_parties(votes.sum(axis=0) / votes.sum()):

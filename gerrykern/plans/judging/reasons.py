@@ -142,10 +142,12 @@ def _other_side(party: Any, parties: pd.DataFrame) -> list[str]:
 
 def _at_level_votes(party: Any, parties: pd.DataFrame) -> list[str]:
     """The seats of the two largest parties had their votes been equal, with `party` first."""
-    pair = parties.iloc[list(two_largest(parties["vote_share"].to_numpy()))]
-    if pair[["level_seats", "fair_level_seats"]].isna().any(axis=None):
+    rows = list(parties.itertuples())
+    one, other = (rows[p] for p in two_largest(parties["vote_share"].to_numpy()))
+    if np.isnan(one.level_seats + one.fair_level_seats):
         return []
-    one, other = (pair[::-1] if pair["party"].iloc[1] == party["party"] else pair).itertuples()
+    if other.party == party["party"]:
+        one, other = other, one
     own = " and ".join(mean_seats_text(each.level_seats) for each in (one, other))
     return [
         f"At level votes, {one.party} and {other.party} would win {own} seats under the plan, and "

@@ -100,7 +100,7 @@ def _of_blending(evidence: Evidence) -> list[str]:
         )
         return [rests, caveat]
     if evidence.votes_for == CANDIDATES:
-        advice = "give votes for one office or list across the whole map, with"
+        advice = "test it on other votes alone, for one office or list across the whole map, with"
     else:
         advice = "if these votes are for one office or list across the whole map, add"
     return [
