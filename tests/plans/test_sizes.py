@@ -136,6 +136,8 @@ def test_no_split_is_given_when_time_runs_out(town):
 
 
 def test_sizes_that_are_counted_in_votes_are_warned_of(town, audit):
-    by_votes = replace(town, population=town.votes.sum(axis=1))
+    by_votes = replace(
+        town, population=town.votes.sum(axis=1) + 900 * (COLUMN < 4)
+    )  # a local party
     assert "turnout" in " ".join(plans.compare_plan(by_votes, PLAN, audit.ensemble).warnings)
     assert "turnout" not in " ".join(audit.overall[0].warnings)

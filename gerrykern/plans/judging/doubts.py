@@ -36,7 +36,7 @@ _MOST_CUT_OFF = 0.1
 _DEVIATION_FACTOR, _DEVIATION_SLACK = 1.1, 0.001
 #: "Usually" means in more than this share of the fair plans.
 _USUALLY = 0.5
-#: A population of which more than this share voted for the parties is probably the votes cast.
+#: If the median precinct's votes are over this share of its population, that is probably the votes.
 _FULL_TURNOUT = 0.9
 _REGION = re.compile(
     r"(region|province|state|county|land|canton|prefecture)_?(id|code|name|ab|fp)?", re.I
@@ -234,7 +234,8 @@ def of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> list[str]:
             f"The districts {listing(np.array(plan.labels)[empty])} have no votes. Nobody wins "
             "them, and their margins are taken for 0."
         )
-    if votes.sum() > _FULL_TURNOUT * graph.population.sum() and is_unequal(graph, plan):
+    turnout = votes.sum(axis=1)[graph.population > 0] / graph.population[graph.population > 0]
+    if np.median(turnout) > _FULL_TURNOUT and is_unequal(graph, plan):
         doubts.append(
             "The population seems to be a count of votes. Differences in turnout then pass for "
             "unequal districts, and can make a plan unusual. Give --population the electorate."
