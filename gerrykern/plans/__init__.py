@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from gerrykern.plans.drawing.search import Gerrymander, gerrymander
     from gerrykern.plans.export import write_plans
     from gerrykern.plans.graph import PrecinctGraph
-    from gerrykern.plans.judging.audit import PlanAudit, audit_plans
+    from gerrykern.plans.judging.audit import audit_plans
     from gerrykern.plans.judging.comparison import PlanComparison, compare_plan
+    from gerrykern.plans.judging.outcome import PlanAudit
     from gerrykern.plans.judging.overall import PlanVerdict
     from gerrykern.plans.labels import Plan
     from gerrykern.plans.outcomes import to_results
@@ -54,7 +55,7 @@ __getattr__, __dir__ = lazy_names(
         "Gerrymander": "drawing.search",
         "MixingWarning": "sampling.ensemble",
         "Plan": "labels",
-        "PlanAudit": "judging.audit",
+        "PlanAudit": "judging.outcome",
         "PlanComparison": "judging.comparison",
         "PlanVerdict": "judging.overall",
         "PrecinctGraph": "graph",

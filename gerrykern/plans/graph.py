@@ -38,6 +38,11 @@ def district_pieces(edges: Ints, district: Ints) -> Ints:
     return components(len(district), edges[district[edges[:, 0]] == district[edges[:, 1]]])
 
 
+def is_in_pieces(district: Ints, pieces: Ints) -> Bools:
+    """Which districts have several of their `district_pieces`."""
+    return np.bincount(district[np.unique(pieces, return_index=True)[1]]) > 1
+
+
 class Group(NamedTuple):
     """A group of people: its members and their base in each precinct, and what the base is."""
 

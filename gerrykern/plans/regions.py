@@ -55,7 +55,9 @@ def district_regions(graph: PrecinctGraph, plans: Ints) -> Ints:
 
 
 def districts_by_region(graph: PrecinctGraph, plans: list[Plan]) -> tuple[int, ...]:
-    """Each region's number of districts, on which all the plans must agree."""
+    """Each region's number of districts, if there are regions. All the plans must agree."""
+    if graph.regions is None:
+        return ()
     region, names = regions_of(graph)
     counts = []
     for plan, own in zip(plans, district_regions(graph, np.array(plans)), strict=True):

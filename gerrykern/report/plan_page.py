@@ -11,8 +11,9 @@ from typing import Any
 
 from gerrykern.plans import measures
 from gerrykern.plans.judging import cells, sentences
-from gerrykern.plans.judging.audit import TABLES, PlanAudit, with_verdicts
+from gerrykern.plans.judging.audit import with_verdicts
 from gerrykern.plans.judging.numbers import verdict_p_text
+from gerrykern.plans.judging.outcome import TABLES, PlanAudit
 from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.report import canvas, templating
 from gerrykern.report.boxes import plot_group, plot_ranks

@@ -103,7 +103,7 @@ def test_no_sentence_contradicts_its_figures(audit):
         seats, mean, low, high = figures.search(found.sentence).groups()
         is_above = float(seats) > float(high or low)
         assert is_above == bool(re.search("more (seats )?than usual|are rare", found.sentence))
-        if "No party clearly gains" in found.sentence:
+        if "No seat is at stake" in found.sentence:
             assert not is_above and float(seats) - float(mean) < 0.55
         p_value = float(re.search(r"stand out.*?p = ([\d.]+)", found.sentence)[1])
         assert (p_value < 0.05) == (found.verdict == "unusual")
@@ -116,7 +116,7 @@ def test_a_gain_of_two_seats_is_not_denied_and_the_caveat_names_the_rules(cli):
     flags = ("--tolerance", 0.1, "--parties", "Alder,Birch", "--effective-n", 200)
     free, kept = cli(*test, *flags).out, cli(*test, *flags, "--counties", "county").out
     assert free.startswith("The plan 'plan' is unusual: it gives Alder 7 of 13 seats, where fair")
-    assert "more than usual" in free and "No party" not in free and "Rank" not in free
+    assert "more than usual" in free and "No seat is at stake" not in free and "Rank" not in free
     free_rules, kept_rules = (re.search("no rule but[^.]*", out)[0] for out in (free, kept))
     assert states(free_rules, "populations", "compactness") and "counties" not in free_rules
     assert states(kept_rules, "populations", "compactness", "counties")

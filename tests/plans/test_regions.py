@@ -123,7 +123,7 @@ def test_regions_need_not_touch_and_a_saved_ensemble_keeps_them(cli, tmp_path):
     assert "'=<b>East" in (tmp_path / "regions.csv").read_text(encoding="utf-8")
 
 
-def test_only_regions_need_version_3_and_it_opens(state, audit, tmp_path):
+def test_only_regions_need_version_3_and_it_opens(state, tmp_path):
     fair = plans.load_ensemble(FIXTURES / "version-3.gke", state)
     assert fair.regions == "half" and states(fair.kind, "within each region", "half")
     assert "populations" not in " ".join(plans.compare_plan(state, QUARTERS, fair).warnings)

@@ -7,7 +7,8 @@ import pytest
 
 import gerrykern as gk
 from gerrykern import plans
-from gerrykern.plans.judging import sizes
+from gerrykern.plans.judging import like_sizes, sizes
+from gerrykern.plans.sampling.request import Request
 from tests import naive
 from tests.facts import states
 from tests.graphs import graph, grid, keys, read_stations, stations
@@ -99,8 +100,8 @@ def test_plans_of_like_sizes_are_those_of_an_enumeration():
     city, plan = grid(3, 4), np.array([0, 0, 1, 1, 0, 2, 1, 1, 2, 2, 1, 1])
     weights = city.population / np.bincount(plan, city.population)[plan]
     every = naive.all_plans(weights, city.edges, 3, 0.15)
-    request = sizes.Request(city, 3, 0.5, "uniform")
-    like = sizes._draw_like(request, plans.Plan("", plan, list("abc")), None, 0, 1, np.inf)
+    request = Request(city, 3, 0.5, "uniform")
+    like = like_sizes._draw_like(request, plans.Plan("", plan, list("abc")), None, 0, 1, np.inf)
     assert len(every) > 5 and set(keys(like.plans)) == set(keys(every))
 
 

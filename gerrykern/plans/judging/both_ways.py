@@ -74,8 +74,10 @@ def mean_usualness(elections: list[Usualness]) -> Usualness:
     """The mean over elections. Beside other votes, those for the whole map are not blended."""
     kinds = {each.votes_for for each in elections}
     kind = next(kind for kind in (NOT_KNOWN, CANDIDATES, WHOLE_MAP) if kind in kinds)
+    is_mixed = WHOLE_MAP in kinds and len(kinds) > 1
     blended = [
-        each.as_cast if each.votes_for == WHOLE_MAP != kind else each.blended for each in elections
+        each.as_cast if is_mixed and each.votes_for == WHOLE_MAP else each.blended
+        for each in elections
     ]
     as_cast = [each.as_cast for each in elections]
     return Usualness(np.mean(as_cast, axis=0), np.mean(blended, axis=0), kind)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans.judging.comparison import PlanComparison
-from gerrykern.plans.judging.numbers import mean_seats_text, points, verdict_p_text
+from gerrykern.plans.judging.numbers import as_shown, mean_seats_text, points, verdict_p_text
 from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.plans.sampling.quotas import MAJORITY
 
@@ -84,7 +84,7 @@ def region_cells(found: PlanVerdict) -> Cells:
 
 
 def _signed(seats: float) -> str:
-    return f"{round(seats, 1) + 0.0:+.1f}"
+    return f"{as_shown(seats):+.1f}"
 
 
 def measure_cells(measures: pd.DataFrame) -> Cells:

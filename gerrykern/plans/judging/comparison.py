@@ -318,8 +318,10 @@ def _rank(usualness: Floats, effective_n: float) -> tuple[float, float]:
 
 def close_share(summary: dict[str, float], votes_for: str) -> float | None:
     """The share of fair plans as unusual, if only a lack of draws keeps a plan from "unusual"."""
-    ways = [""] if votes_for == WHOLE_MAP else ["", "blended_"]
-    share, p_value = (max(summary[way + name] for way in ways) for name in ("share", "p_value"))
+    share, p_value = summary["share"], summary["p_value"]
+    if votes_for != WHOLE_MAP:
+        share = max(share, summary["blended_share"])
+        p_value = max(p_value, summary["blended_p_value"])
     return share if share < ALPHA <= p_value else None
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gerrykern.plans import measures, outcomes
 from gerrykern.plans.blending import absences
-from gerrykern.plans.graph import PrecinctGraph, district_pieces
+from gerrykern.plans.graph import PrecinctGraph, district_pieces, is_in_pieces
 from gerrykern.plans.judging.both_ways import CANDIDATES, WHOLE_MAP, kind_of_votes
 from gerrykern.plans.judging.elections import Election
 from gerrykern.plans.judging.measured import MeasuredPlans, can_reach_alpha
@@ -75,7 +75,7 @@ def of_shape(measured: MeasuredPlans, plan: Plan, ensemble: Ensemble) -> list[st
     graph, district = measured.graph, plan.district
     doubts = []
     if (pieces := district_pieces(graph.edges, district)).max() > district.max():
-        broken = np.bincount(district[np.unique(pieces, return_index=True)[1]]) > 1
+        broken = is_in_pieces(district, pieces)
         doubt = (
             f"The plan's {district.max() + 1} districts are in {pieces.max() + 1} pieces on this "
             "graph, whereas every fair district is connected. That cuts off "

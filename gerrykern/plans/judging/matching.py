@@ -53,7 +53,7 @@ def request_like(
     keeps_by_default = graph.keeps_counties and method != "uniform" and not ignore_counties
     if keeps_by_default or split_counties is not None:
         counties = county_attribute(graph, counties, None)
-    region_districts = () if graph.regions is None else districts_by_region(graph, plans)
+    region_districts = districts_by_region(graph, plans)
     if region_districts and max(region_districts) == 1:
         raise InputError(
             f"Each region of {graph.regions!r} is one district, so there is no other plan to "
@@ -88,7 +88,7 @@ def request_of(graph: PrecinctGraph, ensemble: Ensemble, plans: list[Plan]) -> R
         return None
     rules = rules_of(ensemble)
     del rules["regions"]  # they are the graph's
-    region_districts = () if graph.regions is None else districts_by_region(graph, plans)
+    region_districts = districts_by_region(graph, plans)
     return Request(graph, len(plans[0].labels), region_districts=region_districts, **rules)
 
 

@@ -9,7 +9,7 @@ from scipy.special import betaincinv
 from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans import measures, outcomes
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.regions import deviations
+from gerrykern.plans.regions import deviations, district_regions
 from gerrykern.plans.sampling.diagnostics import Mixing, mixing, worst
 from gerrykern.plans.sampling.quotas import group_shares
 from gerrykern.support.arrays import Bools, Floats, Ints
@@ -41,6 +41,11 @@ class MeasuredPlans:
     def largest_deviation(self) -> float:
         """The largest deviation of any district's population."""
         return float(abs(deviations(self.graph, self.plans)).max())
+
+    @cached_property
+    def district_regions(self) -> Ints:
+        """Each district's region, (plans, districts)."""
+        return district_regions(self.graph, self.plans)
 
     @cached_property
     def group_shares(self) -> dict[str, Floats]:

@@ -1,23 +1,13 @@
-"""Unequal districts: the tolerance that they call for, and fair plans that are as unequal."""
-
-import time
-import warnings
-from dataclasses import replace
+"""Unequal districts: the tolerance that they call for, and the sizes that stop a test."""
 
 import numpy as np
 import pandas as pd
 
-from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.plans.judging.measured import MeasuredPlans
 from gerrykern.plans.labels import Plan, name_precincts
 from gerrykern.plans.regions import deviations, district_regions
-from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing, mixing, worst
-from gerrykern.plans.sampling.ensemble import MixingWarning
-from gerrykern.plans.sampling.request import Request
-from gerrykern.plans.sampling.running import Run
 from gerrykern.results.options import flag
-from gerrykern.support.arrays import Bools, Floats, Ints, Seed
+from gerrykern.support.arrays import Bools, Floats
 from gerrykern.support.errors import InputError, listing
 
 #: The Venice Commission's usual ceiling on a district's difference from the mean. Beyond it, a
@@ -34,12 +24,6 @@ _NEAR_WHOLE = 0.3
 #: Districts seem to elect several members if at most the first share are larger multiples, and at
 #: least the second share of all are about whole ones.
 _FEW, _MOSTLY = 0.4, 0.9
-#: Plans of like sizes give only a mean, for which so many draws suffice, or so many counted plans.
-_LIKE_DRAWS, _LIKE_PLANS = 150, 500
-#: Each unequal plan needs a run of its own, so a test of more than so many makes none.
-_MOST_UNEQUAL_PLANS = 5
-#: Those runs together get at most this share of the time that is left.
-_SHARE_OF_TIME = 0.4
 
 
 def is_unequal(graph: PrecinctGraph, plan: Plan) -> bool:
@@ -47,7 +31,7 @@ def is_unequal(graph: PrecinctGraph, plan: Plan) -> bool:
     return bool(abs(deviations(graph, plan.district[None])).max() > USUAL_CEILING + 1e-9)
 
 
-def size_in_words(graph: PrecinctGraph, plan: Plan, district: int) -> str:
+def _size_in_words(graph: PrecinctGraph, plan: Plan, district: int) -> str:
     """One district's population, beside the mean."""
     gap = deviations(graph, plan.district[None])[0, district]
     people = graph.population[plan.district == district].sum()
@@ -64,7 +48,7 @@ def own_tolerance(graph: PrecinctGraph, plans: list[Plan], notes: list[str]) -> 
     """The plans' largest deviation, rounded up; or the usual ceiling, if that is gross."""
     gaps = abs(deviations(graph, np.array(plans)))
     p, d = divmod(int(gaps.argmax()), gaps.shape[1])
-    widest = f"in {plans[p].name}, {size_in_words(graph, plans[p], d)}"
+    widest = f"in {plans[p].name}, {_size_in_words(graph, plans[p], d)}"
     if gaps.max() > _GROSS_DEVIATION:
         for i in np.flatnonzero(gaps.max(axis=1) > _GROSS_DEVIATION):
             _check_single_seats(graph, plans[i])
@@ -111,14 +95,14 @@ def _check_single_seats(graph: PrecinctGraph, plan: Plan) -> None:
     size = 1 + deviations(graph, plan.district[None])[0]
     if size.min() < _LEAST_SIZE:
         raise InputError(
-            f"{plan.name}: {size_in_words(graph, plan, int(size.argmin()))}. So small a district "
+            f"{plan.name}: {_size_in_words(graph, plan, int(size.argmin()))}. So small a district "
             f"is usually a wrong label. Check its precincts and {flag('population')}. {go_on}"
         )
     region = district_regions(graph, plan.district[None])[0]
     median = pd.Series(size).groupby(region).transform("quantile", 0.5, interpolation="lower")
     if (has_several := _several_members(size / median.to_numpy())).any():
         raise InputError(
-            f"{plan.name}: {size_in_words(graph, plan, int(size.argmax()))}. The districts "
+            f"{plan.name}: {_size_in_words(graph, plan, int(size.argmax()))}. The districts "
             f"{listing(np.array(plan.labels)[has_several])} are about whole multiples of the rest, "
             "so they seem to elect several members, and then this test does not apply. Otherwise "
             f"check the districts' labels and {flag('population')}. {go_on}"
@@ -131,73 +115,3 @@ def _several_members(size: Floats) -> Bools:
     is_whole = abs(size - members) <= _NEAR_WHOLE
     is_regular = is_whole.mean() >= _MOSTLY and is_whole[size > 1].all()
     return (members > 1) & is_regular & (np.mean(members > 1) <= _FEW)
-
-
-def like_sizes(
-    request: Request | None,
-    graph: PrecinctGraph,
-    plans: list[Plan],
-    notes: list[str],
-    *,
-    n_plans: int | None,
-    random_state: Seed,
-    n_jobs: int | None,
-    deadline: float,
-) -> list[MeasuredPlans | None]:
-    """For each unequal plan, plans by the rules of `request` whose districts are of like sizes.
-
-    Those are as large or as small as the plan's own districts in the same place.
-    """
-    found: list[MeasuredPlans | None] = [None] * len(plans)
-    unequal = [i for i, plan in enumerate(plans) if is_unequal(graph, plan)]
-    unsplit = "The bias is not split into sizes and lines"
-    if unequal and request is None:
-        notes.append(f"{unsplit}, since the rules of the fair plans are not known.")
-    elif len(unequal) > _MOST_UNEQUAL_PLANS:
-        notes.append(f"{unsplit}. For that, test at most {_MOST_UNEQUAL_PLANS} plans at a time.")
-    elif request is not None:
-        seconds = _SHARE_OF_TIME * (deadline - time.monotonic()) / max(len(unequal), 1)
-        for i in unequal:
-            try:
-                found[i] = _draw_like(request, plans[i], n_plans, random_state, n_jobs, seconds)
-            except InputError as error:
-                notes.append(f"{unsplit} for {plans[i].name}: {error}")
-    return found
-
-
-def _draw_like(
-    request: Request,
-    plan: Plan,
-    n_plans: int | None,
-    random_state: Seed,
-    n_jobs: int | None,
-    seconds: float,
-) -> MeasuredPlans:
-    graph = request.graph
-    people = np.bincount(plan.district, graph.population)
-    if not people.all():
-        raise InputError(f"district {plan.labels[people.argmin()]!r} has no people.")
-    # With these weights, the plan's own districts are exactly equal.
-    weighted = replace(graph, population=graph.population * (people.mean() / people)[plan.district])
-    alike = replace(request, graph=weighted, tolerance=USUAL_CEILING, example=plan.district)
-    if n_plans is not None or request.method == "uniform":
-        n_plans = min(n_plans or _LIKE_PLANS, _LIKE_PLANS)
-
-    def mixing_of_seats(plans: Ints, chain: Ints) -> Mixing:
-        watched = [outcomes.cut_edges(graph, plans), *outcomes.seats(graph, plans).T]
-        checks = [mixing(values, chain) for values in watched]
-        return Mixing(worst(checks).r_hat, worst(checks[1:]).effective_n)
-
-    with warnings.catch_warnings(action="ignore", category=MixingWarning):
-        try:
-            run = Run(
-                alike, None, random_state, n_jobs, time.monotonic() + seconds, n_plans=n_plans
-            )
-        except InputError:
-            raise InputError("no plan with districts of like sizes was found.") from None
-        drawn = run.until(_LIKE_DRAWS, mixing_of_seats) if n_plans is None else run.counted()
-    if run.notes:
-        raise InputError("too few plans with districts of like sizes could be drawn in time.")
-    if not mixing_of_seats(drawn.plans, drawn.chain).r_hat <= R_HAT_LIMIT:
-        raise InputError("the chains of plans with districts of like sizes do not agree.")
-    return MeasuredPlans(graph, drawn.plans, drawn.chain, None)

@@ -117,9 +117,8 @@ def regions(measured: MeasuredPlans, elections: list[Election], plan: Plan) -> p
     if graph.regions is None:
         return pd.DataFrame()
     region, names = regions_of(graph)
-    of_district = np.vstack(
-        [district_regions(graph, p) for p in (plan.district[None], measured.plans)]
-    )
+    own_regions = district_regions(graph, plan.district[None])
+    of_district = np.vstack([own_regions, measured.district_regions])
     n_districts, people = np.bincount(of_district[0]), np.bincount(region, graph.population)
     due = people * n_districts.sum() / people.sum()
     totals_by_region = []

@@ -11,6 +11,7 @@ from gerrykern.plans.graph import (
     components,
     distinct_edges,
     district_pieces,
+    is_in_pieces,
     part_of,
 )
 from gerrykern.plans.labels import name_precincts
@@ -45,8 +46,7 @@ def _regions_in_pieces(graph: PrecinctGraph) -> Iterator[tuple[str, Ints, Precin
     """Each region that is not connected: its name, its precincts, their graph and their pieces."""
     region, names = regions_of(graph)
     piece = district_pieces(graph.edges, region)
-    broken = np.bincount(region[np.unique(piece, return_index=True)[1]]) > 1
-    for r in np.flatnonzero(broken):
+    for r in np.flatnonzero(is_in_pieces(region, piece)):
         own = np.flatnonzero(region == r)
         pieces = np.unique(piece[own], return_inverse=True)[1]
         yield names[r], own, part_of(graph, region == r), pieces

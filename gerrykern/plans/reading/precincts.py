@@ -49,7 +49,7 @@ def read_precincts(
     group_base: str | None = None,
     regions: str | None = None,
 ) -> PrecinctGraph:
-    """Read precincts and their neighbours as a connected graph.
+    """Read precincts and their neighbours as a graph that is connected, or whose regions are.
 
     Precincts may be empty. Islands with no people and no votes are left out, with a note.
 

@@ -138,8 +138,8 @@ class TreeChain:
                 recom.run_recom(*common, self.boruvka, schedule)
             else:
                 recom.run_reversible(*common, self.wilson, self.crossing_weight, schedule)
-        else:  # one district, or one in each region: no move exists
-            out[:] = self.plan
+        else:  # one district: no move exists
+            out[:] = 0
             self.counts[recom.STEPS] = last
         return self.steps == last
 

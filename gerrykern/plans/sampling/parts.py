@@ -6,7 +6,7 @@ every region's people scaled to the same ideal size, one pair of bounds serves t
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,11 +29,11 @@ class Part(NamedTuple):
     places: Ints
     name: str = ""
 
-    @classmethod
-    def of(cls, graph: PrecinctGraph, n_districts: int, tolerance: float) -> Self:
-        """A whole map."""
-        problem = make_map(graph, n_districts, tolerance)
-        return cls(graph, n_districts, problem, np.arange(len(graph)))
+
+def whole_part(graph: PrecinctGraph, n_districts: int, tolerance: float) -> Part:
+    """A map without regions."""
+    problem = make_map(graph, n_districts, tolerance)
+    return Part(graph, n_districts, problem, np.arange(len(graph)))
 
 
 def region_parts(graph: PrecinctGraph, districts: tuple[int, ...], tolerance: float) -> list[Part]:
@@ -48,9 +48,10 @@ def region_parts(graph: PrecinctGraph, districts: tuple[int, ...], tolerance: fl
     region, names = regions_of(graph)
     parts = []
     for r, (name, k) in enumerate(zip(names, districts, strict=True)):
+        own = part_of(graph, region == r)
         with _naming(name):
-            part = Part.of(part_of(graph, region == r), k, tolerance)
-        parts.append(part._replace(places=np.flatnonzero(region == r), name=name))
+            problem = make_map(own, k, tolerance)
+        parts.append(Part(own, k, problem, np.flatnonzero(region == r), name))
     return parts
 
 

@@ -15,7 +15,7 @@ from gerrykern.plans.graph import PrecinctGraph, district_pieces
 from gerrykern.plans.sampling import compact
 from gerrykern.plans.sampling.compact import TreeChain
 from gerrykern.plans.sampling.ensemble import SAMPLERS, Ensemble, MixingWarning, diagnose, rules_of
-from gerrykern.plans.sampling.parts import Part, first_plan, region_parts, side_by_side
+from gerrykern.plans.sampling.parts import Part, first_plan, region_parts, side_by_side, whole_part
 from gerrykern.plans.sampling.quotas import Quota
 from gerrykern.results.options import flag
 from gerrykern.support.arrays import Ints, Seed, generator
@@ -60,7 +60,7 @@ class Request:
     def parts(self) -> list[Part]:
         """The parts of the map that are divided independently: its regions, or else the whole."""
         if not self.region_districts:
-            return [Part.of(self.graph, self.n_districts, self.tolerance)]
+            return [whole_part(self.graph, self.n_districts, self.tolerance)]
         return region_parts(self.graph, self.region_districts, self.tolerance)
 
     def checked_map(self) -> Map:

@@ -49,8 +49,8 @@ class UniformChain:
         state = (self.plans, self.scratch, self.bond, beta, self.ladder, self.energy, self.counts)
         if self.plans.n_cut[0]:
             run_chain(self.problem, *state, thin, out)
-        else:  # one district, or one in each region: no move exists
-            out[:] = self.plan
+        else:  # one district: no move exists
+            out[:] = 0
 
     def rates(self) -> tuple[Any, Any]:
         """The shares of moves and of swaps that each level has accepted."""
