@@ -207,3 +207,11 @@ def test_the_page_has_both_p_values_and_the_steps(town, fair, neutral, tmp_path)
         page, "As cast", f"{found.p_value:.2g}", "Blended", f"{found.blended_p_value:.2g}"
     )
     assert f"coloured by the step in the share of {found.party}" in page
+
+
+def test_every_main_party_that_did_not_stand_is_named(town, fair, neutral):
+    votes = town.votes.copy()
+    votes[neutral[0] == 1, 0] = votes[neutral[0] == 2, 1] = 0
+    warnings = plans.compare_plan(replace(town, votes=votes), neutral[0], fair).warnings
+    for district, party in (("'1'", "A"), ("'2'", "B")):
+        assert any(states(warning, district, f"no votes for {party}") for warning in warnings)

@@ -19,7 +19,7 @@ from gerrykern.plans.regions import deviations, district_regions, with_regions
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing
 from gerrykern.plans.sampling.ensemble import Ensemble
 from gerrykern.plans.sampling.quotas import MAJORITY, Quota, districts_over
-from gerrykern.support.arrays import Ints
+from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import group_max
 from gerrykern.support.text import count
@@ -240,23 +240,30 @@ def of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> list[str]:
             "The population seems to be a count of votes. Differences in turnout then pass for "
             "unequal districts, and can make a plan unusual. Give --population the electorate."
         )
-    absent = absences(votes, plan.district)
-    for party in measures.main_parties(votes.sum(axis=0) / votes.sum()):
-        absent[:, party] = (totals[:, party] == 0) & ~empty
-    if absent.any():
-        party = int(np.argmax(absent.any(axis=0) * votes.sum(axis=0)))
-        if kind_of_votes(graph, election, plan) == WHOLE_MAP:
-            effect = (
-                "If it did not stand there, these votes are not for the whole map, and can make "
-                f"the plan look unusual. In that case, say --votes-for {CANDIDATES}."
-            )
-        else:
-            effect = (
-                "It seems not to have stood there, so these are taken for candidates' votes, which "
-                "follow the plan's own lines."
-            )
-        doubts.append(
-            f"The districts {listing(np.array(plan.labels)[absent[:, party]])} have no votes for "
-            f"{election.parties[party]}. {effect}"
+    return doubts + _of_absences(graph, election, plan, totals)
+
+
+def _of_absences(graph: PrecinctGraph, election: Election, plan: Plan, totals: Floats) -> list[str]:
+    """Each main party that has no votes in a district, or else the largest other such party."""
+    votes = totals.sum(axis=0)
+    absent = absences(graph.votes[:, election.columns], plan.district)
+    main = measures.main_parties(votes / votes.sum())
+    absent[:, main] = (totals[:, main] == 0) & totals.any(axis=1, keepdims=True)
+    if not absent.any():
+        return []
+    named = [party for party in main if absent[:, party].any()]
+    if kind_of_votes(graph, election, plan) == WHOLE_MAP:
+        effect = (
+            "If it did not stand there, these votes are not for the whole map, and can make "
+            f"the plan look unusual. In that case, say --votes-for {CANDIDATES}."
         )
-    return doubts
+    else:
+        effect = (
+            "It seems not to have stood there, so these are taken for candidates' votes, which "
+            "follow the plan's own lines."
+        )
+    return [
+        f"The districts {listing(np.array(plan.labels)[absent[:, party]])} have no votes for "
+        f"{election.parties[party]}. {effect}"
+        for party in named or [int(np.argmax(absent.any(axis=0) * votes))]
+    ]
