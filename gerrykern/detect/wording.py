@@ -9,9 +9,9 @@ import pandas as pd
 from gerrykern.detect.assembly import NO_INDEX
 from gerrykern.detect.margin import sentences
 from gerrykern.detect.margin.estimator import BUILT_IN
-from gerrykern.detect.margin.leads import LEAST_CONTESTED, LEAST_WEIGHT
 from gerrykern.detect.margin.verdicts import CANNOT_TELL, ORDINARY, UNUSUAL
 from gerrykern.detect.outcome import Audit
+from gerrykern.kernels.votes.rules import LEAST_CONTESTED, LEAST_WEIGHT
 from gerrykern.results.account import dropped as dropped_seats
 from gerrykern.results.account.notes import warnings_among
 from gerrykern.results.table import Results

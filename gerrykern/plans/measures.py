@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from gerrykern.detect.margin.contests import MAIN_WEIGHT
 from gerrykern.detect.margin.level import MOST_SWING
 from gerrykern.detect.twoparty import TWO_PARTY_SHARE, efficiency_gap
 from gerrykern.kernels.maps.tallies import fill_margins
+from gerrykern.kernels.votes.rules import MAIN_WEIGHT
 from gerrykern.plans.outcomes import seats_won
 from gerrykern.support.arrays import Floats
 

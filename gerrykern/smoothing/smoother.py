@@ -143,7 +143,7 @@ class Smoother:
         if _by_tree(method, pairs) and (method == "tree" or self._tree_pays(len(y))):
             each = self.cdf(X.repeat(len(y), axis=0), np.tile(y, len(X)), method, threads)
             return each.reshape(len(X), len(y))
-        responses, orders = self._in_order
+        responses, orders = self.in_order
         counts = np.tile(responses[0].searchsorted(y, "right"), (len(X), 1, 1))
         return pairs.summary(orders, counts, np.empty(0))[0][:, 0]
 
@@ -153,7 +153,7 @@ class Smoother:
         `q` is a list of levels for all rows, or a column with one for each.
         """
         pairs = self._pairs(X, None, threads)
-        responses = self._in_order[0][0]
+        responses = self.in_order[0][0]
         stretches = min(q.shape[-1], len(self.sample.levels))
         if _by_tree(method, pairs) and (method == "tree" or self._tree_pays(stretches)):
             return responses.take(Shares(self.sources, pairs.queries, threads).locate(q))
@@ -174,7 +174,7 @@ class Smoother:
         return Reach(self.sources, self.sample)
 
     @cached_property
-    def _in_order(self) -> tuple[Floats, Ints]:
+    def in_order(self) -> tuple[Floats, Ints]:
         """Each response's values in order, and the sources' order under each further one."""
         further = np.reshape(self._further, (-1, self.sample.n))
         own = self.sample.levels[self.sources[layout.RANK].astype(np.int64)]
@@ -188,7 +188,7 @@ class Smoother:
         Response 0 is the sample's own. It weighs each pair once, and exactly, so a query's answer
         owes nothing to the others.
         """
-        responses, orders = self._in_order
+        responses, orders = self.in_order
         asked = np.arange(cuts.shape[1])
         counts = np.stack([responses[r].searchsorted(cuts[:, r], "right") for r in asked], axis=1)
         pairs = self._pairs(X, groups, threads, effort=4)  # running sums are slow in NumPy

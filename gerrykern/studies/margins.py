@@ -5,14 +5,15 @@ import pandas as pd
 
 from gerrykern.datasets.corpus import with_unopposed
 from gerrykern.detect.calibration import share_outside
-from gerrykern.detect.margin.contests import MAIN_WEIGHT
 from gerrykern.detect.margin.distribution import Distribution
 from gerrykern.detect.margin.estimator import reference_of
 from gerrykern.detect.margin.figures import measure
 from gerrykern.detect.margin.leads import LEAST_DISTRICTS
+from gerrykern.detect.margin.standing import rank_scores
 from gerrykern.detect.margin.table import held_out
-from gerrykern.detect.margin.verdicts import UNUSUAL, judge, rank_scores
+from gerrykern.detect.margin.verdicts import UNUSUAL, judge
 from gerrykern.detect.ranks import ALPHA
+from gerrykern.kernels.votes.rules import MAIN_WEIGHT
 from gerrykern.results.read import read_results
 from gerrykern.studies.base import Inputs, StudyTable
 from gerrykern.support.threads import thread_count

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.datasets.corpus import read_british, with_unopposed
-from gerrykern.detect.margin.contests import MAIN_WEIGHT
 from gerrykern.detect.margin.estimator import reference_of
 from gerrykern.detect.margin.figures import measure
 from gerrykern.detect.margin.verdicts import Verdicts, judge
 from gerrykern.detect.ranks import ALPHA
+from gerrykern.kernels.votes.rules import MAIN_WEIGHT
 from gerrykern.results.read import read_results
 from gerrykern.results.table import Results
 from gerrykern.studies.base import Inputs, StudyTable

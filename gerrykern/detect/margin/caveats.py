@@ -5,10 +5,10 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.margin.contests import MAIN_WEIGHT, ROUNDING_ERROR
-from gerrykern.detect.margin.leads import LEAST_CONTESTED, LEAST_DISTRICTS, LEAST_WEIGHT
+from gerrykern.detect.margin.leads import LEAST_DISTRICTS
 from gerrykern.detect.margin.table import ReferenceTable
 from gerrykern.detect.margin.walkovers import ESTIMATE_ERROR
+from gerrykern.kernels.votes.rules import LEAST_CONTESTED, LEAST_WEIGHT, MAIN_WEIGHT, ROUNDING_ERROR
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.text import count, p_text, percent
 

@@ -5,22 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from gerrykern.results.table import Results, coded
+from gerrykern.detect.candidates import Candidates
+from gerrykern.kernels.votes.rules import ROUNDING_ERROR
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import group_max
-
-#: A party with this share of an election's votes is a main party.
-MAIN_WEIGHT = 0.1
-#: What rounding may take from a share that is exactly at a limit.
-ROUNDING_ERROR = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Contests:
     """Arrays with an entry for each candidate, of whom the first `n_real` have real votes.
 
-    A `party` is a row of ``results.parties()``. A `district` has its number in `coded`, and those
-    that were unopposed are numbered on from there. The `margin` is the share of the votes `cast`
+    Parties and districts have their numbers among the `Candidates`, and districts that were
+    unopposed are numbered on from there. The `margin` is the share of the votes `cast`
     beyond the least that would have won.
     """
 
@@ -67,9 +63,8 @@ class Contests:
         return sums.astype(np.float64, copy=False)
 
 
-def as_counted(results: Results, leaders: tuple[Floats, Floats]) -> Contests:
+def as_counted(arrays: Candidates, leaders: tuple[Floats, Floats]) -> Contests:
     """The contested districts, with nothing estimated. `leaders` are their `top_two`."""
-    arrays = coded(results)
     district, votes = arrays.district, arrays.votes
     rival = strongest_rival(district, votes, leaders)
     cast = np.bincount(district, votes).astype(np.float64, copy=False)[district]

@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import Self
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from gerrykern.detect.margin import saved
+from gerrykern.detect.margin.arrays import MarginScores, score_votes
 from gerrykern.detect.margin.table import ReferenceTable, tabulate
-from gerrykern.detect.margin.twins import FINGERPRINT_COLUMNS
+from gerrykern.kernels.votes.rules import FINGERPRINT_COLUMNS
 from gerrykern.results.account.origin import Origin, origin_of_call
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import origin_of
@@ -50,7 +52,7 @@ class MarginTest:
     name : str
         What outputs call this reference.
     n_jobs : int, optional
-        Threads for fitting.
+        Threads for fitting, and for :meth:`score_votes`.
 
     Attributes
     ----------
@@ -125,6 +127,50 @@ class MarginTest:
             origin=origin,
         )
         return self
+
+    def score_votes(self, votes: ArrayLike, *, n_jobs: int | None = None) -> MarginScores:
+        """Judge an array of votes, with no names or frames. It is for loops and large batches.
+
+        The figures are those of :func:`audit`, within 1e-6. The caveats are not made: a large
+        p-value here may be an audit's "cannot tell", as with under five districts, many seats
+        estimated or left out, or a sweep by a party whose support is very even.
+
+        Parameters
+        ----------
+        votes : array of shape (elections, districts, parties), or (districts, parties)
+            Counts or shares, of any real type and layout. It is read in blocks, so it may be
+            memory-mapped. A zero means that the party did not stand, and a district of zeros
+            does not exist. Tied leaders share the seat. A district with one candidate is
+            unopposed, and one in which each has just 1 vote is left out, as in a file.
+        n_jobs : int, optional
+            Threads, by default this test's.
+
+        Returns
+        -------
+        named tuple of arrays
+            For each election: its ``p_value``, the ``score`` that this ranks, the districts
+            ``judged``, and how many of those are ``estimated`` walkovers. For each election and
+            party: ``seats`` among the districts judged, ``weight``, ``lead``, ``spread``,
+            ``usual_low``, ``usual_seats``, ``usual_high``, ``edge``, ``edge_low``, ``edge_high``
+            and ``edge_p_value``, as in :attr:`Audit.margins`, whose ``p_value`` is here
+            ``party_p_value``. All but the first two are NaN for a party that is not scored, and
+            so is the p-value of an election with no such party. One election's votes give the
+            same without the first axis.
+
+        Raises
+        ------
+        InputError
+            If the shape is wrong, or a count is missing, negative or infinite.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> packed = np.array([[55, 45]] * 15 + [[20, 80]] * 5)
+        >>> found = MarginTest.built_in().score_votes(packed)
+        >>> found.seats.tolist(), bool(found.p_value < 0.05)
+        ([15.0, 5.0], True)
+        """
+        return score_votes(reference_of(self), votes, self.n_jobs if n_jobs is None else n_jobs)
 
     def save(self, path: PathLike) -> None:
         """Write the fitted test to a file that later releases open too.

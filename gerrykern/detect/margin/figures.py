@@ -1,12 +1,13 @@
 """All that the margin test measures in some results, before it looks at a reference."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from gerrykern.detect.candidates import Candidates, of_results, unopposed_winners
 from gerrykern.detect.margin.contests import Contests, as_counted, top_two
-from gerrykern.detect.margin.leads import lead_of, margins_of, scored_parties
+from gerrykern.detect.margin.leads import margins_of, scored_parties
 from gerrykern.detect.margin.twins import fingerprint
 from gerrykern.detect.margin.walkovers import (
     ESTIMATE_ERROR,
@@ -15,7 +16,7 @@ from gerrykern.detect.margin.walkovers import (
     find_walkovers,
     with_estimates,
 )
-from gerrykern.results.table import Results, coded
+from gerrykern.results.table import Results
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import run
 
@@ -23,30 +24,42 @@ _MANY_CANDIDATES = 30_000  # enough to be worth a second thread
 
 
 class ElectionFigures(NamedTuple):
-    """What the margin test measures in some results.
+    """What the margin test measures, as two tables and the candidates behind them.
 
     `elections` has each one's `fingerprint`, its ``estimated`` seats and all the seats ``judged``.
+    `parties` has the `scored_parties`.
     """
 
-    elections: pd.DataFrame
-    parties: pd.DataFrame
+    elections: Any
+    parties: Any
     contests: Contests
     walkovers: Walkovers
 
 
-def measure(results: Results, *, estimate: bool) -> ElectionFigures:
-    """The figures of every election and every scored party, with walkovers if asked."""
-    arrays = coded(results)
-    leaders = top_two(arrays.district, arrays.votes)
-    counted = as_counted(results, leaders)
-    walkovers = find_walkovers(results, counted, leaders[1]) if estimate else NO_WALKOVERS
+def measure_candidates(own: Candidates, unopposed: Ints, *, estimate: bool) -> ElectionFigures:
+    """The figures as dictionaries of arrays, with walkovers if asked.
+
+    `unopposed` has the winner, or -1, of each seat that is not among the candidates' districts.
+    """
+    leaders = top_two(own.district, own.votes)
+    counted = as_counted(own, leaders)
+    walkovers = find_walkovers(counted, unopposed, leaders[1]) if estimate else NO_WALKOVERS
     contests = with_estimates(counted, walkovers)
-    elections = fingerprint(arrays.district_election, *leaders)
+    elections = fingerprint(own.district_election, *leaders)
     elections["judged"] = np.bincount(contests.district_election)
     elections["estimated"] = np.bincount(
-        contests.party_election[walkovers.winner], minlength=len(elections)
+        contests.party_election[walkovers.winner], minlength=len(elections["judged"])
     )
-    return ElectionFigures(elections, scored_parties(results, contests), contests, walkovers)
+    return ElectionFigures(elections, scored_parties(contests), contests, walkovers)
+
+
+def measure(results: Results, *, estimate: bool) -> ElectionFigures:
+    """The figures of some results as frames, in which the parties have their names."""
+    found = measure_candidates(of_results(results), unopposed_winners(results), estimate=estimate)
+    names, rows = results.parties(), found.parties["row"]
+    named = {name: names[name].array.take(rows) for name in ("election", "party")}
+    parties = pd.DataFrame(named | found.parties)
+    return found._replace(elections=pd.DataFrame(found.elections), parties=parties)
 
 
 def under_other_estimates(figures: ElectionFigures, threads: int) -> pd.DataFrame:
@@ -68,16 +81,12 @@ def under_other_estimates(figures: ElectionFigures, threads: int) -> pd.DataFram
         moved.margin[last] = figures.walkovers.margins(shift)[estimates]
         gained = (moved.margin[last] - own.margin[last]) * own.cast[last]
         votes = contests.party_votes[row] + np.bincount(own.party[last], gained, len(some))
-        mean, spread = moved.mean(own.cast), moved.spreads()
-        edge_residual, edge_unit = moved.edge_residuals(mean, spread)
         return {
             "number": number,
             "contested": own.contested,
             "seats": seats,
             "weight": votes / contests.election_votes[number],
-            "lead": lead_of(mean, spread),
-            "edge_residual": edge_residual,
-            "edge_unit": edge_unit,
+            **moved.figures(),
         }
 
     found = run(

@@ -1,24 +1,32 @@
 """A party's lead, in units of its own variation between districts, and the seats it implies."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-import pandas as pd
 
+from gerrykern.detect.candidates import MANY_CANDIDATES
 from gerrykern.detect.margin.contests import Contests
-from gerrykern.detect.margin.normal import normal_cdf, quick_normal_cdf
-from gerrykern.results.table import Results
+from gerrykern.detect.margin.normal import normal_cdf, quick_normal_cdf, taylor_series
+from gerrykern.kernels import can_compile
+from gerrykern.kernels.votes.rules import (
+    LARGEST_LEAD,
+    LEAD_KEPT,
+    LEAST_CONTESTED,
+    LEAST_SPREAD,
+    LEAST_WEIGHT,
+    MARGIN_NOISE,
+    ROUNDING_ERROR,
+    UNIT_FLOOR,
+)
 from gerrykern.support.arrays import Floats, Ints
 
-#: A party is scored if it stood in this many districts and has this share of all the votes.
-LEAST_CONTESTED, LEAST_WEIGHT = 4, 0.02
 #: Smaller elections are no part of a reference, and get a caveat.
 LEAST_DISTRICTS = 5
-LARGEST_LEAD, LEAST_SPREAD = 4.0, 1e-4
-#: The closer election, in which the edge is measured, keeps this much of a party's lead. A
-#: district counts there by its chance of being won, if margins vary by this much of their spread.
-_LEAD_KEPT, _MARGIN_NOISE = 0.5, 0.25
+
+#: Arrays of one length, by name.
+Columns: TypeAlias = Mapping[str, Any]
 
 
 class Margins(NamedTuple):
@@ -43,21 +51,32 @@ class Margins(NamedTuple):
         """For each party, the sum of a value over its candidates."""
         return np.bincount(self.party, values, len(self.contested)).astype(np.float64, copy=False)
 
-    def edge_residuals(self, mean: Floats, spread: Floats) -> tuple[Floats, Floats]:
-        """Each party's edge residual, and the unit in which it is measured.
+    def figures(self) -> dict[str, Floats]:
+        """Each party's ``lead``, ``spread``, ``edge_residual``, and that residual's ``edge_unit``.
 
         The residual is how far its seat share in a closer election would be from the share that
-        normally distributed margins give. `mean` is its mean margin, weighted by the votes cast.
+        normally distributed margins give.
         """
-        closer = self.margin - ((1 - _LEAD_KEPT) * mean)[self.party]
-        share = (
-            self.total(quick_normal_cdf(closer / (_MARGIN_NOISE * spread)[self.party]))
-            / self.contested
+        is_large = len(self.party) >= MANY_CANDIDATES and can_compile()
+        found = self._in_kernel() if is_large else self._in_numpy()
+        return dict(zip(("lead", "spread", "edge_residual", "edge_unit"), found, strict=True))
+
+    def _in_kernel(self) -> Floats:
+        from gerrykern.kernels.votes.leads import measure_parties
+
+        found, starts = np.empty((4, len(self.contested))), np.append(0, self.contested.cumsum())
+        measure_parties(self.party, self.margin, self.cast, starts, taylor_series(), found)
+        return found
+
+    def _in_numpy(self) -> Floats:
+        mean, spread = self.mean(self.cast), self.spreads()
+        closer = self.margin - ((1 - LEAD_KEPT) * mean)[self.party]
+        chances = self.total(quick_normal_cdf(closer / (MARGIN_NOISE * spread)[self.party]))
+        closer_lead = LEAD_KEPT * mean / spread / math.hypot(1, MARGIN_NOISE)
+        usual, unit = baseline(closer_lead, self.contested)
+        return np.array(
+            [lead_of(mean, spread), spread, (chances / self.contested - usual) / unit, unit]
         )
-        usual, unit = baseline(
-            _LEAD_KEPT * mean / spread / math.hypot(1, _MARGIN_NOISE), self.contested
-        )
-        return (share - usual) / unit, unit
 
 
 def lead_of(mean: Floats, spread: Floats) -> Floats:
@@ -68,7 +87,7 @@ def lead_of(mean: Floats, spread: Floats) -> Floats:
 def baseline(lead: Floats, contested: Ints) -> tuple[Floats, Floats]:
     """The seat share that a lead implies, and the unit in which a departure is measured."""
     share = normal_cdf(lead)
-    return share, np.sqrt((share * (1 - share) + 0.01) * (1 / contested + 0.01))
+    return share, np.sqrt((share * (1 - share) + UNIT_FLOOR) * (1 / contested + UNIT_FLOOR))
 
 
 def margins_of(contests: Contests, parties: Ints) -> tuple[Margins, Ints]:
@@ -81,54 +100,43 @@ def margins_of(contests: Contests, parties: Ints) -> tuple[Margins, Ints]:
     return Margins(party[rows], margin, cast, contests.contested[parties]), rows
 
 
-def scored_parties(results: Results, contests: Contests) -> pd.DataFrame:
+def scored_parties(contests: Contests) -> dict[str, Any]:
     """The parties that the test scores, each election's largest first, with their figures.
 
-    ``row`` is a party's row in ``results.parties()``, and ``number`` its election's place in order
-    of name.
+    ``row`` is a party's number among the contests, and ``number`` its election's.
     """
     stood = contests.contested
-    row = np.flatnonzero((stood >= LEAST_CONTESTED) & (contests.weight.round(12) >= LEAST_WEIGHT))
+    has_votes = contests.weight >= LEAST_WEIGHT - ROUNDING_ERROR / 2
+    row = np.flatnonzero((stood >= LEAST_CONTESTED) & has_votes)
     row = row[np.lexsort((-contests.party_votes[row], contests.party_election[row]))]
     own, rows = margins_of(contests, row)
     contested = own.contested
     seats = own.total(contests.won[rows])
-    spread = own.spreads()
+    figures = own.figures()
 
     def seats_by(mean: Floats) -> Floats:
-        return contested * normal_cdf(lead_of(mean, spread))
+        return contested * normal_cdf(lead_of(mean, figures["spread"]))
 
-    mean = own.mean(own.cast)
-    lead = lead_of(mean, spread)
-    share, unit = baseline(lead, contested)
-    edge_residual, edge_unit = own.edge_residuals(mean, spread)
+    share, unit = baseline(figures["lead"], contested)
     by_votes = contested * share
     by_districts = seats_by(own.total(own.margin) / contested)
     by_electors = np.full(len(row), np.nan)
     if contests.electorate is not None:
         by_electors = seats_by(own.mean(contests.electorate[rows]))
     proportional = contested * (contests.party_votes[row] / own.total(own.cast))
-    names = results.parties()
-    return pd.DataFrame(
-        {
-            "election": names["election"].array.take(row),
-            "party": names["party"].array.take(row),
-            "row": row,
-            "number": contests.party_election[row],
-            "contested": contested,
-            "estimated": np.bincount(contests.party[contests.n_real :], minlength=len(stood))[row],
-            "seats": seats,
-            "weight": contests.weight[row],
-            "lead": lead,
-            "spread": spread,
-            "residual": (seats / contested - share) / unit,
-            "edge_residual": edge_residual,
-            "edge_unit": edge_unit,
-            "seats_proportional": proportional,
-            "seats_bonus": by_votes - proportional,
-            "seats_size": by_districts - by_votes,
-            "seats_distribution": seats - by_districts,
-            "seats_apportionment": by_districts - by_electors,
-            "seats_turnout": by_electors - by_votes,
-        }
-    )
+    return {
+        "row": row,
+        "number": contests.party_election[row],
+        "contested": contested,
+        "estimated": np.bincount(contests.party[contests.n_real :], minlength=len(stood))[row],
+        "seats": seats,
+        "weight": contests.weight[row],
+        **figures,
+        "residual": (seats / contested - share) / unit,
+        "seats_proportional": proportional,
+        "seats_bonus": by_votes - proportional,
+        "seats_size": by_districts - by_votes,
+        "seats_distribution": seats - by_districts,
+        "seats_apportionment": by_districts - by_electors,
+        "seats_turnout": by_electors - by_votes,
+    }

@@ -4,7 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from gerrykern.detect.margin.contests import ROUNDING_ERROR, Contests, wins
+from gerrykern.detect.margin.contests import Contests, wins
+from gerrykern.kernels.votes.rules import ROUNDING_ERROR
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.groups import group_max
 

@@ -6,10 +6,8 @@ from statistics import NormalDist
 
 import numpy as np
 
+from gerrykern.kernels.votes.rules import FARTHEST, KNOTS_PER_UNIT
 from gerrykern.support.arrays import Floats
-
-# Beyond 8, Φ is within 1e-15 of 0 or 1. With 512 knots to a unit, the series is within 1e-10.
-_FARTHEST, _KNOTS_PER_UNIT = 8, 512
 
 
 def normal_cdf(z: Floats) -> Floats:
@@ -18,20 +16,20 @@ def normal_cdf(z: Floats) -> Floats:
 
 
 @cache
-def _taylor_series() -> tuple[Floats, Floats, Floats]:
+def taylor_series() -> Floats:
     """At each knot, the first three coefficients of Φ in the steps from that knot."""
-    last = _FARTHEST * _KNOTS_PER_UNIT
-    z = np.arange(-last, last + 1) / _KNOTS_PER_UNIT
-    slope = np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi) / _KNOTS_PER_UNIT
-    return normal_cdf(z), slope, -z * slope / (2 * _KNOTS_PER_UNIT)
+    last = FARTHEST * KNOTS_PER_UNIT
+    z = np.arange(-last, last + 1) / KNOTS_PER_UNIT
+    slope = np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi) / KNOTS_PER_UNIT
+    return np.column_stack([normal_cdf(z), slope, -z * slope / (2 * KNOTS_PER_UNIT)])
 
 
 def quick_normal_cdf(z: Floats) -> Floats:
     """Φ within 1e-10, from a table. It is for arrays with an entry for every candidate."""
-    steps = (np.clip(z, -_FARTHEST, _FARTHEST) + _FARTHEST) * _KNOTS_PER_UNIT
+    steps = (np.clip(z, -FARTHEST, FARTHEST) + FARTHEST) * KNOTS_PER_UNIT
     knot = (steps + 0.5).astype(np.intp)
     steps -= knot
-    value, slope, bend = (each.take(knot) for each in _taylor_series())
+    value, slope, bend = taylor_series().take(knot, axis=0).T
     return value + steps * (slope + steps * bend)
 
 

@@ -10,14 +10,13 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.detect.formats import SavedFormat, require
-from gerrykern.detect.margin.leads import LARGEST_LEAD, LEAST_CONTESTED
 from gerrykern.detect.margin.table import (
     ELECTION_COLUMNS,
     LEAST_ELECTIONS,
     PARTY_COLUMNS,
     ReferenceTable,
 )
-from gerrykern.detect.margin.twins import FINGERPRINT_COLUMNS
+from gerrykern.kernels.votes.rules import FINGERPRINT_COLUMNS, LARGEST_LEAD, LEAST_CONTESTED
 from gerrykern.support.files import PathLike
 from gerrykern.support.text import encodable
 

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.detect.margin.distribution import (
-    DECIMAL_PLACES,
     Distribution,
     election_scores,
     lesser_p,
 )
 from gerrykern.detect.margin.figures import measure
 from gerrykern.detect.margin.leads import LEAST_DISTRICTS
-from gerrykern.detect.margin.twins import FINGERPRINT_COLUMNS
+from gerrykern.detect.margin.twins import KnownElections
+from gerrykern.kernels.votes.rules import DECIMAL_PLACES, FINGERPRINT_COLUMNS
 from gerrykern.results.account.origin import Origin
 from gerrykern.results.table import Results, coded
 from gerrykern.support.errors import InputError
@@ -62,6 +62,11 @@ class ReferenceTable:
     def distribution(self) -> Distribution:
         """The kernel distribution of the residuals of all the reference's parties."""
         return Distribution(self.parties)
+
+    @cached_property
+    def known(self) -> KnownElections:
+        """The elections' fingerprints, by which an audited one is recognised."""
+        return KnownElections(self.elections)
 
 
 #: The name under which a margin test that 0.1.0 pickled looks for its class.

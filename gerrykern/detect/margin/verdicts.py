@@ -8,18 +8,17 @@ import pandas as pd
 from gerrykern.detect.margin.caveats import caveats
 from gerrykern.detect.margin.contests import Contests
 from gerrykern.detect.margin.distribution import (
-    DECIMAL_PLACES,
-    EDGE_COLUMNS,
+    columns_of,
     election_scores,
     lesser_p,
 )
 from gerrykern.detect.margin.figures import ElectionFigures, measure, under_other_estimates
+from gerrykern.detect.margin.standing import compare, rank_scores
 from gerrykern.detect.margin.subjects import choose_subjects
 from gerrykern.detect.margin.systems import NOT_FIRST_PAST_THE_POST, who_led
 from gerrykern.detect.margin.table import ReferenceTable
-from gerrykern.detect.margin.twins import find_twins
 from gerrykern.detect.margin.walkovers import Walkovers
-from gerrykern.detect.ranks import rank_among
+from gerrykern.kernels.votes.rules import EDGE_COLUMNS
 from gerrykern.results.account.dropped import by_election
 from gerrykern.results.table import Results, coded, dropped_seats, other_systems
 from gerrykern.support.arrays import Floats, Ints
@@ -62,16 +61,15 @@ def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -
     figures = measure(results, estimate=table.has_edge)
     names = coded(results).election_names
     own, parties = figures.elections, figures.parties
-    twin = find_twins(own, table.elections)
+    standing, placed = compare(table, columns_of(own), columns_of(parties), threads)
+    twin, p_value = standing["twin"], standing["p_value"]
     number, weight = parties["number"].to_numpy(), parties["weight"].to_numpy()
-    parties = pd.concat([parties, table.distribution.place(parties, twin[number], threads)], axis=1)
+    parties = pd.concat([parties, pd.DataFrame(placed)], axis=1)
     known, party_p = table.elections["score"].to_numpy(), lesser_p(parties)
 
     def p_under(weight: Floats, party_p: Floats) -> Floats:
         return rank_scores(known, election_scores(number, weight, party_p, len(names)), twin)[2]
 
-    score = election_scores(number, weight, party_p, len(names))
-    as_high, compared, p_value = rank_scores(known, score, twin)
     p_narrower = p_wider = p_value
     if parties["estimated"].any():
         others = _p_values_under_other_estimates(figures, party_p, table, twin, threads)
@@ -81,14 +79,10 @@ def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -
         {
             "election": names.tolist(),
             **{name: own[name] for name in ("districts", "judged", "estimated")},
-            "p_value": p_value,
+            **standing,
             "least_p": p_under(weight, 0.5 / (parties["effective_n"].to_numpy() + 1)),
             "p_narrower": p_narrower,
             "p_wider": p_wider,
-            "score": score,
-            "compared": compared,
-            "as_high": as_high,
-            "twin": twin,
             "stands_out": stands_out,
             **choose_subjects(parties, stands_out, has_edge=table.has_edge),
             **_seats_left_out(results, figures.walkovers),
@@ -119,14 +113,6 @@ def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -
         walkovers=figures.walkovers,
         has_edge=table.has_edge,
     )
-
-
-def rank_scores(known: Floats, score: Floats, twin: Ints) -> tuple[Floats, Ints, Floats]:
-    """How many `known` scores, less each one's twin, are as high; of how many; and the p-value."""
-    rounding = 10.0**-DECIMAL_PLACES  # of the known scores
-    as_high, compared, p_value = rank_among(-known, rounding - score, twin)
-    unscored = np.isnan(score)
-    return np.where(unscored, np.nan, as_high), compared, np.where(unscored, np.nan, p_value)
 
 
 def _p_values_under_other_estimates(

@@ -9,22 +9,23 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.margin.contests import MAIN_WEIGHT, ROUNDING_ERROR, Contests
+from gerrykern.detect.margin.contests import Contests
 from gerrykern.detect.margin.normal import normal_scores
-from gerrykern.results.table import Results, coded, dropped_seats
+from gerrykern.kernels.votes.rules import (
+    LEAST_MARGIN,
+    LEAST_REAL_CONTESTS,
+    MAIN_WEIGHT,
+    MOST_MARGIN,
+    PRIOR_WINS,
+    ROUNDING_ERROR,
+    SAFER_BY,
+    TURNOUT,
+    USUAL_MARGIN,
+    WALKOVER_SHARE,
+    WALKOVER_SPREAD,
+)
 from gerrykern.support.arrays import Bools, Floats, Ints
 
-#: A winner with this share of the vote had no real contest, if no other main party stood.
-_WALKOVER_SHARE = 2 / 3
-#: An election with fewer real contests has too little to estimate from.
-_LEAST_REAL_CONTESTS = 3
-#: A party's winning margins are averaged with two imaginary wins by a usual margin.
-_PRIOR_WINS, _USUAL_MARGIN = 2, 0.13
-#: How much safer its walkovers are than that average, and their standard deviation.
-_SAFER_BY, _SPREAD = 0.06, 0.07
-_LEAST_MARGIN, _MOST_MARGIN = 0.03, 0.45
-#: A walkover's votes, as a share of those of the election's median real contest.
-_TURNOUT = 0.95
 #: The standard error of a party's mean estimate. A verdict must survive this much either way.
 ESTIMATE_ERROR = 0.05
 
@@ -44,7 +45,7 @@ class Walkovers(NamedTuple):
 
     def winning_margins(self, shift: float = 0.0) -> Floats:
         """The winners' estimated margins, moved by `shift`."""
-        return np.clip(self.free_margin + shift, _LEAST_MARGIN, _MOST_MARGIN)
+        return np.clip(self.free_margin + shift, LEAST_MARGIN, MOST_MARGIN)
 
     def margins(self, shift: float = 0.0) -> Floats:
         """The `winning_margins`, and then the rivals' margins."""
@@ -64,8 +65,12 @@ NO_WALKOVERS = Walkovers(
 )
 
 
-def find_walkovers(results: Results, counted: Contests, runner_up: Floats) -> Walkovers:
-    """The walkovers that can be estimated. `runner_up` has each district's second most votes."""
+def find_walkovers(counted: Contests, unopposed_winner: Ints, runner_up: Floats) -> Walkovers:
+    """The walkovers that can be estimated.
+
+    `unopposed_winner` has a party, or -1, for each seat that was left out, and `runner_up` each
+    district's second most votes.
+    """
     is_main = counted.weight >= MAIN_WEIGHT - ROUNDING_ERROR
     main = np.flatnonzero(is_main[counted.party])
     n_districts = len(counted.district_election)
@@ -73,10 +78,9 @@ def find_walkovers(results: Results, counted: Contests, runner_up: Floats) -> Wa
     sole = main[is_sole[main]]
     share = counted.votes[sole] / counted.cast[sole]
     lopsided = sole[
-        np.argsort(share, kind="stable")[(share < _WALKOVER_SHARE - ROUNDING_ERROR).sum() :]
+        np.argsort(share, kind="stable")[(share < WALKOVER_SHARE - ROUNDING_ERROR).sum() :]
     ]
-    unopposed_winner = _main_winners(results, np.flatnonzero(is_main))
-    unopposed = np.flatnonzero(unopposed_winner >= 0)
+    unopposed = np.flatnonzero((unopposed_winner >= 0) & is_main[unopposed_winner])
     winner = np.concatenate([counted.party[lopsided], unopposed_winner[unopposed]])
     if not len(winner):
         return NO_WALKOVERS
@@ -87,7 +91,7 @@ def find_walkovers(results: Results, counted: Contests, runner_up: Floats) -> Wa
     in_real = main[is_real[counted.district[main]]]
     n_real = np.bincount(counted.district_election[is_real], minlength=n_elections)
     rival = _usual_rivals(counted, in_real, runner_up)[winner]
-    can_estimate = (rival >= 0) & (n_real[election] >= _LEAST_REAL_CONTESTS)
+    can_estimate = (rival >= 0) & (n_real[election] >= LEAST_REAL_CONTESTS)
     if not can_estimate.any():
         return NO_WALKOVERS
 
@@ -104,8 +108,9 @@ def find_walkovers(results: Results, counted: Contests, runner_up: Floats) -> Wa
         dropped_row=np.r_[np.full(len(lopsided), -1), unopposed],
         winner=winner,
         rival=rival,
-        free_margin=_mean_margins(counted, in_real)[winner] + _SPREAD * _normal_offsets(winner),
-        cast=_TURNOUT * _medians(counted, counted.cast, is_real)[election],
+        free_margin=_mean_margins(counted, in_real)[winner]
+        + WALKOVER_SPREAD * _normal_offsets(winner),
+        cast=TURNOUT * _medians(counted, counted.cast, is_real)[election],
         electorate=electorate,
     )
 
@@ -139,35 +144,25 @@ def with_estimates(counted: Contests, walkovers: Walkovers) -> Contests:
     )
 
 
-def _main_winners(results: Results, main: Ints) -> Ints:
-    """For each row of ``results.dropped``, which of the `main` parties won it, or -1."""
-    seats = dropped_seats(results)
-    if not len(seats.election):
-        return _NO_ROWS
-    label = seats.labels.get_indexer(results.parties()["party"].array.take(main))
-    main, label = main[label >= 0], label[label >= 0]
-    parties = pd.Index(coded(results).party_election[main] * len(seats.labels) + label)
-    return np.append(main, -1)[
-        parties.get_indexer(seats.election * len(seats.labels) + seats.label)
-    ]
-
-
 def _usual_rivals(counted: Contests, rows: Ints, runner_up: Floats) -> Ints:
     """For each party, the one that it meets most often in the top two among `rows`, or -1.
 
     Of two that it meets as often, the larger counts. The rows are all of main parties, so each
-    party's place in its election is under ten, and a district's top two fit in a few bits.
+    one's place among its election's is under ten, and a district's top two fit in a few bits.
     """
     rows = rows[counted.votes[rows] >= runner_up[counted.district[rows]]]
     party, district, n_parties = counted.party[rows], counted.district[rows], len(counted.weight)
-    starts = counted.party_election.searchsorted(np.arange(len(counted.election_votes)))
-    largest = starts[counted.party_election]
-    place = party - largest[party]
-    others = np.bincount(district, 1 << place).astype(np.int64)[district] - (1 << place)
+    met = np.flatnonzero(np.bincount(party, minlength=1))
+    met = met[np.lexsort((-counted.party_votes[met], counted.party_election[met]))]
+    largest = counted.party_election[met].searchsorted(counted.party_election)
+    place = np.zeros(n_parties, np.int64)
+    place[met] = np.arange(len(met)) - largest[met]
+    bit = 1 << place[party]
+    others = np.bincount(district, bit).astype(np.int64)[district] - bit
     meetings = np.array(
-        [np.bincount(party, (others >> i) & 1, n_parties) for i in range(place.max(initial=0) + 1)]
+        [np.bincount(party, (others >> i) & 1, n_parties) for i in range(place.max() + 1)]
     )
-    return np.where(meetings.any(axis=0), largest + meetings.argmax(axis=0), -1)
+    return np.append(met, -1)[np.where(meetings.any(axis=0), largest + meetings.argmax(axis=0), -1)]
 
 
 def _mean_margins(counted: Contests, rows: Ints) -> Floats:
@@ -175,7 +170,7 @@ def _mean_margins(counted: Contests, rows: Ints) -> Floats:
     party, won, n_parties = counted.party[rows], counted.won[rows], len(counted.weight)
     total = np.bincount(party, won * counted.margin[rows], n_parties)
     wins = np.bincount(party, won, n_parties)
-    return _SAFER_BY + (total + _PRIOR_WINS * _USUAL_MARGIN) / (wins + _PRIOR_WINS)
+    return SAFER_BY + (total + PRIOR_WINS * USUAL_MARGIN) / (wins + PRIOR_WINS)
 
 
 def _normal_offsets(winner: Ints) -> Floats:

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.detect.margin.distribution import DECIMAL_PLACES, positions
+from gerrykern.detect.margin.distribution import positions
 from gerrykern.detect.outcome import Basis
 from gerrykern.detect.reasons.parties import ShownParties
+from gerrykern.kernels.votes.rules import DECIMAL_PLACES
 from gerrykern.support.arrays import Floats, Ints
 
 #: How many similar parties a page lists, and how many elections that are just more unusual.
