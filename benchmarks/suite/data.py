@@ -25,3 +25,17 @@ def real_data():
     """The folder of real elections (see docs/contributing.md), or None."""
     folder = Path(os.environ.get("GERRYKERN_DATA", Path(__file__).parents[3] / "shared" / "data"))
     return folder if (folder / "tidy").is_dir() else None
+
+
+def simulated_votes(n, districts=43, parties=9, absent=0.0, seed=0):
+    """Votes of simulated elections, in which a share `absent` of the candidates did not stand."""
+    rng = np.random.default_rng(seed)
+    votes = rng.lognormal(0, 0.35, (n, districts, parties))
+    votes *= rng.dirichlet(np.full(parties, 2.0), (n, 1))
+    votes *= rng.uniform(3000, 6000, (n, districts, 1))
+    return np.rint(votes) * (rng.random(votes.shape) >= absent)
+
+
+def continuous(y):
+    """A response with no two values alike."""
+    return y + np.random.default_rng(0).normal(0, 0.05, len(y))

@@ -62,6 +62,10 @@ def audit(
             "version of the built-in one, such as built-in-2. By default, the newest of those.",
         ),
     ] = None,
+    no_index: Annotated[
+        bool,
+        Option("--no-index", help="Give the verdict alone, which is quicker for many elections."),
+    ] = False,
     out: Folder = None,
     form: Form = Format.table,
     top: Top = 15,
@@ -71,6 +75,11 @@ def audit(
 
     if model and (reference or detecting.strata):
         raise gk.InputError("A --model has its own training set and strata. Leave those flags out.")
+    if no_index and (model or reference or detecting.strata):
+        raise gk.InputError(
+            "--reference, --model and --strata serve only the index, which --no-index turns off. "
+            "Leave out those or that."
+        )
     patterns.check_reference(sys.argv[1:], files)
     reference = patterns.expanded(reference or [])
     _check_folder(out, [*files, *reference])
@@ -83,11 +92,10 @@ def audit(
         detector = gk.BiasDetector(**detecting.given()).fit(reading.read_reference(reference))
         outcome = detector.audit(results, margin_test=test)
     else:
-        outcome = gk.audit(results, margin_test=test, **detecting.given())
-    references = {"reference": reference, "model": model, "margin_test": margin_test}
-    _write(
-        outcome, out, ["audit", *files, *as_flags(asdict(reading) | references), *detecting.flags()]
-    )
+        outcome = gk.audit(results, margin_test=test, index=not no_index, **detecting.given())
+    tests = {"reference": reference, "model": model, "margin_test": margin_test}
+    flags = as_flags(asdict(reading) | tests | {"no_index": no_index})
+    _write(outcome, out, ["audit", *files, *flags, *detecting.flags()])
     verdicts.show(outcome, form, top)
 
 

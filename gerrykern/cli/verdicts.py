@@ -19,7 +19,7 @@ def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | N
     """Print an audit. `more` adds columns to the ranking, each with a text for every election."""
     if form is not Format.table:
         if audit.basis.index is None:
-            console.note(wording.LACKS_INDEX)
+            console.note(wording.index_headline(audit))
         console.show_frame(audit.elections, form)
         return
     first = wording.ranked(audit, top)

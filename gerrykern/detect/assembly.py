@@ -17,10 +17,11 @@ if TYPE_CHECKING:
 
 #: An election never helps to judge itself, so the index needs others.
 LEAST_FOR_INDEX = 3
-NO_INDEX = (
+_TOO_FEW = (
     f"it needs {LEAST_FOR_INDEX} or more similar elections to compare with, so give them with "
     "--reference FILE (in Python, fit a BiasDetector to them)"
 )
+_NOT_WANTED = "it was turned off with --no-index (in Python, index=False)"
 _VERDICT = [
     *("verdict", "p_value", "caveat", "gained", "dropped", "dropped_why", "reference"),
     "estimated",
@@ -47,17 +48,27 @@ def with_index(
     return Audit(_elections(results, scores, basis, order), parties, results, detector, basis)
 
 
-def without_index(results: Results, reference: ReferenceTable, alpha: float, threads: int) -> Audit:
+def without_index(
+    results: Results, reference: ReferenceTable, alpha: float, threads: int, *, wants_index: bool
+) -> Audit:
     """An audit by the margin test alone. The index's columns are there, and empty."""
     verdicts = judge(results, reference, alpha, threads)
-    basis = Basis(alpha, reference, verdicts, index=None, threads=threads)
+    basis = Basis(alpha, reference, verdicts, index=None, threads=threads, wants_index=wants_index)
     empty = {"index": np.nan, "rank_p_value": np.nan, "flagged": False}
     scores = pd.DataFrame({**empty, "favoured": basis.verdicts.elections["gained"]})
     elections = _elections(
-        results, scores.assign(warning=f"there is no index: {NO_INDEX}"), basis, basis.ranking()
+        results,
+        scores.assign(warning=f"there is no index: {why_no_index(basis)}"),
+        basis,
+        basis.ranking(),
     )
     parties = results.parties().assign(**dict.fromkeys(_PARTY_SCORES, np.nan))
     return Audit(elections, parties, results, detector=None, basis=basis)
+
+
+def why_no_index(basis: Basis) -> str:
+    """Why an audit has no index, and how to get one."""
+    return _TOO_FEW if basis.wants_index else _NOT_WANTED
 
 
 def _elections(

@@ -14,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from gerrykern.detect import assembly
 from gerrykern.detect.index import saved, scoring
+from gerrykern.detect.index.arrays import IndexScores, score_votes
 from gerrykern.detect.index.model import Compared, IndexModel
 from gerrykern.detect.index.strata import RULES, Band, make_bands
 from gerrykern.detect.index.threshold import SeatThreshold
@@ -96,7 +97,8 @@ class BiasDetector(BaseEstimator):
     True
     """
 
-    _origin = Origin()  # until it is fitted, and in a pickle that lacks one
+    # Until it is fitted, and in a pickle that lacks them.
+    _origin, _has_given_threshold = Origin(), False
 
     def __init__(
         self,
@@ -123,7 +125,9 @@ class BiasDetector(BaseEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def fit(self, reference: Readable, y: None = None) -> Self:
+    def fit(
+        self, reference: Readable, y: None = None, *, threshold: SeatThreshold | None = None
+    ) -> Self:
         """Learn from a training set how votes usually become seats.
 
         Parameters
@@ -133,13 +137,16 @@ class BiasDetector(BaseEstimator):
             different elections, and ideally hundreds. Copies of an election count once.
         y : None
             Ignored. It is there for scikit-learn's sake.
+        threshold : SeatThreshold, optional
+            One that is fitted already, such as another detector's ``threshold_``. It is then not
+            learnt again, which saves time in a sweep of the other settings.
 
         Returns
         -------
         BiasDetector
             This detector, fitted.
         """
-        self._fit(read_results(reference))
+        self._fit(read_results(reference), threshold)
         return self
 
     def audit(self, results: Readable, *, margin_test: MarginTest | None = None) -> Audit:
@@ -160,6 +167,45 @@ class BiasDetector(BaseEstimator):
         model, table = model_of(self), reference_of(margin_test)
         results = read_results(results)
         return assembly.with_index(results, table, model, model.compare(results), copy.copy(self))
+
+    def score_votes(self, votes: ArrayLike, *, n_jobs: int | None = None) -> IndexScores:
+        """Give the index of an array of votes, with no names or frames.
+
+        The figures are those of :meth:`audit`, within 1e-6, but its warnings are not made. An
+        election whose parties have the very figures of one in the training set is judged without
+        that one, as it is in an audit under the same name.
+
+        Parameters
+        ----------
+        votes : array of shape (elections, districts, parties), or (districts, parties)
+            As in :meth:`MarginTest.score_votes`. The index leaves unopposed seats out.
+        n_jobs : int, optional
+            Threads, by default this detector's.
+
+        Returns
+        -------
+        named tuple of arrays
+            For each election, its ``index`` and ``rank_p_value``, which are NaN if it had no
+            contest. For each election and party: ``seats``, ``weight``, ``vote_share``,
+            ``threshold``, ``expected_seats``, ``prob_fewer``, ``prob_same``, ``prob_more`` and
+            ``effective_n``, as in :attr:`Audit.parties`, whose ``p_value`` is here
+            ``party_p_value``. All but the first two are NaN for a party that was in no contest.
+            One election's votes give the same without the first axis.
+
+        Raises
+        ------
+        InputError
+            If the shape is wrong, or a count is missing, negative or infinite.
+
+        Examples
+        --------
+        >>> import gerrykern as gk
+        >>> usual = gk.datasets.simulate(200, gerrymandered=0, random_state=0).results
+        >>> packed = [[40, 35, 25]] * 12 + [[10, 70, 20]] * 3
+        >>> bool(BiasDetector().fit(usual).score_votes(packed).index < 0.05)
+        True
+        """
+        return score_votes(model_of(self), votes, self.n_jobs if n_jobs is None else n_jobs)
 
     def save(self, path: PathLike) -> None:
         """Write the fitted detector to a file that later releases open too.
@@ -200,7 +246,7 @@ class BiasDetector(BaseEstimator):
         detector._set_fitted_attributes(replace(model, origin=origin_of_call(LOADED, path, {})))
         return detector
 
-    def _fit(self, results: Results) -> Compared:
+    def _fit(self, results: Results, given_threshold: SeatThreshold | None) -> Compared:
         """Fit, and return the training set's own scores, which its ranking needs anyway."""
         check_options(self)
         names = coded(results).election_names
@@ -212,7 +258,9 @@ class BiasDetector(BaseEstimator):
                 "such as other years or regions. The verdict alone needs none: run "
                 "`gerrykern audit FILE`, or gerrykern.audit(results)."
             )
-        threshold = SeatThreshold(self.random_state).fit(results)
+        threshold = copy.copy(check_threshold(given_threshold))
+        if threshold is None:
+            threshold = SeatThreshold(self.random_state).fit(results)
         given = party_features(results, threshold)
         own = given.originals()
         is_original = own == np.arange(len(names))
@@ -233,6 +281,7 @@ class BiasDetector(BaseEstimator):
             reference_index=index,
             notes=notes,
             origin=origin_of(results),
+            has_given_threshold=given_threshold is not None,
         )
         self._set_fitted_attributes(model)
         return Compared(own, parties, found)
@@ -243,7 +292,7 @@ class BiasDetector(BaseEstimator):
         self.threshold_ = model.threshold
         self.reference_index_ = model.reference_index
         self.reference_notes_ = model.notes
-        self._origin = model.origin
+        self._origin, self._has_given_threshold = model.origin, model.has_given_threshold
 
     def _tune(self, parties: Parties, bands: list[Band]) -> list[Setting]:
         members = [parties.take(band.holds(parties.contested)) for band in bands]
@@ -296,6 +345,18 @@ def check_options(detector: BiasDetector) -> BiasDetector:
     return detector
 
 
+def check_threshold(threshold: SeatThreshold | None) -> SeatThreshold | None:
+    """Return `threshold` if it is None, or can be used as it is."""
+    if threshold is None or (
+        isinstance(threshold, SeatThreshold) and hasattr(threshold, "errors_")
+    ):
+        return threshold
+    raise InputError(
+        f"threshold must be a fitted SeatThreshold; got {threshold!r}. Make one with "
+        "SeatThreshold().fit(results), or take a fitted detector's threshold_."
+    )
+
+
 def model_of(detector: BiasDetector) -> IndexModel:
     """What a fitted detector has learnt, under the options that it has now."""
     check_is_fitted(detector)
@@ -306,12 +367,13 @@ def model_of(detector: BiasDetector) -> IndexModel:
         reference_index=detector.reference_index_,
         notes=detector.reference_notes_,
         origin=detector._origin,
+        has_given_threshold=detector._has_given_threshold,
     )
 
 
 def audit_among_themselves(
-    detector: BiasDetector, results: Results, table: ReferenceTable
+    detector: BiasDetector, results: Results, table: ReferenceTable, threshold: SeatThreshold | None
 ) -> Audit:
     """Fit `detector` to `results` and audit them, comparing each party only once."""
-    compared = detector._fit(results)
+    compared = detector._fit(results, threshold)
     return assembly.with_index(results, table, model_of(detector), compared, detector)

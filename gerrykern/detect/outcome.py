@@ -31,9 +31,10 @@ class Basis:
     alpha: float
     reference: ReferenceTable
     verdicts: Verdicts
-    #: None where there were too few elections for the index.
+    #: None where there were too few elections for the index, or it was not wanted.
     index: IndexModel | None
     threads: int = 1
+    wants_index: bool = True
 
     def number(self, election: str | None) -> int:
         """An election's row in ``verdicts.elections``. None means the most unusual."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.assembly import NO_INDEX
+from gerrykern.detect.assembly import why_no_index
 from gerrykern.detect.margin import sentences
 from gerrykern.detect.margin.estimator import BUILT_IN
 from gerrykern.detect.margin.verdicts import CANNOT_TELL, ORDINARY, UNUSUAL
@@ -48,7 +48,6 @@ EDGE_NOTE = (
 ESTIMATED_NOTE = (
     "Estimated counts the seats that had no real contest, whose votes the verdict estimates."
 )
-LACKS_INDEX = f"The paper's index, a second test, is left empty: {NO_INDEX}."
 
 
 def ranked(audit: Audit, most: int | None = None) -> pd.DataFrame:
@@ -176,7 +175,7 @@ def is_own_reference(audit: Audit) -> bool:
 def index_headline(audit: Audit) -> str:
     """What the index scored against what, and how much stood out."""
     if (model := audit.basis.index) is None:
-        return LACKS_INDEX
+        return f"The paper's index, a second test, is left empty: {why_no_index(audit.basis)}."
     elections, size = audit.elections, count(len(model.reference_index), "election")
     against = "each other" if is_own_reference(audit) else f"a training set of {size}"
     flagged, doubted = int(elections["flagged"].sum()), int((elections["warning"] != "").sum())

@@ -135,18 +135,22 @@ class Citation:
         test = [f"margin_test={basis.reference.origin.call}"] if basis.reference.origin else []
         if (model := basis.index) is None:
             alpha = [f"alpha={as_code(basis.alpha)}"] if basis.alpha != ALPHA else []
-            return f"gk.audit({', '.join([results, *test, *alpha])})"
+            index = [] if basis.wants_index else ["index=False"]
+            return f"gk.audit({', '.join([results, *test, *index, *alpha])})"
         defaults = inspect.signature(type(self.audit.detector)).parameters
         options = [
             f"{name}={code}"
             for name, value in model.options.items()
             if name != "n_jobs" and (code := as_code(value, name)) != repr(defaults[name].default)
         ]
+        given = ["threshold=threshold"] if model.has_given_threshold else []
         if self._is_saved():
             detector = f"{model.origin.call}.set_params(alpha={as_code(basis.alpha)})"
         elif model.origin.call == results and wording.is_own_reference(self.audit):
-            return f"gk.audit({', '.join([results, *test, *options])})"
+            return f"gk.audit({', '.join([results, *test, *given, *options])})"
         else:
             reference = model.origin.call if model.origin.paths else "reference"
-            detector = f"gk.BiasDetector({', '.join(options)}).fit({reference})"
+            detector = (
+                f"gk.BiasDetector({', '.join(options)}).fit({', '.join([reference, *given])})"
+            )
         return f"{detector}.audit({', '.join([results, *test])})"

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from scipy.ndimage import binary_opening
 
 from gerrykern.detect import calibration
-from gerrykern.detect.assembly import NO_INDEX
+from gerrykern.detect.assembly import why_no_index
 from gerrykern.detect.detector import BiasDetector, model_of
 from gerrykern.detect.index.competition import competition
 from gerrykern.detect.index.scoring import MAIN_PARTY
@@ -40,7 +40,8 @@ def _reference_parties(source: Fitted) -> pd.DataFrame:
     if not isinstance(source, Audit):
         raise InputError("This plot needs an Audit or a fitted BiasDetector. Call audit or fit.")
     if source.basis.index is None:
-        raise InputError(f"This plot is of the paper's index, which this audit lacks: {NO_INDEX}.")
+        why = why_no_index(source.basis)
+        raise InputError(f"This plot is of the paper's index, which this audit lacks: {why}.")
     return source.basis.index.reference_parties()
 
 

@@ -87,6 +87,7 @@ def _summary(audit: Audit, n: int) -> dict[str, Any]:
         "cells": cells,
         "has_estimates": audit.elections["estimated"].any(),
         "has_edge": audit.basis.reference.has_edge,
+        "wants_index": audit.basis.wants_index,
         "estimated": wording.ESTIMATED_NOTE,
         "tally": wording.tally(audit),
         "reference": wording.reference_line(audit),

@@ -34,16 +34,25 @@ class _Kept(NamedTuple):
     guesses: NDArray[np.int32]
 
 
+def _in_buckets(values: Floats) -> cells.Responses:
+    half = cells.BUCKETS // 2
+    # A power of two, so that no rounding can put a value in the wrong bucket.
+    per_unit = float(np.ldexp(half, -np.frexp(np.quantile(abs(values), 0.99))[1]))
+    edges = np.r_[-np.inf, np.arange(1 - half, half) / per_unit, np.inf]
+    return values, np.array([each.searchsorted(edges) for each in values]), per_unit
+
+
 class Tabled:
     """`Smoother.summarise` at fixed `levels`, within about 1e-10, for a sample of two columns."""
 
     def __init__(self, smoother: Smoother, levels: Floats) -> None:
         self._smoother, self._levels = copy.copy(smoother), levels
         self._smoother.sample = smoother.sample.in_job(is_small=False)
-        self._values, orders = smoother.in_order
+        values, orders = smoother.in_order
+        self._responses = _in_buckets(values)
         sources = smoother.sources[[layout.COST, *range(layout.CENTRE, layout.CENTRE + 4)]]
         n = sources.shape[1]
-        runs = np.zeros((len(self._values), 5, n + -n % cells.RUN))
+        runs = np.zeros((len(values), 5, n + -n % cells.RUN))
         runs[:, 0] = layout.IGNORED
         runs[..., :n] = [sources, *(sources[:, order] for order in orders)]
         self._runs = runs.reshape(len(runs), 5, -1, cells.RUN).transpose(0, 2, 1, 3).copy()
@@ -65,7 +74,7 @@ class Tabled:
         queries[:, layout.QUERY_GROUP] = groups
         quantiles = np.empty((m, cuts.shape[1], len(self._levels)))
         found = Summary(np.empty(cuts.shape), quantiles, np.zeros(m))
-        given = (self._runs, self._values, self._levels, self._per_unit)
+        given = (self._runs, self._responses, self._levels, self._per_unit)
         cells.read_cells(*given, self._kept[:], queries, cuts, *found)
         if found.effective_n.all():
             return found

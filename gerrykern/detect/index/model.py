@@ -38,6 +38,8 @@ class IndexModel:
     notes: list[str]
     #: The training set's files, or the saved model's. It is no part of what is saved.
     origin: Origin = _UNKNOWN
+    #: Whether the threshold came from the caller. That is not saved either.
+    has_given_threshold: bool = False
 
     @property
     def _method_and_threads(self) -> tuple[str, int]:
@@ -48,7 +50,8 @@ class IndexModel:
         own, originals = self.reference_index.index.get_indexer(names), self.reference.originals
         return own if originals is None else np.where(own < 0, -1, originals[own])
 
-    def _rank_p_values(self, index: Floats, own: Ints) -> Floats:
+    def rank_p_values(self, index: Floats, own: Ints) -> Floats:
+        """Rank each index in the training set, less the election `own`, which may be -1."""
         known = self.reference_index.to_numpy()
         if self.reference.originals is not None:
             counted = np.unique(self.reference.originals)
@@ -88,7 +91,8 @@ class IndexModel:
     def compare(self, results: Results) -> Compared:
         """Place each party in the training set, less any election of the same name."""
         own = self._numbers(coded(results).election_names)
-        parties = party_features(results, self.threshold, own)
+        parties = party_features(results, self.threshold)
+        parties = parties._replace(election=own[parties.election])
         return Compared(own, parties, self.reference.compare(parties, *self._method_and_threads))
 
     def tables(self, results: Results, compared: Compared) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -107,8 +111,11 @@ class IndexModel:
         election, threads = coded(results).party_election, self._method_and_threads[1]
         index = scoring.election_index(election, parties.weight, p_value)
         warnings = scoring.warnings(self.reference, parties, table, election, alpha, threads)
-        for i, twin in self.reference.twins(parties, election).items():
-            name = self.reference_index.index[twin]
+        twins = (
+            own if own.min() >= 0 else self.reference.recognise(parties._replace(election=election))
+        )
+        for i in np.flatnonzero((own < 0) & (twins >= 0)).tolist():
+            name = self.reference_index.index[twins[i]]
             warnings[i].append(
                 f"this election is also in the training set, as {name}; give it that name with "
                 "--name, so that it is left out"
@@ -116,7 +123,7 @@ class IndexModel:
         elections = pd.DataFrame(
             {
                 "index": index,
-                "rank_p_value": self._rank_p_values(index, own),
+                "rank_p_value": self.rank_p_values(index, own),
                 "flagged": index < alpha,
                 "favoured": table["party"].array.take(scoring.most_favoured(election, table)),
                 "warning": ["; ".join(warnings.get(i, ())) for i in range(len(index))],

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.interpolate import BSpline
+from scipy.interpolate import BSpline, PPoly
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
+from gerrykern.detect.candidates import Candidates
 from gerrykern.detect.index.boundary import learn_curve
 from gerrykern.detect.index.competition import Competition, competition, threshold_bounds
 from gerrykern.results.read import Readable, read_results
@@ -137,3 +139,31 @@ class SeatThreshold(BaseEstimator):
             found[rows] = BSpline(knots, coefficients, 3)(rivals[rows] ** power)
         # The bounds decrease too, and meet at both ends, which pins a shared curve for every n.
         return np.clip(found, low, high)
+
+
+def thresholds_of(model: SeatThreshold, candidates: Candidates, *, compiled: bool) -> Floats:
+    """Each candidate's threshold, by a kernel if asked."""
+    district, votes = candidates.district, candidates.votes
+    if not compiled:
+        races = competition(district, votes)
+        return model._evaluate(races.n, races.rivals)
+    from gerrykern.kernels.votes.thresholds import find_thresholds
+
+    curves = tuple((tuple(knots), tuple(coefficients)) for knots, coefficients in model._curves)
+    tables, found = _pieces(curves, int(np.bincount(district).max())), np.empty(len(votes))
+    find_thresholds(district, votes, len(candidates.district_election), *tables, found)
+    return found
+
+
+@lru_cache(32)
+def _pieces(curves: tuple[Any, ...], most: int) -> tuple[Floats, Floats]:
+    """The curves as `find_thresholds` takes them, for districts of up to `most` candidates."""
+    pieces = []
+    for knots, coefficients in curves:
+        cubics = PPoly.from_spline(BSpline(knots, coefficients, 3))
+        pieces.append(np.column_stack([cubics.x[:-1], cubics.c[::-1].T])[3:-3])
+    starts = np.cumsum([0, *map(len, pieces)])
+    ends, n = np.array([knots[-1] for knots, _ in curves]), np.maximum(np.arange(most + 1), 4)
+    serving = np.minimum(np.searchsorted(ends + 1, n), len(ends) - 1)
+    power = np.minimum(np.log(ends[serving]) / np.log(n - 1), 1)
+    return np.column_stack([starts[serving], starts[serving + 1] - 1, power]), np.vstack(pieces)

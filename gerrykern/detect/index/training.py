@@ -1,16 +1,18 @@
 """A training set's parties in strata, each with a kernel model of the seat share."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from gerrykern.detect.index.competition import competition
+from gerrykern.detect.candidates import MANY_CANDIDATES, Candidates, of_results
 from gerrykern.detect.index.strata import Band, judging_band
-from gerrykern.detect.index.threshold import SeatThreshold
+from gerrykern.detect.index.threshold import SeatThreshold, thresholds_of
 from gerrykern.detect.peers import Peers
-from gerrykern.results.table import Results, coded
+from gerrykern.kernels import can_compile
+from gerrykern.results.table import Results
 from gerrykern.smoothing.reach import FAR
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.smoother import Comparison, Smoother
@@ -43,15 +45,17 @@ class Parties(NamedTuple):
 
     def fingerprints(self, election: Ints) -> list[tuple[float, ...]]:
         """For each `election`, some sums that are the same under any names and in any order."""
-        terms = (self.contested, self.weight * self.features[:, 0], self.seat_share)
-        sums = (np.bincount(election, term).round(10).tolist() for term in terms)
+        vote_share, threshold = self.features.T
+        terms = (self.contested, self.weight * vote_share, self.weight * threshold)
+        # Plans of one map differ only in who wins the seats.
+        of_seats = (self.seat_share, self.weight * self.seat_share, self.seat_share**2)
+        sums = (np.bincount(election, term).round(10).tolist() for term in terms + of_seats)
         return list(zip(*sums, strict=True))
 
     def originals(self) -> Ints:
         """For each election, the first that has the very same parties. Mostly that is itself."""
-        sums = np.bincount(self.election, self.weight * self.features[:, 1]).round(10).tolist()
-        keys = zip(self.fingerprints(self.election), sums, strict=True)
         first: dict[object, int] = {}
+        keys = self.fingerprints(self.election)
         return np.array([first.setdefault(key, i) for i, key in enumerate(keys)])
 
     def sample(self, min_radius: float, among: int) -> Sample:
@@ -60,19 +64,26 @@ class Parties(NamedTuple):
         return sample.in_job(is_small=sample.is_small and among <= _FEW_PARTIES)
 
 
-def party_features(results: Results, model: SeatThreshold, own: Ints | None = None) -> Parties:
-    """The rows of ``results.parties()``. `own` gives each election's number in the training set."""
-    arrays, table = coded(results), results.parties()
-    races = competition(arrays.district, arrays.votes)
-    contested = table["contested"].to_numpy()
-    threshold = np.bincount(arrays.party, model.threshold(races.n, races.rivals)) / contested
+def party_features(results: Results, model: SeatThreshold) -> Parties:
+    """The rows of ``results.parties()``, with the elections numbered in order of name."""
+    candidates = of_results(results)
+    is_large = len(candidates.votes) >= MANY_CANDIDATES and can_compile()
+    return parties_of(candidates, model, compiled=is_large)
+
+
+def parties_of(candidates: Candidates, model: SeatThreshold, *, compiled: bool) -> Parties:
+    """The parties of some candidates, whose thresholds a kernel finds if asked."""
+    party, district, election = candidates.party, candidates.district, candidates.party_election
+    contested, votes = np.bincount(party), np.bincount(party, candidates.votes)
+    vote_share = votes / np.bincount(party, np.bincount(district, candidates.votes)[district])
+    threshold = np.bincount(party, thresholds_of(model, candidates, compiled=compiled)) / contested
     # Rounding makes equal values equal, whatever the order in which they were summed.
     return Parties(
-        election=arrays.party_election if own is None else own[arrays.party_election],
+        election=election,
         contested=contested,
-        features=np.column_stack([table["vote_share"], threshold]).round(12),
-        seat_share=table["seat_share"].to_numpy().round(12),
-        weight=table["weight"].to_numpy(),
+        features=np.column_stack([vote_share, threshold]).round(12),
+        seat_share=(np.bincount(party, candidates.won) / contested).round(12),
+        weight=votes / np.bincount(election, votes)[election],
     )
 
 
@@ -169,15 +180,17 @@ class TrainingSet:
         peers = Peers(own.election, own.contested, own.features[:, 0])
         return peers.alike(parties.election, districts, vote - LIKE_VOTE, vote + LIKE_VOTE)
 
-    def twins(self, parties: Parties, election: Ints) -> dict[int, int]:
-        """For each election that the training set has only under another name, its number there."""
-        unknown_names = np.unique(election[parties.election < 0])
-        if not len(unknown_names):
-            return {}
-        known = {key: i for i, key in enumerate(self.parties.fingerprints(self.parties.election))}
-        keys = parties.fingerprints(election)
-        return {i: known[keys[i]] for i in unknown_names.tolist() if keys[i] in known}
+    def recognise(self, parties: Parties) -> Ints:
+        """For each of the parties' elections, the training set's that has the same, or -1."""
+        known = _fingerprints(self)
+        return np.array([known.get(key, -1) for key in parties.fingerprints(parties.election)])
 
     def band_spans(self, contested: Ints) -> Ints:
         """The fewest and the most districts, (n, 2), among the parties each is compared with."""
         return self.spans[judging_band(self.bands, contested)]
+
+
+@lru_cache(2)
+def _fingerprints(training: TrainingSet) -> dict[tuple[float, ...], int]:
+    keys = training.parties.fingerprints(training.parties.election)
+    return {key: i for i, key in enumerate(keys)}

@@ -8,7 +8,7 @@ has such a sum before each *run* of `RUN` sources, and what lies inside a run is
 their centres and slopes along both columns.
 """
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,11 @@ from gerrykern.kernels.jit import helper, kernel, signed, unsigned
 from gerrykern.kernels.sums.layout import JUST_UNDER_ONE, NO_GROUP, POINT, QUERY_GROUP
 from gerrykern.kernels.sums.vectors import broadcast, dot, four, fused, put, scaled, weights_of
 from gerrykern.support.arrays import Floats, Ints
+
+#: Each response's values in order; where each of `BUCKETS` starts among them, and the last ends;
+#: and the buckets to a unit. They lie evenly about 0, and the outermost take all beyond.
+Responses: TypeAlias = tuple[Floats, Ints, float]
+BUCKETS = 2**13
 
 _RUN_BITS = 4
 RUN, TERMS = 2**_RUN_BITS, 12
@@ -67,18 +72,15 @@ def _first_of(weights: Floats, row: int, k: int) -> float:
 
 
 @helper
-def _count_up_to(values: Floats, r: int, low: float, high: float) -> tuple[int, int]:
-    """How many of ``values[r]``, which are in order, are at most each of two limits."""
-    first = second = unsigned(0)
-    size, row = unsigned(values.shape[1]), unsigned(r)
-    while size > 1:
-        half = size >> unsigned(1)
-        first += half * unsigned(values[row, first + half] <= low)
-        second += half * unsigned(values[row, second + half] <= high)
-        size -= half
-    return signed(first) + (values[row, first] <= low), signed(second) + (
-        values[row, second] <= high
-    )
+def _count_up_to(responses: Responses, r: int, limit: float) -> int:
+    """How many values of response r are at most `limit`."""
+    values, starts, per_unit = responses
+    bucket = unsigned(min(max(0.0, np.floor(limit * per_unit) + BUCKETS // 2), BUCKETS - 1.0))
+    low, high = starts[r, bucket], starts[r, bucket + unsigned(1)]
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if values[r, unsigned(middle)] <= limit else (low, middle)
+    return low
 
 
 @helper
@@ -109,7 +111,7 @@ def _by_slot(its_slot: Ints, starts: Ints, order: Ints) -> int:
 @kernel
 def read_cells(
     runs: Floats,
-    values: Floats,
+    responses: Responses,
     shares: Floats,
     per_unit: float,
     kept: tuple[Floats, Ints, Floats, Any],
@@ -121,8 +123,8 @@ def read_cells(
 ) -> None:
     """Write the fields of a `Summary`, for each query that has a cell and leaves no group out.
 
-    Queries whose `effective_n` is not 0 are done already. `values` has each response in order, and
-    each has two `cuts`. The first column has `per_unit` cells to a unit. `kept` has four arrays:
+    Queries whose `effective_n` is not 0 are done already. Each response has two `cuts`, and the
+    first column has `per_unit` cells to a unit. `kept` has four arrays:
 
     0. The second column's value and the number of each cell, in order. There is at least one.
     1. Each one's slot in the next two arrays, or -1.
@@ -131,6 +133,7 @@ def read_cells(
        (slots, responses, shares, parts). A search starts there.
     """
     keys, slots, table, guesses = kept
+    values = responses[0]
     n_runs, n, n_shares = runs.shape[1], values.shape[1], len(shares)
     # Each response has two cuts and then the quantiles. Every step is taken for all of those
     # before the next, so that the processor need not wait for one to end.
@@ -154,8 +157,8 @@ def read_cells(
         effective_n[i] = total * total / _value(table, start + n_runs + 1, basis)
         for r in range(cuts.shape[1]):
             row = start + r * (n_runs + 2)
-            places[0], places[1] = _count_up_to(values, r, cuts[i, r, 0], cuts[i, r, 1])
             for c in range(2):
+                places[c] = _count_up_to(responses, r, cuts[i, r, c])
                 before[c] = _value(table, row + (places[c] >> _RUN_BITS), basis)
             for q in range(n_shares):
                 wanted = shares[q] * total * JUST_UNDER_ONE
