@@ -7,13 +7,14 @@ import copy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gerrykern.kernels import prefer_compiled, sums
+from gerrykern.kernels import can_compile, prefer_compiled, sums
 from gerrykern.smoothing import checks
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import blocks, run, thread_count
 
 _NEIGHBORS_PER_CHUNK = 2**19  # pykdtree returns all k neighbours, though only the last is needed
 _ROWS_WORTH_A_THREAD, _ROWS_WORTH_COMPILING = 10_000, 30_000
+_NEIGHBORS_WORTH_COMPILING = 10**6
 _MOST_FOR_TREE = 127  # columns; pykdtree takes no more, and a tree would gain nothing there
 
 
@@ -85,6 +86,9 @@ def joint_radius(rows: Floats, points: Floats, k: int, threads: int) -> Floats:
     from pykdtree.kdtree import KDTree
     from threadpoolctl import ThreadpoolController
 
+    is_wide = k >= max(min(30 * rows.shape[1], 200), len(rows) / 10_000)  # or pykdtree is quicker
+    if is_wide and k * len(points) >= _NEIGHBORS_WORTH_COMPILING and can_compile():
+        return _joint_by_rings(rows, points, k, threads)
     tree = KDTree(np.ascontiguousarray(rows))
     openmp = ThreadpoolController().select(user_api="openmp")
 
@@ -96,6 +100,27 @@ def joint_radius(rows: Floats, points: Floats, k: int, threads: int) -> Floats:
 
     chunk = max(1, min(_NEIGHBORS_PER_CHUNK // k, 2**28 // k**2))
     return np.concatenate(run(search, blocks(len(points), chunk), threads))
+
+
+def _joint_by_rings(rows: Floats, points: Floats, k: int, threads: int) -> Floats:
+    from scipy.spatial import cKDTree
+
+    # The order of a tree's leaves brings near ones together.
+    by_row, by_point = (cKDTree(each, compact_nodes=False).indices for each in (rows, points))
+    rows, points, size = (
+        rows[by_row],
+        np.ascontiguousarray(points[by_point]),
+        sums.neighbors.ROWS_PER_BOX,
+    )
+    starts = np.arange(0, len(rows), size)
+    boxes = np.stack([end.reduceat(rows, starts) for end in (np.minimum, np.maximum)], axis=1)
+    padded = np.pad(rows, ((0, -len(rows) % size), (0, 0)), constant_values=np.inf)
+    given = (padded.reshape(len(boxes), size, -1).transpose(0, 2, 1).copy(), boxes.copy())
+    found, in_order = np.empty((2, len(points)))
+    search = sums.neighbors.kth_distances
+    run(lambda b: search(*given, points[b], k, in_order[b]), blocks(len(points), 2048), threads)
+    found[by_point] = in_order
+    return found
 
 
 def _joint_by_pairs(rows: Floats, points: Floats, k: int, threads: int) -> Floats:

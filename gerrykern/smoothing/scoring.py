@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from gerrykern.kernels import sums as kernels
 from gerrykern.kernels.sums import layout
+from gerrykern.smoothing.recent import Recent
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.summing import precompile
 from gerrykern.smoothing.summing.axes import Fineness
@@ -28,6 +29,10 @@ MEAN_CRITERIA = ("kl_aicc", "kl", "l1", "l2", "aicc")
 _LEVELS_ERROR = 0.005
 _FEWEST_LEVELS, _MOST_LEVELS = 16, 256
 _LEVELS_FOR_TREE = 64  # at most, since the tree makes one pass for each
+# The CRPS of many rows with many levels is found to this share, with so many standard errors.
+_CRPS_ERROR, _STANDARD_ERRORS = 1e-4, 5
+_ROWS_FOR_SAMPLE, _FIRST_SAMPLE = 10_000, 1000
+_LEVELS_FOR_SAMPLE, _LEVELS_FOR_CHECK = 160, 2000
 _ROWS_FOR_TILES, _ROWS_FOR_STRIPS = 2000, 10_000  # with fewer rows, these ways are not tried
 _MOST_DOUBTFUL = 0.3  # of the rows; the tree sums more of them in less time than the tiles do
 _ROWS_BEYOND_CACHE = 100_000  # from where the tree, too, gains more by the order than it costs
@@ -112,6 +117,8 @@ class Scorer:
         self._tiles = Tiles(sample) if by_tiles else None
         self._values = sample.values[rows.numbers]
         self._levels: dict[int, Levels] = {}
+        self._crps: Recent[Floats] = Recent(least=1)
+        self._rough: Scorer | None = None
         #: Whether any setting has been scored on a grid.
         self.used_grid = False
 
@@ -127,7 +134,7 @@ class Scorer:
             return False
         n, d = self.sample.n, len(self.sample.active)
         m = len(self.rows.numbers)
-        without_grid = n * m * (0.3 + 0.1 * d) + 20 * n  # nanoseconds
+        without_grid = n * m * (0.3 + 0.1 * d + 2 * (layers > 2)) + 20 * n  # nanoseconds
         if layers == 2 and d <= 2 and tree_is_quicker(n, m):
             without_grid = 1000 * (n + m)
         if without_grid <= LEAST_COST:
@@ -138,7 +145,7 @@ class Scorer:
         bins, tiles, numbers = self._bins, self._tiles, self.rows.numbers
         if bins is None or tiles is None or not self.is_quick(setting, threads, levels.size):
             return None
-        grid = bins.grid(setting, levels, threads)
+        grid = bins.grid(setting, levels, threads, len(numbers))
         self.used_grid = True
 
         def sums(b: slice) -> tuple[Floats, Floats]:
@@ -212,12 +219,45 @@ class Scorer:
         return criteria(sample, np.sum(run(add, blocks(len(weights), size), threads), axis=0))
 
     def crps(self, setting: Setting, threads: int) -> float:
-        """The mean CRPS, over every level unless a grid serves."""
+        """The mean CRPS of all rows, over every level unless a grid or a sample of rows serves."""
+        if self.method == "auto" and (found := self._crps_by_sample(setting, threads)) is not None:
+            return found
         if self.is_quick(setting, threads):
             _, found, error = self.enough_levels(setting, threads, _LEVELS_ERROR, _MOST_LEVELS)
             if error <= _LEVELS_ERROR * found:
                 return found
         return self.crps_over(self.sample.n + 1, setting, threads)[0]
+
+    def _crps_by_sample(self, setting: Setting, threads: int) -> float | None:
+        """Every row's CRPS over some levels, less the mean error of that in a sample of rows.
+
+        The sample grows until that error is sure to `_CRPS_ERROR`. None if it would save no time.
+        """
+        sample = self.sample
+        if (
+            sample.n < _ROWS_FOR_SAMPLE
+            or not _can_tile(sample)
+            or len(sample.levels) <= _LEVELS_FOR_TREE
+        ):
+            return None
+        if self._rough is None:
+            self._rough = Scorer(*in_order(sample, self.rows.weights, "binned", threads), "binned")
+        rough = self._rough
+        each = rough.crps_by_row(_LEVELS_FOR_SAMPLE, setting, threads)[0]
+        whole, size = float((rough.rows.weights * each).sum()), _FIRST_SAMPLE
+        while size < sample.n // 2:
+            some = rough.rows.thinned(size)
+            pairs = Scorer(rough.sample, some, "exact")
+            exact, corrections = pairs.crps_by_row(_LEVELS_FOR_CHECK, setting, threads)
+            errors = each[some.numbers] - exact
+            error = float((some.weights * errors).sum())
+            deviation = math.sqrt((some.weights * (errors - error) ** 2).sum() / size)
+            room = _CRPS_ERROR * whole - (some.weights * corrections).sum()
+            excess = _STANDARD_ERRORS * deviation / max(room, 1e-100)
+            if excess <= 1:
+                return whole - error
+            size = int(min(size * max(1.2 * excess**2, 2), sample.n))
+        return None
 
     def enough_levels(
         self, setting: Setting, threads: int, share: float, limit: int
@@ -242,6 +282,9 @@ class Scorer:
 
     def crps_by_row(self, most: int, setting: Setting, threads: int) -> Floats:
         """As `crps_over`, for each row: shape (2, rows)."""
+        return self._crps.get((most, setting), lambda: self._find_crps(most, setting, threads))
+
+    def _find_crps(self, most: int, setting: Setting, threads: int) -> Floats:
         sample, numbers = self.sample, self.rows.numbers
         levels = self.levels(most)
         heights = levels.heights[numbers]

@@ -111,8 +111,8 @@ def spread_in_space(
     _spread_in_space(firsts, shares, shape, heights, mass, grid, starts, factors)
 
 
-@kernel
-def convolve(layer: Floats, size: int, panels: Floats, near: Ints, out: Floats) -> None:
+@helper
+def _convolve(layer: Floats, size: int, panels: Floats, near: Ints, out: Floats) -> None:
     """Multiply ``layer[:size]`` by a kernel along its first axis, which becomes the last of `out`.
 
     A panel that overruns its line spills into the next line, which is written later. So `out`
@@ -137,6 +137,13 @@ def convolve(layer: Floats, size: int, panels: Floats, near: Ints, out: Floats) 
                 put(out, at + n, b)
                 put(out, at + 2 * n, c)
                 put(out, at + 3 * n, d)
+
+
+@kernel
+def convolve(layers: Floats, size: int, panels: Floats, near: Ints, out: Floats) -> None:
+    """`_convolve` each of some layers."""
+    for level in range(len(layers)):
+        _convolve(layers[level], size, panels, near, out[level])
 
 
 @helper
@@ -209,7 +216,7 @@ def leave_out_group(
     shares: ColumnFloats,
     matrices: ColumnFloats,
     d: int,
-    membership: tuple[Ints, Ints, Ints],
+    membership: tuple[Ints, Ints, Ints, int],
     heights: Floats,
     mass: Floats,
     rows: Ints,
@@ -217,12 +224,15 @@ def leave_out_group(
 ) -> None:
     """Take from `sums` (layers, rows) what the other rows of each row's group put in.
 
-    `membership` is each row's group, where each group starts in a list of all rows, and that list.
+    `membership` is each row's group, where each group starts in a list of all rows, that list, and
+    the number of the first group that is to be taken out.
     """
-    groups, starts, members = membership
+    groups, starts, members, first_group = membership
     weights = np.empty(len(members))
     for s in range(len(rows)):
         i = rows[s]
+        if groups[i] < first_group:
+            continue
         group = members[starts[groups[i]] : starts[groups[i] + 1]]
         for m in range(len(group)):
             weights[m] = 0.0 if group[m] == i else mass[group[m]]

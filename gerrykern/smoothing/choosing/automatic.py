@@ -22,6 +22,7 @@ from gerrykern.smoothing.choosing.search import (
     precompile_tree,
     scorers,
     standard_job,
+    with_kernels_if_repaid,
 )
 from gerrykern.smoothing.criteria import criterion_of_mean
 from gerrykern.smoothing.radii import SortedColumn
@@ -79,6 +80,7 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
         if criterion == "auto" and sample.span > 0 and uses_gradient(sample, given.method):
             sample = sample.with_responses(_clip_outliers(sample.values))
             criterion = name = "crps"
+        (sample,) = with_kernels_if_repaid([sample])
         standard = standard_job(sample, cv_weight, given, advance)._replace(may_pilot=True)
         crowded = _crowded_job(standard) if given.scale is None else None
         found = _best(standard, crowded, name)
@@ -205,14 +207,15 @@ def _sure_gains(
 ) -> list[float]:
     """The share of the `usual` CRPS that each rival saves, less so many standard `errors`."""
     scorer, setting = usual
-    levels = levels_near(scorer, setting, objective.threads)
+    threads = objective.given.threads
+    levels = levels_near(scorer, setting, threads)
     weights = scorer.rows.weights
 
     def crps_by_row(candidate: tuple[Scorer, Setting], threads: int) -> Floats:
         its_scorer, its_setting = candidate
         return its_scorer.crps_by_row(levels, its_setting, threads)[0]
 
-    before, *after = objective.each(crps_by_row, [usual, *rivals], objective.threads)
+    before, *after = objective.each(crps_by_row, [usual, *rivals], threads)
     whole = max((weights * before).sum(), 1e-300)
     gains = []
     for each in after:

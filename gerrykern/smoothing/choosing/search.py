@@ -16,7 +16,7 @@ from gerrykern.smoothing.choosing.objective import (
     local_search,
     scan,
 )
-from gerrykern.smoothing.sample import Sample, Setting
+from gerrykern.smoothing.sample import FEW_ROWS, Sample, Setting
 from gerrykern.smoothing.scoring import AveragedRows, Scorer, in_order
 from gerrykern.smoothing.summing import precompile
 from gerrykern.smoothing.summing.axes import Fineness
@@ -39,13 +39,16 @@ _PILOT_ROWS = 10_000
 _LEAST_THINNING, _MOST_THINNING = 3, 8
 # How near a grid's criterion must be to the true one. The grid of three or four columns is coarser.
 _AGREEMENT = 0.002
+_FINE_ENOUGH = _AGREEMENT / 4  # the first grid serves to the end if it is this near to the last
 _WIDE_AGREEMENT = 5 * _AGREEMENT
 _LEVELS_ERROR, _MOST_LEVELS = 0.02, 48  # the error is much the same for settings near the best
 # Up to so many rows, a grid saves too little. The detector's limit is higher because a first audit
 # should not wait a quarter of a minute for kernels that would save it a tenth of a second.
-_SMALL, _SMALL_STRATUM = 2000, 10_000
-# NumPy takes about three seconds for so many steps, each of which is one pair along one column.
-_STEPS_WORTH_COMPILING, _PASSES_AN_AXIS = 2 * 10**9, 35
+_SMALL, _SMALL_STRATUM = FEW_ROWS, 10_000
+_GRID_ROWS_WORTH_THREADS = 20_000  # a pass over fewer is so brief that threads hinder each other
+# Steps, each of which is one pair along one column. NumPy takes as long as compiling does for the
+# first number, and as long as loading compiled code does for the second.
+_STEPS_WORTH_COMPILING, _STEPS_WORTH_LOADING, _PASSES_AN_AXIS = 2 * 10**9, 10**8, 35
 _steps_so_far = 0
 
 
@@ -63,15 +66,19 @@ class Job(NamedTuple):
     may_pilot: bool = False
 
 
-def _has_repaid_compiling(sample: Sample) -> bool:
-    """Whether this process's small searches, with this one, add up to a large job.
+def with_kernels_if_repaid(samples: list[Sample]) -> list[Sample]:
+    """The samples of one job, no longer small if their searches are long or have gone before.
 
     What the process has done before cannot show in the answer, since a search keeps four digits.
     """
     global _steps_so_far
-    d = len(sample.active)
-    _steps_so_far += sample.n**2 * (d + 2) * _PASSES_AN_AXIS * (d + 1)
-    return prefer_compiled(_steps_so_far > _STEPS_WORTH_COMPILING)
+    sizes = [(sample.n, len(sample.active)) for sample in samples if sample.is_small]
+    steps = sum(n**2 * (d + 2) * _PASSES_AN_AXIS * (d + 1) for n, d in sizes)
+    is_repaid = steps > _STEPS_WORTH_COMPILING or _steps_so_far > _STEPS_WORTH_LOADING
+    _steps_so_far += steps
+    if sizes and prefer_compiled(is_repaid):
+        return [sample.in_job(is_small=False) for sample in samples]
+    return samples
 
 
 def _has_planar_grid(sample: Sample) -> bool:
@@ -89,8 +96,6 @@ def standard_job(
     sample: Sample, cv_weight: Floats, given: Given, advance: Callable[[float], None]
 ) -> Job:
     """The job that measures each column by its standard deviation."""
-    if sample.is_small and _has_repaid_compiling(sample):
-        sample = sample.in_job(is_small=False)
     sample, rows = in_order(sample, cv_weight, "binned", given.threads)
     return Job(sample, rows, column_widths=np.ones_like(sample.sd), given=given, advance=advance)
 
@@ -113,7 +118,9 @@ def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
             GradientScorer(sample, rows.thinned(first_rows)),
             GradientScorer(sample, rows.thinned(last_rows)),
         )
-    if sample.n <= _SMALL or without_grid:
+    if sample.bandwidth == "generalized":  # whose sums take time for every row that is scored
+        first_rows = 3000
+    elif sample.n <= _SMALL or without_grid:
         scorer = Scorer(sample, rows, "auto")
         return scorer, scorer
     if planar and by_grid:
@@ -173,6 +180,9 @@ class Search:
             column_widths=job.column_widths,
             gradient=gradient if isinstance(scorer, GradientScorer) else None,
         )
+        is_brief = scorer.method == "binned" and _has_planar_grid(scorer.sample)
+        if is_brief and criterion != "crps" and scorer.sample.n < _GRID_ROWS_WORTH_THREADS:
+            objective.threads = 1
         if criterion == "crps":
             near = objective.setting(objective.first_guess if hint is None else hint)
             levels = levels_near(scorer, near, objective.threads)
@@ -188,7 +198,11 @@ class Search:
         more = math.log(self.job.sample.n / pilot.job.sample.n)
         change = np.r_[more, np.full(columns, -more / (4 + columns))]
         start = np.clip(pilot._start(()) + change, objective.low, objective.high)
-        return self.best_from(objective.ranked([start, *also])[0])
+        start = objective.ranked([start, *also])[0]
+        point = local_search(objective, start, COARSE_STEP, rounds=1, threads=objective.threads)
+        # If the loss is level where the pilot led, finer steps have nothing to gain.
+        is_level = self.criterion != "crps" and objective(start) - objective(point) < _FINE_ENOUGH
+        return point if is_level else self.best_from(point)
 
     def _start(self, also: Sequence[Floats]) -> Floats:
         objective, threads = self.rough, self.rough.threads
@@ -220,6 +234,11 @@ class Search:
         point = local_search(self.rough, point, COARSE_STEP, rounds=6, threads=threads)
         if self.last is not self.first or self.criterion == "crps":
             self.fine = self._objective(self.last, point)
+            is_alike = self.criterion != "crps" and len(self.last.rows.numbers) == len(
+                self.first.rows.numbers
+            )
+            if is_alike and abs(self.fine(point, threads) - self.rough(point)) < _FINE_ENOUGH:
+                self.fine = self.rough
         rounds = 6 if self.first is self.last else 3
         return local_search(self.fine, point, FINE_STEP, rounds, threads)
 
@@ -239,6 +258,9 @@ def best_settings(samples: list[tuple[Sample, Floats, Given]], criterion: str) -
     """For each sample and its `cv_weight`, the k and the scales that minimise `criterion`."""
     _, _, first_given = samples[0]
     threads = first_given.threads
+    if first_given.k is None or first_given.scale is None:
+        ready = with_kernels_if_repaid([sample for sample, _, _ in samples])
+        samples = [(sample, *task[1:]) for sample, task in zip(ready, samples, strict=True)]
     sizes = [sample.n for sample, _, _ in samples]
     if max(sizes) > _SMALL_STRATUM:
         largest, _, its_given = samples[sizes.index(max(sizes))]

@@ -15,7 +15,7 @@ from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.summing.axes import Axis, Fineness, Placed
 from gerrykern.smoothing.summing.levels import Levels
 from gerrykern.support.arrays import Floats, Ints
-from gerrykern.support.threads import run
+from gerrykern.support.threads import blocks, run
 
 #: The grid of the scores that callers get.
 FINE = Fineness(width=0.6, ratio=1.15)
@@ -25,16 +25,22 @@ LEAST_COST = 5e5
 
 MOST_COLUMNS = 4
 _MOST_NUMBERS = 2**24  # in a grid
-_NUMBERS_WORTH_THREADS = 30_000  # a smaller grid is convolved on one thread
+_NUMBERS_AT_ONCE = 30_000  # that are convolved together, and so are worth a thread
 
 
 class Grid(NamedTuple):
-    """The convolved `layers` of one setting, and the rows' places in them."""
+    """The convolved `layers` of one setting, and the rows' places in them.
+
+    Each of the `n_large` largest groups has its own layers, which lack its rows. They follow each
+    other in memory, with those of all the rows last, and a row's last first node leads to its own.
+    """
 
     layers: Floats
     shape: tuple[int, ...]
     axes: list[Placed]  # four, of which the last ``shape[0]`` count
     heights: Floats
+    n_large: int
+    last_firsts: Ints  # as they are within any one layer
 
 
 def can_bin(sample: Sample) -> bool:
@@ -49,11 +55,13 @@ class Bins:
         self.sample, self.fine = sample, fine
         self._mass = np.ones(sample.n) if sample.mass is None else sample.mass
         self._membership: tuple[Ints, Ints, Ints] | None = None
-        self._group_size = 0.0
+        self._sizes = np.zeros(0)
         if (groups := sample.groups) is not None:
+            largest_first = np.argsort(-np.bincount(groups), kind="stable")
+            groups = np.argsort(largest_first)[groups]
             sizes = np.bincount(groups)
             self._membership = (groups, np.r_[0, sizes.cumsum()], np.argsort(groups, kind="stable"))
-            self._group_size = float(sizes[groups].mean())
+            self._sizes = sizes.astype(np.float64)
         self._dummy_axes: list[Axis] = []
         if len(sample.active) == 1:  # the kernels work in planes
             self._dummy_axes = [
@@ -73,44 +81,63 @@ class Bins:
         threads = column_threads(self.sample.n, threads)
         return run(lambda c: self._axis(c, setting), columns, threads) + self._dummy_axes
 
+    def _plan(self, counts: list[int], layers: int, n_rows: int) -> tuple[float, int]:
+        """The `cost` of a grid with so many nodes, and the groups that get layers of their own."""
+        n, numbers, planes = self.sample.n, layers * math.prod(counts), 4 ** (len(counts) - 2)
+        if not 0 < numbers <= _MOST_NUMBERS:
+            return math.inf, 0
+        of_layers = sum(numbers * (3 + min(count, 48) / 8) for count in counts)
+        of_axes = sum(12 * count**2 for count in counts)
+        cost = LEAST_COST + of_layers + of_axes + 30 * n + planes * (12 * n + 6 * layers * n_rows)
+        if self._membership is None:
+            return cost, 0
+        # A group is taken out pair by pair, or by its own layers if that is quicker.
+        of_pairs, of_own = 4 * len(counts) * n_rows / n * self._sizes**2, of_layers / 3
+        n_large = min(int(np.count_nonzero(of_pairs > of_own)), _MOST_NUMBERS // numbers - 1)
+        return cost + n_large * of_own + of_pairs[n_large:].sum(), n_large
+
     def cost(self, setting: Setting, layers: int, n_rows: int, threads: int) -> float:
         """Rough nanoseconds to make the grid and read `n_rows`. Infinite if it is too large."""
-        n = self.sample.n
-        counts = [axis.nodes for axis in self._axes_of(setting, threads)]
-        numbers = layers * math.prod(counts)
-        planes = 4 ** (len(counts) - 2)
-        if not 0 < numbers <= _MOST_NUMBERS:
-            return math.inf
-        by_node = sum(numbers * (3 + min(count, 48) / 8) + 12 * count**2 for count in counts)
-        of_groups = 4 * len(counts) * self._group_size * n_rows
-        return LEAST_COST + of_groups + by_node + 30 * n + planes * (12 * n + 6 * layers * n_rows)
+        return self._plan([axis.nodes for axis in self._axes_of(setting, threads)], layers, n_rows)[
+            0
+        ]
 
-    def grid(self, setting: Setting, levels: Levels, threads: int) -> Grid:
-        """The grid of a setting whose `cost` is finite."""
+    def grid(self, setting: Setting, levels: Levels, threads: int, n_rows: int = 0) -> Grid:
+        """The grid of a setting whose `cost` is finite, to be read at `n_rows` or at all rows."""
         axes = self._axes_of(setting, threads)
         threads = column_threads(self.sample.n, threads)
         counts = [axis.nodes for axis in axes]
-        size = math.prod(counts)
+        size, n_large = (
+            math.prod(counts),
+            self._plan(counts, levels.size, n_rows or self.sample.n)[1],
+        )
         placed = run(Axis.placed, axes, threads)
         # The kernels always take four axes, and ignore those that pad the front.
         unused = MOST_COLUMNS - len(axes)
         shape = (len(axes), *[1] * unused, *counts)
         padded = placed[:1] * unused + placed
-        layers = np.zeros((levels.size, size + sums.splines.PANEL))
+        stacks = np.zeros((n_large + 1, levels.size, size + sums.splines.PANEL))
+        if n_large and self._membership is not None:
+            last, groups = padded[-1], self._membership[0]
+            firsts = last.firsts + np.minimum(groups, n_large) * stacks[0].size
+            padded[-1] = last._replace(firsts=firsts, own=last.own * (groups >= n_large))
         spread = sums.bins.spread_in_plane if len(axes) == 2 else sums.bins.spread_in_space
-        firsts, shares = _places(padded)
-        spread(firsts, shares, shape, levels.heights, self._mass, layers)
+        spread(*_places(padded), shape, levels.heights, self._mass, stacks[0])
+        if n_large:
+            stacks[-1] = stacks.sum(axis=0)
+            np.subtract(stacks[-1], stacks[:-1], out=stacks[:-1])
+        layers = stacks.reshape(-1, stacks.shape[2])
 
-        def convolve(layer: Floats) -> None:
-            now, spare = layer, np.empty_like(layer)
+        def convolve(b: slice) -> None:
+            now, spare = layers[b], np.empty_like(layers[b])
             for axis in placed:
                 sums.bins.convolve(now, size, axis.panels, axis.near, spare)
                 now, spare = spare, now
-            if now is not layer:
-                layer[:] = now
+            if len(placed) % 2:
+                layers[b] = now
 
-        run(convolve, list(layers), threads if layers.size > _NUMBERS_WORTH_THREADS else 1)
-        return Grid(layers, shape, padded, levels.heights)
+        run(convolve, blocks(len(layers), _NUMBERS_AT_ONCE // size + 1), threads)
+        return Grid(stacks[0], shape, padded, levels.heights, n_large, placed[-1].firsts)
 
     def left_out(self, grid: Grid, rows: Ints) -> tuple[Floats, Floats, Ints]:
         """An estimate of `Tiles.left_out`, and the places in `rows` where it cannot be trusted."""
@@ -121,8 +148,9 @@ class Bins:
         read(firsts, on_nodes, grid.shape, grid.layers, rows, shares)
         if self._membership is not None:
             matrices = tuple(axis.matrix for axis in grid.axes)
+            firsts, groups = (*firsts[:-1], grid.last_firsts), (*self._membership, grid.n_large)
             sums.bins.leave_out_group(
-                firsts, on_nodes, matrices, d, self._membership, heights, mass, rows, shares
+                firsts, on_nodes, matrices, d, groups, heights, mass, rows, shares
             )
         own = tuple(axis.own for axis in grid.axes)
         peaks = tuple(axis.peaks for axis in grid.axes)
