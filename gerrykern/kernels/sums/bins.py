@@ -266,19 +266,27 @@ def leave_out(
     `own` is a row's weight for itself on the grid, and `peaks` its true one, along each column.
     `others` gets the rest's weight over the true one.
     """
-    totals = np.empty(len(rows))
+    totals, lower, upper = np.empty(len(rows)), sums[0], sums[1]
+    (own_a, own_b, own_c, own_d), (peak_a, peak_b, peak_c, peak_d) = own, peaks
     for s in range(unsigned(len(rows))):
         i = unsigned(rows[s])
-        mine, peak = mass[i] * own[2][i] * own[3][i], mass[i] * peaks[2][i] * peaks[3][i]
+        totals[s], others[s] = mass[i] * own_c[i] * own_d[i], mass[i] * peak_c[i] * peak_d[i]
         if d > 2:
-            mine, peak = mine * own[1][i], peak * peaks[1][i]
+            totals[s], others[s] = totals[s] * own_b[i], others[s] * peak_b[i]
         if d > 3:
-            mine, peak = mine * own[0][i], peak * peaks[0][i]
-        level = signed(heights[i])
-        upper = (heights[i] - level) * mine
-        sums[unsigned(level), s] -= mine - upper
-        sums[unsigned(level + 1), s] -= upper
-        others[s], totals[s] = peak, 0.0
+            totals[s], others[s] = totals[s] * own_a[i], others[s] * peak_a[i]
+    if len(sums) == 2:  # as for a mean, which then takes one pass
+        for s in range(unsigned(len(rows))):
+            total = lower[s] + upper[s] - totals[s]
+            share = (upper[s] - heights[unsigned(rows[s])] * totals[s]) / max(total, 1e-300)
+            lower[s], upper[s], others[s] = 1 - share, share, total / others[s]
+        return
+    for s in range(unsigned(len(rows))):
+        height = heights[unsigned(rows[s])]
+        level = signed(height)
+        sums[unsigned(level), s] -= (level + 1 - height) * totals[s]
+        sums[unsigned(level + 1), s] -= (height - level) * totals[s]
+        totals[s] = 0.0
     for level in range(len(sums)):
         for s in range(unsigned(len(rows))):
             totals[s] += sums[level, s]

@@ -23,7 +23,7 @@ BAND = 3
 #: Nodes whose sums are made together.
 PANEL = 8
 
-_NEGLIGIBLE = 1e-11  # of a node's weight for itself
+_NEGLIGIBLE = 1e-9  # of a node's weight for itself
 
 
 @helper

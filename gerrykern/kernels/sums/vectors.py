@@ -13,9 +13,9 @@ from gerrykern.kernels.sums.fastexp import emit_multiply_add, emit_repeated, emi
 
 
 class _VectorType(types.Type):
-    def __init__(self, width: int) -> None:
-        self.code = ir.VectorType(ir.DoubleType(), width)
-        super().__init__(f"gerrykern.vector{width}")
+    def __init__(self, width: int, number: Any) -> None:
+        self.code = ir.VectorType(number, width)
+        super().__init__(f"gerrykern.vector{width} of {number}")
 
 
 @register_model(_VectorType)
@@ -24,7 +24,8 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, numba_type.code)
 
 
-_FOUR, _EIGHT = _VectorType(4), _VectorType(8)
+_FOUR, _EIGHT = _VectorType(4, ir.DoubleType()), _VectorType(8, ir.DoubleType())
+_SINGLES = _VectorType(8, ir.FloatType())
 
 
 def _address(context: Any, builder: Any, array: Any, args: Any, kind: _VectorType) -> Any:
@@ -45,6 +46,8 @@ def _loader(kind: Any) -> Any:
 
 #: ``array.flat[at : at + 4]`` and ``array.flat[at : at + 8]``, of a C-ordered array.
 four, eight = _loader(_FOUR), _loader(_EIGHT)
+#: `eight`, of an array in single precision.
+singles = _loader(_SINGLES)
 
 
 @intrinsic
@@ -58,7 +61,11 @@ def put(typing_context: Any, array: Any, at: Any, values: Any) -> Any:
 
 
 def _operand(builder: Any, value: Any, kind: _VectorType) -> Any:
-    return value if value.type == kind.code else emit_repeated(builder, value, kind.code)
+    if value.type == kind.code:
+        return value
+    if value.type != kind.code.element:
+        value = builder.fptrunc(value, kind.code.element)
+    return emit_repeated(builder, value, kind.code)
 
 
 @intrinsic
@@ -73,12 +80,12 @@ def scaled(typing_context: Any, vector: Any, factor: Any) -> Any:
 
 @intrinsic
 def fused(typing_context: Any, vector: Any, factor: Any, addend: Any) -> Any:
-    """``vector * factor + addend``, for a factor that is a number or another vector."""
+    """``vector * factor + addend``, where the last two are numbers or other vectors."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return emit_multiply_add(builder, args[0], _operand(builder, args[1], vector), args[2])
+        return emit_multiply_add(builder, *(_operand(builder, each, vector) for each in args))
 
-    return vector(vector, factor, vector), generate
+    return vector(vector, factor, addend), generate
 
 
 @intrinsic

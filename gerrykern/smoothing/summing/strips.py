@@ -17,8 +17,10 @@ _DROP_BITS = 27.0
 # What is dropped adds up to a few times that. It must be small beside a row's total, and beside the
 # part of it that makes a surprising mean, whose logarithm the divergence takes.
 _SPARE_FOR_TOTAL, _SPARE_FOR_MEAN = 2.0**13, 2.0**7
-_STEEPEST = 1e9  # the kernel multiplies before it subtracts
-_PAIRS_A_RUN, _MOST_PAIRS = 12, 900  # for a row; beyond that, the tree is quicker
+_STEEPEST = 1e8  # within which two parts in single precision give a distance to five digits
+# The kernel's costs are moved so that it drops a source here, well within single precision.
+_KERNELS_LIMIT, _HIGHEST_LIMIT = 30.0, 120.0
+_PAIRS_A_RUN, _MOST_PAIRS = 12, 1500  # for a row; beyond that, the tree is quicker
 _ROWS_TRIED = 200  # to estimate the work from
 _TASKS = 4
 _SURPRISING_ERROR = 0.01  # a mean is surprising if it is further than this from the row's value
@@ -42,7 +44,7 @@ class Strips:
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
-        self._size = 4 * math.ceil(math.sqrt(sample.n) / 4)
+        self._size = sums.strips.LANES * math.ceil(1.4 * math.sqrt(sample.n) / sums.strips.LANES)
         self._layouts: Recent[_Layout] = Recent(least=2, rows=sample.n, width=4)
 
     def _layout(self, narrow: int) -> _Layout:
@@ -57,7 +59,8 @@ class Strips:
         marks = np.r_[-np.inf, np.unique(along.ordered[::size]), np.inf]
         reached = np.array([s + points[1, s : s + size].searchsorted(marks) for s in starts])
         points = np.pad(points, ((0, 0), (0, -n % size)))
-        return _Layout(order, np.argsort(order), (points, edges, marks, reached))
+        parts = np.vstack([points, points - points.astype(np.float32)]).astype(np.float32)
+        return _Layout(order, np.argsort(order), (points, parts, edges, marks, reached))
 
     def means(self, setting: Setting, threads: int) -> tuple[Floats, Floats, Bools] | None:
         """Each row's mean without it, the others' weight over its own, and whether it is in doubt.
@@ -71,6 +74,8 @@ class Strips:
         if (slopes.max(axis=1, keepdims=True) / _STEEPEST > scale).any() or scale.max() > _STEEPEST:
             return None
         limit = float(np.quantile(costs[::step], 0.9)) + _DROP_BITS
+        if limit > _HIGHEST_LIMIT:
+            return None
         reach = np.sqrt(np.maximum(limit - costs[::step], 0)) / slopes[:, ::step] * scale
         spans = [
             np.ptp(sample.sorted_column(c).ordered.searchsorted([x - far, x + far]), axis=0)
@@ -83,15 +88,16 @@ class Strips:
 
         order, places, tables = self._layouts.get(narrow, lambda: self._layout(narrow))
         steep = [slopes[c] / scale[c] for c in (narrow, 1 - narrow)]
-        sources = np.column_stack([*steep, costs, sample.values]).take(order, axis=0)
-        points, edges, _, _ = tables
-        found = np.zeros_like(points)
+        sources = np.column_stack([*steep, costs - (limit - _KERNELS_LIMIT), sample.values]).take(order, axis=0)
+        points, _, edges, _, _ = tables
+        found = np.zeros(points.shape, np.float32)
         add = sums.strips.add_to_strips
         count = len(edges)
         tasks = blocks(count, -(-count // _TASKS))
-        run(lambda b: add(tables, sources, limit, b.start, b.stop, found), tasks, threads)
+        run(lambda b: add(tables, sources, _KERNELS_LIMIT, b.start, b.stop, found), tasks, threads)
 
-        total, weighted = found.take(places, axis=1)
+        lower, weighted = found.take(places, axis=1).astype(np.float64) * 2.0 ** (_KERNELS_LIMIT - limit)
+        total = lower + weighted
         means = weighted / np.maximum(total, 1e-300)
         lost = 2.0**-limit
         nearness = np.maximum(np.where(sample.values > means, means, 1 - means), CLIP)
