@@ -107,6 +107,7 @@ def national():
 
 def curve():
     """`fit` against the rows, for several numbers of columns."""
+    fit(X, Y)()  # which loads the kernels, as a few small fits would
     sizes = (200, 500, 700, 701, 1000, 2000, 2001, 5000, 10_000, 20_000, 50_000)
     print(f"| Columns | {' | '.join(f'{n:,}' for n in sizes)} |")
     for d in (1, 2, 3, 10):

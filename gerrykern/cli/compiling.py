@@ -13,6 +13,7 @@ from gerrykern.support.threads import run, thread_count
 EXERCISES = (
     ("gerrykern.plans.exercises", "compact"),
     ("gerrykern.smoothing.exercises", "grid"),
+    ("gerrykern.detect.exercises", "votes"),
     ("gerrykern.plans.exercises", "uniform"),
     ("gerrykern.smoothing.exercises", "tree"),
     ("gerrykern.smoothing.exercises", "pairs"),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gerrykern.smoothing.choosing.gradient import GradientScorer
+from gerrykern.smoothing.radii import joint_radius
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import AveragedRows, Scorer, leave_one_out
 from gerrykern.smoothing.smoother import Smoother
@@ -45,6 +46,7 @@ def pairs() -> None:
     sample, X = _sample(), np.zeros((2, 2))
     Scorer(sample, AveragedRows(np.arange(2), np.ones(2) / 2), "exact").crps(_SETTING, 1)
     GradientScorer(sample, AveragedRows(np.arange(2), np.ones(2) / 2)).mean_scores(_SETTING, 1)
+    joint_radius(sample.columns.T, sample.columns.T, 500, 1)
     smoother = Smoother(sample, _SETTING, 1, np.arange(_N))
     smoother.quantile(X, np.array([0.5]), "exact", 1)
     smoother.cdf_grid(X, np.zeros(2), "exact", 1)

@@ -134,7 +134,8 @@ class Scorer:
             return False
         n, d = self.sample.n, len(self.sample.active)
         m = len(self.rows.numbers)
-        without_grid = n * m * (0.3 + 0.1 * d + 2 * (layers > 2)) + 20 * n  # nanoseconds
+        of_a_pair = (0.3 + 0.1 * d) * (1 if n >= _ROWS_FOR_TILES else 2) + 2 * (layers > 2)
+        without_grid = n * m * of_a_pair + 20 * n  # nanoseconds
         if layers == 2 and d <= 2 and tree_is_quicker(n, m):
             without_grid = 1000 * (n + m)
         if without_grid <= LEAST_COST:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from gerrykern.smoothing.reach import Reach
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.summing.exact import Pairs
 from gerrykern.smoothing.summing.fast import fast_sums, uses_tree
+from gerrykern.smoothing.summing.nearby import Nearby
 from gerrykern.smoothing.summing.shares import Shares
 from gerrykern.support.arrays import Bools, Floats, Ints
 
@@ -19,6 +21,10 @@ from gerrykern.support.arrays import Bools, Floats, Ints
 # response.
 _PAIRS_A_STRETCH = 600
 _FEW_PAIRS = 2**22  # which NumPy weighs in a twentieth of a second
+# So few queries of so many rows first look for the rows that are near.
+_FEW_QUERIES, _MANY_ROWS = 8, 300_000
+# These are kept apart from their smoothers, whose pickles and hashes they must not change.
+_nearby: "WeakKeyDictionary[Smoother, Nearby]" = WeakKeyDictionary()
 
 
 class Comparison(NamedTuple):
@@ -80,20 +86,30 @@ class Smoother:
         is_little = effort * self.sample.n * len(X) <= _FEW_PAIRS or not can_compile()
         return Pairs(self.sources, queries, threads, self.sample.is_small and is_little)
 
+    def _near_pairs(self, X: Floats, groups: Ints | None, method: str, threads: int) -> Pairs:
+        """`_pairs`, but perhaps without negligible sources, and then with the rest in no order."""
+        pairs = self._pairs(X, groups, threads)
+        if method in ("exact", "tree") or len(X) > _FEW_QUERIES or self.sample.n < _MANY_ROWS:
+            return pairs
+        if self not in _nearby:
+            _nearby[self] = Nearby(self.sources)
+        near = _nearby[self].sources(pairs.queries)
+        return pairs if near is None else pairs._replace(sources=near)
+
     def _means(self, sums: Floats) -> Floats:
         share = np.minimum(np.maximum(sums[:, layout.WEIGHTED] / sums[:, layout.TOTAL], 0.0), 1.0)
         return self.sample.low + self.sample.span * share
 
     def mean(self, X: Floats, method: str, threads: int) -> Floats:
         """The expected response at each row of `X`."""
-        pairs = self._pairs(X, None, threads)
+        pairs = self._near_pairs(X, None, method, threads)
         if _by_tree(method, pairs):
             return self._means(fast_sums(self.sources, pairs.queries, threads))
         return self._means(pairs.sums())
 
     def effective_n(self, X: Floats, method: str, threads: int) -> Floats:
         """The number of equally weighted rows that would give as much evidence at each of `X`."""
-        pairs = self._pairs(X, None, threads)
+        pairs = self._near_pairs(X, None, method, threads)
         if _by_tree(method, pairs):
             return Shares(self.sources, pairs.queries, threads).effective_n()
         sums = pairs.sums(layout.DETAILED)
@@ -127,7 +143,7 @@ class Smoother:
         self, X: Floats, y: Floats, method: str, threads: int, groups: Ints | None = None
     ) -> Floats:
         """The chance of a response of at most ``y[i]``, or the only `y`, at ``X[i]``."""
-        pairs = self._pairs(X, groups, threads)
+        pairs = self._near_pairs(X, groups, method, threads)
         levels = self.sample.levels
         pairs.queries[:, layout.QUERY_RANK] = levels.searchsorted(y, "right") - 0.5
         if _by_tree(method, pairs):
@@ -152,11 +168,15 @@ class Smoother:
 
         `q` is a list of levels for all rows, or a column with one for each.
         """
-        pairs = self._pairs(X, None, threads)
+        pairs = self._near_pairs(X, None, method, threads)
         responses = self.in_order[0][0]
         stretches = min(q.shape[-1], len(self.sample.levels))
         if _by_tree(method, pairs) and (method == "tree" or self._tree_pays(stretches)):
             return responses.take(Shares(self.sources, pairs.queries, threads).locate(q))
+        if pairs.sources is not self.sources:
+            near = pairs.sources.take(np.argsort(pairs.sources[layout.RANK]), axis=1)
+            pairs = pairs._replace(sources=near)
+            responses = self.sample.levels[near[layout.RANK].astype(np.int64)]
         return responses.take(pairs.locate(np.broadcast_to(q, (len(X), q.shape[-1]))))
 
     def _tree_pays(self, stretches: int) -> bool:

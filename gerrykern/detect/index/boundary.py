@@ -120,6 +120,8 @@ def _spline(rivals: Floats, shares: Floats, n: int) -> tuple[Floats, Floats]:
             for held in folds
         ]
         options.append((math.sqrt(np.mean(np.concatenate(misses) ** 2)), knots, basis))
+        if options[0][0] <= _GOOD_ENOUGH:  # no other could gain enough
+            break
     best = min(error for error, _, _ in options)
     _, knots, basis = next(option for option in options if option[0] <= best + _GOOD_ENOUGH)
     return knots, _decreasing(_step_effects(basis), shares, n)

@@ -58,10 +58,11 @@ class Margins(NamedTuple):
         normally distributed margins give.
         """
         is_large = len(self.party) >= MANY_CANDIDATES and can_compile()
-        found = self._in_kernel() if is_large else self._in_numpy()
+        found = self.figures_by_kernel() if is_large else self._in_numpy()
         return dict(zip(("lead", "spread", "edge_residual", "edge_unit"), found, strict=True))
 
-    def _in_kernel(self) -> Floats:
+    def figures_by_kernel(self) -> Floats:
+        """The `figures`, one in each row."""
         from gerrykern.kernels.votes.leads import measure_parties
 
         found, starts = np.empty((4, len(self.contested))), np.append(0, self.contested.cumsum())

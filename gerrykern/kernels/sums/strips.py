@@ -25,8 +25,14 @@ def _add_run(parts: Any, j: int, source: Floats, start: int, stop: int, sums: An
     n, across, along, cost, value = parts.shape[1], source[0], source[1], source[2], source[3]
     x, y, x_rest, y_rest = parts[0, j], parts[1, j], parts[2, j], parts[3, j]
     for at in range(start & -LANES, stop, LANES):
-        a = fused(fused(singles(parts, at), -1.0, x), 1.0, fused(singles(parts, 2 * n + at), -1.0, x_rest))
-        b = fused(fused(singles(parts, n + at), -1.0, y), 1.0, fused(singles(parts, 3 * n + at), -1.0, y_rest))
+        a = fused(
+            fused(singles(parts, at), -1.0, x), 1.0, fused(singles(parts, 2 * n + at), -1.0, x_rest)
+        )
+        b = fused(
+            fused(singles(parts, n + at), -1.0, y),
+            1.0,
+            fused(singles(parts, 3 * n + at), -1.0, y_rest),
+        )
         a, b = scaled(a, across), scaled(b, along)
         weights = weights_of(fused(a, a, fused(b, b, cost)))
         put(sums, at, fused(weights, 1 - value, singles(sums, at)))

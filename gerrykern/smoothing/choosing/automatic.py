@@ -26,7 +26,7 @@ from gerrykern.smoothing.choosing.search import (
 )
 from gerrykern.smoothing.criteria import criterion_of_mean
 from gerrykern.smoothing.radii import SortedColumn
-from gerrykern.smoothing.sample import MIN_RADIUS, Sample, Setting
+from gerrykern.smoothing.sample import FEW_ROWS, MIN_RADIUS, Sample, Setting
 from gerrykern.smoothing.scoring import Scorer
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats
@@ -77,7 +77,8 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
         if sample.groups is None:
             sample = sample.with_groups(groups_of_copies(sample, given.threads))
         # Among many columns, the mean's criteria bend the kernel to a few far responses.
-        if criterion == "auto" and sample.span > 0 and uses_gradient(sample, given.method):
+        is_wide = sample.n > FEW_ROWS and uses_gradient(sample, given.method)
+        if criterion == "auto" and sample.span > 0 and is_wide:
             sample = sample.with_responses(_clip_outliers(sample.values))
             criterion = name = "crps"
         (sample,) = with_kernels_if_repaid([sample])

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from gerrykern.kernels import sums
+from gerrykern.kernels import can_compile, sums
 from gerrykern.smoothing.sample import FEW_ROWS, Sample, Setting
 from gerrykern.smoothing.scoring import AveragedRows, Scorer, criteria
 from gerrykern.smoothing.summing.binned import MOST_COLUMNS
@@ -15,6 +15,8 @@ from gerrykern.support.arrays import Floats
 from gerrykern.support.threads import blocks, run
 
 _PAIRS_PER_TASK = 2**20
+# Pairs times passes times columns, roughly, from which a search of few rows repays compiling.
+_WORK_WORTH_COMPILING = 2 * 10**7
 # In a column's usual bandwidth. Within these, single precision cannot overflow.
 _FARTHEST, _STEEPEST = 1e9, 1e8
 _STEP = 1e-4  # of a finite difference
@@ -26,9 +28,11 @@ def on_log_scale(criterion: str, score: float) -> float:
 
 
 def uses_gradient(sample: Sample, method: str) -> bool:
-    """Whether a search follows the gradient: where there are many columns and rows, and no grid."""
+    """Whether a search takes a `GradientScorer`: with many columns and rows, and so no grid."""
     is_wide = sample.separable and len(sample.active) > MOST_COLUMNS
-    return is_wide and sample.n > FEW_ROWS and method in ("auto", "binned")
+    d = len(sample.active)
+    is_long = sample.n**2 * (d + 1) * (d + 2) > _WORK_WORTH_COMPILING and can_compile()
+    return is_wide and (is_long or sample.n > FEW_ROWS) and method in ("auto", "binned")
 
 
 class GradientScorer(Scorer):

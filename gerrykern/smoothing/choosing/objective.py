@@ -25,7 +25,7 @@ COARSE_STEP, FINE_STEP = 0.7, 0.3
 
 _NARROWEST, _WIDEST = 1e-4, 1e3  # bandwidths: in column widths, and in standard deviations
 _K_VALUES = 5  # values of k in the scan
-_ROWS_WORTH_THREADS = 2000
+_ROWS_WORTH_THREADS, _STEPS_WORTH_THREADS = 2000, 2 * 10**6  # a step is a pair along one column
 # Finding neighbours across all columns takes time in proportion to k and more, and a larger scale
 # serves as well as a larger k.
 _MOST_JOINT_NEIGHBORS = 500
@@ -67,8 +67,9 @@ class Objective:
         self._gradient = gradient if given.scale is None else None
         self.sample, self.given = sample, given
         self._loss, self._is_quick = loss, is_quick
-        self.threads = given.threads if sample.n >= _ROWS_WORTH_THREADS else 1
         columns = len(sample.active)
+        is_long = sample.n >= _ROWS_WORTH_THREADS or sample.n**2 * columns >= _STEPS_WORTH_THREADS
+        self.threads = given.threads if is_long else 1
         most = sample.n - 1
         if sample.bandwidth != "per_column":
             most = min(most, _MOST_JOINT_NEIGHBORS)

@@ -34,8 +34,8 @@ _FIRST_GRID = Fineness(width=1.0, ratio=1.6)
 _LAST_GRID = Fineness(width=0.75, ratio=1.25)
 _WIDE_GRID = Fineness(width=1.25, ratio=2.5)
 _STARTS = 3  # the best points of a scan, from each of which a local search sets out
-# A pilot search takes one row in every few, so as to have about _PILOT_ROWS or more.
-_PILOT_ROWS = 10_000
+# From _PILOTED rows, a pilot search takes one in every few, so as to have about _PILOT_ROWS.
+_PILOTED, _PILOT_ROWS = 15_000, 10_000
 _LEAST_THINNING, _MOST_THINNING = 3, 8
 # How near a grid's criterion must be to the true one. The grid of three or four columns is coarser.
 _AGREEMENT = 0.002
@@ -48,7 +48,7 @@ _SMALL, _SMALL_STRATUM = FEW_ROWS, 10_000
 _GRID_ROWS_WORTH_THREADS = 20_000  # a pass over fewer is so brief that threads hinder each other
 # Steps, each of which is one pair along one column. NumPy takes as long as compiling does for the
 # first number, and as long as loading compiled code does for the second.
-_STEPS_WORTH_COMPILING, _STEPS_WORTH_LOADING, _PASSES_AN_AXIS = 2 * 10**9, 10**8, 35
+_STEPS_WORTH_COMPILING, _STEPS_WORTH_LOADING, _PASSES_AN_AXIS = 2 * 10**9, 5 * 10**7, 35
 _steps_so_far = 0
 
 
@@ -114,6 +114,9 @@ def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
     first_rows = 1500
     last_rows = 3000 if criterion == "crps" else 8000
     if uses_gradient(sample, method):
+        if sample.n <= FEW_ROWS:
+            scorer = GradientScorer(sample, rows)
+            return scorer, scorer
         return (
             GradientScorer(sample, rows.thinned(first_rows)),
             GradientScorer(sample, rows.thinned(last_rows)),
@@ -172,13 +175,15 @@ class Search:
             with_gradient = cast(GradientScorer, scorer)
             return with_gradient.gradient(setting, criterion, levels or None, threads)
 
+        # With few rows, a search along one column at a time is affordable, and finds more.
+        has_gradient = isinstance(scorer, GradientScorer) and scorer.sample.n > FEW_ROWS
         objective = Objective(
             scorer.sample,
             loss,
             is_quick=scorer.is_quick if scorer.method == "binned" else None,
             given=job.given,
             column_widths=job.column_widths,
-            gradient=gradient if isinstance(scorer, GradientScorer) else None,
+            gradient=gradient if has_gradient else None,
         )
         is_brief = scorer.method == "binned" and _has_planar_grid(scorer.sample)
         if is_brief and criterion != "crps" and scorer.sample.n < _GRID_ROWS_WORTH_THREADS:
@@ -216,12 +221,11 @@ class Search:
     def _pilot(self) -> "Search | None":
         """The same search on some of the rows, if there are so many that this saves time."""
         job = self.job
-        step = job.sample.n // _PILOT_ROWS
+        step = min(max(job.sample.n // _PILOT_ROWS, _LEAST_THINNING), _MOST_THINNING)
         is_free = job.given.k is None and job.given.scale is None
         is_by_grid = _has_planar_grid(job.sample) and self.first.method == "binned"
-        if not (job.may_pilot and is_free and is_by_grid and step >= _LEAST_THINNING):
+        if not (job.may_pilot and is_free and is_by_grid and job.sample.n >= _PILOTED):
             return None
-        step = min(step, _MOST_THINNING)
         sample, weights = job.sample.every(step), job.rows.weights[step // 2 :: step]
         if not weights.any() or (sample.groups is not None and np.ptp(sample.groups) == 0):
             return None
@@ -234,9 +238,8 @@ class Search:
         point = local_search(self.rough, point, COARSE_STEP, rounds=6, threads=threads)
         if self.last is not self.first or self.criterion == "crps":
             self.fine = self._objective(self.last, point)
-            is_alike = self.criterion != "crps" and len(self.last.rows.numbers) == len(
-                self.first.rows.numbers
-            )
+            is_alike = self.last.method == "binned" and self.criterion != "crps"
+            is_alike &= len(self.last.rows.numbers) == len(self.first.rows.numbers)
             if is_alike and abs(self.fine(point, threads) - self.rough(point)) < _FINE_ENOUGH:
                 self.fine = self.rough
         rounds = 6 if self.first is self.last else 3

@@ -21,7 +21,7 @@ from gerrykern.support.threads import blocks, run
 FINE = Fineness(width=0.6, ratio=1.15)
 
 #: Nanoseconds that even the smallest grid takes.
-LEAST_COST = 5e5
+LEAST_COST = 3e5
 
 MOST_COLUMNS = 4
 _MOST_NUMBERS = 2**24  # in a grid
