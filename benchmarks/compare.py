@@ -4,11 +4,9 @@ Peers that would need minutes are timed on some of the queries and scaled up: th
 same for every query.
 """
 
-import subprocess
 import sys
 import warnings
 from functools import partial
-from itertools import product
 
 import numpy as np
 from pykdtree.kdtree import KDTree
@@ -17,20 +15,13 @@ from statsmodels.nonparametric.kernel_density import KDEMultivariateConditional
 from statsmodels.nonparametric.kernel_regression import KernelReg
 
 import gerrykern as gk
-from benchmarks import learners, r_np
+from benchmarks import fourier, learners, r_np
 from benchmarks.plain import plain_means
-from benchmarks.suite.data import real_data, simulated_rows, with_more_columns
+from benchmarks.sorts import binned_sweep
+from benchmarks.suite.data import simulated_rows, with_more_columns
 from benchmarks.timing import header, race, row
 
 N, K, SOME = 50_000, 2000, 200
-
-
-def against_one_pass(X, y, jobs, each=1):
-    """`jobs` maps names to (job, rounds). A job may do `each` times what its name says."""
-    peer = KernelReg(y, X, "cc", reg_type="lc", bw=np.median(gk.knn_radius(X, K), axis=0))
-    for name, (job, rounds) in jobs.items():
-        ours, theirs = race(job, lambda: peer.fit(X[:SOME]), rounds=rounds)
-        row(name, ours / each, "one pass", theirs * len(X) / SOME)
 
 
 def against_np():
@@ -47,26 +38,12 @@ def against_np():
     row("automatic `fit`, 2,000 rows, one thread", ours, "R's `np`, a choice", r_np.choice(X, y))
 
 
-def binned_sweep(X, y, scales=10):
-    """Ten values of k, each with every pair of so many scales."""
-    each = np.geomspace(0.15, 4, scales)
-    counts = np.geomspace(300, 16_000, 10).astype(int)
-    return partial(gk.sweep, X, y, counts, list(product(each, each)), method="binned")
-
-
 def simulated():
     X, y = simulated_rows(N)
     model = gk.ConditionalCDF(K, 1.0).fit(X, y)
-    jobs = {
-        "`cv_score`": (lambda: gk.cv_score(X, y, K), 9),
-        "automatic `fit`": (lambda: gk.ConditionalCDF().fit(X, y), 7),
-        "`cdf` at every row": (lambda: model.cdf(X, y), 3),
-    }
-    for d in (3, 4):
-        wider = with_more_columns(X, y, d)
-        jobs[f"automatic `fit`, {d} columns"] = (lambda w=wider: gk.ConditionalCDF().fit(*w), 3)
-    against_one_pass(X, y, jobs)
-    against_one_pass(X, y, {"each setting of the binned sweep": (binned_sweep(X, y), 3)}, each=1000)
+    peer = KernelReg(y, X, "cc", reg_type="lc", bw=np.median(gk.knn_radius(X, K), axis=0))
+    ours, theirs = race(lambda: model.predict(X), lambda: peer.fit(X[:SOME]))
+    row("`predict` at every row", ours, "statsmodels' `KernelReg`", theirs * N / SOME)
 
     h = gk.knn_radius(X, K)
     typical = np.median(h, axis=0)
@@ -93,25 +70,6 @@ def simulated():
         lambda: [peer.cdf([0.5], X[i : i + 1]) for i in range(50)],
     )
     row("`cdf` of one query", ours / 50, "statsmodels' conditional `cdf`", theirs / 50)
-
-
-def national():
-    if not (data := real_data()):
-        return
-    path = data / "tidy" / "national.csv.gz"
-    parties = gk.audit(path).parties
-    X, y = parties[["vote_share", "threshold"]].to_numpy(), parties.seat_share.to_numpy()
-    command = [sys.executable, "-m", "gerrykern", "audit", path]
-    jobs = {
-        "`cv_score`, `national`": (lambda: gk.cv_score(X, y, K), 9),
-        "automatic `fit`, `national`": (lambda: gk.ConditionalCDF().fit(X, y), 7),
-        "`audit` of `national`, from the file": (lambda: gk.audit(path), 7),
-        "the same as a command": (
-            lambda: subprocess.run(command, capture_output=True, check=True),
-            2,
-        ),
-    }
-    against_one_pass(X, y, jobs)
 
 
 def scaling():
@@ -150,8 +108,7 @@ def levels():
 def cluster():
     from distributed import Client, LocalCluster
 
-    X, y = simulated_rows(N)
-    job = binned_sweep(X, y, scales=15)
+    job = binned_sweep(scales=15)
     addresses = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **addresses) as local,
@@ -164,7 +121,7 @@ def cluster():
 PARTS = {
     "np": against_np,
     "simulated": simulated,
-    "national": national,
+    "fourier": fourier.main,
     "scaling": scaling,
     "levels": levels,
     "cluster": cluster,

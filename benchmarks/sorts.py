@@ -20,6 +20,7 @@ from benchmarks.suite.data import (
     with_more_columns,
 )
 from benchmarks.timing import race
+from gerrykern.detect.margin.compiled import compiled_reference
 
 N, K = 50_000, 2000
 X, Y = simulated_rows(N)
@@ -55,21 +56,25 @@ def arrays():
     for absent in (0.0, 0.3):
         votes = simulated_votes(100_000, absent=absent)
         job = partial(test.score_votes, votes, n_jobs=1)
-        ours, unit = race(job, partial(np.sort, votes, kind="stable"))
+        ours, unit = race(job, partial(np.sort, votes, kind="stable"), rounds=7)
         show(f"100,000 elections, {absent:.0%} absent, in sorts of their array", ours / unit)
     votes = simulated_votes(100_000)
+    test.score_votes(votes)
     each_alone = in_sorts(lambda: [test.score_votes(one) for one in votes[:500]], each=500)
     show("one election, called alone", each_alone)
 
     detector = gk.BiasDetector().fit(gk.datasets.simulate(1000, 43, random_state=0).results)
-    for name, model in (("margin test", gk.MarginTest.built_in(2)), ("index", detector)):
-        model.score_votes(votes[:2000, :42])
+    detector.score_votes(votes[:2000])
+    compiled_reference.cache_clear()  # so that its table counts
+    for name, model in (("margin test", test), ("index", detector)):
         tracemalloc.start()
         output = sum(each.nbytes for each in model.score_votes(votes))
         show(f"MB beyond the output, {name}", (tracemalloc.get_traced_memory()[1] - output) / 1e6)
         tracemalloc.stop()
-    index, margin = race(*(partial(each.score_votes, votes) for each in (detector, test)), rounds=3)
-    show("their index, in times the margin test", index / margin)
+    for n_jobs in (1, 2):
+        jobs = (partial(each.score_votes, votes, n_jobs=n_jobs) for each in (detector, test))
+        index, margin = race(*jobs, rounds=3)
+        show(f"their index on {n_jobs} of the cores, in times the margin test", index / margin)
 
 
 def scores():
@@ -77,12 +82,14 @@ def scores():
     show("`cv_score`", in_sorts(lambda: gk.cv_score(X, Y, K), 15))
     show("`cdf` at every row", in_sorts(lambda: model.cdf(X, Y)))
     show("CRPS", in_sorts(partial(gk.cv_score, X, continuous(Y), K, criterion="crps"), 3))
-    show("binned sweep", in_sorts(binned_sweep(), 3))
+    show("binned sweep", in_sorts(binned_sweep(), 7))
 
 
 def fits():
     show("`fit`", in_sorts(fit(X, Y), 9))
     show("`fit` of 2,000 rows", in_sorts(fit(X[:2000], Y[:2000]), 9))
+    for d in (3, 4):
+        show(f"`fit` with {d} columns", in_sorts(fit(*with_more_columns(X, Y, d)), 3))
     show("`fit` in 84 groups", in_sorts(fit(X, Y, np.arange(N) % 84), 3))
 
 
@@ -94,15 +101,18 @@ def joint():
 
 def large():
     model = gk.ConditionalCDF(200_000, 0.3).fit(*simulated_rows(5_000_000))
-    job = lambda: [model.cdf(X[i : i + 1], 0.5) for i in range(50)]  # noqa: E731
-    show("one query of 5,000,000 rows", in_sorts(job, 3, each=50))
+    each = in_sorts(lambda: [model.cdf(X[i : i + 1], 0.5) for i in range(50)], each=50)
+    show("one query of 5,000,000 rows", each)
 
 
 def national():
     if data := real_data():
         path = data / "tidy" / "national.csv.gz"
         show("`audit` of `national`", in_sorts(lambda: gk.audit(path)))
-        show("the same without the index", in_sorts(lambda: gk.audit(path, index=False)))
+        parties = gk.audit(path).parties
+        rows = parties[["vote_share", "threshold"]].to_numpy(), parties.seat_share.to_numpy()
+        show("`fit` of its parties", in_sorts(fit(*rows)))
+        show("its `audit` without the index", in_sorts(lambda: gk.audit(path, index=False)))
 
 
 def curve():

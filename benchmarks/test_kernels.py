@@ -1,13 +1,17 @@
-"""One pytest-benchmark case for each kernel, on one thread: ``pytest benchmarks``."""
+"""pytest-benchmark cases for the kernels of sums and votes, on one thread: ``pytest benchmarks``."""
 
 import numpy as np
 import pytest
 
-from benchmarks.suite.data import simulated_rows, with_more_columns
+import gerrykern as gk
+from benchmarks.suite.data import simulated_rows, simulated_votes, with_more_columns
+from gerrykern.detect.candidates import of_array
+from gerrykern.detect.index.threshold import thresholds_of
+from gerrykern.detect.margin.compiled import compiled_reference
 from gerrykern.kernels.sums import layout
 from gerrykern.kernels.sums.losses import add_losses
 from gerrykern.smoothing.choosing.gradient import GradientScorer
-from gerrykern.smoothing.radii import SortedColumn
+from gerrykern.smoothing.radii import SortedColumn, joint_radius
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import AveragedRows
 from gerrykern.smoothing.summing import exact, fast
@@ -30,11 +34,6 @@ def rows():
 def tables(rows):
     sources, queries = rows.tables(SETTING, 1)
     return np.ascontiguousarray(sources), queries
-
-
-@pytest.fixture
-def timed(benchmark):
-    return lambda job, *args: benchmark.pedantic(job, args, rounds=5, warmup_rounds=1)
 
 
 def few(tables):
@@ -117,3 +116,25 @@ def test_gradient(timed):
     wide = Sample(*with_more_columns(*simulated_rows(N), 8))
     scorer = GradientScorer(wide, AveragedRows(np.arange(FEW), np.full(FEW, 1 / FEW)))
     assert timed(scorer.gradient, Setting((N // 4,) * 8, (1.0,) * 8), "crps", 32, 1)[1].any()
+
+
+def test_rings(timed, rows):
+    assert timed(joint_radius, rows.columns.T, rows.columns.T[:5000], 500, 1).min() > 0
+
+
+@pytest.mark.parametrize("absent", [0, 0.4])
+def test_measure_elections(timed, absent):
+    reference = compiled_reference(gk.MarginTest.built_in().table_)
+    assert timed(reference.measure, simulated_votes(2000, absent=absent))[0][2].min() > 30
+
+
+def test_compare_elections(timed):
+    reference = compiled_reference(gk.MarginTest.built_in().table_)
+    given = (*reference.measure(simulated_votes(2000)), np.arange(2000).repeat(9), 1)
+    assert timed(reference.compare, *given)[1][3].min() > 0
+
+
+def test_thresholds(timed):
+    model = gk.SeatThreshold().fit(gk.datasets.simulate(20, random_state=0).results)
+    candidates = of_array(simulated_votes(2000)).candidates
+    assert timed(lambda: thresholds_of(model, candidates, compiled=True)).min() > 0.1

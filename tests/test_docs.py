@@ -56,6 +56,8 @@ def test_no_example_escapes_the_tests():
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_examples(page, cli, corpus_file, tmp_path, monkeypatch, request):
+    if page.name == "loops.md":
+        pytest.importorskip("gerrychain")
     monkeypatch.chdir(tmp_path)
     shutil.copy(corpus_file, "results.csv")
     if page.name == "tutorial.md" or real_data():

@@ -1,13 +1,15 @@
 """Time, peak memory and error of the main jobs."""
 
 import io
+import tracemalloc
+from itertools import product
 from typing import ClassVar
 
 import numpy as np
 
 import gerrykern as gk
 
-from .data import simulated_rows, with_more_columns
+from .data import continuous, real_data, simulated_rows, simulated_votes, with_more_columns
 
 # The guard forks each benchmark from one process. Loading these there saves seconds in every one.
 LOADED = (gk.ConditionalCDF, gk.BiasDetector, gk.audit, gk.sweep, gk.datasets.simulate)
@@ -84,6 +86,9 @@ class Choices(Timed):
     def time_two_columns(self):
         gk.ConditionalCDF().fit(self.X, self.y)
 
+    def time_2000_rows(self):
+        gk.ConditionalCDF().fit(self.X[:2000], self.y[:2000])
+
     def time_three_columns(self):
         gk.ConditionalCDF().fit(*with_more_columns(self.X[:3000], self.y[:3000], 3))
 
@@ -93,6 +98,70 @@ class Choices(Timed):
     def time_weights_and_a_long_tail(self):
         X, weights = np.exp(20 * self.X[:5000]), 1.5 + self.noise[:5000]
         gk.ConditionalCDF().fit(X, self.y[:5000], sample_weight=weights)
+
+
+class Long(Timed):
+    """Jobs of about a second, which an earlier commit may need many seconds for."""
+
+    repeat = 1
+
+    def setup(self):
+        self.X, self.y = simulated_rows(50_000)
+
+    def time_fit(self):
+        gk.ConditionalCDF().fit(self.X, self.y)
+
+    def time_fit_in_groups(self):
+        gk.ConditionalCDF().fit(self.X, self.y, groups=np.arange(50_000) % 84)
+
+    def time_fit_adaptive(self):
+        gk.ConditionalCDF(bandwidth="adaptive").fit(self.X[:4000], self.y[:4000])
+
+    def time_crps_of_a_continuous_response(self):
+        gk.cv_score(self.X, continuous(self.y), 2000, criterion="crps")
+
+    def time_sweep_of_1000_settings(self):
+        scales = list(product(np.geomspace(0.15, 4, 10), repeat=2))
+        counts = np.geomspace(300, 16_000, 10).astype(int)
+        gk.sweep(self.X, self.y, counts, scales, method="binned", progress=False)
+
+
+class National(Timed):
+    repeat = 1
+
+    def setup(self):
+        if not real_data():
+            raise NotImplementedError  # which is how asv skips
+
+    def time_audit(self):
+        gk.audit(real_data() / "tidy" / "national.csv.gz")
+
+
+class Arrays(Timed):
+    repeat = 2
+
+    def setup(self):
+        self.test, self.votes = (
+            gk.MarginTest.built_in(),
+            np.tile(simulated_votes(10_000), (10, 1, 1)),
+        )
+        self.detector = gk.BiasDetector().fit(gk.datasets.simulate(50, 43, random_state=0).results)
+
+    def time_margin_test(self):
+        self.test.score_votes(self.votes, n_jobs=1)
+
+    def time_each_election_alone(self):
+        for one in self.votes[:500]:
+            self.test.score_votes(one)
+
+    def time_index(self):
+        self.detector.score_votes(self.votes[:20_000])
+
+    def track_megabytes_beyond_the_output(self):
+        self.test.score_votes(self.votes[:2000, :42])
+        tracemalloc.start()
+        output = sum(each.nbytes for each in self.test.score_votes(self.votes))
+        return (tracemalloc.get_traced_memory()[1] - output) / 1e6
 
 
 class Queries(Timed):

@@ -11,9 +11,9 @@ from gerrykern.kernels.jit import helper, kernel, unsigned
 from gerrykern.kernels.sums.vectors import fused, put, scaled, singles, weights_of
 from gerrykern.support.arrays import Floats, Ints
 
-#: The rows' two columns in the strips' order, filled up to whole strips; the same in two parts; each
-#: strip's least and greatest value; some rising marks along the other column; and where each strip
-#: reaches each mark. The first mark is -inf and the last +inf.
+#: The rows' two columns in the strips' order, filled up to whole strips; the same in two parts;
+#: each strip's least and greatest value; some rising marks along the other column; and where each
+#: strip reaches each mark. The first mark is -inf and the last +inf.
 StripTables: TypeAlias = tuple[Floats, Any, Floats, Floats, Ints]
 #: A strip holds a multiple of so many rows, which are weighed together in single precision.
 LANES = 8

@@ -41,7 +41,8 @@ def margin_of(own: float, races: Floats, d: int) -> float:
     """A candidate's share of district d beyond the least that would have won it."""
     first, second = races[FIRST, d], races[SECOND, d]
     rival = second if own == first else first
-    return own / races[CAST, d] - rival / (races[CAST, d] - own + rival)
+    # The floor matters where a landslide leaves the rivals' votes to rounding.
+    return own / races[CAST, d] - rival / max(races[CAST, d] - own + rival, rival)
 
 
 @helper

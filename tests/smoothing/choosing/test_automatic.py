@@ -214,6 +214,6 @@ def test_a_start_from_some_of_many_rows_ends_as_well_as_one_from_all(monkeypatch
 
     monkeypatch.setattr(Sample, "every", every)
     from_some = score()
-    monkeypatch.setattr(search, "_PILOT_ROWS", len(y))
+    monkeypatch.setattr(search, "_PILOTED", 2 * len(y))
     assert from_some == pytest.approx(score(), abs=0.002)
     assert sizes == [10_667]

@@ -67,7 +67,8 @@ def test_a_convolution_is_a_product_with_the_kernel(scale, rest):
     shares = np.zeros((2000, n))
     np.put_along_axis(shares, placed.firsts[:, None] + np.arange(4), placed.shares, axis=1)
     values, out = rng.random((2000, rest)), np.empty(n * rest + splines.PANEL)
-    bins.convolve((shares.T @ values).ravel(), n * rest, placed.panels, placed.near, out)
+    layers = (shares.T @ values).reshape(1, -1)
+    bins.convolve(layers, n * rest, placed.panels, placed.near, out[None])
     kernel = np.exp(-0.5 * (np.subtract.outer(x, x) / (0.05 * scale)) ** 2)
     found = shares @ out[: n * rest].reshape(rest, n).T
     np.testing.assert_allclose(found, kernel @ values, rtol=0.003)
