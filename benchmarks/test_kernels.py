@@ -1,4 +1,4 @@
-"""pytest-benchmark cases for the kernels of sums and votes, on one thread: ``pytest benchmarks``."""
+"""Cases for the kernels of sums and votes, on one thread: ``pytest benchmarks``."""
 
 import numpy as np
 import pytest
