@@ -118,7 +118,7 @@ def national():
 def curve():
     """`fit` against the rows, for several numbers of columns."""
     fit(X, Y)()  # which loads the kernels, as a few small fits would
-    sizes = (200, 500, 700, 701, 1000, 2000, 2001, 5000, 10_000, 20_000, 50_000)
+    sizes = (200, 500, 700, 701, 1000, 2000, 5000, 10_000, 20_000, 50_000)
     print(f"| Columns | {' | '.join(f'{n:,}' for n in sizes)} |")
     for d in (1, 2, 3, 10):
         rows, y = with_more_columns(X, Y, d) if d > 2 else (X[:, :d], Y)
