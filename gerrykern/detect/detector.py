@@ -188,7 +188,7 @@ class BiasDetector(BaseEstimator):
             For each election, its ``index`` and ``rank_p_value``, which are NaN if it had no
             contest. For each election and party: ``seats``, ``weight``, ``vote_share``,
             ``threshold``, ``expected_seats``, ``prob_fewer``, ``prob_same``, ``prob_more`` and
-            ``effective_n``, as in :attr:`Audit.parties`, whose ``p_value`` is here
+            ``effective_n``, as in ``Audit.parties``, whose ``p_value`` is here
             ``party_p_value``. All but the first two are NaN for a party that was in no contest.
             One election's votes give the same without the first axis.
 

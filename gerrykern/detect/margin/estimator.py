@@ -152,7 +152,7 @@ class MarginTest:
             ``judged``, and how many of those are ``estimated`` walkovers. For each election and
             party: ``seats`` among the districts judged, ``weight``, ``lead``, ``spread``,
             ``usual_low``, ``usual_seats``, ``usual_high``, ``edge``, ``edge_low``, ``edge_high``
-            and ``edge_p_value``, as in :attr:`Audit.margins`, whose ``p_value`` is here
+            and ``edge_p_value``, as in ``Audit.margins``, whose ``p_value`` is here
             ``party_p_value``. All but the first two are NaN for a party that is not scored, and
             so is the p-value of an election with no such party. One election's votes give the
             same without the first axis.
