@@ -107,11 +107,8 @@ def _joint_by_rings(rows: Floats, points: Floats, k: int, threads: int) -> Float
 
     # The order of a tree's leaves brings near ones together.
     by_row, by_point = (cKDTree(each, compact_nodes=False).indices for each in (rows, points))
-    rows, points, size = (
-        rows[by_row],
-        np.ascontiguousarray(points[by_point]),
-        sums.neighbors.ROWS_PER_BOX,
-    )
+    rows, points = rows[by_row], np.ascontiguousarray(points[by_point])
+    size = sums.neighbors.ROWS_PER_BOX
     starts = np.arange(0, len(rows), size)
     boxes = np.stack([end.reduceat(rows, starts) for end in (np.minimum, np.maximum)], axis=1)
     padded = np.pad(rows, ((0, -len(rows) % size), (0, 0)), constant_values=np.inf)

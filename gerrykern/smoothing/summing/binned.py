@@ -98,19 +98,16 @@ class Bins:
 
     def cost(self, setting: Setting, layers: int, n_rows: int, threads: int) -> float:
         """Rough nanoseconds to make the grid and read `n_rows`. Infinite if it is too large."""
-        return self._plan([axis.nodes for axis in self._axes_of(setting, threads)], layers, n_rows)[
-            0
-        ]
+        counts = [axis.nodes for axis in self._axes_of(setting, threads)]
+        return self._plan(counts, layers, n_rows)[0]
 
     def grid(self, setting: Setting, levels: Levels, threads: int, n_rows: int = 0) -> Grid:
         """The grid of a setting whose `cost` is finite, to be read at `n_rows` or at all rows."""
         axes = self._axes_of(setting, threads)
         threads = column_threads(self.sample.n, threads)
         counts = [axis.nodes for axis in axes]
-        size, n_large = (
-            math.prod(counts),
-            self._plan(counts, levels.size, n_rows or self.sample.n)[1],
-        )
+        size = math.prod(counts)
+        _, n_large = self._plan(counts, levels.size, n_rows or self.sample.n)
         placed = run(Axis.placed, axes, threads)
         # The kernels always take four axes, and ignore those that pad the front.
         unused = MOST_COLUMNS - len(axes)

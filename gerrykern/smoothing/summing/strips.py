@@ -88,9 +88,8 @@ class Strips:
 
         order, places, tables = self._layouts.get(narrow, lambda: self._layout(narrow))
         steep = [slopes[c] / scale[c] for c in (narrow, 1 - narrow)]
-        sources = np.column_stack([*steep, costs - (limit - _KERNELS_LIMIT), sample.values]).take(
-            order, axis=0
-        )
+        shift = limit - _KERNELS_LIMIT
+        sources = np.column_stack([*steep, costs - shift, sample.values]).take(order, axis=0)
         points, _, edges, _, _ = tables
         found = np.zeros(points.shape, np.float32)
         add = sums.strips.add_to_strips
@@ -98,9 +97,7 @@ class Strips:
         tasks = blocks(count, -(-count // _TASKS))
         run(lambda b: add(tables, sources, _KERNELS_LIMIT, b.start, b.stop, found), tasks, threads)
 
-        lower, weighted = found.take(places, axis=1).astype(np.float64) * 2.0 ** (
-            _KERNELS_LIMIT - limit
-        )
+        lower, weighted = found.take(places, axis=1).astype(np.float64) * 2.0**-shift
         total = lower + weighted
         means = weighted / np.maximum(total, 1e-300)
         lost = 2.0**-limit
