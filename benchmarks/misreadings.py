@@ -11,13 +11,13 @@ from collections import Counter
 import gerrykern as gk
 from benchmarks.suite.data import real_data
 from benchmarks.untitled import FILES, read_as_published, share_in_place
-from gerrykern.results.account.notes import misread
 from gerrykern.results.advice import follow_remedies
 from gerrykern.results.columns.choose import choose_layout
 from gerrykern.results.columns.content.search import columns_of
 from gerrykern.results.inputs import Inputs, options_of
 from gerrykern.results.sources import flat_tables
 from gerrykern.results.table import election_sizes, other_systems
+from gerrykern.tables.notes import misread
 
 #: So many misreadings are drawn for each file and each role.
 DRAWS = 4

@@ -21,12 +21,12 @@ import gerrykern as gk
 from benchmarks.suite.data import real_data
 from gerrykern.cli.app import main as program
 from gerrykern.cli.reading import ReadingFlags
-from gerrykern.results.account.notes import warnings_among
-from gerrykern.results.files import load
 from gerrykern.results.options import Options
 from gerrykern.results.reshape.grid import with_whole_header
-from gerrykern.results.text.spelling import plain_words
 from gerrykern.results.text.vocabulary import INDEPENDENT
+from gerrykern.tables.files import load
+from gerrykern.tables.notes import warnings_among
+from gerrykern.tables.spelling import plain_words
 
 #: The files that have titles, each with the arguments that read it rightly under those.
 FILES = {

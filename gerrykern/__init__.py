@@ -6,6 +6,7 @@ Start with :func:`audit`. Names load on first use, so importing the package is i
 from typing import TYPE_CHECKING
 
 from gerrykern.support.errors import InputError
+from gerrykern.support.former import keep_former_modules
 from gerrykern.support.lazy import lazy_names
 from gerrykern.support.version import __version__ as __version__
 
@@ -43,6 +44,7 @@ __all__ = [
     "two_party_measures",
 ]
 
+keep_former_modules()
 __getattr__, __dir__ = lazy_names(
     __name__,
     {

@@ -15,11 +15,11 @@ import pytest
 import gerrykern as gk
 from tests.places import FIXTURES
 from tests.plans.test_read import LINKS, NODES
-from tests.results.files.test_formats import HEADER, ROWS, SAVED
 from tests.results.publishers.test_known import PUBLISHED
 from tests.results.reshape.test_shapes import SHAPES
 from tests.results.rows.test_elections import SPLIT, WHOLE
 from tests.results.rules.test_rules import CASES
+from tests.tables.test_formats import HEADER, ROWS, SAVED
 
 TRIES = range(int(os.environ.get("GERRYKERN_FUZZ", "400")))
 WORDS = [

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.cli import console
-from gerrykern.results.account.notes import UNCHECKED, facts_of, warnings_among
 from gerrykern.results.advice import (
     amended,
     as_words,
@@ -16,15 +15,16 @@ from gerrykern.results.advice import (
     outcome_in_words,
     way_to_read,
 )
-from gerrykern.results.columns.choose import columns_named
-from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.inputs import Inputs
-from gerrykern.results.options import FILE_NAME, Arguments, UndecidedError, as_list
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.numbers import read_figures
+from gerrykern.results.options import Arguments, UndecidedError
 from gerrykern.results.text.titles import with_role
 from gerrykern.support.errors import listing
 from gerrykern.support.text import printable
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.notes import UNCHECKED, facts_of, warnings_among
+from gerrykern.tables.numbers import read_figures
+from gerrykern.tables.options import FILE_NAME, as_list
+from gerrykern.tables.sheet import Sheet, columns_named
 
 _CELLS_SHOWN, _WIDEST_CELL, _LABELS_SHOWN = 3, 24, 30
 _RANGE = re.compile(r"(\d+) ?(?:-|\.\.) ?(\d+)")

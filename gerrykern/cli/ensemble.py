@@ -301,7 +301,7 @@ def _votes_for(given: list[str] | None, elections: list[str]) -> dict[str, str] 
 
 def _as_read(elections: dict[str, list[str]], graph: "PrecinctGraph") -> dict[str, list[str]]:
     """The elections, with each party spelt as the graph's file spells it."""
-    from gerrykern.results.text.spelling import header_key
+    from gerrykern.tables.spelling import header_key
 
     spelt = {header_key(party): party for party in graph.parties}
     return {

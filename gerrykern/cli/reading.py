@@ -146,8 +146,8 @@ class ReadingFlags:
     def read(self, names: list[str], prefix: str = "") -> "Results":
         """Read files and public sets, and print the notes."""
         from gerrykern.datasets.public import DATASETS
-        from gerrykern.results.account.notes import summary
         from gerrykern.results.combine import combine
+        from gerrykern.tables.notes import summary
 
         options = {key: value for key, value in asdict(self).items() if value is not None}
         options |= {key: _conditions(key, options.get(key, [])) for key in ("where", "exclude")}
@@ -196,7 +196,7 @@ class ReadingFlags:
 
         The flags that name columns apply only if the reference has those columns.
         """
-        from gerrykern.results.options import MissingColumnError
+        from gerrykern.tables.options import MissingColumnError
 
         if self.where or self.exclude:
             console.note("Training set: read without --where and --exclude.")

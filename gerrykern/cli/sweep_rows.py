@@ -7,11 +7,12 @@ import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.reading import ReadingFlags
 from gerrykern.results.numeric import NumericColumns, read_numbers
-from gerrykern.results.options import MAX_MB, Options
+from gerrykern.results.options import Options
 from gerrykern.results.table import Results
 from gerrykern.smoothing.criteria import criterion_of_mean
 from gerrykern.support.arrays import Floats
 from gerrykern.support.text import count
+from gerrykern.tables.options import MAX_MB
 
 _FOR_ANY_TABLE = ("sheet", "encoding", "decimal", "max_mb", "columns", "drop_incomplete")
 _EVERY_PARTY = (1, None)

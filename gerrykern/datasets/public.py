@@ -201,10 +201,10 @@ def load(name: str, **options: Any) -> Results:
     >>> load("uk-ge2024")
     <Results: 1 election, 650 districts, 4,515 candidates>
     """
-    from gerrykern.results.account.origin import Origin
     from gerrykern.results.read import read_results
     from gerrykern.results.rules.parties import Alias
     from gerrykern.results.table import with_origin
+    from gerrykern.tables.origin import Origin
 
     path, dataset = fetch(name), DATASETS[name]
     source = f"{dataset.path.rsplit('/')[-1]} (the public set {name}; data by {dataset.credit})"

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.account.origin import Origin, as_code
 from gerrykern.results.table import Results, with_origin
-from gerrykern.results.text.labels import Labels
 from gerrykern.support.arrays import Bools, Floats, Ints, Seed, generator
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.origin import Origin, as_code
 
 # A district's ballot has ten places: five parties, two local lists, three independents.
 _LISTS = ["Alder", "Birch", "Cedar", "Elm", "Hazel", "Riverside List", "Uplands List"]

@@ -23,7 +23,6 @@ from gerrykern.detect.margin.estimator import MarginTest, reference_of
 from gerrykern.detect.margin.table import ReferenceTable
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.ranks import ALPHA
-from gerrykern.results.account.origin import Origin, origin_of_call
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import Results, coded, origin_of
 from gerrykern.smoothing import checks
@@ -38,6 +37,7 @@ from gerrykern.support.files import PathLike
 from gerrykern.support.text import count
 from gerrykern.support.threads import thread_count
 from gerrykern.support.warning import warn_caller
+from gerrykern.tables.origin import Origin, origin_of_call
 
 #: How the origin of a model from a file begins.
 LOADED = "gk.BiasDetector.load"

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from gerrykern.results.files.unpack import UNPACKING_ERRORS
 from gerrykern.support.errors import InputError, check_count
 from gerrykern.support.files import PathLike, read_file
+from gerrykern.tables.files.unpack import UNPACKING_ERRORS
 
 Loaded = TypeVar("Loaded")
 

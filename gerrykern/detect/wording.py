@@ -12,10 +12,10 @@ from gerrykern.detect.margin.estimator import BUILT_IN
 from gerrykern.detect.margin.verdicts import CANNOT_TELL, ORDINARY, UNUSUAL
 from gerrykern.detect.outcome import Audit
 from gerrykern.kernels.votes.rules import LEAST_CONTESTED, LEAST_WEIGHT
-from gerrykern.results.account import dropped as dropped_seats
-from gerrykern.results.account.notes import CONFIRMED, warnings_among, with_bearing
+from gerrykern.results import dropped as dropped_seats
 from gerrykern.results.table import Results
 from gerrykern.support.text import count
+from gerrykern.tables.notes import CONFIRMED, warnings_among, with_bearing
 
 #: The heading and the meaning of each part of a party's seats.
 SEAT_PART_LABELS = {

@@ -14,11 +14,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from gerrykern.plans.labels import Plan, array_with_warnings, label_districts, name_precincts
-from gerrykern.results.account.origin import Origin
-from gerrykern.results.text.vocabulary import NO_NAME
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
+from gerrykern.tables.marks import NO_NAME
+from gerrykern.tables.origin import Origin
 
 
 def distinct_edges(pairs: Ints) -> Ints:

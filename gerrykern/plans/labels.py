@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gerrykern.results.account.origin import Origin
-from gerrykern.results.files.sheet import cell_text
-from gerrykern.results.text.vocabulary import NO_NAME
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
 from gerrykern.support.warning import warn_caller
+from gerrykern.tables.marks import NO_NAME
+from gerrykern.tables.origin import Origin
+from gerrykern.tables.sheet import cell_text
 
 #: The Census Bureau writes ZZ or ZZZ for water that is in no district.
 _UNASSIGNED = re.compile(r"\d*Z{2,}|un-?assigned|not (assigned|defined)|none|water", re.I)

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 
 from gerrykern.kernels.maps.tallies import add_totals, count_split_groups
 from gerrykern.plans.graph import PrecinctGraph, check_graph, check_plans
-from gerrykern.results.account import dropped
+from gerrykern.results import dropped
 from gerrykern.results.table import Results
-from gerrykern.results.text.labels import Labels
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
 from gerrykern.support.threads import blocks
+from gerrykern.tables.labels import Labels
 
 #: About so many entries of the plans are copied at a time.
 _CHUNK_ENTRIES = 2**20

@@ -9,9 +9,9 @@ import pandas as pd
 from gerrykern.plans.graph import PrecinctGraph, named_areas
 from gerrykern.plans.labels import Plan, join_neighbours
 from gerrykern.plans.outcomes import district_totals
-from gerrykern.results.options import flag
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.options import flag
 
 
 class Regions(NamedTuple):

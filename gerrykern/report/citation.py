@@ -11,10 +11,10 @@ from pathlib import PurePath
 from gerrykern.detect import wording
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.ranks import ALPHA
-from gerrykern.results.account.origin import as_code
 from gerrykern.results.table import origin_of
 from gerrykern.support.text import count, encodable
 from gerrykern.support.version import __version__
+from gerrykern.tables.origin import as_code
 
 # A saved model's notes name files of which nothing else is known.
 _FOLDERS = re.compile(r"""(?<![\w.:/'")])(?:~?/|[A-Za-z]:\\|\\\\)(?! )(?:[^/\\:\n]+[/\\])+""")

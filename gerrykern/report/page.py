@@ -15,9 +15,9 @@ from gerrykern.report.citation import Citation
 from gerrykern.report.payload.elections import payload
 from gerrykern.report.payload.packing import to_json
 from gerrykern.report.templating import TEMPLATES, asset, versions
-from gerrykern.results.account.notes import summary, warnings_among
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.text import encodable, p_text, printable, to_csv
+from gerrykern.tables.notes import summary, warnings_among
 
 OUTPUTS = ("elections.csv", "parties.csv", "margins.csv", "report.html")
 #: The parts of the page's script. Each may use those before it.

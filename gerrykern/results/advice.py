@@ -10,17 +10,18 @@ import shlex
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from gerrykern.results.account.dropped import UNOPPOSED
-from gerrykern.results.account.notes import facts_of, misread
-from gerrykern.results.account.origin import FILE_ARGUMENTS, as_code, origin_of_input
-from gerrykern.results.files.filters import filter_values
-from gerrykern.results.options import Arguments, MendableError, UndecidedError, as_list
+from gerrykern.results.dropped import UNOPPOSED
+from gerrykern.results.filters import filter_values
+from gerrykern.results.options import Arguments, MendableError, UndecidedError
 from gerrykern.results.publishers.layout import ROLES
 from gerrykern.results.rows.extract import FILTERED
 from gerrykern.results.seats import seats_in_words
 from gerrykern.results.table import Results, election_sizes
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
+from gerrykern.tables.notes import facts_of, misread
+from gerrykern.tables.options import as_list
+from gerrykern.tables.origin import FILE_ARGUMENTS, as_code, origin_of_input
 
 #: No real file has needed more than five remedies.
 _MOST_REMEDIES = 8

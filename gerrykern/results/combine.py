@@ -5,18 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.account import dropped as dropped_seats
-from gerrykern.results.account.notes import facts_of, note, of_file, reworded, warning
-from gerrykern.results.account.origin import origin_of_call
-from gerrykern.results.files.filters import each_filter, filter_values
-from gerrykern.results.options import Options, flag
+from gerrykern.results import dropped as dropped_seats
+from gerrykern.results.filters import each_filter, filter_values
+from gerrykern.results.options import Options
 from gerrykern.results.rules.parties import Alias, alias_lookup
 from gerrykern.results.table import Results
-from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.results.text.merging import one_spelling, spelt_as
 from gerrykern.results.text.vocabulary import YEAR
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import varies
+from gerrykern.tables.labels import Labels, group_ids
+from gerrykern.tables.notes import facts_of, note, of_file, reworded, warning
+from gerrykern.tables.options import flag
+from gerrykern.tables.origin import origin_of_call
 
 
 def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:

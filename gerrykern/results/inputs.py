@@ -9,24 +9,14 @@ from typing import Any
 
 import pandas as pd
 
-from gerrykern.results.account.notes import CONFIRMED, UNCHECKED, facts_of, note, of_file, warning
 from gerrykern.results.checks.doubts import warn_of_doubts
 from gerrykern.results.checks.gate import check_reading, check_whole
 from gerrykern.results.checks.places import check_places, place_of
 from gerrykern.results.checks.reconcile import reconcile
 from gerrykern.results.columns.choose import choose_layout
 from gerrykern.results.combine import carry_over, combine, for_contested_seats, under_name
-from gerrykern.results.files import load
-from gerrykern.results.files.filters import FilterCheck, rows_with
-from gerrykern.results.files.sheet import Sheet, with_file_name
-from gerrykern.results.files.unpack import Content
-from gerrykern.results.options import (
-    FILE_NAME,
-    MAX_MB,
-    Arguments,
-    Options,
-    as_list,
-)
+from gerrykern.results.filters import FilterCheck, rows_with
+from gerrykern.results.options import Arguments, Options
 from gerrykern.results.publishers.known import matching_layouts
 from gerrykern.results.publishers.layout import ROLES
 from gerrykern.results.rows.extract import extract
@@ -42,8 +32,13 @@ from gerrykern.results.rules.unopposed import dropped_with_winners
 from gerrykern.results.sources import flat_tables, possible_tables
 from gerrykern.results.table import Results, coded
 from gerrykern.results.text.merging import one_spelling
-from gerrykern.results.text.spelling import tidied
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.files import load
+from gerrykern.tables.files.unpack import Content
+from gerrykern.tables.notes import CONFIRMED, UNCHECKED, facts_of, note, of_file, warning
+from gerrykern.tables.options import FILE_NAME, MAX_MB, as_list
+from gerrykern.tables.sheet import Sheet, with_file_name
+from gerrykern.tables.spelling import tidied
 
 #: The arguments that say how to read a file.
 FOR_FILES = ("sheet", "encoding", "decimal", "columns")

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gerrykern.results.files.load import one_sheet
-from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import Options
-from gerrykern.results.text.labels import Labels
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
+from gerrykern.tables.files.load import one_sheet
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.sheet import Sheet
 
 # No mark for thousands is read: a measurement of 1.234 or 1,234 is as likely to be a fraction.
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?", re.A)

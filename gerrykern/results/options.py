@@ -1,17 +1,19 @@
 """What a caller says about how to read, in one checked form."""
 
-import shlex
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
-import numpy as np
+from gerrykern.results.publishers.known import KNOWN, matching_layouts
+from gerrykern.results.text.titles import has_role, is_usual
+from gerrykern.support.errors import InputError, check_choice
+from gerrykern.tables.options import TableOptions, flag
+from gerrykern.tables.spelling import header_key
 
-from gerrykern.support.errors import InputError, check_choice, check_number
-
-MAX_MB = 1000
-#: Any flag may name a column of this title, which holds the name of each row's file.
-FILE_NAME = "file name"
+#: What a known publisher's columns add to a row's score as a header, where a usual title adds 1.
+_PUBLISHER_SCORE = 9
 #: Some arguments of `read_results`.
 Arguments = dict[str, Any]
 
@@ -30,31 +32,8 @@ class UndecidedError(MendableError):
     """The reader cannot tell which column is which. A person can, and so can the official seats."""
 
 
-class MissingColumnError(InputError):
-    """A column that the caller named is not in the table."""
-
-
-def flag(name: str) -> str:
-    """An option's name for a message, which users of either interface may read."""
-    return f"--{name.replace('_', '-')} ({name}= in Python)"
-
-
-def flag_with(name: str, *titles: str) -> str:
-    """An option with its columns, ready to be typed."""
-    value = ",".join(titles)
-    # Within double quotes, a shell still acts on these characters.
-    return f"--{name} " + (shlex.quote(value) if set(value) & set('$`"\\!') else f'"{value}"')
-
-
-def as_list(value: Any) -> list[Any]:
-    """Nothing, one value or several, as a list."""
-    if value is None:
-        return []
-    return list(value) if np.iterable(value) and not isinstance(value, str | bytes) else [value]
-
-
 @dataclass(frozen=True)
-class Options:
+class Options(TableOptions):
     """The arguments of `read_results`, where they are explained."""
 
     roles: Mapping[str, list[str]] = field(default_factory=dict)
@@ -63,11 +42,7 @@ class Options:
     repeats: str | None = None
     fusion: bool | None = None
     drop_incomplete: bool = False
-    sheet: str | None = None
-    encoding: str | None = None
     decimal: str | None = None
-    max_mb: float = MAX_MB
-    columns: tuple[str, ...] = ()
     #: The caller has named the election, and so says that there is one.
     named: bool = False
     has_allies: bool = False
@@ -87,10 +62,34 @@ class Options:
                 f"{flag('parties')} is for a table with a column for each party, and party and "
                 "votes for one with a row for each candidate. Give one kind or the other."
             )
-        check_number("max_mb", self.max_mb, strict=True)
+        super().__post_init__()
 
-    def named_columns(self) -> Iterable[str]:
-        """Every column that the caller mentions."""
-        for names in (*self.roles.values(), self.where, self.exclude):
-            for name in map(str, names):
-                yield from (name, *name.replace("..", ",").split(","))
+    def names_given(self) -> Iterable[str]:
+        return chain(self.titles, *self.roles.values(), self.where, self.exclude)
+
+    def familiarity(self, keys: set[str]) -> int:
+        usual = sum(not key.isdigit() and is_usual(key) for key in keys)
+        return usual + _PUBLISHER_SCORE * bool(matching_layouts(keys))
+
+    def titles_for(self, row: list[str]) -> list[str]:
+        for known in KNOWN:
+            if known.headerless:
+                names, patterns = known.headerless
+                about_as_long = max(len(names) - 1, len(patterns)) <= len(row) <= len(names) + 1
+                if about_as_long and all(map(re.fullmatch, patterns, row)):
+                    return list(names[: len(row)])
+        return []
+
+    def likeliest_sheets(self, headers: Mapping[str, list[str]]) -> list[str]:
+        # A handbook gives one election twice, and the sheet of candidates has no lumps.
+        is_handbook = any(known.wide for h in headers.values() for known in matching_layouts(h))
+        wants_wide = bool(self.roles.get("parties"))
+        fitting = [
+            sheet
+            for sheet, header in headers.items()
+            if any(has_role(header_key(title), "party") for title in header) != wants_wide
+        ]
+        return fitting if is_handbook and len(fitting) == 1 and len(headers) == 2 else list(headers)
+
+    def wants_codes(self, titles: Iterable[str]) -> bool:
+        return any(known.exact for known in matching_layouts(titles))

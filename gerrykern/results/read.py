@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Generator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from gerrykern.results.account import origin
 from gerrykern.results.advice import with_whole_remedy
 from gerrykern.results.combine import under_name
 from gerrykern.results.inputs import FOR_FILES, Inputs, options_of
 from gerrykern.results.official.choosing import read_officially
 from gerrykern.results.official.comparison import as_official
-from gerrykern.results.options import MAX_MB, MendableError, flag
+from gerrykern.results.options import MendableError
 from gerrykern.results.publishers.layout import ROLES
 from gerrykern.results.table import Results, origin_of, with_origin
-from gerrykern.results.text.spelling import tidied
 from gerrykern.support.errors import InputError
+from gerrykern.tables import origin
+from gerrykern.tables.options import MAX_MB, flag
+from gerrykern.tables.spelling import tidied
 
 #: Results, a path, an open file, a pandas or polars frame, or a list of any but the first.
 Readable: TypeAlias = Any

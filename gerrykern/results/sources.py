@@ -6,15 +6,16 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from gerrykern.results.account.notes import MOST_NAMED, Count, note, warning
 from gerrykern.results.columns.content.search import Promise, promise
-from gerrykern.results.files.load import several_sheets
-from gerrykern.results.files.sheet import Sheet, with_file_name
-from gerrykern.results.options import Arguments, MendableError, Options, UndecidedError, flag
+from gerrykern.results.options import Arguments, MendableError, Options, UndecidedError
 from gerrykern.results.reshape import counties, flat, links
 from gerrykern.results.text.titles import with_role
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import repeated
+from gerrykern.tables.files.load import several_sheets
+from gerrykern.tables.notes import MOST_NAMED, Count, note, warning
+from gerrykern.tables.options import flag
+from gerrykern.tables.sheet import Sheet, with_file_name
 
 #: Each file as `gather` gives it: its content, and the name of its election.
 Files = Sequence[tuple[Any, str]]

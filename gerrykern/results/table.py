@@ -9,12 +9,12 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.account import dropped as left_out
-from gerrykern.results.account.origin import Origin
-from gerrykern.results.text.labels import Labels, group_ids
+from gerrykern.results import dropped as left_out
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.groups import first_rows, group_max
 from gerrykern.support.text import count
+from gerrykern.tables.labels import Labels, group_ids
+from gerrykern.tables.origin import Origin
 
 
 def seats_won(district_ids: Ints, votes: Floats) -> Floats:

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
-from gerrykern.results.account.notes import (
+from gerrykern.tables.notes import (
     Count,
     facts_of,
     note,

@@ -9,11 +9,11 @@ import pandas as pd
 from gerrykern.detect.index import scoring
 from gerrykern.detect.index.threshold import SeatThreshold
 from gerrykern.detect.index.training import Parties, TrainingSet, party_features
-from gerrykern.results.account.origin import Origin
 from gerrykern.results.table import Results, coded
 from gerrykern.smoothing.smoother import Comparison
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.threads import thread_count
+from gerrykern.tables.origin import Origin
 
 _UNKNOWN = Origin()
 

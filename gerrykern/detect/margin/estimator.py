@@ -16,13 +16,13 @@ from gerrykern.detect.margin import saved
 from gerrykern.detect.margin.arrays import MarginScores, score_votes
 from gerrykern.detect.margin.table import ReferenceTable, tabulate
 from gerrykern.kernels.votes.rules import FINGERPRINT_COLUMNS
-from gerrykern.results.account.origin import Origin, origin_of_call
 from gerrykern.results.read import Readable, read_results
 from gerrykern.results.table import origin_of
 from gerrykern.support.errors import InputError, check_choice
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.text import encodable, printable
 from gerrykern.support.threads import thread_count
+from gerrykern.tables.origin import Origin, origin_of_call
 
 BUILT_IN = "built-in"
 BUILT_IN_FILE = Path(__file__).with_name("built-in.gkt")

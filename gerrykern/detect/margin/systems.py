@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import NDArray
 
-from gerrykern.results.account.notes import misread
 from gerrykern.results.table import Results, coded, other_systems, seats_won
+from gerrykern.tables.notes import misread
 
 
 def why_unjudged(results: Results) -> dict[str, str]:

@@ -16,11 +16,11 @@ from gerrykern.detect.margin.figures import measure
 from gerrykern.detect.margin.leads import LEAST_DISTRICTS
 from gerrykern.detect.margin.twins import KnownElections
 from gerrykern.kernels.votes.rules import DECIMAL_PLACES, FINGERPRINT_COLUMNS
-from gerrykern.results.account.origin import Origin
 from gerrykern.results.table import Results, coded
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
 from gerrykern.support.warning import warn_caller
+from gerrykern.tables.origin import Origin
 
 #: With fewer elections than this, no p-value could reach 0.05.
 LEAST_ELECTIONS = 20

@@ -19,10 +19,10 @@ from gerrykern.detect.margin.systems import who_led, why_unjudged
 from gerrykern.detect.margin.table import ReferenceTable
 from gerrykern.detect.margin.walkovers import Walkovers
 from gerrykern.kernels.votes.rules import EDGE_COLUMNS
-from gerrykern.results.account.dropped import by_election
-from gerrykern.results.account.notes import UNCHECKED, with_bearing
+from gerrykern.results.dropped import by_election
 from gerrykern.results.table import Results, coded, dropped_seats
 from gerrykern.support.arrays import Floats, Ints
+from gerrykern.tables.notes import UNCHECKED, with_bearing
 
 UNUSUAL, ORDINARY, CANNOT_TELL = "unusual", "ordinary", "cannot tell"
 #: An ordinary election with a p-value of at most this is said to lean.

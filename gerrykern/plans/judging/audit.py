@@ -22,10 +22,10 @@ from gerrykern.plans.labels import Plan
 from gerrykern.plans.regions import with_regions
 from gerrykern.plans.sampling.ensemble import SAMPLERS, UNKNOWN, Ensemble, warn_of_disagreement
 from gerrykern.plans.sampling.running import Run
-from gerrykern.results.account.origin import Origin, as_code, given_arguments, origin_of_input
-from gerrykern.results.options import as_list, flag
 from gerrykern.support.arrays import Seed
 from gerrykern.support.errors import InputError, check_choice, check_number
+from gerrykern.tables.options import as_list, flag
+from gerrykern.tables.origin import Origin, as_code, given_arguments, origin_of_input
 
 #: A verdict that is a close call gets this many times as many draws.
 _CLOSE_CALL_FACTOR = 3

@@ -13,9 +13,9 @@ from gerrykern.plans.judging.elections import Election
 from gerrykern.plans.judging.measured import MeasuredPlans
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.measures import ElectionUnderPlans
-from gerrykern.results.options import flag
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice, listing
+from gerrykern.tables.options import flag
 
 WHOLE_MAP, CANDIDATES, NOT_KNOWN = "whole-map", "candidates", "unknown"
 VotesFor = str | Mapping[str, str] | None

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.plans.graph import PrecinctGraph
-from gerrykern.results.options import as_list
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import common_start
+from gerrykern.tables.options import as_list
 
 _COMPOSITE = re.compile(r"(?<![a-z])(comp|composite|average|avg)(?![a-z])", re.I)
 #: The Voting and Election Science Team's columns, such as G20PREDBID, hold a party's letter.

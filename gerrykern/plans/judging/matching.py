@@ -14,9 +14,9 @@ from gerrykern.plans.regions import check_fair_regions, districts_by_region, reg
 from gerrykern.plans.sampling.ensemble import UNKNOWN, Ensemble, rules_of
 from gerrykern.plans.sampling.quotas import Quota, check_quota, districts_over
 from gerrykern.plans.sampling.request import Request
-from gerrykern.results.options import flag
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
+from gerrykern.tables.options import flag
 
 _COUNTY = re.compile(r"(county|cnty|cty)_?(fp|fips|id|code|name?)?_?\d*", re.I)
 

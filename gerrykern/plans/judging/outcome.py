@@ -10,8 +10,8 @@ from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.judging.comparison import PlanComparison
 from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.plans.sampling.ensemble import Ensemble
-from gerrykern.results.account.origin import Origin
 from gerrykern.support.errors import check_choice
+from gerrykern.tables.origin import Origin
 
 TABLES = ("parties", "ranks", "measures", "overall", "districts", "groups", "regions")
 _TABLES_BY_ELECTION = ("parties", "ranks", "measures")

@@ -6,9 +6,9 @@ import pandas as pd
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.labels import Plan, name_precincts
 from gerrykern.plans.regions import deviations, district_regions
-from gerrykern.results.options import flag
 from gerrykern.support.arrays import Bools, Floats
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.options import flag
 
 #: The Venice Commission's usual ceiling on a district's difference from the mean. Beyond it, a
 #: plan's bias is split into that of its sizes and that of its lines.

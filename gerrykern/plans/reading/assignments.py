@@ -17,13 +17,14 @@ from gerrykern.plans.reading.counts import check_counts, read_columns
 from gerrykern.plans.reading.keys import Key, keys_of
 from gerrykern.plans.reading.sources import ID_COLUMNS
 from gerrykern.plans.reading.splits import BLOCKS, PEOPLE, Parts, whole_precincts
-from gerrykern.results.files.load import open_sheet
-from gerrykern.results.files.sheet import Sheet, typed_labels
-from gerrykern.results.files.unpack import Content
-from gerrykern.results.options import Options, flag
-from gerrykern.results.text.spelling import header_key
+from gerrykern.results.options import Options
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.files.load import open_sheet
+from gerrykern.tables.files.unpack import Content
+from gerrykern.tables.options import flag
+from gerrykern.tables.sheet import Sheet, typed_labels
+from gerrykern.tables.spelling import header_key
 
 _PLAN_TITLE = re.compile(r"dist|plan|assign|ward|constituency|^(cd|sld)", re.I)
 _CENSUS_BLOCK = re.compile(r"\d{15}")
@@ -94,7 +95,7 @@ def joined(
     """Join a file or a data frame to the graph, through any tables of `blocks`."""
     keys = keys_of(graph, join)
     notes: list[str] = []
-    sheet = open_sheet(item, name, Options({"any": list(ID_COLUMNS)}), []).filled_rows()
+    sheet = open_sheet(item, name, Options(titles=list(ID_COLUMNS)), []).filled_rows()
     id_column, key = _best_join(sheet, keys)
     is_first_row = (
         sheet.header[id_column] in key.values

@@ -9,12 +9,13 @@ import pandas as pd
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.reading.counts import check_counts, read_columns
 from gerrykern.plans.reading.keys import Key, keys_of
-from gerrykern.results.files.load import one_sheet
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.options import Options, flag
-from gerrykern.results.text.spelling import header_key
+from gerrykern.results.options import Options
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.files.load import one_sheet
+from gerrykern.tables.options import flag
+from gerrykern.tables.sheet import Sheet
+from gerrykern.tables.spelling import header_key
 
 PEOPLE_TITLE = re.compile(r"(tot(al)?)?(pop(ulation)?|people|persons)\d*|p0010001|p1001n")
 _TITLES = ("block", "blockid", "geoid", "geoid20", "precinct", "vtd", "district", "population")
@@ -61,7 +62,7 @@ def read_blocks(
         )
     precinct = None if found is None else found.precinct
     for source in sources:
-        table = one_sheet(source, Options({"any": list(_TITLES)}), []).filled_rows()
+        table = one_sheet(source, Options(titles=list(_TITLES)), []).filled_rows()
         id_column = max(range(len(table.header)), key=lambda i: ids.isin(_text(table, i)).sum())
         rows = _rows(table, id_column, ids, sheet.name)
         places = _precincts(table, id_column, graph, join)

@@ -8,15 +8,14 @@ import numpy as np
 
 from gerrykern.plans.graph import Group
 from gerrykern.plans.reading.publishers import PrecinctLayout
-from gerrykern.results.columns.choose import columns_named
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.options import flag
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.numbers import is_number, read_counts
 from gerrykern.results.text.titles import with_role
 from gerrykern.support.arrays import Bools, Floats
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.numbers import is_number, read_counts
+from gerrykern.tables.options import flag
+from gerrykern.tables.sheet import Sheet, columns_named
 
 #: A layout's group is reported, unasked, if it has this share of the whole map.
 _NOTABLE_SHARE = 0.04

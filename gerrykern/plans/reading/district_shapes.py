@@ -13,11 +13,11 @@ from gerrykern.plans.labels import Plan, is_unassigned, label_districts, name_pr
 from gerrykern.plans.reading.features import Features, as_polygons, need_geo, repaired
 from gerrykern.plans.reading.outlines import in_degrees
 from gerrykern.plans.reading.splits import AREA, REAL_DISTRICT, Parts, whole_precincts
-from gerrykern.results.files.typed import read_frame
-from gerrykern.results.options import flag
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
+from gerrykern.tables.files.typed import read_frame
+from gerrykern.tables.options import flag
 
 #: The titles of a column of districts' labels, the likeliest first.
 _LABEL_TITLES = (

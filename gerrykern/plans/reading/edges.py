@@ -8,15 +8,16 @@ import pandas as pd
 
 from gerrykern.plans.graph import distinct_edges
 from gerrykern.plans.reading.map_files import is_json, load_json
-from gerrykern.results.files.load import one_file, open_sheet
-from gerrykern.results.files.sheet import Sheet, cell_text
-from gerrykern.results.files.typed import read_frame
-from gerrykern.results.files.unpack import Content
-from gerrykern.results.options import MAX_MB, Options, flag
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.spelling import tidied
+from gerrykern.results.options import Options
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.files.load import one_file, open_sheet
+from gerrykern.tables.files.typed import read_frame
+from gerrykern.tables.files.unpack import Content
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.options import MAX_MB, flag
+from gerrykern.tables.sheet import Sheet, cell_text
+from gerrykern.tables.spelling import tidied
 
 GRAPH_ADVICE = (
     "Give a graph as GerryChain saves it, a file of the precincts' shapes, or a table of "
@@ -56,7 +57,7 @@ def read_edges(source: Any, notes: list[str]) -> Edges:
     item, name = (source, source.name) if is_open else one_file(source, MAX_MB, [])
     if isinstance(item, Content) and is_json(item):
         return _from_lists(item.name, load_json(item, _LISTS_ADVICE), notes)
-    sheet = open_sheet(item, name, Options({"any": [*sum(_END_COLUMNS, ())]}), []).filled_rows()
+    sheet = open_sheet(item, name, Options(titles=[*sum(_END_COLUMNS, ())]), []).filled_rows()
     for pair in _END_COLUMNS:
         if all(map(sheet.matches, pair)):
             return Edges(sheet.name, np.column_stack([sheet.column(end).text() for end in pair]))

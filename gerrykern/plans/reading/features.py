@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.files.unpack import Content
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError
+from gerrykern.tables.files.unpack import Content
 
 ADVICE = "Give a shapefile, a GeoPackage or GeoJSON, with a polygon for each precinct."
 #: A closed triangle has four points, since the first comes again.

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans.reading.features import ADVICE, Features, checked_rings
-from gerrykern.results.files.sheet import cell_text, typed_labels
 from gerrykern.support.errors import InputError
+from gerrykern.tables.sheet import cell_text, typed_labels
 
 JsonPath = tuple[str, ...]
 

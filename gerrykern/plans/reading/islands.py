@@ -17,10 +17,10 @@ from gerrykern.plans.graph import (
 from gerrykern.plans.labels import name_precincts
 from gerrykern.plans.reading.outlines import date_line_shift, in_degrees
 from gerrykern.plans.regions import regions_of
-from gerrykern.results.options import flag
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
+from gerrykern.tables.options import flag
 
 #: Attributes that give a precinct's place, in lower case and without a census year.
 _PLACES = (

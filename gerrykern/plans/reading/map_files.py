@@ -17,11 +17,11 @@ import pandas as pd
 
 from gerrykern.plans.reading.features import ADVICE, Features, checked_rings, need_geo
 from gerrykern.plans.reading.geojson import read_geojson
-from gerrykern.results.files.encoding import as_utf8
-from gerrykern.results.files.sheet import cell_text
-from gerrykern.results.files.unpack import Content, read_content, unpack
-from gerrykern.results.options import MAX_MB, flag
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.files.encoding import as_utf8
+from gerrykern.tables.files.unpack import Content, read_content, unpack
+from gerrykern.tables.options import MAX_MB, flag
+from gerrykern.tables.sheet import cell_text
 
 _SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3\0"
 _NEEDED_COMPANIONS = (".shx", ".dbf")

@@ -9,9 +9,9 @@ import pandas as pd
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.reading.features import ADVICE, Features
 from gerrykern.plans.reading.map_files import open_map
-from gerrykern.results.text.spelling import tidied
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.spelling import tidied
 
 #: Ids of at least this many characters are taken for codes, and shorter ones may be row numbers.
 _SHORTEST_CODE = 5

@@ -16,17 +16,17 @@ from gerrykern.plans.reading.assignments import chosen_plans, column_plan, joine
 from gerrykern.plans.reading.district_shapes import overlaid_plans
 from gerrykern.plans.reading.features import Features
 from gerrykern.plans.reading.map_files import holds_map, open_files, open_map, unpacked
-from gerrykern.results.account.origin import (
+from gerrykern.support.arrays import Ints
+from gerrykern.support.errors import InputError
+from gerrykern.tables.files.load import one_file, require_one_file
+from gerrykern.tables.files.typed import is_frame
+from gerrykern.tables.options import MAX_MB
+from gerrykern.tables.origin import (
     Origin,
     given_arguments,
     origin_of_call,
     origin_of_input,
 )
-from gerrykern.results.files.load import one_file, require_one_file
-from gerrykern.results.files.typed import is_frame
-from gerrykern.results.options import MAX_MB
-from gerrykern.support.arrays import Ints
-from gerrykern.support.errors import InputError
 
 _FILE_NAME = re.compile(r"[/\\]|\.(csv|tsv|txt|zip|gz|xlsx?|parquet|shp|gpkg|(geo)?json)$", re.I)
 _ADVICE = "Give a table of precincts and their districts, or a polygon for each district."

@@ -24,14 +24,14 @@ from gerrykern.plans.reading.outlines import matched_rings
 from gerrykern.plans.reading.publishers import recognise, with_census_counties
 from gerrykern.plans.reading.sources import Source, open_source
 from gerrykern.plans.reading.stations import coordinate_names, read_points, station_edges
-from gerrykern.results.account.origin import given_arguments, origin_of_call
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.files.typed import is_frame
-from gerrykern.results.options import as_list, flag
-from gerrykern.results.text.labels import Labels
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
+from gerrykern.tables.files.typed import is_frame
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.options import as_list, flag
+from gerrykern.tables.origin import given_arguments, origin_of_call
+from gerrykern.tables.sheet import Sheet
 
 
 def read_precincts(

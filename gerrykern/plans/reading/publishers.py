@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.numbers import read_figures
 from gerrykern.support.errors import listing
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.numbers import read_figures
+from gerrykern.tables.sheet import Sheet
 
 _DEMOCRATS, _REPUBLICANS = "Democrats", "Republicans"
 _MINORITIES = ("Black", "Hispanic", "Asian", "Native", "Pacific")

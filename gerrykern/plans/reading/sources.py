@@ -9,13 +9,13 @@ import numpy as np
 from gerrykern.plans.reading.edges import GRAPH_ADVICE, Edges, read_edges, read_networkx
 from gerrykern.plans.reading.features import Features
 from gerrykern.plans.reading.map_files import holds_map, open_files, open_map, unpacked
-from gerrykern.results.files.load import open_sheet, require_one_file
-from gerrykern.results.files.sheet import Sheet, typed_labels
-from gerrykern.results.files.typed import is_frame, read_frame
 from gerrykern.results.options import Options
-from gerrykern.results.text.labels import Labels
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import repeated
+from gerrykern.tables.files.load import open_sheet, require_one_file
+from gerrykern.tables.files.typed import is_frame, read_frame
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.sheet import Sheet, typed_labels
 
 ID_COLUMNS = ("id", "precinct", "node", "geoid")
 _BEST_ID_TITLE = re.compile(r"(geo_?id|unique_?id|id)\d*", re.I)
@@ -52,7 +52,7 @@ def open_source(
     else:
         table = require_one_file(source, files)
     if table is not None:
-        options = Options({"any": [*titles, *ID_COLUMNS]})
+        options = Options(titles=[*titles, *ID_COLUMNS])
         sheet = open_sheet(table, "data frame", options, []).filled_rows()
         if has_edges:
             return Source(sheet, id_column(sheet))

@@ -8,12 +8,12 @@ import pandas as pd
 
 from gerrykern.plans.graph import distinct_edges
 from gerrykern.plans.reading.outlines import date_line_shift, in_degrees
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.options import as_list, flag
-from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
+from gerrykern.tables.options import as_list, flag
+from gerrykern.tables.sheet import Sheet
+from gerrykern.tables.spelling import header_key
 
 #: An edge is dropped if it is this many times as long as the median edge at each of its ends.
 _TOO_LONG = 3

@@ -6,10 +6,10 @@ import numpy as np
 
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.outcomes import district_totals
-from gerrykern.results.options import flag
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, check_count, check_number, listing
 from gerrykern.support.text import count
+from gerrykern.tables.options import flag
 
 #: A group with more than this share of a district is its majority.
 MAJORITY = 0.5

@@ -17,11 +17,11 @@ from gerrykern.plans.sampling.compact import TreeChain
 from gerrykern.plans.sampling.ensemble import SAMPLERS, Ensemble, MixingWarning, diagnose, rules_of
 from gerrykern.plans.sampling.parts import Part, first_plan, region_parts, side_by_side, whole_part
 from gerrykern.plans.sampling.quotas import Quota
-from gerrykern.results.options import flag
 from gerrykern.support.arrays import Ints, Seed, generator
 from gerrykern.support.errors import InputError, check_choice, check_count
 from gerrykern.support.threads import run
 from gerrykern.support.warning import warn_caller
+from gerrykern.tables.options import flag
 
 #: Seconds that the search for the first plan gets under any time limit.
 _LEAST_START_SECONDS = 1.0

@@ -10,11 +10,11 @@ from gerrykern.plans.sampling import compact, shaking, uniform
 from gerrykern.plans.sampling.diagnostics import LEAST_DRAWS, R_HAT_LIMIT, Mixing
 from gerrykern.plans.sampling.ensemble import Ensemble
 from gerrykern.plans.sampling.request import Request, aim_at_splits, chain_starts, tree_chains
-from gerrykern.results.options import flag
 from gerrykern.support import progress
 from gerrykern.support.arrays import Ints, Seed
 from gerrykern.support.errors import check_count
 from gerrykern.support.threads import thread_count
+from gerrykern.tables.options import flag
 
 _CHAINS = 4
 _BATCH = 16  # plans of each chain, between checks of the clock

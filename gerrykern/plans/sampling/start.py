@@ -12,9 +12,9 @@ from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.labels import name_precincts
 from gerrykern.plans.sampling.partition import divide, feasible_districts
 from gerrykern.plans.sampling.problem import make_plans, make_scratch
-from gerrykern.results.options import flag
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError
+from gerrykern.tables.options import flag
 
 # Steps of each attempt, for each precinct. The exact search, where it can run, comes after a few.
 _EFFORTS = (100, 400, 400, *[1600] * 3, *[6400] * 3, 25_600, 25_600, 102_400)

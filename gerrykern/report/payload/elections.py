@@ -16,8 +16,8 @@ from gerrykern.report.payload.districts import district_tables
 from gerrykern.report.payload.index import index_findings
 from gerrykern.report.payload.packing import Wordings, compact_number
 from gerrykern.report.payload.searching import other_names
-from gerrykern.results.account.notes import warnings_by_election
 from gerrykern.results.table import years_of
+from gerrykern.tables.notes import warnings_by_election
 
 _OF_ANY_SYSTEM = (
     "name",

@@ -4,17 +4,18 @@ import re
 
 import numpy as np
 
-from gerrykern.results.account.notes import warning
 from gerrykern.results.columns.content.profiles import NEARLY_ALL
-from gerrykern.results.options import UndecidedError, flag
+from gerrykern.results.options import UndecidedError
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.parties import often_rival_own_label
-from gerrykern.results.text.labels import Labels, commonest, group_ids
-from gerrykern.results.text.numbers import read_figures, read_shares
-from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import ALL_STATIONS, STATIONS_COUNTED, is_chamber
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.groups import first_rows, group_max, repeated, varies
+from gerrykern.tables.labels import Labels, commonest, group_ids
+from gerrykern.tables.notes import warning
+from gerrykern.tables.numbers import read_figures, read_shares
+from gerrykern.tables.options import flag
+from gerrykern.tables.spelling import header_key
 
 _PREFIX = re.compile(r"[A-Za-z]{1,3}(?=[-. ]?\d)")
 _LABELLED_YEAR = re.compile(r"[A-Za-z ]{0,20}((?:18|19|20)\d\d)[A-Za-z ]{0,20}")

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from gerrykern.results.account.notes import MISREAD, Note, warning
 from gerrykern.results.advice import as_words
 from gerrykern.results.checks.patterns import districts, parties, votes
 from gerrykern.results.checks.patterns.trial import Fault, Trial
@@ -18,6 +17,7 @@ from gerrykern.results.options import Options, UndecidedError
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.table import Results, election_sizes
 from gerrykern.support.errors import listing
+from gerrykern.tables.notes import MISREAD, Note, warning
 
 
 def check_reading(read: Rows, rows: Rows, reading: SheetReading, *, is_guess: bool) -> None:

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from gerrykern.results.table import Results, coded
-from gerrykern.results.text.spelling import plain_words
+from gerrykern.tables.spelling import plain_words
 
 _LARGEST = 40  # parties of each election
 #: A label of fewer letters is an abbreviation, in which one changed letter is another party.

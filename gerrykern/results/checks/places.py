@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.results.account.notes import warning
-from gerrykern.results.options import MendableError, flag_with
+from gerrykern.results.options import MendableError
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import titles
 from gerrykern.results.text.chambers import are_names_of_bodies
 from gerrykern.results.text.merging import spelling_keys
-from gerrykern.results.text.spelling import header_key
+from gerrykern.tables.notes import warning
+from gerrykern.tables.options import flag_with
+from gerrykern.tables.spelling import header_key
 
 
 class Place(NamedTuple):

@@ -9,15 +9,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gerrykern.results.account.notes import Count, note
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules import stated
-from gerrykern.results.text.numbers import read_figures, read_shares
-from gerrykern.results.text.spelling import header_key, plain_words
 from gerrykern.results.text.titles import COLUMNS
 from gerrykern.results.text.vocabulary import LUMP, NO_BALLOTS, NOT_A_CANDIDATE
 from gerrykern.support.arrays import Bools, Floats
 from gerrykern.support.groups import group_max, repeated
+from gerrykern.tables.notes import Count, note
+from gerrykern.tables.numbers import read_figures, read_shares
+from gerrykern.tables.spelling import header_key, plain_words
 
 #: Columns that count votes which a total may include.
 _NO_CANDIDATES_VOTES = re.compile(f"{NOT_A_CANDIDATE.pattern}|{LUMP.pattern}")

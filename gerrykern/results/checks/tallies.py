@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.results.columns.content.profiles import MOST
-from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import first_rows
+from gerrykern.tables.labels import Labels, group_ids
 
 #: Only so many of the largest labels are tried one by one. The rest count as one.
 _MOST_LABELS = 24

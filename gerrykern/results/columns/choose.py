@@ -5,21 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from gerrykern.results.account.notes import note
 from gerrykern.results.columns.content.search import by_content
 from gerrykern.results.columns.guess import Guess, UnknownColumnsError, vote_like
 from gerrykern.results.columns.spread import spread_rows
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.options import MendableError, Options, flag
+from gerrykern.results.options import MendableError, Options
 from gerrykern.results.publishers.known import matching_layouts
 from gerrykern.results.publishers.layout import CHECKS, ROLES, Layout, Skip, When
 from gerrykern.results.reshape.grid import NUMBER
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.numbers import is_number
-from gerrykern.results.text.spelling import header_key
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.notes import note
+from gerrykern.tables.numbers import is_number
+from gerrykern.tables.options import flag
+from gerrykern.tables.sheet import Sheet, columns_named
+from gerrykern.tables.spelling import header_key
 
 Given = dict[str, tuple[str, ...]]
 _COLUMN_FIELDS = (
@@ -71,22 +72,6 @@ def choose_layout(sheet: Sheet, options: Options, notes: list[str]) -> tuple[She
     skips = tuple(skip for skip in layout.skips if sheet.find(skip.when.column) not in filtered)
     fusion = layout.fusion if options.fusion is None else options.fusion
     return sheet.with_missing(layout.missing), replace(layout, fusion=fusion, skips=skips)
-
-
-def columns_named(sheet: Sheet, names: list[str]) -> tuple[str, ...]:
-    """The columns that a caller means, by names, lists "a,b" and ranges "first..last"."""
-    found: list[str] = []
-    for name in names:
-        if name in sheet.header or not ("," in name or ".." in name):
-            found.append(sheet.header[sheet.find(name)])
-        elif "," in name:
-            found += columns_named(sheet, [part.strip() for part in name.split(",")])
-        else:
-            first, last = sorted(sheet.find(end) for end in name.split("..", 1))
-            found += filter(None, sheet.header[first : last + 1])
-    for title in found:
-        sheet.find(title)  # a range may hold one name twice
-    return tuple(dict.fromkeys(found))
 
 
 def _check_header(sheet: Sheet, options: Options) -> None:

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.options import flag
 from gerrykern.results.publishers.layout import CHECKS, Layout, Skip, Switch, When
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import group_ids
-from gerrykern.results.text.numbers import is_number
-from gerrykern.results.text.spelling import header_key
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import varies
+from gerrykern.tables.labels import group_ids
+from gerrykern.tables.numbers import is_number
+from gerrykern.tables.options import flag
+from gerrykern.tables.sheet import Sheet
+from gerrykern.tables.spelling import header_key
 
 _STANDARD_TITLES = ("election", "district", "party", "votes")
 #: Roles that name elections. Derived columns and halves of bilingual titles are not tried for them,

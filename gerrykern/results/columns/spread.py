@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.publishers.layout import Layout
 from gerrykern.support.groups import group_max
+from gerrykern.tables.sheet import Sheet
 
 
 def spread_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, Layout]:

@@ -7,7 +7,17 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from gerrykern.results.account.notes import (
+from gerrykern.results.advice import amended, as_words, follow_remedies, way_to_read
+from gerrykern.results.inputs import Inputs, options_of
+from gerrykern.results.official.comparison import Comparison, Official, compare
+from gerrykern.results.official.long import long_candidates
+from gerrykern.results.official.search import CONFIRMED_BY_SUM, Candidate, Search
+from gerrykern.results.official.wide import wide_candidates
+from gerrykern.results.options import Arguments, UndecidedError
+from gerrykern.results.table import Results
+from gerrykern.support.errors import InputError, listing
+from gerrykern.support.text import count
+from gerrykern.tables.notes import (
     CONFIRMED,
     MISREAD,
     UNCHECKED,
@@ -18,17 +28,8 @@ from gerrykern.results.account.notes import (
     warning,
     warnings_among,
 )
-from gerrykern.results.account.origin import as_code
-from gerrykern.results.advice import amended, as_words, follow_remedies, way_to_read
-from gerrykern.results.inputs import Inputs, options_of
-from gerrykern.results.official.comparison import Comparison, Official, compare
-from gerrykern.results.official.long import long_candidates
-from gerrykern.results.official.search import CONFIRMED_BY_SUM, Candidate, Search
-from gerrykern.results.official.wide import wide_candidates
-from gerrykern.results.options import FILE_NAME, Arguments, UndecidedError
-from gerrykern.results.table import Results
-from gerrykern.support.errors import InputError, listing
-from gerrykern.support.text import count
+from gerrykern.tables.options import FILE_NAME
+from gerrykern.tables.origin import as_code
 
 #: Reading in full takes time, so only so many candidates are tried.
 _MOST_READ, _WAYS_TRIED = 8, 2

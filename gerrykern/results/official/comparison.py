@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gerrykern.results.options import as_list, flag
 from gerrykern.results.seats import described, seats_by_election
 from gerrykern.results.table import Results
-from gerrykern.results.text.spelling import plain_words
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError
+from gerrykern.tables.options import as_list, flag
+from gerrykern.tables.spelling import plain_words
 
 #: More seats than this are never put down to a Speaker, a recount or a change of party.
 _MOST_MOVED = 2

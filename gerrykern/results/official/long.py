@@ -16,11 +16,11 @@ from gerrykern.results.official.search import (
     sums_by_group,
 )
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, group_ids
-from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import has_role
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.groups import first_rows, group_max, repeated, varies
+from gerrykern.tables.labels import Labels, group_ids
+from gerrykern.tables.spelling import header_key
 
 #: This share of the candidates have votes, and a usual winner has at least so many.
 _LEAST_COUNTED, _FEWEST_VOTES = 0.3, 20

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gerrykern.results.columns.choose import columns_named
 from gerrykern.results.columns.content import evidence
 from gerrykern.results.columns.content.profiles import (
     ALL_BUT_FAULTS,
@@ -20,14 +19,14 @@ from gerrykern.results.columns.content.profiles import (
     n_groups,
 )
 from gerrykern.results.columns.content.search import columns_of
-from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.official.comparison import Official
 from gerrykern.results.options import Options
-from gerrykern.results.text.labels import Labels, group_ids
-from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import has_role
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.groups import first_rows, repeated, varies
+from gerrykern.tables.labels import Labels, group_ids
+from gerrykern.tables.sheet import Sheet, columns_named
+from gerrykern.tables.spelling import header_key
 
 #: A rough count may be so many seats and this share out, for totals' rows and unopposed seats.
 _ROUGH_SEATS, _ROUGH_SHARE = 2, 0.15

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from gerrykern.results.publishers.layout import Layout, Skip, Spread, Switch, When
-from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.vocabulary import INDEPENDENT, LUMP, NOT_A_CANDIDATE
+from gerrykern.tables.spelling import header_key
 
 _COMMONS_COLUMNS = (
     *("ONS ID", "ONS region ID", "Constituency name", "County name", "Region name"),

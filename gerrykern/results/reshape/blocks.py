@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.results.account.notes import Count, note, warning
-from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.reshape.grid import NUMBER
-from gerrykern.results.text.labels import Labels
 from gerrykern.results.text.titles import TOKEN
 from gerrykern.support.arrays import Bools
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.notes import Count, note, warning
+from gerrykern.tables.sheet import Sheet
 
 #: Structure shows in about this many rows, taken from all over the table.
 _SAMPLE = 300

@@ -7,12 +7,12 @@ from itertools import takewhile
 
 import numpy as np
 
-from gerrykern.results.account.notes import note
-from gerrykern.results.files.sheet import Sheet
 from gerrykern.results.options import Options
 from gerrykern.results.text.chambers import mentions_a_body
-from gerrykern.results.text.labels import Labels
 from gerrykern.results.text.titles import with_role
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.notes import note
+from gerrykern.tables.sheet import Sheet
 
 _BRACKETED = re.compile(r"(.+?) ?\(([^()]+)\)")
 _BILINGUAL = re.compile(r"([^/]+ [^/]+)/(.+)")

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from gerrykern.results.account.notes import note
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.files.unpack import Content
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.spelling import header_key
+from gerrykern.tables.files.unpack import Content
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.notes import note
+from gerrykern.tables.sheet import Sheet
+from gerrykern.tables.spelling import header_key
 
 _NAME = re.compile(r"(\d{4})\d{4}__([a-z]{2})__(?:special__)?[a-z]+(__.+__precinct)?.*")
 

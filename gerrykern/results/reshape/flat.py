@@ -9,20 +9,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from gerrykern.results.files import load, nested
-from gerrykern.results.files.header import note_titles
-from gerrykern.results.files.kinds import R_DATA, STATA
-from gerrykern.results.files.r_data import read_r_data
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.files.unpack import Content
-from gerrykern.results.options import MendableError, Options, flag
+from gerrykern.results.options import MendableError, Options
 from gerrykern.results.publishers.known import matching_layouts
 from gerrykern.results.reshape import blocks, compound, grid, sheets, trees
 from gerrykern.results.reshape.headings import with_headings
 from gerrykern.results.reshape.merged import filled_down, without_shadows
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import with_role
+from gerrykern.tables.files import load, nested
+from gerrykern.tables.files.header import note_titles
+from gerrykern.tables.files.kinds import R_DATA, STATA
+from gerrykern.tables.files.r_data import read_r_data
+from gerrykern.tables.files.unpack import Content
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.options import flag
+from gerrykern.tables.sheet import Sheet
+from gerrykern.tables.spelling import header_key
 
 _QUOTED = re.compile(r"'.*'", re.S)
 _QUOTED_CELL = re.compile(rb"[,;\t|\n]'[^\0\n]*?'[,;\t|\r\n]")

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.results.account.notes import Count, note
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.spelling import plain_words
+from gerrykern.tables import marks
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.notes import Count, note
+from gerrykern.tables.sheet import Sheet
+from gerrykern.tables.spelling import plain_words
 
 NUMBER = re.compile(r"[-+]?[\d.,' ]*\d[\d.,' ]*%?")
 _MOST_HEADER_ROWS = 4
@@ -41,7 +41,7 @@ def top_of(sheet: Sheet) -> Top | None:
         return None
     start = int((per_row >= np.median(per_row[per_row > 0]) / 2).argmax())
     # An error stands where a number should, and must not hide its column.
-    numbers |= np.array([[bool(words.SPREADSHEET_ERROR.fullmatch(c)) for c in row] for row in rows])
+    numbers |= np.array([[bool(marks.SPREADSHEET_ERROR.fullmatch(c)) for c in row] for row in rows])
     is_numeric = (
         numbers[start:].sum(axis=0) > 0.5 * np.array(rows[start:], bool).sum(axis=0)
     ).tolist()
@@ -65,7 +65,7 @@ def top_of(sheet: Sheet) -> Top | None:
 def _is_header_row(row: list[str], is_numeric: list[bool], below: list[list[str]]) -> bool:
     """A header has words over some numbers, and none of its cells comes again in its column."""
     over_numbers = [cell for cell, numeric in zip(row, is_numeric, strict=True) if numeric and cell]
-    if all(map(words.NO_COUNT.fullmatch, plain_words(over_numbers))):
+    if all(map(marks.NO_COUNT.fullmatch, plain_words(over_numbers))):
         return False
     is_title = bool(row[0]) and sum(map(bool, row)) <= (2 if len(row) > _NARROW_TABLE else 1)
     again = sum(any(cell == each[i] for each in below) for i, cell in enumerate(row) if cell)

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.spelling import plain_words
 from gerrykern.results.text.vocabulary import TOTAL, YEAR
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.sheet import Sheet
+from gerrykern.tables.spelling import plain_words
 
 PLAIN = "heading"
 _KEYED = re.compile(r"([^\W\d][^:\d]{0,40}?) ?: ?(.+)")

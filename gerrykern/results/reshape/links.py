@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.account.notes import note
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.options import MendableError, Options, flag_with
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.spelling import header_key
+from gerrykern.results.options import MendableError, Options
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import repeated
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.notes import note
+from gerrykern.tables.options import flag_with
+from gerrykern.tables.sheet import Sheet
+from gerrykern.tables.spelling import header_key
 
 #: A key is found in at least this share of the rows.
 _LEAST_MATCHED = 0.5

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from gerrykern.results.account.notes import note
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import listing
+from gerrykern.tables.labels import Labels, group_ids
+from gerrykern.tables.notes import note
+from gerrykern.tables.sheet import Sheet
 
 #: Merged cells leave half of the rows blank where two candidates stand, and fewer if some have one.
 _LEAST_BLANK = 0.3

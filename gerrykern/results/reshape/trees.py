@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gerrykern.results.files.sheet import BYTES_PER_CELL, Sheet, cell_text, typed_labels
-from gerrykern.results.files.unpack import check_size
 from gerrykern.results.options import Options
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.numbers import is_number
-from gerrykern.results.text.spelling import tidied
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.files.unpack import check_size
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.numbers import is_number
+from gerrykern.tables.sheet import BYTES_PER_CELL, Sheet, cell_text, typed_labels
+from gerrykern.tables.spelling import tidied
 
 TreePath = tuple[str, ...]
 Record = dict[str, Any]

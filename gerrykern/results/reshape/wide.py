@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gerrykern.results.account.notes import Count, note
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.numbers import Counts
-from gerrykern.results.text.spelling import plain_words
 from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.notes import Count, note
+from gerrykern.tables.numbers import Counts
+from gerrykern.tables.spelling import plain_words
 
 _SEVERAL = re.compile(r"[\d,]+( [\d,]+)+", re.ASCII)
 _OUTCOME = re.compile(" (hold|win|gain( from .*)?)$")

@@ -4,19 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gerrykern.results.account.notes import Count, note
 from gerrykern.results.columns.content.evidence import MOST_MARKS, winners_mark
-from gerrykern.results.options import MendableError, flag
+from gerrykern.results.options import MendableError
 from gerrykern.results.reshape import wide
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels
 from gerrykern.results.text.merging import as_plain_words
-from gerrykern.results.text.numbers import Counts, read_counts
-from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import SHARE_COLUMN
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError
+from gerrykern.tables import marks
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.notes import Count, note
+from gerrykern.tables.numbers import Counts, read_counts
+from gerrykern.tables.options import flag
+from gerrykern.tables.spelling import header_key
 
 _TICKS = {"*", "✓", "✔"}
 
@@ -130,12 +132,12 @@ def not_a_count(reading: SheetReading, row: int, title: str, text: str) -> Input
         role = "parties"
     else:
         role = "votes"
-    if text == words.UNCALCULATED:
+    if text == marks.UNCALCULATED:
         return InputError(
             f"{place}: is a formula whose value was never calculated. Open the workbook in a "
             "spreadsheet program, and save it again."
         )
-    if words.SPREADSHEET_ERROR.fullmatch(text):
+    if marks.SPREADSHEET_ERROR.fullmatch(text):
         cause = "is a spreadsheet's error"
     elif "%" in text:
         cause = "is a percentage, not a count"
@@ -163,7 +165,7 @@ def _counts(reading: SheetReading, columns: list[Labels], source: Ints) -> tuple
 
 
 def _check_errors(reading: SheetReading, party: Labels, source: Ints) -> None:
-    if party.mentions("#") and (bad := party.test(words.SPREADSHEET_ERROR.fullmatch)).any():
+    if party.mentions("#") and (bad := party.test(marks.SPREADSHEET_ERROR.fullmatch)).any():
         raise InputError(
             f"{reading.sheet.place(source[bad.argmax()])}: has a spreadsheet's error or an "
             f"uncalculated formula, {party.at(bad.argmax())!r}, for its party. Write the party "

@@ -6,18 +6,19 @@ difference. If the caller did, the reading stops or warns.
 
 import numpy as np
 
-from gerrykern.results.account.notes import note, warning
-from gerrykern.results.options import MendableError, flag, flag_with
+from gerrykern.results.options import MendableError
 from gerrykern.results.rows.reading import SheetReading
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.chambers import are_names_of_bodies
-from gerrykern.results.text.labels import Labels, commonest, group_ids
 from gerrykern.results.text.merging import as_plain_words
-from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import group_max, varies
+from gerrykern.tables.labels import Labels, commonest, group_ids
+from gerrykern.tables.notes import note, warning
+from gerrykern.tables.options import flag, flag_with
+from gerrykern.tables.spelling import header_key
 
 _MOST_CHAMBERS, _FEW_STATES = 60, 7
 # Chambers that have no known name go by numbers, by initials or by their level.

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.results.account.notes import Count, note, warning
-from gerrykern.results.files.filters import each_filter, rows_with
-from gerrykern.results.options import MendableError, flag_with
+from gerrykern.results.filters import each_filter, rows_with
+from gerrykern.results.options import MendableError
 from gerrykern.results.publishers.layout import When
 from gerrykern.results.reshape.wide import winning_columns
 from gerrykern.results.rows.cells import not_a_count, read_cells
@@ -15,12 +14,15 @@ from gerrykern.results.rows.elections import separate
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rows.stages import precedence, warn_of_unknown_rounds
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, commonest, group_ids
 from gerrykern.results.text.merging import as_plain_words, one_spelling
-from gerrykern.results.text.numbers import is_number, read_figures
 from gerrykern.results.text.titles import is_chamber
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import group_max, varies
+from gerrykern.tables import marks
+from gerrykern.tables.labels import Labels, commonest, group_ids
+from gerrykern.tables.notes import Count, note, warning
+from gerrykern.tables.numbers import is_number, read_figures
+from gerrykern.tables.options import flag_with
 
 #: The statement of a note on a filter.
 FILTERED = "Dropped {n} by the filter on {title!r}, with {gone}"
@@ -211,7 +213,7 @@ class _Extraction:
             if self.layout.election:
                 is_unfamiliar &= ~familiar(self.election)
             # A remark in merged cells runs across the party's column and one beside it.
-            party, is_word = self.party.text(), ~self.cells[0].means(words.NO_COUNT)
+            party, is_word = self.party.text(), ~self.cells[0].means(marks.NO_COUNT)
             is_remark = (self.cells[0].text() == party) | (self.candidate.text() == party)
             is_remark &= is_word & ~self.party.is_blank()
             clutter = ~counted & (is_unfamiliar | is_remark | (filled == 1))
@@ -276,15 +278,15 @@ class _Extraction:
 
     def uncounted_seats(self) -> Bools:
         """Rows that are plainly of a seat, even without votes. They count as dropped seats."""
-        sure = np.any([cells.means(words.UNOPPOSED) for cells in self.cells], axis=0)
+        sure = np.any([cells.means(marks.UNOPPOSED) for cells in self.cells], axis=0)
         sure |= self.role("winner").means(words.YES)
         if self.layout.parties:
             sure |= winning_columns(self.role("winner"), self.layout.parties) >= 0
         for title in (*self.layout.seats, *self.layout.electorate):
             sure |= is_number(self.sheet.column(title))
-        sure &= np.all([cells.means(words.NO_COUNT) for cells in self.cells], axis=0)
+        sure &= np.all([cells.means(marks.NO_COUNT) for cells in self.cells], axis=0)
         # An error where a count should be is no heading, and must stop the reading.
-        sure |= np.any([c.test(words.SPREADSHEET_ERROR.fullmatch) for c in self.cells], axis=0)
+        sure |= np.any([c.test(marks.SPREADSHEET_ERROR.fullmatch) for c in self.cells], axis=0)
         return sure & ~self.nameless("election") & ~self.nameless("district")
 
     def filter(self) -> Bools:
@@ -320,7 +322,7 @@ class _Extraction:
         titles = getattr(self.layout, role)
         if not titles:
             return np.zeros(len(self.sheet), bool)
-        blank: Bools = getattr(self, role).test(words.NO_NAME.fullmatch)
+        blank: Bools = getattr(self, role).test(marks.NO_NAME.fullmatch)
         if not self.layout.exact and len(titles) > 1:  # a gap in one part would split a district
             blank = blank | np.any([self.sheet.column(t).is_blank() for t in titles], axis=0)
         return blank
@@ -330,7 +332,7 @@ class _Extraction:
             titles = getattr(self.layout, role)
             row = blank.argmax()
             cells = {title: self.sheet.column(title).at(row) for title in titles}
-            gap = next((t for t in titles if words.NO_NAME.fullmatch(cells[t])), titles[0])
+            gap = next((t for t in titles if marks.NO_NAME.fullmatch(cells[t])), titles[0])
             raise MendableError(
                 f"{self.sheet.place(row)}: has no {role} ({' + '.join(titles)}). Fill "
                 "it in on every row, merged cells included. If such rows are of another race, "

@@ -8,16 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.account import dropped
-from gerrykern.results.account.notes import MOST_NAMED, District, note
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.options import MendableError, Options, flag
+from gerrykern.results import dropped
+from gerrykern.results.options import MendableError, Options
 from gerrykern.results.publishers.layout import Layout, When
-from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError
 from gerrykern.support.groups import first_rows, group_max, repeated
 from gerrykern.support.threads import run, thread_count
+from gerrykern.tables.labels import Labels, group_ids
+from gerrykern.tables.notes import MOST_NAMED, District, note
+from gerrykern.tables.options import flag
+from gerrykern.tables.sheet import Sheet
 
 _MANY_ROWS = 200_000  # enough to be worth copying on several cores
 _MOST_SEATS = 10**9  # of one district, so that no sum of them overflows

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gerrykern.results.account.notes import Count, warning
 from gerrykern.results.columns.content.evidence import order_of_counts
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import commonest
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.groups import group_max
+from gerrykern.tables.labels import commonest
+from gerrykern.tables.notes import Count, warning
 
 #: Preliminary, validated, recounted and certified, with a blank and the header's leftovers.
 _MOST_COUNTS = 6

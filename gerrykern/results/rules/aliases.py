@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from gerrykern.results.files.load import one_sheet
 from gerrykern.results.options import Options
 from gerrykern.results.rules.parties import Alias
-from gerrykern.results.text.spelling import tidied
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.files.load import one_sheet
+from gerrykern.tables.spelling import tidied
 
 _FROM = ("label", "alias", "from", "party")
 _TO = ("coalition", "to", "party")
@@ -33,7 +33,7 @@ def read_aliases(
     if isinstance(source, Mapping):
         pairs = (tidied([str(label), str(party)]) for label, party in source.items())
         return [Alias(label, party) for label, party in pairs]
-    sheet = one_sheet(source, Options({"any": [*_FROM, *_TO]}, max_mb=max_mb), notes)
+    sheet = one_sheet(source, Options(titles=[*_FROM, *_TO], max_mb=max_mb), notes)
     label = next((name for name in _FROM if sheet.matches(name)), None)
     party = next((name for name in _TO if name != label and sheet.matches(name)), None)
     if label is None or party is None:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gerrykern.results.account.notes import Count
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.parties import Alias, alias_lookup
-from gerrykern.results.text.labels import Labels, apart, group_ids
 from gerrykern.support.groups import first_rows, repeated
+from gerrykern.tables.labels import Labels, apart, group_ids
+from gerrykern.tables.notes import Count
 
 
 def sum_allies(rows: Rows, reading: SheetReading, allies: list[Alias], unused: set[Alias]) -> Rows:

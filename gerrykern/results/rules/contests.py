@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from gerrykern.results.account import dropped
-from gerrykern.results.account.notes import warning
+from gerrykern.results import dropped
 from gerrykern.results.rows.cells import seats_of
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.stated import lacks_most_votes
 from gerrykern.results.rules.unopposed import drop_with_winners
-from gerrykern.results.text.labels import commonest
 from gerrykern.support.arrays import Floats
+from gerrykern.tables.labels import commonest
+from gerrykern.tables.notes import warning
 
 #: One doubled party in an election may be a rebel, and two are a sign. The sum that is compared is
 #: a float, so the limit lies between them.

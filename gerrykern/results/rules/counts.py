@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from gerrykern.results.account import dropped as reasons
-from gerrykern.results.account.notes import Count, note
-from gerrykern.results.options import flag, flag_with
+from gerrykern.results import dropped as reasons
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.stated import adds_up
 from gerrykern.results.rules.unopposed import drop_with_winners
-from gerrykern.results.text.labels import group_ids
 from gerrykern.support.groups import group_max, repeated
+from gerrykern.tables.labels import group_ids
+from gerrykern.tables.notes import Count, note
+from gerrykern.tables.options import flag, flag_with
 
 #: Rounded percentages miss 100 by less than this many thousandths, if they have three places.
 _THOUSANDTHS_SLACK = 9

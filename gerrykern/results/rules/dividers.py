@@ -3,17 +3,17 @@
 import numpy as np
 
 from gerrykern.results.columns.content.elections import MOST_SEATS
-from gerrykern.results.options import flag, flag_with
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.parties import is_american
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.results.text.merging import as_plain_words
-from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import first_rows, repeated, varies
+from gerrykern.tables.labels import Labels, group_ids
+from gerrykern.tables.options import flag, flag_with
+from gerrykern.tables.spelling import header_key
 
 _FLAGS = r"|\d|true|false|t|f|yes|no|y|n|tak|nie"  # such as a rank, or incumbency
 #: A column that varies within more than this share of the ordinary districts describes candidates.

@@ -10,8 +10,8 @@ import numpy as np
 
 from gerrykern.results.columns.content import evidence
 from gerrykern.results.rows.reading import Rows, SheetReading
-from gerrykern.results.text.labels import apart
 from gerrykern.support.arrays import Bools
+from gerrykern.tables.labels import apart
 
 
 class Rule(NamedTuple):

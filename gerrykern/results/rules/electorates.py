@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from gerrykern.results.account.notes import note
-from gerrykern.results.options import flag
 from gerrykern.results.rows.reading import Rows, SheetReading
-from gerrykern.results.text.labels import group_ids
-from gerrykern.results.text.numbers import read_counts
-from gerrykern.results.text.spelling import header_key
 from gerrykern.results.text.titles import KIND_OF_BALLOT
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError
 from gerrykern.support.groups import first_rows, group_max, turns, varies
+from gerrykern.tables.labels import group_ids
+from gerrykern.tables.notes import note
+from gerrykern.tables.numbers import read_counts
+from gerrykern.tables.options import flag
+from gerrykern.tables.spelling import header_key
 
 _UNKNOWN = "so the seats of parties that stood there are not split into apportionment and turnout"
 

@@ -7,16 +7,16 @@ in each district.
 
 import numpy as np
 
-from gerrykern.results.account.notes import Count
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.parties import is_american
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, apart, group_ids
 from gerrykern.results.text.merging import as_plain_words
-from gerrykern.results.text.spelling import header_key
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import first_rows, repeated, varies
+from gerrykern.tables.labels import Labels, apart, group_ids
+from gerrykern.tables.notes import Count
+from gerrykern.tables.spelling import header_key
 
 #: Namesakes are rare, so one name under two parties in this share of districts is a practice.
 _COMMON = 0.05

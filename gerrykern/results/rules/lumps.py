@@ -4,10 +4,10 @@ import numpy as np
 
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import commonest
-from gerrykern.results.text.numbers import read_figures
 from gerrykern.support.arrays import Bools, Floats
 from gerrykern.support.groups import group_max
+from gerrykern.tables.labels import commonest
+from gerrykern.tables.numbers import read_figures
 
 _MOST_PIECES = 50
 

@@ -5,14 +5,15 @@ Their labels suggest them, but a word alone never drops a row that looks like a 
 
 import numpy as np
 
-from gerrykern.results.account import dropped as reasons
-from gerrykern.results.account.notes import Count, note
+from gerrykern.results import dropped as reasons
 from gerrykern.results.rows.reading import Rows, SetAside, SheetReading
 from gerrykern.results.rules.totals import nameless_totals, subtotals
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, commonest, group_ids
 from gerrykern.support.arrays import Bools
 from gerrykern.support.groups import first_rows
+from gerrykern.tables import marks
+from gerrykern.tables.labels import Labels, commonest, group_ids
+from gerrykern.tables.notes import Count, note
 
 #: Few people share a name, so a label in this share of an election's districts is no person's.
 _RECURRING = 0.1
@@ -22,7 +23,7 @@ _NO_PARTY_NAMED = "|".join(
     each.pattern
     for each in (
         *(words.NOT_A_CANDIDATE, words.TOTAL, words.MAYBE_TOTAL),
-        *(words.UNKNOWN_PARTY, words.LUMP, words.WRITE_IN, words.NO_COUNT),
+        *(words.UNKNOWN_PARTY, words.LUMP, words.WRITE_IN, marks.NO_COUNT),
     )
 )
 
@@ -80,7 +81,7 @@ def _labels(rows: Rows, reading: SheetReading) -> tuple[Labels, Bools]:
     is_suspect = rows.candidate.means(reading.layout.not_candidates)
     if (by_party := rows.party.means(words.NOT_A_CANDIDATE)).any():
         if not reading.layout.exact:  # such a row may have a dash for its name
-            nameless = nameless | (by_party & rows.candidate.means(words.NO_COUNT))
+            nameless = nameless | (by_party & rows.candidate.means(marks.NO_COUNT))
         is_suspect |= nameless & by_party
     is_suspect |= rows.is_independent & rows.candidate.means(words.TOTAL)
     is_suspect |= ~nameless & rows.party.means("(sub ?|candidate )?total")  # of one person's lines

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.results.account.notes import Count, note
 from gerrykern.results.rows.reading import Rows, SheetReading
-from gerrykern.results.text.labels import Labels, commonest, group_ids
-from gerrykern.results.text.vocabulary import AMERICAN, AMERICAN_INDEPENDENT, NO_NAME, UNKNOWN_PARTY
+from gerrykern.results.text.vocabulary import AMERICAN, AMERICAN_INDEPENDENT, UNKNOWN_PARTY
 from gerrykern.support.arrays import Bools
 from gerrykern.support.groups import first_rows, repeated
+from gerrykern.tables.labels import Labels, commonest, group_ids
+from gerrykern.tables.marks import NO_NAME
+from gerrykern.tables.notes import Count, note
 
 # A party's second candidate is a rare rebel. Independents meet wherever several stand.
 _OFTEN_DOUBLED, _SELDOM_DOUBLED = 0.3, 0.02  # shares of a label's candidates

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.account.notes import Count
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.totals import sums_of, vote_checksum
-from gerrykern.results.text.labels import group_ids
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import first_rows, group_max
+from gerrykern.tables.labels import group_ids
+from gerrykern.tables.notes import Count
 
 #: A district may well be the sum of two others by chance.
 _LEAST_PARTS = 3

@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.account import dropped
-from gerrykern.results.account.notes import Count
-from gerrykern.results.options import flag
+from gerrykern.results import dropped
 from gerrykern.results.rows.cells import seats_of
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules.dividers import check_dividers, check_spare_columns
 from gerrykern.results.rules.spellings import join_spellings
 from gerrykern.results.rules.stated import adds_up
-from gerrykern.results.text.labels import group_ids
 from gerrykern.results.text.merging import as_plain_words
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import listing
 from gerrykern.support.groups import repeated
+from gerrykern.tables.labels import group_ids
+from gerrykern.tables.notes import Count
+from gerrykern.tables.options import flag
 
 
 def drop_duplicates(rows: Rows, reading: SheetReading) -> Rows:

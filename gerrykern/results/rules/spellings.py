@@ -6,10 +6,10 @@ Two labels that appear in the same county or precinct are rivals, and stay apart
 import numpy as np
 
 from gerrykern.results.rows.reading import Rows, SheetReading
-from gerrykern.results.text.labels import Labels, apart, group_ids
 from gerrykern.results.text.merging import as_plain_words
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.groups import varies
+from gerrykern.tables.labels import Labels, apart, group_ids
 
 
 def join_spellings(rows: Rows, reading: SheetReading) -> Rows:

@@ -6,10 +6,10 @@ import numpy as np
 
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import group_ids
-from gerrykern.results.text.numbers import read_figures
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import first_rows, group_max, turns
+from gerrykern.tables.labels import group_ids
+from gerrykern.tables.numbers import read_figures
 
 #: Of a district's differently labelled totals, only so many are tried.
 _MOST_TOTAL_LABELS = 5

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from gerrykern.results.account.notes import Count, warning
 from gerrykern.results.columns.content import evidence
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, group_ids
-from gerrykern.results.text.numbers import read_figures
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import first_rows, group_max, repeated, varies
+from gerrykern.tables.labels import Labels, group_ids
+from gerrykern.tables.notes import Count, warning
+from gerrykern.tables.numbers import read_figures
 
 #: Fewer districts than this show no pattern, since any file may have a fault or two.
 _LEAST_DISTRICTS = 3

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gerrykern.results.account.notes import Count, note
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, commonest, group_ids
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import first_rows, group_max, repeated
+from gerrykern.tables.labels import Labels, commonest, group_ids
+from gerrykern.tables.notes import Count, note
 
 _EVERYWHERE = r"|(state|county|district) ?wide|all( \w+)?|cumulative|overall"
 _LEAST_VOTES = 1000  # a smaller part could be the sum of the others by chance

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.account.dropped import together
 from gerrykern.results.columns.content import evidence
+from gerrykern.results.dropped import together
 from gerrykern.results.reshape.wide import winning_columns
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.rules import parties
-from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.results.text.merging import spelt_as
 from gerrykern.support.arrays import Bools
 from gerrykern.support.groups import group_max, varies
+from gerrykern.tables import marks
+from gerrykern.tables.labels import Labels, group_ids
 
 #: A winner column holds parties, and not people, if it fits more than this share of the leaders.
 _MOST_LEADERS = 0.5
@@ -58,7 +58,7 @@ def _has_a_count(rows: Rows) -> Bools:
 
 def _long_winners(rows: Rows, reading: SheetReading) -> Rows:
     """In each district, the first of these signs that any row has says who stood."""
-    said = [reading.cells(title, rows).means(words.UNOPPOSED) for title in reading.layout.votes]
+    said = [reading.cells(title, rows).means(marks.UNOPPOSED) for title in reading.layout.votes]
     # Several candidates whose votes are blank may have had a contest that the file lacks.
     marked_among_zeros = rows.winner & (rows.race_total(np.isnan(rows.votes)) == 0)
     stood = np.zeros(len(rows), bool)
@@ -81,7 +81,7 @@ def _wide_winners(rows: Rows, reading: SheetReading, another_is_named: Bools) ->
     """
     titles = reading.layout.parties
     counted = _has_a_count(rows)
-    said = np.array([reading.cells(title, rows).means(words.UNOPPOSED) for title in titles])
+    said = np.array([reading.cells(title, rows).means(marks.UNOPPOSED) for title in titles])
     named = winning_columns(reading.sheet.key(reading.layout.winner)[rows.source], titles)
     column = np.where(said.sum(axis=0) == 1, said.argmax(axis=0), named)
     party = rows.party.where(~counted, Labels(column, np.array(titles, object)))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from gerrykern.results.text.spelling import plain_words
+from gerrykern.tables.spelling import plain_words
 
 _BODIES = frozenset(
     """assembly assemblee senate senator senat senador senado house chamber congress congressional

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.account.notes import Count, note
-from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.support.arrays import Ints
 from gerrykern.support.groups import repeated, varies
+from gerrykern.tables.labels import Labels, group_ids
+from gerrykern.tables.notes import Count, note
 
 
 def spelling_keys(names: Iterable[str]) -> list[str]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from gerrykern.results.text.spelling import header_key
+from gerrykern.tables.spelling import header_key
 
 _BEFORE, _AFTER = "(?:nazwa|nr|numer|kod)?", "(?:name|code|id|no|num|number|nr)?"
 

@@ -6,7 +6,7 @@ Patterns must match a cell's whole `plain_words`, unless they say otherwise.
 import re
 import unicodedata
 
-from gerrykern.results.text.spelling import plain_words
+from gerrykern.tables.spelling import plain_words
 
 YES = re.compile(
     r"1|true|t|yes|y|x|w|won( .*)?|win|winner|(re ?)?elected|tak|wybran[ay]|elue?|oui|ja|gewahlt"
@@ -95,15 +95,8 @@ INDEPENDENT = re.compile(
 #: Labels that mean no party only where these two parties stand. Elsewhere NPA is a party.
 AMERICAN = (re.compile("dem(ocrat(ic)?)?( party)?"), re.compile("rep(ublican)?( party)?|gop"))
 AMERICAN_INDEPENDENT = re.compile("npa|npp|nop|una|unaf|non|wri")
-UNOPPOSED = re.compile("unopposed|uncontested|acclaimed|acclamation")
-NO_COUNT = re.compile(rf"|na|n a|nan|null|none|{UNOPPOSED.pattern}")
 
-# These are matched to the cell as it stands.
-#: What a workbook's formula reads as if the workbook holds no value for it.
-UNCALCULATED = "#FORMULA!"
-SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0_]+[!?]|#+)|Err:\d+")
-#: What programs write for a value that they lack.
-NO_NAME = re.compile(rf"|nan|NaN|NULL|null|[Nn]/[Aa]|<NA>|{SPREADSHEET_ERROR.pattern}")
+# This is matched to the cell as it stands.
 YEAR = re.compile(r"(?<!\d)(?:1[7-9]|20)\d\d(?=(?:[01]\d[0-3]\d)?(?!\d))")
 
 

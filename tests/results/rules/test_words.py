@@ -2,9 +2,9 @@
 
 import pytest
 
-from gerrykern.results.account.notes import facts_of
 from gerrykern.results.rules import order
 from gerrykern.results.rules.driver import Rule
+from gerrykern.tables.notes import facts_of
 from tests.results.rules.test_rules import LONG, NAMED, read, warnings_of, won
 
 OTHERS = " / 2,Cy,A,400 / 2,Di,B,700 / 3,Ed,A,410 / 3,Flo,B,720"

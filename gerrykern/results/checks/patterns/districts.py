@@ -8,8 +8,8 @@ import numpy as np
 from gerrykern.results.checks.patterns.trial import FEWEST_DISTRICTS, Fault, Trial
 from gerrykern.results.columns.content.elections import MOST_SEATS
 from gerrykern.results.columns.content.profiles import NEARLY_ALL, n_groups
-from gerrykern.results.text.labels import group_ids
 from gerrykern.support.groups import repeated, varies
+from gerrykern.tables.labels import group_ids
 
 #: Assemblies have about as many seats as the cube root of their votes, and never these multiples.
 _TOO_MANY_SEATS, _TOO_MANY_FOR_A_GUESS = 4, 2.5

@@ -11,10 +11,10 @@ import numpy as np
 from gerrykern.results.checks.patterns.trial import FEWEST_DISTRICTS, Fault, Trial
 from gerrykern.results.checks.tallies import find_tallies
 from gerrykern.results.columns.content.profiles import ALL_BUT_FAULTS, MOST, NEARLY_ALL
-from gerrykern.results.text.labels import group_ids
-from gerrykern.results.text.spelling import without_numbers
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import listing
+from gerrykern.tables.labels import group_ids
+from gerrykern.tables.spelling import without_numbers
 
 #: A pattern that real parties would show by chance less often than this marks a misreading.
 _CHANCE = 1e-4

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gerrykern.results.rows.reading import Rows, SheetReading
-from gerrykern.results.text.labels import group_ids
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import first_rows, group_max
+from gerrykern.tables.labels import group_ids
 
 #: Fewer districts than this show no pattern.
 FEWEST_DISTRICTS = 4

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gerrykern.results.account.notes import MOST_NAMED, facts_of, warnings_among
 from gerrykern.results.checks.patterns.trial import FEWEST_DISTRICTS, Fault, Trial
 from gerrykern.results.columns.content.evidence import gives_shares
 from gerrykern.results.columns.content.profiles import MOST, NEARLY_ALL, Column
 from gerrykern.results.rows.extract import FILTERED
 from gerrykern.results.rules.stated import adds_up
-from gerrykern.results.text.numbers import read_figures
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.groups import group_max
+from gerrykern.tables.notes import MOST_NAMED, facts_of, warnings_among
+from gerrykern.tables.numbers import read_figures
 
 #: A count is far above an electorate or a total if it is this many times as large.
 _FAR_ABOVE = 1.5

@@ -14,9 +14,9 @@ from gerrykern.results.columns.content.profiles import (
 )
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.chambers import are_names_of_bodies
-from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.support.arrays import Ints
 from gerrykern.support.groups import first_rows, group_max, repeated, varies
+from gerrykern.tables.labels import Labels, group_ids
 
 #: No chamber has more single-seat districts than this. The House of Commons has 650.
 MOST_SEATS = 700

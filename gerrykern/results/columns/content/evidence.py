@@ -11,9 +11,9 @@ import numpy as np
 
 from gerrykern.results.columns.content.profiles import MOST, NEARLY_ALL, Column
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import group_max, group_min, repeated, varies
+from gerrykern.tables.labels import Labels, group_ids
 
 #: Two counts of the same ballots differ by less than this share, and two precincts by more.
 _RECOUNTED = 0.03

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.results.columns.content.profiles import Column
-from gerrykern.results.text.labels import group_ids
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.groups import first_rows
+from gerrykern.tables.labels import group_ids
 
 #: The rows of an average district: it needs two candidates, and a ballot paper holds only so many.
 _FEWEST_ROWS, _MOST_ROWS = 1.2, 100

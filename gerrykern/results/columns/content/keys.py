@@ -16,10 +16,10 @@ from gerrykern.results.columns.content.profiles import (
     n_groups,
     n_runs,
 )
-from gerrykern.results.text.labels import Labels, group_ids
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import listing
 from gerrykern.support.groups import first_rows, varies
+from gerrykern.tables.labels import Labels, group_ids
 
 #: A value of fewer than this share of the contests marks by-elections, primaries or the like.
 _RARE = 0.15

@@ -13,10 +13,10 @@ from gerrykern.results.columns.content.finding import Finding, Roles
 from gerrykern.results.columns.content.groupings import Grouping, likely_groupings
 from gerrykern.results.columns.content.keys import name_districts
 from gerrykern.results.columns.content.profiles import ALL_BUT_FAULTS, NEARLY_ALL, Column, n_groups
-from gerrykern.results.text.labels import apart, group_ids
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import listing
 from gerrykern.support.groups import group_max, group_min, varies
+from gerrykern.tables.labels import apart, group_ids
 
 #: A column of parties is a rival if it has this share of the best one's score.
 _RIVAL_PARTY = 0.6

@@ -6,8 +6,8 @@ import numpy as np
 
 from gerrykern.results.columns.content import evidence
 from gerrykern.results.columns.content.profiles import ALL_BUT_FAULTS, MOST, Column, n_groups
-from gerrykern.results.text.labels import Labels
 from gerrykern.support.arrays import Floats, Ints
+from gerrykern.tables.labels import Labels
 
 #: Elected, through to the second round, and out.
 _FIRST_ROUND_MARKS = 3

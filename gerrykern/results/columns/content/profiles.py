@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from gerrykern.results.text import vocabulary as words
-from gerrykern.results.text.labels import Labels, group_ids
-from gerrykern.results.text.numbers import is_number, read_figures, read_shares
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.groups import varies
+from gerrykern.tables import marks
+from gerrykern.tables.labels import Labels, group_ids
+from gerrykern.tables.numbers import is_number, read_figures, read_shares
 
 #: Real files have faults and exceptions, so what holds in these shares of the cases is the rule.
 MOST, NEARLY_ALL, ALL_BUT_FAULTS = 0.75, 0.9, 0.97
@@ -50,7 +51,7 @@ class Column:
     def is_empty(self) -> Bools:
         """Which cells are blank, or say that there is no value."""
         return self.cells.test(
-            lambda text: text in ("", "-", "NA") or words.NO_NAME.fullmatch(text)
+            lambda text: text in ("", "-", "NA") or marks.NO_NAME.fullmatch(text)
         )
 
     @cached_property

@@ -10,18 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from gerrykern.results.account.notes import note
 from gerrykern.results.columns.content.finding import Finding, Roles
 from gerrykern.results.columns.content.long import find_long
 from gerrykern.results.columns.content.profiles import Column
 from gerrykern.results.columns.content.wide import find_wide
 from gerrykern.results.columns.guess import Guess, UnknownColumnsError
-from gerrykern.results.files.filters import each_filter, rows_with
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.options import Options, UndecidedError, flag, flag_with
+from gerrykern.results.filters import each_filter, rows_with
+from gerrykern.results.options import Options, UndecidedError
 from gerrykern.results.publishers.layout import CHECKS, Layout
 from gerrykern.results.text import vocabulary as words
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.notes import note
+from gerrykern.tables.options import flag, flag_with
+from gerrykern.tables.sheet import Sheet
 
 #: The first so many rows are enough to show what the columns are.
 _ROWS_EXAMINED = 200_000

@@ -14,10 +14,10 @@ from gerrykern.results.columns.content.keys import name_districts
 from gerrykern.results.columns.content.profiles import MOST, NEARLY_ALL, Column
 from gerrykern.results.reshape.wide import winning_columns
 from gerrykern.results.text import titles
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.spelling import without_numbers
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import listing
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.spelling import without_numbers
 
 #: No party has so few votes wherever it stands. Seats, wards and polling stations are as few.
 _FEW_VOTES = 50

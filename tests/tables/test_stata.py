@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
-from gerrykern.results.account.notes import facts_of
+from gerrykern.tables.notes import facts_of
 from tests.facts import states
 
 TABLE = pd.DataFrame(

@@ -4,18 +4,18 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any, TypeVar
 
-from gerrykern.results.files import kinds
-from gerrykern.results.files.delimited import read_delimited
-from gerrykern.results.files.header import check_given, note_titles
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.files.stata import read_stata
-from gerrykern.results.files.typed import is_frame, read_frame, read_parquet
-from gerrykern.results.files.unpack import Content, read_content, unpack
-from gerrykern.results.files.web import is_page, read_page
-from gerrykern.results.files.workbook import read_workbook
-from gerrykern.results.options import Options, flag
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import encodable
+from gerrykern.tables.files import kinds
+from gerrykern.tables.files.delimited import read_delimited
+from gerrykern.tables.files.header import check_given, note_titles
+from gerrykern.tables.files.stata import read_stata
+from gerrykern.tables.files.typed import is_frame, read_frame, read_parquet
+from gerrykern.tables.files.unpack import Content, read_content, unpack
+from gerrykern.tables.files.web import is_page, read_page
+from gerrykern.tables.files.workbook import read_workbook
+from gerrykern.tables.options import TableOptions, flag
+from gerrykern.tables.sheet import Sheet
 
 File = TypeVar("File")
 
@@ -40,7 +40,7 @@ def gather_files(sources: list[Any], max_mb: float, notes: list[str]) -> list[tu
     return list(zip(found, map(encodable, names), strict=True))
 
 
-def open_sheets(item: Any, name: str, options: Options, notes: list[str]) -> list[Sheet]:
+def open_sheets(item: Any, name: str, options: TableOptions, notes: list[str]) -> list[Sheet]:
     """The sheets of one file that `gather_files` found. A workbook or a page may have several."""
     if not isinstance(item, Content):
         sheets = [_renamed(read_frame(name, item), options)]
@@ -49,7 +49,7 @@ def open_sheets(item: Any, name: str, options: Options, notes: list[str]) -> lis
     elif kinds.PARQUET.match(item.data):
         sheets = [_renamed(read_parquet(item.name, item.data, options), options)]
     elif kinds.STATA.match(item.data):
-        sheets = [_renamed(read_stata(item.name, item.data, options.encoding, notes), options)]
+        sheets = [_renamed(read_stata(item.name, item.data, options, notes), options)]
     elif is_page(item.data):
         sheets = read_page(item.name, item.data, options, notes)
     elif not item.data or item.data.isspace():
@@ -62,7 +62,7 @@ def open_sheets(item: Any, name: str, options: Options, notes: list[str]) -> lis
     return list(filter(len, sheets))
 
 
-def open_sheet(item: Any, name: str, options: Options, notes: list[str]) -> Sheet:
+def open_sheet(item: Any, name: str, options: TableOptions, notes: list[str]) -> Sheet:
     """The table of a file that must hold just one, as it stands."""
     likely = [sheet for sheet in open_sheets(item, name, options, notes) if sheet.is_likely]
     if len(likely) > 1:
@@ -79,13 +79,13 @@ def several_sheets(name: str, sheets: list[Sheet]) -> str:
     )
 
 
-def _renamed(sheet: Sheet, options: Options) -> Sheet:
+def _renamed(sheet: Sheet, options: TableOptions) -> Sheet:
     """A table that always has names, under those that the caller gives, if any."""
     check_given(sheet.name, [[title or "?" for title in sheet.header]], options)
     return replace(sheet, header=list(options.columns)) if options.columns else sheet
 
 
-def one_sheet(source: Any, options: Options, notes: list[str]) -> Sheet:
+def one_sheet(source: Any, options: TableOptions, notes: list[str]) -> Sheet:
     """The table of a source that must hold just one."""
     return open_sheet(*one_file(source, options.max_mb, notes), options, notes)
 

@@ -3,9 +3,9 @@
 import codecs
 import re
 
-from gerrykern.results.account.notes import Count, note, warning
-from gerrykern.results.options import flag
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.notes import Count, note, warning
+from gerrykern.tables.options import flag
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),

@@ -1,23 +1,18 @@
 """Find a table's header among its first rows, or give it the one that the caller supplies."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gerrykern.results.account.notes import Count, note
-from gerrykern.results.options import Options, flag
-from gerrykern.results.publishers.known import KNOWN, matching_layouts
-from gerrykern.results.text import titles
-from gerrykern.results.text.spelling import header_key, header_keys, tidied
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
+from gerrykern.tables.notes import Count, note
+from gerrykern.tables.options import TableOptions, flag
+from gerrykern.tables.spelling import header_key, header_keys, tidied
 
 #: How far down a header may be.
 HEADER_SEARCH_ROWS = 60
 #: A cell of this many characters is a remark, and no column's title.
 _LONGEST_TITLE = 200
-#: What a known publisher's columns add to a row's score, where a usual title adds 1.
-_PUBLISHER_SCORE = 9
 #: A header fills more than this share of the cells that a usual row does, and a line of title
 #: fewer.
 _FULL_ROW = 0.6
@@ -32,7 +27,7 @@ class Header(NamedTuple):
     above: list[list[str]]
 
 
-def find_header(rows: Sequence[Sequence[str]], options: Options) -> Header:
+def find_header(rows: Sequence[Sequence[str]], options: TableOptions) -> Header:
     """The best header among the first `rows`."""
     cells = [tidied(row) for row in rows]
     if options.columns:
@@ -44,17 +39,13 @@ def find_header(rows: Sequence[Sequence[str]], options: Options) -> Header:
     best_rank = (-1, False, 0)
     best_row = 0
     for i, row in enumerate(cells):
-        if best_rank[0] < 2 and (names := _unnamed_layout(row)):
+        if best_rank[0] < 2 and (names := options.titles_for(row)):
             # A full row above it is a row of results with a fault, and no title.
             start = next(j for j in range(i + 1) if 2 * filled[j] > filled[i])
             if any(map(str.isdigit, cells[start])):  # or else it is a header, in unknown words
                 return Header(len(names), start, names, cells[:start])
         keys = set(header_keys([cell for cell in row if 0 < len(cell) < _LONGEST_TITLE]))
-        score = sum(
-            2 * (key in wanted) + (not key.isdigit() and titles.is_usual(key)) for key in keys
-        )
-        if matching_layouts(keys):
-            score += _PUBLISHER_SCORE
+        score = 2 * len(keys & wanted) + options.familiarity(keys)
         # A title or a line of metadata has one usual name at most, and fewer cells than a table.
         score = score if score > 1 and len(keys) > 1 else 0
         is_full = filled[i] > _FULL_ROW * usual
@@ -68,7 +59,7 @@ def find_header(rows: Sequence[Sequence[str]], options: Options) -> Header:
     )
 
 
-def check_given(name: str, rows: Sequence[Sequence[str]], options: Options) -> None:
+def check_given(name: str, rows: Sequence[Sequence[str]], options: TableOptions) -> None:
     """Refuse names for more or fewer columns than the table has."""
     if options.columns and rows:
         least, most = max(map(_width, rows)), max(map(len, rows))
@@ -88,14 +79,3 @@ def note_titles(above: list[str], notes: list[str]) -> None:
 
 def _width(row: Sequence[str]) -> int:
     return max((i + 1 for i, cell in enumerate(row) if cell.strip()), default=0)
-
-
-def _unnamed_layout(row: list[str]) -> list[str]:
-    """The columns of the publisher that writes such rows without a header, if there is one."""
-    for known in KNOWN:
-        if known.headerless:
-            names, patterns = known.headerless
-            about_as_long = max(len(names) - 1, len(patterns)) <= len(row) <= len(names) + 1
-            if about_as_long and all(map(re.fullmatch, patterns, row)):
-                return list(names[: len(row)])
-    return []

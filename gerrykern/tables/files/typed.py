@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.files.sheet import BYTES_PER_CELL, Sheet, cell_text, typed_labels
-from gerrykern.results.files.unpack import check_size
-from gerrykern.results.options import Options
-from gerrykern.results.text.spelling import tidied
 from gerrykern.support.errors import InputError
+from gerrykern.tables.files.unpack import check_size
+from gerrykern.tables.options import TableOptions
+from gerrykern.tables.sheet import BYTES_PER_CELL, Sheet, cell_text, typed_labels
+from gerrykern.tables.spelling import tidied
 
 
 def is_frame(source: object) -> bool:
@@ -32,7 +32,7 @@ def read_frame(name: str, frame: Any) -> Sheet:
     return Sheet(name, header, lambda i: typed_labels(values[i]), np.arange(len(frame)) + 1)
 
 
-def read_parquet(name: str, data: bytes, options: Options) -> Sheet:
+def read_parquet(name: str, data: bytes, options: TableOptions) -> Sheet:
     """A Parquet file."""
     try:
         from pyarrow import parquet

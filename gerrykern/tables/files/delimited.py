@@ -7,15 +7,15 @@ from itertools import islice
 
 import numpy as np
 
-from gerrykern.results.files.encoding import as_utf8
-from gerrykern.results.files.header import HEADER_SEARCH_ROWS, check_given, find_header
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.files.splitting import QUOTE_ADVICE, split_columns
-from gerrykern.results.files.unpack import check_cells
-from gerrykern.results.options import Options
-from gerrykern.results.text.labels import Labels
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError
+from gerrykern.tables.files.encoding import as_utf8
+from gerrykern.tables.files.header import HEADER_SEARCH_ROWS, check_given, find_header
+from gerrykern.tables.files.splitting import QUOTE_ADVICE, split_columns
+from gerrykern.tables.files.unpack import check_cells
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.options import TableOptions
+from gerrykern.tables.sheet import Sheet
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*(?=[\r\n])', re.I)
@@ -25,7 +25,7 @@ _MOST_COLUMNS = 20_000
 _LONG_GAP = b"\n" * 20
 
 
-def read_delimited(name: str, data: bytes, options: Options, notes: list[str]) -> Sheet:
+def read_delimited(name: str, data: bytes, options: TableOptions, notes: list[str]) -> Sheet:
     """Find the separator and the header, and split the rest into cells."""
     data = as_utf8(name, data, options.encoding, notes).rstrip(b"\x1a")
     if b"\r" in data:

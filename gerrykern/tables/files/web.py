@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from html.parser import HTMLParser
 from typing import Any
 
-from gerrykern.results.files.encoding import as_declared, as_utf8
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.files.unpack import check_cells
-from gerrykern.results.files.workbook import chosen_titles, sheets_of_grids
-from gerrykern.results.options import Options
 from gerrykern.support.errors import InputError
+from gerrykern.tables.files.encoding import as_declared, as_utf8
+from gerrykern.tables.files.unpack import check_cells
+from gerrykern.tables.files.workbook import chosen_titles, sheets_of_grids
+from gerrykern.tables.options import TableOptions
+from gerrykern.tables.sheet import Sheet
 
 _PAGE = re.compile(rb"(?is)<(!doctype html|html\b|table[\s>].{0,2000}<tr\b)")
 _CHARSET = re.compile(rb"""(?i)<meta[^>]*charset=["']?([\w-]+)""")
@@ -28,7 +28,7 @@ def is_page(data: bytes) -> bool:
     return head.startswith(b"<") and bool(_PAGE.search(head))
 
 
-def read_page(name: str, data: bytes, options: Options, notes: list[str]) -> list[Sheet]:
+def read_page(name: str, data: bytes, options: TableOptions, notes: list[str]) -> list[Sheet]:
     """A page's tables are chosen as a workbook's sheets are. Each is called by its heading."""
     declared = _CHARSET.search(data[:4000])
     encoding = options.encoding or (declared and as_declared(declared[1].decode(), data, notes))

@@ -84,10 +84,6 @@ class Note(str):
     facts: Facts
 
 
-#: The name under which pickles of earlier results hold some notes. Those have no facts.
-FileNote = Note
-
-
 def _worded(facts: Facts) -> Note:
     made = Note(facts.text())
     made.facts = facts

@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from gerrykern.results.text.vocabulary import SPREADSHEET_ERROR, UNCALCULATED
+from gerrykern.tables.marks import SPREADSHEET_ERROR, UNCALCULATED
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 # An XML parser takes ten times as long as reading the whole workbook, so xlsx is searched as text.

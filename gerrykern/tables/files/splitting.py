@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.kernels import prefer_compiled
-from gerrykern.results.text.labels import Labels
 from gerrykern.support.arrays import Bools, Bytes
 from gerrykern.support.errors import InputError
 from gerrykern.support.threads import run, thread_count
+from gerrykern.tables.labels import Labels
 
 QUOTE_ADVICE = "Put quotes around a cell that holds the separator, and close every quote."
 

@@ -7,9 +7,9 @@ from xml.parsers import expat
 
 import numpy as np
 
-from gerrykern.results.files.encoding import as_declared, as_utf8
-from gerrykern.results.files.web import is_page
 from gerrykern.support.errors import InputError
+from gerrykern.tables.files.encoding import as_declared, as_utf8
+from gerrykern.tables.files.web import is_page
 
 #: Real feeds nest under ten levels deep. Anything beyond this is refused before it is built.
 DEEPEST = 32

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.results.options import flag
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.spelling import plain_words
-from gerrykern.results.text.vocabulary import NO_COUNT, SPREADSHEET_ERROR
 from gerrykern.support.arrays import Bools, Floats
 from gerrykern.support.errors import InputError
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.marks import NO_COUNT, SPREADSHEET_ERROR
+from gerrykern.tables.options import flag
+from gerrykern.tables.spelling import plain_words
 
 _MOST_VOTES = 1e18
 #: A count of fewer digits than this is under `_MOST_VOTES`, and needs no further check.

@@ -6,12 +6,13 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from gerrykern.results.files.sheet import Sheet, cell_text
-from gerrykern.results.options import Options, as_list
-from gerrykern.results.text.labels import Labels, commonest
-from gerrykern.results.text.spelling import tidied
+from gerrykern.results.options import Options
 from gerrykern.support.arrays import Bools
 from gerrykern.support.errors import InputError
+from gerrykern.tables.labels import Labels, commonest
+from gerrykern.tables.options import as_list
+from gerrykern.tables.sheet import Sheet, cell_text
+from gerrykern.tables.spelling import tidied
 
 
 def filter_values(values: object) -> list[str]:

@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gerrykern as gk
-from gerrykern.results.files import splitting
-from gerrykern.results.files.delimited import read_delimited
 from gerrykern.results.options import Options
+from gerrykern.tables.files import splitting
+from gerrykern.tables.files.delimited import read_delimited
 
 HEADER = ["election", "district", "party", "votes"]
 ROWS = [

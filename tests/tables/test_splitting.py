@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gerrykern as gk
-from gerrykern.results.files import splitting
-from gerrykern.results.text import labels
+from gerrykern.tables import labels
+from gerrykern.tables.files import splitting
 
 
 def split(text, separator, width, *, compiled):

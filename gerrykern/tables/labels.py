@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gerrykern.kernels import prefer_compiled
-from gerrykern.results.text.spelling import Words
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import listing
 from gerrykern.support.groups import first_rows
+from gerrykern.tables.spelling import Words
 
 _ROWS_WORTH_COMPILING = 200_000
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.files.sheet import cell_text
 from gerrykern.support.errors import InputError
+from gerrykern.tables.sheet import cell_text
 
 
 def read_r_data(name: str, data: bytes, encoding: str | None) -> Any:

@@ -11,17 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from gerrykern.results.account.notes import note
-from gerrykern.results.files.faults import Fault, FaultFinder, column_number
-from gerrykern.results.files.header import HEADER_SEARCH_ROWS, Header, check_given, find_header
-from gerrykern.results.files.kinds import refuse_documents
-from gerrykern.results.files.sheet import Sheet, cell_text, typed_labels
-from gerrykern.results.files.unpack import check_cells
-from gerrykern.results.options import Options
-from gerrykern.results.publishers.known import matching_layouts
-from gerrykern.results.text.spelling import header_key
-from gerrykern.results.text.titles import has_role
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.files.faults import Fault, FaultFinder, column_number
+from gerrykern.tables.files.header import HEADER_SEARCH_ROWS, Header, check_given, find_header
+from gerrykern.tables.files.kinds import refuse_documents
+from gerrykern.tables.files.unpack import check_cells
+from gerrykern.tables.notes import note
+from gerrykern.tables.options import TableOptions
+from gerrykern.tables.sheet import Sheet, cell_text, typed_labels
 
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ODS_TAG = re.compile(rb"<\w+:(?:covered-)?table(-row|-cell|)(?=[\s>/])([^>]*)")
@@ -30,7 +27,7 @@ _ODS_REPEATS = re.compile(rb"""number-\w+-repeated\s*=\s*["'](\d{1,18})""")
 _TITLES_NEEDED = 3
 
 
-def read_workbook(name: str, data: bytes, options: Options, notes: list[str]) -> list[Sheet]:
+def read_workbook(name: str, data: bytes, options: TableOptions, notes: list[str]) -> list[Sheet]:
     """The one sheet whose titles promise results, or the one asked for, or else all of them."""
     with _readable(name, data):
         grids, worksheets, hidden = _load(name, data, options)
@@ -51,7 +48,7 @@ def read_workbook(name: str, data: bytes, options: Options, notes: list[str]) ->
 def sheets_of_grids(
     name: str,
     grids: dict[str, list[list[Any]]],
-    options: Options,
+    options: TableOptions,
     notes: list[str],
     prepare: Callable[[str], None] = lambda title: None,
 ) -> list[Sheet]:
@@ -91,7 +88,7 @@ def _continuations(grids: dict[str, list[list[Any]]], title: str, header: Header
     return list(takewhile(lambda each: any(firsts[each]) and firsts[each] in usual, later))
 
 
-def _sheet(name: str, rows: list[list[Any]], options: Options, is_chosen: bool) -> Sheet:
+def _sheet(name: str, rows: list[list[Any]], options: TableOptions, is_chosen: bool) -> Sheet:
     top = _top(rows)
     if is_chosen:
         check_given(name, top, options)
@@ -108,7 +105,7 @@ def _top(rows: list[list[Any]]) -> list[list[str]]:
     return [[cell_text(cell) for cell in row] for row in rows[:HEADER_SEARCH_ROWS]]
 
 
-def _likely(name: str, headers: dict[str, Header], options: Options) -> list[str]:
+def _likely(name: str, headers: dict[str, Header], options: TableOptions) -> list[str]:
     best = max((header.score for header in headers.values()), default=0)
     likely = [
         title
@@ -117,16 +114,7 @@ def _likely(name: str, headers: dict[str, Header], options: Options) -> list[str
     ]
     if not likely:
         raise InputError(f"{name}: is empty. Give a header and rows of results.")
-    # A handbook gives one election twice, and the sheet of candidates has no lumps.
-    if any(known.wide for title in likely for known in matching_layouts(headers[title].names)):
-        wide = bool(options.roles.get("parties"))
-        fitting = [title for title in likely if _has_party_column(headers[title].names) != wide]
-        likely = fitting if len(fitting) == 1 and len(likely) == 2 else likely
-    return likely
-
-
-def _has_party_column(header: list[str]) -> bool:
-    return any(has_role(header_key(title), "party") for title in header)
+    return options.likeliest_sheets({title: headers[title].names for title in likely})
 
 
 @contextmanager
@@ -143,7 +131,7 @@ def _readable(name: str, data: bytes) -> Iterator[None]:
 
 
 def _load(
-    name: str, data: bytes, options: Options
+    name: str, data: bytes, options: TableOptions
 ) -> tuple[dict[str, list[list[Any]]], list[str], set[str]]:
     """The cells of each sheet that may be wanted, the titles of all, and those of the hidden."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -163,7 +151,7 @@ def _load(
     return cells, worksheets, hidden
 
 
-def chosen_titles(name: str, titles: list[str], options: Options) -> list[str]:
+def chosen_titles(name: str, titles: list[str], options: TableOptions) -> list[str]:
     """The title that the caller asks for, or else all of them."""
     if options.sheet is None:
         return titles
@@ -173,7 +161,7 @@ def chosen_titles(name: str, titles: list[str], options: Options) -> list[str]:
 
 
 def _mark_faults(
-    name: str, faults: list[Fault], rows: list[list[Any]], options: Options, *, is_zipped: bool
+    name: str, faults: list[Fault], rows: list[list[Any]], options: TableOptions, *, is_zipped: bool
 ) -> None:
     """Write error cells and uncalculated formulas into `rows`, as a CSV file would show them."""
     height, width = len(rows), len(rows[0])

@@ -13,9 +13,9 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-from gerrykern.results.account.notes import note
-from gerrykern.results.options import flag
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.notes import note
+from gerrykern.tables.options import flag
 
 _COMPRESSED: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,

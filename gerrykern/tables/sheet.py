@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gerrykern.results.options import FILE_NAME, MissingColumnError
-from gerrykern.results.text.labels import Labels
-from gerrykern.results.text.spelling import header_key, header_keys, tidied
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import encodable
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.options import FILE_NAME, MissingColumnError
+from gerrykern.tables.spelling import header_key, header_keys, tidied
 
 #: What a cell is taken to cost in memory, for the limit on a file's size.
 BYTES_PER_CELL = 8
@@ -155,6 +155,22 @@ class Sheet:
     def key(self, names: Sequence[str]) -> Labels:
         """Several columns as one."""
         return Labels.joined([self.column(name) for name in names], len(self))
+
+
+def columns_named(sheet: Sheet, names: list[str]) -> tuple[str, ...]:
+    """The columns that a caller means, by names, lists "a,b" and ranges "first..last"."""
+    found: list[str] = []
+    for name in names:
+        if name in sheet.header or not ("," in name or ".." in name):
+            found.append(sheet.header[sheet.find(name)])
+        elif "," in name:
+            found += columns_named(sheet, [part.strip() for part in name.split(",")])
+        else:
+            first, last = sorted(sheet.find(end) for end in name.split("..", 1))
+            found += filter(None, sheet.header[first : last + 1])
+    for title in found:
+        sheet.find(title)  # a range may hold one name twice
+    return tuple(dict.fromkeys(found))
 
 
 def with_file_name(sheet: Sheet, name: str) -> Sheet:

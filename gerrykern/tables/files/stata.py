@@ -8,13 +8,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from gerrykern.results.account.notes import note, warning
-from gerrykern.results.files.encoding import as_utf8
-from gerrykern.results.files.sheet import Sheet
-from gerrykern.results.files.typed import read_frame
-from gerrykern.results.publishers.known import matching_layouts
-from gerrykern.results.text.labels import Labels
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.files.encoding import as_utf8
+from gerrykern.tables.files.typed import read_frame
+from gerrykern.tables.labels import Labels
+from gerrykern.tables.notes import note, warning
+from gerrykern.tables.options import TableOptions
+from gerrykern.tables.sheet import Sheet
 
 _UNICODE = re.compile(rb"<stata_dta><header><release>1(1[89]|[2-9])")
 _MISSING_CODE = re.compile(r"-\d+|9{2,}\d?")
@@ -24,7 +24,7 @@ _MISSING = re.compile(r"(?i)\b(no|not|n/?a|missing|unknown|unopposed|uncontested
 _OFTEN_UNLABELLED = 0.25
 
 
-def read_stata(name: str, data: bytes, encoding: str | None, notes: list[str]) -> Sheet:
+def read_stata(name: str, data: bytes, options: TableOptions, notes: list[str]) -> Sheet:
     """A code that has a label reads as that label, so "not reported" is never a count."""
     from pandas.io.stata import StataReader
 
@@ -39,7 +39,7 @@ def read_stata(name: str, data: bytes, encoding: str | None, notes: list[str]) -
             "Fetch it again, or save it as CSV."
         ) from None
     sheet = read_frame(name, frame)
-    if any(known.exact for known in matching_layouts(frame.columns)):
+    if options.wants_codes(frame.columns):
         labels_of = {}  # a publisher's layout is declared in terms of its codes
 
     columns = [
@@ -48,7 +48,7 @@ def read_stata(name: str, data: bytes, encoding: str | None, notes: list[str]) -
     ]
     header = sheet.header
     if not _UNICODE.match(data):
-        header, columns = _recoded(name, header, columns, encoding, notes)
+        header, columns = _recoded(name, header, columns, options.encoding, notes)
     return replace(sheet, header=header, cells=columns.__getitem__)
 
 
