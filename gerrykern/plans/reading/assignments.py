@@ -22,6 +22,7 @@ from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.tables.files.load import open_sheet
 from gerrykern.tables.files.unpack import Content
+from gerrykern.tables.join import Pairing, rows_of
 from gerrykern.tables.options import flag
 from gerrykern.tables.sheet import Sheet, typed_labels
 from gerrykern.tables.spelling import header_key
@@ -123,7 +124,7 @@ def joined(
         target = "ids" if key.attribute is None else repr(key.attribute)
         notes.append(f"{sheet.name}: joined {sheet.header[id_column]!r} on the graph's {target}.")
     columns = _plan_columns(sheet, [id_column, *size_columns])
-    precinct = key.values.get_indexer(ids)
+    precinct = rows_of(ids, key.values)
     return JoinedFile(sheet, key.values.tolist(), precinct, columns, notes, sizes_of_parts)
 
 
@@ -173,26 +174,23 @@ def _best_join(sheet: Sheet, keys: list[Key]) -> tuple[int, Key]:
     columns = [i for i, n in enumerate(distinct) if 2 * n > max(distinct)][:_MOST_ID_COLUMNS]
     found = []
     for i in columns:
-        title = header_key(sheet.header[i])
         for key in keys:
-            usual = ID_COLUMNS if key.attribute is None else (header_key(key.attribute),)
-            common = int(key.values.isin(_ids(sheet, i, key)).sum())
-            found.append(((common, title in usual), i, key))
-    score, id_column, key = max(found, key=lambda one: one[0])
-    rows = _ids(sheet, id_column, key)
+            pairing = Pairing(
+                sheet.header[i], key.attribute or "id", rows_of(_ids(sheet, i, key), key.values)
+            )
+            is_usual = key.attribute is None and header_key(pairing.title) in ID_COLUMNS
+            found.append(((pairing.n_keys, is_usual or pairing.has_same_title), i, key, pairing))
+    score, id_column, key, best = max(found, key=lambda one: one[0])
     n_common, shares_name = score
-    if shares_name or not n_common == len(rows) == len(key.values):
+    if shares_name or not n_common == len(sheet) == len(key.values):
         return id_column, key
-    for other_score, i, other in found:
-        if other_score == score:
-            pairing = _ids(sheet, i, other).get_indexer(other.values)
-            if (pairing != rows.get_indexer(key.values)).any():
-                raise InputError(
-                    f"{sheet.name}: {sheet.header[id_column]!r} fits the graph's "
-                    f"{key.attribute or 'id'!r} and {sheet.header[i]!r} its "
-                    f"{other.attribute or 'id'!r}, with different results. Name the attribute with "
-                    f"{flag('join')}, and give its column that name."
-                )
+    for other_score, _, _, other in found:
+        if other_score == score and (other.rows != best.rows).any():
+            raise InputError(
+                f"{sheet.name}: {best.title!r} fits the graph's {best.other_title!r} and "
+                f"{other.title!r} its {other.other_title!r}, with different results. Name the "
+                f"attribute with {flag('join')}, and give its column that name."
+            )
     return id_column, key
 
 

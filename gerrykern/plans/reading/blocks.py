@@ -13,6 +13,7 @@ from gerrykern.results.options import Options
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.tables.files.load import one_sheet
+from gerrykern.tables.join import rows_of
 from gerrykern.tables.options import flag
 from gerrykern.tables.sheet import Sheet
 from gerrykern.tables.spelling import header_key
@@ -99,14 +100,15 @@ def _text(sheet: Sheet, column: int) -> pd.Index:
 
 
 def _places(values: pd.Index, key: Key) -> Ints:
-    places = key.values.get_indexer(values)
+    places = rows_of(values, key.values)
     return np.where((places < 0) & values.isin(key.of_dropped), _DROPPED, places)
 
 
 def _rows(table: Sheet, id_column: int, ids: pd.Index, plan: str) -> Ints:
     """The table's row for each of the plan's blocks."""
     own = _text(table, id_column)
-    if not (is_known := ids.isin(own)).all():
+    rows = rows_of(ids, own)
+    if not (is_known := rows >= 0).all():
         raise InputError(
             f"{table.name}: lacks the blocks {listing(ids[~is_known])} of {plan}. Check that both "
             "are of one state and one census, and that no leading zero was lost."
@@ -116,7 +118,7 @@ def _rows(table: Sheet, id_column: int, ids: pd.Index, plan: str) -> Ints:
             f"{table.name}: has the blocks {listing(own[own.duplicated()].unique())} more than "
             "once. Give each block one precinct."
         )
-    return own.get_indexer(ids)
+    return rows
 
 
 def _precincts(table: Sheet, id_column: int, graph: PrecinctGraph, join: str | None) -> Ints | None:

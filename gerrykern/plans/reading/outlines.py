@@ -11,6 +11,7 @@ from gerrykern.plans.reading.features import ADVICE, Features
 from gerrykern.plans.reading.map_files import open_map
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, listing
+from gerrykern.tables.join import Pairing, rows_of
 from gerrykern.tables.spelling import tidied
 
 #: Ids of at least this many characters are taken for codes, and shorter ones may be row numbers.
@@ -42,11 +43,12 @@ def matched_rings(
     # Under another name, only codes are trusted: two columns of row numbers agree by chance.
     codes = [key for key in keys if attributes[key].astype(str).str.len().min() >= _SHORTEST_CODE]
     for key, title in [*((k, k) for k in keys), *((k, t) for k in codes for t in theirs)]:
-        if set(attributes[key]) <= set(theirs.get(title, ())):
-            found: dict[str, list[Floats]] = {}
-            for label, own in zip(theirs[title], features.rings, strict=True):
-                found.setdefault(label, []).extend(own)
-            return [found[label] for label in attributes[key]], features.crs
+        pairing = Pairing(key, title, rows_of(theirs.get(title, []), attributes[key]))
+        if pairing.n_keys == len(attributes):
+            rings: list[list[Floats]] = [[] for _ in range(len(attributes))]
+            for feature in np.flatnonzero(pairing.rows >= 0):
+                rings[pairing.rows[feature]] += features.rings[feature]
+            return rings, features.crs
     raise InputError(
         f"{name}: no property names every precinct as the graph does. Give each feature one of the "
         f"graph's identifying attributes, such as id; it has {listing(theirs)}."

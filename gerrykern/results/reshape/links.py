@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from gerrykern.results.options import MendableError, Options
 from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import repeated
+from gerrykern.tables.join import pairings, rows_of
 from gerrykern.tables.labels import Labels
 from gerrykern.tables.notes import note
 from gerrykern.tables.options import flag_with
@@ -22,15 +21,6 @@ _LEAST_MATCHED = 0.5
 #: A key is in doubt if another matches this share of as many values.
 _RIVAL_KEY = 0.8
 _Keys = tuple[list[str], list[str]]
-
-
-class _Match(NamedTuple):
-    """A column of one table whose cells are the ids in a column of another."""
-
-    has_same_title: bool
-    n_ids: int
-    title: str
-    other_title: str
 
 
 def join_all(sheet: Sheet, others: Sequence[Sheet], options: Options, notes: list[str]) -> Sheet:
@@ -76,22 +66,19 @@ def _keys(sheet: Sheet, other: Sheet) -> _Keys | None:
     """The columns of each table on which they agree: by their names, or else by their cells."""
     if shared := _shared(sheet, other):
         theirs = other.key(shared)
-        is_known = np.isin(sheet.key(shared).text(), theirs.names) if len(shared) > 1 else [True]
+        is_known = rows_of(sheet.key(shared), theirs) >= 0 if len(shared) > 1 else [True]
         if _is_unique(theirs) and np.mean(is_known) >= _LEAST_MATCHED:
             return shared, shared
-    found = []
-    for theirs_title in filter(lambda title: _is_unique(other.column(title)), other.titles()):
-        ids = pd.Index(other.column(theirs_title).sorted().names).drop("", errors="ignore")
-        for title in sheet.titles():
-            column = sheet.column(title)
-            is_id = ids.get_indexer(column.names) >= 0
-            if is_id[column.codes].mean() >= _LEAST_MATCHED and is_id.sum() > 1:
-                has_same_title = header_key(title) == header_key(theirs_title)
-                found.append(_Match(has_same_title, int(is_id.sum()), title, theirs_title))
+    ids = {t: other.column(t) for t in other.titles() if _is_unique(other.column(t))}
+    found = [
+        each
+        for each in pairings({t: sheet.column(t) for t in sheet.titles() if ids}, ids)
+        if each.share_found >= _LEAST_MATCHED and each.n_keys > 1
+    ]
     if not found:
         return None
-    best, *rivals = sorted(found, key=lambda each: (each.has_same_title, each.n_ids), reverse=True)
-    if not best.has_same_title and rivals and rivals[0].n_ids >= _RIVAL_KEY * best.n_ids:
+    best, *rivals = sorted(found, key=lambda each: (each.has_same_title, each.n_keys), reverse=True)
+    if not best.has_same_title and rivals and rivals[0].n_keys >= _RIVAL_KEY * best.n_keys:
         return None
     return [best.title], [best.other_title]
 
@@ -99,7 +86,7 @@ def _keys(sheet: Sheet, other: Sheet) -> _Keys | None:
 def _joined(sheet: Sheet, other: Sheet, keys: _Keys, options: Options, notes: list[str]) -> Sheet:
     """Give each row the columns of the one row of `other` that has its key."""
     mine, theirs = keys
-    row = _rows_of(sheet, other, keys, options)
+    row = _checked_rows(sheet, other, keys, options)
     taken = set(map(header_key, sheet.header))
     added = [i for i, title in enumerate(other.header) if title not in theirs or mine != theirs]
     titles = [other.header[i] for i in added]
@@ -116,24 +103,21 @@ def _joined(sheet: Sheet, other: Sheet, keys: _Keys, options: Options, notes: li
     return replace(sheet, header=sheet.header + titles, cells=cells)
 
 
-def _rows_of(sheet: Sheet, other: Sheet, keys: _Keys, options: Options) -> Ints:
+def _checked_rows(sheet: Sheet, other: Sheet, keys: _Keys, options: Options) -> Ints:
     """For each row, that of `other`, or -1 where its key is blank or the caller excludes it."""
     mine, theirs = keys
-    both = Labels.stacked([sheet.key(mine), other.key(theirs)])
-    wanted, own = both.codes[: len(sheet)], both.codes[len(sheet) :]
-    blank = both.is_blank()
-    if (twice := repeated(own) & ~blank[len(sheet) :]).any():
+    wanted, own = sheet.key(mine), other.key(theirs)
+    if (twice := repeated(own.codes) & ~own.is_blank()).any():
         raise InputError(
             f"{other.place(twice.argmax())}: its {listing(theirs)} is in another row too. "
             "A joined table needs one row for each."
         )
-    row_of = np.full(len(both.names), -1)
-    row_of[own[::-1]] = np.arange(len(other))[::-1]
-    lost = (row_of[wanted] < 0) & ~blank[: len(sheet)]
+    row = rows_of(wanted, own)
+    lost = (row < 0) & ~wanted.is_blank()
     if lost.any() and not (mine != theirs and theirs[0] in options.exclude):
         message = (
             f"{sheet.place(lost.argmax())}: {other.name} has no row with the {listing(theirs)} "
-            f"{both.at(lost.argmax())!r}. Add one."
+            f"{wanted.at(lost.argmax())!r}. Add one."
         )
         if mine == theirs:
             raise InputError(message)
@@ -142,4 +126,4 @@ def _rows_of(sheet: Sheet, other: Sheet, keys: _Keys, options: Options) -> Ints:
             f"lists, leave them out with {flag_with('exclude', f'{theirs[0]}=')}.",
             exclude={theirs[0]: [""]},
         )
-    return row_of[wanted]
+    return row
