@@ -18,11 +18,13 @@ from gerrykern.cli import (
     datasets,
     ensemble,
     inspect,
+    join,
     plans,
     replicate,
     sweep,
 )
 from gerrykern.cli.options import with_groups
+from gerrykern.cli.patterns import CommandOfManyFiles
 from gerrykern.support import progress
 from gerrykern.support.interrupts import interrupt_behind
 
@@ -39,9 +41,9 @@ def _group(*commands: Callable[..., None]) -> typer.Typer:
     )
     for command in commands:
         # Without a short help, the list of commands would cut each sentence off at one line.
-        group.command(command.__name__.rstrip("_"), short_help=command.__doc__)(
-            with_groups(command)
-        )
+        group.command(
+            command.__name__.rstrip("_"), cls=CommandOfManyFiles, short_help=command.__doc__
+        )(with_groups(command))
     return group
 
 
@@ -57,7 +59,7 @@ app = _group(
     compiling.compile_,
 )
 app.add_typer(
-    _group(plans.demo, plans.sample, plans.gerrymander, ensemble.test, plans.map_),
+    _group(plans.demo, plans.sample, plans.gerrymander, join.join, ensemble.test, plans.map_),
     name="plans",
     help="Draw and test plans on a graph of precincts.",
 )

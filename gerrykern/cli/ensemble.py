@@ -101,15 +101,16 @@ class SamplingFlags:
 
 def test(
     precincts: PrecinctFlags,
+    sampling: SamplingFlags,
     plan: Annotated[
-        list[str],
+        list[str] | None,
         Option(
             metavar="FILE|ATTRIBUTE",
             help="The plan to test: a table of precincts or blocks, a file of the districts' "
-            "shapes, or an attribute of the precincts. May be repeated.",
+            "shapes, or an attribute of the precincts. May be repeated. By default, the results' "
+            "own districts.",
         ),
-    ],
-    sampling: SamplingFlags,
+    ] = None,
     election: Annotated[
         list[str] | None,
         Option(
@@ -205,7 +206,8 @@ def test(
     form: Form = Format.table,
 ) -> None:
     """Test plans against fair ones: compact plans drawn at random on the same precincts."""
-    from gerrykern.plans.reading.plans import read_several
+    from gerrykern.plans.graph import without_minor_parties
+    from gerrykern.plans.reading.plans import own_plan, read_several
     from gerrykern.plans.sampling.ensemble_file import is_saved, saved_regions
 
     if model and reference:
@@ -227,7 +229,9 @@ def test(
     elections = _elections(precincts.parties, election)
     if elections is not None:
         precincts = replace(precincts, parties=[p for own in elections.values() for p in own])
-    inputs = list(filter(None, [*plan, *(blocks or ()), ensemble, model, *(reference or ())]))
+    inputs = list(
+        filter(None, [*(plan or ()), *(blocks or ()), ensemble, model, *(reference or ())])
+    )
     named_groups = list(dict.fromkeys([*split_commas(groups), *sampling.shares()])) or None
     if not regions and ensemble and is_saved(ensemble) and (regions := saved_regions(ensemble)):
         console.note(f"Took the regions {regions!r} from {ensemble}.")
@@ -235,7 +239,8 @@ def test(
         *outputs, inputs=inputs, groups=named_groups, group_base=group_base, regions=regions
     )
     titles = None if column == ["all"] else split_commas(column)
-    tested = [one for each in plan for one in read_several(each, graph, titles, join, blocks)]
+    tested = [one for each in plan or () for one in read_several(each, graph, titles, join, blocks)]
+    tested = tested or [own_plan(graph)]
     plan_notes = dict.fromkeys(note for one in tested for note in one.notes)
     console.note(*plan_notes)
     other_elections: Any = gk.BiasDetector.load(model) if model else None
@@ -246,7 +251,9 @@ def test(
         tested,
         None if ensemble is None else _fair_plans(ensemble, graph, join),
         elections=elections and _as_read(elections, graph),
-        votes_for=_votes_for(votes_for, list(elections or graph.own_elections())),
+        votes_for=_votes_for(
+            votes_for, list(elections or without_minor_parties(graph).own_elections())
+        ),
         counties=counties,
         statistic=statistic and statistic.value,
         reference=other_elections,

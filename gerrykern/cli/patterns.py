@@ -1,15 +1,19 @@
-"""`--reference a*.csv`: a shell expands the pattern, and leaves the option only the first file."""
+"""`--option a*.csv`: a shell expands the pattern, and leaves the option only the first file."""
 
 import glob
 from itertools import takewhile
 from os.path import lexists
 from string import digits
+from typing import Any
+
+from typer.core import TyperCommand
 
 from gerrykern.cli import console
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import common_start
 
 _OPTION = "--reference"
+_OF_MANY_FILES = ("--results", "--map")
 
 
 def expanded(names: list[str]) -> list[str]:
@@ -56,3 +60,29 @@ def _in_order(first: str, second: str) -> bool:
     """
     bare = ["".join(filter(str.isalnum, name)).casefold() for name in (first, second)]
     return lexists(first) and (first < second or bare[0] < bare[1])
+
+
+class CommandOfManyFiles(TyperCommand):
+    """A command in which --results and --map take all the files that follow them.
+
+    They do so only once the command has its own argument, which could otherwise be among those.
+    """
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        options = [each for each in self.params if each.param_type_name == "option"]
+        with_value = {
+            name for each in options if not getattr(each, "is_flag", False) for name in each.opts
+        }
+        words: list[str] = []
+        option, has_argument = "", False
+        for before, word in zip(["", *args], args, strict=False):
+            if before in with_value:
+                pass
+            elif word.startswith("-") and word != "-":
+                option = word.partition("=")[0]
+            elif has_argument and option in _OF_MANY_FILES:
+                words.append(option)
+            else:
+                has_argument, option = True, ""
+            words.append(word)
+        return super().parse_args(ctx, words)

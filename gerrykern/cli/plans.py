@@ -105,16 +105,17 @@ def gerrymander(
 
 def map_(
     precincts: PrecinctFlags,
-    plan: Annotated[
-        str,
-        Option(
-            metavar="FILE|ATTRIBUTE",
-            help="The plan to draw: a file, or an attribute of the precincts.",
-        ),
-    ],
     out: Annotated[
         str, Option("--out", "-o", metavar="FILE", help="The picture to write: .png, .svg or .pdf.")
     ],
+    plan: Annotated[
+        str | None,
+        Option(
+            metavar="FILE|ATTRIBUTE",
+            help="The plan to draw: a file, or an attribute of the precincts. By default, the "
+            "results' own districts.",
+        ),
+    ] = None,
     column: Annotated[
         str | None, Option(metavar="NAME", help="The plan to draw, in a file that has several.")
     ] = None,
@@ -122,11 +123,16 @@ def map_(
     blocks: Blocks = None,
 ) -> None:
     """Draw a plan on the map."""
+    from gerrykern.plans.reading.plans import own_plan
     from gerrykern.report.canvas import image_format
 
     kind = image_format(out)
     graph = precincts.read(out, inputs=[plan, *(blocks or ())])
-    own = gk.plans.read_plan(plan, graph, column, join=join, blocks=blocks)
+    own = (
+        gk.plans.read_plan(plan, graph, column, join=join, blocks=blocks)
+        if plan
+        else own_plan(graph)
+    )
     console.note(*own.notes)
     write_files({out: _map_image(graph, own, None, kind)})
     console.note(f"Wrote {out}.")

@@ -9,6 +9,7 @@ from typer import Argument, Option
 import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.options import as_flags
+from gerrykern.cli.patterns import expanded
 from gerrykern.support.files import PathLike, check_target
 
 if TYPE_CHECKING:
@@ -60,6 +61,25 @@ Join: TypeAlias = Annotated[
         "detected.",
     ),
 ]
+On: TypeAlias = Annotated[
+    list[str] | None,
+    Option(
+        metavar="RESULTS=MAP",
+        help="The column of the results, and that of the map, which name the stations. Repeat it "
+        "for a key of several. By default the key is found by content.",
+    ),
+]
+Layer: TypeAlias = Annotated[
+    str | None, Option(metavar="NAME", help="The layer to read, in a map that has several.")
+]
+Coordinates: TypeAlias = Annotated[
+    str | None,
+    Option(
+        metavar="LON,LAT",
+        help="The columns with polling stations' positions, from which their neighbours are "
+        "estimated. By default, those that have such names.",
+    ),
+]
 
 
 @dataclass
@@ -67,13 +87,29 @@ class PrecinctFlags:
     """The flags that read a graph."""
 
     graph: Annotated[
-        str,
+        list[str],
         Argument(
-            metavar="GRAPH",
-            help="A zip from Dave's Redistricting, GerryChain's JSON, a shapefile, a GeoPackage, "
-            "GeoJSON, or a table of precincts or polling stations.",
+            metavar="MAP...",
+            help="A zip from Dave's Redistricting, GerryChain's JSON, a file of shapes, or a table "
+            "of precincts or polling stations. Several files are the parts of one map.",
         ),
     ]
+    results: Annotated[
+        list[str] | None,
+        Option(
+            metavar="FILE...",
+            help="The votes by polling station, to be joined to MAP. If they need the reader's "
+            "flags, use `plans join` first.",
+        ),
+    ] = None
+    on: On = None
+    aliases: Annotated[
+        str | None,
+        Option(
+            metavar="FILE",
+            help="Coalitions among the parties of --results: a table with the columns label,party.",
+        ),
+    ] = None
     population: Annotated[str, Option(metavar="NAME", help="The population's attribute.")] = (
         "population"
     )
@@ -84,27 +120,18 @@ class PrecinctFlags:
         str | None,
         Option(
             metavar="FILE",
-            help="Neighbours, beside any that GRAPH has: a table with the columns source,target, "
+            help="Neighbours, beside any that MAP has: a table with the columns source,target, "
             "or JSON with a list for each id.",
         ),
     ] = None
     shapes: Annotated[
-        str | None, Option(metavar="FILE", help="The precincts' polygons, if GRAPH has none.")
+        str | None, Option(metavar="FILE", help="The precincts' polygons, if MAP has none.")
     ] = None
-    layer: Annotated[
-        str | None, Option(metavar="NAME", help="The layer to read, in a file that has several.")
-    ] = None
+    layer: Layer = None
     bridge_islands: Annotated[
         bool, Option("--bridge-islands", help="Join each island to its nearest precinct.")
     ] = False
-    coordinates: Annotated[
-        str | None,
-        Option(
-            metavar="LON,LAT",
-            help="The columns with polling stations' positions, from which their neighbours are "
-            "estimated.",
-        ),
-    ] = None
+    coordinates: Coordinates = None
     drop_incomplete: Annotated[
         bool,
         Option("--drop-incomplete", help="Leave out stations that lack a position or a count."),
@@ -115,18 +142,20 @@ class PrecinctFlags:
         options = vars(self) | {"graph": None}
         if self.population == "population":
             del options["population"]
-        return [self.graph, *as_flags(options)]
+        return [*self.graph, *as_flags(options)]
 
     def read(
         self, *outputs: PathLike | None, inputs: "Iterable[str | None]" = (), **options: Any
     ) -> "PrecinctGraph":
         """Read the graph, having checked that the `outputs` can be written."""
-        sources = list(filter(None, (self.graph, self.edges, self.shapes, *inputs)))
+        maps, results = expanded(self.graph), expanded(self.results or [])
+        others = (self.edges, self.shapes, self.aliases, *inputs)
+        sources = [*maps, *results, *filter(None, others)]
         for out in outputs:
             if out is not None:
                 check_target(out, inputs=sources)
         graph = gk.plans.read_precincts(
-            self.graph,
+            maps if len(maps) > 1 else maps[0],
             self.population,
             self.parties,
             edges=self.edges,
@@ -135,6 +164,9 @@ class PrecinctFlags:
             bridge_islands=self.bridge_islands,
             coordinates=self.coordinates,
             drop_incomplete=self.drop_incomplete,
+            results=(results if len(results) > 1 else results[0]) if results else None,
+            on=self.on,
+            reading={"aliases": self.aliases} if self.aliases else None,
             **options,
         )
         console.note(*graph.notes)

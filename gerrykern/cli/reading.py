@@ -143,15 +143,20 @@ class ReadingFlags:
         bool, Option("--all-notes", help="Print every note of every file, in full.")
     ] = False
 
+    def arguments(self) -> dict[str, Any]:
+        """As keyword arguments of `read_results`."""
+        options = {key: value for key, value in asdict(self).items() if value is not None}
+        options |= {key: _conditions(key, options.get(key, [])) for key in ("where", "exclude")}
+        del options["all_notes"]
+        return options
+
     def read(self, names: list[str], prefix: str = "") -> "Results":
         """Read files and public sets, and print the notes."""
         from gerrykern.datasets.public import DATASETS
         from gerrykern.results.combine import combine
         from gerrykern.tables.notes import summary
 
-        options = {key: value for key, value in asdict(self).items() if value is not None}
-        options |= {key: _conditions(key, options.get(key, [])) for key in ("where", "exclude")}
-        del options["all_notes"]
+        options = self.arguments()
         public = [name for name in names if name in DATASETS and not lexists(name)]
         files = [name for name in names if name not in public]
         called = options.pop("name", None) if public else None

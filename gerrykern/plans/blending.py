@@ -17,6 +17,8 @@ _LEAST_EXPECTED_VOTES = 20
 #: In estimating its share there, its share elsewhere counts as this much of a neighbour. That
 #: decides only where no neighbour can.
 _WEIGHT_OF_ELSEWHERE = 1e-3
+#: Among so many districts or more, a party that stood in one has no geography to go by.
+_SEVERAL_DISTRICTS = 4
 #: Each party gets this share of a precinct's votes added, which steadies the small ones.
 _FLOOR = 0.01
 #: A district's effect is drawn towards none as strongly as so many edges without a step would.
@@ -31,7 +33,7 @@ def blend(votes: Floats, edges: Ints, district: Ints) -> Floats:
     Every party and every precinct keeps its total.
     """
     cast = votes.sum(axis=1)
-    filled = _with_absent_parties(votes, edges, absences(votes, district)[district])
+    filled = _with_absent_parties(votes, edges, district)
     raised = filled + _FLOOR * cast[:, None]
     logs = np.log(raised + 0.5)
     logs -= (logs * (votes.sum(axis=0) / cast.sum())).sum(axis=1, keepdims=True)
@@ -46,25 +48,32 @@ def absences(votes: Floats, district: Ints) -> Bools:
     return (totals == 0) & (expected >= _LEAST_EXPECTED_VOTES)
 
 
-def _with_absent_parties(votes: Floats, edges: Ints, is_absent: Bools) -> Floats:
+def _with_absent_parties(votes: Floats, edges: Ints, district: Ints) -> Floats:
     """Give a party, in each precinct where it did not stand, the mean of its neighbours' shares.
 
-    So large a step as an absence makes would otherwise be taken out only in part.
+    So large a step as an absence makes would otherwise be taken out only in part. One that stood
+    in a single district of several, as an independent does, gets one share everywhere.
     """
-    if not is_absent.any():
+    if not (absent := absences(votes, district)).any():
         return votes
+    is_absent = absent[district]
+    is_local = ((~absent).sum(axis=0) == 1) & (len(absent) >= _SEVERAL_DISTRICTS)
     cast, n = votes.sum(axis=1), len(votes)
     shares = votes / np.where(cast > 0, cast, 1)[:, None]
     a, b = edges[(cast[edges] > 0).all(axis=1)].T.astype(np.int32)
     touching = coo_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), (n, n)).tocsr()
     estimated = np.zeros_like(shares)
-    for party in np.flatnonzero(is_absent.any(axis=0)):
+    estimated[:, is_local] = votes[:, is_local].sum(axis=0) / cast.sum()
+    for party in np.flatnonzero(absent.any(axis=0) & ~is_local):
         unknown = is_absent[:, party]
         rows = touching[unknown]
         elsewhere = votes[:, party].sum() / cast[~unknown].sum()
         system = diags_array(rows.sum(axis=1) + _WEIGHT_OF_ELSEWHERE) - rows[:, unknown]
         known = rows @ shares[:, party] + _WEIGHT_OF_ELSEWHERE * elsewhere
         estimated[unknown, party] = spsolve(system.tocsc(), known)
+    shares[:, is_local] = 0
+    if is_local.any():
+        shares /= shares.sum(axis=1, keepdims=True).clip(_FLOOR)
     left = (1 - estimated.sum(axis=1, keepdims=True)).clip(_FLOOR)
     return (left * shares + estimated) * cast[:, None]
 

@@ -97,6 +97,17 @@ class PrecinctGraph:
     is_whole_map : bool
         Whether the votes are known to be for one office or list across the whole map, and not for
         each district's own candidates. They are, in a graph that was made in Python.
+    votes_for : str or None
+        This is "candidates" if the results name candidates that differ by district.
+    districts : str or None
+        The attribute with the results' own districts, which is the plan that a test takes unasked.
+    spread_votes : array of shape (precincts, parties), or None
+        The part of `votes` that had no place in the results, and was spread over the precincts.
+    minor_parties : tuple of str
+        The parties of some results that are too small to matter. A test leaves them out unasked.
+    other_populations : dict or None
+        Other counts of the population, such as one adjusted for prisoners. A test takes the count
+        that its plan makes most equal.
 
     Examples
     --------
@@ -124,6 +135,11 @@ class PrecinctGraph:
     origin: Origin = field(default_factory=lambda: Origin(("a graph made in Python",), "graph"))
     regions: str | None = None
     is_whole_map: bool = True
+    votes_for: str | None = None
+    districts: str | None = None
+    spread_votes: Floats | None = None
+    minor_parties: tuple[str, ...] = ()
+    other_populations: dict[str, Floats] | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -234,6 +250,22 @@ def part_of(graph: PrecinctGraph, is_kept: Bools) -> PrecinctGraph:
         groups={name: Group(own.counts[is_kept], own.base) for name, own in graph.groups.items()},
         points=None if graph.points is None else graph.points[is_kept],
         regions=None,
+        spread_votes=None if graph.spread_votes is None else graph.spread_votes[is_kept],
+        other_populations=None,
+    )
+
+
+def without_minor_parties(graph: PrecinctGraph) -> PrecinctGraph:
+    """The graph with the votes that a test takes unasked."""
+    if not graph.minor_parties:
+        return graph
+    is_kept = ~np.isin(graph.parties, graph.minor_parties)
+    return replace(
+        graph,
+        parties=list(compress(graph.parties, is_kept)),
+        votes=np.ascontiguousarray(graph.votes[:, is_kept]),
+        spread_votes=None if graph.spread_votes is None else graph.spread_votes[:, is_kept],
+        minor_parties=(),
     )
 
 

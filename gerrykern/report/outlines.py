@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.path import Path
 
+from gerrykern.plans.coordinates import date_line_shift, in_degrees
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.reading.features import area
-from gerrykern.plans.reading.outlines import date_line_shift, in_degrees, precinct_rings
+from gerrykern.plans.reading.outlines import precinct_rings
 from gerrykern.support.arrays import Floats, Ints
 
 #: The land around polling stations is taken to end this many times their wider gaps from them.

@@ -72,6 +72,7 @@ def with_whole_remedy(
     sources: Sequence[Any],
     given: Arguments,
     read: Callable[[Arguments], Results],
+    command: str = "inspect",
 ) -> InputError:
     """The error to raise for `error`. `read` reads the same files under other arguments."""
     results, arguments, lines = follow_remedies(given, read, error)
@@ -80,7 +81,7 @@ def with_whole_remedy(
         kind = "command reads the file" if _are_paths(sources, arguments) else "call reads it"
         if arguments.get("guessed"):
             lines.append("To check them, give the official seats, as in --official 411,121.")
-        lines += [f"If that is right, this {kind} so:", way_to_read(sources, arguments)]
+        lines += [f"If that is right, this {kind} so:", way_to_read(sources, arguments, command)]
     else:
         # The later errors came of a guess, so only the one that ended it is of use.
         lines = list(dict.fromkeys([*error.lines, lines[-1]]))

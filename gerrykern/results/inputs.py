@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -35,6 +35,7 @@ from gerrykern.results.text.merging import one_spelling
 from gerrykern.support.errors import InputError, listing
 from gerrykern.tables.files import load
 from gerrykern.tables.files.unpack import Content
+from gerrykern.tables.labels import Labels
 from gerrykern.tables.notes import CONFIRMED, UNCHECKED, facts_of, note, of_file, warning
 from gerrykern.tables.options import FILE_NAME, MAX_MB, as_list
 from gerrykern.tables.sheet import Sheet, with_file_name
@@ -114,7 +115,7 @@ class Inputs:
             if table.prefix and layout.election:
                 layout = replace(layout, election_prefix=table.prefix)
             reading = SheetReading(sheet, layout, options, table.notes)
-            part, as_read, rows = _read_sheet(reading, name, self.aliases, self.allies, unused)
+            part, as_read, _, rows, _ = read_sheet(reading, name, self.aliases, self.allies, unused)
             has_guess |= (is_guess := layout.is_guess or "guessed" in given)
             if has_new_files:
                 check_reading(as_read, rows, reading, is_guess=is_guess)
@@ -129,20 +130,7 @@ class Inputs:
         results = combine(parts, notes)
         for source in self.earlier:
             carry_over(source, results, asked, [*self.aliases, *self.allies], unused)
-        if unused:
-            labels = listing(
-                sorted(" in ".join(filter(None, (a.label, a.district))) for a in unused)
-            )
-            kind = "Some aliases went unused, since no party has their labels {labels}"
-            results.notes.append(
-                note(kind, labels=labels, is_warning=bool(unused & set(self.allies)))
-            )
-        if given.get("guessed"):
-            kind = "The flags are a guess, and the file allows another reading"
-            remedy = (
-                "Give the official seats with --official, or check them and leave out --guessed"
-            )
-            results.notes.append(warning(kind, remedy=remedy, bearing=UNCHECKED))
+        results.notes += self.closing_notes(given, unused)
         if has_new_files:
             check_whole(results, options, self.name, is_guess=has_guess)
         # The official seats confirmed the earlier results, and not what is now made of them.
@@ -150,23 +138,50 @@ class Inputs:
         results.notes += [text for text in earlier_notes if facts_of(text).bearing != CONFIRMED]
         return under_name(results, given["name"]) if "name" in given else results
 
+    def closing_notes(self, given: Mapping[str, Any], unused: set[parties.Alias]) -> list[str]:
+        """What there is to say of the caller's aliases and flags, once all is read."""
+        notes: list[str] = []
+        if unused:
+            labels = listing(
+                sorted(" in ".join(filter(None, (a.label, a.district))) for a in unused)
+            )
+            kind = "Some aliases went unused, since no party has their labels {labels}"
+            notes.append(note(kind, labels=labels, is_warning=bool(unused & set(self.allies))))
+        if given.get("guessed"):
+            kind = "The flags are a guess, and the file allows another reading"
+            remedy = (
+                "Give the official seats with --official, or check them and leave out --guessed"
+            )
+            notes.append(warning(kind, remedy=remedy, bearing=UNCHECKED))
+        return notes
+
+
+class SheetResults(NamedTuple):
+    """One sheet's results, and its rows at some stages on the way."""
+
+    results: Results
+    #: The rows before any rule.
+    as_read: Rows
+    #: The candidates' rows, before any are summed.
+    lines: Rows
+    #: The candidates under the file's labels, and then each one's `party` in the results.
+    as_labelled: Rows
+    party: Labels
+
 
 def _as_frame(results: Results) -> pd.DataFrame:
     electorate = coded(results).electorate
     return results.table if electorate is None else results.table.assign(electorate=electorate)
 
 
-def _read_sheet(
+def read_sheet(
     reading: SheetReading,
     name: str,
     aliases: list[parties.Alias],
     allies: list[parties.Alias],
     unused: set[parties.Alias],
-) -> tuple[Results, Rows, Rows]:
-    """Apply the rules, in an order that matters: each relies on those before it.
-
-    Beside the results come the rows before any rule, and the candidates under the file's labels.
-    """
+) -> SheetResults:
+    """Apply the rules, in an order that matters: each relies on those before it."""
     sheet, layout, notes = reading.sheet, reading.layout, reading.notes
     rows, filtered = extract(reading, name)
     as_read = rows
@@ -191,7 +206,7 @@ def _read_sheet(
     as_labelled, rows = rows, parties.parties_of_one(rows, reading)
     kind = layout.name or ("wide" if layout.parties else "long")
     layouts = [f"{sheet.name}: {kind}; {layout.describe()}"]
-    electorate = read_electorates(as_read, rows, reading)
+    electorate = None if reading.options.by_station else read_electorates(as_read, rows, reading)
     years = election_years(rows, reading)
     dropped = dropped_with_winners(reading, aliases, unused, rows.party)
     results = Results(
@@ -207,4 +222,4 @@ def _read_sheet(
         years=years,
         other_systems=reading.other_systems,
     )
-    return results, as_read, as_labelled
+    return SheetResults(results, as_read, lines, as_labelled, rows.party)

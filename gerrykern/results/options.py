@@ -47,6 +47,8 @@ class Options(TableOptions):
     named: bool = False
     has_allies: bool = False
     has_official: bool = False
+    #: The stations' votes are wanted, so no district is dropped for how its seat was filled.
+    by_station: bool = False
     #: The lists of each tree that one call has parsed, with its notes, since it may read again.
     trees: dict[object, tuple[list[Any], list[str]]] = field(default_factory=dict)
 

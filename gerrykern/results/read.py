@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Mapping, Sequence
+from inspect import signature
 from typing import Any, TypeAlias
 
 from gerrykern.results.advice import with_whole_remedy
@@ -13,7 +14,7 @@ from gerrykern.results.official.comparison import as_official
 from gerrykern.results.options import MendableError
 from gerrykern.results.publishers.layout import ROLES
 from gerrykern.results.table import Results, origin_of, with_origin
-from gerrykern.support.errors import InputError
+from gerrykern.support.errors import InputError, listing
 from gerrykern.tables import origin
 from gerrykern.tables.options import MAX_MB, flag
 from gerrykern.tables.spelling import tidied
@@ -128,7 +129,7 @@ def read_results(
     'Took columns by their names: district = Ward.'
     """
     arguments = {name: value for name, value in locals().items() if name != "source"}
-    given = {name: value for name, value in arguments.items() if _is_given(name, value)}
+    given = given_among(arguments)
     if name is not None:
         name = tidied([str(name)])[0]
         if not name:
@@ -144,9 +145,7 @@ def read_results(
             )
         if given.keys() <= {"name", "max_mb"}:
             return under_name(source, name) if name else source
-    sources = list(source) if isinstance(source, list | tuple | Generator | map) else [source]
-    if not sources:
-        raise InputError("The list of files is empty. Give at least one.")
+    sources = sources_in(source)
     inputs = Inputs(sources, given)
     if wanted:
         results = read_officially(inputs, given, wanted)
@@ -156,6 +155,24 @@ def read_results(
         except MendableError as error:
             raise with_whole_remedy(error, sources, given, inputs.read) from None
     return with_origin(results, _origin(sources, given))
+
+
+def sources_in(source: Readable) -> list[Any]:
+    """One source or several, as a list."""
+    sources = list(source) if isinstance(source, list | tuple | Generator | map) else [source]
+    if not sources:
+        raise InputError("The list of files is empty. Give at least one.")
+    return sources
+
+
+def given_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of some arguments of `read_results` that differ from their defaults."""
+    known = list(signature(read_results).parameters)[1:]
+    if unknown := [name for name in arguments if name not in known]:
+        raise InputError(
+            f"read_results has no argument {unknown[0]!r}. It has {listing(known, 30)}."
+        )
+    return {name: value for name, value in arguments.items() if _is_given(name, value)}
 
 
 def _is_given(name: str, value: Any) -> bool:

@@ -12,10 +12,10 @@ from gerrykern.results.reshape import counties, flat, links
 from gerrykern.results.text.titles import with_role
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import repeated
-from gerrykern.tables.files.load import several_sheets
+from gerrykern.tables.files.load import open_sheet, several_sheets
 from gerrykern.tables.notes import MOST_NAMED, Count, note, warning
 from gerrykern.tables.options import flag
-from gerrykern.tables.sheet import Sheet, with_file_name
+from gerrykern.tables.sheet import Sheet, one_below_another, with_file_name
 
 #: Each file as `gather` gives it: its content, and the name of its election.
 Files = Sequence[tuple[Any, str]]
@@ -76,6 +76,14 @@ def _linked(first: Sheet, files: Files, options: Options) -> FlatTable | None:
     return FlatTable(sheet, name, prefix="", notes=notes, is_only_one=True)
 
 
+def plain_table(item: Any, name: str, titles: Sequence[str]) -> Sheet:
+    """The one table of a file that holds no results, such as a list of polling stations."""
+    options = Options(titles=titles)
+    if flat.is_tree(item):
+        return max(flat.tables_in(item, name, options, []), key=len)
+    return open_sheet(item, name, options, []).filled_rows()
+
+
 def possible_tables(files: Files, joined: Files, options: Options) -> list[tuple[Arguments, Sheet]]:
     """Each flat table that could hold the results, with the arguments that choose it."""
     choices: list[Arguments] = [{}]
@@ -96,7 +104,7 @@ def possible_tables(files: Files, joined: Files, options: Options) -> list[tuple
             if len(tables) == 1:
                 found.append((flags, tables[0].sheet))
                 continue
-            whole = counties.one_below_another([with_file_name(t.sheet, t.name) for t in tables])
+            whole = one_below_another([with_file_name(t.sheet, t.name) for t in tables])
             pooled = {} if options.named else {"name": f"{name} and {len(tables) - 1:,} more"}
             found.append((flags | pooled, whole))
     return found
@@ -147,7 +155,7 @@ def _table(item: Any, name: str, options: Options, others: list[Sheet], notes: l
     if len(read) > 1:
         kind = "Read {titles} as the parts of one election, since it has one name"
         notes.append(note(kind, titles=titles))
-        best = replace(counties.one_below_another(read), name=item.name)
+        best = replace(one_below_another(read), name=item.name)
     elif len(sheets) > 1 and not flat.is_tree(item):
         raise MendableError(several_sheets(item.name, sheets), sheet=best.title)
 

@@ -12,7 +12,7 @@ from gerrykern.support.text import encodable
 #: The arguments of `read_results`, beside its source, that may be files.
 FILE_ARGUMENTS = ("aliases", "allies", "join")
 #: The same for the readers of precincts and plans.
-_MAP_ARGUMENTS = ("edges", "shapes", "blocks")
+_MAP_ARGUMENTS = ("edges", "shapes", "blocks", "results")
 _SIMPLE = (str, int, float, bool, type(None))
 
 
@@ -83,6 +83,9 @@ def as_code(value: Any, otherwise: str = "...") -> str:
 
 
 def _of_argument(name: str, value: Any) -> Origin:
+    if name == "reading":  # the arguments of `read_results`
+        own = {key: _of_argument(key, each) for key, each in value.items()}
+        return origin_of_input(own)
     if name in _MAP_ARGUMENTS and isinstance(value, Mapping):
         return Origin((), name)
     if name not in FILE_ARGUMENTS + _MAP_ARGUMENTS or isinstance(value, Mapping):

@@ -173,6 +173,24 @@ def columns_named(sheet: Sheet, names: list[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(found))
 
 
+def one_below_another(sheets: Sequence[Sheet]) -> Sheet:
+    """Several sheets as one, in which each row still knows where it is from."""
+    header = list({header_key(title): title for s in sheets for title in s.titles()}.values())
+
+    def cells(i: int) -> Labels:
+        title = header[i]
+        return Labels.stacked([s.key([title] if s.matches(title) else []) for s in sheets])
+
+    origin = np.arange(len(sheets)).repeat(list(map(len, sheets)))
+    return Sheet(
+        f"{sheets[0].name} and {len(sheets) - 1:,} more",
+        header,
+        cells,
+        np.concatenate([sheet.numbers for sheet in sheets]),
+        origins=Labels(origin, np.array([sheet.name for sheet in sheets], object)),
+    )
+
+
 def with_file_name(sheet: Sheet, name: str) -> Sheet:
     """The sheet with a column that holds this name, unless it has one of that title."""
     if sheet.matches(FILE_NAME):

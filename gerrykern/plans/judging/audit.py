@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gerrykern.plans import outcomes
-from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.graph import PrecinctGraph, without_minor_parties
 from gerrykern.plans.judging import comparison, matching
 from gerrykern.plans.judging.both_ways import NOT_KNOWN, with_votes_for
 from gerrykern.plans.judging.design import AuditDesign, Findings
@@ -19,6 +19,7 @@ from gerrykern.plans.judging.elections import chosen_elections, pooled
 from gerrykern.plans.judging.like_sizes import like_sizes
 from gerrykern.plans.judging.outcome import PlanAudit
 from gerrykern.plans.labels import Plan
+from gerrykern.plans.reading.plans import own_plan
 from gerrykern.plans.regions import with_regions
 from gerrykern.plans.sampling.ensemble import SAMPLERS, UNKNOWN, Ensemble, warn_of_disagreement
 from gerrykern.plans.sampling.running import Run
@@ -65,7 +66,7 @@ def with_verdicts(audit: PlanAudit) -> PlanAudit:
 
 def audit_plans(
     graph: PrecinctGraph,
-    plans: Any,
+    plans: Any = None,
     fair: Ensemble | ArrayLike | None = None,
     *,
     elections: Mapping[str, Sequence[str]] | None = None,
@@ -93,8 +94,9 @@ def audit_plans(
     ----------
     graph : PrecinctGraph
         The precincts, with the votes of one election or several.
-    plans : Plan or array, or a list of them
-        The plans to test. All have the same number of districts.
+    plans : Plan or array, or a list of them, optional
+        The plans to test. All have the same number of districts. By default, the districts of the
+        results that the graph was joined to.
     fair : Ensemble or array, optional
         Fair plans to use, rather than draw any.
     elections : dict, optional
@@ -103,9 +105,9 @@ def audit_plans(
     votes_for : {"whole-map", "candidates"} or dict, optional
         Whether the votes are for one office or list across the whole map, or for each district's
         own candidates. A dict says it for each election that it names. Unless they are for the
-        whole map, a plan is unusual only if it is so with blended votes too. By default a party
-        with no votes in a whole district shows candidates, and otherwise the graph's
-        `is_whole_map` decides.
+        whole map, a plan is unusual only if it is so with blended votes too. By default named
+        candidates in the results, or a party with no votes in a whole district, show candidates.
+        Otherwise the graph's `is_whole_map` decides.
     method : {"recom", "reversible", "uniform"}
         How to draw the fair plans, as in :func:`sample_ensemble`.
     regions : str, optional
@@ -177,7 +179,9 @@ def audit_plans(
         raise InputError(f"The fair plans are already drawn. Leave {flag(next(iter(rules)))} out.")
     arguments |= given_arguments(reference=reference, name=name, random_state=random_state)
 
-    tested = _named_plans(graph, plans)
+    tested = _named_plans(graph, own_plan(graph) if plans is None else plans)
+    if elections is None:
+        graph = without_minor_parties(graph)
     chosen = with_votes_for(chosen_elections(graph, elections), votes_for)
     title = str(name) if name and len(tested) == 1 else ""
     if title:
@@ -186,6 +190,8 @@ def audit_plans(
     given = None if fair is None else comparison.as_ensemble(graph, fair)
     method = check_choice("method", method, SAMPLERS) if given is None else given.method
     graph = with_regions(with_regions(graph, getattr(given, "regions", None)), regions)
+    equalising = np.array(tested) if given is None else given.plans[:1]
+    graph = matching.with_equalised_population(graph, equalising, notes)
     county_attribute = matching.county_attribute(graph, counties, getattr(given, "counties", None))
     statistic = comparison.choose_statistic(statistic, method)
     detector = None if reference is None else comparison.as_detector(reference)

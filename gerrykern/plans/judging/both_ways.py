@@ -29,6 +29,8 @@ class Usualness(NamedTuple):
     as_cast: Floats
     blended: Floats
     votes_for: str
+    #: The same without the votes that were spread, if there are any.
+    placed_only: "Usualness | None" = None
 
 
 def with_votes_for(elections: list[Election], votes_for: VotesFor) -> list[Election]:
@@ -51,7 +53,11 @@ def kind_of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> str:
     if election.votes_for is not None:
         return election.votes_for
     is_district_race = _DISTRICT_RACE.match(graph.parties[election.columns[0]])
-    if is_district_race or absences(graph.votes[:, election.columns], plan.district).any():
+    if (
+        graph.votes_for
+        or is_district_race
+        or absences(graph.votes[:, election.columns], plan.district).any()
+    ):
         return CANDIDATES
     return WHOLE_MAP if graph.is_whole_map else NOT_KNOWN
 
@@ -60,14 +66,22 @@ def both_ways(
     measured: MeasuredPlans, plan: Plan, election: Election, as_cast: Floats, statistic: str
 ) -> Usualness:
     """Add the usualness under blended votes to that under an election's votes `as_cast`."""
-    graph = measured.graph
-    votes = blend(graph.votes[:, election.columns], graph.edges, plan.district)
-    totals = [
-        outcomes.district_totals(each, votes) for each in (plan.district[None], measured.plans)
-    ]
-    under_plans = ElectionUnderPlans(np.concatenate(totals))
-    blended = under_plans.usualness(measured.weight(election.columns), statistic)
-    return Usualness(as_cast, blended, kind_of_votes(graph, election, plan))
+    graph, weight = measured.graph, measured.weight(election.columns)
+    kind = kind_of_votes(graph, election, plan)
+
+    def under(votes: Floats) -> Floats:
+        every = (plan.district[None], measured.plans)
+        totals = np.concatenate([outcomes.district_totals(each, votes) for each in every])
+        return ElectionUnderPlans(totals).usualness(weight, statistic)
+
+    votes, placed_only = graph.votes[:, election.columns], None
+    if graph.spread_votes is not None and graph.spread_votes[:, election.columns].any():
+        placed = votes - graph.spread_votes[:, election.columns]
+        if np.count_nonzero(placed.sum(axis=0)) > 1:
+            placed_only = Usualness(
+                under(placed), under(blend(placed, graph.edges, plan.district)), kind
+            )
+    return Usualness(as_cast, under(blend(votes, graph.edges, plan.district)), kind, placed_only)
 
 
 def mean_usualness(elections: list[Usualness]) -> Usualness:
@@ -80,7 +94,10 @@ def mean_usualness(elections: list[Usualness]) -> Usualness:
         for each in elections
     ]
     as_cast = [each.as_cast for each in elections]
-    return Usualness(np.mean(as_cast, axis=0), np.mean(blended, axis=0), kind)
+    placed_only = None
+    if any(each.placed_only for each in elections):
+        placed_only = mean_usualness([each.placed_only or each for each in elections])
+    return Usualness(np.mean(as_cast, axis=0), np.mean(blended, axis=0), kind, placed_only)
 
 
 def steps(graph: PrecinctGraph, plan: Plan, elections: list[Election]) -> Floats:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans import measures, outcomes
-from gerrykern.plans.graph import PrecinctGraph, as_plan, check_plans
+from gerrykern.plans.graph import PrecinctGraph, as_plan, check_plans, without_minor_parties
 from gerrykern.plans.judging import doubts, sentences, tables
 from gerrykern.plans.judging.both_ways import (
     NOT_KNOWN,
@@ -171,6 +171,7 @@ def compare_plan(
     True
     """
     outcomes.need_one_election(graph)
+    graph = without_minor_parties(graph)
     own = one_plan(graph, plan)
     ensemble = as_ensemble(graph, fair)
     graph = with_regions(graph, ensemble.regions)
@@ -270,12 +271,13 @@ def assess(
 
     warnings = doubts.of_chains(measured, mixed) + doubts.of_shape(measured, plan, ensemble)
     warnings += vote_doubts
-    verdict = "unusual" if p_value < ALPHA else "ordinary"
     is_mixed = mixed.r_hat <= R_HAT_LIMIT and can_reach_alpha(mixed.effective_n)
     is_sound = is_mixed and not doubts.is_scattered(measured.graph, plan)
-    rests_on_steps = p_value < ALPHA <= blended_p_value
-    if not is_sound or (rests_on_steps and usualness.votes_for != WHOLE_MAP):
-        verdict = "cannot tell"
+    verdict = _verdict(p_value, blended_p_value, usualness.votes_for) if is_sound else "cannot tell"
+    if is_sound and (placed := usualness.placed_only):
+        p_values = _rank(placed.as_cast, mixed.effective_n)[1], _rank(placed.blended, blended_n)[1]
+        if (other := _verdict(*p_values, placed.votes_for)) != verdict:
+            warnings.append(doubts.of_spreading(measured.graph, other, *p_values))
     if is_sound and (close := close_share(summary, usualness.votes_for)) is not None:
         warnings.append(
             f"This is a close call: {close:.1%} of the fair plans are as unusual, too "
@@ -308,6 +310,12 @@ def assess(
         share_with_fewer=share_with_fewer,
         departures=departures,
     )
+
+
+def _verdict(p_value: float, blended_p_value: float, votes_for: str) -> str:
+    if p_value >= ALPHA:
+        return "ordinary"
+    return "unusual" if blended_p_value < ALPHA or votes_for == WHOLE_MAP else "cannot tell"
 
 
 def _rank(usualness: Floats, effective_n: float) -> tuple[float, float]:

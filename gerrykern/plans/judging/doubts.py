@@ -13,6 +13,7 @@ from gerrykern.plans.graph import PrecinctGraph, district_pieces, is_in_pieces
 from gerrykern.plans.judging.both_ways import CANDIDATES, WHOLE_MAP, kind_of_votes
 from gerrykern.plans.judging.elections import Election
 from gerrykern.plans.judging.measured import MeasuredPlans, can_reach_alpha
+from gerrykern.plans.judging.numbers import verdict_p_text
 from gerrykern.plans.judging.sizes import USUAL_CEILING, is_unequal
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.regions import deviations, district_regions, with_regions
@@ -203,6 +204,16 @@ def of_apportionment(regions: pd.DataFrame) -> list[str]:
         f"that. {row['region']!r} has {count(row['districts'], 'district')}, where its people are "
         f"due {row['districts_due']:.1f}."
     ]
+
+
+def of_spreading(graph: PrecinctGraph, verdict: str, p_value: float, blended: float) -> str:
+    """The warning for a plan that gets another `verdict` without the votes that were spread."""
+    share = 0 if graph.spread_votes is None else graph.spread_votes.sum() / graph.votes.sum()
+    return (
+        f"The verdict hangs on the {share:.0%} of the votes that have no place, and were spread "
+        f'over the precincts. Without them it would be "{verdict}" (p = {verdict_p_text(p_value)}, '
+        f"and {verdict_p_text(blended)} with blended votes)."
+    )
 
 
 def of_elections(graph: PrecinctGraph, elections: list[Election], plan: Plan) -> list[str]:

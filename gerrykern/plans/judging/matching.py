@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +11,11 @@ from gerrykern.plans import outcomes
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.judging.sizes import own_tolerance
 from gerrykern.plans.labels import Plan
-from gerrykern.plans.regions import check_fair_regions, districts_by_region, regions_of
+from gerrykern.plans.regions import check_fair_regions, deviations, districts_by_region, regions_of
 from gerrykern.plans.sampling.ensemble import UNKNOWN, Ensemble, rules_of
 from gerrykern.plans.sampling.quotas import Quota, check_quota, districts_over
 from gerrykern.plans.sampling.request import Request
+from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
 from gerrykern.tables.options import flag
@@ -33,6 +35,24 @@ def county_attribute(graph: PrecinctGraph, given: str | None, kept: str | None) 
             if graph.counties(title).max() >= n_regions or title == kept:
                 return title
     return None
+
+
+def with_equalised_population(graph: PrecinctGraph, plans: Ints, notes: list[str]) -> PrecinctGraph:
+    """The graph with that count of its population which some plans make most equal."""
+
+    def largest_deviation(population: Floats) -> float:
+        return float(abs(deviations(replace(graph, population=population), plans)).max())
+
+    for title, population in (graph.other_populations or {}).items():
+        usual, other = largest_deviation(graph.population), largest_deviation(population)
+        notes.append(
+            f"The districts differ from their mean by up to {usual:.1%} in the census, and "
+            f"{other:.1%} in {title!r}, which counts prisoners at their homes. So the test takes "
+            f"{'the latter' if other < usual else 'the census'} for the population."
+        )
+        if other < usual:
+            graph = replace(graph, population=population)
+    return graph
 
 
 def request_like(

@@ -7,21 +7,23 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.labels import is_unassigned
 from gerrykern.plans.reading.counts import check_counts, read_columns
 from gerrykern.plans.reading.keys import Key, keys_of
 from gerrykern.results.options import Options
-from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
-from gerrykern.tables.files.load import one_sheet
+from gerrykern.support.text import count
+from gerrykern.tables.files.load import gather_files, open_sheet, require_one_file
 from gerrykern.tables.join import rows_of
-from gerrykern.tables.options import flag
+from gerrykern.tables.options import MAX_MB, flag
 from gerrykern.tables.sheet import Sheet
 from gerrykern.tables.spelling import header_key
 
 PEOPLE_TITLE = re.compile(r"(tot(al)?)?(pop(ulation)?|people|persons)\d*|p0010001|p1001n")
 _TITLES = ("block", "blockid", "geoid", "geoid20", "precinct", "vtd", "district", "population")
-#: The first digits of a census block's id are those of its county, and of its block group.
-_COUNTY_DIGITS, _GROUP_DIGITS = 5, 12
+#: The first digits of a census block's id are those of its state, county and block group.
+_STATE_DIGITS, _COUNTY_DIGITS, _GROUP_DIGITS, _BLOCK_DIGITS = 2, 5, 12, 15
 #: In place of a precinct's position: the graph never had it, or left it out in reading.
 _NOWHERE, _DROPPED = -1, -2
 
@@ -43,7 +45,8 @@ def block_groups(sheet: Sheet, graph: PrecinctGraph) -> Blocks | None:
         ids = _text(sheet, i)
         if (ids.str.len() > _GROUP_DIGITS).all():
             precinct = _places(ids.str[:_GROUP_DIGITS], key)
-            if (precinct != _NOWHERE).all():
+            is_known = precinct != _NOWHERE
+            if (is_known | _in_other_states(ids, is_known)).all():
                 return Blocks(i, precinct, None)
     return None
 
@@ -62,10 +65,15 @@ def read_blocks(
             "once. Keep one row for each."
         )
     precinct = None if found is None else found.precinct
+    others = (i for i, title in enumerate(sheet.header) if title and i != column)
+    is_assigned = np.any([~is_unassigned(sheet.column(i).text()) for i in others], axis=0)
+    is_elsewhere = np.zeros(len(ids), bool)
     for source in sources:
-        table = one_sheet(source, Options(titles=list(_TITLES)), []).filled_rows()
+        table = _table_of_blocks(source, notes)
         id_column = max(range(len(table.header)), key=lambda i: ids.isin(_text(table, i)).sum())
-        rows = _rows(table, id_column, ids, sheet.name)
+        rows = rows_of(ids, table.column(id_column))
+        is_elsewhere |= _in_other_states(ids, rows >= 0)
+        _check_rows(table, id_column, ids[(rows < 0) & ~is_elsewhere & is_assigned], sheet.name)
         places = _precincts(table, id_column, graph, join)
         titles = [title for title in table.titles() if PEOPLE_TITLE.fullmatch(header_key(title))]
         counts = read_columns(table, titles[:1], blank_is_zero=False)
@@ -77,14 +85,18 @@ def read_blocks(
                 f"{flag('blocks')} a table with each block's precinct."
             )
         _note_unassigned_blocks(table, id_column, rows, counts, sheet.name, notes)
-        precinct = precinct if places is None else places[rows]
+        precinct = precinct if places is None else np.where(rows < 0, _NOWHERE, places[rows])
         people = counts[0, rows] if titles else people
     if precinct is None:
         raise InputError(
             f"{flag('blocks')} gives the blocks' population, but not their precincts, whose ids "
             f"are like {graph.ids[0]!r}. Repeat it with a table that has each block's precinct."
         )
-    stray = precinct == _NOWHERE
+    if is_elsewhere.any():
+        notes.append(
+            f"{sheet.name}: left out {count(is_elsewhere.sum(), 'block')} of other states."
+        )
+    stray = (precinct == _NOWHERE) & is_assigned & ~is_elsewhere
     if people is not None:
         stray &= people > 0
     if stray.any():
@@ -104,13 +116,29 @@ def _places(values: pd.Index, key: Key) -> Ints:
     return np.where((places < 0) & values.isin(key.of_dropped), _DROPPED, places)
 
 
-def _rows(table: Sheet, id_column: int, ids: pd.Index, plan: str) -> Ints:
-    """The table's row for each of the plan's blocks."""
+def _table_of_blocks(source: Any, notes: list[str]) -> Sheet:
+    """A source's one table, or that of the precincts among the Census Bureau's tables of blocks."""
+    files = gather_files([source], MAX_MB, [])
+    if len(files) > 1 and len(of_precincts := [f for f in files if f[1].endswith("_VTD")]) == 1:
+        files = of_precincts
+        notes.append(f"Took {files[0][0].name} for the blocks' precincts.")
+    return open_sheet(*require_one_file(source, files), Options(titles=_TITLES), []).filled_rows()
+
+
+def _in_other_states(ids: pd.Index, is_known: Bools) -> Bools:
+    """The census blocks of the states of which a table has none, as a national plan has them."""
+    is_block = ids.str.len() == _BLOCK_DIGITS
+    if not is_block.all() or not is_known.any():
+        return np.zeros(len(ids), bool)
+    states = ids.str[:_STATE_DIGITS]
+    return ~states.isin(states[is_known].unique())
+
+
+def _check_rows(table: Sheet, id_column: int, lacking: pd.Index, plan: str) -> None:
     own = _text(table, id_column)
-    rows = rows_of(ids, own)
-    if not (is_known := rows >= 0).all():
+    if len(lacking):
         raise InputError(
-            f"{table.name}: lacks the blocks {listing(ids[~is_known])} of {plan}. Check that both "
+            f"{table.name}: lacks the blocks {listing(lacking)} of {plan}. Check that both "
             "are of one state and one census, and that no leading zero was lost."
         )
     if not own.is_unique:
@@ -118,7 +146,6 @@ def _rows(table: Sheet, id_column: int, ids: pd.Index, plan: str) -> Ints:
             f"{table.name}: has the blocks {listing(own[own.duplicated()].unique())} more than "
             "once. Give each block one precinct."
         )
-    return rows
 
 
 def _precincts(table: Sheet, id_column: int, graph: PrecinctGraph, join: str | None) -> Ints | None:

@@ -1,9 +1,13 @@
 """Find which precincts share a border. Touching at a corner does not count."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
+from gerrykern.plans.coordinates import date_line_shift
+from gerrykern.plans.corners import Corners
 from gerrykern.plans.graph import distinct_edges
-from gerrykern.plans.reading.features import Features, area, as_polygons, need_geo, repaired
+from gerrykern.plans.reading.features import Features, need_geo, repaired
 from gerrykern.support.arrays import Floats, Ints
 
 #: Borders this close count as one, as a share of the median precinct's width. Published shapes
@@ -12,44 +16,73 @@ _GAP = 1e-4
 #: The shortest such border, in gaps. Two sides that meet at an angle of two degrees are within a
 #: gap of each other for about this length, so a shorter contact may be only a corner.
 _SHORTEST = 30
+#: A seam, where two surveys or files meet, may be this share of the median precinct's width, or
+#: half as much of the smaller precinct's own.
+_SEAM = 0.02
+#: Precincts face each other across a seam for at least so many times its width.
+_SHORTEST_SEAM = 8
 
 
-def shared_borders(features: Features) -> Ints:
-    """The pairs of features that share a border, (edges, 2)."""
+class Borders(NamedTuple):
+    """The pairs of features that touch, and those that only a narrow empty strip parts."""
+
+    touching: Ints
+    across_seams: Ints
+
+
+def shared_borders(features: Features) -> Borders:
+    """The neighbours among some polygons."""
     shapely = need_geo(features.name, "shapely")
-    areas = np.array([sum(map(area, rings)) for rings in features.rings])
-    gap = _GAP * np.sqrt(np.median(abs(areas[[bool(rings) for rings in features.rings]])))
-    exact = _same_segments(features.rings)
-    n = len(areas)
-    shapes = np.array([as_polygons(shapely, rings) for rings in features.rings])
-    boxes = shapely.box(*(shapely.bounds(shapes) + gap * np.array([-2, -2, 2, 2])).T)
+    corners = Corners(features.rings)
+    corners.points = date_line_shift(corners.points)(corners.points)
+    areas, shapes = abs(corners.areas()), corners.geometries(shapely)
+    width = np.sqrt(np.median(areas[~shapely.is_empty(shapes)]))
+    # Sides in common settle most of a clean map.
+    twin, owner = corners.twins(), corners.side_owner
+    codes = np.unique(owner[twin >= 0] * len(areas) + owner[twin[twin >= 0]])
+    exact = distinct_edges(np.column_stack(np.divmod(codes, len(areas))))
+    shapes = repaired(shapely, shapes)
+
+    gap = np.full(len(areas), _GAP * width)
+    close, outline = _facing(shapely, shapes, areas, gap, exact)
+    touching = distinct_edges(
+        np.vstack([exact, close[shapely.length(outline) > _SHORTEST * _GAP * width]])
+    )
+
+    has_open_side = np.bincount(owner, twin < 0, len(areas)) > 0
+    gap = _SEAM * np.maximum(width, np.sqrt(areas) / 2)
+    close, outline = _facing(shapely, np.where(has_open_side, shapes, None), areas, gap, touching)
+    is_long = shapely.length(outline) > _SHORTEST_SEAM * gap[close[:, 0]]
+    close, outline = close[is_long], outline[is_long]
+    middle = shapely.line_interpolate_point(_lines(shapely, outline), 0.5, normalized=True)
+    strip = shapely.centroid(shapely.shortest_line(middle, shapes[close[:, 1]]))
+    pair, holder = shapely.STRtree(shapes).query(strip, predicate="within")
+    has_third_between = pair[(holder[:, None] != close[pair]).all(axis=1)]
+    seams = distinct_edges(np.delete(close, has_third_between, axis=0))
+    return Borders(touching, seams)
+
+
+def _facing(shapely: Any, shapes: Any, areas: Floats, gap: Floats, known: Ints) -> tuple[Ints, Any]:
+    """The pairs that are within a gap and not `known`, and the stretch of outline where they are.
+
+    The smaller of a pair comes first. Its gap counts, and its outline, so that a precinct that is
+    drawn on top of another touches it.
+    """
+    n = len(shapes)
+    boxes = shapely.box(*(shapely.bounds(shapes) + np.outer(gap, [-2, -2, 2, 2])).T)
     close = distinct_edges(shapely.STRtree(boxes).query(boxes).T.astype(np.int64))
-    close = close[~np.isin(close @ (n, 1), exact @ (n, 1))]
+    close = close[~np.isin(close @ (n, 1), known @ (n, 1))]
+    close = np.where(np.diff(areas[close]) < 0, close[:, ::-1], close)
     shapely.prepare(shapes)
-    close = close[shapely.dwithin(*shapes[close.T], gap)]
-
-    used = np.unique(close)
-    shapes[used] = repaired(shapely, shapes[used])
-    # The smaller one's outline, so that a precinct drawn on top of another touches it.
-    small, large = np.where((np.diff(areas[close]) < 0), close[:, ::-1], close).T
-    near = shapely.buffer(shapely.intersection(shapes[large], boxes[small]), gap, quad_segs=2)
-    length = shapely.length(shapely.intersection(shapely.boundary(shapes[small]), near))
-    return distinct_edges(np.vstack([exact, close[length > _SHORTEST * gap]]))
+    close = close[shapely.dwithin(*shapes[close.T], gap[close[:, 0]])]
+    small, large = close.T
+    near = shapely.intersection(shapes[large], boxes[small])
+    near = shapely.buffer(near, gap[small], quad_segs=2)
+    return close, shapely.intersection(shapely.boundary(shapes[small]), near)
 
 
-def _same_segments(rings: list[list[Floats]]) -> Ints:
-    """The pairs whose outlines have a segment in common, which settles most of a clean map."""
-    # Points become complex numbers, so that each can be compared as one value.
-    corners = [ring @ (1, 1j) for own in rings for ring in own]
-    sizes = [sum(len(ring) - 1 for ring in own) for own in rings]
-    a, b = (np.concatenate([c[part] for c in corners]) for part in (slice(-1), slice(1, None)))
-    low, high = np.minimum(a, b), np.maximum(a, b)
-    owner = np.arange(len(rings)).repeat(sizes)
-    order = np.flatnonzero(low != high)
-    order = order[
-        np.lexsort((high.imag[order], high.real[order], low.imag[order], low.real[order]))
-    ]
-    first, second = order[:-1], order[1:]
-    same = (low[first] == low[second]) & (high[first] == high[second])
-    codes = np.unique(owner[first[same]] * len(rings) + owner[second[same]])
-    return distinct_edges(np.column_stack(np.divmod(codes, len(rings))))
+def _lines(shapely: Any, outlines: Any) -> Any:
+    """Some stretches of outline, without any lone points among them."""
+    parts, owner = shapely.get_parts(outlines, return_index=True)
+    is_line = shapely.length(parts) > 0
+    return shapely.multilinestrings(parts[is_line], indices=owner[is_line]) if len(parts) else parts

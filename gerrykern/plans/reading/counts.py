@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -53,21 +54,29 @@ def read_people(
     population: str,
     parties: list[str],
     layout: PrecinctLayout | None,
-    axes: list[str],
+    axes: Sequence[str] | None,
+    all_parties: list[str],
     notes: list[str],
 ) -> People:
-    """Read the named columns. `axes` are those of the stations' positions, if there are any."""
-    parties = list(columns_named(sheet, parties))
-    title = _population_title(sheet, population, layout, bool(axes), notes)
+    """Read the named columns.
+
+    For stations, `axes` are any columns of their positions. A joined table lists `all_parties`.
+    """
+    parties = list(columns_named(sheet, parties)) or all_parties
+    title = _population_title(
+        sheet, population, layout, axes is not None or bool(all_parties), notes
+    )
     if title is None and not parties:
-        raise _no_votes_named(sheet, axes)
+        raise _no_votes_named(sheet, axes or ())
     titles = parties if title is None else [title, *parties]
     columns = read_columns(sheet, titles, blank_is_zero=False)
     votes = columns[len(titles) - len(parties) :]
-    if axes or (layout and layout.omits_zeros):
+    if axes is not None or (layout and layout.omits_zeros):
         votes[:] = read_columns(sheet, parties, blank_is_zero=True)
         _note_blanks(sheet, parties, notes)
     people = votes.sum(axis=0) if title is None else columns[0]
+    if title is None and all_parties and parties != all_parties:
+        people = read_columns(sheet, all_parties, blank_is_zero=True).sum(axis=0)
     return People(titles=titles, columns=columns, parties=parties, votes=votes, population=people)
 
 
@@ -85,7 +94,8 @@ def _population_title(
     if layout:
         notes.append(f"Took {layout.population!r} for the population. {advice}")
         return layout.population
-    for title in with_role(sheet.titles(), "electorate"):
+    # The electorate that a join added comes before the map's own.
+    for title in sorted(with_role(sheet.titles(), "electorate"), key="electorate".__ne__):
         if _holds_numbers(sheet, title):  # in some countries it names the district
             notes.append(f"Took the electorate, {title!r}, for the population. {advice}")
             return title
@@ -94,6 +104,16 @@ def _population_title(
         f"votes. That hides any bias from unequal turnout. {advice}"
     )
     return None
+
+
+def other_populations(
+    sheet: Sheet, is_kept: Bools, layout: PrecinctLayout | None
+) -> dict[str, Floats] | None:
+    """A layout's other counts of the population, in the precincts kept."""
+    titles = layout.other_populations if layout and not sheet.matches("population") else ()
+    columns = read_columns(sheet, titles, blank_is_zero=True)[:, is_kept]
+    is_whole = (columns >= 0).all(axis=1) & columns.any(axis=1)
+    return dict(compress(zip(titles, columns, strict=True), np.ravel(is_whole))) or None
 
 
 def _holds_numbers(sheet: Sheet, title: str) -> bool:

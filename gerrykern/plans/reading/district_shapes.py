@@ -7,14 +7,17 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from gerrykern.plans.coordinates import date_line_shift
+from gerrykern.plans.corners import Corners
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.labels import Plan, is_unassigned, label_districts, name_precincts
-from gerrykern.plans.reading.features import Features, as_polygons, need_geo, repaired
-from gerrykern.plans.reading.outlines import in_degrees
+from gerrykern.plans.reading.features import Features, need_geo, repaired
 from gerrykern.plans.reading.splits import AREA, REAL_DISTRICT, Parts, whole_precincts
-from gerrykern.support.arrays import Floats, Ints
-from gerrykern.support.errors import InputError
+from gerrykern.plans.reading.systems import in_system, system_of
+from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
 from gerrykern.tables.files.typed import read_frame
 from gerrykern.tables.options import flag
@@ -30,7 +33,10 @@ _LABEL_TITLES = (
 _ON_THE_MAP = 0.05
 #: Simplified coasts leave a few precincts outside. With more of the people, the files differ.
 _MOST_OUTSIDE = 0.02
-_DEGREES = "OGC:CRS84"
+#: Borders that are drawn twice overlap a little: by less than this share of a district's people.
+_MOST_OVERLAP = 0.02
+#: A precinct that has over this share of its area in each of two districts is not merely split.
+_MOST_OF_IT = 0.6
 
 
 def overlaid_plans(
@@ -40,9 +46,11 @@ def overlaid_plans(
     name = features.name
     notes: list[str] = []
     shapely = need_geo(name, "shapely")
-    precincts = _precincts(shapely, name, graph)
-    districts = _valid(shapely, features.rings)
-    districts = _in_the_graphs_system(shapely, districts, features, precincts, graph.crs, notes)
+    features = features.with_polygons()
+    if n_others := sum(not rings for rings in features.rings):
+        notes.append(f"{name}: passed over {count(n_others, 'feature')} with no polygon.")
+        features = features.some(np.flatnonzero(list(map(bool, features.rings))))
+    districts, precincts = _on_one_plane(shapely, features, graph, notes)
     polygon, precinct, size = _overlaps(shapely, districts, precincts)
     is_used: Any = np.isin(np.arange(len(districts)), polygon)
     if graph.shapes is not None and is_used.any():
@@ -60,11 +68,17 @@ def overlaid_plans(
     row = is_used.cumsum() - 1
     polygon, precinct, size = (each[is_used[polygon]] for each in (polygon, precinct, size))
 
+    if graph.shapes is None:  # a station on a border is in neither district's inside
+        is_deep = shapely.contains(districts[polygon], precincts[precinct])
+    else:
+        is_deep = size > _MOST_OF_IT * shapely.area(precincts[precinct])
+
     plans = []
     for title in titles or [""]:
         own = list(notes)
         labels = _labels(sheet, title, own)
         parts = Parts(precinct, labels[row[polygon]], size, AREA)
+        _check_apart(graph, parts, is_deep, name, own)
         found, note = whole_precincts(graph, parts, name)
         if graph.shapes is not None:
             own.append(note)
@@ -93,42 +107,45 @@ def _not_covered_error(name: str, covered: str) -> InputError:
     )
 
 
-def _valid(shapely: Any, rings: list[list[Floats]]) -> Any:
-    return repaired(shapely, np.array([as_polygons(shapely, own) for own in rings]))
-
-
-def _precincts(shapely: Any, name: str, graph: PrecinctGraph) -> Any:
-    if graph.shapes is not None:
-        return _valid(shapely, graph.shapes)
-    if graph.points is not None:
-        return shapely.points(graph.points)
-    raise InputError(
-        f"{name}: holds the districts' shapes, but the precincts have none. Add "
-        f"{flag('shapes')}, or give the plan as a table."
-    )
-
-
-def _in_the_graphs_system(
-    shapely: Any, districts: Any, features: Features, precincts: Any, our_crs: str, notes: list[str]
-) -> Any:
-    are_degrees = [in_degrees(shapely.get_coordinates(each)) for each in (districts, precincts)]
-    theirs, ours = (
-        crs or (_DEGREES if is_degrees else "")
-        for crs, is_degrees in zip((features.crs, our_crs), are_degrees, strict=True)
-    )
-    if all(are_degrees) or theirs == ours or not (theirs and ours):
-        return districts
-    pyproj = need_geo(features.name, "pyproj")
-    try:
-        convert = pyproj.Transformer.from_crs(theirs, ours, always_xy=True)
-    except pyproj.exceptions.ProjError:
+def _on_one_plane(
+    shapely: Any, features: Features, graph: PrecinctGraph, notes: list[str]
+) -> tuple[Any, Any]:
+    """The districts and the precincts as geometries, in the precincts' coordinate system."""
+    if graph.shapes is None and graph.points is None:
         raise InputError(
-            f"{features.name}: its coordinates cannot be converted to the precincts'. Save both "
-            "files in one coordinate system."
-        ) from None
-    notes.append(f"{features.name}: converted its coordinates to those of the precincts.")
-    moved = shapely.transform(districts, lambda xy: np.column_stack(convert.transform(*xy.T)))
-    return np.where(np.isfinite(shapely.area(moved)), shapely.make_valid(moved), shapely.Polygon())
+            f"{features.name}: holds the districts' shapes, but the precincts have none. Add "
+            f"{flag('shapes')}, or give the plan as a table."
+        )
+    ours = Corners(graph.shapes or [])
+    points = ours.points if graph.shapes is not None or graph.points is None else graph.points
+    theirs = Corners(in_system(features, system_of(graph.crs, points), notes).rings)
+    if not len(theirs.points):
+        raise _not_covered_error(features.name, "none of them")
+    shift = date_line_shift(points)
+    ours.points, theirs.points = shift(ours.points), shift(theirs.points)
+    districts = repaired(shapely, theirs.geometries(shapely))
+    if graph.shapes is None:
+        return districts, shapely.points(shift(points))
+    return districts, repaired(shapely, ours.geometries(shapely))
+
+
+def _check_apart(
+    graph: PrecinctGraph, parts: Parts, is_deep: Bools, name: str, notes: list[str]
+) -> None:
+    """Stop if districts overlap. `is_deep` marks the parts that are most of their precincts."""
+    table = pd.DataFrame({"precinct": parts.precinct, "label": parts.label})
+    table = table[is_deep & ~is_unassigned(parts.label)].drop_duplicates()
+    if (table := table[table["precinct"].duplicated(keep=False)]).empty:
+        return
+    doubled = table["precinct"].unique()
+    fault = (
+        f"{name}: the districts {listing(table['label'].unique())} overlap, so that the precincts "
+        f"{name_precincts(graph, doubled)} lie in two of them."
+    )
+    mean_people = graph.population.sum() / len(set(parts.label))
+    if graph.population[doubled].sum() > _MOST_OVERLAP * mean_people:
+        raise InputError(f"{fault} Mend their borders. If the file has several plans, keep one.")
+    notes.append(f"{fault} Each went to just one.")
 
 
 def _overlaps(shapely: Any, districts: Any, precincts: Any) -> tuple[Ints, Ints, Floats]:

@@ -1,12 +1,15 @@
 """Read which precincts touch: from a table of pairs, lists of neighbours, or GerryChain's JSON."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gerrykern.plans.graph import distinct_edges
+from gerrykern.plans.reading.features import Features
+from gerrykern.plans.reading.geojson import read_geojson
 from gerrykern.plans.reading.map_files import is_json, load_json
 from gerrykern.results.options import Options
 from gerrykern.support.arrays import Ints
@@ -14,6 +17,7 @@ from gerrykern.support.errors import InputError, listing
 from gerrykern.tables.files.load import one_file, open_sheet
 from gerrykern.tables.files.typed import read_frame
 from gerrykern.tables.files.unpack import Content
+from gerrykern.tables.join import rows_of
 from gerrykern.tables.labels import Labels
 from gerrykern.tables.options import MAX_MB, flag
 from gerrykern.tables.sheet import Sheet, cell_text
@@ -25,6 +29,7 @@ GRAPH_ADVICE = (
 )
 _LISTS_ADVICE = 'Give each id its neighbours, as in {"a": ["b", "c"], "b": ["a"]}.'
 _END_COLUMNS = (("source", "target"), ("from", "to"), ("u", "v"), ("a", "b"))
+_SHAPE = "geometry"
 #: In the lists of rdabase and Dave's Redistricting, the neighbour of precincts on a state's edge.
 _OUT_OF_STATE = "OUT_OF_STATE"
 
@@ -37,10 +42,11 @@ class Edges(NamedTuple):
     #: The ids that have a list of neighbours, if the file has such lists.
     listed: frozenset[str] = frozenset()
 
-    def positions(self, ids: Labels) -> Ints:
-        """The distinct edges among these precincts, (edges, 2)."""
-        ends = self.ends.ravel()
-        position = pd.Index(ids.text()).get_indexer(ends)
+    def positions(self, ids: Labels, cut_away: Collection[str] = ()) -> Ints:
+        """The distinct edges among these precincts, (edges, 2), less any to those `cut_away`."""
+        is_gone = rows_of(self.ends.ravel(), list(cut_away)).reshape(-1, 2) >= 0
+        ends = self.ends[~is_gone.any(axis=1)].ravel()
+        position = rows_of(ends, ids)
         if (position < 0).any():
             raise InputError(
                 f"{self.name}: has edges to {listing(dict.fromkeys(ends[position < 0]))}, which "
@@ -89,7 +95,7 @@ def read_networkx(name: str, content: Any) -> tuple[Sheet, Edges]:
     """The nodes and the edges of adjacency or node-link JSON."""
     try:
         nodes = [
-            {cell_text(key): cell_text(value) for key, value in node.items()}
+            {cell_text(key): cell_text(value) for key, value in node.items() if key != _SHAPE}
             for node in content["nodes"]
         ]
         if "adjacency" in content:
@@ -103,3 +109,16 @@ def read_networkx(name: str, content: Any) -> tuple[Sheet, Edges]:
     if not nodes:
         raise InputError(f"{name}: has no precincts. {GRAPH_ADVICE}")
     return read_frame(name, pd.DataFrame(nodes)), Edges(name, _tidy_ends(pairs))
+
+
+def networkx_shapes(name: str, content: Any) -> Features | None:
+    """The nodes' shapes, if GerryChain saved them as GeoJSON."""
+    shapes = [node.get(_SHAPE) for node in content["nodes"]]
+    if not any(isinstance(shape, Mapping) for shape in shapes):
+        return None
+    features = read_geojson(name, {"features": [{"geometry": shape} for shape in shapes]})
+    try:
+        crs = dict(content.get("graph") or {}).get("crs") or ""
+    except (TypeError, ValueError):
+        crs = ""
+    return replace(features, crs=str(crs)) if features.points is None else None

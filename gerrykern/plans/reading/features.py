@@ -1,17 +1,20 @@
-"""Polygons, and what their file says of each."""
+"""Polygons or points, and what their file says of each."""
 
 import importlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gerrykern.support.arrays import Floats
+from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError
 from gerrykern.tables.files.unpack import Content
 
-ADVICE = "Give a shapefile, a GeoPackage or GeoJSON, with a polygon for each precinct."
+ADVICE = (
+    "Give a shapefile, a GeoPackage, GeoJSON, TopoJSON, KML or GeoParquet, with a polygon for each "
+    "precinct."
+)
 #: A closed triangle has four points, since the first comes again.
 _LEAST_POINTS = 4
 #: A larger coordinate is damage, and no place on a map.
@@ -32,6 +35,23 @@ class Features:
     dotted: dict[str, str] = field(default_factory=dict)
     #: A file of neighbours that came in the same zip.
     neighbours: Content | None = None
+    #: In a file that has no polygons, each feature's point, or NaN.
+    points: Floats | None = None
+
+    def some(self, rows: Ints) -> "Features":
+        """Some of the features."""
+        return replace(
+            self,
+            table=self.table.iloc[rows].reset_index(drop=True),
+            rings=[self.rings[row] for row in rows],
+            points=None if self.points is None else self.points[rows],
+        )
+
+    def with_polygons(self) -> "Features":
+        """The same, unless it has only points."""
+        if self.points is not None:
+            raise InputError(f"{self.name}: has points, and no polygon. {ADVICE}")
+        return self
 
 
 def need_geo(name: str, package: str) -> Any:
@@ -40,7 +60,7 @@ def need_geo(name: str, package: str) -> Any:
         return importlib.import_module(package)
     except ImportError:
         raise InputError(
-            f"{name}: reading its shapes needs the extra geo. In gerrykern's folder, run "
+            f"{name}: its shapes need the extra geo. In gerrykern's folder, run "
             'pip install ".[geo]"; or pip install pyogrio shapely pyproj.'
         ) from None
 
@@ -51,20 +71,32 @@ def area(ring: Floats) -> float:
     return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 
-def checked_rings(name: str, polygons: list[list[Any]]) -> list[list[Floats]]:
-    """Each feature's rings, from its polygons as lists of points."""
+def checked_features(
+    name: str, table: pd.DataFrame, polygons: list[list[Any]], points: dict[int, Any], crs: str
+) -> Features:
+    """From each feature's polygons as lists of rings, and the points of those that have one."""
     rings: list[list[Floats]] = []
     try:
         for own in polygons:
-            rings.append([_ring(points, i == 0) for part in own for i, points in enumerate(part)])
-    except (LookupError, TypeError, ValueError):
+            rings.append([_ring(ring, i == 0) for part in own for i, ring in enumerate(part)])
+    except (LookupError, TypeError, ValueError, OverflowError):
         raise InputError(
             f"{name}: feature {len(rings) + 1} has a ring of under four points, or a point that "
             "is not two numbers. Repair its shape."
         ) from None
-    if not any(rings):
+    if any(rings):
+        return Features(name, table, rings, crs)
+    if not points:
         raise InputError(f"{name}: holds no shapes. {ADVICE}")
-    return rings
+    positions = np.full((len(rings), 2), np.nan)
+    for feature, point in points.items():
+        try:
+            positions[feature] = point[0], point[1]
+        except (LookupError, TypeError, ValueError, OverflowError):
+            raise InputError(
+                f"{name}: the point of feature {feature + 1} is not two numbers. Repair it."
+            ) from None
+    return Features(name, table, rings, crs, points=positions)
 
 
 def _ring(points: Any, is_outline: bool) -> Floats:
@@ -73,17 +105,6 @@ def _ring(points: Any, is_outline: bool) -> Floats:
         raise ValueError("not a ring")
     ring = ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[:1]])
     return ring if (area(ring) > 0) == is_outline else ring[::-1]
-
-
-def as_polygons(shapely: Any, rings: list[Floats]) -> Any:
-    """One feature's rings as a geometry of that package."""
-    parts: list[list[Floats]] = []
-    for ring in rings:
-        if area(ring) >= 0 or not parts:
-            parts.append([ring])
-        else:
-            parts[-1].append(ring)
-    return shapely.MultiPolygon([shapely.Polygon(outline, holes) for outline, *holes in parts])
 
 
 def repaired(shapely: Any, shapes: Any) -> Any:

@@ -1,13 +1,14 @@
-"""Read GeoJSON's polygons, and flatten its properties, however deeply they are nested."""
+"""Read GeoJSON's shapes, and flatten its properties, however deeply they are nested."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gerrykern.plans.reading.features import ADVICE, Features, checked_rings
+from gerrykern.plans.reading.features import ADVICE, Features, checked_features
 from gerrykern.support.errors import InputError
 from gerrykern.tables.sheet import cell_text, typed_labels
 
@@ -17,12 +18,13 @@ JsonPath = tuple[str, ...]
 def read_geojson(name: str, content: Mapping[str, Any]) -> Features:
     """The features of a collection."""
     rows: list[dict[JsonPath, Any]] = []
-    polygons = []
+    polygons: list[list[Any]] = []
+    points: dict[int, Any] = {}
     try:
         for feature in content["features"]:
-            shape = feature["geometry"] or {"type": "MultiPolygon", "coordinates": []}
-            parts = {"Polygon": [shape["coordinates"]], "MultiPolygon": shape["coordinates"]}
-            polygons.append(parts[shape["type"]])
+            shapes = list(_members(feature["geometry"]))
+            polygons.append([part for kind, part in shapes if kind == "Polygon"])
+            points |= {len(rows): part for kind, part in shapes if kind == "Point"}
             own = {"id": feature["id"]} if "id" in feature else {}
             rows.append(_flatten(own | dict(feature.get("properties") or {}), (), {}))
     except (LookupError, TypeError, AttributeError, ValueError, RecursionError):
@@ -35,8 +37,25 @@ def read_geojson(name: str, content: Mapping[str, Any]) -> Features:
     table = pd.DataFrame(
         {i: typed_labels(column).text() for i, column in enumerate(columns)}, range(len(rows))
     )
-    rings = checked_rings(name, polygons)
-    return Features(name, table.set_axis(titles, axis=1), rings, _crs(content), dotted)
+    features = checked_features(
+        name, table.set_axis(titles, axis=1), polygons, points, _crs(content)
+    )
+    return replace(features, dotted=dotted)
+
+
+def _members(shape: Any) -> Iterator[tuple[str, Any]]:
+    """The kind and the coordinates of each polygon, line and point in a geometry."""
+    if not shape:
+        return
+    if shape["type"] == "GeometryCollection":
+        for member in shape["geometries"]:
+            yield from _members(member)
+    elif (kind := shape["type"].removeprefix("Multi")) in ("Polygon", "Point", "LineString"):
+        is_one = kind == shape["type"]
+        parts = [shape["coordinates"]] if is_one else shape["coordinates"]
+        yield from ((kind, part) for part in parts if len(part))
+    else:
+        raise ValueError("no geometry")
 
 
 def _flatten(

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gerrykern.plans.coordinates import on_a_plane
+from gerrykern.plans.corners import Corners
 from gerrykern.plans.graph import (
     PrecinctGraph,
     components,
@@ -15,7 +17,7 @@ from gerrykern.plans.graph import (
     part_of,
 )
 from gerrykern.plans.labels import name_precincts
-from gerrykern.plans.reading.outlines import date_line_shift, in_degrees
+from gerrykern.plans.reading.stations import triangle_sides
 from gerrykern.plans.regions import regions_of
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError
@@ -87,30 +89,28 @@ def bridged(graph: PrecinctGraph, origin: str) -> PrecinctGraph:
 
 
 def _bridges(graph: PrecinctGraph, part: Ints, origin: str) -> list[tuple[int, int]]:
-    """The shortest edges that make one piece of a graph's parts."""
-    from scipy.spatial import KDTree
+    """The shortest edges that make one piece of a graph's parts.
+
+    They are a minimum spanning tree, and so are among the sides of Delaunay's triangulation.
+    """
+    from scipy.cluster.hierarchy import DisjointSet
 
     points, owner = _places(graph, part, origin)
-    trees = {p: KDTree(points[part[owner] == p]) for p in np.unique(part).tolist()}
-    owners = {p: owner[part[owner] == p] for p in trees}
-    main = np.bincount(part).argmax()
-    gaps = []
-    for p in trees.keys() - {main}:
-        for q in (q for q in trees if q == main or q < p):
-            distance, nearest = trees[q].query(trees[p].data)
-            i = distance.argmin()
-            gaps.append((distance[i], owners[p][i], owners[q][nearest[i]]))
-    bridges = []
-    for _, a, b in sorted(gaps):
-        if part[a] != part[b]:
-            part[part == part[a]] = part[b]
-            bridges.append((a, b))
-    return bridges
+    places, first, address = np.unique(points, axis=0, return_index=True, return_inverse=True)
+    at_one_place = np.column_stack([np.arange(len(points)), first[address.ravel()]])
+    pairs = np.vstack([at_one_place, first[triangle_sides(places)]])
+    pairs = pairs[np.diff(part[owner[pairs]]).ravel() != 0]
+    lengths = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
+    ends = owner[pairs[np.argsort(lengths, kind="stable")]]
+    # The island comes first in each pair, and the larger part second.
+    ends = np.where(np.diff(np.bincount(part)[part[ends]]) < 0, ends[:, ::-1], ends)
+    joined = DisjointSet(np.unique(part).tolist())
+    return [(a, b) for a, b in ends.tolist() if joined.merge(int(part[a]), int(part[b]))]
 
 
 def _places(graph: PrecinctGraph, part: Ints, origin: str) -> tuple[Floats, Ints]:
     """Points at true distances from each other, and the precinct of each."""
-    points, owner = _centres(graph) if graph.shapes is None else _outlines(graph.shapes)
+    points, owner = _centres(graph) if graph.shapes is None else _outlines(graph.shapes, part)
     if (lost := ~np.isin(part, part[owner])).any():
         islands = part != np.bincount(part).argmax()
         raise InputError(
@@ -118,9 +118,7 @@ def _places(graph: PrecinctGraph, part: Ints, origin: str) -> tuple[Floats, Ints
             f"{name_precincts(graph, islands if lost.all() else lost)} lie, so their nearest "
             f"cannot be found. Add {flag('shapes')}, the attributes x and y, or their edges."
         )
-    if in_degrees(points):
-        points = date_line_shift(points)(points) * (np.cos(np.radians(points[:, 1].mean())), 1)
-    return points, owner
+    return on_a_plane(points), owner
 
 
 def _centres(graph: PrecinctGraph) -> tuple[Floats, Ints]:
@@ -135,11 +133,13 @@ def _centres(graph: PrecinctGraph) -> tuple[Floats, Ints]:
     return np.empty((0, 2)), np.empty(0, np.int64)
 
 
-def _outlines(shapes: list[list[Floats]]) -> tuple[Floats, Ints]:
-    """Points along every outline. A long side gets several, since its middle may be the nearest."""
-    rings = [ring for own in shapes for ring in own]
-    owner = np.arange(len(shapes)).repeat([sum(len(ring) - 1 for ring in own) for own in shapes])
-    starts, sides = np.vstack([r[:-1] for r in rings]), np.vstack([r[1:] - r[:-1] for r in rings])
+def _outlines(shapes: list[list[Floats]], part: Ints) -> tuple[Floats, Ints]:
+    """Points along the outline of each part of a graph. A long side gets several."""
+    corners = Corners(shapes)
+    twin, owner = corners.twins(), corners.side_owner
+    is_shore = (twin < 0) | (part[owner[twin]] != part[owner])
+    at, owner = corners.starts[is_shore], owner[is_shore]
+    starts, sides = corners.points[at], corners.points[at + 1] - corners.points[at]
     length = np.hypot(*sides.T)
     spacing = length.sum() / max(len(length), _LEAST_PIECES) or 1
     pieces = np.ceil(length / spacing).astype(np.int64)

@@ -1,11 +1,10 @@
-"""Open a map's file, whichever kind it is: a shapefile, a GeoPackage, GeoJSON or other JSON."""
+"""Open a map's file, whichever kind it is."""
 
 import io
 import json
 import re
 import sqlite3
 import tempfile
-import warnings
 import zipfile
 from collections.abc import Mapping
 from contextlib import closing
@@ -13,23 +12,39 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import pandas as pd
-
-from gerrykern.plans.reading.features import ADVICE, Features, checked_rings, need_geo
+from gerrykern.plans.reading.features import Features
+from gerrykern.plans.reading.gdal import choose_layer, read_by_gdal, read_geoparquet
 from gerrykern.plans.reading.geojson import read_geojson
-from gerrykern.support.errors import InputError, listing
+from gerrykern.support.errors import InputError
 from gerrykern.tables.files.encoding import as_utf8
+from gerrykern.tables.files.kinds import refuse_other_kinds
 from gerrykern.tables.files.unpack import Content, read_content, unpack
-from gerrykern.tables.options import MAX_MB, flag
-from gerrykern.tables.sheet import cell_text
+from gerrykern.tables.options import MAX_MB
 
 _SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3\0"
 _NEEDED_COMPANIONS = (".shx", ".dbf")
 _COMPANIONS = (*_NEEDED_COMPANIONS, ".cpg", ".prj")
 _INDEXES = (".shx", ".sbn", ".sbx")  # which begin as the shapes do
 _JSON = re.compile(rb"(\xef\xbb\xbf|\xff\xfe)?[\s\0]*\{")
-#: Dave's Redistricting puts such a file beside its shapes.
-_NEIGHBOURS = re.compile(r".*graph\.json", re.I)
+_NEIGHBOURS = re.compile(rb'\s*\{\s*"\w*\d\w*"\s*:\s*\[\s*"')
+_FLATGEOBUF = b"fgb\x03"
+#: A document type could define entities, so KML that has one is not given to GDAL.
+_KML = re.compile(rb"(\xef\xbb\xbf)?\s*(<\?[^>]*>\s*|<!--[^>]*-->\s*)*<(kml:)?kml\b")
+_MAP_TYPE = re.compile(rb'"type"\s*:\s*"(FeatureCollection|Topology)"')
+_TOPOJSON_MEMBERS = ("type", "transform", "crs", "objects", "arcs")
+#: So many bytes at each end of a file tell its kind, and so many hold a Parquet file's schema.
+_ENDS, _PARQUET_FOOTER = 4096, 2**20
+_OTHER_MAPS = (
+    (rb".*opengis\.net/gml", "GML"),
+    (rb".*<(osm|gpx)\b", "OpenStreetMap's XML or GPX"),
+    (rb".{4,16}OSMHeader", "OpenStreetMap's PBF"),
+    (rb'.*"(geometryType"\s*:\s*"esri|attributes"\s*:.*"rings")', "Esri's JSON"),
+    (rb'\x1e?\{\s*"type"\s*:\s*"Feature"', "GeoJSON with no collection of features"),
+    (rb"\x03\0\0\0.{8}\x05\0\0\0", "a part of a file geodatabase"),
+    (rb"(?i)!table|version \d+\s+charset", "a MapInfo file"),
+    (rb"\s*0\s+SECTION\s|AC10\d\d", "an AutoCAD drawing"),
+    (rb"PMTiles", "a set of map tiles"),
+)
 
 
 def unpacked(source: Any) -> list[Content]:
@@ -69,9 +84,12 @@ def open_map(source: Any, layer: str | None, advice: str) -> tuple[str, Any]:
     content = getattr(source, "__geo_interface__", source)
     if not isinstance(content, Mapping):
         return open_files(unpacked(source), str(source), layer, advice)
-    if "features" in content:
-        return "The shapes", read_geojson("The shapes", content)
-    return "The graph", content
+    name = "The graph" if "nodes" in content else "The shapes"
+    found = _from_json(name, content, layer)
+    # A GeoDataFrame knows its coordinate system, and leaves it out of its GeoJSON.
+    if isinstance(found, Features) and (crs := getattr(source, "crs", None)):
+        found = replace(found, crs=crs.to_string() if hasattr(crs, "to_string") else str(crs))
+    return name, found
 
 
 def open_files(
@@ -85,18 +103,40 @@ def open_files(
     maps = [file for file in files if _is_map(file)]
     if len(maps) > 1:
         stems = [file.path.stem for file in maps]
-        maps, layer = [maps[_choose_layer(source, stems, layer)]], None
+        maps, layer = [maps[choose_layer(source, stems, layer)]], None
     file = (maps or files)[0]
     name, data = file.name, file.data
+    refuse_other_maps([] if maps else files)
     if data.startswith(_SHAPEFILE):
-        return name, _from_gdal(name, _bundle(file, files), None)
-    if data.startswith(_GEOPACKAGE):
-        return name, _from_gdal(name, _with_saved_edits(file, files), layer)
-    content = load_json(file, advice)
-    if not isinstance(content, Mapping) or "features" not in content:
-        return name, content
-    beside = (other for other in files if other != file and _NEIGHBOURS.fullmatch(other.path.name))
-    return name, replace(read_geojson(name, content), neighbours=next(beside, None))
+        return name, read_by_gdal(name, _bundle(file, files), None)
+    if data.startswith((_GEOPACKAGE, _FLATGEOBUF)):
+        return name, read_by_gdal(name, _with_saved_edits(file, files), layer)
+    if _KML.match(data):
+        return name, read_by_gdal(name, data, layer, is_kml=True)
+    if not is_json(file):
+        if maps:
+            return name, read_geoparquet(name, data)
+        refuse_other_kinds(name, data, None, advice)
+    content = _from_json(name, load_json(file, advice), layer)
+    if isinstance(content, Features):
+        beside = (other for other in files if other is not file and _lists_neighbours(other))
+        content = replace(content, neighbours=next(beside, None))
+    return name, content
+
+
+def _from_json(name: str, content: Any, layer: str | None) -> Any:
+    if not isinstance(content, Mapping):
+        return content
+    if content.get("type") == "Topology":
+        # Only TopoJSON's own members go to GDAL, which could take others for another format's.
+        members = {key: content[key] for key in _TOPOJSON_MEMBERS if key in content}
+        return read_by_gdal(name, json.dumps(members).encode(), layer)
+    return read_geojson(name, content) if "features" in content else content
+
+
+def _lists_neighbours(file: Content) -> bool:
+    """Dave's Redistricting puts such a file beside its shapes, under a name that has changed."""
+    return is_json(file) and bool(_NEIGHBOURS.match(file.data) or "graph" in file.path.stem.lower())
 
 
 def _log_path(file: Content) -> PurePosixPath:
@@ -127,20 +167,25 @@ def _with_saved_edits(file: Content, files: list[Content]) -> bytes:
 
 
 def _is_map(file: Content) -> bool:
-    if file.data.startswith(_SHAPEFILE):
+    data = file.data
+    if data.startswith(_SHAPEFILE):
         return file.path.suffix.lower() not in _INDEXES
-    return file.data.startswith(_GEOPACKAGE) or file.path.suffix.lower() == ".geojson"
+    if is_json(file):
+        ends = data[:_ENDS] + data[-_ENDS:]
+        return file.path.suffix.lower() == ".geojson" or bool(_MAP_TYPE.search(ends))
+    is_geoparquet = data.startswith(b"PAR1") and b"primary_column" in data[-_PARQUET_FOOTER:]
+    return is_geoparquet or data.startswith((_GEOPACKAGE, _FLATGEOBUF)) or bool(_KML.match(data))
 
 
-def _choose_layer(name: str, layers: list[str], layer: str | None) -> int:
-    if layer in layers or (layer is None and len(layers) == 1):
-        return 0 if layer is None else layers.index(layer)
-    if not layers:
-        raise InputError(f"{name}: holds no shapes. {ADVICE}")
-    raise InputError(
-        f"{name}: holds the layers {listing(layers, 30)}. Name that of the precincts with "
-        f"{flag('layer')}. That of a plan needs a file of its own."
-    )
+def refuse_other_maps(files: list[Content]) -> None:
+    """Stop at a map in a format that cannot be read, and say what it is."""
+    for file in files:
+        for start, kind in _OTHER_MAPS:
+            if re.match(start, file.data[:_ENDS], re.DOTALL):
+                raise InputError(
+                    f"{file.name}: is {kind}, which cannot be read. Save it as a GeoPackage or as "
+                    "GeoJSON, as QGIS and ogr2ogr can."
+                )
 
 
 def _beside(source: Any) -> list[Content]:
@@ -170,34 +215,3 @@ def _bundle(shapes: Content, files: list[Content]) -> bytes:
         for ending in own.keys() & _COMPANIONS:
             archive.writestr("map" + ending, own[ending])
     return buffer.getvalue()
-
-
-def _from_gdal(name: str, data: bytes, layer: str | None) -> Features:
-    pyogrio, shapely = need_geo(name, "pyogrio"), need_geo(name, "shapely")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # GDAL warns of the missing file name, and of heights
-            layers = [title for title, kind in pyogrio.list_layers(data) if kind]
-            chosen = layers[_choose_layer(name, layers, layer)]
-            key = pyogrio.read_info(data, layer=chosen)["fid_column"]
-            facts, keys, shapes, columns = pyogrio.raw.read(
-                data, layer=chosen, force_2d=True, return_fids=True
-            )
-            shapes = shapely.from_wkb(shapes)
-    except InputError:
-        raise
-    except (RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
-        cause = re.sub(r"/vsi\S*", "it", str(error)).split(";")[0].rstrip(". ")
-        raise InputError(f"{name}: is damaged ({cause}). Fetch it again.") from None
-    parts, owner = shapely.get_parts(shapes, return_index=True)
-    if (other := shapely.get_type_id(parts) != shapely.GeometryType.POLYGON).any():
-        raise InputError(f"{name}: feature {owner[other][0] + 1} is no polygon. {ADVICE}")
-    polygons: list[list[Any]] = [[] for _ in shapes]
-    for i, part in zip(owner.tolist(), parts, strict=True):
-        polygons[i].append([shapely.get_coordinates(ring) for ring in shapely.get_rings(part)])
-    cells = {t: map(cell_text, c.tolist()) for t, c in zip(facts["fields"], columns, strict=True)}
-    if key and key.lower() != "fid":  # GDAL's own name for a key that only counts the rows
-        cells.setdefault(key, map(cell_text, keys.tolist()))
-    table = pd.DataFrame({title: list(column) for title, column in cells.items()})
-    rings = checked_rings(name, polygons)
-    return Features(name, table.reindex(range(len(shapes))), rings, facts["crs"] or "")

@@ -1,6 +1,5 @@
 """Match a file's polygons to a graph's precincts."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,9 +15,6 @@ from gerrykern.tables.spelling import tidied
 
 #: Ids of at least this many characters are taken for codes, and shorter ones may be row numbers.
 _SHORTEST_CODE = 5
-#: A map spans the date line if its longitudes are spread over more degrees than the first, and all
-#: lie further from Greenwich than the second.
-_DATE_LINE_SPREAD, _FAR_SIDE = 300, 90
 
 
 def precinct_rings(graph: PrecinctGraph, shapes: Any = None) -> list[list[Floats]]:
@@ -38,6 +34,7 @@ def matched_rings(
     name, features = open_map(shapes, layer, ADVICE)
     if not isinstance(features, Features):
         raise InputError(f"{name}: is not a collection of polygons. {ADVICE}")
+    features = features.with_polygons()
     theirs = {title: tidied(column.tolist()) for title, column in features.table.items()}
     keys = [title for title in attributes if attributes[title].is_unique]
     # Under another name, only codes are trusted: two columns of row numbers agree by chance.
@@ -53,15 +50,3 @@ def matched_rings(
         f"{name}: no property names every precinct as the graph does. Give each feature one of the "
         f"graph's identifying attributes, such as id; it has {listing(theirs)}."
     )
-
-
-def in_degrees(points: Floats) -> bool:
-    """Whether points can be longitudes and latitudes."""
-    return bool((abs(points) <= (180, 89)).all())
-
-
-def date_line_shift(points: Floats) -> Callable[[Floats], Floats]:
-    """A function that lets longitudes run on past 180, if the map of `points` spans that line."""
-    x = points[:, 0]
-    spans = in_degrees(points) and np.ptp(x) > _DATE_LINE_SPREAD and (abs(x) > _FAR_SIDE).all()
-    return lambda some: some + np.outer(some[:, 0] < 0, (360, 0)) if spans else some

@@ -9,15 +9,22 @@ from os.path import lexists
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gerrykern.plans.graph import PrecinctGraph, attribute_of, check_graph
 from gerrykern.plans.labels import Plan, array_with_warnings, label_districts
 from gerrykern.plans.reading.assignments import chosen_plans, column_plan, joined
 from gerrykern.plans.reading.district_shapes import overlaid_plans
 from gerrykern.plans.reading.features import Features
-from gerrykern.plans.reading.map_files import holds_map, open_files, open_map, unpacked
+from gerrykern.plans.reading.map_files import (
+    holds_map,
+    open_files,
+    open_map,
+    refuse_other_maps,
+    unpacked,
+)
 from gerrykern.support.arrays import Ints
-from gerrykern.support.errors import InputError
+from gerrykern.support.errors import InputError, listing
 from gerrykern.tables.files.load import one_file, require_one_file
 from gerrykern.tables.files.typed import is_frame
 from gerrykern.tables.options import MAX_MB
@@ -28,7 +35,9 @@ from gerrykern.tables.origin import (
     origin_of_input,
 )
 
-_FILE_NAME = re.compile(r"[/\\]|\.(csv|tsv|txt|zip|gz|xlsx?|parquet|shp|gpkg|(geo)?json)$", re.I)
+_FILE_NAME = re.compile(
+    r"[/\\]|\.(csv|tsv|txt|zip|gz|xlsx?|parquet|shp|gpkg|km[lz]|(geo|topo)?json)$", re.I
+)
 _ADVICE = "Give a table of precincts and their districts, or a polygon for each district."
 
 
@@ -110,12 +119,24 @@ def read_plan(
     return read_several(source, graph, [] if column is None else [column], join, blocks)[0]
 
 
+def own_plan(graph: PrecinctGraph) -> Plan:
+    """The districts of the results that a graph was joined to."""
+    check_graph(graph)
+    if graph.districts is None:
+        raise InputError(
+            "No plan is given, and no results name the districts. Give --plan (plans= in Python) a "
+            f"file, or one of the attributes {listing(graph.attributes, 12)}."
+        )
+    return replace(read_plan(graph.districts, graph), name="The election's own plan")
+
+
 def read_several(
     source: Any, graph: PrecinctGraph, titles: Sequence[str] | None, join: str | None, blocks: Any
 ) -> list[Plan]:
     """As `read_plan`, for several columns. None stands for all, and no titles for the likeliest."""
     check_graph(graph)
-    is_name = isinstance(source, str) and source != "-" and not lexists(source)
+    is_name = isinstance(source, str) and source != "-"
+    is_name = is_name and (source == graph.districts or not lexists(source))
     if is_name and (source in graph.attributes or not _FILE_NAME.search(source)):
         plan = label_districts(graph, attribute_of(graph, source), source, needs_people=True)
         return [replace(plan, origin=Origin((), f"gk.plans.read_plan({source!r}, graph)"))]
@@ -148,11 +169,28 @@ def _from_file(
     elif holds_map(files := unpacked(source)):
         name, content = open_files(files, str(source), None, _ADVICE)
     else:
+        refuse_other_maps(files)
         file = require_one_file(source, files)
         return chosen_plans(graph, joined(file, file.name, graph, join, blocks), titles)
+    if isinstance(content, Mapping) and isinstance(content.get("assignment"), Mapping):
+        table = _districtr_table(name, content["assignment"])
+        return chosen_plans(graph, joined(table, name, graph, join, blocks), titles)
     if not isinstance(content, Features):
         raise InputError(f"{name}: is JSON without any shapes. {_ADVICE}")
     return overlaid_plans(content, graph, titles)
+
+
+def _districtr_table(name: str, assignment: Mapping[str, Any]) -> pd.DataFrame:
+    """Districtr saves a district from 0, perhaps in a list, and shows it from 1."""
+    districts = []
+    for precinct, own in assignment.items():
+        listed = [each for each in (own if isinstance(own, list) else [own]) if each is not None]
+        if len(listed) > 1 or not all(isinstance(each, int) for each in listed):
+            raise InputError(
+                f"{name}: gives {precinct!r} the districts {str(own)[:40]}. Give it one number."
+            )
+        districts.append(str(listed[0] + 1) if listed and listed[0] >= 0 else "")
+    return pd.DataFrame({"id": list(assignment), "district": districts})
 
 
 def _is_of_districts(frame: Any, graph: PrecinctGraph) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import compress
 from typing import Any
 
@@ -10,20 +10,23 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans.graph import PrecinctGraph, distinct_edges
-from gerrykern.plans.reading.borders import shared_borders
 from gerrykern.plans.reading.counts import (
     People,
     check_counts,
+    other_populations,
     read_groups,
     read_people,
     with_dotted,
 )
 from gerrykern.plans.reading.edges import Edges, read_edges
 from gerrykern.plans.reading.islands import bridged, check_connected, empty_islands
+from gerrykern.plans.reading.joining.join import with_results
+from gerrykern.plans.reading.joining.layout import ELECTORATE, as_joined, joined_layout, spread_note
+from gerrykern.plans.reading.neighbours import with_borders
 from gerrykern.plans.reading.outlines import matched_rings
 from gerrykern.plans.reading.publishers import recognise, with_census_counties
 from gerrykern.plans.reading.sources import Source, open_source
-from gerrykern.plans.reading.stations import coordinate_names, read_points, station_edges
+from gerrykern.plans.reading.stations import coordinate_names, station_edges
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
@@ -48,6 +51,9 @@ def read_precincts(
     groups: Sequence[str] | None = None,
     group_base: str | None = None,
     regions: str | None = None,
+    results: Any = None,
+    on: str | Sequence[str] | None = None,
+    reading: Mapping[str, Any] | None = None,
 ) -> PrecinctGraph:
     """Read precincts and their neighbours as a graph that is connected, or whose regions are.
 
@@ -55,10 +61,11 @@ def read_precincts(
 
     Parameters
     ----------
-    source : path, open file or data frame
+    source : path, open file or data frame, or a list of the parts of one map
         A zip from Dave's Redistricting; NetworkX adjacency or node-link JSON, as GerryChain writes
-        it; a shapefile (zipped or not), a GeoPackage or GeoJSON, which need the extra ``geo``; a
-        table of precincts with a column id, and `edges`; or one of stations, and `coordinates`.
+        it; a shapefile (zipped or not), a GeoPackage, GeoJSON, TopoJSON, KML or GeoParquet, which
+        need the extra ``geo``; a table of precincts with a column id, and `edges`; or one of
+        stations with their positions.
     population : str
         The attribute or column that districts must share equally. If there is none of the default
         name, a known layout's is taken, or the stations' electorate, or else their votes.
@@ -76,7 +83,7 @@ def read_precincts(
         Join each island to its nearest precinct, rather than refuse it.
     coordinates : two names, optional
         The columns with each polling station's longitude and latitude, or its x and y. Its
-        neighbours are estimated from those.
+        neighbours are estimated from those. By default, the columns that have such names.
     drop_incomplete : bool
         Leave out stations that lack a position or a count, rather than refuse them.
     groups : list of str, optional
@@ -86,6 +93,13 @@ def read_precincts(
     regions : str, optional
         The column that names regions, such as provinces, which no district of a test may cross.
         Each must be connected, but they need not touch each other.
+    results : anything that :func:`gerrykern.read_results` reads, optional
+        The votes by polling station, if `source` lacks them. They are joined to the map, the join
+        is checked, and votes that have no place are spread over their own area.
+    on : str or list of str, optional
+        The key of that join, as "RESULTS_COLUMN=MAP_COLUMN". By default it is found by content.
+    reading : dict, optional
+        Arguments of :func:`gerrykern.read_results` for `results`, such as ``{"aliases": ...}``.
 
     Returns
     -------
@@ -99,46 +113,51 @@ def read_precincts(
     >>> read_precincts(nodes, "people", edges=edges)
     <PrecinctGraph: 3 precincts, 2 edges, 0 parties>
     """
-    arguments = {"population": population} if population != "population" else {}
-    arguments |= given_arguments(parties=parties, edges=edges, shapes=shapes, layer=layer)
-    arguments |= given_arguments(bridge_islands=bridge_islands, coordinates=coordinates)
-    arguments |= given_arguments(
-        drop_incomplete=drop_incomplete, groups=groups, group_base=group_base, regions=regions
-    )
+    arguments = given_arguments(**locals())
+    del arguments["source"]
+    if population == "population":
+        del arguments["population"]
     wanted = [str(name) for name in as_list(parties)]
     axes = [] if coordinates is None else coordinate_names(coordinates)
     named_groups = None if groups is None else [str(name) for name in as_list(groups)]
     titles = [population, *wanted, *axes, *(named_groups or ()), *filter(None, [group_base])]
     titles += filter(None, [regions])
     notes: list[str] = []
-    opened = open_source(
-        source, layer, titles, notes, has_edges=edges is not None, has_stations=bool(axes)
-    )
-    ids, features = opened.ids, opened.features
-    dotted = features.dotted if features else {}
-    sheet = with_dotted(opened.sheet, dotted, titles)
+    opened = open_source(source, layer, titles, axes, notes, has_edges=edges is not None)
+    if results is not None:
+        opened, population, wanted = _joined(
+            opened, results, reading, on, population, wanted, notes
+        )
+    elif on is not None or reading:
+        raise InputError(f"A key or aliases are for results. Give those with {flag('results')}.")
     more_edges = None if edges is None else read_edges(edges, notes)
     has_lists = bool(more_edges and more_edges.listed)
+    opened, pairs = with_borders(opened, more_edges, notes)
+    ids, features, points = opened.ids, opened.features, opened.points
+    dotted = features.dotted if features else {}
+    sheet = with_dotted(opened.sheet, dotted, titles)
 
     # Flat columns whose parties are named, with shapes or a table of edges, are read by the flags
     # alone, whoever published them.
-    layout = recognise(sheet) if dotted or has_lists or axes or not wanted else None
+    joined = joined_layout(sheet)
+    layout = recognise(sheet) if dotted or has_lists or points is not None or not wanted else None
     if layout:
         sheet = with_census_counties(sheet, ids, notes)
-    layout_for_votes = layout if layout and not wanted else None
+    layout_for_votes = layout if layout and not (wanted or joined) else None
     if layout_for_votes:
         wanted = list(layout_for_votes.party_names)
         notes += layout_for_votes.notes
-    counts = read_people(sheet, population, wanted, layout, axes, notes)
+    all_parties = joined.parties if joined else []
+    axes_read = None if points is None else opened.axes
+    counts = read_people(sheet, population, wanted, layout, axes_read, all_parties, notes)
 
-    points = read_points(sheet, axes, notes) if axes else None
     if points is None:
-        pairs = _with_edges(_own_edges(opened, more_edges, notes), more_edges, ids, notes)
+        pairs = _with_edges(pairs, more_edges, opened, notes)
         is_dropped = _empty_islands(pairs, counts, ids, notes)
     else:
         is_dropped = _incomplete_stations(sheet, points, counts, drop_incomplete, notes)
         pairs = np.flatnonzero(~is_dropped)[station_edges(sheet.name, points[~is_dropped], notes)]
-        pairs = _with_edges(pairs, more_edges, ids, notes)
+        pairs = _with_edges(pairs, more_edges, opened, notes)
     check_counts(sheet, ids, counts.titles, np.where(is_dropped, 0, counts.columns))
     if not counts.population[~is_dropped].any():
         raise InputError(
@@ -147,11 +166,13 @@ def read_precincts(
 
     attributes = pd.DataFrame({t: sheet.column(i).text() for i, t in enumerate(sheet.header) if t})
     kept = attributes[~is_dropped].reset_index(drop=True)
-    rings, crs = None, ""
-    if features:
-        rings, crs = list(compress(features.rings, ~is_dropped)), features.crs
+    rings, crs = None, features.crs if features else ""
+    if features and features.points is None:
+        rings = list(compress(features.rings, ~is_dropped))
     if shapes is not None:
         rings, crs = matched_rings(kept, shapes, layer)
+    is_made_in_python = is_frame(source) and points is None and features is None
+    is_gerrychain = opened.edges is not None and not (features and features.neighbours)
     graph = PrecinctGraph(
         ids=ids[~is_dropped].text().tolist(),
         edges=((~is_dropped).cumsum() - 1)[pairs[~is_dropped[pairs].any(axis=1)]],
@@ -167,19 +188,21 @@ def read_precincts(
         groups=read_groups(
             sheet, ids, ~is_dropped, named_groups, group_base, layout, counts.population
         ),
-        keeps_counties=bool(axes or has_lists or layout),
+        keeps_counties=bool(points is not None or has_lists or layout or joined),
         points=None if points is None else points[~is_dropped],
         crs=crs,
         dotted=dotted,
         origin=origin_of_call("gk.plans.read_precincts", source, arguments),
         regions=regions,
-        is_whole_map=bool(
-            layout
-            or recognise(sheet)
-            or (opened.edges is not None and features is None)  # GerryChain's JSON
-            or (is_frame(source) and not axes and features is None)  # a graph made in Python
-        ),
+        is_whole_map=not joined and bool(recognise(sheet) or is_gerrychain or is_made_in_python),
+        other_populations=other_populations(sheet, ~is_dropped, layout)
+        if "population" not in arguments
+        else None,
     )
+    if joined:
+        graph = as_joined(graph, joined, sheet, ~is_dropped, are_named=bool(wanted))
+        if results is None:
+            graph.notes.extend(spread_note(graph))
     name = (more_edges or opened.edges or sheet).name
     if bridge_islands:
         return bridged(graph, name)
@@ -188,21 +211,30 @@ def read_precincts(
     return graph
 
 
-def _own_edges(opened: Source, more: Edges | None, notes: list[str]) -> Ints:
-    """Those that a source lists, or else its shapes' borders, unless `more` lists them all."""
-    if opened.edges is not None:
-        return opened.edges.positions(opened.ids)
-    if opened.features is None or (more and more.listed >= set(opened.ids.text())):
-        return np.empty((0, 2), np.int64)
-    pairs = shared_borders(opened.features)
-    notes.append(f"Found {count(len(pairs), 'shared border')} between the shapes.")
-    return pairs
+def _joined(
+    opened: Source,
+    results: Any,
+    reading: Mapping[str, Any] | None,
+    on: Any,
+    population: str,
+    parties: list[str],
+    notes: list[str],
+) -> tuple[Source, str, list[str]]:
+    """The map with its results, population and parties, which may be the results' columns."""
+    is_on_map = population == "population" or opened.sheet.matches(population)
+    roles = {"parties": parties, "electorate": [] if is_on_map else [population]}
+    joined = with_results(
+        opened, results, reading or {}, on, notes, {r: v for r, v in roles.items() if v}
+    )
+    if not is_on_map and population in joined.roles.get("electorate", ()):
+        population = ELECTORATE
+    return joined.source, population, [] if joined.roles.get("parties") else parties
 
 
-def _with_edges(pairs: Ints, more: Edges | None, ids: Labels, notes: list[str]) -> Ints:
+def _with_edges(pairs: Ints, more: Edges | None, opened: Source, notes: list[str]) -> Ints:
     if more is None:
         return pairs
-    both = distinct_edges(np.vstack([pairs, more.positions(ids)]))
+    both = distinct_edges(np.vstack([pairs, more.positions(opened.ids, opened.cut_away)]))
     if len(pairs):
         notes.append(
             f"{more.name}: added {count(len(both) - len(pairs), 'edge')} to the map's own."

@@ -1,7 +1,7 @@
 """The layouts of Dave's Redistricting and of rdabase: where their people, votes and groups are."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from gerrykern.tables.sheet import Sheet
 _DEMOCRATS, _REPUBLICANS = "Democrats", "Republicans"
 _MINORITIES = ("Black", "Hispanic", "Asian", "Native", "Pacific")
 _DATASET = re.compile(r"E_(?P<year>\d\d)_(?P<office>\w+)\.Dem")
-_CENSUS = re.compile(r"T_(\d\d)_CENS\.Total")
+_CENSUS = re.compile(r"T_(\d\d)_CENS(_ADJ)?\.Total")
 _OFFICES = {
     "PRES": "President",
     "SEN": "Senate",
@@ -47,6 +47,8 @@ class PrecinctLayout:
     groups: dict[str, tuple[str, ...]] = field(default_factory=dict)
     #: Whether a blank cell is a count of none.
     omits_zeros: bool = False
+    #: Counts of the same people, such as one in which prisoners are at their home addresses.
+    other_populations: tuple[str, ...] = ()
 
     @property
     def party_names(self) -> dict[str, str]:
@@ -58,7 +60,8 @@ class PrecinctLayout:
 def recognise(sheet: Sheet) -> PrecinctLayout | None:
     """A sheet's layout, if it is known."""
     if censuses := sorted(filter(_CENSUS.fullmatch, sheet.header)):
-        return _daves_redistricting(sheet, censuses[-1])
+        census, *adjusted = [title for title in censuses if title[:4] == censuses[-1][:4]]
+        return replace(_daves_redistricting(sheet, census), other_populations=tuple(adjusted))
     if {"GEOID", "TOTAL_POP", "DEM_VOTES", "REP_VOTES"} <= set(sheet.header):
         names = (*_MINORITIES, "Minority")
         groups = {name: (f"{name.upper()}_VAP", "TOTAL_VAP") for name in names}

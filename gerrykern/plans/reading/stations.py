@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gerrykern.plans.coordinates import date_line_shift, in_degrees
 from gerrykern.plans.graph import distinct_edges
-from gerrykern.plans.reading.outlines import date_line_shift, in_degrees
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
@@ -19,6 +19,10 @@ from gerrykern.tables.spelling import header_key
 _TOO_LONG = 3
 _LATITUDE = re.compile(r".*lat(itude)?(dd|deg)?\d*|y|northing")
 _LONGITUDE = re.compile(r".*(lon|lng|long|longitude)(dd|deg)?\d*|x|easting")
+_USUAL_AXES = (
+    ("lon|lng|long|longitude?|laengengrad|langengrad", "lat|latitude?|breitengrad"),
+    ("x|easting", "y|northing"),
+)
 #: Where stations really stand, at least this share of the positions differ.
 _LEAST_DISTINCT = 0.05
 #: A larger coordinate is no position.
@@ -39,6 +43,16 @@ def coordinate_names(coordinates: Any) -> list[str]:
     return names
 
 
+def likely_coordinates(sheet: Sheet) -> list[str]:
+    """The columns that are called longitude and latitude, or else x and y, if there is one pair."""
+    keys = {title: header_key(title) for title in sheet.titles()}
+    for axes in _USUAL_AXES:
+        found = [[title for title, key in keys.items() if re.fullmatch(axis, key)] for axis in axes]
+        if all(len(titles) == 1 for titles in found):
+            return [titles[0] for titles in found]
+    return []
+
+
 def read_points(sheet: Sheet, names: list[str], notes: list[str]) -> Floats:
     """Each row's (x, y), or NaN if it has none. Files write 0, 0 for that too."""
     if _LATITUDE.fullmatch(header_key(names[0])) and _LONGITUDE.fullmatch(header_key(names[1])):
@@ -47,6 +61,11 @@ def read_points(sheet: Sheet, names: list[str], notes: list[str]) -> Floats:
     texts = (pd.Series(sheet.column(name).text(), dtype=object) for name in names)
     plain = (text.str.replace(",", ".").str.replace("−", "-").str.rstrip("°") for text in texts)
     points = np.column_stack([pd.to_numeric(text, errors="coerce").astype(float) for text in plain])
+    return checked_points(points, f"{sheet.name}: {listing(names)} hold")
+
+
+def checked_points(points: Floats, subject: str) -> Floats:
+    """Some points, with NaN for those that are no position."""
     is_placed: Any = (abs(points) < _MOST_COORDINATE).all(axis=1)
     at_zero = (points == 0).all(axis=1)
     if at_zero.any() and (is_placed & ~at_zero).any():
@@ -54,9 +73,7 @@ def read_points(sheet: Sheet, names: list[str], notes: list[str]) -> Floats:
         if np.hypot(*others.T).min() > _FAR_FROM_ORIGIN * np.ptp(others, axis=0).max():
             is_placed &= ~at_zero
     if not is_placed.any():
-        raise InputError(
-            f"{sheet.name}: {listing(names)} hold no positions. Give decimal numbers, as in 19.945."
-        )
+        raise InputError(f"{subject} no positions. Give decimal numbers, as in 19.945.")
     return np.where(is_placed[:, None], points, np.nan)
 
 
@@ -91,20 +108,27 @@ def station_edges(name: str, points: Floats, notes: list[str]) -> Ints:
     return edges
 
 
+def triangle_sides(places: Floats) -> Ints:
+    """The sides of Delaunay's triangulation of some distinct points, which are in sorted order."""
+    from scipy.spatial import Delaunay, QhullError
+
+    try:
+        mesh = Delaunay(places - places.mean(axis=0))
+    except QhullError:  # all on one line
+        return np.column_stack([np.arange(len(places) - 1), np.arange(1, len(places))])
+    sides = mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+    too_near_to_place = mesh.coplanar[:, [0, 2]]
+    return distinct_edges(np.vstack([sides, too_near_to_place]).astype(np.int64))
+
+
 def _between_addresses(places: Floats) -> Ints:
     """Delaunay's triangulation without its long edges, but with its minimum spanning tree."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import minimum_spanning_tree
-    from scipy.spatial import Delaunay, QhullError
 
-    n = len(places)
-    try:
-        mesh = Delaunay(places - places.mean(axis=0))
-    except QhullError:  # all on one line, along which they are sorted
-        return np.column_stack([np.arange(n - 1), np.arange(1, n)])
-    sides = mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
-    too_near_to_place = mesh.coplanar[:, [0, 2]]
-    edges = distinct_edges(np.vstack([sides, too_near_to_place]).astype(np.int64))
+    n, edges = len(places), triangle_sides(places)
+    if n == 1:
+        return edges
     length = np.hypot(*(places[edges[:, 0]] - places[edges[:, 1]]).T)
     usual = pd.Series(length.repeat(2)).groupby(edges.ravel()).median().to_numpy()
     is_short = length <= _TOO_LONG * usual[edges].max(axis=1)
@@ -130,3 +154,8 @@ def _between_stations(places: Floats, address: Ints, edges: Ints) -> Ints:
     ring = np.column_stack([by_address, by_address[following]])
     across = np.column_stack([facing(*edges.T), facing(*edges.T[::-1])])
     return distinct_edges(np.vstack([across, ring]))
+
+
+def is_axis_title(title: str) -> bool:
+    """Whether a column of this title could be taken for a coordinate."""
+    return any(re.fullmatch(axis, header_key(title)) for axes in _USUAL_AXES for axis in axes)

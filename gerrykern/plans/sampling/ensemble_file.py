@@ -21,6 +21,7 @@ from gerrykern.support.arrays import Ints
 from gerrykern.support.errors import InputError, check_choice, check_count, check_number, listing
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.version import __version__
+from gerrykern.support.warning import warn_caller
 
 ENDING = ".gke"
 FORMAT = SavedFormat(
@@ -35,6 +36,8 @@ FORMAT = SavedFormat(
 )
 _TYPES = ("<i1", "<i2", "<i4")
 _MOST_BYTES = 2 * 10**9
+#: Files of older formats may lack borders across seams, or have other bridges.
+_ALL_BORDERS_SINCE = 3
 
 
 def save_ensemble(path: PathLike, graph: PrecinctGraph, ensemble: Ensemble) -> None:
@@ -113,7 +116,7 @@ def load_ensemble(path: PathLike, graph: PrecinctGraph) -> Ensemble:
     gerrykern.support.errors.InputError: lost.gke: cannot be opened: ...
     """
     check_graph(graph)
-    ids, digests, ensemble = FORMAT.load(path, _header, _ensemble)
+    version, ids, digests, ensemble = FORMAT.load(path, _header, _ensemble)
     advice = "Give the graph that it was drawn on, read in the same way, or draw a new ensemble."
     if set(ids) != set(graph.ids) and ids == list(map(str, range(len(graph)))):
         ids = graph.ids  # they were numbered in order, for want of ids. The digests will tell.
@@ -124,7 +127,18 @@ def load_ensemble(path: PathLike, graph: PrecinctGraph) -> Ensemble:
         )
     place = pd.Index(ids).get_indexer(graph.ids)
     for part, digest in _digests(graph, place).items():
-        if digests.get(part) != digest:
+        if digests.get(part) == digest:
+            continue
+        if (
+            part == "edges"
+            and version < _ALL_BORDERS_SINCE
+            and (graph.shapes or graph.points is not None)
+        ):
+            warn_caller(
+                f"{path}: was drawn on these precincts with other edges, perhaps because an "
+                "earlier version missed some borders. Draw a new ensemble to use them all."
+            )
+        else:
             raise InputError(f"{path}: was drawn on these precincts with other {part}. {advice}")
     return Ensemble(**ensemble | {"plans": np.take(ensemble["plans"], place, axis=1)})
 
@@ -158,8 +172,8 @@ def _header(data: bytes) -> Any:
         return json.loads(archive.read("ensemble.json"))
 
 
-def _ensemble(header: dict[str, Any], data: bytes) -> tuple[list[str], Any, dict[str, Any]]:
-    """A file's ids, digests and fields, all checked, since the kernels do not check indices."""
+def _ensemble(header: dict[str, Any], data: bytes) -> tuple[int, list[str], Any, dict[str, Any]]:
+    """A file's version, ids, digests and fields, checked since the kernels check no index."""
     ids, chain = list(map(str, header["ids"])), np.array(header["chain"], np.int64)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         plans = np.frombuffer(archive.read("plans"), check_choice("type", header["type"], _TYPES))
@@ -183,4 +197,4 @@ def _ensemble(header: dict[str, Any], data: bytes) -> tuple[list[str], Any, dict
         "minority_districts": tuple(Quota(str(g), float(s), int(n)) for g, s, n in quotas),
         "regions": regions and str(regions),
     }
-    return ids, dict(header["digests"]), fields
+    return header["version"], ids, dict(header["digests"]), fields

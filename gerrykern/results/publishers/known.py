@@ -21,6 +21,9 @@ _US_AFFILIATES = {
     ),
     "REPUBLICAN": ("INDEPENDENT-REPUBLICAN",),
 }
+_RIDING = "Electoral District Name_English/Nom de circonscription_Anglais"
+_AFFILIATION = "Political Affiliation Name_English/Appartenance politique_Anglais"
+_FAMILY_NAME = "Candidate’s Family Name/Nom de famille du candidat"
 
 _US_HOUSE = Layout(
     "MIT Election Lab, US House",
@@ -245,7 +248,43 @@ KNOWN = (
             Switch("party", When("coalition", "alone"), ("party",)),
         ),
         skips=(Skip(When("election", "by election"), "of by-elections"),),
+        precincts=("dm", "pm", "saluran"),
         dividers=("state",),
+        fusion=False,
+    ),
+    Layout(
+        "Australian Electoral Commission, first preferences by polling place",
+        signature=("DivisionNm", "PollingPlaceID", "Surname", "PartyAb", "OrdinaryVotes"),
+        district=("DivisionNm",),
+        party=("PartyAb",),
+        candidate=("GivenNm", "Surname"),
+        votes=("OrdinaryVotes",),
+        winner=("Elected",),
+        precincts=("PollingPlaceID",),
+        not_candidates="informal informal",
+        independents=f"nafd|{INDEPENDENT.pattern}",
+        fusion=False,
+    ),
+    Layout(
+        "Elections Canada, poll by poll",
+        signature=(_RIDING, _AFFILIATION, _FAMILY_NAME),
+        district=(_RIDING,),
+        party=(_AFFILIATION,),
+        candidate=("Candidate’s First Name/Prénom du candidat", _FAMILY_NAME),
+        # The first of each pair is the title since 2025.
+        votes=(
+            "Candidate Vote Count/Votes du candidat",
+            "Candidate Poll Votes Count/Votes du candidat pour le bureau",
+        ),
+        electorate=(
+            "Electors for poll/Électeurs du bureau",
+            "Electors for Polling Station/Électeurs du bureau",
+        ),
+        precincts=(
+            "Polling Division Number/Numéro de section de vote",
+            "Polling Station Number/Numéro du bureau de scrutin",
+        ),
+        winner=("Elected Candidate Indicator/Indicateur du candidat élu",),
         fusion=False,
     ),
     Layout(

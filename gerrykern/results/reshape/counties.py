@@ -7,13 +7,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from gerrykern.tables.files.unpack import Content
-from gerrykern.tables.labels import Labels
 from gerrykern.tables.notes import note
-from gerrykern.tables.sheet import Sheet
-from gerrykern.tables.spelling import header_key
+from gerrykern.tables.sheet import Sheet, one_below_another
 
 _NAME = re.compile(r"(\d{4})\d{4}__([a-z]{2})__(?:special__)?[a-z]+(__.+__precinct)?.*")
 
@@ -40,21 +36,3 @@ def stacked(sheets: Sequence[Sheet], notes: list[str]) -> Sheet:
         return sheets[0]
     notes.append(note("Read the files of {n:,} counties as one table", n=len(sheets)))
     return one_below_another(list(map(Sheet.checked, sheets)))
-
-
-def one_below_another(sheets: Sequence[Sheet]) -> Sheet:
-    """Several sheets as one, in which each row still knows where it is from."""
-    header = list({header_key(title): title for s in sheets for title in s.titles()}.values())
-
-    def cells(i: int) -> Labels:
-        title = header[i]
-        return Labels.stacked([s.key([title] if s.matches(title) else []) for s in sheets])
-
-    origin = np.arange(len(sheets)).repeat(list(map(len, sheets)))
-    return Sheet(
-        f"{sheets[0].name} and {len(sheets) - 1:,} more",
-        header,
-        cells,
-        np.concatenate([sheet.numbers for sheet in sheets]),
-        origins=Labels(origin, np.array([sheet.name for sheet in sheets], object)),
-    )

@@ -7,14 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from gerrykern.results.reshape import grid
-from gerrykern.results.reshape.counties import one_below_another
 from gerrykern.results.reshape.merged import filled_down
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.titles import has_role
 from gerrykern.support.errors import listing
 from gerrykern.tables.labels import Labels
 from gerrykern.tables.notes import Count, note, warning
-from gerrykern.tables.sheet import Sheet
+from gerrykern.tables.sheet import Sheet, one_below_another
 from gerrykern.tables.spelling import header_key, plain_words, without_numbers
 
 #: The column that says which sheet a row is from.

@@ -97,12 +97,6 @@ class Rows:
         size = np.bincount(ticket)[ticket]
         return self.race_total(((size > 1) & ~self.is_independent) / size).round()
 
-    def summed(self, ids: Ints) -> "Rows":
-        """Each group's row with the most votes, holding the votes of them all."""
-        return self[self.largest(ids)].replace(
-            votes=np.bincount(ids, self.votes), winner=np.bincount(ids, self.winner) > 0
-        )
-
     def largest(self, ids: Ints) -> Ints:
         """Each group's row with the most votes."""
         order = np.lexsort((self.party.sorted().codes, -self.votes, ids))
@@ -149,8 +143,19 @@ class SheetReading:
     aside: list[SetAside] = field(default_factory=list)
     #: The rows that total a district's parts.
     part_totals: list[tuple[Ints, Ints, Floats]] = field(default_factory=list)  # race, label, votes
+    #: For each sum so far, the entries that were added up, and the entry that holds each one's sum.
+    sums: list[tuple[Ints, Ints]] = field(default_factory=list)
     #: For each election that is not first past the post, what shows that.
     other_systems: dict[str, str] = field(default_factory=dict)
+
+    def summed(self, rows: Rows, ids: Ints) -> Rows:
+        """Each group's row with the most votes, holding the votes of them all."""
+        sums = rows[rows.largest(ids)].replace(
+            votes=np.bincount(ids, rows.votes), winner=np.bincount(ids, rows.winner) > 0
+        )
+        if self.options.by_station:
+            self.sums.append((rows.entry, sums.entry[ids]))
+        return sums
 
     def matching(self, whens: Iterable[When]) -> Bools:
         """The rows of the sheet of which any of these holds."""

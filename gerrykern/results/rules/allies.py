@@ -29,5 +29,5 @@ def sum_allies(rows: Rows, reading: SheetReading, allies: list[Alias], unused: s
         summed = repeated(ticket)
         reading.note_races(rows, summed, kind, n=Count(summed.sum(), "allied list"))
         rows = rows.replace(party=party, is_independent=rows.is_independent & ~is_ally)
-        return rows.summed(ticket)
+        return reading.summed(rows, ticket)
     return rows

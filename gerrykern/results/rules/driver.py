@@ -24,6 +24,8 @@ class Rule(NamedTuple):
     doubt: Callable[[Rows, SheetReading], str] | None = None
     #: Whether it adds up the parts of districts, so that each row is then a candidate's whole vote.
     ends_parts: bool = False
+    #: Whether it is about how a seat was filled, which does not matter to the stations' votes.
+    is_about_seats: bool = False
 
 
 class _Change(NamedTuple):
@@ -45,6 +47,8 @@ class Driver:
     def run(self, rows: Rows, *rules: Rule) -> Rows:
         """Apply some rules in order."""
         for rule in rules:
+            if rule.is_about_seats and self.reading.options.by_station:
+                continue
             before, rows = rows, rule.apply(rows, self.reading)
             if not len(rows):
                 raise self.reading.nothing_left()

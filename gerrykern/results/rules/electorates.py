@@ -9,7 +9,7 @@ from gerrykern.support.errors import InputError
 from gerrykern.support.groups import first_rows, group_max, turns, varies
 from gerrykern.tables.labels import group_ids
 from gerrykern.tables.notes import note
-from gerrykern.tables.numbers import read_counts
+from gerrykern.tables.numbers import read_counts, read_figures
 from gerrykern.tables.options import flag
 from gerrykern.tables.spelling import header_key
 
@@ -80,6 +80,21 @@ def read_electorates(read: Rows, kept: Rows, reading: SheetReading) -> Floats | 
     by_race = np.full(len(cast), np.nan)
     by_race[rows.race] = np.where(unknown | bad, np.nan, found)
     return by_race[kept.race]
+
+
+def electorates_of_parts(lines: Rows, reading: SheetReading) -> Floats | None:
+    """Each part's electorate in one of its lines. A whole district's is shared out by the votes."""
+    if not reading.layout.electorate:
+        return None
+    cells = reading.cells(reading.layout.electorate[0], lines)
+    values = np.nan_to_num(read_figures(cells, reading.options.decimal)).clip(0)
+    parts = _parts(lines, reading)
+    is_whole = not varies(lines.race, values).any() and parts.max() >= 2 * lines.races(values >= 0)
+    if is_whole and (values >= lines.race_total(lines.votes)).all():
+        return values * lines.votes / lines.race_total(lines.votes).clip(1)
+    electorate = np.zeros(len(lines))
+    electorate[first_rows(parts)] = group_max(parts, values)
+    return electorate
 
 
 def _parts(rows: Rows, reading: SheetReading) -> Ints:

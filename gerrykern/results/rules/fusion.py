@@ -53,7 +53,7 @@ def fuse(rows: Rows, reading: SheetReading) -> Rows:
     if not layout.fusion:
         kind += "; if they are namesakes, give --no-fusion"
     reading.note_races(rows, is_line, kind, n=Count(is_line.sum(), "ballot line"))
-    return _under_first_party(rows.summed(apart(name, ~is_line)), reading)
+    return _under_first_party(reading.summed(rows, apart(name, ~is_line)), reading)
 
 
 def doubt_about_fusion(rows: Rows, reading: SheetReading) -> str:

@@ -28,7 +28,7 @@ TO_LINES = (
     Rule(counts.count_party_votes_once, "Counting a party's votes once changed the winner in {}"),
     Rule(totals.drop_part_totals, "Dropping the totals among its parts changed the winner in {}"),
     Rule(regions.drop_district_totals),
-    Rule(contests.drop_multi_member),
+    Rule(contests.drop_multi_member, is_about_seats=True),
     Rule(counts.check_counts),
 )
 #: These leave one row for each candidate.
@@ -49,12 +49,13 @@ TO_CANDIDATES = (
 TO_CONTESTS = (
     Rule(parties.mark_shared_labels),
     Rule(repeats.drop_several_winners),
-    Rule(contests.drop_hidden_multi_member),
+    Rule(contests.drop_hidden_multi_member, is_about_seats=True),
     Rule(counts.refuse_shares),
-    Rule(contests.drop_unopposed),
+    Rule(contests.drop_unopposed, is_about_seats=True),
     Rule(
         lumps.divide_lumps,
         "Followed the file's winner over a larger lump (several candidates' votes given as one "
         "number) in {}",
+        is_about_seats=True,
     ),
 )

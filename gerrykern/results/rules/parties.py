@@ -184,6 +184,8 @@ def parties_of_one(rows: Rows, reading: SheetReading) -> Rows:
     place[shared] = np.arange(len(shared)) - np.flatnonzero(starts)[starts.cumsum() - 1]
     weaker = (place > 0) & ~rows.is_independent
     kind = "Treated {n} as standing alone, in {} where a party had two or more"
+    if reading.options.by_station:
+        kind = "Counted {n} with their party's strongest, in {} where it had two or more"
     reading.note_races(rows, weaker, kind, n=Count(weaker.sum(), "weaker candidate"))
     if not len(solo_rows := np.flatnonzero(rows.is_independent | weaker)):
         return rows

@@ -48,6 +48,7 @@ def sum_parts(rows: Rows, reading: SheetReading) -> Rows:
     layout, asked = reading.layout, reading.options.repeats
     spans = check_dividers(rows, reading)
     in_parts = asked == "sum" or (asked is None and (spans or bool(layout.precincts)))
+    in_parts |= reading.options.by_station and bool(layout.precincts)
     if not (in_parts and (layout.candidate or rows.shares_label.any())):
         return rows
     rows = join_spellings(rows, reading)
@@ -56,7 +57,7 @@ def sum_parts(rows: Rows, reading: SheetReading) -> Rows:
         return rows
     kind = "Summed {n} of precincts or parts in {}"
     reading.note_races(rows, parts, kind, n=Count(parts.sum(), "row"))
-    return rows.summed(same)
+    return reading.summed(rows, same)
 
 
 def drop_several_winners(rows: Rows, reading: SheetReading) -> Rows:

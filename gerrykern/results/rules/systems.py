@@ -109,6 +109,8 @@ def judge_system(rows: Rows, won: Floats, reading: SheetReading) -> Floats:
         won = _by_marks(rows, marks, won, reading)
     for election, why in reading.other_systems.items():
         kind = "{election!r} does not seem to be first past the post, so it gets no verdict"
+        if reading.options.by_station:
+            kind = "A test gives each seat to the leader, and this election seems not to have"
         remedy = (
             "If allies had one candidate, sum them with --allies" if why == _JOINT_LISTS else ""
         )

@@ -60,6 +60,8 @@ def drop_part_totals(rows: Rows, reading: SheetReading) -> Rows:
         tried = np.bincount(label.codes, (siblings > 0) & (size > 0))
         usual = (2 * np.bincount(label.codes, sure) > tried)[label.codes]
         close = blank & (siblings > 1) & (abs(size - rest) <= _NEAR_SUM * size)
+        if reading.options.by_station:  # several polls that lack a key may well be half the votes
+            close &= np.bincount(part, repeated(group_ids(part, rows.person))) == 0
         total = sure | close | (usual & (exact | blank))
         # A total may be named after its district. Of two equal parts, the last one is dropped.
         equal_pairs = np.flatnonzero(

@@ -48,7 +48,8 @@ _SUMS += "|district votes|gultige?|exprimes|insgesamt|gesamt|summ[ae]"
 _ROLLS = "turnout|electorate|electors|(registered|eligible) (voters|electors)|wahlberechtigte"
 _ROLLS += "|wahlende|wahler|inscrits|votants|abstentions?|majority"
 _SET_ASIDE = (
-    "blanks?|void|scatter(ing|ed)?|spoil(t|ed)|rejected|invalid|informal|(over|under) ?votes?"
+    "blanks?|void|scatter(ing|ed)?|spoil(t|ed)|rejected|invalid|(over|under) ?votes?"
+    "|informal( candidate| party)?"
     "|exhausted|continuing|write ?ins?|misc(ellaneous)?|nota|against all|niewazn(e|ych)"
     "|none of (the above|these( candidates)?)|ungultige|nuls|blancs|rejetes"
 )

@@ -51,18 +51,20 @@ _BYTES_PER_NUL = 5
 _BYTES_PER_CONTROL = 50
 
 
-def refuse_other_kinds(name: str, data: bytes, encoding: str | None) -> None:
-    """Stop at a file that is no delimited text, and say what it is."""
+def refuse_other_kinds(name: str, data: bytes, encoding: str | None, advice: str = "") -> None:
+    """Stop at a file that is no delimited text, and say what it is. `advice` replaces the usual."""
     for start, kind, fix in _OTHERS:
         if re.match(start, data, re.DOTALL):
-            raise InputError(f"{name}: is {kind}. {fix}.")
+            raise InputError(f"{name}: is {kind}. {advice or fix + '.'}")
     head = data[:4096]
     wide_text = (
         head.startswith((b"\xff\xfe", b"\xfe\xff")) or head.count(0) > len(head) // _BYTES_PER_NUL
     )
     control = len(head) - len(head.translate(None, _CONTROL))
     if not (wide_text or encoding) and control > 3 + len(head) // _BYTES_PER_CONTROL:
-        raise InputError(f"{name}: is a binary file of a kind that is not known. {_EXPORT}.")
+        raise InputError(
+            f"{name}: is a binary file of a kind that is not known. {advice or _EXPORT + '.'}"
+        )
 
 
 def refuse_documents(name: str, data: bytes) -> None:

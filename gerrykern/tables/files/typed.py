@@ -34,6 +34,11 @@ def read_frame(name: str, frame: Any) -> Sheet:
 
 def read_parquet(name: str, data: bytes, options: TableOptions) -> Sheet:
     """A Parquet file."""
+    return read_frame(name, parquet_frame(name, data, options.max_mb))
+
+
+def parquet_frame(name: str, data: bytes, max_mb: float) -> pd.DataFrame:
+    """A Parquet file's table, with its own types."""
     try:
         from pyarrow import parquet
     except ImportError:
@@ -46,12 +51,11 @@ def read_parquet(name: str, data: bytes, options: TableOptions) -> Sheet:
         facts = file.metadata
         stored = sum(facts.row_group(i).total_byte_size for i in range(facts.num_row_groups))
         cells = facts.num_rows * facts.num_columns
-        check_size(name, max(stored, cells * BYTES_PER_CELL), options.max_mb)
+        check_size(name, max(stored, cells * BYTES_PER_CELL), max_mb)
         table = file.read(use_threads=False)
         table.validate(full=True)  # text is otherwise decoded later, when a column is used
-        frame = table.to_pandas(use_threads=False)
+        return table.to_pandas(use_threads=False)
     except InputError:
         raise
     except Exception as error:  # pyarrow passes on whatever its decoders raise
         raise InputError(f"{name}: is a damaged Parquet file ({error}). Fetch it again.") from None
-    return read_frame(name, frame)

@@ -1,0 +1,1 @@
+"""Join the results of polling stations to a map of their precincts."""

@@ -1,0 +1,82 @@
+"""The forms in which two files may write one code or name, made comparable."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from gerrykern.support.arrays import Ints
+from gerrykern.support.groups import first_rows
+from gerrykern.tables.labels import Labels, group_ids
+from gerrykern.tables.sheet import Sheet
+from gerrykern.tables.spelling import plain_words
+
+_CODE_AND_NAME = re.compile(r"(\S*\d\S*) (?:[-–:] )?(.*[^\W\d]{2}.*)")
+_BETWEEN_LETTER_AND_DIGIT = re.compile(r"(?<=\d)(?=[^\W\d])|(?<=[^\W\d])(?=\d)")
+_LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
+_WORD = re.compile(r"[^\W\d]{3}|[^\W\d\0-\u2fff]{2}")
+#: So many of a column's texts show what kind they are.
+_TEXTS_SEEN = 200
+#: In a joint code, the second number may be filled out with up to so many more zeros.
+_MOST_PADDING = 2
+
+
+class Form(NamedTuple):
+    """A column, the "code" or the "name" in its cells, or two columns that make one code."""
+
+    titles: tuple[str, ...]
+    part: str = ""
+    #: The digits that the second of two columns has in their code. With 0 a mark parts them.
+    width: int = 0
+
+    def __str__(self) -> str:
+        titles = " + ".join(map(repr, self.titles))
+        return f"the {self.part} in {titles}" if self.part else titles
+
+    def read(self, sheet: Sheet, rows: Ints | None = None) -> Labels:
+        """Its text in some rows, without case, accents, punctuation or leading zeros."""
+        columns = [sheet.column(title) for title in self.titles]
+        columns = columns if rows is None else [column[rows] for column in columns]
+        ids = group_ids(*(column.codes for column in columns))
+        cells = [column[first_rows(ids)].text().tolist() for column in columns]
+        names = cells[0]
+        if self.part:
+            group = 1 if self.part == "code" else 2
+            names = [m[group] if (m := _CODE_AND_NAME.fullmatch(n)) else n for n in names]
+        elif len(cells) > 1:
+            names = [
+                a + (b.zfill(self.width) if self.width else f" {b}") if a and b else ""
+                for a, b in zip(*cells, strict=True)
+            ]
+        return Labels.merged(ids, _plain(names))
+
+
+def _plain(names: list[str]) -> list[str]:
+    text = _BETWEEN_LETTER_AND_DIGIT.sub(" ", "\n".join(plain_words(names)))
+    with_zeros, without = (each.split("\n") for each in (text, _LEADING_ZEROS.sub("", text)))
+    # Where 01 and 001 are both in use, the zeros tell them apart.
+    return (without if len(set(without)) == len(set(with_zeros)) else with_zeros)[: len(names)]
+
+
+def forms_of(sheet: Sheet, titles: Sequence[str]) -> Iterator[Form]:
+    """Each column, and both halves of those with a code and a name, such as "7/12 Old Town"."""
+    for title in titles:
+        yield Form((title,))
+        if _mostly(sheet.column(title), _CODE_AND_NAME.fullmatch):
+            yield from (Form((title,), part) for part in ("code", "name"))
+
+
+def joint_forms(sheet: Sheet, first: str, second: str) -> Iterator[Form]:
+    """The ways to write two columns as one code: 7 and 12 as 7-12, 712, 7012 or 70012."""
+    width = max(map(len, sheet.column(second).names))
+    for each in (0, *range(width, width + _MOST_PADDING + 1)):
+        yield Form((first, second), width=each)
+
+
+def holds_names(column: Labels) -> bool:
+    """Whether a column has words, and not only codes."""
+    return _mostly(column, _WORD.search)
+
+
+def _mostly(column: Labels, holds: Callable[[str], object]) -> bool:
+    seen = [name for name in column.names[:: len(column.names) // _TEXTS_SEEN + 1] if name]
+    return 2 * sum(map(bool, map(holds, seen))) > len(seen)
