@@ -27,6 +27,7 @@ TEXT_COLUMNS = (
 MEASURES = {
     "cut_edges": "Cut edges",
     "split_counties": "Split counties",
+    "polsby_popper": "Mean Polsby-Popper",
     "mean_median": "Mean-median",
     "efficiency_gap": "Efficiency gap",
 }
@@ -90,7 +91,11 @@ def _signed(seats: float) -> str:
 def measure_cells(measures: pd.DataFrame) -> Cells:
     """The plan's shape and its two-party measures beside the fair plans'."""
     rows = list(measures.itertuples())
-    forms = [(lambda v: points(v) + "%") if row.party else "{:,.0f}".format for row in rows]
+    plain = ["{:.3f}" if row.measure == "polsby_popper" else "{:,.0f}" for row in rows]
+    forms = [
+        (lambda v: points(v) + "%") if row.party else form.format
+        for row, form in zip(rows, plain, strict=True)
+    ]
     titles = [
         f"{MEASURES[row.measure]}, + helps {row.party}" if row.party else MEASURES[row.measure]
         for row in rows
@@ -174,6 +179,8 @@ def district_cells(found: PlanVerdict) -> Cells:
         "Margin": table["margin"].map(points),
         "Step": table["step"].map(points),
     }
+    if "polsby_popper" in table:
+        cells["Polsby-Popper"] = table["polsby_popper"].map("{:.2f}".format)
     if "region" in table:
         cells["Region"] = table["region"]
     if len(found.averaged) > 1:

@@ -58,7 +58,8 @@ class PlanComparison:
     summary : dict
         ``p_value``; the plain ``share`` of fair plans as unusual; ``fair_plans``, their
         ``effective_n`` and ``r_hat``; and each of `measures` beside its fair median, as in
-        ``cut_edges`` and ``fair_cut_edges``; ``blended_p_value`` and its ``blended_share``. With
+        ``cut_edges`` and ``fair_cut_edges``; ``blended_p_value`` and its ``blended_share``. If
+        votes were spread, ``placed_p_value`` and ``placed_blended_p_value`` leave those out. With
         `reference`, also the plan's ``index``, the fair plans' median ``fair_index``, their share
         ``fair_flagged``, and ``index_p_value``, the chance of a fair plan's index being as low.
     warnings : list of str
@@ -76,8 +77,9 @@ class PlanComparison:
         are lower there, ``share_below``, with ties counted half.
     measures : DataFrame
         The ``value`` of each ``measure``, with the same columns of the fair plans: cut edges,
-        split counties, and where two parties dominate, mean-median and efficiency gap. Those two
-        are positive where they help ``party``.
+        split counties, the districts' mean Polsby-Popper score if there are shapes, and where two
+        parties dominate, mean-median and efficiency gap. Those two are positive where they help
+        ``party``.
     plan : Plan
         The tested plan.
     election : str
@@ -274,9 +276,10 @@ def assess(
     is_mixed = mixed.r_hat <= R_HAT_LIMIT and can_reach_alpha(mixed.effective_n)
     is_sound = is_mixed and not doubts.is_scattered(measured.graph, plan)
     verdict = _verdict(p_value, blended_p_value, usualness.votes_for) if is_sound else "cannot tell"
-    if is_sound and (placed := usualness.placed_only):
+    if placed := usualness.placed_only:
         p_values = _rank(placed.as_cast, mixed.effective_n)[1], _rank(placed.blended, blended_n)[1]
-        if (other := _verdict(*p_values, placed.votes_for)) != verdict:
+        summary["placed_p_value"], summary["placed_blended_p_value"] = p_values
+        if is_sound and (other := _verdict(*p_values, placed.votes_for)) != verdict:
             warnings.append(doubts.of_spreading(measured.graph, other, *p_values))
     if is_sound and (close := close_share(summary, usualness.votes_for)) is not None:
         warnings.append(

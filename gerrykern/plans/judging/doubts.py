@@ -263,6 +263,8 @@ def _of_absences(graph: PrecinctGraph, election: Election, plan: Plan, totals: F
     if not absent.any():
         return []
     named = [party for party in main if absent[:, party].any()]
+    if not named and graph.votes_for and kind_of_votes(graph, election, plan) != WHOLE_MAP:
+        return []  # the results have said whose votes these are
     if kind_of_votes(graph, election, plan) == WHOLE_MAP:
         effect = (
             "If it did not stand there, these votes are not for the whole map, and can make "

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Hashable
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import betaincinv
 
 from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans import measures, outcomes
+from gerrykern.plans.compactness import Perimeters, perimeters
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.regions import deviations, district_regions
 from gerrykern.plans.sampling.diagnostics import Mixing, mixing, worst
@@ -15,6 +17,10 @@ from gerrykern.plans.sampling.quotas import group_shares
 from gerrykern.support.arrays import Bools, Floats, Ints
 
 _CONFIDENCE = 0.95
+#: Polsby-Popper decides nothing, so it is found for only so many of the fair plans, evenly spaced.
+_MOST_SCORED = 300
+#: A graph's shapes are measured once, though it is tested again as its ensemble grows.
+_PERIMETERS: "WeakKeyDictionary[PrecinctGraph, Perimeters]" = WeakKeyDictionary()
 
 
 class MeasuredPlans:
@@ -36,6 +42,18 @@ class MeasuredPlans:
         if self.county is not None:
             shape["split_counties"] = outcomes.split_counties(self.county, plans)
         return shape
+
+    @cached_property
+    def polsby_popper(self) -> Floats:
+        """The mean score of the districts in some of the plans, if the graph has shapes."""
+        some = self.plans[:: len(self.plans) // _MOST_SCORED + 1]
+        return np.array([np.nanmean(self.scores(plan)) for plan in some])
+
+    def scores(self, plan: Ints) -> Floats:
+        """Each district's Polsby-Popper score, if the graph has shapes."""
+        if self.graph not in _PERIMETERS:
+            _PERIMETERS[self.graph] = perimeters(self.graph.shapes or [], self.graph.edges)
+        return _PERIMETERS[self.graph].polsby_popper(plan)
 
     @cached_property
     def largest_deviation(self) -> float:

@@ -26,6 +26,10 @@ _LAST_COLUMNS = (
     "level_seats",
     "fair_level_seats",
     "step",
+    "polsby_popper",
+    "fair_polsby_popper",
+    "placed_p_value",
+    "placed_blended_p_value",
 )
 
 

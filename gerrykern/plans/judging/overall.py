@@ -40,7 +40,8 @@ class PlanVerdict(PlanComparison):
         Each ``district``'s ``population`` and its ``deviation`` from the mean; the ``leader``,
         which is the party with the best mean ``margin``; the share of ``elections_won`` by that
         party; and each group's share, as in ``share_Black``. The ``step`` is `party`'s share of the
-        votes less its blended share. With regions, there is also each district's ``region``.
+        votes less its blended share. With regions, there is also each district's ``region``,
+        and with shapes its ``polsby_popper`` score.
     groups : DataFrame
         Each ``group``'s ``share`` of the districts, ranked from its smallest, with the same columns
         of the fair plans as `ranks`.
@@ -146,7 +147,7 @@ def overall_verdict(
         averaged=averaged,
         party=party,
         districts=tables.districts(
-            measured.graph,
+            measured,
             test.figures,
             plan,
             steps(measured.graph, plan, pool.averaged)[:, column],

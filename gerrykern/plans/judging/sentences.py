@@ -171,13 +171,17 @@ def _fair_range(party: Any) -> str:
 
 def p_value_basis(summary: dict[str, float], statistic: str) -> str:
     """What the p-value rests on."""
+    without_spread = ""
+    if "placed_p_value" in summary:
+        p_values = (verdict_p_text(summary[f"placed_{p}"]) for p in ("p_value", "blended_p_value"))
+        without_spread = f" Without the votes that were spread, they are {' and '.join(p_values)}."
     return (
         f"Drawn bias: p = {verdict_p_text(summary['p_value'])} is a cautious estimate of the share "
         f"of fair plans whose {statistic} are as unusual. It is "
         f"{verdict_p_text(summary['blended_p_value'])} with blended votes, which have no steps at "
         "the plan's own borders. Both rest on "
         f"{summary['fair_plans']:,} fair plans, which are worth "
-        f"{summary['effective_n']:,.0f} independent draws."
+        f"{summary['effective_n']:,.0f} independent draws.{without_spread}"
     )
 
 

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans import outcomes
-from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.judging.elections import Election
 from gerrykern.plans.judging.figures import PlanFigures
 from gerrykern.plans.judging.measured import MeasuredPlans, upper_limit
@@ -69,18 +68,23 @@ def measures(measured: MeasuredPlans, figures: PlanFigures, plan: Plan) -> pd.Da
     """The plan's shape, and its two-party measures."""
     own = measured.shape_of(plan.district[None])
     values = {name: np.r_[own[name], fair].astype(float) for name, fair in measured.shape.items()}
-    helped = [""] * len(values) + [figures.helped] * len(figures.classical)
-    values |= figures.classical
-    table = np.column_stack(list(values.values()))
-    columns: dict[str, Any] = {"measure": list(values), "party": helped, "value": table[0]}
-    return pd.DataFrame(columns | _among_fair(table))
+    if measured.graph.shapes is not None:
+        values["polsby_popper"] = np.r_[
+            np.nanmean(measured.scores(plan.district)), measured.polsby_popper
+        ]
+    rows = [
+        {"measure": name, "party": figures.helped * (name in figures.classical), "value": own[0]}
+        | {title: cells[0] for title, cells in _among_fair(own[:, None]).items()}
+        for name, own in (values | figures.classical).items()
+    ]
+    return pd.DataFrame(rows)
 
 
 def districts(
-    graph: PrecinctGraph, figures: PlanFigures, plan: Plan, steps: Floats
+    measured: MeasuredPlans, figures: PlanFigures, plan: Plan, steps: Floats
 ) -> pd.DataFrame:
     """The plan's districts: their people, who leads in each, and by how much."""
-    own, margins = plan.district[None], figures.margins[0]
+    graph, own, margins = measured.graph, plan.district[None], figures.margins[0]
     each = np.arange(len(margins))
     leader = margins.argmax(axis=1)
     is_tied = margins.max(axis=1) == 0
@@ -96,6 +100,8 @@ def districts(
     table = pd.DataFrame(columns | shares | {"step": steps})
     if graph.regions is not None:
         table["region"] = np.array(regions_of(graph).names, object)[district_regions(graph, own)[0]]
+    if graph.shapes is not None:
+        table["polsby_popper"] = measured.scores(plan.district)
     return table
 
 

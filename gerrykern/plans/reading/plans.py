@@ -127,7 +127,7 @@ def own_plan(graph: PrecinctGraph) -> Plan:
             "No plan is given, and no results name the districts. Give --plan (plans= in Python) a "
             f"file, or one of the attributes {listing(graph.attributes, 12)}."
         )
-    return replace(read_plan(graph.districts, graph), name="The election's own plan")
+    return replace(read_plan(graph.districts, graph), name="The plan")
 
 
 def read_several(

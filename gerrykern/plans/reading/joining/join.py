@@ -41,7 +41,10 @@ _MOST_EMPTY = 0.2
 #: The electorate is used if the precincts that have one cast this share of the votes.
 _MOSTLY_KNOWN = 0.9
 _OWN_TITLES = {
-    *map(header_key, (layout.DISTRICT, layout.ELECTORATE, layout.VOTES_FOR, "population"))
+    *map(
+        header_key,
+        (layout.DISTRICT, layout.ELECTORATE, layout.VOTES_FOR, "population", "fid", "geom"),
+    )
 }
 
 

@@ -75,6 +75,8 @@ def _geopackage(name: str, table: pd.DataFrame, joined: Source, crs: str) -> byt
         kind, shapes = "Point", shapely.points(joined.points)
     else:
         kind, shapes = "MultiPolygon", Corners(joined.features.rings).geometries(shapely)
+    # A GeoPackage has two columns of its own.
+    table = table.rename(columns=lambda t: f"map {t}" if t.lower() in ("fid", "geom") else t)
     buffer = io.BytesIO()
     try:
         with warnings.catch_warnings(action="ignore"):  # of a map that names no coordinate system
@@ -90,7 +92,6 @@ def _geopackage(name: str, table: pd.DataFrame, joined: Source, crs: str) -> byt
                 driver="GPKG",
                 geometry_type=kind,
                 crs=crs or None,
-                layer_options={"FID": "gerrykern_fid", "GEOMETRY_NAME": "gerrykern_shape"},
             )
     except (RuntimeError, ValueError) as error:
         raise InputError(
