@@ -105,6 +105,8 @@ class PrecinctGraph:
         The part of `votes` that had no place in the results, and was spread over the precincts.
     minor_parties : tuple of str
         The parties of some results that are too small to matter. A test leaves them out unasked.
+    population_is_votes : bool
+        Whether the votes stand in for the population, since the files have no other.
     other_populations : dict or None
         Other counts of the population, such as one adjusted for prisoners. A test takes the count
         that its plan makes most equal.
@@ -139,6 +141,7 @@ class PrecinctGraph:
     districts: str | None = None
     spread_votes: Floats | None = None
     minor_parties: tuple[str, ...] = ()
+    population_is_votes: bool = False
     other_populations: dict[str, Floats] | None = None
 
     def __len__(self) -> int:

@@ -138,7 +138,7 @@ def way_to_read(sources: Sequence[Any], arguments: Arguments, command: str = "in
     if _are_paths(sources, arguments):
         paths = [os.fsdecode(source) for source in sources]
         paths = [f"./{path}" if path.startswith("-") and path != "-" else path for path in paths]
-        return shlex.join(["gerrykern", command, *paths, *as_words(arguments)])
+        return shlex.join(["gerrykern", *command.split(), *paths, *as_words(arguments)])
     words = [f"{name}={as_code(value, name)}" for name, value in arguments.items()]
     source = origin_of_input(list(sources) if len(sources) > 1 else sources[0]).call
     return f"gk.read_results({', '.join([source, *words])})"

@@ -26,9 +26,9 @@ from gerrykern.results.table import Results
 from gerrykern.results.text.titles import with_role
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
-from gerrykern.support.groups import group_max, repeated, varies
+from gerrykern.support.groups import first_rows, group_max, repeated, varies
 from gerrykern.tables.labels import Labels, group_ids
-from gerrykern.tables.notes import MISREAD, facts_of, of_file, summary, with_bearing
+from gerrykern.tables.notes import MISREAD, facts_of, note, of_file, summary, with_bearing
 from gerrykern.tables.numbers import is_number
 from gerrykern.tables.options import FILE_NAME, as_list, flag, flag_with
 from gerrykern.tables.sheet import Sheet, one_below_another, with_file_name
@@ -37,6 +37,11 @@ from gerrykern.tables.sheet import Sheet, one_below_another, with_file_name
 _NO_DISTRICT = "no district"
 #: The reader's notes that begin so would mislead, or say nothing, about stations.
 _GO_WITHOUT_SAYING = ("Found no election column", "Summed {n} of precincts or parts")
+#: One district may lie in up to this share of a map's counties or other regions.
+_MOST_REGIONS = 0.6
+#: A column tells ballots apart if some values that are each at this share of the repeated stations
+#: divide this share of their rows evenly.
+_NEARLY_ALL = 0.8
 #: Given a table, its layout and a row for each station, this names the columns of its key.
 KeyFinder = Callable[[Sheet, Layout, Ints], list[str]]
 
@@ -88,7 +93,9 @@ def read_stations(
         try:
             results = inputs.read(given)
         except MendableError as error:
-            raise with_whole_remedy(error, sources, given, inputs.read, "plans join") from None
+            whole = with_whole_remedy(error, sources, given, inputs.read, "plans join")
+            more = ["Add --map and --out to it."] if whole.lines[-1].startswith("gerrykern") else []
+            raise InputError(*whole.lines, *more) from None
     if faults := with_bearing(results.notes, MISREAD):
         raise InputError(f"{inputs.name}: {replace(faults[0], is_warning=False).text()}")
     notes = [
@@ -118,7 +125,14 @@ class _StationInputs(Inputs):
         station = group_ids(district, sheet.key(key).codes[one_each])
         has_districts = 1 < len(np.unique(district)) <= (station.max() + 1) / 2
         parts = [t for t in key if varies(district, sheet.column(t).codes[one_each]).any()]
-        layout = replace(layout, precincts=tuple(dict.fromkeys([*layout.precincts, *parts])))
+        spanned = [
+            t for t in layout.regions if _is_spanned(sheet.column(t).codes[one_each], district)
+        ]
+        layout = replace(
+            layout,
+            precincts=tuple(dict.fromkeys([*layout.precincts, *parts])),
+            dividers=tuple(title for title in layout.dividers if title not in spanned),
+        )
 
         reading = SheetReading(sheet, layout, options, notes)
         unused = {alias for alias in (*self.aliases, *self.allies) if not alias.repair}
@@ -190,6 +204,12 @@ def _one_row_of_each_station(sheet: Sheet, layout: Layout, options: Options) -> 
     return rows[rank == group_max(race, rank)[race]]
 
 
+def _is_spanned(region: Ints, district: Ints) -> bool:
+    """Whether districts run across regions. If each numbered its own, nearly all would have a 1."""
+    regions_of_district = np.bincount(district[first_rows(group_ids(district, region))])
+    return bool(regions_of_district.max() <= _MOST_REGIONS * len(np.unique(region)))
+
+
 def _check_one_ballot(lines: Rows, reading: SheetReading, key: list[str]) -> None:
     """Stop if most stations are there twice, as they are for two ballots or two elections."""
     layout, sheet = reading.layout, reading.sheet
@@ -203,15 +223,20 @@ def _check_one_ballot(lines: Rows, reading: SheetReading, key: list[str]) -> Non
     is_twice = repeated(ticket) & ~lines.is_anonymous
     if reading.options.repeats is not None or 2 * is_twice.sum() <= len(lines):
         return
-    rows = lines.source[ticket == ticket[is_twice.argmax()]]
-    titles = [title for title in reading.spare_titles() if np.ptp(sheet.column(title).codes[rows])]
-    if titles:  # otherwise the rows are copies, which the rules have dropped
-        title = min(titles, key=lambda title: len(sheet.column(title).names))
-        raise InputError(
-            f"{sheet.place(rows[1])}: repeats a station, as most do, with another {title!r}. If "
-            f"these are two ballots or elections, keep one with {flag('where')}. If they are parts "
-            f"of one station, add them up with {flag_with('repeats', 'sum')}."
-        )
+    n_twice = len(np.unique(ticket[is_twice]))
+    for title in reading.spare_titles():
+        codes = sheet.column(title).codes[lines.source[is_twice]]
+        n_stations = np.bincount(codes[first_rows(group_ids(ticket[is_twice], codes))])
+        n_rows = np.bincount(codes)[n_stations >= _NEARLY_ALL * n_twice]
+        if len(n_rows) > 1 and len(n_rows) * n_rows.min() >= _NEARLY_ALL * len(codes):
+            values = listing(sheet.column(title)[lines.source].sorted().names, 4)
+            raise InputError(
+                f"{sheet.name}: has most stations once for each {title!r}: {values}. If these are "
+                f"different ballots or elections, keep one with {flag('where')}. If they are parts "
+                f"of one station, add them up with {flag_with('repeats', 'sum')}."
+            )
+    kind = "Added up the rows that have the same {titles}, as parts of one station"
+    reading.notes.append(note(kind, titles=" and ".join(map(repr, key))))
 
 
 def _by_station(read: SheetResults, reading: SheetReading, has_districts: bool) -> StationRows:

@@ -76,7 +76,9 @@ def test_krakows_borders(data):
         for kind in ("geojson", "json")
     )
     place = np.array(found.ids, int) - 1
-    assert sorted(np.sort(place[found.edges]).tolist()) == right.edges.tolist()
+    ours, theirs = ({*map(tuple, np.sort(e).tolist())} for e in (place[found.edges], right.edges))
+    assert ours - theirs == {(193, 197), (402, 404)} and theirs < ours  # slivers part those pairs
+    assert states(" ".join(found.notes), "2 pairs", "nearly touch")
     assert (found.votes == right.votes[place]).all()
 
 
@@ -98,7 +100,7 @@ def test_faults_of_shapes_are_named(tmp_path, monkeypatch):
     for source, message in (
         (tmp_path / "grid.shp", r"grid\.shp.*no \.shx.*\.dbf"),
         (tmp_path / "cut.gpkg", "cut.gpkg: is damaged"),
-        (collection([shapely.box(0, 0, 1, 1), shapely.Point(0, 0)]), "see feature 2"),
+        (collection([shapely.box(0, 0, 1, 1), shapely.Point(0, 0)]), "'1' have no polygon"),
     ):
         with pytest.raises(gk.InputError, match=message):
             read(source)

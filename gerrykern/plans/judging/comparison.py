@@ -25,6 +25,7 @@ from gerrykern.plans.judging.figures import PlanFigures, election_figures
 from gerrykern.plans.judging.matching import county_attribute
 from gerrykern.plans.judging.measured import MeasuredPlans, can_reach_alpha, upper_limit
 from gerrykern.plans.judging.reasons import Evidence
+from gerrykern.plans.judging.sizes import is_unequal
 from gerrykern.plans.labels import Plan
 from gerrykern.plans.measures import STATISTICS
 from gerrykern.plans.regions import check_fair_regions, with_regions
@@ -66,8 +67,9 @@ class PlanComparison:
         Reasons to doubt the verdict, such as chains that disagree or fair plans of another shape.
     verdict : str
         "unusual" (p under 0.05), "ordinary", or "cannot tell". The last is for chains that are not
-        to be trusted, for stations of which too many are cut off from their districts, and for a
-        plan that is unusual only before blending, unless the votes are for the whole map.
+        to be trusted, for stations of which too many are cut off from their districts, for
+        unequal districts whose votes stand in for their population, and for a plan that is unusual
+        only before blending, unless the votes are for the whole map.
     sentence : str
         The verdict with its reasons, to quote.
     ranks : DataFrame
@@ -275,7 +277,11 @@ def assess(
     warnings += vote_doubts
     is_mixed = mixed.r_hat <= R_HAT_LIMIT and can_reach_alpha(mixed.effective_n)
     is_sound = is_mixed and not doubts.is_scattered(measured.graph, plan)
-    verdict = _verdict(p_value, blended_p_value, usualness.votes_for) if is_sound else "cannot tell"
+    verdict = _verdict(p_value, blended_p_value, usualness.votes_for)
+    # Districts with unequal numbers of votes may well have equal electorates.
+    if verdict == "unusual" and measured.graph.population_is_votes:
+        is_sound &= not is_unequal(measured.graph, plan)
+    verdict = verdict if is_sound else "cannot tell"
     if placed := usualness.placed_only:
         p_values = _rank(placed.as_cast, mixed.effective_n)[1], _rank(placed.blended, blended_n)[1]
         summary["placed_p_value"], summary["placed_blended_p_value"] = p_values

@@ -246,7 +246,9 @@ def of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> list[str]:
             "them, and their margins are taken for 0."
         )
     turnout = votes.sum(axis=1)[graph.population > 0] / graph.population[graph.population > 0]
-    if np.median(turnout) > _FULL_TURNOUT and is_unequal(graph, plan):
+    if (graph.population_is_votes or np.median(turnout) > _FULL_TURNOUT) and is_unequal(
+        graph, plan
+    ):
         doubts.append(
             "The population seems to be a count of votes. Differences in turnout then pass for "
             "unequal districts, and can make a plan unusual. Give --population the electorate."

@@ -35,6 +35,8 @@ class People(NamedTuple):
     parties: list[str]
     votes: Floats  # (parties, precincts)
     population: Floats
+    #: Whether the votes stand in for a population, since the file has none.
+    are_votes: bool
 
     @property
     def is_empty(self) -> Bools:
@@ -77,7 +79,14 @@ def read_people(
     people = votes.sum(axis=0) if title is None else columns[0]
     if title is None and all_parties and parties != all_parties:
         people = read_columns(sheet, all_parties, blank_is_zero=True).sum(axis=0)
-    return People(titles=titles, columns=columns, parties=parties, votes=votes, population=people)
+    return People(
+        titles=titles,
+        columns=columns,
+        parties=parties,
+        votes=votes,
+        population=people,
+        are_votes=title is None,
+    )
 
 
 def _population_title(

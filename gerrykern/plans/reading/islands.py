@@ -61,6 +61,12 @@ def check_connected(graph: PrecinctGraph, origin: str) -> None:
         is_single = np.sort(sizes)[-2] == 1
         cause = "are islands, with no edge" if is_single else "are disconnected from the rest"
         advice = "add an edge where a bridge or a ferry runs."
+        shapeless = np.array([not rings for rings in region.shapes or []], bool)
+        if region.shapes and (lost := shapeless & (part != sizes.argmax())).any():
+            raise InputError(
+                f"{origin}: the precincts {name_precincts(region, lost)} have no polygon. Give "
+                f"each one, or list its neighbours with {flag('edges')}."
+            )
         if graph.regions is not None:
             cause = f"are cut off from the rest of the region {name!r}"
         elif not is_single:
@@ -102,8 +108,10 @@ def _bridges(graph: PrecinctGraph, part: Ints, origin: str) -> list[tuple[int, i
     pairs = pairs[np.diff(part[owner[pairs]]).ravel() != 0]
     lengths = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
     ends = owner[pairs[np.argsort(lengths, kind="stable")]]
-    # The island comes first in each pair, and the larger part second.
-    ends = np.where(np.diff(np.bincount(part)[part[ends]]) < 0, ends[:, ::-1], ends)
+    # The smaller part comes first in each pair, or else the later one.
+    ends = np.where(
+        np.diff(np.bincount(part)[part[ends]] * len(part) - part[ends]) < 0, ends[:, ::-1], ends
+    )
     joined = DisjointSet(np.unique(part).tolist())
     return [(a, b) for a, b in ends.tolist() if joined.merge(int(part[a]), int(part[b]))]
 

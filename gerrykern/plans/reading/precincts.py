@@ -195,6 +195,7 @@ def read_precincts(
         origin=origin_of_call("gk.plans.read_precincts", source, arguments),
         regions=regions,
         is_whole_map=not joined and bool(recognise(sheet) or is_gerrychain or is_made_in_python),
+        population_is_votes=counts.are_votes,
         other_populations=other_populations(sheet, ~is_dropped, layout)
         if "population" not in arguments
         else None,

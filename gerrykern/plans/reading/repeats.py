@@ -14,7 +14,7 @@ from gerrykern.tables.options import FILE_NAME
 
 ID_TITLE = re.compile(r"id\d*$|precinct|node|vtd|code|name", re.I)
 #: Programs add these to every feature, so they differ between the copies of one.
-_OF_THE_FEATURE = re.compile(
+OF_THE_FEATURE = re.compile(
     rf"(object|global|cartodb_|ogc_f|o?f|g)id(_\d+)?|shape_*(area|len.*)|{FILE_NAME}", re.I
 )
 #: A column holds ids if it has at least this many different values for each different row.
@@ -30,7 +30,7 @@ def without_repeats(features: Features, notes: list[str]) -> Features:
     columns = {
         title: Labels.merged(np.arange(n), cells.to_numpy(object))
         for title, cells in features.table.items()
-        if not _OF_THE_FEATURE.fullmatch(title)
+        if not OF_THE_FEATURE.fullmatch(title)
         and not (title == "id" and _counts_rows(cells.tolist()))
     }
     alike = group_ids(np.zeros(n, np.int64), *(column.codes for column in columns.values()))

@@ -92,6 +92,10 @@ def electorates_of_parts(lines: Rows, reading: SheetReading) -> Floats | None:
     is_whole = not varies(lines.race, values).any() and parts.max() >= 2 * lines.races(values >= 0)
     if is_whole and (values >= lines.race_total(lines.votes)).all():
         return values * lines.votes / lines.race_total(lines.votes).clip(1)
+    if varies(parts, values).any():  # then a station has several tables, each with its own voters
+        parts = group_ids(
+            parts, lines.source if reading.layout.parties else turns(group_ids(parts, lines.person))
+        )
     electorate = np.zeros(len(lines))
     electorate[first_rows(parts)] = group_max(parts, values)
     return electorate

@@ -104,8 +104,8 @@ def check_join(stations: Stations, key: str, unchecked: set[str], notes: list[st
         notes.append(f"Checked the join against {', '.join(agreeing)}, on which the files agree.")
     elif not compared and not is_vouched:
         notes.append(
-            "The files share no names, districts or electorates by which to check the key. Make "
-            "sure that the map is of this election, since codes are sometimes given to new places."
+            "The files share no other names, districts or electorates by which to check the key. "
+            "Make sure that the map is of this election, since codes are sometimes reused."
         )
 
 

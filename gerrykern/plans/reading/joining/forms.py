@@ -10,7 +10,9 @@ from gerrykern.tables.labels import Labels, group_ids
 from gerrykern.tables.sheet import Sheet
 from gerrykern.tables.spelling import plain_words
 
-_CODE_AND_NAME = re.compile(r"(\S*\d\S*) (?:[-–:] )?(.*[^\W\d]{2}.*)")
+_CODE_AND_NAME = re.compile(r"(?P<code>\S*\d\S*) (?:[-–:] )?(?P<name>.*[^\W\d]{2}.*)")
+_WORDS_AND_NUMBER = re.compile(r"\D*[^\W\d]{2}\D*?[ _-]?(?P<number>\d\S*)")
+_PARTS = {"code": _CODE_AND_NAME, "name": _CODE_AND_NAME, "number": _WORDS_AND_NUMBER}
 _BETWEEN_LETTER_AND_DIGIT = re.compile(r"(?<=\d)(?=[^\W\d])|(?<=[^\W\d])(?=\d)")
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 _WORD = re.compile(r"[^\W\d]{3}|[^\W\d\0-\u2fff]{2}")
@@ -21,7 +23,7 @@ _MOST_PADDING = 2
 
 
 class Form(NamedTuple):
-    """A column, the "code" or the "name" in its cells, or two columns that make one code."""
+    """A column, the "code", "name" or "number" in its cells, or two that make one code."""
 
     titles: tuple[str, ...]
     part: str = ""
@@ -40,8 +42,7 @@ class Form(NamedTuple):
         cells = [column[first_rows(ids)].text().tolist() for column in columns]
         names = cells[0]
         if self.part:
-            group = 1 if self.part == "code" else 2
-            names = [m[group] if (m := _CODE_AND_NAME.fullmatch(n)) else n for n in names]
+            names = [m[self.part] if (m := _PARTS[self.part].fullmatch(n)) else n for n in names]
         elif len(cells) > 1:
             names = [
                 a + (b.zfill(self.width) if self.width else f" {b}") if a and b else ""
@@ -58,11 +59,12 @@ def _plain(names: list[str]) -> list[str]:
 
 
 def forms_of(sheet: Sheet, titles: Sequence[str]) -> Iterator[Form]:
-    """Each column, and both halves of those with a code and a name, such as "7/12 Old Town"."""
+    """Each column, and the parts of those with cells such as "7/12 Old Town" or "Precinct 9"."""
     for title in titles:
         yield Form((title,))
-        if _mostly(sheet.column(title), _CODE_AND_NAME.fullmatch):
-            yield from (Form((title,), part) for part in ("code", "name"))
+        for part, pattern in _PARTS.items():
+            if _mostly(sheet.column(title), pattern.fullmatch):
+                yield Form((title,), part)
 
 
 def joint_forms(sheet: Sheet, first: str, second: str) -> Iterator[Form]:

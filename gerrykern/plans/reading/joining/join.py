@@ -155,9 +155,9 @@ def _districts_of_rows(stations: Stations, notes: list[str]) -> Ints:
     names = listing(places.sheet.key(titles)[is_empty].text(), 4)
     facts = {"n": count(is_empty.sum(), "precinct"), "detail": f": {names}"}
     if is_empty.mean() > _MOST_EMPTY:
-        notes.append(warning("Left out {n} of the map that the results do not name", **facts))
+        notes.append(warning("Left out {n} of the map with no votes in the results", **facts))
         return district
-    notes.append(warning("Kept {n} of the map that the results do not name, as empty", **facts))
+    notes.append(warning("Found no votes for {n} of the map, which stay in it", **facts))
     known = np.flatnonzero(district >= 0)
     points = on_a_plane(np.nan_to_num(places.points))
     district[is_empty] = district[known[KDTree(points[known]).query(points[is_empty])[1]]]

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gerrykern.plans.reading.joining.forms import Form, forms_of, holds_names, joint_forms
+from gerrykern.plans.reading.repeats import OF_THE_FEATURE
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import repeated
 from gerrykern.tables.join import rows_of
 from gerrykern.tables.labels import Labels, group_ids
-from gerrykern.tables.options import as_list, flag, flag_with
+from gerrykern.tables.options import FILE_NAME, as_list, flag, flag_with
 from gerrykern.tables.sheet import Sheet
 from gerrykern.tables.spelling import header_key
 
@@ -97,7 +98,7 @@ class KeySearch:
         """The key that matches most stations. `is_plausible` judges the rows that a key gives."""
         ours = list(forms_of(self.results, self.titles))
         theirs = list(forms_of(self.places, self.places.titles()))
-        pairs = list(filter(self._have_values_in_common, product(ours, theirs)))
+        pairs = list(filter(self._may_be_paired, product(ours, theirs)))
         keys = self._extended([self._key((pair,)) for pair in pairs], pairs)
         if not keys or not self._is_whole(keys[0]):
             joint = [self._key((pair,)) for pair in self._joint_pairs(ours, theirs)]
@@ -126,7 +127,10 @@ class KeySearch:
             self.theirs[theirs] = theirs.read(self.places)
         return self.ours[ours], self.theirs[theirs]
 
-    def _have_values_in_common(self, pair: Pair) -> bool:
+    def _may_be_paired(self, pair: Pair) -> bool:
+        ours, theirs = (form.titles[0] for form in pair)
+        if OF_THE_FEATURE.fullmatch(theirs) and theirs not in (ours, FILE_NAME):
+            return False  # a mapping program's numbers match others only by chance
         fewer, more = sorted((column.names for column in self._read(pair)), key=len)
         common = np.count_nonzero(rows_of(fewer, more) >= 0)
         return bool(common and common >= _LEAST_IN_COMMON * len(fewer) and len(more) > 1)
