@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PatchCollection
+from matplotlib.collections import PathCollection
 from matplotlib.colors import Normalize, to_rgb
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, PathPatch, Rectangle
+from matplotlib.patches import Patch, Rectangle
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
@@ -119,13 +119,16 @@ class PlanPicture:
         """Draw the districts, or those in a part of the map: in their winners' or these colours."""
         if colours is None:
             colours = [self.tints.get(winner, _UNDECIDED) for winner in self.winners]
-        for path, colour in zip(self.paths, colours, strict=True):
-            if not len(path):
-                continue
-            # Filling over the strokes hides those inside the district, and leaves its border.
-            for face, edge, width in (("none", "k", 1.6), (colour, colour, 0.4)):
-                style: dict[str, Any] = {"facecolor": face, "edgecolor": edge, "linewidth": width}
-                ax.add_collection(PatchCollection([PathPatch(path)], joinstyle="round", **style))
+        shown = [d for d, path in enumerate(self.paths) if len(path)]
+        # Filling over a district's strokes hides those inside it, and leaves its border.
+        districts = PathCollection(
+            [self.paths[d] for d in shown for _ in range(2)],
+            facecolors=[colour for d in shown for colour in ("none", colours[d])],
+            edgecolors=[colour for d in shown for colour in ("k", colours[d])],
+            linewidths=[1.6, 0.4],
+            joinstyle="round",
+        )
+        ax.add_collection(districts)
         ax.set_aspect(1 / self.scale[0])
         if window is None:
             ax.autoscale_view()

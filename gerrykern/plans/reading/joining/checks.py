@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.plans.reading.joining.forms import Form, forms_of, holds_names
-from gerrykern.plans.reading.joining.stations import Neighbourhood, Stations
+from gerrykern.plans.reading.joining.forms import Form, holds_names
+from gerrykern.plans.reading.joining.places import Neighbourhood
+from gerrykern.plans.reading.joining.stations import Stations
 from gerrykern.results.text.titles import with_role
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import InputError
@@ -66,7 +67,7 @@ def check_join(stations: Stations, key: str, unchecked: set[str], notes: list[st
     """Stop at a wrong join. A few stations whose names show other places lose their place."""
     sheet = stations.places.sheet
     joined = np.flatnonzero(stations.row >= 0)
-    on_map = {form: form.read(sheet) for form in forms_of(sheet, sheet.titles())}
+    on_map = {form: stations.places.read(form) for form in stations.places.forms}
     in_key = {ours for ours, _ in stations.pairs}
     found = [
         _best_comparison(stations, joined, ours, on_map)

@@ -14,10 +14,12 @@ _CODE_AND_NAME = re.compile(r"(?P<code>\S*\d\S*) (?:[-–:] )?(?P<name>.*[^\W\d]
 _WORDS_AND_NUMBER = re.compile(r"\D*[^\W\d]{2}\D*?[ _-]?(?P<number>\d\S*)")
 _PARTS = {"code": _CODE_AND_NAME, "name": _CODE_AND_NAME, "number": _WORDS_AND_NUMBER}
 _BETWEEN_LETTER_AND_DIGIT = re.compile(r"(?<=\d)(?=[^\W\d])|(?<=[^\W\d])(?=\d)")
-_LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
+_LETTER = re.compile(r"[^\W\d]")
+_LEADING_ZEROS = re.compile(r"0(?<!\d0)0*(?=\d)")
 _WORD = re.compile(r"[^\W\d]{3}|[^\W\d\0-\u2fff]{2}")
+_MEASURE = re.compile(r"-?\d+\.\d{5,}")
 #: So many of a column's texts show what kind they are.
-_TEXTS_SEEN = 200
+_TEXTS_SEEN = 100
 #: In a joint code, the second number may be filled out with up to so many more zeros.
 _MOST_PADDING = 2
 
@@ -52,7 +54,9 @@ class Form(NamedTuple):
 
 
 def _plain(names: list[str]) -> list[str]:
-    text = _BETWEEN_LETTER_AND_DIGIT.sub(" ", "\n".join(plain_words(names)))
+    text = "\n".join(plain_words(names))
+    if _LETTER.search(text):
+        text = _BETWEEN_LETTER_AND_DIGIT.sub(" ", text)
     with_zeros, without = (each.split("\n") for each in (text, _LEADING_ZEROS.sub("", text)))
     # Where 01 and 001 are both in use, the zeros tell them apart.
     return (without if len(set(without)) == len(set(with_zeros)) else with_zeros)[: len(names)]
@@ -77,6 +81,11 @@ def joint_forms(sheet: Sheet, first: str, second: str) -> Iterator[Form]:
 def holds_names(column: Labels) -> bool:
     """Whether a column has words, and not only codes."""
     return _mostly(column, _WORD.search)
+
+
+def may_name_places(column: Labels) -> bool:
+    """Whether a column may hold codes or names. Shares and coordinates have too many decimals."""
+    return not _mostly(column, _MEASURE.fullmatch)
 
 
 def _mostly(column: Labels, holds: Callable[[str], object]) -> bool:

@@ -10,18 +10,14 @@ from gerrykern.plans.coordinates import on_a_plane
 from gerrykern.plans.reading.joining import layout
 from gerrykern.plans.reading.joining.checks import are_scattered, check_join
 from gerrykern.plans.reading.joining.key import Key, KeySearch, columns_on
+from gerrykern.plans.reading.joining.places import Neighbourhood, Places
 from gerrykern.plans.reading.joining.placing import (
     on_the_map,
     unplace_ambiguous,
     unplace_early_polls,
 )
 from gerrykern.plans.reading.joining.spreading import Spread, spread_votes
-from gerrykern.plans.reading.joining.stations import (
-    Neighbourhood,
-    Places,
-    Stations,
-    describing_titles,
-)
+from gerrykern.plans.reading.joining.stations import Stations, describing_titles
 from gerrykern.plans.reading.sources import Source
 from gerrykern.results.publishers.layout import Layout
 from gerrykern.results.stations import StationRows, read_stations
@@ -72,7 +68,7 @@ def with_results(
 
     def find_key(sheet: Sheet, roles: Layout, rows: Ints) -> list[str]:
         named = columns_on(on, sheet, places.sheet)
-        search = KeySearch(sheet, rows, describing_titles(sheet, roles), places.sheet)
+        search = KeySearch(sheet, rows, describing_titles(sheet, roles), places)
         district = sheet.key(roles.district).codes[rows]
         if pairs := [pair for pair in named if pair[1]]:
             key = search.named(pairs)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gerrykern.plans.reading.joining.forms import Form, forms_of, holds_names, joint_forms
+from gerrykern.plans.reading.joining.places import Places
 from gerrykern.plans.reading.repeats import OF_THE_FEATURE
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import InputError, listing
@@ -82,22 +83,21 @@ def _combined(codes: Sequence[tuple[Ints, Ints]]) -> Ints:
 class KeySearch:
     """The search among some `titles` of the results, in `rows` that are one for each station."""
 
-    def __init__(self, results: Sheet, rows: Ints, titles: list[str], places: Sheet) -> None:
+    def __init__(self, results: Sheet, rows: Ints, titles: list[str], places: Places) -> None:
         self.results, self.rows, self.titles, self.places = results, rows, titles, places
         self.possible = min(len(rows), len(places))
         self.ours: dict[Form, Labels] = {}
-        self.theirs: dict[Form, Labels] = {}
         self.codes: dict[Pair, tuple[Ints, Ints]] = {}
 
     def named(self, on: list[tuple[list[str], list[str]]]) -> Key:
         """The key of the columns that a caller named, in the forms that match best."""
-        choices = (product(_named(self.results, a), _named(self.places, b)) for a, b in on)
+        choices = (product(_named(self.results, a), _named(self.places.sheet, b)) for a, b in on)
         return self._enough(max(map(self._key, product(*choices)), key=lambda key: key.n_matched))
 
     def best(self, is_plausible: Callable[[Ints], bool]) -> Key:
         """The key that matches most stations. `is_plausible` judges the rows that a key gives."""
         ours = list(forms_of(self.results, self.titles))
-        theirs = list(forms_of(self.places, self.places.titles()))
+        theirs = self.places.forms
         pairs = list(filter(self._may_be_paired, product(ours, theirs)))
         keys = self._extended([self._key((pair,)) for pair in pairs], pairs)
         if not keys or not self._is_whole(keys[0]):
@@ -123,9 +123,7 @@ class KeySearch:
         ours, theirs = pair
         if ours not in self.ours:
             self.ours[ours] = ours.read(self.results, self.rows)
-        if theirs not in self.theirs:
-            self.theirs[theirs] = theirs.read(self.places)
-        return self.ours[ours], self.theirs[theirs]
+        return self.ours[ours], self.places.read(theirs)
 
     def _may_be_paired(self, pair: Pair) -> bool:
         ours, theirs = (form.titles[0] for form in pair)
@@ -165,11 +163,11 @@ class KeySearch:
 
     def _joint_pairs(self, ours: list[Form], theirs: list[Form]) -> Iterator[Pair]:
         """Two columns of one file that make a code of the other, as some of the rows show."""
-        yield from _likely_joint(self.results, self.titles, self.rows, self.theirs, theirs)
-        all_rows = np.arange(len(self.places))
-        for one, other in _likely_joint(
-            self.places, self.places.titles(), all_rows, self.ours, ours
-        ):
+        sheet, all_rows = self.places.sheet, np.arange(len(self.places))
+        on_map = {form: self.places.read(form) for form in theirs}
+        yield from _likely_joint(self.results, self.titles, self.rows, on_map)
+        in_results = {form: self.ours[form] for form in ours if form in self.ours}
+        for one, other in _likely_joint(sheet, sheet.titles(), all_rows, in_results):
             yield other, one
 
     def _counts_rows(self, pair: Pair) -> bool:
@@ -187,10 +185,10 @@ class KeySearch:
         best = f" The best, {key}, matches {key.n_matched:,}." if key else ""
         raise InputError(
             f"{self.results.name}: found no key that matches half of its {len(self.rows):,} "
-            f"stations, or of the {len(self.places):,} in {self.places.name}.{best} Check that "
+            f"stations, or of the {len(self.places):,} in {self.places.sheet.name}.{best} Check that "
             f"both are of one place and one election, and name the key with {flag('on')}, as in "
             f"--on RESULTS_COLUMN=MAP_COLUMN. The results have {listing(self.titles, 15)}, and the "
-            f"map has {listing(self.places.titles(), 15)}."
+            f"map has {listing(self.places.sheet.titles(), 15)}."
         )
 
     def _in_doubt(self, one: Key, other: Key) -> InputError:
@@ -202,7 +200,7 @@ class KeySearch:
                 f"Use a map of this election, or join by name with {by_names[0].as_flag}."
             )
         return InputError(
-            f"{self.results.name}: can be joined to {self.places.name} in two ways, which disagree "
+            f"{self.results.name}: can be joined to {self.places.sheet.name} in two ways, which disagree "
             f"on {_differences(one, other):,} stations. Joining {one} matches {one.n_matched:,}, "
             f"and joining {other} matches {other.n_matched:,}. {advice}"
         )
@@ -220,10 +218,10 @@ def _differences(one: Key, other: Key) -> int:
 
 
 def _likely_joint(
-    sheet: Sheet, titles: list[str], rows: Ints, read: dict[Form, Labels], others: list[Form]
+    sheet: Sheet, titles: list[str], rows: Ints, others: dict[Form, Labels]
 ) -> Iterator[Pair]:
     some = rows[:: len(rows) // _JOINT_ROWS + 1]
-    codes = {form: set(read[form].names) for form in others if form in read}
+    codes = {form: set(column.names) for form, column in others.items()}
     for first, second in permutations(titles[:_JOINT_COLUMNS], 2):
         for form in joint_forms(sheet, first, second):
             seen = set(form.read(sheet, some).names)

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gerrykern.plans.reading.joining.forms import Form, holds_names
+from gerrykern.plans.reading.joining.forms import holds_names
 from gerrykern.plans.reading.joining.key import look_up
 from gerrykern.plans.reading.joining.stations import Stations
 from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.tables.join import rows_of
 from gerrykern.tables.labels import Labels, group_ids
 
 #: A column of the map names the precincts' postal or early polls if this share of its cells do.
@@ -145,18 +146,20 @@ def _counted_as_one(stations: Stations) -> Iterator[Areas]:
 
 def _named_by_the_map(stations: Stations) -> Iterator[Areas]:
     """Columns that give each precinct's postal or early poll, by the key that the results use."""
-    sheet, is_unplaced = stations.places.sheet, stations.row < 0
+    places, is_unplaced = stations.places, stations.row < 0
     unplaced = [key[is_unplaced] for key in stations.keys]
     is_joined = np.isin(stations.first_of_key, stations.row[~is_unplaced])
-    for title in sheet.titles() if is_unplaced.any() else ():
-        column = Form((title,)).read(sheet)
-        for i in range(len(unplaced)):
+    for form in places.forms if is_unplaced.any() else ():
+        column = places.read(form)
+        for i, key in enumerate(unplaced):
+            if not (rows_of(column.names, key) >= 0).any():
+                continue
             keys = [*stations.map_keys[:i], column, *stations.map_keys[i + 1 :]]
             names_poll = look_up(keys, unplaced)[is_joined & ~column.is_blank()] >= 0
             if len(names_poll) and names_poll.mean() >= _MOSTLY_POLLS:
                 of_station = np.where(is_unplaced, look_up(stations.keys, keys), -1)
                 yield Areas(
-                    f"the precincts that name them in {title!r}", of_station, look_up(keys, keys)
+                    f"the precincts that name them in {form}", of_station, look_up(keys, keys)
                 )
 
 

@@ -1,13 +1,12 @@
 """The stations of some results, each with its votes, its district and its row of the map."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from gerrykern.plans.coordinates import on_a_plane
-from gerrykern.plans.reading.joining.forms import Form, forms_of
+from gerrykern.plans.reading.joining.forms import Form, forms_of, may_name_places
 from gerrykern.plans.reading.joining.key import Pair, look_up
+from gerrykern.plans.reading.joining.places import Neighbourhood, Places
 from gerrykern.results.publishers.layout import CHECKS, Layout
 from gerrykern.results.stations import StationRows
 from gerrykern.support.arrays import Bools, Floats, Ints
@@ -16,70 +15,17 @@ from gerrykern.support.groups import first_rows, varies
 from gerrykern.tables.labels import Labels, group_ids
 from gerrykern.tables.sheet import Sheet
 
-#: So many of each place's nearest others show whether a column's values lie together.
-_NEIGHBOURS = 4
 #: A column names areas if its values have this `togetherness`.
 _LEAST_TOGETHERNESS = 0.5
 #: A column describes stations if it differs within no more than this share of their rows.
 _FEW_ROWS = 0.01
 
 
-@dataclass
-class Places:
-    """A map's table, and a point for each of its rows, which is NaN where it has none."""
-
-    sheet: Sheet
-    points: Floats
-    are_stations: bool
-
-    def __len__(self) -> int:
-        return len(self.sheet)
-
-    @cached_property
-    def has_point(self) -> Bools:
-        """Which rows have a place. In a graph without any positions, its edges give all one."""
-        has_point = ~np.isnan(self.points[:, 0])
-        return has_point if has_point.any() else ~has_point
-
-
-class Neighbourhood:
-    """The nearest others of the stations that have a place, given their `rows` of the map."""
-
-    def __init__(self, places: Places, rows: Ints) -> None:
-        from scipy.spatial import KDTree
-
-        rows, first = np.unique(rows, return_index=True)
-        is_known = (rows >= 0) & ~np.isnan(places.points[rows, 0])
-        self.stations: Ints = first[is_known]
-        self.nearest: Ints = np.empty((len(self.stations), 0), np.int64)
-        if len(self.stations) > _NEIGHBOURS:
-            points = on_a_plane(places.points[rows[is_known]])
-            self.nearest = KDTree(points).query(points, _NEIGHBOURS + 1)[1][:, 1:]
-
-    def togetherness(self, codes: Ints, within: Ints | None = None) -> float:
-        """How far near stations share their codes: 0 if only by chance, 1 if always, or NaN.
-
-        Chance is reckoned `within` some groups, such as districts. A code of -1 is a blank.
-        """
-        codes = codes[self.stations]
-        group = np.zeros_like(codes) if within is None else within[self.stations]
-        is_counted = codes >= 0
-        if within is not None and is_counted.any():  # a value that most have is no area
-            is_counted &= codes != np.bincount(codes[is_counted]).argmax()
-        if not (is_beside := (group[self.nearest] == group[:, None]) & is_counted[:, None]).any():
-            return np.nan
-        both = group_ids(group, codes + 1)
-        chances = (np.bincount(both)[both] - 1) / (np.bincount(group)[group] - 1).clip(1)
-        chance = chances[is_counted].mean()
-        shared = np.mean((codes[self.nearest] == codes[:, None])[is_beside])
-        return float((shared - chance) / (1 - chance)) if chance < 1 else np.nan
-
-
 def describing_titles(sheet: Sheet, layout: Layout) -> list[str]:
     """The columns that may say where a station is: all but those of people and of counts."""
     roles = ("party", "candidate", "votes", "parties", "winner", "seats", "electorate", *CHECKS)
     taken = {title for role in roles for title in getattr(layout, role)}
-    return [title for title in sheet.titles() if title not in taken]
+    return [t for t in sheet.titles() if t not in taken and may_name_places(sheet.column(t))]
 
 
 class Stations:
@@ -90,7 +36,7 @@ class Stations:
         district = read.district or Labels.constant("", len(read.source))
         self.has_districts = read.district is not None
         keys = [ours.read(self.sheet, read.source) for ours, _ in pairs]
-        self.map_keys = [theirs.read(places.sheet) for _, theirs in pairs]
+        self.map_keys = [places.read(theirs) for _, theirs in pairs]
         station = group_ids(district.codes, *(key.codes for key in keys))
         has_key = ~np.any([key.is_blank() for key in keys], axis=0)
         titles = []
