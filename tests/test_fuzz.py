@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
+from tests import stations
 from tests.places import FIXTURES
 from tests.plans.test_read import LINKS, NODES
 from tests.results.publishers.test_known import PUBLISHED
@@ -174,3 +175,16 @@ def test_graphs():
             assert np.isfinite(
                 gk.plans.read_precincts(io.BytesIO(content), "pop", ["A"]).votes
             ).all()
+
+
+def test_results_and_their_map():
+    table = stations.wide(station=stations.CODE, hall=stations.NAME, electors=stations.ELECTORS)
+    results = stations.long(table[:36], stations.unplaced("North", "Postal", hall="", electors=0))
+    places = stations.positions(NR=stations.CODE, LABEL=stations.NAME)[:40]
+    files = [each.to_csv(index=False).encode() for each in (places, results)]
+    for seed in TRIES[::4]:
+        rng = random.Random(seed)
+        places, results = (io.BytesIO(mangled(f, rng) if rng.random() < 0.7 else f) for f in files)
+        with suppress(gk.InputError):
+            graph = gk.plans.read_precincts(places, results=results)
+            assert (graph.spread_votes >= 0).all() and (graph.votes >= graph.spread_votes).all()

@@ -210,7 +210,7 @@ def of_spreading(graph: PrecinctGraph, verdict: str, p_value: float, blended: fl
     """The warning for a plan that gets another `verdict` without the votes that were spread."""
     share = 0 if graph.spread_votes is None else graph.spread_votes.sum() / graph.votes.sum()
     return (
-        f"The verdict hangs on the {share:.0%} of the votes that have no place, and were spread "
+        f"The verdict hangs on the {share:.1%} of the votes that have no place, and were spread "
         f'over the precincts. Without them it would be "{verdict}" (p = {verdict_p_text(p_value)}, '
         f"and {verdict_p_text(blended)} with blended votes)."
     )

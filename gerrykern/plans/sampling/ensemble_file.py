@@ -36,8 +36,8 @@ FORMAT = SavedFormat(
 )
 _TYPES = ("<i1", "<i2", "<i4")
 _MOST_BYTES = 2 * 10**9
-#: Files of older formats may lack borders across seams, or have other bridges.
-_ALL_BORDERS_SINCE = 3
+#: A file without this key is from a release that found no seams, and may have built other bridges.
+_KNOWS_SEAMS = "knows_seams"
 
 
 def save_ensemble(path: PathLike, graph: PrecinctGraph, ensemble: Ensemble) -> None:
@@ -79,6 +79,7 @@ def save_ensemble(path: PathLike, graph: PrecinctGraph, ensemble: Ensemble) -> N
         **rules_of(ensemble),
         "ids": graph.ids,
         "digests": _digests(graph, np.arange(len(graph))),
+        _KNOWS_SEAMS: True,
         "type": kind,
         "chain": np.asarray(ensemble.chain).tolist(),
         "acceptance": ensemble.acceptance.to_dict("list"),
@@ -116,7 +117,7 @@ def load_ensemble(path: PathLike, graph: PrecinctGraph) -> Ensemble:
     gerrykern.support.errors.InputError: lost.gke: cannot be opened: ...
     """
     check_graph(graph)
-    version, ids, digests, ensemble = FORMAT.load(path, _header, _ensemble)
+    ids, digests, knows_seams, ensemble = FORMAT.load(path, _header, _ensemble)
     advice = "Give the graph that it was drawn on, read in the same way, or draw a new ensemble."
     if set(ids) != set(graph.ids) and ids == list(map(str, range(len(graph)))):
         ids = graph.ids  # they were numbered in order, for want of ids. The digests will tell.
@@ -129,11 +130,7 @@ def load_ensemble(path: PathLike, graph: PrecinctGraph) -> Ensemble:
     for part, digest in _digests(graph, place).items():
         if digests.get(part) == digest:
             continue
-        if (
-            part == "edges"
-            and version < _ALL_BORDERS_SINCE
-            and (graph.shapes or graph.points is not None)
-        ):
+        if part == "edges" and not knows_seams and (graph.shapes or graph.points is not None):
             warn_caller(
                 f"{path}: was drawn on these precincts with other edges, perhaps because an "
                 "earlier version missed some borders. Draw a new ensemble to use them all."
@@ -172,8 +169,8 @@ def _header(data: bytes) -> Any:
         return json.loads(archive.read("ensemble.json"))
 
 
-def _ensemble(header: dict[str, Any], data: bytes) -> tuple[int, list[str], Any, dict[str, Any]]:
-    """A file's version, ids, digests and fields, checked since the kernels check no index."""
+def _ensemble(header: dict[str, Any], data: bytes) -> tuple[list[str], Any, bool, dict[str, Any]]:
+    """What a file holds, all checked, since the kernels do not check indices."""
     ids, chain = list(map(str, header["ids"])), np.array(header["chain"], np.int64)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         plans = np.frombuffer(archive.read("plans"), check_choice("type", header["type"], _TYPES))
@@ -197,4 +194,4 @@ def _ensemble(header: dict[str, Any], data: bytes) -> tuple[int, list[str], Any,
         "minority_districts": tuple(Quota(str(g), float(s), int(n)) for g, s, n in quotas),
         "regions": regions and str(regions),
     }
-    return header["version"], ids, dict(header["digests"]), fields
+    return ids, dict(header["digests"]), _KNOWS_SEAMS in header, fields

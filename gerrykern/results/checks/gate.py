@@ -48,7 +48,8 @@ def _faults(trial: Trial) -> Iterator[Fault]:
     yield from districts.stations(trial)
     yield from districts.other_contests(trial)
     yield from districts.merged_rows(trial)
-    yield from parties.doubled_parties(trial)
+    if not trial.reading.options.by_station:  # there a coalition's candidates are added up
+        yield from parties.doubled_parties(trial)
     yield from parties.parties_of_one_district(trial)
     yield from parties.slots(trial)
     # These suggest that another column was meant. With none, the votes may be a simulation's.

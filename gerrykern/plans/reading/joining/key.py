@@ -185,10 +185,10 @@ class KeySearch:
         best = f" The best, {key}, matches {key.n_matched:,}." if key else ""
         raise InputError(
             f"{self.results.name}: found no key that matches half of its {len(self.rows):,} "
-            f"stations, or of the {len(self.places):,} in {self.places.sheet.name}.{best} Check that "
-            f"both are of one place and one election, and name the key with {flag('on')}, as in "
-            f"--on RESULTS_COLUMN=MAP_COLUMN. The results have {listing(self.titles, 15)}, and the "
-            f"map has {listing(self.places.sheet.titles(), 15)}."
+            f"stations, or of the {len(self.places):,} in {self.places.sheet.name}.{best} Check "
+            f"that both are of one place and one election, and name the key with {flag('on')}, as "
+            f"in --on RESULTS_COLUMN=MAP_COLUMN. The results have {listing(self.titles, 15)}, and "
+            f"the map has {listing(self.places.sheet.titles(), 15)}."
         )
 
     def _in_doubt(self, one: Key, other: Key) -> InputError:
@@ -200,9 +200,9 @@ class KeySearch:
                 f"Use a map of this election, or join by name with {by_names[0].as_flag}."
             )
         return InputError(
-            f"{self.results.name}: can be joined to {self.places.sheet.name} in two ways, which disagree "
-            f"on {_differences(one, other):,} stations. Joining {one} matches {one.n_matched:,}, "
-            f"and joining {other} matches {other.n_matched:,}. {advice}"
+            f"{self.results.name}: can be joined to {self.places.sheet.name} in two ways, which "
+            f"disagree on {_differences(one, other):,} stations. Joining {one} matches "
+            f"{one.n_matched:,}, and joining {other} matches {other.n_matched:,}. {advice}"
         )
 
 
