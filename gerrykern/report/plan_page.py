@@ -25,6 +25,7 @@ from gerrykern.support import progress
 from gerrykern.support.errors import InputError
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.text import count, to_csv
+from gerrykern.tables.notes import WARNING, warnings_among
 
 #: Beyond so many plans, the rest are only in the summary and the tables.
 _MOST_IN_FULL = 12
@@ -104,6 +105,9 @@ def _page(audit: PlanAudit, command: Sequence[str]) -> str:
         swing=round(100 * measures.SWING),
         limits=sentences.limits(("unusual", "ordinary"), audit.ensemble, audit.graph),
         notes=list(map(short.text, audit.notes)),
+        reading_warnings=[
+            short.text(t.replace(WARNING, "", 1)) for t in warnings_among(audit.notes)
+        ],
         files=list(map(short.text, audit.origin.sources)),
         recipe=short.command(command) if command else short.text(python),
         versions=templating.versions("numpy", "numba", "scipy", "pandas"),

@@ -58,7 +58,7 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
             )
         else:
             notes.append(note(kind, shared=listing(shared, 4)))
-        party = one_spelling(party, "party", notes, race)
+        party = one_spelling(party, "party", notes, lambda: race)
     votes = np.concatenate([part._votes for part in sets])
     won = np.concatenate([part._won for part in sets])
     layouts = [layout for part in sets for layout in part.layouts]

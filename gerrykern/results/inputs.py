@@ -188,7 +188,9 @@ def read_sheet(
     driver = Driver(reading)
     for before, after, what in filtered:
         driver.watch_filter(before, after, what)
-    rows = rows.replace(party=one_spelling(rows.party, "party", notes, rows.race))
+    rows = rows.replace(
+        party=one_spelling(rows.party, "party", notes, partial(reading.parts, rows))
+    )
     rows = lines = driver.run(rows, *order.TO_LINES)
     summing = partial(sum_allies, allies=allies, unused=unused)
     rows = driver.run(rows, *order.TO_CANDIDATES)

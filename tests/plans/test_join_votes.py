@@ -340,3 +340,40 @@ def test_malaysias_stations_are_parts_and_not_rivals(data):
         74,
         30,
     ]
+
+
+@pytest.mark.parametrize("spelling", ["ALDER", "Alder."])
+def test_a_party_that_one_station_spells_otherwise_is_still_one_party(spelling):
+    results = long().reset_index(drop=True)
+    results.loc[5, "party"] = spelling
+    graph = joined(shapes(), results)
+    assert len(graph.parties) == 3 and has_the_right_votes(graph)
+    by_precinct = gk.read_results(results.rename(columns={"station": "precinct"}))
+    assert set(by_precinct.table["party"]) == set(VOTES)
+
+
+@pytest.mark.parametrize("respelt", [str.upper, str.title, lambda title: title.replace(" ", "_")])
+def test_a_joined_file_is_known_under_respelt_titles(cli, files, respelt):
+    assert cli("plans", "join", *files[1], "--map", *files[2], "-o", "joined.csv").code == 0
+    pd.read_csv("joined.csv").rename(columns=respelt).to_csv("respelt.csv", index=False)
+    graph, same = plans.read_precincts("joined.csv"), plans.read_precincts("respelt.csv")
+    assert (same.votes == graph.votes).all() and (same.spread_votes == graph.spread_votes).all()
+    assert (same.attributes[same.districts] == graph.attributes["district"]).all()
+
+
+def test_a_map_file_that_has_none_of_the_stations_is_left_out_aloud(files):
+    _, tables, maps = files
+    outlines = shapes(NR=CODE + 5000)["features"][:4]
+    Path("wards.geojson").write_text(json.dumps({"features": outlines}))
+    graph = joined(["wards.geojson", *maps], tables)
+    assert len(graph) == N and states(" ".join(graph.notes), "Left out 1 file", "wards")
+
+
+@pytest.mark.parametrize("out", ["joined.gpkg", "joined.csv"])
+def test_the_joins_warnings_head_the_page_of_its_file(cli, files, out):
+    _, tables, maps = files
+    assert cli("plans", "join", *tables, "--map", *maps[1:], "--out", out).code == 0
+    run = cli("plans", "test", out, "--plans", 50, "--out", "page.html")
+    top = Path("page.html").read_text(encoding="utf-8").partition("The fair plans are")[0]
+    assert states(run.err, "Warning", "Left out 1 district", "North")
+    assert states(top, "When the files were joined", "Left out 1 district")

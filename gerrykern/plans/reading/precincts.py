@@ -21,7 +21,12 @@ from gerrykern.plans.reading.counts import (
 from gerrykern.plans.reading.edges import Edges, read_edges
 from gerrykern.plans.reading.islands import bridged, check_connected, empty_islands
 from gerrykern.plans.reading.joining.join import with_results
-from gerrykern.plans.reading.joining.layout import ELECTORATE, as_joined, joined_layout, spread_note
+from gerrykern.plans.reading.joining.layout import (
+    ELECTORATE,
+    as_joined,
+    joined_layout,
+    notes_of_join,
+)
 from gerrykern.plans.reading.neighbours import with_borders
 from gerrykern.plans.reading.outlines import matched_rings
 from gerrykern.plans.reading.publishers import recognise, with_census_counties
@@ -203,7 +208,7 @@ def read_precincts(
     if joined:
         graph = as_joined(graph, joined, sheet, ~is_dropped, are_named=bool(wanted))
         if results is None:
-            graph.notes.extend(spread_note(graph))
+            graph.notes.extend(notes_of_join(graph, sheet))
     name = (more_edges or opened.edges or sheet).name
     if bridge_islands:
         return bridged(graph, name)

@@ -1,6 +1,6 @@
 """Merge the names in a column that are one name written in several ways."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -30,8 +30,10 @@ def spelt_as(names: pd.Series, kept: Labels) -> pd.Series:
     return names.map(respelt).astype(str)
 
 
-def one_spelling(labels: Labels, what: str, notes: list[str], race: Ints | None = None) -> Labels:
-    """Merge names that differ only in letter case or a final stop, unless they meet in a `race`."""
+def one_spelling(
+    labels: Labels, what: str, notes: list[str], ballot: Callable[[], Ints] | None = None
+) -> Labels:
+    """Merge names that differ only in case or a final stop, unless they meet on one `ballot`."""
     forms = labels.words().forms  # far fewer than the names, and alike wherever those are
     if len(set(spelling_keys(forms))) >= len(forms):
         return labels
@@ -39,8 +41,8 @@ def one_spelling(labels: Labels, what: str, notes: list[str], race: Ints | None 
     if len(set(folded)) >= len(labels.names):
         return labels
     family = pd.factorize(np.array(folded, dtype=object))[0]
-    if race is not None:
-        rivals = labels.codes[varies(group_ids(race, family[labels.codes]), labels.codes)]
+    if ballot is not None:
+        rivals = labels.codes[varies(group_ids(ballot(), family[labels.codes]), labels.codes)]
         apart = np.isin(family, family[rivals])
         family = np.where(apart, len(family) + np.arange(len(family)), family)
     uses = np.bincount(labels.codes, minlength=len(family))

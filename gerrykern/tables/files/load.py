@@ -53,12 +53,12 @@ def open_sheets(item: Any, name: str, options: TableOptions, notes: list[str]) -
     elif is_page(item.data):
         sheets = read_page(item.name, item.data, options, notes)
     elif not item.data or item.data.isspace():
-        raise InputError(f"{item.name}: is empty. Give a header and rows of results.")
+        raise InputError(f"{item.name}: is empty. Give a file with a header and rows.")
     else:
         kinds.refuse_other_kinds(item.name, item.data, options.encoding)
         sheets = [read_delimited(item.name, item.data, options, notes)]
     if not any(len(sheet) and sheet.is_likely for sheet in sheets):
-        raise InputError(f"{sheets[0].name}: is empty below its header. Give rows of results.")
+        raise InputError(f"{sheets[0].name}: is empty below its header. Give a file with rows.")
     return list(filter(len, sheets))
 
 

@@ -26,7 +26,7 @@ from gerrykern.support.errors import listing
 from gerrykern.support.text import count
 from gerrykern.tables.labels import Labels
 from gerrykern.tables.notes import warning
-from gerrykern.tables.options import as_list, flag
+from gerrykern.tables.options import FILE_NAME, as_list, flag
 from gerrykern.tables.sheet import Sheet, typed_labels
 from gerrykern.tables.spelling import header_key
 
@@ -145,6 +145,13 @@ def _districts_of_rows(stations: Stations, notes: list[str]) -> Ints:
     of_key[stations.row[is_placed]] = stations.district.codes[is_placed]
     district = np.where(places.has_point, of_key[stations.first_of_key], -1)
     is_empty = (district < 0) & places.has_point
+    if not places.are_stations and FILE_NAME in places.sheet.header:
+        file = places.sheet.column(FILE_NAME)
+        if (is_other := ~np.isin(file.codes, file.codes[district >= 0])).any():
+            others = file[is_other].sorted().names
+            kind = "Left out {n} of the map with none of the results' stations"
+            notes.append(warning(kind, n=count(len(others), "file"), detail=f": {listing(others)}"))
+            is_empty &= ~is_other
     if places.are_stations or not is_empty.any():
         return district
     titles = list(dict.fromkeys(title for _, theirs in stations.pairs for title in theirs.titles))

@@ -9,11 +9,14 @@ from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.outcomes import district_totals
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import listing
+from gerrykern.tables.notes import of_file
 from gerrykern.tables.numbers import read_figures
 from gerrykern.tables.options import flag
 from gerrykern.tables.sheet import Sheet
 
 DISTRICT, ELECTORATE, VOTES_FOR = "district", "electorate", "votes_for"
+#: A file's first rows have the join's warnings in this column, so that they reach its page.
+WARNINGS = "join_warnings"
 #: A party is tested, unasked, if it has this share of the votes.
 _LEAST_SHARE = 0.02
 #: So is one that has this share in some district, where it also comes first or second.
@@ -35,12 +38,13 @@ class JoinedLayout(NamedTuple):
 
 def joined_layout(sheet: Sheet) -> JoinedLayout | None:
     """The layout of a table that a join made. Any other has none."""
-    titles = set(sheet.titles())
-    parties = [title for title in sheet.titles() if spread_title(title) in titles]
-    if VOTES_FOR not in titles or not parties:
+    if not sheet.has(VOTES_FOR):
+        return None
+    if not (parties := [t for t in sheet.titles() if len(sheet.matches(spread_title(t))) == 1]):
         return None
     kind = "candidates" if "candidates" in sheet.column(VOTES_FOR).names else None
-    return JoinedLayout(parties, DISTRICT if DISTRICT in titles else None, kind)
+    district = sheet.header[sheet.find(DISTRICT)] if sheet.has(DISTRICT) else None
+    return JoinedLayout(parties, district, kind)
 
 
 def parties_that_matter(votes: Floats, district: Ints) -> Ints:
@@ -88,11 +92,13 @@ def as_joined(
     )
 
 
-def spread_note(graph: PrecinctGraph) -> list[str]:
-    """What the page of a joined file should say, since the join's own notes are not in it."""
-    if graph.spread_votes is None or not (n := graph.spread_votes.sum()):
-        return []
-    return [
-        f"{n:,.0f} of the votes ({n / graph.votes.sum():.1%}) had no place in the results, and "
-        "were spread over the precincts when the files were joined."
-    ]
+def notes_of_join(graph: PrecinctGraph, sheet: Sheet) -> list[str]:
+    """What a joined file still says of its join: the warnings, and how many votes were spread."""
+    warnings = sheet.column(WARNINGS).text() if sheet.has(WARNINGS) else ()
+    notes: list[str] = [of_file("When the files were joined", text) for text in warnings if text]
+    if graph.spread_votes is not None and (n := graph.spread_votes.sum()):
+        notes.append(
+            f"{n:,.0f} of the votes ({n / graph.votes.sum():.1%}) had no place in the results, and "
+            "were spread over the precincts when the files were joined."
+        )
+    return notes

@@ -11,7 +11,7 @@ import pandas as pd
 from gerrykern.plans.coordinates import in_degrees
 from gerrykern.plans.corners import Corners
 from gerrykern.plans.reading.features import need_geo
-from gerrykern.plans.reading.joining.layout import ELECTORATE, joined_layout, spread_title
+from gerrykern.plans.reading.joining.layout import ELECTORATE, WARNINGS, joined_layout, spread_title
 from gerrykern.plans.reading.sources import Source
 from gerrykern.plans.reading.stations import is_axis_title
 from gerrykern.plans.reading.systems import DEGREES, converter, system_of
@@ -19,6 +19,7 @@ from gerrykern.support.errors import InputError
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.text import to_csv
 from gerrykern.tables.labels import Labels
+from gerrykern.tables.notes import warnings_among
 from gerrykern.tables.numbers import read_figures
 
 
@@ -42,6 +43,10 @@ def write_joined(path: PathLike, joined: Source, notes: list[str]) -> None:
     table = pd.DataFrame(
         {title: _cells(sheet.column(title), title in counts) for title in sheet.titles()}
     )
+    if doubts := warnings_among(notes):
+        last = len(table) - 1
+        cells = [*doubts[:last], " ".join(doubts[last:])]
+        table[WARNINGS] = cells + [""] * (len(table) - len(cells))
     crs = system_of(joined.features.crs if joined.features else "", middles)
     if check_ending(path) == ".gpkg":
         write_files({path: _geopackage(str(path), table, joined, crs)})
