@@ -14,12 +14,14 @@ from tests.facts import states
 from tests.places import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-#: The real files that plans.md uses, and their folders.
+#: The real files and folders that the pages on maps use, and where they are.
 MAPS = {
     "Geojson_MI.v06.zip": "maps",
     "MI_2022_Congress_Official_Proxy.csv": "maps",
-    "selangor.gpkg": "multiparty/converted",
+    **dict.fromkeys(("australia", "berlin", "malaysia", "toronto"), "multiparty/published"),
 }
+#: The files that commands on those write for later ones.
+JOINED = ("berlin.gpkg", "selangor.gpkg")
 
 
 def blocks(page, kind):
@@ -62,12 +64,15 @@ def test_examples(page, cli, corpus_file, tmp_path, monkeypatch, request):
     shutil.copy(corpus_file, "results.csv")
     if page.name == "tutorial.md" or real_data():
         request.getfixturevalue("downloaded")
-    if page.name == "plans.md" and real_data():
+    if real_data():
         for name, folder in MAPS.items():
-            shutil.copy(real_data() / folder / name, name)
+            (tmp_path / name).symlink_to(real_data() / folder / name)
+    for name, table in re.findall(r"(?s) as `(\S+)`:\n\n```text\n(.*?)```", page.read_text("utf-8")):
+        (tmp_path / name).write_text(table, encoding="utf-8")
 
     for words, shown in commands(page):
-        if {*DATASETS, *MAPS}.intersection(words) and not real_data():
+        named = {word.partition("/")[0] for word in words}
+        if named & {*DATASETS, *MAPS, *JOINED} and not real_data():
             continue  # its files would have to be downloaded
         run = cli(*words)
         assert run.code == 0, run.err

@@ -188,6 +188,9 @@ class _StationInputs(Inputs):
             try:
                 return with_district(whole, [_NO_DISTRICT])
             except InputError:
+                # Left to itself, the guess would take each station for a district.
+                if len(titled := with_role(sheet.titles(), "district")) == 1:
+                    return with_district(sheet, titled)
                 raise undecided from None
 
 

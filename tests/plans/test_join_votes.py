@@ -374,6 +374,13 @@ def test_the_joins_warnings_head_the_page_of_its_file(cli, files, out):
     _, tables, maps = files
     assert cli("plans", "join", *tables, "--map", *maps[1:], "--out", out).code == 0
     run = cli("plans", "test", out, "--plans", 50, "--out", "page.html")
-    top = Path("page.html").read_text(encoding="utf-8").partition("The fair plans are")[0]
+    top = Path("page.html").read_text(encoding="utf-8").partition('<p class="soft">')[0]
     assert states(run.err, "Warning", "Left out 1 district", "North")
     assert states(top, "When the files were joined", "Left out 1 district")
+
+
+def test_the_guess_for_a_wide_table_keeps_its_districts(cli, files):
+    postal = pd.DataFrame([unplaced(ward, "Postal") for ward in WARDS])
+    pd.concat([wide(), postal]).to_csv("wide.csv", index=False)
+    run = cli("plans", "join", "wide.csv", "--map", *files[2], "--out", "joined.gpkg")
+    assert run.code and states(run.err, "4 districts", "--parties Alder..Cedar")
