@@ -67,7 +67,9 @@ def test_examples(page, cli, corpus_file, tmp_path, monkeypatch, request):
     if real_data():
         for name, folder in MAPS.items():
             (tmp_path / name).symlink_to(real_data() / folder / name)
-    for name, table in re.findall(r"(?s) as `(\S+)`:\n\n```text\n(.*?)```", page.read_text("utf-8")):
+    for name, table in re.findall(
+        r"(?s) as `(\S+)`:\n\n```text\n(.*?)```", page.read_text("utf-8")
+    ):
         (tmp_path / name).write_text(table, encoding="utf-8")
 
     for words, shown in commands(page):

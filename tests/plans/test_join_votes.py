@@ -379,8 +379,13 @@ def test_the_joins_warnings_head_the_page_of_its_file(cli, files, out):
     assert states(top, "When the files were joined", "Left out 1 district")
 
 
-def test_the_guess_for_a_wide_table_keeps_its_districts(cli, files):
-    postal = pd.DataFrame([unplaced(ward, "Postal") for ward in WARDS])
-    pd.concat([wide(), postal]).to_csv("wide.csv", index=False)
-    run = cli("plans", "join", "wide.csv", "--map", *files[2], "--out", "joined.gpkg")
+@pytest.mark.parametrize("is_in_order", [True, False])
+def test_the_guess_for_a_wide_table_keeps_its_districts(cli, files, is_in_order):
+    table = wide(station=CODE, electors=ELECTORS).groupby("ward").head(4).sort_values("ward")
+    if is_in_order:
+        table["station"] = [f"{ward}0{poll}" for ward in "1234" for poll in "1234"]
+    positions()[:16].assign(NR=table["station"].to_numpy()).to_csv("map.csv", index=False)
+    postal = pd.DataFrame(unplaced(w, "Postal", 200 + ord(w[0]), Cedar=30) for w in WARDS)
+    pd.concat([table, postal]).to_csv("wide.csv", index=False)
+    run = cli("plans", "join", "wide.csv", "--map", "map.csv", "--out", "joined.csv")
     assert run.code and states(run.err, "4 districts", "--parties Alder..Cedar")
