@@ -77,7 +77,7 @@ def test_krakows_borders(data):
     )
     place = np.array(found.ids, int) - 1
     ours, theirs = ({*map(tuple, np.sort(e).tolist())} for e in (place[found.edges], right.edges))
-    assert ours - theirs == {(193, 197), (402, 404)} and theirs < ours  # slivers part those pairs
+    assert ours - theirs == {(193, 197), (196, 197)} and theirs < ours  # slivers part those pairs
     assert states(" ".join(found.notes), "2 pairs", "nearly touch")
     assert (found.votes == right.votes[place]).all()
 

@@ -102,6 +102,28 @@ PUBLISHED = [
         "stream",
         BASE,
     ),
+    (
+        "DivisionNm,PollingPlaceID,Surname,GivenNm,Elected,PartyAb,OrdinaryVotes"
+        " / Hill,1,ASH,Al,Y,A,300 / Hill,1,BAY,Bo,N,B,100 / Hill,1,Informal,Informal,N,,20"
+        " / Hill,2,ASH,Al,Y,A,200 / Hill,2,BAY,Bo,N,B,300",
+        "stream",
+        BASE,
+    ),
+    *(
+        (
+            "Electoral District Name_English/Nom de circonscription_Anglais,"
+            "Political Affiliation Name_English/Appartenance politique_Anglais,"
+            f"Candidate’s Family Name/Nom de famille du candidat,{poll_and_votes}"
+            " / Hill,A,Ash,1,300 / Hill,B,Bay,1,100 / Hill,A,Ash,2A,200 / Hill,B,Bay,2A,300",
+            "stream",
+            BASE,
+        )
+        for poll_and_votes in (
+            "Polling Division Number/Numéro de section de vote,Candidate Vote Count/Votes du candidat",
+            "Polling Station Number/Numéro du bureau de scrutin,"
+            "Candidate Poll Votes Count/Votes du candidat pour le bureau",
+        )
+    ),
 ]
 
 
