@@ -34,6 +34,16 @@ def squeezed(text):
     return " ".join(text.split())
 
 
+def copy_of(source, target):
+    """Examples write beside their inputs, so they get copies and never links."""
+    if source.is_file():
+        shutil.copyfile(source, target)
+        return
+    target.mkdir()
+    for each in source.iterdir():
+        copy_of(each, target / each.name)
+
+
 def commands(page):
     """Each command that a page gives, with the lines of output that it shows."""
     for block in blocks(page, "console"):
@@ -64,12 +74,11 @@ def test_examples(page, cli, corpus_file, tmp_path, monkeypatch, request):
     shutil.copy(corpus_file, "results.csv")
     if page.name == "tutorial.md" or real_data():
         request.getfixturevalue("downloaded")
+    text = page.read_text(encoding="utf-8")
     if real_data():
-        for name, folder in MAPS.items():
-            (tmp_path / name).symlink_to(real_data() / folder / name)
-    for name, table in re.findall(
-        r"(?s) as `(\S+)`:\n\n```text\n(.*?)```", page.read_text("utf-8")
-    ):
+        for name in filter(text.__contains__, MAPS):
+            copy_of(real_data() / MAPS[name] / name, tmp_path / name)
+    for name, table in re.findall(r"(?s) as `(\S+)`:\n\n```text\n(.*?)```", text):
         (tmp_path / name).write_text(table, encoding="utf-8")
 
     for words, shown in commands(page):
