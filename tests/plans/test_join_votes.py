@@ -389,3 +389,14 @@ def test_the_guess_for_a_wide_table_keeps_its_districts(cli, files, is_in_order)
     pd.concat([table, postal]).to_csv("wide.csv", index=False)
     run = cli("plans", "join", "wide.csv", "--map", "map.csv", "--out", "joined.csv")
     assert run.code and states(run.err, "4 districts", "--parties Alder..Cedar")
+
+
+@pytest.mark.parametrize("axes", [("Longitude", "Latitude"), ("Alder", "Birch")])
+def test_a_joined_table_has_its_positions_once_and_every_party(cli, files, axes):
+    results, tables, _ = files
+    positions().set_axis(["NR", *axes], axis=1).to_csv("map.csv", index=False)
+    words = ("--map", "map.csv", "--coordinates", ",".join(axes), "--out", "joined.csv")
+    assert cli("plans", "join", *tables, *words).code == 0
+    table = pd.read_csv("joined.csv")
+    assert table["Alder"].sum() == results.loc[results["party"] == "Alder", "votes"].sum()
+    assert [title for title in table if "longitude" in title.lower()] == ["longitude"]

@@ -62,7 +62,7 @@ def write_joined(path: PathLike, joined: Source, notes: list[str]) -> None:
         raise InputError(
             f"{path}: the party {clashing[0]!r} would pass for a position. Write a .gpkg."
         )
-    table = table.drop(columns=joined.axes, errors="ignore")
+    table = table.drop(columns=list(filter(is_axis_title, joined.axes)), errors="ignore")
     table = table.rename(columns=lambda title: f"map {title}" if is_axis_title(title) else title)
     table[["longitude", "latitude"] if crs else ["x", "y"]] = middles
     write_files({path: to_csv(table)})
