@@ -25,7 +25,7 @@ from gerrykern.support import progress
 from gerrykern.support.errors import InputError
 from gerrykern.support.files import PathLike, write_files
 from gerrykern.support.text import count, to_csv
-from gerrykern.tables.notes import WARNING, warnings_among
+from gerrykern.tables.notes import reworded, warnings_among
 
 #: Beyond so many plans, the rest are only in the summary and the tables.
 _MOST_IN_FULL = 12
@@ -106,7 +106,7 @@ def _page(audit: PlanAudit, command: Sequence[str]) -> str:
         limits=sentences.limits(("unusual", "ordinary"), audit.ensemble, audit.graph),
         notes=list(map(short.text, audit.notes)),
         reading_warnings=[
-            short.text(t.replace(WARNING, "", 1)) for t in warnings_among(audit.notes)
+            short.text(reworded(t, is_warning=False)) for t in warnings_among(audit.notes)
         ],
         files=list(map(short.text, audit.origin.sources)),
         recipe=short.command(command) if command else short.text(python),

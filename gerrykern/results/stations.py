@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -173,7 +174,8 @@ class _StationInputs(Inputs):
 
         named = as_list(options.roles.get("district"))
         is_on_map = len(named) == 1 and not sheet.has(named[0]) and named[0] in self.map_titles
-        if not named and not with_role(sheet.titles(), "district"):
+        titled = with_role(sheet.titles(), "district")
+        if not named and not titled:
             # In Australia and New Zealand, an electorate is a district.
             titles = with_role(sheet.titles(), "electorate")
             named = [title for title in titles if not is_number(sheet.column(title)).any()][:1]
@@ -182,16 +184,15 @@ class _StationInputs(Inputs):
             return with_district(whole, [_NO_DISTRICT])
         try:
             return with_district(sheet, named)
-        except UndecidedError as undecided:
+        except UndecidedError:
             if named:
                 raise
-            try:
+            with suppress(InputError):
                 return with_district(whole, [_NO_DISTRICT])
-            except InputError:
-                # Left to itself, the guess would take each station for a district.
-                if len(titled := with_role(sheet.titles(), "district")) == 1:
-                    return with_district(sheet, titled)
-                raise undecided from None
+            if len(titled) != 1:
+                raise
+        # Left to itself, the guess would take each station for a district.
+        return with_district(sheet, titled)
 
 
 def _one_row_of_each_station(sheet: Sheet, layout: Layout, options: Options) -> Ints:

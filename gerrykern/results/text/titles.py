@@ -137,6 +137,7 @@ SHARE_COLUMN = re.compile(".*(pct|percent|share(?!d)|procent|odsetek).*|.*(perc|
 NOT_A_PARTY_COLUMN = re.compile(
     f"{SHARE_COLUMN.pattern}|.*(total|turnout|elector|registered|valid|rejected|spoil|majority"
     "|margin|location|razem|suma|frekwencja|uprawni|ballot).*|elect|.*code"
+    f"|{_STATIONS}(?:id|n[or]|number)?"
 )
 
 
@@ -155,8 +156,7 @@ def cannot_be_party(title: str) -> bool:
     """Whether a column of this name holds something other than a party's votes."""
     key = header_key(title)
     has_a_role = is_usual(key) and len(key) > 2  # PC, ED and AC name parties as well as districts
-    is_station = re.fullmatch(f"{_STATIONS}(?:id|n[or]|number|code)?", key)
-    return has_a_role or bool(is_station or NOT_A_PARTY_COLUMN.fullmatch(key))
+    return has_a_role or bool(NOT_A_PARTY_COLUMN.fullmatch(key))
 
 
 def is_column_of(kind: str, title: str) -> bool:
