@@ -18,16 +18,13 @@ from gerrykern.smoothing.choosing.search import (
     USUAL_PASSES,
     Job,
     Search,
-    levels_near,
     precompile_tree,
-    scorers,
     standard_job,
     with_kernels_if_repaid,
 )
 from gerrykern.smoothing.criteria import criterion_of_mean
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.smoothing.sample import FEW_ROWS, MIN_RADIUS, Sample, Setting
-from gerrykern.smoothing.scoring import Scorer
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats
 from gerrykern.support.warning import warn_caller
@@ -39,16 +36,14 @@ _CROWDED = 0.15  # a column is crowded if its width where it is densest is under
 _VALUES_TO_MEASURE = 2000  # at most, of a column's distinct values
 _TOO_FINE = 1e-34  # a width that cannot be resolved, beside the column's largest value
 _FLOOR_GAIN = 0.02  # the share of the loss that a lower floor must save
-# The CRPS always prefers a little less smoothing than the paper's criteria, and must save this
-# share to overrule them.
-_CRPS_GAIN = 0.03
-# A small saving is enough where it makes a column three times narrower. The mean then ignores that
-# column, and the CRPS moves little even when quantiles are far out.
-_MUCH_NARROWER = math.log(3)
-_CRPS_GAIN_IF_NARROWER = 0.002
-# A bandwidth two coarse steps over the first guess, about four times, has smoothed its column away.
-_SMOOTHED_AWAY = 2 * COARSE_STEP
-_CHEAP_SEARCH_ROWS = 3000  # up to which a search costs so little that weak evidence justifies it
+# The CRPS always prefers a little less smoothing than the paper's criteria. A trial must save this
+# share of it to repay a second search.
+_CRPS_GAIN = 0.015
+# A bandwidth this far over the first guess, about eight times, has smoothed its column away.
+_SMOOTHED_AWAY = 3 * COARSE_STEP
+# Such a column may still set the spread. The CRPS then moves little though quantiles are far out,
+# so that a small saving is enough.
+_CRPS_GAIN_OF_A_COLUMN = 0.001
 
 
 class Choice(NamedTuple):
@@ -76,9 +71,10 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
         sample = sample.by_relevance(given.threads)  # the search takes the columns in turn
         if sample.groups is None:
             sample = sample.with_groups(groups_of_copies(sample, given.threads))
-        # Among many columns, the mean's criteria bend the kernel to a few far responses.
-        is_wide = sample.n > FEW_ROWS and uses_gradient(sample, given.method)
-        if criterion == "auto" and sample.span > 0 and is_wide:
+        # The mean's criteria save time only where many rows have a grid. Among many columns they
+        # also bend the kernel to a few far responses.
+        is_by_crps = sample.n <= FEW_ROWS or uses_gradient(sample, given.method)
+        if criterion == "auto" and sample.span > 0 and is_by_crps:
             sample = sample.with_responses(_clip_outliers(sample.values))
             criterion = name = "crps"
         (sample,) = with_kernels_if_repaid([sample])
@@ -150,80 +146,39 @@ def _local_guess(objective: Objective) -> Floats:
 
 
 def _for_distribution(standard: Job, crowded: Job | None, mean: Found) -> Found:
-    """The best by CRPS if it serves the distribution clearly better, and otherwise `mean`."""
+    """The best by CRPS if a few passes show that it serves better, and otherwise `mean`."""
     values = _clip_outliers(standard.sample.values)
-    objective, point = mean.search.rough, mean.point
 
     def clipped(job: Job) -> Job:
         return job._replace(sample=job.sample.with_responses(values))
 
-    def needed_gain(other: Floats) -> float:
-        is_narrower = (other[1:] < point[1:] - _MUCH_NARROWER).any()
-        return _CRPS_GAIN_IF_NARROWER if is_narrower else _CRPS_GAIN
-
-    # A few passes show whether a full search is worth making.
-    points = _points_to_try(objective, point)
-    first, last = scorers(clipped(mean.search.job), "crps")
-    rivals = [(first, objective.setting(each)) for each in points]
-    needed = [needed_gain(each) for each in points]
+    job, point = clipped(mean.search.job), mean.point
+    objective = Search(job, "crps", point).rough
+    trials = _points_to_try(objective, point)
+    objective.prepare([trial for trial, _ in trials], objective.threads)
+    better = [trial for trial, gain in trials if objective(trial) < objective(point) - gain]
     untried = None
     if crowded is not None and mean.search.job is not crowded:
         untried = clipped(crowded)
-        other = Search(untried, "l2").rough
-        guess = _local_guess(other)
-        rivals.append((scorers(untried, "crps")[0], other.setting(guess)))
-        needed.append(needed_gain(guess))
-    errors = 1 if standard.sample.n <= _CHEAP_SEARCH_ROWS else 2
-    gains = _sure_gains((first, objective.setting(point)), rivals, objective, errors=errors)
-    if all(gain < least / 2 for gain, least in zip(gains, needed, strict=True)):
-        return mean
-
-    hint = points[int(np.argmax(gains[: len(points)]))]
-    found = _best(clipped(mean.search.job), untried, "crps", hint)
-    rival = (found.search.last, found.search.fine.setting(found.point))
-    gain = _sure_gains((last, objective.setting(point)), [rival], objective, errors=2)[0]
-    return found if gain > needed_gain(found.point) else mean
+        other = Search(untried, "crps").rough
+        if other(_local_guess(other)) < objective(point) - _CRPS_GAIN:
+            better.append(point)
+    return _best(job, untried, "crps", objective.ranked(better)[0]) if better else mean
 
 
-def _points_to_try(objective: Objective, point: Floats) -> list[Floats]:
-    """Points at which the CRPS may be better than at the mean's best `point`."""
+def _points_to_try(objective: Objective, point: Floats) -> list[tuple[Floats, float]]:
+    """Points at which the CRPS may beat the mean's best `point`, and the gain that each needs."""
     guess = _local_guess(objective)
-    points = [guess]
+    trials = [(guess, _CRPS_GAIN)]
     for axis in objective.axes:
-        points += [objective.moved(point, axis, step) for step in (COARSE_STEP, -COARSE_STEP)]
-    for axis in objective.axes:
-        # A column that the mean has smoothed away may still set the response's variance.
-        if axis != 0 and point[axis] > guess[axis] + _SMOOTHED_AWAY:
-            narrower = min(guess[axis] + COARSE_STEP, point[axis] - _SMOOTHED_AWAY)
-            points.append(objective.moved(point, axis, narrower - point[axis]))
-    return points
-
-
-def _sure_gains(
-    usual: tuple[Scorer, Setting],
-    rivals: list[tuple[Scorer, Setting]],
-    objective: Objective,
-    *,
-    errors: int,
-) -> list[float]:
-    """The share of the `usual` CRPS that each rival saves, less so many standard `errors`."""
-    scorer, setting = usual
-    threads = objective.given.threads
-    levels = levels_near(scorer, setting, threads)
-    weights = scorer.rows.weights
-
-    def crps_by_row(candidate: tuple[Scorer, Setting], threads: int) -> Floats:
-        its_scorer, its_setting = candidate
-        return its_scorer.crps_by_row(levels, its_setting, threads)[0]
-
-    before, *after = objective.each(crps_by_row, [usual, *rivals], threads)
-    whole = max((weights * before).sum(), 1e-300)
-    gains = []
-    for each in after:
-        saved = (weights * (before - each)).sum()
-        error = math.sqrt(((weights * (before - each - saved)) ** 2).sum())
-        gains.append((saved - errors * error) / whole)
-    return gains
+        excess = point[axis] - guess[axis] - _SMOOTHED_AWAY
+        if axis != 0 and excess > 0:
+            narrower = -max(excess, COARSE_STEP)
+            steps, gain = (narrower, narrower - 1.5 * COARSE_STEP), _CRPS_GAIN_OF_A_COLUMN
+        else:
+            steps, gain = (COARSE_STEP, -COARSE_STEP), _CRPS_GAIN
+        trials += [(objective.moved(point, axis, step), gain) for step in steps]
+    return trials
 
 
 def _clip_outliers(values: Floats) -> Floats:
