@@ -55,8 +55,9 @@ def refuse_text_or_na(name: str, values: Any) -> None:
             if isinstance(cell, str | bytes) and not _is_number(cell):
                 raise InputError(
                     f"{place} holds text, such as {cell[:60]!r} at row {row}, and must hold real "
-                    "numbers. Give categories numbers: their ranks if they have an order, or else "
-                    "a column of 0 and 1 for each, as pandas.get_dummies does."
+                    "numbers. ConditionalCDF.fit also takes categories in a data frame's X, after "
+                    "astype('category') in pandas or cast(Categorical) in polars. Elsewhere, give "
+                    "their ranks, or a column of 0 and 1 for each, as pandas.get_dummies does."
                 ) from None
 
 
@@ -193,6 +194,7 @@ class ScoredRows(NamedTuple):
     mass: Floats | None
     cv_weight: Floats
     groups: Ints | None
+    kept: Any  # an index of them among all the rows
 
 
 def scored_rows(
@@ -207,7 +209,7 @@ def scored_rows(
     response = vector("y", y, len(data))
     kept, mass, weights = row_weights(sample_weight, cv_weight, len(data))
     numbers = group_numbers(groups, len(data), kept)
-    return ScoredRows(data[kept], response[kept], mass, weights, numbers)
+    return ScoredRows(data[kept], response[kept], mass, weights, numbers, kept)
 
 
 def _per_column(name: str, values: ArrayLike, d: int) -> Floats:
@@ -243,6 +245,17 @@ def scales(scale: ArrayLike, d: int) -> tuple[float, ...]:
     if (array <= 0).any():
         raise InputError(f"scale must be above 0; got {scale!s}.")
     return tuple(array.tolist())
+
+
+def category_weights(values: ArrayLike, n_columns: int) -> Floats:
+    """One weight from 0 to 1 for each column of categories."""
+    array = finite("category_weight", values)
+    if array.shape not in ((), (n_columns,)) or ((array < 0) | (array > 1)).any():
+        raise InputError(
+            "category_weight must be 'auto', a number from 0 to 1, or one for each column of "
+            f"categories, of which X has {n_columns}; got {values!r}."
+        )
+    return np.broadcast_to(array, n_columns)
 
 
 def least_radii(min_radius: ArrayLike, d: int, separable: bool) -> float | Floats:

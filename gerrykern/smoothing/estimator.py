@@ -6,30 +6,33 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.base import RegressorMixin
+from sklearn.utils.validation import check_is_fitted
 
 from gerrykern.smoothing import checks
-from gerrykern.smoothing.choosing.automatic import choose
 from gerrykern.smoothing.choosing.objective import Given
 from gerrykern.smoothing.criteria import check_criterion
+from gerrykern.smoothing.density import choose_widths, density
+from gerrykern.smoothing.fitting import fit
+from gerrykern.smoothing.inputs import TakesRows
+from gerrykern.smoothing.left_out import LeftOutRows, interval
 from gerrykern.smoothing.reach import FAR
 from gerrykern.smoothing.sample import MIN_RADIUS, Sample
 from gerrykern.smoothing.smoother import Smoother
 from gerrykern.smoothing.summing.fast import METHODS
-from gerrykern.support.arrays import Floats
-from gerrykern.support.errors import InputError, check_choice
-from gerrykern.support.text import count
+from gerrykern.smoothing.trend import TRENDS, Trend
+from gerrykern.support.arrays import Bools, Floats
+from gerrykern.support.errors import InputError, check_choice, check_number
 from gerrykern.support.threads import thread_count
-from gerrykern.support.warning import warn_caller
 
 
-class ConditionalCDF(RegressorMixin, BaseEstimator):
+class ConditionalCDF(RegressorMixin, TakesRows):
     """Gaussian kernel estimate of a response's mean and distribution, given any columns.
 
-    It is a scikit-learn regressor for any numbers, and knows nothing of elections. After
-    :meth:`fit`, :meth:`predict` gives the mean, :meth:`cdf` and :meth:`quantile` give the whole
-    distribution, and :meth:`effective_n` gives the evidence behind each prediction.
+    It is a scikit-learn regressor for numbers and categories, and knows nothing of elections. After
+    :meth:`fit`, :meth:`predict` gives the mean, :meth:`interval` a calibrated range, and
+    :meth:`cdf`, :meth:`quantile` and :meth:`pdf` the whole distribution. :meth:`effective_n` and
+    :meth:`weights` give the evidence behind each answer.
 
     Parameters
     ----------
@@ -44,11 +47,10 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         across them ("generalized"). Under "fixed" the scale is the bandwidth, in the column's
         own units.
     criterion : {"auto", "kl_aicc", "kl", "l1", "l2", "aicc", "crps"}, default="auto"
-        What the automatic choice minimises; see :func:`cv_score`. "auto" starts with "kl_aicc"
-        for shares in [0, 1] and "aicc" for any other response. Those look only at the mean, so
-        it changes to "crps" where that gives a clearly better distribution. With five columns or
-        more and over 700 rows, it takes "crps" from the start, unless `method` is "exact" or
-        "tree" or `bandwidth` is "adaptive" or "generalized".
+        What the automatic choice minimises; see :func:`cv_score`. "auto" takes "crps", which
+        judges the whole distribution. For over 700 rows of up to four columns it first tries a
+        quicker one that looks only at the mean: "kl_aicc" for shares in [0, 1], or else "aicc". It
+        keeps that only if the CRPS is about as good, and no column that it ignores sets the spread.
     min_radius : float, or one float for each column, default=0.01
         The least radius, in standard deviations of the column. Ties would otherwise give 0.
         Left at 0.01, it is lowered by the automatic choice of scale for a column whose far rows
@@ -62,16 +64,40 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
     n_jobs : int, optional
         Threads, or -1 for all cores. By default every usable core, or one inside a joblib or Dask
         worker. Results do not depend on it.
+    trend : {None, "auto", "linear"}, default=None
+        "linear" fits a straight line by ridge regression, smooths its residuals, and adds it back.
+        That removes the bias at the edge of a slope, and narrows the intervals. "auto" fits both
+        ways, and keeps the line only if it lowers the CRPS of the rows left out. Residuals are no
+        shares, so "l2" and "aicc" stand in for "kl" and "kl_aicc".
+
+        .. versionadded:: 0.3.0
+    category_weight : float, one float for each column of categories, or "auto", default="auto"
+        How much a row counts for a query of another category: from 0, which keeps the categories
+        apart, to 1, which ignores the column. Between ordered categories it applies for each step.
+
+        .. versionadded:: 0.3.0
 
     Attributes
     ----------
     n_neighbors_ : int, array of shape (d,), or None
         The k in use. It is an array if `n_neighbors` was one, and None for a fixed bandwidth.
     scale_ : array of shape (d,)
-        The scale in use for each column.
+        The scale in use for each column. It is 1, and has no effect, for a column of categories.
+    category_weight_ : array of shape (columns of categories,)
+        The weight in use for each of those columns.
     min_radius_ : array of shape (d,)
-        The least radius in use for each column. Passing it, `n_neighbors_` and `scale_` to a new
-        estimator makes the same model again. For a fixed bandwidth, leave `n_neighbors` out.
+        The least radius in use for each column. Passing it, `n_neighbors_`, `scale_`,
+        `category_weight_` and `trend_` to a new estimator makes the same model again. For a fixed
+        bandwidth, leave `n_neighbors` out.
+    trend_ : "linear" or None
+        Whether the model has a line.
+    bounds_ : (float, float)
+        No mean or quantile lies outside these. Without a line, they are the least and the greatest
+        response. With one, they are the first range that holds every response, of [0, 1], [-1, 1],
+        [0, 100], [-100, 100], and all numbers of one sign. The least or the greatest response takes
+        the place of an end if it is tied, or if the line would carry over five rows beyond it.
+    residuals_ : array of shape (n,)
+        What the kernel smooths: each training response, less any line.
     criterion_ : str
         The criterion that chose the bandwidth, or that would have if nothing was left to choose.
     n_features_in_ : int
@@ -90,9 +116,19 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
     converted to it. Text that is no number is refused, and so are missing (NaN, NaT), infinite and
     masked values. A constant column is ignored.
 
-    The estimator does not extrapolate. :meth:`predict`, :meth:`cdf` and :meth:`quantile` warn of a
-    row that is over 3 bandwidths from the nearest training value in some column. The "generalized"
-    bandwidth never warns, since it widens to reach the nearest rows.
+    A column holds categories if it has pandas' `category` type, ordered or not, or polars'
+    `Categorical`, which has no order, or `Enum`, which has one. Queries are matched by label. If
+    `scale` is given and `category_weight` is not, categories that are numbers are taken as numbers,
+    with a warning.
+
+    With one or two columns of numbers, the time of an answer is about linear in the training rows
+    plus the queries. With more columns, or with categories, it is quadratic: it grows with the rows
+    times the queries. The time of `fit` is about linear in the rows, unless `method` is "exact" or
+    "tree".
+
+    Only a trend extrapolates. There is a warning of a query that is over 3 bandwidths from the
+    nearest training value in some column, except under the "generalized" bandwidth, which widens to
+    reach the nearest rows. With a trend, there is also one a standard deviation beyond the rows.
 
     Examples
     --------
@@ -110,6 +146,13 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
            [0.5, 0.7, 0.9]])
     """
 
+    # For a model that an earlier release pickled.
+    trend: str | None = None
+    category_weight: ArrayLike = "auto"
+    _trend: Trend | None = None
+    #: If some training rows had a weight of 0: which rows were kept, and the others' X.
+    _dropped: tuple[Bools, Floats] | None = None
+
     def __init__(
         self,
         n_neighbors: ArrayLike = "auto",
@@ -120,6 +163,8 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         min_radius: ArrayLike = MIN_RADIUS,
         method: str = "auto",
         n_jobs: int | None = None,
+        trend: str | None = None,
+        category_weight: ArrayLike = "auto",
     ) -> None:
         self.n_neighbors = n_neighbors
         self.scale = scale
@@ -128,6 +173,8 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         self.min_radius = min_radius
         self.method = method
         self.n_jobs = n_jobs
+        self.trend = trend
+        self.category_weight = category_weight
 
     def fit(
         self,
@@ -145,7 +192,7 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         Parameters
         ----------
         X : array or data frame of shape (n, d)
-            At least two training rows, of numbers, dates or durations.
+            At least two training rows, of numbers, dates, durations or categories.
         y : array of shape (n,)
             Their responses.
         cv_weight : array of shape (n,), optional
@@ -157,8 +204,8 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         groups : array of shape (n,), optional
             A name or a number for each row. The automatic choice predicts each row from the
             others, and with this it leaves out the row's whole group. Give it where rows of one
-            election or subject are more alike than new rows will be. Without it, rows that look
-            copied, as by a bootstrap, are left out together.
+            election or subject are more alike than new rows will be. With it or without, rows that
+            look copied, as by a bootstrap, are left out together.
 
         Returns
         -------
@@ -186,32 +233,60 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         sample_weight: ArrayLike | None,
         groups: ArrayLike | None,
     ) -> None:
-        X, x_units = checks.unwrap("X", X)
-        y, y_units = checks.unwrap("y", y)
-        self._units = {"X": x_units, "y": y_units, "q": {}, "quantile": {}}
-        X, y = self._validate(X, y, ensure_min_samples=2, y_numeric=True)
+        keeps_numbers = not checks.is_auto(self.scale) and checks.is_auto(self.category_weight)
+        X, y = self._training_rows(X, y, keeps_numbers=keeps_numbers)
         rows = checks.scored_rows(X, y, cv_weight, sample_weight, groups)
-        sample = Sample(rows.X, rows.y, self.bandwidth, self.min_radius, rows.mass, rows.groups)
+        steps = {c: each.steps for c, each in (self._categories or {}).items()}
+        sample = Sample(
+            rows.X, rows.y, self.bandwidth, self.min_radius, rows.mass, rows.groups, steps
+        )
         criterion = "auto"
         if not checks.is_auto(self.criterion):
             criterion = check_criterion(self.criterion, sample.y)
-        method, threads = self._options()
+        trend = (
+            None if self.trend is None else check_choice("trend, if not None,", self.trend, TRENDS)
+        )
+        given = self._given(sample, list(steps))
 
-        n, d = sample.n, sample.d
-        k = None
-        if not checks.is_auto(self.n_neighbors):
-            k = checks.neighbor_counts(self.n_neighbors, n, d)
-        scale = None if checks.is_auto(self.scale) else checks.scales(self.scale, d)
-        fixed = self.bandwidth == "fixed"
-        given = Given(k=(1,) * d if fixed else k, scale=scale, method=method, threads=threads)
-        setting, min_radius, self.criterion_ = choose(sample, rows.cv_weight, criterion, given)
-        self._smoother = Smoother(sample.with_min_radius(min_radius), setting, threads)
+        choice, self._trend = fit(sample, rows.cv_weight, criterion, trend, given)
+        setting, min_radius, self.criterion_ = choice
+        self.bounds_, self.trend_ = (sample.low, float(sample.y.max())), None
+        self.residuals_ = np.array(y, np.float64)
+        if self._trend is not None:
+            self.bounds_, self.trend_ = self._trend.bounds, "linear"
+            self.residuals_ -= self._trend(X)
+            sample = sample.with_responses(self._trend.residuals)
+        self._smoother = Smoother(sample.with_min_radius(min_radius), setting, given.threads)
+        is_kept = np.zeros(len(X), bool)
+        is_kept[rows.kept] = True
+        self._dropped = None if is_kept.all() else (is_kept, X[~is_kept])
+
         counts = setting.n_neighbors
         self.n_neighbors_: Any = np.array(counts) if np.ndim(self.n_neighbors) else counts[0]
-        if fixed:
+        if self.bandwidth == "fixed":
             self.n_neighbors_ = None
         self.scale_ = np.array(setting.scale)
-        self.min_radius_ = np.full(d, min_radius)
+        self.category_weight_ = np.where(
+            np.isin(list(steps), sample.categorical), self.scale_[list(steps)], 1.0
+        )
+        self.scale_[list(steps)] = 1.0
+        self.min_radius_ = np.full(sample.d, min_radius)
+
+    def _given(self, sample: Sample, of_categories: list[int]) -> Given:
+        """The options that the caller has settled, checked. `of_categories` are columns of X."""
+        method, threads = self._options()
+        k = scale = None
+        if not checks.is_auto(self.n_neighbors):
+            k = checks.neighbor_counts(self.n_neighbors, sample.n, sample.d)
+        if self.bandwidth == "fixed":
+            k = (1,) * sample.d
+        if not checks.is_auto(self.scale):
+            scale = checks.scales(self.scale, sample.d)
+        weights: tuple[float, ...] | None = None if len(sample.categorical) else ()
+        if not checks.is_auto(self.category_weight):
+            every = checks.category_weights(self.category_weight, len(of_categories))
+            weights = tuple(every[np.isin(of_categories, sample.categorical)].tolist())
+        return Given(k, scale, method, threads, weights)
 
     def predict(self, X: ArrayLike, *, quantile: ArrayLike | None = None) -> Floats:
         """The conditional mean at each row of `X`, or a quantile.
@@ -229,11 +304,11 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         array of shape (m,)
             The shape is (m, levels) if `quantile` is a list.
         """
-        points = self._warn_beyond_reach(self._points(X))
+        points = self._reached_points(X)
         if quantile is None:
-            return self._smoother.mean(points, *self._options())
+            return self._mean(points)
         levels = self._paired(len(points), "quantile", quantile, grid=True)[0]
-        found = self._smoother.quantile(points, _levels("quantile", levels), *self._options())
+        found = self._quantiles(points, "quantile", levels)
         return found if np.ndim(quantile) else found[:, 0]
 
     def effective_n(self, X: ArrayLike) -> Floats:
@@ -272,15 +347,20 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         array of shape (m,)
             The shape is (len(y),) for one row and many values, and (m, len(y)) with `grid`.
         """
-        points = self._warn_beyond_reach(self._points(X))
+        points = self._reached_points(X)
         values, shape = self._paired(len(points), "y", y, grid=grid)
-        if values.ndim == 1 and len(values) > 1:
+        if self._trend is not None:
+            values = self._trend.cuts(points, values)
+        if values.shape[-1] > 1:
             return self._smoother.cdf_grid(points, values, *self._options()).reshape(shape)
         each = values.ravel()  # one for all rows, or one for each
         return self._smoother.cdf(points, each, *self._options()).reshape(shape)
 
     def quantile(self, X: ArrayLike, q: ArrayLike, *, grid: bool = False) -> Floats:
-        """The least training response whose :meth:`cdf` reaches `q`, at each row of `X`.
+        """The least response whose :meth:`cdf` reaches `q`, at each row of `X`.
+
+        The range between two of these tends to cover less than their levels say. For a range that
+        is calibrated, use :meth:`interval`.
 
         Parameters
         ----------
@@ -297,81 +377,182 @@ class ConditionalCDF(RegressorMixin, BaseEstimator):
         array of shape (m,)
             The shape is (len(q),) for one row and many values, and (m, len(q)) with `grid`.
         """
-        points = self._warn_beyond_reach(self._points(X))
+        points = self._reached_points(X)
         levels, shape = self._paired(len(points), "q", q, grid=grid)
-        return self._smoother.quantile(points, _levels("q", levels), *self._options()).reshape(
-            shape
-        )
+        return self._quantiles(points, "q", levels).reshape(shape)
+
+    def interval(self, X: ArrayLike, coverage: float = 0.9) -> Floats:
+        """A range that holds a new response with the chance `coverage`, at each row of `X`.
+
+        Its ends are quantiles. Their levels are moved outwards or inwards until that share of the
+        training rows lies between them, when each is left out with its group. The chance is an
+        average over rows like the training rows, and is higher if many responses are tied. It warns
+        if there are too few rows or groups for so high a coverage.
+
+        The first call scores up to 10,000 training rows, in time linear in all the rows. After
+        that, it takes the time of two quantiles.
+
+        .. versionadded:: 0.3.0
+
+        Parameters
+        ----------
+        X : array or data frame of shape (m, d)
+            The rows to predict at.
+        coverage : float, default=0.9
+            A number between 0 and 1.
+
+        Returns
+        -------
+        array of shape (m, 2)
+            The lower and the upper end, both of which are inside.
+
+        Examples
+        --------
+        >>> X = np.random.default_rng(0).uniform(size=(500, 2))
+        >>> ConditionalCDF().fit(X[:, :1], X.sum(axis=1)).interval([[0.5]], 0.8).round(1)
+        array([[0.6, 1.4]])
+        """
+        coverage = check_number("coverage", coverage, 0, 1, strict=True)
+        points = self._reached_points(X)
+        found = interval(self._smoother, self._trend, points, coverage, *self._options())
+        return self._on_trend(points, found)
+
+    def pdf(self, X: ArrayLike, y: ArrayLike, *, grid: bool = False) -> Floats:
+        """The density of the response at `y`, at each row of `X`.
+
+        Each training response is spread into a Gaussian, which takes no notice of any bounds. The
+        first call chooses the Gaussians' widths by the likelihood of up to 2,000 rows left out, in
+        time linear in all the rows. Unless `bandwidth` is "fixed", they may be wider where
+        responses are sparse. For a response with few values, use :meth:`cdf`.
+
+        The response counts as a column. So with more than one other column the time is quadratic:
+        it grows with the training rows times the answers.
+
+        .. versionadded:: 0.3.0
+
+        Parameters
+        ----------
+        X : array or data frame of shape (m, d)
+            The rows to predict at.
+        y : float or array
+            One value for each row, one for all rows, or any number of them if `X` has one row.
+        grid : bool, default=False
+            Pair every row with every value of `y`.
+
+        Returns
+        -------
+        array of shape (m,)
+            The shape is (len(y),) for one row and many values, and (m, len(y)) with `grid`.
+
+        Examples
+        --------
+        >>> X = np.random.default_rng(0).uniform(size=(2000, 2))
+        >>> ConditionalCDF().fit(X[:, :1], X.sum(axis=1)).pdf([[0.5]], [0, 1, 2]).round()
+        array([0., 1., 0.])
+        """
+        points = self._reached_points(X)
+        values, shape = self._paired(len(points), "y", y, grid=grid)
+        smoother, (method, threads) = self._smoother, self._options()
+        widths = smoother.remember(("widths", method), lambda: choose_widths(self._left_out()))
+        line = np.zeros(len(points)) if self._trend is None else self._trend(points)
+        pairs = smoother.pairs(points, None, threads, effort=values.shape[-1])
+        return density(smoother, pairs, values - line[:, None], widths, method).reshape(shape)
+
+    def weights(self, X: ArrayLike) -> Floats:
+        """Each training row's share in the answer at each row of `X`.
+
+        Any summary, standard error or draw can be made from these. Without a trend,
+        ``weights(X) @ y`` is ``predict(X)``. With one, they belong to `residuals_`, to which the
+        line is added. Time and memory are quadratic, as the shape is.
+
+        .. versionadded:: 0.3.0
+
+        Parameters
+        ----------
+        X : array or data frame of shape (m, d)
+            The rows to predict at.
+
+        Returns
+        -------
+        array of shape (m, n)
+            The training rows are in the order that :meth:`fit` got. Each line sums to 1.
+
+        Examples
+        --------
+        >>> model = ConditionalCDF(scale=1, bandwidth="fixed").fit([[0], [1], [3]], [5, 6, 7])
+        >>> model.weights([[0]]).round(2)
+        array([[0.62, 0.37, 0.01]])
+        """
+        points = self._reached_points(X)
+        found = self._smoother.weights(points, self._options()[1])
+        if self._dropped is None:
+            return found
+        is_kept = self._dropped[0]
+        of_all = np.zeros((len(points), len(is_kept)))
+        of_all[:, is_kept] = found
+        return of_all
+
+    def predict_left_out(self) -> Floats:
+        """Each training row's mean, predicted without that row, its group and its copies.
+
+        Any line is fitted again without them. The bandwidths and the line's penalty stay those of
+        all the rows. The time is that of :meth:`predict` at every row: about linear with one or two
+        columns of numbers, and otherwise quadratic.
+
+        .. versionadded:: 0.3.0
+
+        Returns
+        -------
+        array of shape (n,)
+            The rows are in the order that :meth:`fit` got.
+
+        Examples
+        --------
+        >>> model = ConditionalCDF(scale=1, bandwidth="fixed").fit([[0], [1], [2]], [5, 9, 7])
+        >>> model.predict_left_out().round(1)
+        array([8.6, 6. , 8.3])
+        """
+        check_is_fitted(self, "_smoother")
+        found = self._left_out().means()
+        if self._dropped is None:
+            return found
+        is_kept, others = self._dropped
+        of_all = np.empty(len(is_kept))
+        of_all[is_kept], of_all[~is_kept] = found, self._mean(others)
+        return of_all
 
     def _options(self) -> tuple[str, int]:
         return check_choice("method", self.method, METHODS), thread_count(self.n_jobs)
 
-    def _unwrap(self, name: str, values: ArrayLike) -> Any:
-        # A model pickled by an earlier release has no units.
-        return checks.unwrap(name, values, getattr(self, "_units", {}).get(name))[0]
-
-    def _validate(self, *arrays: Any, **options: Any) -> Any:
-        try:
-            return validate_data(self, *arrays, dtype=np.float64, **options)
-        except (ValueError, TypeError, OverflowError) as error:
-            for name, values in zip("Xy", arrays, strict=False):
-                checks.refuse_text_or_na(name, values)
-            if isinstance(error, TypeError):  # scikit-learn's conventions require it
-                raise
-            cause = str(error).split("\nConditionalCDF does not accept")[0]
-            raise InputError(cause.replace("Found array with 0", "X is empty: 0")) from None
-
-    def _points(self, X: ArrayLike) -> Floats:
-        if not hasattr(self, "_smoother"):
-            check_is_fitted(self, "_smoother")
-        # scikit-learn's validation takes longer than a single query does.
-        if (
-            type(X) is np.ndarray
-            and X.dtype == np.float64
-            and X.size > 0
-            and X.shape[1:] == (self.n_features_in_,)
-            and not hasattr(self, "feature_names_in_")
-        ):
-            return checks.finite("X", X)
-        return self._validate(self._unwrap("X", X), reset=False)
-
-    def _warn_beyond_reach(self, points: Floats) -> Floats:
-        """`points`, after a warning of any that the training rows do not reach."""
+    def _reached_points(self, X: ArrayLike) -> Floats:
+        """The rows of `X`, after a warning of any that the training rows do not reach."""
+        points = self._points(X)
         if beyond := self._smoother.beyond_reach(points):
-            far = np.any(list(beyond.values()), axis=0)
-            c = min(beyond)  # the first column that has such a row
-            row = beyond[c].argmax()
-            title = getattr(self, "feature_names_in_", range(self.n_features_in_))[c]
-            warn_caller(
-                f"X has {count(int(far.sum()), 'row')} of {len(far):,} beyond the reach of the "
-                f"training rows: row {row} has {points[row, c]:g} in column "
-                f"{title!r}, over {FAR:g} bandwidths from the nearest value there. Such a row gets "
-                "the answer of the training rows with the widest bandwidths, which may be far away "
-                "and quite unlike it. Do not rely on it, or fit to rows that cover it."
+            then = (
+                "Such a row gets the answer of the training rows with the widest bandwidths, which "
+                "may be far away and quite unlike it."
             )
+            self._warn_of_far_rows(points, beyond, f"over {FAR:g} bandwidths", then)
+        elif self._trend is not None and (beyond := self._trend.beyond(points)):
+            then = "The trend is carried on to such a row, but nothing shows that it holds there."
+            self._warn_of_far_rows(points, beyond, "over a standard deviation", then)
         return points
 
-    def _paired(
-        self, m: int, name: str, values: ArrayLike, *, grid: bool
-    ) -> tuple[Floats, tuple[int, ...]]:
-        """Pair `values` with m rows, and return them with the shape that the answer must have.
+    def _left_out(self) -> LeftOutRows:
+        return LeftOutRows(self._smoother, self._trend, *self._options())
 
-        They come back flat if every row takes them all, and as a column if each row has its own.
-        """
-        array = checks.finite(name, self._unwrap(name, values))
-        flat = array.ndim == 1 and array.size > 0
-        if grid and not (flat or array.ndim == 0):
+    def _on_trend(self, points: Floats, residuals: Floats) -> Floats:
+        """Responses (m, values), from what the smoother says of their `residuals`."""
+        if self._trend is None:
+            return residuals
+        return (self._trend(points)[:, None] + residuals).clip(*self._trend.bounds)
+
+    def _mean(self, points: Floats) -> Floats:
+        return self._on_trend(points, self._smoother.mean(points, *self._options())[:, None])[:, 0]
+
+    def _quantiles(self, points: Floats, name: str, levels: Floats) -> Floats:
+        if levels.min() < 0 or levels.max() > 1:
             raise InputError(
-                f"For a grid, {name} must be a list of numbers; got shape {array.shape}."
+                f"{name} must lie from 0 to 1; got {levels.min():g} to {levels.max():g}."
             )
-        if grid or array.size == 1 or (m == 1 and flat):
-            shape = (m, array.size) if grid else (-1,)
-            return array.ravel(), shape
-        advice = f" For every {name} at every row, pass grid=True."
-        return checks.one_each(name, array, m, advice)[:, None], (m,)
-
-
-def _levels(name: str, levels: Floats) -> Floats:
-    if levels.min() < 0 or levels.max() > 1:
-        raise InputError(f"{name} must lie from 0 to 1; got {levels.min():g} to {levels.max():g}.")
-    return levels
+        return self._on_trend(points, self._smoother.quantile(points, levels, *self._options()))

@@ -51,5 +51,6 @@ def pairs() -> None:
     smoother.quantile(X, np.array([0.5]), "exact", 1)
     smoother.cdf_grid(X, np.zeros(2), "exact", 1)
     smoother.is_near(X, 1.0, 1)
+    smoother.weights(X, 1)
     smoother.cdf(X, np.zeros(2), "exact", 1)
     smoother.cdf(np.full((100, 2), 50.0), np.zeros(100), "tree", 1, np.arange(100))

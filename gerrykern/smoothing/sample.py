@@ -25,6 +25,7 @@ FEW_ROWS = 700
 # Columns are scaled to about 1. Within these limits no squared distance can overflow.
 _FARTHEST, _NARROWEST = 1e40, 1e-40
 _WIDEST_SPAN = 1e150  # of the responses, whose squares must not overflow
+_CATEGORY_WEIGHTS = (1e-300, 1 - 1e-15)  # within these, a category's slope is finite and negative
 _ROWS_FOR_TYPICAL = 2000  # at most, over which `typical_radii` averages
 
 
@@ -47,11 +48,16 @@ class Sample:
     """Rows `X` (n, d), responses `y` (n,) and any `mass` (n,) in (0, 1], all already checked.
 
     A row is scored without the others of its group, if there are `groups` (n,), numbered from 0.
+
+    The columns in `steps` hold categories, numbered from 0. Each has the most steps that two of its
+    categories are apart, which is 1 if they have no order. In a `Setting`, its scale is the weight
+    that is left after one step. Such columns are `categorical`, and the others that vary `active`.
     """
 
     # For a sample that an earlier release pickled.
     is_small: bool = False
     groups: Ints | None = None
+    categorical: Ints = np.empty(0, np.int64)
 
     def __init__(
         self,
@@ -61,6 +67,7 @@ class Sample:
         min_radius: ArrayLike = MIN_RADIUS,
         mass: Floats | None = None,
         groups: Ints | None = None,
+        steps: dict[int, int] | None = None,
     ) -> None:
         self.bandwidth = check_choice("bandwidth", bandwidth, BANDWIDTHS)
         self.n, self.d = X.shape
@@ -72,7 +79,13 @@ class Sample:
 
         columns = np.ascontiguousarray(X.T)
         least, most = columns.min(axis=1), columns.max(axis=1)
-        self.active = np.flatnonzero(least < most)  # a constant column drops out
+        varies = least < most  # a constant column drops out
+        if steps:
+            self.categorical = np.array([c for c in steps if varies[c]], np.int64)
+            self._steps = np.array([steps[c] for c in self.categorical], np.float64)
+            self._codes = columns[self.categorical]
+            varies[self.categorical] = False
+        self.active = np.flatnonzero(varies)
         # A power of two rescales without rounding, so ties and distances stay what they were.
         self._exponents = np.frexp(np.maximum(-least, most)[self.active])[1][:, None]
         self.columns = np.ldexp(columns[self.active], -self._exponents)
@@ -105,6 +118,16 @@ class Sample:
     def separable(self) -> bool:
         """Whether a row's bandwidth along a column owes nothing to the other columns."""
         return self.bandwidth in SEPARABLE
+
+    @property
+    def is_gaussian_product(self) -> bool:
+        """Whether the sample is `separable` and has no categories, as grids and tiles require."""
+        return self.separable and not len(self.categorical)
+
+    @property
+    def is_planar(self) -> bool:
+        """Whether the sample has at most two columns and no categories, as the tree requires."""
+        return len(self.active) <= 2 and not len(self.categorical)
 
     def in_job(self, *, is_small: bool) -> Self:
         """The same rows in a job that is smaller or larger than their number suggests."""
@@ -147,7 +170,7 @@ class Sample:
         return other
 
     def reordered(self, order: Ints) -> Self:
-        """The same rows, with row ``order[i]`` in place i."""
+        """The same rows, which have no categories, with row ``order[i]`` in place i."""
         other = self.with_responses(self.y[order])
         other.columns = self.columns.take(order, axis=1)
         other.mass = None if self.mass is None else self.mass[order]
@@ -159,7 +182,7 @@ class Sample:
         return other
 
     def every(self, step: int) -> Self:
-        """A sample of every `step`-th row."""
+        """A sample of every `step`-th row, of rows that have no categories."""
         some = slice(step // 2, None, step)
         other = copy.copy(self)
         other.y, other.values = self.y[some].copy(), self.values[some].copy()
@@ -194,6 +217,19 @@ class Sample:
         """Some places along active column c, as the caller would give them."""
         with np.errstate(over="ignore"):
             return np.ldexp(places, self._exponents[c, 0])
+
+    def rows(self) -> Floats:
+        """The rows (n, d) as they were given, but with 0 in any constant column."""
+        X = np.zeros((self.n, self.d))
+        X[:, self.active] = np.ldexp(self.columns, self._exponents).T
+        if len(self.categorical):
+            X[:, self.categorical] = self._codes.T
+        return X
+
+    def category_columns(self, setting: Setting) -> tuple[Floats, Floats]:
+        """The centres (categorical, n) and the slopes (categorical, 1) that `layout` describes."""
+        bits = np.log2(np.take(setting.scale, self.categorical).clip(*_CATEGORY_WEIGHTS))
+        return self._codes / self._steps[:, None], (bits * self._steps)[:, None]
 
     def floor(self, c: int) -> float:
         """The `min_radius` of active column c."""
@@ -262,8 +298,9 @@ class Sample:
         """
         radii = self.radii(setting.n_neighbors, threads)
         scale = np.maximum(np.take(setting.scale, self.active), 1e-300)
-        rows = np.empty((self.n, layout.CENTRE + 2 * self._width))
-        queries = np.empty((self.n, layout.POINT + self._width))
+        width = self._width + len(self.categorical)
+        rows = np.empty((self.n, layout.CENTRE + 2 * width))
+        queries = np.empty((self.n, layout.POINT + width))
         fill = sums.loops(is_small=self.is_small).fill_tables
         slopes, costs = radii.slopes, radii.costs
 
@@ -271,6 +308,11 @@ class Sample:
             fill(self.columns, slopes, scale, costs, self.values, b.start, rows[b], queries[b])
 
         run(fill_block, blocks(self.n, 2**14), threads)
+        if len(self.categorical):
+            centres, bits = self.category_columns(setting)
+            first = layout.CENTRE + 2 * self._width
+            rows[:, first::2] = queries[:, layout.POINT + self._width :] = centres.T
+            rows[:, first + 1 :: 2] = bits.T
         if self.groups is not None:
             rows[:, layout.GROUP] = queries[:, layout.QUERY_GROUP] = self.groups
         if radii.sharpness is not None:
@@ -282,10 +324,12 @@ class Sample:
         with np.errstate(over="ignore"):
             points = np.ldexp(X.T[self.active], -self._exponents)
         points = np.minimum(np.maximum(points, -_FARTHEST), _FARTHEST)
-        queries = np.zeros((len(X), layout.POINT + self._width))
+        queries = np.zeros((len(X), layout.POINT + self._width + len(self.categorical)))
         queries[:, layout.SHARPNESS] = 1.0
         queries[:, layout.QUERY_GROUP] = layout.NO_GROUP
         queries[:, layout.POINT : layout.POINT + len(points)] = points.T
+        if len(self.categorical):
+            queries[:, layout.POINT + self._width :] = X[:, self.categorical] / self._steps
         if self.bandwidth == "generalized" and len(self.active):
             joint = self._joint(points, setting.n_neighbors[0], threads)
             queries[:, layout.SHARPNESS] = joint**-2

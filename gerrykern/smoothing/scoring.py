@@ -62,7 +62,7 @@ class LeftOut(NamedTuple):
 
 
 def _can_tile(sample: Sample) -> bool:
-    return sample.separable and len(sample.active) > 0
+    return sample.is_gaussian_product and len(sample.active) > 0
 
 
 def in_order(
@@ -299,7 +299,7 @@ class Scorer:
             )
 
         few = levels.size <= _LEVELS_FOR_TREE and not levels.coarse.any()
-        by_tree = few and self.method != "exact" and len(sample.active) <= 2
+        by_tree = few and self.method != "exact" and sample.is_planar
         by_tree &= self.method == "tree" or tree_is_quicker(sample.n // levels.size, len(numbers))
         way = None
         if levels.size <= _MOST_LEVELS:

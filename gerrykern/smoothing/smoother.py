@@ -1,21 +1,22 @@
 """A sample under one bandwidth: what it says of the response at new points."""
 
-from collections.abc import Sequence
-from functools import cached_property
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
+import copy
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from gerrykern.kernels import can_compile
 from gerrykern.kernels.sums import layout
 from gerrykern.smoothing.reach import Reach
+from gerrykern.smoothing.recent import Kept
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.summing.exact import Pairs
 from gerrykern.smoothing.summing.fast import fast_sums, uses_tree
 from gerrykern.smoothing.summing.nearby import Nearby
 from gerrykern.smoothing.summing.shares import Shares
 from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.threads import blocks
 
 # Exact pairs that take as long as the tree does to find one query's share of one stretch of the
 # response.
@@ -23,8 +24,7 @@ _PAIRS_A_STRETCH = 600
 _FEW_PAIRS = 2**22  # which NumPy weighs in a twentieth of a second
 # So few queries of so many rows first look for the rows that are near.
 _FEW_QUERIES, _MANY_ROWS = 8, 300_000
-# These are kept apart from their smoothers, whose pickles and hashes they must not change.
-_nearby: "WeakKeyDictionary[Smoother, Nearby]" = WeakKeyDictionary()
+_SHARES_AT_ONCE = 2**22
 
 
 class Comparison(NamedTuple):
@@ -79,7 +79,42 @@ class Smoother:
         self._further = [responses[order] for responses in further]
         sample.forget_radii()
 
-    def _pairs(self, X: Floats, groups: Ints | None, threads: int, effort: int = 1) -> Pairs:
+    def remember(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
+        """What `make` gives, which is made once and is no part of a pickle, a hash or a copy."""
+        kept = self.__dict__.setdefault("_kept", {})
+        if key not in kept:
+            kept[key] = make()
+        return kept[key]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in self.__dict__.copy().items() if name != "_kept"}
+
+    def for_own_rows(self, groups: Ints) -> Self:
+        """The smoother for queries that are the sample's own rows, and that name these `groups`."""
+        other = copy.copy(self)
+        other.sources = self.sources.copy()
+        other.sources[layout.GROUP] = groups[self.order]
+        if self.sample.bandwidth == "generalized":  # a row is its own nearest neighbour
+            k, scale = self.setting
+            other.setting = Setting(tuple(each + 1 for each in k), scale)
+        return other
+
+    def mirrored(self) -> Self:
+        """The smoother of minus the response, whose lower tail keeps the digits of the upper."""
+        other = copy.copy(self)
+        other.sample = self.sample.with_responses(-self.sample.y)
+        other.sources = self.sources[:, ::-1].copy()
+        other.sources[layout.RANK] = len(self.sample.levels) - 1 - other.sources[layout.RANK]
+        other.sources[layout.VALUE] = 1 - other.sources[layout.VALUE]
+        return other
+
+    @property
+    def order(self) -> Ints:
+        """The row of the sample that each source is."""
+        return self.remember("order", lambda: np.argsort(self.sample.y, kind="stable"))
+
+    def pairs(self, X: Floats, groups: Ints | None, threads: int, effort: int = 1) -> Pairs:
+        """The sources with the rows of `X`, for a job that takes `effort` times a plain sum."""
         queries = self.sample.queries(X, self.setting, threads)
         if groups is not None:
             queries[:, layout.QUERY_GROUP] = groups
@@ -87,25 +122,41 @@ class Smoother:
         return Pairs(self.sources, queries, threads, self.sample.is_small and is_little)
 
     def _near_pairs(self, X: Floats, groups: Ints | None, method: str, threads: int) -> Pairs:
-        """`_pairs`, but perhaps without negligible sources, and then with the rest in no order."""
-        pairs = self._pairs(X, groups, threads)
+        """`pairs`, but perhaps without negligible sources, and then with the rest in no order."""
+        pairs = self.pairs(X, groups, threads)
         if method in ("exact", "tree") or len(X) > _FEW_QUERIES or self.sample.n < _MANY_ROWS:
             return pairs
-        if self not in _nearby:
-            _nearby[self] = Nearby(self.sources)
-        near = _nearby[self].sources(pairs.queries)
+        near = self.remember("nearby", lambda: Nearby(self.sources)).sources(pairs.queries)
         return pairs if near is None else pairs._replace(sources=near)
 
     def _means(self, sums: Floats) -> Floats:
         share = np.minimum(np.maximum(sums[:, layout.WEIGHTED] / sums[:, layout.TOTAL], 0.0), 1.0)
         return self.sample.low + self.sample.span * share
 
-    def mean(self, X: Floats, method: str, threads: int) -> Floats:
+    def mean(self, X: Floats, method: str, threads: int, groups: Ints | None = None) -> Floats:
         """The expected response at each row of `X`."""
-        pairs = self._near_pairs(X, None, method, threads)
-        if _by_tree(method, pairs):
-            return self._means(fast_sums(self.sources, pairs.queries, threads))
-        return self._means(pairs.sums())
+        return self._means(sums_by(method, self._near_pairs(X, groups, method, threads)))
+
+    def weights(self, X: Floats, threads: int) -> Floats:
+        """Each row's share of the weight at each of `X`: (m, n)."""
+        sources = self.sources.take(np.argsort(self.order), axis=1)
+        return self.pairs(X, None, threads)._replace(sources=sources).shares()
+
+    def averages(
+        self, columns: Floats, X: Floats, method: str, threads: int, groups: Ints
+    ) -> Floats:
+        """The `mean` of other `columns` (n, p), each of which varies, at each of `X`: (m, p)."""
+        pairs, columns = self.pairs(X, groups, threads), columns[self.order]
+        if not _by_tree(method, pairs):
+            some = blocks(len(X), _SHARES_AT_ONCE // self.sample.n + 1)
+            parts = (pairs._replace(queries=pairs.queries[b]) for b in some)
+            return np.vstack([part.shares() @ columns for part in parts])
+        sources, found = self.sources.copy(), np.empty((len(X), columns.shape[1]))
+        for c, column in enumerate(columns.T):
+            sources[layout.VALUE] = (column - column.min()) / np.ptp(column)
+            _, total, weighted = fast_sums(sources, pairs.queries, threads).T
+            found[:, c] = column.min() + np.ptp(column) * weighted / total
+        return found
 
     def effective_n(self, X: Floats, method: str, threads: int) -> Floats:
         """The number of equally weighted rows that would give as much evidence at each of `X`."""
@@ -119,7 +170,7 @@ class Smoother:
         self, X: Floats, y: Floats, method: str, threads: int, groups: Ints | None = None
     ) -> Comparison:
         """Place each ``y[i]`` in the distribution at ``X[i]``."""
-        pairs = self._pairs(X, groups, threads)
+        pairs = self.pairs(X, groups, threads)
         pairs.queries[:, layout.QUERY_RANK] = self.sample.ranks(y)
         if _by_tree(method, pairs):
             shares = Shares(self.sources, pairs.queries, threads)
@@ -154,14 +205,14 @@ class Smoother:
         return np.where(y >= levels[-1], 1.0, np.minimum(below, 1.0))
 
     def cdf_grid(self, X: Floats, y: Floats, method: str, threads: int) -> Floats:
-        """The `cdf` of every one of `y` at every row of `X`."""
-        pairs = self._pairs(X, None, threads)
-        if _by_tree(method, pairs) and (method == "tree" or self._tree_pays(len(y))):
-            each = self.cdf(X.repeat(len(y), axis=0), np.tile(y, len(X)), method, threads)
-            return each.reshape(len(X), len(y))
+        """The `cdf` (m, values) at every row of `X`, of one list `y` or of a list for each row."""
+        pairs, shape = self.pairs(X, None, threads), (len(X), y.shape[-1])
+        if _by_tree(method, pairs) and (method == "tree" or self._tree_pays(shape[1])):
+            each = np.broadcast_to(y, shape).ravel()
+            return self.cdf(X.repeat(shape[1], axis=0), each, method, threads).reshape(shape)
         responses, orders = self.in_order
-        counts = np.tile(responses[0].searchsorted(y, "right"), (len(X), 1, 1))
-        return pairs.summary(orders, counts, np.empty(0))[0][:, 0]
+        counts = np.broadcast_to(responses[0].searchsorted(y, "right"), shape).copy()
+        return pairs.summary(orders, counts[:, None], np.empty(0))[0][:, 0]
 
     def quantile(self, X: Floats, q: Floats, method: str, threads: int) -> Floats:
         """The least responses whose `cdf` at each row of `X` reaches some levels: (m, levels).
@@ -187,15 +238,14 @@ class Smoother:
         """For each column that has any, the rows of `X` that its nearest values do not reach."""
         if self.sample.bandwidth == "generalized":  # which widens until it reaches some
             return {}
-        return self._reach.beyond(X)
+        return self.remember("reach", lambda: Reach(self.sources, self.sample)).beyond(X)
 
-    @cached_property
-    def _reach(self) -> Reach:
-        return Reach(self.sources, self.sample)
-
-    @cached_property
+    @property
     def in_order(self) -> tuple[Floats, Ints]:
         """Each response's values in order, and the sources' order under each further one."""
+        return self.remember("in order", self._put_in_order)
+
+    def _put_in_order(self) -> tuple[Floats, Ints]:
         further = np.reshape(self._further, (-1, self.sample.n))
         own = self.sample.levels[self.sources[layout.RANK].astype(np.int64)]
         return np.vstack([own, np.sort(further)]), np.argsort(further, kind="stable")
@@ -211,7 +261,7 @@ class Smoother:
         responses, orders = self.in_order
         asked = np.arange(cuts.shape[1])
         counts = np.stack([responses[r].searchsorted(cuts[:, r], "right") for r in asked], axis=1)
-        pairs = self._pairs(X, groups, threads, effort=4)  # running sums are slow in NumPy
+        pairs = self.pairs(X, groups, threads, effort=4)  # running sums are slow in NumPy
         cdf, found, size = pairs.summary(orders, counts, levels)
         return Summary(cdf, responses[asked[:, None], found], size)
 
@@ -219,7 +269,14 @@ class Smoother:
         self, X: Floats, bandwidths: float, threads: int, groups: Ints | None = None
     ) -> Bools:
         """Whether each row of `X` lies within so many bandwidths of some row of the sample."""
-        return self._pairs(X, groups, threads).has_neighbor(bandwidths)
+        return self.pairs(X, groups, threads).has_neighbor(bandwidths)
+
+
+def sums_by(method: str, pairs: Pairs) -> Floats:
+    """Each query's sums, by the tree or pair by pair."""
+    if _by_tree(method, pairs):
+        return fast_sums(pairs.sources, pairs.queries, pairs.threads)
+    return pairs.sums()
 
 
 def _by_tree(method: str, pairs: Pairs) -> bool:

@@ -1,7 +1,7 @@
 """The margin test's reference: figures of many parties and elections, and how they are made."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -57,6 +57,10 @@ class ReferenceTable:
         always gave.
         """
         return "edge_residual" in self.parties
+
+    def __getstate__(self) -> dict[str, object]:
+        """The fields alone, so that using a reference changes neither its pickle nor its hash."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def distribution(self) -> Distribution:

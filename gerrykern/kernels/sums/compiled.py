@@ -1,7 +1,13 @@
 """The compiled kernels for which `plain` has a counterpart of the same name and arguments."""
 
 from gerrykern.kernels.sums.losses import add_losses, crps_of_pairs
-from gerrykern.kernels.sums.pairs import add_pairs, any_within, locate_shares, summarise_weights
+from gerrykern.kernels.sums.pairs import (
+    add_pairs,
+    any_within,
+    locate_shares,
+    share_out,
+    summarise_weights,
+)
 from gerrykern.kernels.sums.radius import slide_radius
 from gerrykern.kernels.sums.tables import fill_tables
 
@@ -12,6 +18,7 @@ __all__ = [
     "crps_of_pairs",
     "fill_tables",
     "locate_shares",
+    "share_out",
     "slide_radius",
     "summarise_weights",
 ]

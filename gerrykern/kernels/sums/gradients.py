@@ -25,7 +25,7 @@ Layers: TypeAlias = tuple[Ints, Singles, Floats, Floats]
 #: size of the latter's correction. TOTAL is in units of 2 ** -SHIFT.
 SHIFT, TOTAL, SCORE, ERROR = range(4)
 #: Columns handled in one loop, which spares two thirds of the stores. The caller pads the columns
-#: to a multiple of this, with slopes of 0.
+#: of numbers to a multiple of this, with slopes of 0, and likewise the categories after them.
 COLUMNS_AT_ONCE = 3
 
 single: Any = np.float32
@@ -36,9 +36,17 @@ _PER_LOG = 2 * float(np.log(2))  # a weight's logarithm gains this for each bit 
 
 
 @helper
-def _squares(columns: Singles, slopes: Singles, first: int, x: Any, j: int) -> Any:
+def _three_costs(
+    columns: Singles, slopes: Singles, first: int, x: Any, j: int, are_categories: bool
+) -> Any:
     """What source j costs the point `x` along three columns."""
     second, third = first + unsigned(1), first + unsigned(2)
+    if are_categories:
+        return (
+            min(abs(x[0] - columns[first, j]), single(1)) * -slopes[first, j],
+            min(abs(x[1] - columns[second, j]), single(1)) * -slopes[second, j],
+            min(abs(x[2] - columns[third, j]), single(1)) * -slopes[third, j],
+        )
     a = (x[0] - columns[first, j]) * slopes[first, j]
     b = (x[1] - columns[second, j]) * slopes[second, j]
     c = (x[2] - columns[third, j]) * slopes[third, j]
@@ -52,8 +60,9 @@ def _costs(rows: GradientRows, i: int, start: int, stop: int, out: Singles) -> N
         out[j] = _IGNORED if groups[j] == groups[i] else own[j]
     for first in range(0, len(columns), COLUMNS_AT_ONCE):
         x = (columns[first, i], columns[first + 1, i], columns[first + 2, i])
+        are_categories = slopes[first, 0] < 0
         for j in range(unsigned(start), unsigned(stop)):
-            a, b, c = _squares(columns, slopes, unsigned(first), x, j)
+            a, b, c = _three_costs(columns, slopes, unsigned(first), x, j, are_categories)
             out[j] += a + b + c
 
 
@@ -112,8 +121,9 @@ def _add_changes(
     for first in range(0, len(columns), COLUMNS_AT_ONCE):
         x = (columns[first, i], columns[first + 1, i], columns[first + 2, i])
         total_a = total_b = total_c = score_a = score_b = score_c = single(0)
+        are_categories = slopes[first, 0] < 0
         for j in range(unsigned(start), unsigned(stop)):
-            a, b, c = _squares(columns, slopes, unsigned(first), x, j)
+            a, b, c = _three_costs(columns, slopes, unsigned(first), x, j, are_categories)
             w, e = weights[j], weighted_effects[j]
             total_a, total_b, total_c = total_a + w * a, total_b + w * b, total_c + w * c
             score_a, score_b, score_c = score_a + e * a, score_b + e * b, score_c + e * c

@@ -4,8 +4,15 @@ Weights are held as costs, ``cost = -log2(weight)``. Source j costs a query
 
     sources[COST, j] + query[SHARPNESS] * sum over columns of ((x - centre) * slope) ** 2
 
-where ``slope = SLOPE_PER_BANDWIDTH / bandwidth``. No cost is negative. Columns come in pairs;
-an odd number is padded with a column of slope zero.
+where ``slope = SLOPE_PER_BANDWIDTH / bandwidth``. No cost is negative. There are at least two such
+columns, and any that is missing has the slope zero.
+
+Columns of categories follow them, and are marked by a negative slope. Each adds
+
+    min(abs(x - centre), 1) * -slope
+
+so that unordered categories lie 1 or more apart, and ordered ones lie in steps from 0 to 1. Only
+the kernels that weigh every pair take these.
 """
 
 import math

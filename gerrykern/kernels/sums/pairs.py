@@ -45,9 +45,14 @@ def _costs(sources: Floats, start: int, n: int, queries: Floats, i: int, costs: 
         costs[s] = IGNORED if sources[GROUP, j] == group else cost
     for column in range(2, queries.shape[1] - POINT):
         x, row = queries[i, POINT + column], unsigned(CENTRE + 2 * column)
-        for s in range(unsigned(n)):
-            a = (x - sources[row, first + s]) * sources[row + unsigned(1), first + s]
-            costs[s] += sharpness * a * a
+        slope = sources[row + unsigned(1), first]
+        if slope < 0:
+            for s in range(unsigned(n)):
+                costs[s] -= min(abs(x - sources[row, first + s]), 1.0) * slope
+        else:
+            for s in range(unsigned(n)):
+                a = (x - sources[row, first + s]) * sources[row + unsigned(1), first + s]
+                costs[s] += sharpness * a * a
 
 
 @helper
@@ -134,6 +139,15 @@ def weigh_all(sources: Floats, queries: Floats, i: int, weights: Floats) -> floa
         weights[s] = weight(weights[s] - shift)
         total += weights[s]
     return total
+
+
+@kernel
+def share_out(sources: Floats, queries: Floats, out: Floats) -> None:
+    """Fill `out` (queries, sources) with each source's share of each query's weight."""
+    for i in range(len(queries)):
+        unit = 1 / weigh_all(sources, queries, i, out[i])
+        for s in range(unsigned(sources.shape[1])):
+            out[i, s] *= unit
 
 
 @helper

@@ -52,16 +52,20 @@ def _costs(sources: Floats, queries: Floats) -> Iterator[tuple[slice, Floats]]:
     """A few queries at a time, and what every source costs each."""
     step = max(_PAIRS_AT_ONCE // sources.shape[1], 1)
     is_sharpened = (queries[:, layout.SHARPNESS] != 1).any()
+    slopes = sources[layout.CENTRE + 1 :: 2, 0]
     for start in range(0, len(queries), step):
         some = queries[start : start + step]
         costs = np.zeros((len(some), sources.shape[1]))
-        for c in range(queries.shape[1] - layout.POINT):
+        for c in np.flatnonzero(slopes >= 0):
             distances = some[:, layout.POINT + c, None] - sources[layout.CENTRE + 2 * c]
             distances *= sources[layout.CENTRE + 2 * c + 1]
             distances *= distances
             costs += distances
         if is_sharpened:
             costs *= some[:, layout.SHARPNESS, None]
+        for c in np.flatnonzero(slopes < 0):
+            distances = some[:, layout.POINT + c, None] - sources[layout.CENTRE + 2 * c]
+            costs -= np.minimum(abs(distances), 1) * slopes[c]
         costs += sources[layout.COST]
         costs[some[:, layout.QUERY_GROUP, None] == sources[layout.GROUP]] = layout.IGNORED
         yield slice(start, start + step), costs
@@ -92,6 +96,12 @@ def add_pairs(sources: Floats, queries: Floats, sums: Floats) -> None:
             found[:, layout.SQUARES] = (weights * weights).sum(axis=1)
             found[:, layout.BELOW] = (weights * (sources[layout.RANK] < rank)).sum(axis=1)
             found[:, layout.SAME] = (weights * (sources[layout.RANK] == rank)).sum(axis=1)
+
+
+def share_out(sources: Floats, queries: Floats, out: Floats) -> None:
+    """Write each source's share of each query's weight."""
+    for some, _, weights in _weights(sources, queries):
+        out[some] = weights / weights.sum(axis=1, keepdims=True)
 
 
 def _reach(running: Floats, shares: Floats) -> Ints:

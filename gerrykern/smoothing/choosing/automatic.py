@@ -11,14 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.smoothing.choosing.copies import groups_of_copies
 from gerrykern.smoothing.choosing.gradient import uses_gradient
 from gerrykern.smoothing.choosing.objective import COARSE_STEP, Given, Objective, local_search
 from gerrykern.smoothing.choosing.search import (
     USUAL_PASSES,
     Job,
     Search,
+    levels_near,
     precompile_tree,
+    scorers,
     standard_job,
     with_kernels_if_repaid,
 )
@@ -64,13 +65,13 @@ class Found(NamedTuple):
 def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> Choice:
     """Choose what is not `given`. The `criterion` may be "auto"."""
     name = criterion_of_mean(sample.y) if criterion == "auto" else criterion
-    if given.k is not None and given.scale is not None:
-        return Choice(Setting(given.k, given.scale), sample.min_radius, name)
+    if given.k is not None and given.scale is not None and given.category_weights is not None:
+        scale = np.array(given.scale)
+        scale[sample.categorical] = given.category_weights
+        return Choice(Setting(given.k, tuple(scale.tolist())), sample.min_radius, name)
     precompile_tree(sample, given)
     with progress.stage("Choosing the bandwidth", USUAL_PASSES) as advance:
         sample = sample.by_relevance(given.threads)  # the search takes the columns in turn
-        if sample.groups is None:
-            sample = sample.with_groups(groups_of_copies(sample, given.threads))
         # The mean's criteria save time only where many rows have a grid. Among many columns they
         # also bend the kernel to a few far responses.
         is_by_crps = sample.n <= FEW_ROWS or uses_gradient(sample, given.method)
@@ -86,6 +87,14 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
         search, point = found
         standard.sample.axes.clear()  # the last step takes the most memory
         return Choice(search.confirmed(point), search.job.sample.min_radius, search.criterion)
+
+
+def left_out_crps(sample: Sample, cv_weight: Floats, choice: Choice, given: Given) -> float:
+    """The CRPS of a choice, nearly enough to compare it with one for another response."""
+    sample = sample.with_min_radius(choice.min_radius).with_responses(_clip_outliers(sample.y))
+    scorer = scorers(standard_job(sample, cv_weight, given, lambda _: None), "crps")[1]
+    levels = levels_near(scorer, choice.setting, given.threads)
+    return sample.span * scorer.crps_over(levels, choice.setting, given.threads)[0]
 
 
 def _crowded_job(job: Job) -> Job | None:

@@ -15,14 +15,31 @@ _UNLIKELY = 0.5  # a row that chance gives fewer twins than this probably has no
 _BEYOND_CHANCE = 2  # times as many of those rows must have twins as chance would give
 _ALIKE_AT_A_PLACE = 4  # how much likelier a response is among rows with the same columns, at most
 _LEAST_SHARE = 0.02  # of all rows; fewer copies do not move the choice
-# A bootstrap hardly ever draws a row over 8 times. A commoner row is a point that new rows will hit
-# too, such as a zero, if it is 2% of the rows or ten times as common as the usual one.
-_MOST_DRAWS, _LARGE_SHARE, _TIMES_USUAL = 8, 0.02, 10
+# A bootstrap hardly ever draws a row over 10 times. A row that is ten times as common as the usual
+# one is a point that new rows will hit too, such as a zero.
+_TIMES_USUAL = 10
+_FEWEST_ROWS = 10  # distinct ones. Fewer that often recur are taken for all the values there are.
+
+
+def with_copies_grouped(sample: Sample, threads: int) -> Sample:
+    """The sample with each row in the same group as its copies."""
+    copies = groups_of_copies(sample, threads)
+    if copies is None:
+        return sample
+    if sample.groups is not None:
+        # Joining every two groups that share a row could join them all. Copies move instead, to
+        # the group of the first of them.
+        firsts = np.unique(copies, return_index=True)[1]
+        moved = np.unique(sample.groups[firsts], return_inverse=True)[1][copies]
+        return sample.with_groups(moved if moved.any() else copies)
+    return sample.with_groups(copies)
 
 
 def groups_of_copies(sample: Sample, threads: int) -> Ints | None:
     """A group for each row, which it shares with its copies; or None if there are too few."""
     columns = sample.sorted_columns(threads)
+    if len(sample.categorical):
+        columns += map(SortedColumn, sample.rows().T[sample.categorical])
     if not columns:
         return None
     fewest_ties = min(np.count_nonzero(np.diff(column.ordered) == 0) for column in columns)
@@ -36,14 +53,18 @@ def groups_of_copies(sample: Sample, threads: int) -> Ints | None:
         place = _joined(place, numbers)
     equal = _joined(place, response)
     sizes = np.bincount(equal)
-    size = sizes[equal]
-    most = max(_MOST_DRAWS, min(_LARGE_SHARE * sample.n, _TIMES_USUAL * np.median(sizes)))
-    expected = _twins_by_chance(by_column, place, response, equal, size)
-    is_rare: Bools = (expected < _UNLIKELY) & (size <= most)
-    is_copy = is_rare & (size > 1)
-    if is_copy.sum() < max(_LEAST_SHARE * sample.n, _BEYOND_CHANCE * expected[is_rare].sum()):
+    is_lookup = not len(sample.active) and equal.max() == place.max()  # each category has one value
+    if is_lookup or (len(sizes) < _FEWEST_ROWS and np.median(sizes) > _TIMES_USUAL):
         return None
-    groups = _joined(equal, np.where(is_copy, 0, np.arange(sample.n)))
+    size = sizes[equal]
+    expected = _twins_by_chance(by_column, place, response, equal, size)
+    is_unlikely: Bools = expected < _UNLIKELY
+    is_rare = is_unlikely & (size <= _TIMES_USUAL * np.median(sizes))
+    n_copies = np.count_nonzero(is_rare & (size > 1))
+    if n_copies < max(_LEAST_SHARE * sample.n, _BEYOND_CHANCE * expected[is_rare].sum()):
+        return None
+    # Since rows have been copied, the common ones may have been too.
+    groups = _joined(equal, np.where(is_unlikely, 0, np.arange(sample.n)))
     return groups if groups.any() else None
 
 

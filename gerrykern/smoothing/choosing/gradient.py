@@ -28,11 +28,17 @@ def on_log_scale(criterion: str, score: float) -> float:
 
 
 def uses_gradient(sample: Sample, method: str) -> bool:
-    """Whether a search takes a `GradientScorer`: with many columns and rows, and so no grid."""
-    is_wide = sample.separable and len(sample.active) > MOST_COLUMNS
-    d = len(sample.active)
+    """Whether a search takes a `GradientScorer`: with many rows, and columns of no grid."""
+    is_wide = sample.separable and (
+        len(sample.active) > MOST_COLUMNS or len(sample.categorical) > 0
+    )
+    d = len(sample.active) + len(sample.categorical)
     is_long = sample.n**2 * (d + 1) * (d + 2) > _WORK_WORTH_COMPILING and can_compile()
     return is_wide and (is_long or sample.n > FEW_ROWS) and method in ("auto", "binned")
+
+
+def _padded(columns: int) -> int:
+    return columns + -columns % sums.gradients.COLUMNS_AT_ONCE
 
 
 class GradientScorer(Scorer):
@@ -58,9 +64,13 @@ class GradientScorer(Scorer):
         usual = np.median(slopes[:, :: sample.n // 100 + 1], axis=1, keepdims=True)
         unit = usual / np.take(setting.scale, sample.active)[:, None]
         centres = (self._columns * unit).clip(-_FARTHEST, _FARTHEST)
-        d = len(slopes)
-        padded = d + -d % sums.gradients.COLUMNS_AT_ONCE
+        d, n_categorical = len(slopes), len(sample.categorical)
+        of_categories = _padded(d) + np.arange(n_categorical)
+        padded = _padded(d) + _padded(n_categorical)
         tables = np.zeros((2, padded, sample.n), np.float32)
+        if n_categorical:
+            places, tables[1, of_categories] = sample.category_columns(setting)
+            tables[0, of_categories] = places.take(order, 1)
         tables[0, :d] = centres
         tables[1, :d] = np.minimum(slopes.take(order, 1) / usual, _STEEPEST)
         rows = (tables[0], tables[1], costs[order].astype(np.float32), self._groups)
@@ -79,7 +89,7 @@ class GradientScorer(Scorer):
             blocks(m, max(_PAIRS_PER_TASK // sample.n, 64)),
             threads,
         )
-        return found, changes[:, :, :d]
+        return found, changes[:, :, np.r_[:d, of_categories]]
 
     def _criteria(
         self, setting: Setting, found: Floats, of_total: Floats | float, of_mean: Floats | float
@@ -107,7 +117,7 @@ class GradientScorer(Scorer):
     def gradient(
         self, setting: Setting, criterion: str, levels: int | None, threads: int
     ) -> tuple[float, Floats]:
-        """The criterion `on_log_scale`, and its derivative by each active scale's logarithm."""
+        """The criterion `on_log_scale`, and its derivative by each bandwidth's logarithm."""
         found, changes = self._sums(setting, levels, threads, with_changes=True)
         if criterion == "crps":
             weights = self.rows.weights

@@ -3,6 +3,9 @@
 A larger k and a larger scale both widen the kernel, which makes a long, flat, diagonal valley.
 So a *point* is (log k, log typical bandwidth of each column), where k changes only how the
 bandwidth varies from row to row, and the valley runs along an axis.
+
+Any columns of categories come last. Each is given the bandwidth of a Gaussian that has the
+categories' weight at a distance of 1, so that the same steps and the same gradient serve.
 """
 
 import math
@@ -24,6 +27,8 @@ NOISE = 1e-5
 COARSE_STEP, FINE_STEP = 0.7, 0.3
 
 _NARROWEST, _WIDEST = 1e-4, 1e3  # bandwidths: in column widths, and in standard deviations
+# The least and the first bandwidth of a column of categories: weights of about 1e-22 and 0.36.
+_NARROWEST_CATEGORY, _FIRST_CATEGORY = 0.1, 0.7
 _K_VALUES = 5  # values of k in the scan
 _ROWS_WORTH_THREADS, _STEPS_WORTH_THREADS = 2000, 2 * 10**6  # a step is a pair along one column
 # Finding neighbours across all columns takes time in proportion to k and more, and a larger scale
@@ -36,12 +41,18 @@ _LONGEST_MOVE, _PASSES_A_ROUND = 2.0, 8
 
 
 class Given(NamedTuple):
-    """What the caller has settled. A k or a scale of None is to be chosen."""
+    """What the caller has settled. Whatever is None is to be chosen."""
 
     k: tuple[int, ...] | None
     scale: tuple[float, ...] | None
     method: str
     threads: int
+    category_weights: tuple[float, ...] | None = ()  # of the sample's `categorical` columns
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether nothing is left to choose."""
+        return None not in (self.k, self.scale, self.category_weights)
 
 
 class Objective:
@@ -68,7 +79,8 @@ class Objective:
         self.sample, self.given = sample, given
         self._loss, self._is_quick = loss, is_quick
         columns = len(sample.active)
-        is_long = sample.n >= _ROWS_WORTH_THREADS or sample.n**2 * columns >= _STEPS_WORTH_THREADS
+        steps = sample.n**2 * (columns + len(sample.categorical))
+        is_long = sample.n >= _ROWS_WORTH_THREADS or steps >= _STEPS_WORTH_THREADS
         self.threads = given.threads if is_long else 1
         most = sample.n - 1
         if sample.bandwidth != "per_column":
@@ -86,20 +98,29 @@ class Objective:
             min(self.high[0], math.log(max(sample.n / 2, 1))),
             np.log(column_widths) - math.log(sample.n) / (4 + columns) - COARSE_STEP,
         ]
+        if given.category_weights is None:
+            ones = np.ones(len(sample.categorical))
+            self.axes[:0] = range(columns + 1, columns + 1 + len(ones))
+            self.low = np.r_[self.low, math.log(_NARROWEST_CATEGORY) * ones]
+            self.high = np.r_[self.high, math.log(_WIDEST) * ones]
+            self.first_guess = np.r_[self.first_guess, math.log(_FIRST_CATEGORY) * ones]
+        #: The coordinates of the columns of numbers.
+        self.widths = slice(1, columns + 1)
         self._typical: dict[tuple[int, ...], Floats] = {}
         self._seen: dict[bytes | Setting, float] = {}
 
     def setting(self, point: Floats, threads: int = 1) -> Setting:
         """The k and the scales at a point."""
         k = self.given.k or (round(math.exp(point[0])),) * self.sample.d
-        if self.given.scale is not None:
-            return Setting(k, self.given.scale)
-        if k not in self._typical:
-            self._typical[k] = self.sample.typical_radii(k, threads)
-        scale = np.ones(self.sample.d)
-        scale[self.sample.active] = np.exp(point[1:]) / self._typical[k]
-        # Four digits: what is printed is then what was fitted.
-        return Setting(k, tuple(float(f"{value:.4g}") for value in scale.tolist()))
+        scale = np.array(self.given.scale or (1.0,) * self.sample.d)
+        if self.given.scale is None:
+            if k not in self._typical:
+                self._typical[k] = self.sample.typical_radii(k, threads)
+            scale[self.sample.active] = _rounded(np.exp(point[self.widths]) / self._typical[k])
+        if len(self.sample.categorical):
+            chosen = _rounded(np.exp(-0.5 * np.exp(-2 * point[self.widths.stop :])))
+            scale[self.sample.categorical] = self.given.category_weights or chosen
+        return Setting(k, tuple(scale.tolist()))
 
     def __call__(self, point: Floats, threads: int = 1) -> float:
         """The loss at a point."""
@@ -123,6 +144,7 @@ class Objective:
                 raise StopIteration
             trial = np.r_[point[0], widths]
             found, slope = gradient(self.setting(trial, threads), threads)
+            slope = slope[: len(widths)]  # categories whose weights were given are no part of it
             tried.append((self._seen.setdefault(trial.tobytes(), found), trial))
             if not (math.isfinite(found) and np.isfinite(slope).all()):  # too narrow
                 return 1.0, np.full(len(widths), -1.0)
@@ -174,6 +196,11 @@ class Objective:
         return np.minimum(np.maximum(moved, self.low), self.high)
 
 
+def _rounded(values: Floats) -> list[float]:
+    """Four digits: what is printed is then what was fitted."""
+    return [float(f"{value:.4g}") for value in values.tolist()]
+
+
 def scan(objective: Objective) -> list[Floats]:
     """The best common width for each of several values of k, from the highest down."""
     top = _common_width(objective, objective.first_guess, objective.threads)
@@ -185,10 +212,10 @@ def scan(objective: Objective) -> list[Floats]:
 
 
 def _common_width(objective: Objective, point: Floats, threads: int) -> Floats:
-    """Widen or narrow all columns together for as long as that helps."""
+    """Widen or narrow all columns of numbers together for as long as that helps."""
     if objective.given.scale is not None:
         return point
-    widths = slice(1, None)
+    widths = objective.widths
     objective.prepare([point, objective.moved(point, widths, 1.0)], threads)
     for step in (1.0, -1.0):
         start = point

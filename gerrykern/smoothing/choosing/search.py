@@ -72,7 +72,8 @@ def with_kernels_if_repaid(samples: list[Sample]) -> list[Sample]:
     What the process has done before cannot show in the answer, since a search keeps four digits.
     """
     global _steps_so_far
-    sizes = [(sample.n, len(sample.active)) for sample in samples if sample.is_small]
+    small = [sample for sample in samples if sample.is_small]
+    sizes = [(sample.n, len(sample.active) + len(sample.categorical)) for sample in small]
     steps = sum(n**2 * (d + 2) * _PASSES_AN_AXIS * (d + 1) for n, d in sizes)
     is_repaid = steps > _STEPS_WORTH_COMPILING or _steps_so_far > _STEPS_WORTH_LOADING
     _steps_so_far += steps
@@ -105,7 +106,7 @@ def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
     sample, rows, method = job.sample, job.rows, job.given.method
     if not criterion.startswith("kl"):  # the others' best setting does not depend on y's units
         sample = sample.with_responses(sample.values)
-    planar, by_grid = len(sample.active) <= 2, can_bin(sample)
+    planar, by_grid = sample.is_planar, can_bin(sample)
     without_grid = planar and criterion != "crps" and not (by_grid and job.worth_grids)
     if method in ("exact", "tree"):
         scorer = Scorer(sample, rows, method)
@@ -261,7 +262,7 @@ def best_settings(samples: list[tuple[Sample, Floats, Given]], criterion: str) -
     """For each sample and its `cv_weight`, the k and the scales that minimise `criterion`."""
     _, _, first_given = samples[0]
     threads = first_given.threads
-    if first_given.k is None or first_given.scale is None:
+    if not first_given.is_complete:
         ready = with_kernels_if_repaid([sample for sample, _, _ in samples])
         samples = [(sample, *task[1:]) for sample, task in zip(ready, samples, strict=True)]
     sizes = [sample.n for sample, _, _ in samples]

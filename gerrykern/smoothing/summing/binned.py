@@ -45,7 +45,7 @@ class Grid(NamedTuple):
 
 def can_bin(sample: Sample) -> bool:
     """Whether the sample's kernel is a product over few enough columns."""
-    return sample.separable and 1 <= len(sample.active) <= MOST_COLUMNS
+    return sample.is_gaussian_product and 1 <= len(sample.active) <= MOST_COLUMNS
 
 
 class Bins:

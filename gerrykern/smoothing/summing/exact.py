@@ -44,6 +44,13 @@ class Pairs(NamedTuple):
         self._run(lambda b: add(sources, queries[b], sums[b]))
         return sums
 
+    def shares(self) -> Floats:
+        """Each source's share of each query's weight: (queries, sources)."""
+        share_out = self._loops.share_out
+        out = np.empty((len(self.queries), self.sources.shape[1]))
+        self._run(lambda b: share_out(self.sources, self.queries[b], out[b]))
+        return out
+
     def locate(self, shares: Floats) -> Ints:
         """The first source at which query i's running weight reaches each of ``shares[i]``."""
         locate = self._loops.locate_shares

@@ -34,7 +34,8 @@ class Nearby:
     def sources(self, queries: Floats) -> Floats | None:
         """Those that matter to any of the queries, in no order. None if that is too many."""
         is_kept = np.zeros(self._tiles.shape[1], bool)
-        low, slopes = self._least[layout.CENTRE :: 2], self._least[layout.CENTRE + 1 :: 2]
+        low = self._least[layout.CENTRE :: 2]
+        slopes = np.maximum(self._least[layout.CENTRE + 1 :: 2], 0)  # categories bound nothing
         for query in queries:
             point = query[layout.POINT :, None]
             gaps = np.maximum(np.maximum(low - point, point - self._most), 0) * slopes
