@@ -1,5 +1,9 @@
-"""Run R's package `np`, which the paper's authors used, on rows of ours."""
+"""Run R's package `np`, which the paper's authors used, on rows of ours.
 
+`python -m benchmarks.r_np > tests/fixtures/r-np.json` stores its answers on made-up rows.
+"""
+
+import json
 import shutil
 import subprocess
 import tempfile
@@ -16,19 +20,12 @@ y <- rows[, 1]
 """
 
 
-def is_installed():
-    if not shutil.which("Rscript"):
-        return False
-    return subprocess.run(["Rscript", "-e", "library(np)"], capture_output=True).returncode == 0
-
-
 def is_quick():
     """Whether it is 0.70 or later. A ratio to a slower, earlier one would flatter us."""
     test = 'stopifnot(packageVersion("np") >= "0.70")'
-    return (
-        is_installed()
-        and not subprocess.run(["Rscript", "-e", test], capture_output=True).returncode
-    )
+    if not shutil.which("Rscript"):
+        return False
+    return not subprocess.run(["Rscript", "-e", test], capture_output=True).returncode
 
 
 def _numbers(expression, X, y):
@@ -42,12 +39,6 @@ def _numbers(expression, X, y):
 
 def _given(k):
     return f'bws = rep({k}, ncol(X)), bwtype = "adaptive_nn"'
-
-
-def fitted(X, y, k):
-    """The mean at every row, under k neighbours along each column."""
-    setting = f'npregbw(xdat = X, ydat = y, {_given(k)}, regtype = "lc", bandwidth.compute = FALSE)'
-    return _numbers(f"fitted(npreg({setting}, txdat = X, tydat = y))", X, y)
 
 
 def _seconds(call, X, y):
@@ -64,3 +55,40 @@ def choice(X, y):
     """Seconds to choose k for each column by the corrected Akaike criterion."""
     options = 'bwtype = "adaptive_nn", regtype = "lc", bwmethod = "cv.aic"'
     return _seconds(f"npregbw(xdat = X, ydat = y, {options})", X, y)
+
+
+_MIXED = """
+mixed <- data.frame(X[, 1], factor(X[, 3]), ordered(X[, 4]))
+with_kinds <- function(call, ...) call(..., ukertype = "liracine", okertype = "liracine")
+sums <- function(...) with_kinds(npksum, txdat = mixed, bws = c(0.1, 0.2, 0.4), ...)
+set.seed(1)
+"""
+_ANSWERS = {
+    "version": 'unlist(packageVersion("np"))',
+    "means under 40 neighbours": "fitted(npreg(npregbw(xdat = X[, 1:2], ydat = y, "
+    'bws = c(40, 40), bwtype = "adaptive_nn", regtype = "lc", bandwidth.compute = FALSE)))',
+    "mixed means": "sums(tydat = y)$ksum / sums()$ksum",
+    "mixed means left out": "sums(tydat = y, leave.one.out = TRUE)$ksum / "
+    "sums(leave.one.out = TRUE)$ksum",
+    "mixed weights at the first row": "sums(return.kernel.weights = TRUE)$kw[, 1]",
+    "mixed choice and its error": "unlist(with_kinds(npregbw, xdat = mixed, ydat = y, "
+    'regtype = "lc", bwmethod = "cv.ls")[c("bw", "fval")])',
+    "density's choice along x and y, and its values": "{ chosen <- npcdensbw(xdat = X[, 1], "
+    'ydat = y, bwmethod = "cv.ml"); c(chosen$xbw, chosen$ybw, fitted(npcdens(chosen))) }',
+}
+
+
+def answers(n=200):
+    """Made-up rows of two numbers, a kind and a grade, with what `np` says of them."""
+    rng = np.random.default_rng(0)
+    X = np.column_stack([rng.random((n, 2)).round(5), rng.integers(0, [3, 4], (n, 2))])
+    y = (np.sin(6 * X[:, 0]) + (X[:, 2] == 1) / 2 + X[:, 3] / 6 + rng.normal(0, 0.2, n)).round(5)
+    found = {"X": X, "y": y}
+    for name, expression in _ANSWERS.items():
+        found[name] = _numbers(f"{{ options(np.tree = FALSE); {_MIXED}{expression} }}", X, y)
+    return found
+
+
+if __name__ == "__main__":
+    lines = (f"{json.dumps(name)}: {each.round(11).tolist()}" for name, each in answers().items())
+    print("{", ",\n".join(lines), "}", sep="\n")
