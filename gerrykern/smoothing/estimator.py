@@ -495,9 +495,9 @@ class ConditionalCDF(RegressorMixin, TakesRows):
     def predict_left_out(self) -> Floats:
         """Each training row's mean, predicted without that row, its group and its copies.
 
-        Any line is fitted again without them. The bandwidths and the line's penalty stay those of
-        all the rows. The time is that of :meth:`predict` at every row: about linear with one or two
-        columns of numbers, and otherwise quadratic.
+        Any line is fitted again without them. The bandwidths, and the line's penalty and weights,
+        stay those of all the rows. The time is that of :meth:`predict` at every row: about linear
+        with one or two columns of numbers, and otherwise quadratic.
 
         .. versionadded:: 0.3.0
 

@@ -12,6 +12,8 @@ TRENDS = ("auto", "linear")
 # Of the ridge, beside columns of variance 1. The least only keeps equal columns apart.
 _PENALTIES = np.r_[1e-9, np.geomspace(1e-4, 10, 11)]
 _FOLDS = 20
+_REWEIGHTINGS = 8
+_FAR_ERROR = 2.0  # times the median error, which for normal errors is Huber's 1.345 deviations
 _ROUNDING = 2.0**-51
 _MOST_CATEGORIES = 50  # of a column that get a term of their own; the kernel looks after the rest
 _FARTHEST = 1e30  # standard deviations, within which nothing overflows
@@ -24,7 +26,7 @@ _ROWS_HELD_BACK = 5
 class Trend:
     """A ridge regression of a sample's responses on its standardized columns.
 
-    Its penalty is the one that best predicts rows that are held out, group by group.
+    Far responses count less. Its penalty best predicts rows that are held out, group by group.
     """
 
     def __init__(self, sample: Sample) -> None:
@@ -36,11 +38,10 @@ class Trend:
         self._ends = np.array([X.min(axis=0), X.max(axis=0)])
         self._categories = [(c, code) for c in sample.categorical for code in _commonest(X[:, c])]
         mass = np.ones(sample.n) if sample.mass is None else sample.mass
-        self._weights = mass / mass.sum()
-
-        terms = self.terms(X)
         mean = np.average(sample.values, weights=mass)
-        table = np.column_stack([terms, sample.values - mean]) * np.sqrt(self._weights)[:, None]
+        table = np.column_stack([self.terms(X), sample.values - mean])
+        self._weights = _huber_weights(table, mass)
+        table *= np.sqrt(self._weights)[:, None]
         in_folds = np.array([table[rows].T @ table[rows] for rows in _folds(sample)])
         whole = in_folds.sum(axis=0)
         held_out = [_squared_error(_ridge(whole - in_folds, each), in_folds) for each in _PENALTIES]
@@ -104,6 +105,19 @@ class Trend:
 def _commonest(codes: Floats) -> list[float]:
     values, counts = np.unique(codes, return_counts=True)
     return values[np.argsort(-counts, kind="stable")[:_MOST_CATEGORIES]].tolist()
+
+
+def _huber_weights(table: Floats, mass: Floats) -> Floats:
+    """Weights under which no row pulls the line harder than one whose error is `_FAR_ERROR`."""
+    weights = mass / mass.sum()
+    slight_penalty = 0.1 * table.shape[1] / len(table)
+    for _ in range(_REWEIGHTINGS):
+        slopes = _ridge((table.T * weights) @ table, slight_penalty)
+        errors = abs(table[:, -1] - table[:, :-1] @ slopes)
+        far = max(_FAR_ERROR * np.median(errors), 1e-12)
+        weights = mass * far / np.maximum(errors, far)
+        weights /= weights.sum()
+    return weights
 
 
 def _folds(sample: Sample) -> list[Ints]:
