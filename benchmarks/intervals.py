@@ -89,7 +89,7 @@ def trial(truth, n, trend, seed):
         }
 
 
-def main(repeats=6):
+def main(repeats=10):
     warnings.filterwarnings("ignore", "X has .* beyond the reach")
     cases = itertools.product(TRUTHS, SIZES, (None, "auto"), range(repeats))
     table = pd.DataFrame([row for case in cases for row in trial(*case)])

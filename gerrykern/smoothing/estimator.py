@@ -385,12 +385,13 @@ class ConditionalCDF(RegressorMixin, TakesRows):
         """A range that holds a new response with the chance `coverage`, at each row of `X`.
 
         Its ends are quantiles. Their levels are moved outwards or inwards until that share of the
-        training rows lies between them, when each is left out with its group. The chance is an
-        average over rows like the training rows, and is higher if many responses are tied. It warns
-        if there are too few rows or groups for so high a coverage.
+        training rows lies between them, when each is left out with its group. They lie further out
+        where :meth:`effective_n` is small. The chance is an average over rows like the training
+        rows, and is higher if many responses are tied. It warns if there are too few rows or groups
+        for so high a coverage.
 
         The first call scores up to 10,000 training rows, in time linear in all the rows. After
-        that, it takes the time of two quantiles.
+        that, it takes about three times as long as :meth:`quantile`.
 
         .. versionadded:: 0.3.0
 

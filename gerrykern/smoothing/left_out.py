@@ -16,6 +16,9 @@ from gerrykern.support.warning import warn_caller
 # An interval is calibrated on so many rows at most, or on enough for it to miss so many.
 _ROWS_TO_CALIBRATE, _MISSES_TO_CALIBRATE = 10_000, 50
 _LEAST_BY_TREE = 1e-4  # a smaller tail is summed exactly, since the tree errs by up to 1e-6
+_NO_TAIL = 1e-100  # the kernels give a weight of about 1e-146 where they mean none
+# The quantiles of so many effective rows lie too far in, and their level is about squared.
+_THIN = 15
 
 
 class LeftOutRows:
@@ -59,7 +62,10 @@ class LeftOutRows:
         return (line + found).clip(*self.trend.bounds)
 
     def tails(self, rows: Ints) -> Floats:
-        """Each row's chance of a response as low as its own or as high, whichever is less."""
+        """Each row's chance of a response as low as its own or as high, whichever is less.
+
+        It is given as the tail that would be as rare if the evidence at the row were ample.
+        """
         X, groups, values = self.X[rows], self.groups[rows], self.responses(rows)
         found = []
         for smoother, y in ((self.smoother, values), (self.smoother.mirrored(), -values)):
@@ -70,7 +76,14 @@ class LeftOutRows:
         if self.trend is not None:  # no interval lies wholly beyond a bound
             low, high = self.trend.bounds
             found[0][self.trend.y[rows] >= high] = found[1][self.trend.y[rows] <= low] = 1.0
-        return np.minimum(*found)
+        least = np.minimum(*found)
+        powers = _powers(self.smoother.effective_n(X, self.method, self.threads, groups))
+        return np.where(least < _NO_TAIL, 0.0, (2 * least) ** (1 / powers) / 2)
+
+
+def _powers(effective_n: Floats) -> Floats:
+    """The powers that take twice a tail under ample evidence to its match under this much."""
+    return 1 + _THIN / effective_n
 
 
 class _Tails(NamedTuple):
@@ -121,13 +134,14 @@ def interval(
     n = found.independent(misses)
     level = found.level((misses * (n + 1) - 1) / n)
     _warn_if_unsupported(found, level, coverage)
-    if level < _LEAST_BY_TREE:
-        method = "exact"
+    levels = (2 * level) ** _powers(smoother.effective_n(X, method, threads))[:, None] / 2
     mirrored = smoother.remember("mirrored", smoother.mirrored)
-    low, high = (
-        each.quantile(X, np.array([level]), method, threads) for each in (smoother, mirrored)
-    )
-    return np.column_stack([low, -high])
+    is_small, ends = levels[:, 0] < _LEAST_BY_TREE, np.empty((len(X), 2))
+    for rows, how in ((is_small, "exact"), (~is_small, method)):
+        if rows.any():
+            ends[rows, :1] = smoother.quantile(X[rows], levels[rows], how, threads)
+            ends[rows, 1:] = -mirrored.quantile(X[rows], levels[rows], how, threads)
+    return ends
 
 
 def _warn_if_unsupported(found: _Tails, level: float, coverage: float) -> None:

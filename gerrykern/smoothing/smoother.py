@@ -158,9 +158,11 @@ class Smoother:
             found[:, c] = column.min() + np.ptp(column) * weighted / total
         return found
 
-    def effective_n(self, X: Floats, method: str, threads: int) -> Floats:
+    def effective_n(
+        self, X: Floats, method: str, threads: int, groups: Ints | None = None
+    ) -> Floats:
         """The number of equally weighted rows that would give as much evidence at each of `X`."""
-        pairs = self._near_pairs(X, None, method, threads)
+        pairs = self._near_pairs(X, groups, method, threads)
         if _by_tree(method, pairs):
             return Shares(self.sources, pairs.queries, threads).effective_n()
         sums = pairs.sums(layout.DETAILED)
