@@ -80,8 +80,8 @@ _ANSWERS = {
 
 def answers(n=200):
     """Made-up rows of two numbers, a kind and a grade, with what `np` says of them."""
-    rng = np.random.default_rng(0)
-    X = np.column_stack([rng.random((n, 2)).round(5), rng.integers(0, [3, 4], (n, 2))])
+    rng = np.random.default_rng(0)  # no numbers are tied, since `np` counts ties as one neighbour
+    X = np.column_stack([rng.random((n, 2)).round(7), rng.integers(0, [3, 4], (n, 2))])
     y = (np.sin(6 * X[:, 0]) + (X[:, 2] == 1) / 2 + X[:, 3] / 6 + rng.normal(0, 0.2, n)).round(5)
     found = {"X": X, "y": y}
     for name, expression in _ANSWERS.items():

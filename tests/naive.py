@@ -45,7 +45,43 @@ def shares(log_w):
     return w / w.sum(axis=1, keepdims=True)
 
 
+def category_weights(codes, at, weight, is_ordered):
+    """The factor (points, rows) that one column of categories gives each weight."""
+    steps = abs(np.subtract.outer(at, codes))
+    return weight ** (steps if is_ordered else steps > 0)
+
+
+def line(X, y, weights, penalty):
+    """A ridge regression on the standardized columns, as its height at every row."""
+    terms = np.column_stack([np.ones(len(X)), (X - X.mean(axis=0)) / X.std(axis=0)])
+    rows = np.vstack(
+        [terms * np.sqrt(weights)[:, None], np.sqrt(penalty) * np.eye(len(terms.T))[1:]]
+    )
+    return terms @ np.linalg.lstsq(rows, np.r_[y * np.sqrt(weights), np.zeros(X.shape[1])])[0]
+
+
+def density(w, y, widths, at):
+    """The density of ``at[i]`` under line i of the shares `w`."""
+    z = (at[:, None] - y) / widths
+    return (w * np.exp(-z * z / 2) / widths).sum(axis=1) / np.sqrt(2 * np.pi)
+
+
+def interval(left_out, w, y, coverage):
+    """The ends under the shares `w`, from the shares that each row has when it is `left_out`."""
+    tails = []
+    for own, each in zip(y, left_out, strict=True):
+        tail = min(each[y <= own].sum(), each[y >= own].sum())
+        tails.append((2 * tail) ** (1 / (1 + 15 * each @ each)) / 2)
+    level = sorted(tails)[int((1 - coverage) * (len(y) + 1) + 1e-9) - 1]
+    ends, order = [], np.argsort(y)
+    for each in w:
+        tail = (2 * level) ** (1 + 15 * each @ each) / 2
+        ends.append([y[way][np.argmax(each[way].cumsum() >= tail)] for way in (order, order[::-1])])
+    return np.array(ends)
+
+
 def criteria(X, y, k, scale, cv_weight=None, mass=1.0, groups=None, **options):
+    """`mass` may be a factor for each row, or for each pair of rows."""
     n = len(y)
     log_w = log_weights(X, X, k, scale, own=True, **options) + np.log(mass)
     if groups is not None:

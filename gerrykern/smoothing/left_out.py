@@ -154,7 +154,7 @@ def _warn_if_unsupported(found: _Tails, level: float, coverage: float) -> None:
             "the intervals may cover less."
         )
     elif level == 0:
-        cause = "They are so few that each interval takes in all of them, however far away."
+        cause = "So few lie near each other that each interval takes in all, however far away."
     else:
         return
     warn_caller(

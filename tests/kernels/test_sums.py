@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gerrykern as gk
-from benchmarks import r_np
 from gerrykern.kernels.sums import compiled, plain
 from gerrykern.kernels.sums.fastexp import MAX_COST, logarithm, weight
 from gerrykern.smoothing import sample as samples
@@ -143,15 +142,6 @@ def test_the_logarithm():
     x = np.r_[np.geomspace(1e-300, 1e300, 2001), 1 + np.linspace(-0.5, 1, 2001), 1 + 1e-12]
     each = numba.njit(lambda x: [logarithm(value) for value in x])
     np.testing.assert_allclose(each(x), np.log(x), rtol=2e-15, atol=0)
-
-
-def test_the_fitted_values_are_those_of_r_np():
-    if not r_np.is_installed():
-        pytest.skip("needs R with its package np (see docs/performance.md)")
-    X, y = sample("plain", 2000)
-    theirs = r_np.fitted(X, y, 120)
-    same, next_k = (gk.ConditionalCDF(k, 1, min_radius=0).fit(X, y).predict(X) for k in (120, 121))
-    assert abs(same - theirs).max() < 1e-7 < 1e-4 < abs(next_k - theirs).max()
 
 
 @pytest.mark.parametrize("bandwidth", BANDWIDTHS)

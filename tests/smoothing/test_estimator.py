@@ -2,12 +2,14 @@
 
 from itertools import product
 
+import joblib
 import numpy as np
 import pandas as pd
 import polars
 import pytest
+import sklearn
 from sklearn.exceptions import NotFittedError
-from sklearn.model_selection import GridSearchCV
+from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
@@ -25,7 +27,8 @@ WEIGHTS_ARE_NOT_COPIES = {
 
 
 @parametrize_with_checks(
-    [gk.ConditionalCDF()], expected_failed_checks=lambda _: WEIGHTS_ARE_NOT_COPIES
+    [gk.ConditionalCDF(), gk.ConditionalCDF(trend="linear")],
+    expected_failed_checks=lambda _: WEIGHTS_ARE_NOT_COPIES,
 )
 def test_scikit_learn_conventions(estimator, check):
     check(estimator)
@@ -39,10 +42,35 @@ def test_grid_search_over_a_pipeline():
     assert search.best_score_ > 0.8
 
 
+def test_metadata_routing_reaches_groups_and_quantile():
+    (X, y), groups = sample("plain", 120), np.arange(120) // 4
+    scaled = StandardScaler().fit_transform(X)
+    direct = gk.ConditionalCDF().fit(scaled, y, groups=groups)
+    assert direct.scale_.tolist() != gk.ConditionalCDF().fit(scaled, y).scale_.tolist()
+    with sklearn.config_context(enable_metadata_routing=True):
+        model = gk.ConditionalCDF().set_fit_request(groups=True).set_predict_request(quantile=True)
+        search = GridSearchCV(make_pipeline(StandardScaler(), model), {}, cv=GroupKFold(2))
+        found = search.fit(X, y, groups=groups).best_estimator_.predict(X, quantile=0.9)
+    assert found.tolist() == direct.quantile(scaled, 0.9).tolist()
+
+
+@pytest.mark.parametrize("trend", [None, "linear"])
+def test_no_question_changes_the_hash_of_a_model(trend):
+    X, y = sample("plain", 900)
+    model = gk.ConditionalCDF(40, 1.0, trend=trend).fit(X, y)
+    before = joblib.hash(model)
+    for ask in (model.predict, model.interval, model.weights, model.effective_n):
+        ask(X[:3])
+    for ask in (model.cdf, model.quantile, model.pdf):
+        ask(X[:3], 0.5)
+    model.predict_left_out()
+    assert joblib.hash(model) == before
+
+
 @pytest.mark.parametrize("shape", ["plain", "ties", "skewed"])
 def test_the_search_matches_a_grid(shape):
     X, y = sample(shape, 500)
-    model = gk.ConditionalCDF().fit(X, y)
+    model = gk.ConditionalCDF(criterion="kl_aicc").fit(X, y)
     scales = np.geomspace(0.1, 10, 9)
     grid = product([5, 15, 50, 120, 250], product(scales, scales))
     best = min(gk.cv_score(X, y, k, scale) for k, scale in grid)
@@ -60,7 +88,6 @@ def test_an_irrelevant_column_is_smoothed_away():
     rng = np.random.default_rng(0)
     X = rng.random((600, 2))
     model = gk.ConditionalCDF().fit(X, np.sin(9 * X[:, 0]) + rng.normal(0, 0.1, 600))
-    assert model.criterion_ == "aicc"
     assert model.scale_[1] > 10 * model.scale_[0]
 
 

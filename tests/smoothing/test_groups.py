@@ -74,6 +74,20 @@ def test_copies_do_not_collapse_the_fit(n, d, repeats):
     assert coverage(gk.ConditionalCDF().fit(X[rows], y[rows]), *draw(rng, 2000, d)) > 0.8
 
 
+@pytest.mark.parametrize("d", [1, 2, 5])
+def test_many_copies_of_few_rows_do_not_collapse_the_fit(d):
+    rng = np.random.default_rng(0)
+    X, y = (each.repeat(10, axis=0) for each in draw(rng, 40, d))
+    assert coverage(gk.ConditionalCDF().fit(X, y), *draw(rng, 2000, d)) > 0.6
+
+
+def test_a_bootstrap_does_not_collapse_a_fit_whose_groups_part_the_copies():
+    rng = np.random.default_rng(0)
+    (X, y), rows = draw(rng, 500), rng.integers(0, 500, 500)
+    model = gk.ConditionalCDF().fit(X[rows], y[rows], groups=np.arange(500) // 5)
+    assert coverage(model, *draw(rng, 2000)) > 0.8
+
+
 def test_groups_keep_subjects_from_predicting_themselves():
     rng = np.random.default_rng(0)
     X, y = (each.repeat(5, axis=0) for each in draw(rng, 300))

@@ -44,6 +44,17 @@ def test_a_spread_that_changes_under_a_constant_mean(criterion, n, others):
     np.testing.assert_allclose(model.quantile(at, 0.9), truth, atol=0.04)
 
 
+@pytest.mark.parametrize("n", [500, 2000])
+def test_the_default_heeds_a_column_that_sets_only_the_spread(n):
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        X = rng.random((n, 2))
+        y = np.sin(6 * X[:, 0]) + rng.normal(0, 0.05 + X[:, 1] / 2)
+        rows = np.column_stack([rng.random(200), np.repeat([0.1, 0.9], 100)])
+        widths = np.diff(gk.ConditionalCDF().fit(X, y).predict(rows, quantile=[0.05, 0.95]))
+        assert widths[100:].mean() > 1.5 * widths[:100].mean()
+
+
 @pytest.mark.parametrize("shape", ["plain", "ties", "skewed"])
 def test_a_search_on_grids_keeps_the_papers_criterion_and_does_as_well_as_the_tree(shape):
     X, y = sample(shape, 4000)

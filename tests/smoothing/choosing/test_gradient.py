@@ -36,6 +36,26 @@ def test_scores_and_gradients_are_the_naive_ones(groups, offset):
         np.testing.assert_allclose(found[1], slope, atol=2e-3, err_msg=name)
 
 
+def test_the_gradient_along_the_weights_of_categories():
+    X, y = sample("five_columns", N)
+    X[:, 3:] = np.random.default_rng(0).integers(0, 4, (N, 2))
+    scale, rows = np.array([0.5, 1, 2, 0.3, 0.6]), AveragedRows(np.arange(N), np.full(N, 1 / N))
+    scorer = GradientScorer(Sample(X, y, steps={3: 1, 4: 3}), rows)
+
+    def truth(change):
+        # A category's weight is that of a Gaussian at one step, and its bandwidth is what changes.
+        kind, grade = scale[3:] ** np.exp(-2 * change[3:])
+        mass = naive.category_weights(X[:, 3], X[:, 3], kind, is_ordered=False)
+        mass *= naive.category_weights(X[:, 4], X[:, 4], grade, is_ordered=True)
+        found = naive.criteria(X[:, :3], y, 100, scale[:3] * np.exp(change[:3]), mass=mass)
+        return on_log_scale("crps", found["crps"])
+
+    slopes = [(truth(step) - truth(-step)) / 2e-5 for step in 1e-5 * np.eye(5)]
+    found = scorer.gradient(Setting((100,) * 5, tuple(scale)), "crps", 48, 2)
+    assert found[0] == pytest.approx(truth(np.zeros(5)), abs=1e-4)
+    np.testing.assert_allclose(found[1], slopes, atol=2e-3)
+
+
 @pytest.fixture(scope="module")
 def rows():
     rng = np.random.default_rng(0)
