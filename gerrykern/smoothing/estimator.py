@@ -411,7 +411,7 @@ class ConditionalCDF(RegressorMixin, TakesRows):
         --------
         >>> X = np.random.default_rng(0).uniform(size=(500, 2))
         >>> ConditionalCDF().fit(X[:, :1], X.sum(axis=1)).interval([[0.5]], 0.8).round(1)
-        array([[0.6, 1.4]])
+        array([[0.7, 1.4]])
         """
         coverage = check_number("coverage", coverage, 0, 1, strict=True)
         points = self._reached_points(X)

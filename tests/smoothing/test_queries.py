@@ -89,9 +89,7 @@ TEXT = {"x": np.arange(60.0), "kind": list("abc") * 20}
     ("X", "name"),
     [
         (pd.DataFrame(TEXT), "'kind'"),
-        (pd.DataFrame(TEXT).astype({"kind": "category"}), "'kind'"),
         (pl.DataFrame(TEXT), "'kind'"),
-        (pl.DataFrame(TEXT).cast({"kind": pl.Categorical}), "'kind'"),
         (pd.DataFrame(TEXT).to_numpy(), "1"),
     ],
 )

@@ -85,6 +85,9 @@ class Objective:
         most = sample.n - 1
         if sample.bandwidth != "per_column":
             most = min(most, _MOST_JOINT_NEIGHBORS)
+        if sample.bandwidth == "generalized" and (column_widths < 1).any():
+            # A row that is left out would reach a far row one neighbour sooner than a query does.
+            most = min(most, max(sample.n // 2, 1))
         self.low = np.r_[0.0, np.log(_NARROWEST * column_widths)]
         self.high = np.array([math.log(most)] + [math.log(_WIDEST)] * columns)
         #: The coordinates of a point that are to be chosen: the bandwidths, and then k.

@@ -56,7 +56,10 @@ function table(headings, rows, { words = [0], kind = "", marked = -1 } = {}) {
 // A part that is folded away, and is made only when it is first opened.
 function folded(title, content) {
   const part = html("details", {}, html("summary", {}, title));
-  part.addEventListener("toggle", () => { fill(part, {}, content()); drawFigures(); }, { once: true });
+  const build = () => part.children.length > 1 || fill(part, {}, content());
+  // The event "toggle" comes a moment after a click, in which the part would be open and empty.
+  part.addEventListener("click", build, { once: true });
+  part.addEventListener("toggle", () => { build(); drawFigures(); }, { once: true });
   return part;
 }
 
