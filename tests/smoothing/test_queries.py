@@ -99,6 +99,18 @@ def test_a_column_of_text_is_named(X, name):
             job(X, TEXT["x"])
 
 
+@pytest.mark.parametrize(
+    "X",
+    [
+        pd.DataFrame(TEXT).astype({"kind": "category"}),
+        pl.DataFrame(TEXT).cast({"kind": pl.Categorical}),
+    ],
+)
+def test_a_score_names_a_column_of_categories(X):
+    with pytest.raises(gk.InputError, match=r"Column 'kind' of X .*'a' at row 0.*get_dummies"):
+        gk.cv_score(X, TEXT["x"], 5, 1, "l2")
+
+
 def test_polars_dates_beside_numbers():
     days, y = np.arange("2020-01-01", 60, dtype="M8[D]"), np.arange(60.0)
     X, plain = pl.DataFrame({"x": y % 7, "day": days}), np.column_stack([y % 7, days.astype(float)])
