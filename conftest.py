@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from benchmarks.suite.data import real_data
+from tests.places import real_data
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 

@@ -1,7 +1,7 @@
 """GerryChain's ReCom, the peer of the spanning-tree samplers.
 
 ``python -m benchmarks.gerrychain_recom FOLDER [STATE...]`` draws the plans that
-`benchmarks.agreement` compares with, and keeps them in FOLDER. Maryland takes about half an hour on
+`validation.agreement` compares with, and keeps them in FOLDER. Maryland takes about half an hour on
 one core, and Pennsylvania over two hours.
 """
 

@@ -26,6 +26,15 @@ def sample(shape, n=300, seed=0):
     return np.column_stack(columns.get(shape, [v, t])), y
 
 
+def simulated_votes(n, districts=43, parties=9, absent=0.0, seed=0):
+    """Votes of simulated elections, in which a share `absent` of the candidates did not stand."""
+    rng = np.random.default_rng(seed)
+    votes = rng.lognormal(0, 0.35, (n, districts, parties))
+    votes *= rng.dirichlet(np.full(parties, 2.0), (n, 1))
+    votes *= rng.uniform(3000, 6000, (n, districts, 1))
+    return np.rint(votes) * (rng.random(votes.shape) >= absent)
+
+
 def two_way(shares, name="Odd", cast=100):
     """A made-up election in which A has these percentages, and B the rest."""
     sizes = np.broadcast_to(cast, len(shares))

@@ -8,10 +8,9 @@ import shutil
 import pytest
 
 import gerrykern as gk
-from benchmarks.suite.data import real_data
 from gerrykern.datasets.public import DATASETS
 from tests.facts import states
-from tests.places import ROOT
+from tests.places import ROOT, real_data
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 #: The real files and folders that the pages on maps use, and where they are.

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
-from benchmarks.suite.data import simulated_votes
 from gerrykern.detect import votes as blocks
 from gerrykern.detect.index import training
 from gerrykern.detect.index.competition import competition
@@ -16,6 +15,7 @@ from gerrykern.detect.margin import leads, standing
 from tests import naive
 from tests.facts import states
 from tests.programs import python
+from tests.samples import simulated_votes
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*repeats")
 TEST = gk.MarginTest.built_in()

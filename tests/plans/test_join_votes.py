@@ -9,13 +9,13 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
-from benchmarks.joining import PUBLISHED, words_of
 from gerrykern import plans
 from gerrykern.plans.blending import blend
 from gerrykern.plans.reading.joining.spreading import _shared_out
 from tests.facts import states
 from tests.maps import COLUMN, ROW
 from tests.plans.test_join_keys import has_the_right_votes, joined
+from tests.real_maps import PUBLISHED, words_of
 from tests.stations import (
     CODE,
     ELECTORS,

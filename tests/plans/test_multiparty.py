@@ -2,9 +2,9 @@
 
 import pytest
 
-from benchmarks.multiparty import MAPS, UNDISPUTED, read
 from gerrykern import plans
 from tests.facts import states
+from tests.real_maps import MAPS, UNDISPUTED, read
 
 pytestmark = pytest.mark.usefixtures("data")
 

@@ -1,10 +1,34 @@
 """Read a file as a user would: with no flags, and then by the command that the error prints."""
 
+import io
 import shlex
+import sys
+from contextlib import redirect_stderr, redirect_stdout, suppress
+from unittest import mock
 
 import gerrykern as gk
-from benchmarks.untitled import inspect
+from gerrykern.cli.app import main as program
+from gerrykern.cli.reading import ReadingFlags
 from tests.facts import states
+
+
+def inspect(words):
+    """The results of a command, or None, and what it said."""
+    read, said, found = ReadingFlags.read, io.StringIO(), [None]
+
+    def keep(*arguments):
+        found.append(read(*arguments))
+        return found[-1]
+
+    with (
+        mock.patch.object(ReadingFlags, "read", keep),
+        mock.patch.object(sys, "argv", ["gerrykern", *map(str, words)]),
+        redirect_stdout(io.StringIO()),
+        redirect_stderr(said),
+        suppress(SystemExit),
+    ):
+        program()
+    return found[-1], said.getvalue().splitlines()
 
 
 def command_in(lines):

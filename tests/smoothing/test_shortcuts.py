@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import gerrykern as gk
-from benchmarks.suite.data import continuous, simulated_rows
 from gerrykern.smoothing import radii, scoring, smoother, tabled
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.summing import binned
@@ -51,8 +50,9 @@ def test_large_groups_are_left_out_of_a_grid_by_layers_of_their_own(d, layers):
 @pytest.mark.parametrize("response", [lambda y: y, lambda y: np.exp(6 * y)])
 @pytest.mark.parametrize(("k", "is_sampled"), [(2500, True), (4, False)])
 def test_the_crps_of_many_rows_is_within_its_tolerance(response, k, is_sampled, monkeypatch):
-    X, y = simulated_rows(12_000)
-    y, weights = response(continuous(y)), 0.1 + X[:, 0]
+    X, y = sample("plain", 12_000)
+    y += np.random.default_rng(0).normal(0, 0.05, len(y))
+    y, weights = response(y), 0.1 + X[:, 0]
     exact = gk.cv_score(X, y, k, criterion="crps", method="exact", cv_weight=weights)
     if is_sampled:
         monkeypatch.setattr(scoring.Scorer, "crps_over", None)

@@ -1,7 +1,7 @@
 """The gate that every reading passes: does this look like an election? It knows no words.
 
 A guess that fails is not used. Any other reading that fails gets a warning, and no verdict unless
-the official seats confirm it. `python -m benchmarks.misreadings` measures the gate both ways.
+the official seats confirm it. `python -m validation.misreadings` measures the gate both ways.
 """
 
 import shlex

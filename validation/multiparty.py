@@ -1,80 +1,27 @@
-"""The ensemble test outside the US: ``python -m benchmarks.multiparty [PART...]``.
+"""The ensemble test outside the US: ``python -m validation.multiparty [PART...]``.
 
 The parts are ``real``, ``alarms``, ``power`` and ``speed``.
 """
 
 import itertools
 import time
-from typing import NamedTuple
 from unittest import mock
 
 import numpy as np
 import pandas as pd
 
-from benchmarks import enacted
-from benchmarks.enacted import row
-from benchmarks.headline import plant
-from benchmarks.suite.data import real_data
 from gerrykern import plans
 from gerrykern.plans import outcomes
 from gerrykern.plans.blending import blend
 from gerrykern.plans.judging import comparison, overall
 from gerrykern.plans.measures import ElectionUnderPlans
 from gerrykern.plans.sampling.problem import make_map
+from tests.real_maps import DISPUTED, MAPS, read
+from validation import enacted
+from validation.enacted import row
+from validation.headline import plant
 
-
-class Map(NamedTuple):
-    """A file, its plan, its columns of candidates' and of whole-map votes, and how to read it."""
-
-    file: str
-    plan: str
-    candidates: str
-    whole_map: str
-    options: dict
-
-
-def _with(form, parties):
-    return ",".join(map(form.format, parties.split(",")))
-
-
-ELECTORS = {"population": "electors"}
-STATIONS = ELECTORS | {"coordinates": "lon,lat"}
-MALAYSIA = ELECTORS | {"bridge_islands": True}
-AUSTRALIA = {"population": "scaled", "coordinates": "Longitude,Latitude"}
-NEW_ZEALAND = {"population": "scaled", "coordinates": "longitude,latitude"}
-NZ_VOTES = _with("{}_C", "Nat,Lab,Grn,NZF"), _with("{}_P", "Nat,Lab,Grn,NZF")
-AU_VOTES = "Coalition,Labor,Greens,Ind", ""
-MAYOR = "chow_olivia,bailao_ana,saunders_mark,furey_anthony,matlow_josh"
-BERLIN, HU_14, HU_22 = "SPD,Gruene,CDU,Linke,AfD", "Fidesz,Left,Jobbik,LMP", "Fidesz,Opp,MiHazank"
-#: The maps that a commission drew, or that nobody disputes.
-UNDISPUTED = {
-    "New Zealand, south": Map("new-zealand-south.csv", "electorate", *NZ_VOTES, NEW_ZEALAND),
-    "New Zealand, north": Map("new-zealand-north.csv", "electorate", *NZ_VOTES, NEW_ZEALAND),
-    "Victoria": Map("victoria.csv", "division", *AU_VOTES, AUSTRALIA),
-    "New South Wales": Map("new-south-wales.csv", "division", *AU_VOTES, AUSTRALIA),
-    "Toronto, provincial": Map(
-        "toronto-provincial.gpkg", "ward", _with("{}_all", "PC,LIB,NDP,GRN"), "", ELECTORS
-    ),
-    "Toronto, mayor": Map("toronto-mayor.gpkg", "ward", "", MAYOR, ELECTORS),
-    "Berlin, federal": Map("berlin.gpkg", "BWK", _with("c_{}", BERLIN), BERLIN, ELECTORS),
-    "Berlin, state": Map("berlin.gpkg", "AWK", "", BERLIN, ELECTORS),
-    "London": Map("london.csv", "pcon2024", "", "Lab,Con,LD,Green", STATIONS),
-}
-DISPUTED = {
-    "Hungary 2014": Map("hungary-2014.csv", "oevk", _with("c_{}", HU_14), HU_14, STATIONS),
-    "Hungary 2022": Map("hungary-2022.csv", "oevk", _with("c_{}", HU_22), HU_22, STATIONS),
-    "Selangor": Map("selangor.gpkg", "dun2018", "PH,BN,PN", "", MALAYSIA),
-    "Johor": Map("johor.gpkg", "dun2018", "PH,BN,PN", "", MALAYSIA),
-}
-MAPS = UNDISPUTED | DISPUTED
 FAIR, NEUTRAL, PLANTED_EACH, TOLERANCE = 1000, 200, 6, 0.15
-
-
-def read(found, parties, **options):
-    """A map's graph with some parties' votes, and its plan."""
-    path = real_data() / "multiparty/converted" / found.file
-    graph = plans.read_precincts(path, parties=parties.split(","), **found.options | options)
-    return graph, plans.read_plan(found.plan, graph)
 
 
 def real():

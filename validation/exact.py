@@ -1,14 +1,14 @@
-"""The samplers against every plan of a small graph: ``python -m benchmarks.exact``."""
+"""The samplers against every plan of a small graph: ``python -m validation.exact``."""
 
 import sys
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.suite.data import real_data
 from gerrykern import plans
 from tests import naive
 from tests.graphs import grid, keys
+from tests.places import real_data
 
 
 def distances(every, chances, *samples):

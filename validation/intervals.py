@@ -1,6 +1,6 @@
 """How often the estimator's intervals hold a new row, over simulated truths.
 
-Run it as `python -m benchmarks.intervals`, with any number of repeats.
+Run it as `python -m validation.intervals`, with any number of repeats.
 """
 
 import itertools

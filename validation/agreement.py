@@ -1,4 +1,4 @@
-"""Our compact plans against GerryChain's: ``python -m benchmarks.agreement FOLDER [STATE...]``.
+"""Our compact plans against GerryChain's: ``python -m validation.agreement FOLDER [STATE...]``.
 
 FOLDER holds what `benchmarks.gerrychain_recom` drew. Each ± is one standard error.
 """
@@ -10,10 +10,10 @@ import numpy as np
 
 from benchmarks import gerrychain_recom as peer
 from benchmarks.recom import STATES
-from benchmarks.suite.data import real_data
 from gerrykern import plans
 from gerrykern.plans import outcomes
 from gerrykern.plans.sampling.diagnostics import mixing
+from tests.places import real_data
 
 
 def mean(values, chain):

@@ -2,31 +2,27 @@
 
 Each file is read as published, with whatever flags it needs. Then its titles are replaced, and it
 is read with no flags, or else by the command that the error prints. Run it with
-``python -m benchmarks.untitled``.
+``python -m validation.untitled``.
 """
 
 import csv
-import io
 import re
 import shlex
 import sys
 import tempfile
-from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
-from unittest import mock
 
 import pandas as pd
 
 import gerrykern as gk
-from benchmarks.suite.data import real_data
-from gerrykern.cli.app import main as program
-from gerrykern.cli.reading import ReadingFlags
 from gerrykern.results.options import Options
 from gerrykern.results.reshape.grid import with_whole_header
 from gerrykern.results.text.vocabulary import INDEPENDENT
 from gerrykern.tables.files import load
 from gerrykern.tables.notes import warnings_among
 from gerrykern.tables.spelling import plain_words
+from tests.places import real_data
+from tests.results.following import inspect
 
 #: The files that have titles, each with the arguments that read it rightly under those.
 FILES = {
@@ -123,25 +119,6 @@ def without_titles(path, folder, titles, sheet=None):
             header = [titles[title] for title in table.header]
             csv.writer(file).writerows([*table.rows_above, header, *zip(*columns, strict=True)])
     return target
-
-
-def inspect(words):
-    """The results of a command, or None, and what it said."""
-    read, said, found = ReadingFlags.read, io.StringIO(), [None]
-
-    def keep(*arguments):
-        found.append(read(*arguments))
-        return found[-1]
-
-    with (
-        mock.patch.object(ReadingFlags, "read", keep),
-        mock.patch.object(sys, "argv", ["gerrykern", *map(str, words)]),
-        redirect_stdout(io.StringIO()),
-        redirect_stderr(said),
-        suppress(SystemExit),
-    ):
-        program()
-    return found[-1], said.getvalue().splitlines()
 
 
 def share_in_place(expected, found):

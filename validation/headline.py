@@ -1,4 +1,4 @@
-"""Which statistic should head the ensemble test: ``python -m benchmarks.headline``.
+"""Which statistic should head the ensemble test: ``python -m validation.headline``.
 
 Gerrymanders are planted on real maps, and each candidate statistic tests them against ReCom's
 plans. It also tests neutral plans of other makes, where an alarm is false. No enacted plan takes
@@ -12,13 +12,13 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from benchmarks.suite.data import real_data
 from gerrykern import plans
 from gerrykern.plans import measures, outcomes
 from gerrykern.plans.measures import ElectionUnderPlans
 from gerrykern.plans.sampling import compact
 from gerrykern.plans.sampling.problem import make_map
 from gerrykern.studies.experiment import KRAKOW_PARTIES
+from tests.places import real_data
 
 #: The graph, its population and parties, the districts and the tolerance.
 MAPS = [

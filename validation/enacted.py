@@ -1,4 +1,4 @@
-"""The ensemble test on states' published files: ``python -m benchmarks.enacted [PART...]``.
+"""The ensemble test on states' published files: ``python -m validation.enacted [PART...]``.
 
 The parts are ``plans``, ``minorities``, ``stations``, ``alarms`` and ``counties``.
 """
@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 import gerrykern as gk
-from benchmarks.suite.data import real_data
 from gerrykern import plans
 from gerrykern.plans import outcomes
 from gerrykern.plans.judging.elections import chosen_elections
+from tests.places import real_data
 
 #: The states that come as a zip from Dave's Redistricting. The others are rdabase's.
 ZIPPED = ("CO", "MI", "NV")

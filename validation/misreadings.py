@@ -1,4 +1,4 @@
-"""The gate, measured both ways on real files: ``python -m benchmarks.misreadings``.
+"""The gate, measured both ways on real files: ``python -m validation.misreadings``.
 
 Rightly read elections must pass it. Misreadings are made by giving the district, the party or the
 votes of a real file to another of its columns, or by adding a column to a wide table's parties.
@@ -9,8 +9,6 @@ import random
 from collections import Counter
 
 import gerrykern as gk
-from benchmarks.suite.data import real_data
-from benchmarks.untitled import FILES, read_as_published, share_in_place
 from gerrykern.results.advice import follow_remedies
 from gerrykern.results.columns.choose import choose_layout
 from gerrykern.results.columns.content.search import columns_of
@@ -18,6 +16,8 @@ from gerrykern.results.inputs import Inputs, options_of
 from gerrykern.results.sources import flat_tables
 from gerrykern.results.table import election_sizes, other_systems
 from gerrykern.tables.notes import misread
+from tests.places import real_data
+from validation.untitled import FILES, read_as_published, share_in_place
 
 #: So many misreadings are drawn for each file and each role.
 DRAWS = 4

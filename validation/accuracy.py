@@ -1,15 +1,16 @@
-"""The errors of the tree, the grid and the search: ``python -m benchmarks.accuracy``."""
+"""The errors of the tree, the grid and the search: ``python -m validation.accuracy``."""
 
 from itertools import product
 
 import numpy as np
 
 import gerrykern as gk
-from benchmarks.suite.data import real_data, simulated_rows
+from benchmarks.suite.data import simulated_rows
 from gerrykern.kernels.sums import layout
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.scoring import Scorer, in_order, leave_one_out
 from gerrykern.support.threads import thread_count
+from tests.places import real_data
 
 
 def tree_errors(X, y):

@@ -1,4 +1,4 @@
-"""Results joined to their maps: ``python -m benchmarks.joining [PART...]``.
+"""Results joined to their maps: ``python -m validation.joining [PART...]``.
 
 The parts are ``published``, ``speed``, ``growth`` and ``page``. The last two simulate stations.
 """
@@ -6,7 +6,6 @@ The parts are ``published``, ``speed``, ``growth`` and ``page``. The last two si
 import contextlib
 import io
 import json
-import shlex
 import tempfile
 import time
 import tracemalloc
@@ -17,52 +16,11 @@ import numpy as np
 import pandas as pd
 
 import gerrykern as gk
-from benchmarks import enacted
-from benchmarks.enacted import row
-from benchmarks.suite.data import real_data
 from benchmarks.timing import race
 from gerrykern.cli.app import app
-
-_BERLIN = "berlin/*{}-vote*.csv --map berlin/RBS_OD_UWB_BT25.shp --parties party_spd..party_{}"
-_AUSTRALIA = "australia/House*-{}.csv --map australia/General*.csv --aliases coalition.csv"
-_MALAYSIA = (
-    "malaysia/ge15_ballots.parquet --map malaysia/*{0}*.geojson --where state={0} --on dm=NAMA_DM "
-    "--join malaysia/ge15_stats.parquet --electorate voters_total"
-)
-_NEW_ZEALAND = (
-    "new-zealand/nzge.rda --map new-zealand/distinct_voting_places.rda "
-    "--where election_year=2014 --where voting_type={}"
-)
-#: For each published set, the words after ``plans join``, and those after ``plans test FILE``.
-PUBLISHED = {
-    "Victoria": (_AUSTRALIA.format("VIC"), ""),
-    "New South Wales": (_AUSTRALIA.format("NSW"), ""),
-    "Toronto": ("toronto/fed_35*.csv --map toronto/fed_35*.geojson", ""),
-    "Berlin, federal": (_BERLIN.format("first", "heider") + " --district BWK", ""),
-    "Berlin, state": (_BERLIN.format("second", "pdf"), "--plan berlin/AWK_AH2026.shp"),
-    "London": (
-        "london/Wards-results* --map london/Wards_December*.csv --parties CON,LAB,LD,GREEN "
-        "--where 'Local authority code=E09*'",
-        "--plan london/Westminster*.topojson",
-    ),
-    "Hungary 2014": (
-        "hungary-2014/*.csv --map hungary-2014/*.geojson.gz --district oevk "
-        "--parties fidesz,kormanyvaltok,jobbik,lmp",
-        "--regions megye",
-    ),
-    "Selangor": (_MALAYSIA.format("Selangor"), "--plan DUN_BARU --bridge-islands"),
-    "Johor": (_MALAYSIA.format("Johor"), "--plan DUN_BARU --bridge-islands"),
-    "New Zealand, candidates": (_NEW_ZEALAND.format("Candidate"), ""),
-    "New Zealand, lists": (_NEW_ZEALAND.format("Party"), ""),
-}
-
-
-def words_of(text, folder):
-    """Some words of a command, with the published files' patterns expanded."""
-    (folder / "coalition.csv").write_text("label,party\nLP,Coalition\nNP,Coalition\n")
-    published = real_data() / "multiparty/published"
-    found = (sorted([*published.glob(w), *folder.glob(w)]) or [w] for w in shlex.split(text))
-    return [str(word) for some in found for word in some]
+from tests.real_maps import PUBLISHED, words_of
+from validation import enacted
+from validation.enacted import row
 
 
 def run(*words):
