@@ -18,7 +18,7 @@ from gerrykern.support.text import p_text
 def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | None = None) -> None:
     """Print an audit. `more` adds columns to the ranking, each with a text for every election."""
     if form is not Format.table:
-        if audit.basis.index is None:
+        if audit.workings.index is None:
             console.note(wording.index_headline(audit))
         console.show_frame(audit.elections, form)
         return
@@ -29,7 +29,7 @@ def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | N
             console.say(text)
             console.say()
     if len(audit.elections) == 1:
-        if audit.basis.verdicts.elections["is_other_system"].item():
+        if audit.workings.verdicts.elections["is_other_system"].item():
             return
 
         _show_parts(audit, top)
@@ -70,14 +70,14 @@ def _show_parts(audit: Audit, top: int) -> None:
         ).values():
             console.say(f"  {heading}: {meaning}.")
         console.say()
-    election = audit.basis.verdicts.elections.iloc[0]
+    election = audit.workings.verdicts.elections.iloc[0]
     left_out = wording.left_out(election["unused"], election["unused_why"])
     for text in filter(None, (wording.estimated(election["estimated"]), left_out)):
         console.say(text)
 
 
 def _show_ranking(audit: Audit, first: pd.DataFrame, more: Mapping[str, pd.Series]) -> None:
-    has_index = audit.basis.index is not None
+    has_index = audit.workings.index is not None
     notes = first["caveat"].tolist()
     if has_index:
         doubts = [warning and f"for the index, {warning}" for warning in first["warning"]]

@@ -7,8 +7,8 @@ import pandas as pd
 
 from gerrykern.detect.margin.table import ReferenceTable
 from gerrykern.detect.margin.verdicts import judge
-from gerrykern.detect.outcome import Audit, Basis
-from gerrykern.detect.twoparty import beside_index, two_party_measures
+from gerrykern.detect.outcome import Audit, Workings
+from gerrykern.detect.twoparty import with_two_party_measures, two_party_measures
 from gerrykern.results.table import Results
 from gerrykern.support.threads import thread_count
 
@@ -42,10 +42,10 @@ def with_index(
     """An audit by both tests."""
     alpha, threads = model.options["alpha"], thread_count(model.options["n_jobs"])
     verdicts = judge(results, reference, alpha, threads)
-    basis = Basis(alpha, reference, verdicts, index=model, threads=threads)
+    workings = Workings(alpha, reference, verdicts, index=model, threads=threads)
     scores, parties = model.tables(results, compared)
     order = np.argsort(scores["index"].to_numpy(), kind="stable").tolist()
-    return Audit(_elections(results, scores, basis, order), parties, results, detector, basis)
+    return Audit(_elections(results, scores, workings, order), parties, results, detector, workings)
 
 
 def without_index(
@@ -53,32 +53,34 @@ def without_index(
 ) -> Audit:
     """An audit by the margin test alone. The index's columns are there, and empty."""
     verdicts = judge(results, reference, alpha, threads)
-    basis = Basis(alpha, reference, verdicts, index=None, threads=threads, wants_index=wants_index)
+    workings = Workings(
+        alpha, reference, verdicts, index=None, threads=threads, wants_index=wants_index
+    )
     empty = {"index": np.nan, "rank_p_value": np.nan, "flagged": False}
-    scores = pd.DataFrame({**empty, "favoured": basis.verdicts.elections["gained"]})
+    scores = pd.DataFrame({**empty, "favoured": workings.verdicts.elections["gained"]})
     elections = _elections(
         results,
-        scores.assign(warning=f"there is no index: {why_no_index(basis)}"),
-        basis,
-        basis.ranking(),
+        scores.assign(warning=f"there is no index: {why_no_index(workings)}"),
+        workings,
+        workings.ranking(),
     )
     parties = results.parties().assign(**dict.fromkeys(_PARTY_SCORES, np.nan))
-    return Audit(elections, parties, results, detector=None, basis=basis)
+    return Audit(elections, parties, results, detector=None, workings=workings)
 
 
-def why_no_index(basis: Basis) -> str:
+def why_no_index(workings: Workings) -> str:
     """Why an audit has no index, and how to get one."""
-    return _TOO_FEW if basis.wants_index else _NOT_WANTED
+    return _TOO_FEW if workings.wants_index else _NOT_WANTED
 
 
 def _elections(
-    results: Results, scores: pd.DataFrame, basis: Basis, order: list[int]
+    results: Results, scores: pd.DataFrame, workings: Workings, order: list[int]
 ) -> pd.DataFrame:
-    verdicts = basis.verdicts.elections
-    table = beside_index(
+    verdicts = workings.verdicts.elections
+    table = with_two_party_measures(
         verdicts[["election", "districts"]].join(scores), two_party_measures(results)
     )
-    table = table.join(verdicts[_VERDICT]).assign(even_lead=basis.rivalry.even_lead)
+    table = table.join(verdicts[_VERDICT]).assign(even_lead=workings.rivalry.even_lead)
     if (is_other := verdicts["is_other_system"]).any():
         table.loc[is_other, "flagged"] = False
         table.loc[is_other, "warning"] = "only first past the post, rightly read, can be judged"

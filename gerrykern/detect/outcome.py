@@ -25,7 +25,7 @@ if TYPE_CHECKING:  # the index needs scikit-learn, and an audit of one election 
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
+class Workings:
     """What an audit's page and sentences are made from, beside its tables."""
 
     alpha: float
@@ -138,21 +138,21 @@ class Audit:
         parties: pd.DataFrame,
         results: Results,
         detector: Any,
-        basis: Basis,
+        workings: Workings,
     ) -> None:
         self.elections = elections
-        self.margins = basis.verdicts.margins.copy()
+        self.margins = workings.verdicts.margins.copy()
         self.parties = parties
         self.results = results
         self.detector = detector
-        self.basis = basis
+        self.workings = workings
 
     def __repr__(self) -> str:
         elections = self.elections
         sizes = (
             f"{count(len(elections), 'election')}, {count(len(self.parties), 'party', 'parties')}"
         )
-        flagged = f", {elections['flagged'].sum():,} flagged" if self.basis.index else ""
+        flagged = f", {elections['flagged'].sum():,} flagged" if self.workings.index else ""
         return f"<Audit: {sizes}, {(elections['verdict'] == UNUSUAL).sum():,} unusual{flagged}>"
 
     def sentence(self, election: str | None = None) -> str:
@@ -167,7 +167,7 @@ class Audit:
         -------
         str
         """
-        return self.basis.sentences([self.basis.number(election)])[0]
+        return self.workings.sentences([self.workings.number(election)])[0]
 
     def to_html(self, path: PathLike) -> None:
         """Write the report: one page that needs no other file and no network.

@@ -113,7 +113,7 @@ def _measures(election: Ints, a: Floats, b: Floats) -> pd.DataFrame:
     )
 
 
-def beside_index(elections: pd.DataFrame, measures: pd.DataFrame) -> pd.DataFrame:
+def with_two_party_measures(elections: pd.DataFrame, measures: pd.DataFrame) -> pd.DataFrame:
     """Add the measures to an audit's elections, from the favoured party's side if it has one."""
     found = elections[["election"]].merge(measures, how="left")
     turned = (found["rival"] == elections["favoured"]).to_numpy()

@@ -52,12 +52,12 @@ ESTIMATED_NOTE = (
 
 def ranked(audit: Audit, most: int | None = None) -> pd.DataFrame:
     """The first rows of ``audit.elections`` by p-value, each with a ``sentence`` and ``gain``."""
-    basis = audit.basis
-    rows = basis.ranking()[:most]
-    verdicts = basis.verdicts.elections.iloc[rows]
+    workings = audit.workings
+    rows = workings.ranking()[:most]
+    verdicts = workings.verdicts.elections.iloc[rows]
     words = verdicts[["election"]].assign(
-        sentence=basis.sentences(rows),
-        gain=sentences.gains(basis.verdicts, rows),
+        sentence=workings.sentences(rows),
+        gain=sentences.gains(workings.verdicts, rows),
     )
     return words.merge(audit.elections, on="election")
 
@@ -68,7 +68,7 @@ def _are(n: int) -> str:
 
 def tally(audit: Audit) -> str:
     """How many of several elections have each verdict, and how many chance would make unusual."""
-    verdicts, alpha = audit.elections["verdict"], audit.basis.alpha
+    verdicts, alpha = audit.elections["verdict"], audit.workings.alpha
     unusual, ordinary, unsure = (
         int((verdicts == v).sum()) for v in (UNUSUAL, ORDINARY, CANNOT_TELL)
     )
@@ -77,17 +77,19 @@ def tally(audit: Audit) -> str:
         f"Of {count(len(verdicts), 'election')}, {_are(unusual)} unusual and {_are(ordinary)} "
         f"ordinary{undecided}. "
         f"Unusual means p of {alpha:g} or less, which about {100 * alpha:g}% of "
-        f"{audit.basis.compared_with} reach."
+        f"{audit.workings.compared_with} reach."
     )
 
 
 def reference_line(audit: Audit) -> str:
     """What the verdicts rest on."""
-    basis = audit.basis
-    known, twins = basis.reference.elections["election"], basis.verdicts.elections["twin"]
-    text = f"Reference for the verdict: {basis.reference.label} ({count(len(known), 'election')})."
-    if not basis.reference.has_edge:
-        remedy = "Its newest version" if basis.reference.name == BUILT_IN else "Refitting it"
+    workings = audit.workings
+    known, twins = workings.reference.elections["election"], workings.verdicts.elections["twin"]
+    text = (
+        f"Reference for the verdict: {workings.reference.label} ({count(len(known), 'election')})."
+    )
+    if not workings.reference.has_edge:
+        remedy = "Its newest version" if workings.reference.name == BUILT_IN else "Refitting it"
         text += (
             " It has no lasting edge, and leaves unopposed seats out. "
             f"{remedy} adds the edge and estimates those seats."
@@ -101,9 +103,9 @@ def reference_line(audit: Audit) -> str:
 
 def not_cleared(audit: Audit, *, beside_verdict: bool) -> str:
     """What an ordinary verdict leaves open. Beside one, it leaves out what that sentence says."""
-    if beside_verdict and audit.basis.reference.has_edge:
+    if beside_verdict and audit.workings.reference.has_edge:
         return sentences.NOT_CLEARED
-    return f"{sentences.NOT_CLEARED} {audit.basis.miss_rate_sentence}"
+    return f"{sentences.NOT_CLEARED} {audit.workings.miss_rate_sentence}"
 
 
 def estimated(n: int) -> str:
@@ -135,8 +137,8 @@ def left_out(dropped: int, why: str) -> str:
 
 def unscored(audit: Audit) -> list[str]:
     """For each election in order of name, the seats of parties too small to be scored, if any."""
-    elections = audit.basis.verdicts.elections
-    scored = audit.basis.verdicts.margins.groupby("election")["seats"].sum()
+    elections = audit.workings.verdicts.elections
+    scored = audit.workings.verdicts.margins.groupby("election")["seats"].sum()
     rest = np.round(elections["judged"] - elections["election"].map(scored).fillna(0), 2)
     return [
         f"The other {count(n, 'seat')} went to independents, or to parties with under "
@@ -171,7 +173,7 @@ def unnoted_layouts(results: Results) -> list[str]:
 
 def is_own_reference(audit: Audit) -> bool:
     """Whether the audited elections are those of the training set."""
-    model = audit.basis.index
+    model = audit.workings.index
     return model is not None and set(audit.elections["election"]) == set(
         model.reference_index.index
     )
@@ -179,13 +181,13 @@ def is_own_reference(audit: Audit) -> bool:
 
 def index_headline(audit: Audit) -> str:
     """What the index scored against what, and how much stood out."""
-    if (model := audit.basis.index) is None:
-        return f"The paper's index, a second test, is left empty: {why_no_index(audit.basis)}."
+    if (model := audit.workings.index) is None:
+        return f"The paper's index, a second test, is left empty: {why_no_index(audit.workings)}."
     elections, size = audit.elections, count(len(model.reference_index), "election")
     against = "each other" if is_own_reference(audit) else f"a training set of {size}"
     flagged, doubted = int(elections["flagged"].sum()), int((elections["warning"] != "").sum())
-    start, limit = "The paper's index, a second test,", f"under {audit.basis.alpha:g}"
-    if audit.basis.verdicts.elections["is_other_system"].all():
+    start, limit = "The paper's index, a second test,", f"under {audit.workings.alpha:g}"
+    if audit.workings.verdicts.elections["is_other_system"].all():
         return f"{start} is for first past the post too, and flags nothing here."
     if len(elections) == 1:
         row = next(elections.itertuples())

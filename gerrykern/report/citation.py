@@ -68,11 +68,11 @@ class Citation:
 
     def __init__(self, audit: Audit, command: Sequence[str] = ()) -> None:
         self.audit, self.command = audit, command
-        basis = audit.basis
+        workings = audit.workings
         origins = (
             origin_of(audit.results),
-            basis.index and basis.index.origin,
-            basis.reference.origin,
+            workings.index and workings.index.origin,
+            workings.reference.origin,
         )
         self._short = ShortNames(path for origin in origins if origin for path in origin.paths)
 
@@ -86,19 +86,19 @@ class Citation:
 
     def facts(self) -> dict[str, str]:
         """What was read, what it was compared with, and by what."""
-        basis, reference = self.audit.basis, self.audit.basis.reference
+        workings, reference = self.audit.workings, self.audit.workings.reference
         verdict = f"{reference.label} ({count(len(reference.elections), 'election')})"
         if reference.origin:
             verdict += f", from {self._listed(reference.origin.sources)}"
         facts = {"Results": self.sources(), "Reference for the verdict": verdict}
-        if basis.index is not None:
+        if workings.index is not None:
             own = wording.is_own_reference(self.audit) and not self._is_saved()
             name = (
                 "the audited elections themselves"
                 if own
-                else self._listed(basis.index.origin.sources)
+                else self._listed(workings.index.origin.sources)
             )
-            size = count(len(basis.index.reference_index), "election")
+            size = count(len(workings.index.reference_index), "election")
             facts["Training set for the index"] = f"{name} ({size})"
         return facts | {"Software": f"gerrykern {__version__}"}
 
@@ -112,7 +112,7 @@ class Citation:
         sources = self.without_folders(first)
         if rest:
             sources += f" and {len(rest):,} more"
-        reference = self.audit.basis.reference.label
+        reference = self.audit.workings.reference.label
         return f"Data: {sources}. Made with gerrykern {__version__} (reference: {reference})."
 
     def recipe(self) -> str:
@@ -127,15 +127,17 @@ class Citation:
     def _is_saved(self) -> bool:
         from gerrykern.detect.detector import LOADED
 
-        model = self.audit.basis.index
+        model = self.audit.workings.index
         return model is not None and model.origin.call.startswith(LOADED)
 
     def _python(self) -> str:
-        basis, results = self.audit.basis, origin_of(self.audit.results).call
-        test = [f"margin_test={basis.reference.origin.call}"] if basis.reference.origin else []
-        if (model := basis.index) is None:
-            alpha = [f"alpha={as_code(basis.alpha)}"] if basis.alpha != ALPHA else []
-            index = [] if basis.wants_index else ["index=False"]
+        workings, results = self.audit.workings, origin_of(self.audit.results).call
+        test = (
+            [f"margin_test={workings.reference.origin.call}"] if workings.reference.origin else []
+        )
+        if (model := workings.index) is None:
+            alpha = [f"alpha={as_code(workings.alpha)}"] if workings.alpha != ALPHA else []
+            index = [] if workings.wants_index else ["index=False"]
             return f"gk.audit({', '.join([results, *test, *index, *alpha])})"
         defaults = inspect.signature(type(self.audit.detector)).parameters
         options = [
@@ -145,7 +147,7 @@ class Citation:
         ]
         given = ["threshold=threshold"] if model.has_given_threshold else []
         if self._is_saved():
-            detector = f"{model.origin.call}.set_params(alpha={as_code(basis.alpha)})"
+            detector = f"{model.origin.call}.set_params(alpha={as_code(workings.alpha)})"
         elif model.origin.call == results and wording.is_own_reference(self.audit):
             return f"gk.audit({', '.join([results, *test, *given, *options])})"
         else:

@@ -40,9 +40,9 @@ def plot_among_reference(audit: Audit, election: str | None = None, ax: Axes | N
     'Simulated 1 among 2,355 real elections'
     """
     number = ShownParties.of_election(checked(audit), election).parties["number"].iloc[0]
-    basis = audit.basis
-    own = basis.verdicts.elections.iloc[number]
-    scores = standing.scores(basis)
+    workings = audit.workings
+    own = workings.verdicts.elections.iloc[number]
+    scores = standing.scores(workings)
     ax = axes(ax)
     ax.stairs(scores.counts(int(own["twin"])), scores.edges, fill=True, color=GREY)
     ax.axvline(own["score"], color=BLUE, linewidth=2.5, label=plain(own["election"]))
@@ -50,7 +50,7 @@ def plot_among_reference(audit: Audit, election: str | None = None, ax: Axes | N
         ax.axvline(scores.limit, color=INK, linestyle="--", linewidth=1, label="Unusual from here")
     ax.yaxis.set_major_locator(whole_ticks())
     ax.set(xlabel="Score: how far the result was from the usual", ylabel="Elections")
-    ax.set_title(f"{plain(own['election'])} among {own['compared']:,} {basis.compared_with}")
+    ax.set_title(f"{plain(own['election'])} among {own['compared']:,} {workings.compared_with}")
     ax.legend(loc="upper right", fontsize="small", framealpha=1)
     return ax
 
@@ -84,9 +84,9 @@ def plot_history(audit: Audit, election: str | None = None, ax: Axes | None = No
     >>> plot_history(gk.audit(table.replace({"election": years}))).get_title()
     'Town through the years'
     """
-    basis = checked(audit).basis
+    workings = checked(audit).workings
     member = {n: series for series in history.find_series(audit) for n in series.numbers}
-    wanted = basis.ranking() if election is None else [basis.number(election)]
+    wanted = workings.ranking() if election is None else [workings.number(election)]
     series = next((member[n] for n in wanted if n in member), None)
     if series is None:
         subject = "No election of this audit is" if election is None else f"{election} is not"
@@ -97,7 +97,7 @@ def plot_history(audit: Audit, election: str | None = None, ax: Axes | None = No
         )
     ax = axes(ax)
     times = np.array(series.times)
-    unusual = basis.verdicts.elections["verdict"].to_numpy()[series.numbers] == UNUSUAL
+    unusual = workings.verdicts.elections["verdict"].to_numpy()[series.numbers] == UNUSUAL
     for (party, line), colour, dashes in zip(
         series.lines.items(), (BLUE, ORANGE, GREY), DASHES, strict=False
     ):

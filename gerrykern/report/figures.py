@@ -39,10 +39,10 @@ def _reference_parties(source: Fitted) -> pd.DataFrame:
         return model_of(source).reference_parties()
     if not isinstance(source, Audit):
         raise InputError("This plot needs an Audit or a fitted BiasDetector. Call audit or fit.")
-    if source.basis.index is None:
-        why = why_no_index(source.basis)
+    if source.workings.index is None:
+        why = why_no_index(source.workings)
         raise InputError(f"This plot is of the paper's index, which this audit lacks: {why}.")
-    return source.basis.index.reference_parties()
+    return source.workings.index.reference_parties()
 
 
 def _in_many_districts(parties: pd.DataFrame, min_districts: int) -> tuple[pd.DataFrame, str]:
@@ -91,7 +91,7 @@ def plot_thresholds(
     """
     n = check_count("n_candidates", n_candidates, least=2)
     if isinstance(results, Audit):
-        index = results.basis.index
+        index = results.workings.index
         results, model = results.results, model or (index.threshold if index else None)
     results = read_results(results)
     model, arrays = model or SeatThreshold().fit(results), coded(results)
@@ -221,7 +221,7 @@ def _main_parties(election: str | Audit, sources: Iterable[Fitted]) -> pd.DataFr
             f"A detector keeps no election's parties by name. To mark {election!r}, give its Audit "
             "as election."
         )
-    own = coded(audit.results).party_election == audit.basis.number(name)
+    own = coded(audit.results).party_election == audit.workings.number(name)
     parties = audit.results.parties()[own]
     return parties[parties["weight"] >= min(MAIN_PARTY, parties["weight"].max())]
 

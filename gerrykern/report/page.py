@@ -63,7 +63,7 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
         ).values(),
         facts=cited.facts(),
         recipe=cited.recipe().splitlines(),
-        credits=audit.basis.reference.credits,
+        credits=audit.workings.reference.credits,
         warnings=summary(warnings)[0],
         notes=_short_and_whole(audit.results.notes, str),
         layouts=wording.unnoted_layouts(audit.results),
@@ -77,7 +77,7 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
 def _summary(audit: Audit, n: int) -> dict[str, Any]:
     first, single = wording.ranked(audit, n), len(audit.elections) == 1
     cells = {}
-    if single and audit.basis.has_reasons(0):
+    if single and audit.workings.has_reasons(0):
         cells = wording.party_cells(audit.margins) | wording.edge_cells(audit.margins)
     return {
         "single": single,
@@ -88,24 +88,24 @@ def _summary(audit: Audit, n: int) -> dict[str, Any]:
         "official": wording.official_match(audit),
         "cells": cells,
         "has_estimates": audit.elections["estimated"].any(),
-        "has_edge": audit.basis.reference.has_edge,
-        "wants_index": audit.basis.wants_index,
+        "has_edge": audit.workings.reference.has_edge,
+        "wants_index": audit.workings.wants_index,
         "estimated": wording.ESTIMATED_NOTE,
         "tally": wording.tally(audit),
         "reference": wording.reference_line(audit),
         "index_headline": wording.index_headline(audit),
-        "has_index": audit.basis.index is not None,
+        "has_index": audit.workings.index is not None,
         "not_intent": sentences.NOT_INTENT,
         "not_cleared": wording.not_cleared(audit, beside_verdict=single),
         "ordinary": wording.not_cleared(audit, beside_verdict=True),
-        "miss_rate_sentence": audit.basis.miss_rate_sentence,
-        "alpha": audit.basis.alpha,
+        "miss_rate_sentence": audit.workings.miss_rate_sentence,
+        "alpha": audit.workings.alpha,
     }
 
 
 def _index(audit: Audit, cited: Citation) -> dict[str, Any] | None:
     """What the page says of the paper's index and its training set, if there is one."""
-    if (model := audit.basis.index) is None:
+    if (model := audit.workings.index) is None:
         return None
     from gerrykern.report.diagnostics import diagnostic_pictures  # which loads matplotlib
 

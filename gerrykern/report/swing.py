@@ -50,9 +50,9 @@ def plot_edge(audit: Audit, election: str | None = None, ax: Axes | None = None)
     'Simulated 1: the lasting edge'
     """
     parties = ShownParties.of_election(checked(audit), election).parties
-    if not audit.basis.reference.has_edge:
+    if not audit.workings.reference.has_edge:
         raise InputError(
-            f"The reference of this audit ({audit.basis.reference.label}) has no lasting edge. "
+            f"The reference of this audit ({audit.workings.reference.label}) has no lasting edge. "
             "Audit with the default reference, or refit your own."
         )
     ax = axes(ax)
@@ -99,8 +99,8 @@ def plot_level_votes(audit: Audit, election: str | None = None, ax: Axes | None 
     >>> plot_level_votes(gk.audit(gk.datasets.simulate(1, random_state=0).results)).get_title()
     'Simulated 1: seats as votes draw level'
     """
-    number = checked(audit).basis.number(election)
-    own, name = level.levels(audit)[number], audit.basis.verdicts.elections["election"][number]
+    number = checked(audit).workings.number(election)
+    own, name = level.levels(audit)[number], audit.workings.verdicts.elections["election"][number]
     if not own.is_known:
         raise InputError(f"{name}: {level.sentence(own)} Choose a closer election.")
     ax = axes(ax)

@@ -83,7 +83,7 @@ def _planted(kind: str, title: str, inputs: Inputs) -> StudyTable:
     outcome = audit(results, n_jobs=inputs.n_jobs)
     table = (
         truth.merge(outcome.elections[["election", "index", "flagged", "verdict"]])
-        .merge(outcome.basis.verdicts.elections[["election", "score"]])
+        .merge(outcome.workings.verdicts.elections[["election", "score"]])
         .merge(two_party_measures(results, min_share=0))
     )
     fair, unusual = ~table["gerrymandered"].to_numpy(), table["verdict"] == UNUSUAL

@@ -81,7 +81,7 @@ def assert_same(found, table, names):
 def test_the_margin_test_gives_an_audits_figures(kind, version, way):
     votes, test = KINDS[kind](), gk.MarginTest.built_in(version)
     found, audit = test.score_votes(votes), gk.audit(as_table(votes), margin_test=test, index=False)
-    assert_same(found, audit.basis.verdicts.elections, found._fields[:4])
+    assert_same(found, audit.workings.verdicts.elections, found._fields[:4])
     assert_same(found, audit.margins, found._fields[4:])
     np.testing.assert_allclose(found.seats.sum(axis=1), found.judged)
     assert found.estimated.any() == (version == 3 and kind != "everyone stands")
@@ -125,7 +125,7 @@ def test_an_election_is_left_out_of_its_own_reference_and_training_set(way):
     table = as_table(votes)
     test, detector = gk.MarginTest().fit(table), gk.BiasDetector().fit(table)
     audit = detector.audit(table, margin_test=test)
-    assert (audit.basis.verdicts.elections.twin >= 0).all()
+    assert (audit.workings.verdicts.elections.twin >= 0).all()
     assert_same(test.score_votes(votes), audit.elections, ["p_value"])
     assert_same(test.score_votes(votes), audit.margins, ["party_p_value", "edge"])
     assert_same(detector.score_votes(votes), audit.elections, ["index", "rank_p_value"])

@@ -39,7 +39,7 @@ def find_series(audit: Audit, rename: Callable[[str], str] = str) -> list[Series
 
     `rename` gives the name under which an election is shown.
     """
-    arrays, margins = coded(audit.results), audit.basis.verdicts.margins
+    arrays, margins = coded(audit.results), audit.workings.verdicts.margins
     names = arrays.election_names.tolist()
     scored: defaultdict[str, dict[str, Any]] = defaultdict(dict)
     for row in margins[~margins["election"].isin(list(why_unjudged(audit.results)))].itertuples():

@@ -33,7 +33,7 @@ class Level(NamedTuple):
 
 def levels(audit: Audit) -> list[Level]:
     """One for each election, in order of name."""
-    rivalry, elections = audit.basis.rivalry, audit.basis.verdicts.elections
+    rivalry, elections = audit.workings.rivalry, audit.workings.verdicts.elections
     names = audit.results.parties()["party"].array
 
     def pairs(first: Any, second: Any) -> list[tuple[Any, Any]]:
@@ -54,7 +54,7 @@ def levels(audit: Audit) -> list[Level]:
 
 def curves(audit: Audit) -> tuple[Floats, Floats]:
     """Evenly spaced leads (elections, leads), and both parties' seats (elections, 2, leads)."""
-    rivalry = audit.basis.rivalry
+    rivalry = audit.workings.rivalry
     least = np.fmin(0, rivalry.even_lead) - _BEYOND
     most = np.fmax(rivalry.real_lead, rivalry.even_lead) + _BEYOND
     leads = np.linspace(least, most, _LEADS)
@@ -91,7 +91,7 @@ def sentence(level: Level) -> str:
 
 def first_sentence(audit: Audit) -> str:
     """The `sentence` of the election that the first verdict speaks of, if any party was scored."""
-    number = audit.basis.number(None)
-    if not audit.basis.has_reasons(number):
+    number = audit.workings.number(None)
+    if not audit.workings.has_reasons(number):
         return ""
     return sentence(levels(audit)[number])

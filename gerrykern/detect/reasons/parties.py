@@ -34,15 +34,15 @@ class ShownParties:
     @classmethod
     def of_page(cls, audit: Audit) -> "ShownParties":
         """Each election's largest parties, and those that its verdict speaks of."""
-        parties, elections = _scored(audit), audit.basis.verdicts.elections
+        parties, elections = _scored(audit), audit.workings.verdicts.elections
         named = parties.index.isin(elections[["subject", "gainer", "loser"]].to_numpy().ravel())
         return cls(audit, parties[named | (parties.groupby("number").cumcount() < MOST_PARTIES)])
 
     @classmethod
     def of_election(cls, audit: Audit, election: str | None) -> "ShownParties":
         """Those of one election's page, by default the most unusual election's."""
-        parties, number = cls.of_page(audit).parties, audit.basis.number(election)
-        row = audit.basis.verdicts.elections.iloc[number]
+        parties, number = cls.of_page(audit).parties, audit.workings.number(election)
+        row = audit.workings.verdicts.elections.iloc[number]
         if row["is_other_system"]:
             raise InputError(
                 f"{row['election']} has no verdict to explain, because {row['caveat']}. "
@@ -72,7 +72,7 @@ class ShownParties:
 
     def subjects(self) -> pd.Series:
         """For each election's number, the party that its verdict speaks of."""
-        return self.audit.basis.verdicts.elections["subject"][self.parties["number"].unique()]
+        return self.audit.workings.verdicts.elections["subject"][self.parties["number"].unique()]
 
     @cached_property
     def candidates(self) -> pd.DataFrame:
@@ -82,7 +82,7 @@ class ShownParties:
         the least that would have won. Both, like ``share``, are shares of the votes ``cast``. In a
         walkover all four are ``estimated``, and ``cast`` must not be shown.
         """
-        contests = self.audit.basis.verdicts.contests
+        contests = self.audit.workings.verdicts.contests
         place = np.full(len(contests.party_election), -1)
         place[self.parties["row"]] = np.arange(len(self.parties))
         # One election of a large set must not cost a pass over all the others.
@@ -118,7 +118,11 @@ class ShownParties:
         of the election's real contests if it stood ``everywhere``, and otherwise the ones that it
         lost. ``rival`` is the party that won them all, if one did.
         """
-        parties, own, contests = self.parties, self.candidates, self.audit.basis.verdicts.contests
+        parties, own, contests = (
+            self.parties,
+            self.candidates,
+            self.audit.workings.verdicts.contests,
+        )
         is_real, real = ~own["estimated"], slice(contests.n_real)
         won, lost = is_real * own["won"], is_real * (1 - own["won"])
         close = is_real & (own["margin"].abs() < CLOSE)
@@ -146,7 +150,7 @@ class ShownParties:
 
     def _only_rivals(self, others: Floats) -> list[str]:
         """For each party, another of its election that won so many real contests, or ""."""
-        contests = self.audit.basis.verdicts.contests
+        contests = self.audit.workings.verdicts.contests
         winners = self.audit.results.parties().assign(
             number=contests.party_election,
             seats=contests.by_party(contests.won * ~contests.is_estimated),
@@ -165,7 +169,7 @@ class ShownParties:
 
 def seat_names(audit: Audit) -> NDArray[np.object_]:
     """The name of each district that the verdicts judged, by its number."""
-    rows = audit.basis.verdicts.walkovers.dropped_row
+    rows = audit.workings.verdicts.walkovers.dropped_row
     unopposed = audit.results.dropped["district"].to_numpy(object)[rows[rows >= 0]]
     return np.concatenate([district_names(audit.results).text(), unopposed])
 
@@ -175,7 +179,7 @@ def _mean(total: Floats, n: Floats | Ints) -> Floats:
 
 
 def _scored(audit: Audit) -> pd.DataFrame:
-    verdicts = audit.basis.verdicts
+    verdicts = audit.workings.verdicts
     number = verdicts.contests.party_election[verdicts.party_rows]
     elections = verdicts.elections[["judged", "twin"]].assign(
         walkovers=verdicts.elections["estimated"]

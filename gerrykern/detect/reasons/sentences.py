@@ -58,7 +58,7 @@ def why(party: Any) -> str:
 
 def reason(audit: Audit) -> str:
     """`why` for the party that the first verdict speaks of, if any party was scored."""
-    if not audit.basis.has_reasons(audit.basis.number(None)):
+    if not audit.workings.has_reasons(audit.workings.number(None)):
         return ""
     return why(next(ShownParties.of_party(audit, None, None).sides.itertuples()))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gerrykern.detect.margin.distribution import positions
-from gerrykern.detect.outcome import Basis
+from gerrykern.detect.outcome import Workings
 from gerrykern.detect.reasons.parties import ShownParties
 from gerrykern.kernels.votes.rules import DECIMAL_PLACES
 from gerrykern.support.arrays import Floats, Ints
@@ -32,18 +32,21 @@ class Scores(NamedTuple):
         return np.bincount(bins, minlength=_BINS)
 
 
-def scores(basis: Basis) -> Scores:
+def scores(workings: Workings) -> Scores:
     """The histogram against which every audited election is drawn."""
-    known = basis.reference.elections["score"].to_numpy()
+    known = workings.reference.elections["score"].to_numpy()
     edges = np.histogram_bin_edges(known, _BINS)
-    allowed = int(basis.alpha * (len(known) + 1) + 1e-9) - 1  # elections that may be as unusual
+    allowed = int(workings.alpha * (len(known) + 1) + 1e-9) - 1  # elections that may be as unusual
     limit = float(np.sort(known)[::-1][min(allowed, len(known) - 1)]) if allowed >= 0 else np.nan
     return Scores(edges, np.minimum(edges.searchsorted(known, "right"), _BINS) - 1, limit)
 
 
-def next_above(basis: Basis) -> list[list[str]]:
+def next_above(workings: Workings) -> list[list[str]]:
     """For each election, the reference's that are just more unusual, the nearest first."""
-    known, elections = basis.reference.elections.sort_values("score"), basis.verdicts.elections
+    known, elections = (
+        workings.reference.elections.sort_values("score"),
+        workings.verdicts.elections,
+    )
     rows, names = known.index.tolist(), known["election"].tolist()
     starts = known["score"].searchsorted(elections["score"] - 10.0**-DECIMAL_PLACES)
     found = []
@@ -59,7 +62,7 @@ def similar_parties(shown: ShownParties) -> Ints:
     The share of the vote only breaks ties, which arise where leads are clipped. The parties of an
     election's own twin are left out.
     """
-    known, parties = shown.audit.basis.reference.parties, shown.parties
+    known, parties = shown.audit.workings.reference.parties, shown.parties
     points, queries = (
         np.column_stack([positions(each, known), _TIE_BREAK * each["weight"]]).T
         for each in (known, parties)

@@ -30,7 +30,7 @@ def seats_under_swings(shown: ShownParties) -> SeatsUnderSwings:
     That leaves the least share that wins a district where it was, so the margin test applies to
     the moved votes as it does to the real ones.
     """
-    own, parties, basis = shown.candidates, shown.parties, shown.audit.basis
+    own, parties, workings = shown.candidates, shown.parties, shown.audit.workings
     party, share, contested = own["party"].to_numpy(), own["share"].to_numpy(), parties["contested"]
     found = np.empty((len(SeatsUnderSwings._fields), len(parties), len(SWINGS)))
     for i, swing in enumerate(SWINGS):
@@ -44,7 +44,9 @@ def seats_under_swings(shown: ShownParties) -> SeatsUnderSwings:
                 "lead": lead_of(margins.mean(margins.cast), margins.spreads()),
             }
         )
-        usual = basis.reference.distribution.place(moved, parties["twin"].to_numpy(), basis.threads)
+        usual = workings.reference.distribution.place(
+            moved, parties["twin"].to_numpy(), workings.threads
+        )
         found[..., i] = [
             moved["seats"],
             usual["usual_low"],

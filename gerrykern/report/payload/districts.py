@@ -54,7 +54,7 @@ def district_tables(shown: ShownParties) -> list[dict[str, Any]]:
         own = labels[election[race]]
         races[race] += [own.setdefault(row, len(own)), compact_number(votes, _DIGITS)]
 
-    seats, walkovers = shown.audit.basis.verdicts.walkovers, defaultdict(list)
+    seats, walkovers = shown.audit.workings.verdicts.walkovers, defaultdict(list)
     for name, winner, rival, margin in zip(
         seat_names(shown.audit)[seats.district],
         seats.winner.tolist(),

@@ -38,11 +38,11 @@ def payload(audit: Audit, rename: Callable[[str], str] = str) -> dict[str, Any]:
 
     `rename` gives the name under which an election is shown, from which a series takes its own.
     """
-    shown, basis = ShownParties.of_page(audit), audit.basis
+    shown, workings = ShownParties.of_page(audit), audit.workings
     similar = standing.similar_parties(shown)
     peers, numbered = np.unique(similar, return_inverse=True)
-    scores, place = standing.scores(basis), {n: i for i, n in enumerate(basis.ranking())}
-    names = basis.reference.elections["election"].tolist()
+    scores, place = standing.scores(workings), {n: i for i, n in enumerate(workings.ranking())}
+    names = workings.reference.elections["election"].tolist()
     wordings = Wordings()
     parties = _parties(shown, numbered.reshape(similar.shape), wordings)
     return {
@@ -51,13 +51,13 @@ def payload(audit: Audit, rename: Callable[[str], str] = str) -> dict[str, Any]:
         "swings": SWINGS.tolist(),
         "peers": [
             [names[p.number], p.party, round(p.weight, 3), compact_number(p.seats), p.contested]
-            for p in basis.reference.parties.iloc[peers].itertuples()
+            for p in workings.reference.parties.iloc[peers].itertuples()
         ],
         "scores": {
             "edges": list(map(compact_number, scores.edges)),
             "counts": scores.counts().tolist(),
             "limit": compact_number(scores.limit),
-            "kind": basis.compared_with,
+            "kind": workings.compared_with,
         },
         "series": [
             {
@@ -127,26 +127,28 @@ def _levels(audit: Audit) -> list[dict[str, Any]]:
 def _elections(
     shown: ShownParties, parties: dict[int, list[dict[str, Any]]], scores: standing.Scores
 ) -> list[dict[str, Any]]:
-    audit, basis = shown.audit, shown.audit.basis
+    audit, workings = shown.audit, shown.audit.workings
     cells, dropped = defaultdict(list), defaultdict(list)
-    columns = wording.party_cells(basis.verdicts.margins).values()
-    for election, *row in zip(basis.verdicts.margins["election"], *columns, strict=True):
+    columns = wording.party_cells(workings.verdicts.margins).values()
+    for election, *row in zip(workings.verdicts.margins["election"], *columns, strict=True):
         cells[election].append(row)
-    estimated = basis.verdicts.walkovers.dropped_row
+    estimated = workings.verdicts.walkovers.dropped_row
     for each in audit.results.dropped.drop(index=estimated[estimated >= 0]).itertuples():
         dropped[each.election].append([each.district, each.reason])
-    verdicts = list(basis.verdicts.elections.itertuples())
-    above = standing.next_above(basis)
+    verdicts = list(workings.verdicts.elections.itertuples())
+    above = standing.next_above(workings)
     tables = district_tables(shown)
     index = index_findings(audit)
     years = years_of(audit.results)
-    known = basis.reference.elections["election"].tolist()
+    known = workings.reference.elections["election"].tolist()
     unscored = wording.unscored(audit)
     levels = _levels(audit)
     warnings = warnings_by_election(audit.results.notes)
 
     found = []
-    for number, row in zip(basis.ranking(), wording.ranked(audit).to_dict("records"), strict=True):
+    for number, row in zip(
+        workings.ranking(), wording.ranked(audit).to_dict("records"), strict=True
+    ):
         name, verdict = row["election"], verdicts[number]
         year = next(iter(years.get(name, ())), None)
         entry = {
@@ -167,7 +169,7 @@ def _elections(
             "cells": cells[name],
             "parties": parties.get(number, []),
             "score": compact_number(verdict.score),
-            "standing": sentences.standing(verdict, above[number], basis.compared_with),
+            "standing": sentences.standing(verdict, above[number], workings.compared_with),
             "twin": verdict.twin >= 0 and [known[verdict.twin], int(scores.bins[verdict.twin])],
             "index": index.get(name),
             "measures": row["measured_for"]

@@ -19,7 +19,7 @@ _MOST_BARS = 41
 
 def index_findings(audit: Audit) -> dict[str, dict[str, Any]]:
     """For each election that has an index: its value, its meaning, and its main parties."""
-    if (model := audit.basis.index) is None:
+    if (model := audit.workings.index) is None:
         return {}
     parties, elections = defaultdict(list), audit.elections
     for election, party in _main_parties(audit, model):

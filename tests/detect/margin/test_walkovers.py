@@ -55,7 +55,7 @@ def test_each_party_matches_the_naive_estimates(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_other_estimates_are_judged_as_if_they_were_the_votes(seed, monkeypatch):
     audit = gk.audit(with_gaps(seed))
-    found = audit.basis.verdicts.elections.iloc[0]
+    found = audit.workings.verdicts.elections.iloc[0]
     # With estimates as its votes, a party may cease to be a main one and leave new walkovers.
     monkeypatch.setattr(figures, "find_walkovers", lambda *_: NO_WALKOVERS)
     for shift, p_value in ((-0.05, found.p_narrower), (0, found.p_value), (0.05, found.p_wider)):
@@ -167,7 +167,7 @@ def test_the_verdict_says_when_other_estimates_would_change_it():
         for top in range(54, 72)
         for n in range(2, 12)
     ]
-    found = gk.audit(pd.concat(tables)).basis.verdicts.elections
+    found = gk.audit(pd.concat(tables)).workings.verdicts.elections
     differs = (found[["p_value", "p_narrower", "p_wider"]] <= 0.05).nunique(axis=1) > 1
     assert (found.caveat.str.contains("hangs on estimates, and") == differs).all()
     assert set(found.verdict[differs]) == {"unusual", "cannot tell"}

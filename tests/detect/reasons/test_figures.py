@@ -92,7 +92,7 @@ def test_the_similar_parties_are_the_nearest_of_other_elections(corpus):
 
 
 def test_the_histograms_line_divides_the_verdicts(audited):
-    scores, elections = standing.scores(audited.basis), audited.basis.verdicts.elections
+    scores, elections = standing.scores(audited.workings), audited.workings.verdicts.elections
     assert ((elections.score > scores.limit) == (elections.verdict == "unusual")).all()
     assert scores.counts().sum() == scores.counts(twin=0).sum() + 1 == elections.compared[0]
 
