@@ -8,7 +8,7 @@ import pandas as pd
 from gerrykern.detect.margin.table import ReferenceTable
 from gerrykern.detect.margin.verdicts import judge
 from gerrykern.detect.outcome import Audit, Workings
-from gerrykern.detect.twoparty import with_two_party_measures, two_party_measures
+from gerrykern.detect.twoparty import two_party_measures, with_two_party_measures
 from gerrykern.results.table import Results
 from gerrykern.support.threads import thread_count
 

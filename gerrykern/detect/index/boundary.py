@@ -113,23 +113,23 @@ def _spline(rivals: Floats, shares: Floats, n: int) -> tuple[Floats, Floats]:
     options = []
     for interior in (0, 1, 2, 3, 5, 8, 12):
         knots = np.r_[[1.0] * 3, np.geomspace(1, n - 1, interior + 2), [n - 1.0] * 3]
-        workings = BSpline.design_matrix(rivals, knots, 3).toarray()
-        step_effects = _step_effects(workings)
+        basis = BSpline.design_matrix(rivals, knots, 3).toarray()
+        step_effects = _step_effects(basis)
         misses = [
-            workings[held] @ _decreasing(step_effects[~held], shares[~held], n) - shares[held]
+            basis[held] @ _decreasing(step_effects[~held], shares[~held], n) - shares[held]
             for held in folds
         ]
-        options.append((math.sqrt(np.mean(np.concatenate(misses) ** 2)), knots, workings))
+        options.append((math.sqrt(np.mean(np.concatenate(misses) ** 2)), knots, basis))
         if options[0][0] <= _GOOD_ENOUGH:  # no other could gain enough
             break
     best = min(error for error, _, _ in options)
-    _, knots, workings = next(option for option in options if option[0] <= best + _GOOD_ENOUGH)
-    return knots, _decreasing(_step_effects(workings), shares, n)
+    _, knots, basis = next(option for option in options if option[0] <= best + _GOOD_ENOUGH)
+    return knots, _decreasing(_step_effects(basis), shares, n)
 
 
-def _step_effects(workings: Floats) -> Floats:
+def _step_effects(basis: Floats) -> Floats:
     """How each step down between two coefficients lowers the curve at each point."""
-    return workings[:, ::-1].cumsum(axis=1)[:, ::-1][:, 1:]
+    return basis[:, ::-1].cumsum(axis=1)[:, ::-1][:, 1:]
 
 
 def _decreasing(step_effects: Floats, shares: Floats, n: int) -> Floats:
