@@ -43,8 +43,10 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
     cited = Citation(audit, command)
     has_electorates = audit.margins["seats_turnout"].notna().any()
     warnings = warnings_among(audit.results.notes)
+    headings = list(wording.party_cells(audit.margins))
     data = payload(audit, cited.without_folders) | {
-        "headings": list(wording.party_cells(audit.margins)),
+        "headings": headings,
+        "firstPart": headings.index(wording.SEAT_PART_LABELS["seats_proportional"][0]),
         "credit": cited.credit(),
         "warnings": warnings,
         "official": wording.official_match(audit),

@@ -32,11 +32,12 @@ function usualChart(e) {
 }
 
 function waterfallChart(e, p) {
-  const names = [...data.headings.slice(4, 8), "Seats won"];
+  const partsOf = (cells) => cells.slice(data.firstPart, data.firstPart + p.parts.length);
+  const names = [...partsOf(data.headings), "Seats won"];
   const ends = p.parts.map((_, i) => p.parts.slice(0, i + 1).reduce((a, b) => a + b));
   const steps = [...ends.map((end, i) => [i ? ends[i - 1] : 0, end]), [0, p.seats]];
   // The table's own text, so that the two never round differently.
-  const labels = [...e.cells.find((cells) => cells[0] === p.name).slice(4, 8), number(p.seats)];
+  const labels = [...partsOf(e.cells.find((cells) => cells[0] === p.name)), number(p.seats)];
   return figure(fullName(e), `${p.name}, from its proportional share to its seats`, (plot) => {
     const [left, row] = [8 + most(names.map((name) => textWidth(name))), 32];
     const top = most([...ends, p.seats, 1]) * (plot.width - left) / (plot.width - left - 46);

@@ -28,17 +28,18 @@ function verdictStep(e) {
 }
 
 function seatsStep(e) {
+  const beforeParts = (cells) => cells.slice(0, data.firstPart);
   return step("seats", "Votes, seats and the usual range", pair(
     usualChart(e),
-    [table(data.headings.slice(0, 4), e.cells.map((cells) => cells.slice(0, 4))), phrase("usual"), paragraph(e.unscored, "soft")]));
+    [table(beforeParts(data.headings), e.cells.map(beforeParts)), phrase("usual"), paragraph(e.unscored, "soft")]));
 }
 
 function partsStep(e, p) {
-  const rows = e.cells.map(([name, , , , ...parts]) => [name, ...parts.map((text) => text.replace("-", "−"))]);
+  const rows = e.cells.map((cells) => [cells[0], ...cells.slice(data.firstPart).map((text) => text.replace("-", "−"))]);
   const marked = rows.findIndex(([name]) => name === p.name);
   return step("parts", "From a proportional share to the seats won",
     pair(waterfallChart(e, p), [paragraph(p.words[0]), phrase("parts")]),
-    folded("These parts for every party", () => [table([data.headings[0], ...data.headings.slice(4)], rows, { kind: "stack", marked })]));
+    folded("These parts for every party", () => [table([data.headings[0], ...data.headings.slice(data.firstPart)], rows, { kind: "stack", marked })]));
 }
 
 function districtsStep(e, p) {
