@@ -23,6 +23,8 @@ _BOND = 0.1
 _MOST_CREDIT_IF_LOST = 0.8
 #: A move changes two districts, so it cannot gain more seats than this.
 _MOST_GAIN = 2.0
+#: The column of the votes that holds the party whose seats are sought.
+_FAVOURED = 0
 
 
 class Goal(NamedTuple):
@@ -42,14 +44,14 @@ class Goal(NamedTuple):
 
 @helper
 def _seat_credit(totals: Floats, d: int, goal: Goal) -> float:
-    """1 for a won district. A lost one gets part credit, convex so that losses concentrate."""
+    """A won district counts 1. A lost one gets part credit, convex so that losses concentrate."""
     if totals.shape[1] == 0:
         return 0.0
-    rival, cast = 0.0, totals[d, 0]
+    rival, cast = 0.0, totals[d, _FAVOURED]
     for party in range(1, totals.shape[1]):
         rival, cast = max(rival, totals[d, party]), cast + totals[d, party]
-    lead = totals[d, 0] - rival - goal.margin * cast
-    if lead >= 0 and totals[d, 0] > rival:
+    lead = totals[d, _FAVOURED] - rival - goal.margin * cast
+    if lead >= 0 and totals[d, _FAVOURED] > rival:
         return 1.0
     return _MOST_CREDIT_IF_LOST * math.exp(min(lead, 0.0) / goal.deficit_scale)
 

@@ -50,16 +50,16 @@ class Move(NamedTuple):
     to_new: int  # edges from the cluster to the new district
 
 
-#: The place of the latest mark in `Scratch.state`.
-LATEST_MARK = 1
+#: The places in `Scratch.state`.
+_RANDOM, LATEST_MARK = range(2)
 _STEP, _MIX_1, _MIX_2 = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], "u8")
 
 
 @helper
 def uniform(state: Ints) -> float:
     """The next number in [0, 1) from Steele, Lea and Flood's SplitMix64."""
-    z = unsigned(state[0]) + _STEP
-    state[0] = signed(z)
+    z = unsigned(state[_RANDOM]) + _STEP
+    state[_RANDOM] = signed(z)
     z = (z ^ (z >> unsigned(30))) * _MIX_1
     z = (z ^ (z >> unsigned(27))) * _MIX_2
     return signed((z ^ (z >> unsigned(31))) >> unsigned(11)) * 2.0**-53

@@ -38,7 +38,10 @@ def deficit(members: float, base: float, share: float) -> float:
 
 @helper
 def shortfall(quotas: Quotas) -> float:
-    """The sum of each rule's smallest deficits, one for each district wanted. 0 meets them all."""
+    """Measure how far a plan is from meeting the rules, which it does at 0.
+
+    A rule that wants k districts adds its k smallest deficits.
+    """
     total = 0.0
     for rule in range(len(quotas.share)):
         wanted, passed = quotas.districts[rule], -1.0

@@ -91,7 +91,10 @@ def _cut_edge(graph: Map, chain: Chain) -> tuple[int, int]:
 
 @helper
 def _merge(graph: Map, chain: Chain, a: int, b: int, pair: Pair) -> tuple[int, int, int, int]:
-    """Copy districts a and b. Gives the precincts, the edges, and the bounds on either part."""
+    """Copy districts a and b into `pair`.
+
+    Return the numbers of its precincts and edges, and the least and most people for either part.
+    """
     n = total = 0
     for side in range(2):
         node = chain.first[b if side else a]
@@ -152,7 +155,7 @@ def _split(chain: Chain, a: int, b: int, pair: Pair, n: int) -> None:
 
 @helper
 def _heaviest_cut(pair: Pair, n: int, e: int, tree: Tree, found: int, work: BoruvkaScratch) -> int:
-    """Of several balanced cuts, that of the heaviest edge, as GerryChain chooses."""
+    """Choose the balanced cut that has the heaviest edge, as GerryChain does."""
     if found == 1:
         return signed(tree.cuts[0])
     is_cut, heaviest, top = work.joins, -1, -1
@@ -203,7 +206,7 @@ def run_recom(
 def _pick_cut(
     tree: Tree, found: int, county: UInt32s, crossing_weight: float, state: Ints
 ) -> tuple[int, float]:
-    """A balanced cut, drawn at random, and the sum of all the cuts' odds.
+    """Draw a balanced cut at random. Return it, and the sum of all the cuts' odds.
 
     The odds are 1 for an edge within a county, and 1 / `crossing_weight` for one between two.
     """
@@ -252,7 +255,7 @@ def run_reversible(
             uniform_tree(pair, n, first, other_end, crossing_weight, state, walk, tree.link)
             found = balanced_cuts(pair, n, low, high, tree)
             if is_reverse_tree:
-                backward = _pick_cut(tree, found, pair.county, crossing_weight, state)[1]
+                _, backward = _pick_cut(tree, found, pair.county, crossing_weight, state)
                 edges = counts[CUT_EDGES] - _edges_between_sides(pair, e, pair.side)
                 edges += _edges_between_sides(pair, e, chain.new_side)
                 is_accepted = uniform(state) * edges * backward < counts[CUT_EDGES] * forward

@@ -26,6 +26,8 @@ _OFF_CENTRE_PENALTY = 0.2
 _INVALID_PENALTY = 2.0
 #: The chance of recutting two districts that are both within the bounds already.
 _RECUT_VALID_CHANCE = 0.1
+#: Columns of `frontier`: a precinct that the tree can reach, and the one from which it can.
+_NODE, _ABOVE = range(2)
 
 
 @helper
@@ -48,12 +50,14 @@ def _random_tree(
     state, mark, _, order = scratch
     a, b = plans.district[0, graph.ends[edge, 0]], plans.district[0, graph.ends[edge, 1]]
     state[LATEST_MARK] += 3
-    frontier[0, 0], frontier[0, 1], waiting, size = graph.ends[edge, 0], -1, 1, 0
+    frontier[0, _NODE], frontier[0, _ABOVE] = graph.ends[edge, 0], -1
+    waiting, size = 1, 0
     while waiting:
         pick = signed(uniform(state) * waiting)
-        node, above = frontier[pick, 0], frontier[pick, 1]
+        node, above = frontier[pick, _NODE], frontier[pick, _ABOVE]
         waiting -= 1
-        frontier[pick, 0], frontier[pick, 1] = frontier[waiting, 0], frontier[waiting, 1]
+        frontier[pick, _NODE] = frontier[waiting, _NODE]
+        frontier[pick, _ABOVE] = frontier[waiting, _ABOVE]
         if mark[node] == state[LATEST_MARK]:
             continue
         mark[node], parent[node], order[size] = state[LATEST_MARK], above, node
@@ -62,7 +66,7 @@ def _random_tree(
             other = graph.neighbours[at]
             district = plans.district[0, other]
             if mark[other] != state[LATEST_MARK] and (district == a) | (district == b):
-                frontier[waiting, 0], frontier[waiting, 1] = other, node
+                frontier[waiting, _NODE], frontier[waiting, _ABOVE] = other, node
                 waiting += 1
     return size
 

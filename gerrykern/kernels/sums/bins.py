@@ -20,6 +20,10 @@ Firsts: TypeAlias = tuple[Ints, ...]
 ColumnFloats: TypeAlias = tuple[Floats, ...]
 #: (d, and then the nodes along each of the four columns)
 Shape: TypeAlias = tuple[int, ...]
+# The four columns. A plane's lines run along the last, and follow each other down the third.
+_OUTER, _INNER, _DOWN, _ALONG = range(4)
+_COLUMNS, _OUTER_NODES, _INNER_NODES, _DOWN_NODES, _ALONG_NODES = range(5)  # places in a `Shape`
+_LOWER, _UPPER = range(2)  # the layers of a mean
 
 _LINES = 48  # convolved at a time, so that they stay in the cache while the panels pass
 # The grid's error is small beside the weights near by, but not beside a far tail. So a row is in
@@ -34,13 +38,14 @@ _NEAR_END = 1e-3
 def _planes(
     firsts: Firsts, shares: ColumnFloats, shape: Shape, i: int, starts: Ints, factors: Floats
 ) -> None:
-    """Where each of row i's planes starts in a layer of 3 or 4 columns, and its share."""
-    plane, node, inner = shape[3] * shape[4], firsts[1][i], four(shares[1], 4 * signed(i))
-    for a in range(4 if shape[0] == 4 else 1):
-        outer, share = (firsts[0][i] + a, shares[0][i, a]) if shape[0] == 4 else (0, 1.0)
+    """Write where each of row i's planes starts in a layer of 3 or 4 columns, and its share."""
+    plane, has_outer = shape[_DOWN_NODES] * shape[_ALONG_NODES], shape[_COLUMNS] == 4
+    node, inner = firsts[_INNER][i], four(shares[_INNER], 4 * signed(i))
+    for a in range(4 if has_outer else 1):
+        outer, share = (firsts[_OUTER][i] + a, shares[_OUTER][i, a]) if has_outer else (0, 1.0)
         put(factors, 4 * a, scaled(inner, share))
         for b in range(4):
-            starts[4 * a + b] = (outer * shape[2] + node + b) * plane
+            starts[4 * a + b] = (outer * shape[_INNER_NODES] + node + b) * plane
 
 
 @helper
@@ -63,8 +68,9 @@ def _spread_in_plane(
 ) -> None:
     layer = grid.shape[1]
     for i in range(unsigned(len(heights))):
-        level, down, along = signed(heights[i]), shares[2][i], four(shares[3], 4 * signed(i))
-        at = level * layer + firsts[2][i] * line + firsts[3][i]
+        level = signed(heights[i])
+        down, along = shares[_DOWN][i], four(shares[_ALONG], 4 * signed(i))
+        at = level * layer + firsts[_DOWN][i] * line + firsts[_ALONG][i]
         upper = (heights[i] - level) * mass[i]
         _add_square(grid, at, line, down, scaled(along, mass[i] - upper))
         _add_square(grid, at + layer, line, down, scaled(along, upper))
@@ -75,7 +81,7 @@ def spread_in_plane(
     firsts: Firsts, shares: ColumnFloats, shape: Shape, heights: Floats, mass: Floats, grid: Floats
 ) -> None:
     """Add every row's `mass` to `grid` (layers, nodes or more). No height is the top layer's."""
-    _spread_in_plane(firsts, shares, shape[4], heights, mass, grid)
+    _spread_in_plane(firsts, shares, shape[_ALONG_NODES], heights, mass, grid)
 
 
 @helper
@@ -89,10 +95,11 @@ def _spread_in_space(
     starts: Ints,
     factors: Floats,
 ) -> None:
-    planes, line, layer = 1 << 2 * (shape[0] - 2), shape[4], grid.shape[1]
+    planes, line, layer = 1 << 2 * (shape[_COLUMNS] - 2), shape[_ALONG_NODES], grid.shape[1]
     for i in range(unsigned(len(heights))):
-        level, down, along = signed(heights[i]), shares[2][i], four(shares[3], 4 * signed(i))
-        at = level * layer + firsts[2][i] * line + firsts[3][i]
+        level = signed(heights[i])
+        down, along = shares[_DOWN][i], four(shares[_ALONG], 4 * signed(i))
+        at = level * layer + firsts[_DOWN][i] * line + firsts[_ALONG][i]
         upper = (heights[i] - level) * mass[i]
         _planes(firsts, shares, shape, i, starts, factors)
         for p in range(unsigned(planes)):
@@ -155,8 +162,8 @@ def _read_in_plane(
         second = min(level + 1, len(grid) - 1)
         for s in range(unsigned(len(rows))):
             i = unsigned(rows[s])
-            at, down = firsts[2][i] * line + firsts[3][i], shares[2][i]
-            along = four(shares[3], 4 * rows[s])
+            at, down = firsts[_DOWN][i] * line + firsts[_ALONG][i], shares[_DOWN][i]
+            along = four(shares[_ALONG], 4 * rows[s])
             low = dot(_read_square(grid, level * layer + at, line, down), along)
             high = dot(_read_square(grid, second * layer + at, line, down), along)
             sums[unsigned(level), s], sums[unsigned(second), s] = low, high
@@ -167,7 +174,7 @@ def read_in_plane(
     firsts: Firsts, shares: ColumnFloats, shape: Shape, grid: Floats, rows: Ints, sums: Floats
 ) -> None:
     """Write each layer's value at each of `rows` to `sums` (layers, rows)."""
-    _read_in_plane(firsts, shares, shape[4], grid, rows, sums)
+    _read_in_plane(firsts, shares, shape[_ALONG_NODES], grid, rows, sums)
 
 
 @helper
@@ -181,13 +188,14 @@ def _read_in_space(
     starts: Ints,
     factors: Floats,
 ) -> None:
-    planes, line, layer = 1 << 2 * (shape[0] - 2), shape[4], grid.shape[1]
+    planes, line, layer = 1 << 2 * (shape[_COLUMNS] - 2), shape[_ALONG_NODES], grid.shape[1]
     for s in range(unsigned(len(rows))):
         i = unsigned(rows[s])
-        down, along = shares[2][i], four(shares[3], 4 * rows[s])
+        down, along = shares[_DOWN][i], four(shares[_ALONG], 4 * rows[s])
         _planes(firsts, shares, shape, i, starts, factors)
         for level in range(len(grid)):
-            at, found = level * layer + firsts[2][i] * line + firsts[3][i], scaled(along, 0.0)
+            at = level * layer + firsts[_DOWN][i] * line + firsts[_ALONG][i]
+            found = scaled(along, 0.0)
             for p in range(unsigned(planes)):
                 found = fused(_read_square(grid, at + starts[p], line, down), factors[p], found)
             sums[unsigned(level), s] = dot(found, along)
@@ -224,8 +232,8 @@ def leave_out_group(
 ) -> None:
     """Take from `sums` (layers, rows) what the other rows of each row's group put in.
 
-    `membership` is each row's group, where each group starts in a list of all rows, that list, and
-    the number of the first group that is to be taken out.
+    In `membership`, `groups` has each row's group, `members` lists the rows group by group, and
+    `starts` says where each group begins there. Groups before `first_group` are left in.
     """
     groups, starts, members, first_group = membership
     weights = np.empty(len(members))
@@ -266,7 +274,7 @@ def leave_out(
     `own` is a row's weight for itself on the grid, and `peaks` its true one, along each column.
     `others` gets the rest's weight over the true one.
     """
-    totals, lower, upper = np.empty(len(rows)), sums[0], sums[1]
+    totals, lower, upper = np.empty(len(rows)), sums[_LOWER], sums[_UPPER]
     (own_a, own_b, own_c, own_d), (peak_a, peak_b, peak_c, peak_d) = own, peaks
     for s in range(unsigned(len(rows))):
         i = unsigned(rows[s])
@@ -305,8 +313,8 @@ def find_doubtful(shares: Floats, others: Floats, heights: Floats, rows: Ints, o
         doubtful = not others[s] > _LEAST_OTHERS
         if len(shares) == 2:
             height = heights[unsigned(rows[s])]
-            doubtful |= (shares[1, s] < _NEAR_END) & (height > 10 * _NEAR_END)
-            doubtful |= (shares[0, s] < _NEAR_END) & (height < 1 - 10 * _NEAR_END)
+            doubtful |= (shares[_UPPER, s] < _NEAR_END) & (height > 10 * _NEAR_END)
+            doubtful |= (shares[_LOWER, s] < _NEAR_END) & (height < 1 - 10 * _NEAR_END)
         if doubtful:
             out[n] = s
             n += 1

@@ -3,6 +3,7 @@
 from gerrykern.kernels.jit import helper, unsigned
 from gerrykern.kernels.sums.chebyshev import Frame
 from gerrykern.kernels.sums.lanes import prefetch
+from gerrykern.kernels.sums.layout import X, Y
 from gerrykern.support.arrays import Floats, Ints
 
 _PREFETCH_DISTANCE = 24  # sources
@@ -11,11 +12,11 @@ _PREFETCH_DISTANCE = 24  # sources
 @helper
 def enclose(points: Floats) -> Frame:
     """The smallest frame around the points."""
-    left = right = points[0, 0]
-    bottom = top = points[0, 1]
+    left = right = points[0, X]
+    bottom = top = points[0, Y]
     for i in range(len(points)):
-        left, right = min(left, points[i, 0]), max(right, points[i, 0])
-        bottom, top = min(bottom, points[i, 1]), max(top, points[i, 1])
+        left, right = min(left, points[i, X]), max(right, points[i, X])
+        bottom, top = min(bottom, points[i, Y]), max(top, points[i, Y])
     x, y = (left + right) / 2, (bottom + top) / 2
     return x, max(right - x, x - left), y, max(top - y, y - bottom)
 
@@ -26,7 +27,8 @@ def halve(points: Floats, frame: Frame, axis: int) -> int:
 
     Where that separates nothing, because the points coincide, the run is cut in the middle.
     """
-    centre, front = frame[2] if axis else frame[0], 0
+    x, _, y, _ = frame
+    centre, front = y if axis else x, 0
     for i in range(len(points)):
         # Always swapping beats a branch that is mispredicted half the time.
         before, to = points[i, unsigned(axis)] < centre, unsigned(front)

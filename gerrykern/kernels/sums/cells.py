@@ -17,13 +17,15 @@ from gerrykern.kernels.sums.layout import JUST_UNDER_ONE, NO_GROUP, POINT, QUERY
 from gerrykern.kernels.sums.vectors import broadcast, dot, four, fused, put, scaled, weights_of
 from gerrykern.support.arrays import Floats, Ints
 
-#: Each response's values in order; where each of `BUCKETS` starts among them, and the last ends;
-#: and the buckets to a unit. They lie evenly about 0, and the outermost take all beyond.
+#: `values` has each response's values in order. `starts` says where each of the `BUCKETS` starts
+#: among them, and where the last ends. There are `per_unit` buckets to a unit. They lie evenly
+#: about 0, and the outermost take all beyond.
 Responses: TypeAlias = tuple[Floats, Ints, float]
 BUCKETS = 2**13
 
 _RUN_BITS = 4
 RUN, TERMS = 2**_RUN_BITS, 12
+_KEY_Y, _KEY_CELL = range(2)  # columns of `keys`
 # From place RUN - k on, this has k ones and then zeros.
 _MASK = np.repeat([1.0, 0.0], RUN)
 
@@ -40,8 +42,10 @@ def _weigh_run(runs: Floats, run: int, x: float, y: float, weights: Floats, row:
 
 @kernel
 def add_up_runs(runs: Floats, nodes: Floats, y: float, sums: Floats) -> None:
-    """At each of `nodes`, write to `sums` (responses, runs + 2, nodes) the weight before each run,
-    then the total, and then the sum of the squares."""
+    """Fill `sums` (responses, runs + 2, nodes) with the running sums of the weights at `nodes`.
+
+    The weight before each run comes first, then the total, and then the sum of the squares.
+    """
     weights, n_runs = np.empty(RUN), runs.shape[1]
     for r in range(len(runs)):
         for node in range(len(nodes)):
@@ -88,10 +92,10 @@ def _find_slot(keys: Floats, slots: Ints, y: float, cell: float) -> int:
     start, size = unsigned(0), unsigned(len(slots))
     while size > 1:
         half = size >> unsigned(1)
-        its_y, its_cell = keys[start + half, 0], keys[start + half, 1]
+        its_y, its_cell = keys[start + half, _KEY_Y], keys[start + half, _KEY_CELL]
         start += half * unsigned((its_y < y) | ((its_y == y) & (its_cell <= cell)))
         size -= half
-    return slots[start] if keys[start, 0] == y and keys[start, 1] == cell else -1
+    return slots[start] if keys[start, _KEY_Y] == y and keys[start, _KEY_CELL] == cell else -1
 
 
 @helper
@@ -126,14 +130,14 @@ def read_cells(
     Queries whose `effective_n` is not 0 are done already. Each response has two `cuts`, and the
     first column has `per_unit` cells to a unit. `kept` has four arrays:
 
-    0. The second column's value and the number of each cell, in order. There is at least one.
-    1. Each one's slot in the next two arrays, or -1.
-    2. The coefficients of `add_up_runs`, (slots, responses, runs + 2, TERMS).
-    3. The run that holds each quantile in each of some equal parts of the cell,
-       (slots, responses, shares, parts). A search starts there.
+    - `keys` has each cell's value of the second column and its number, in order. It is not empty.
+    - `slots` has each cell's place in the next two arrays, or -1.
+    - `table` has the coefficients of `add_up_runs`, (slots, responses, runs + 2, TERMS).
+    - `guesses` has the run that holds each quantile in each of some equal parts of the cell,
+      (slots, responses, shares, parts). A search starts there.
     """
     keys, slots, table, guesses = kept
-    values = responses[0]
+    values, _, _ = responses
     n_runs, n, n_shares = runs.shape[1], values.shape[1], len(shares)
     # Each response has two cuts and then the quantiles. Every step is taken for all of those
     # before the next, so that the processor need not wait for one to end.

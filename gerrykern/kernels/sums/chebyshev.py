@@ -20,7 +20,7 @@ from gerrykern.kernels.sums.lanes import (
     times,
     weights,
 )
-from gerrykern.kernels.sums.layout import CENTRE, COST, VALUE
+from gerrykern.kernels.sums.layout import CENTRE, COST, VALUE, X, Y
 from gerrykern.support.arrays import Floats, Ints
 
 Frame: TypeAlias = tuple[float, float, float, float]
@@ -29,6 +29,9 @@ NODES = LANES
 _BATCH = 32  # sources in one product; their factors fill most of the first-level cache
 #: Shape of the scratch space that these functions take as `work`.
 WORK_SHAPE = (5, 2 * NODES, NODES)
+# Its parts. Reading a grid needs only three, and uses the third for the grid at each point's y.
+_ALONG_X, _ALONG_Y, _VALUED_X, _VALUED_Y, _EDGE_NODES = range(5)
+_AT_Y = _VALUED_X
 _SINGLE_ERROR = 3e-6  # of the largest sum, which lies on an edge
 
 _ANGLES = np.pi * (np.arange(NODES) + 0.5) / NODES
@@ -58,7 +61,7 @@ def clear(rows: Floats) -> None:
 
 @helper
 def _distances(nodes: Any, offset: float, half: float, slope: float) -> Any:
-    """From a source to the nodes. Measuring from the nearer edge rounds least where it counts."""
+    """Measure from a source to the nodes, by way of the nearer edge, which rounds least."""
     side = signed(offset > 0)
     return multiply_add(load(nodes, side), half * slope, (offset + (1 - 2 * side) * half) * slope)
 
@@ -70,7 +73,8 @@ def add_sources(grid: Floats, frame: Frame, sources: Floats, chosen: Ints, work:
     It is made in the precision of `work`.
     """
     x, half_x, y, half_y = frame
-    along_x, along_y, valued_x, valued_y, nodes = work[0], work[1], work[2], work[3], work[4]
+    along_x, along_y, nodes = work[_ALONG_X], work[_ALONG_Y], work[_EDGE_NODES]
+    valued_x, valued_y = work[_VALUED_X], work[_VALUED_Y]
     for node in range(NODES):
         nodes[0, node], nodes[1, node] = _POINTS[0, node] - 1, _POINTS[0, node] + 1
     for first in range(0, len(chosen), _BATCH):
@@ -129,7 +133,7 @@ def interpolation_error(grid: Floats) -> float:
 
 @helper
 def _basis(out: Floats, centre: float, half: float) -> None:
-    """Lagrange polynomial a at point q in ``out[a, q]``, for the points in ``out[NODES]``.
+    """Write Lagrange polynomial a at point q to ``out[a, q]``. The points are in ``out[NODES]``.
 
     Running products from both ends need no division, and so no care at a node.
     """
@@ -146,26 +150,29 @@ def _basis(out: Floats, centre: float, half: float) -> None:
 
 @helper
 def _at_points(grid: Floats, frame: Frame, work: Floats) -> None:
-    """Prepare to evaluate the grid at the points whose x and y are in ``work[:2, NODES]``.
+    """Prepare to evaluate the grid at the points in row `NODES` of `work`'s first two parts.
 
-    ``work[0]`` gets the basis at each x, and ``work[2]`` the grid interpolated to each y.
+    `_ALONG_X` gets the basis at each x, and `_AT_Y` the grid interpolated to each y.
     """
-    _basis(work[0], frame[0], frame[1])
-    _basis(work[1], frame[2], frame[3])
-    clear(work[2])
+    x, half_x, y, half_y = frame
+    _basis(work[_ALONG_X], x, half_x)
+    _basis(work[_ALONG_Y], y, half_y)
+    clear(work[_AT_Y])
     for half in (0, NODES):
-        _add_product(work[2, half:], grid[half:], work[1, :NODES])
+        _add_product(work[_AT_Y, half:], grid[half:], work[_ALONG_Y, :NODES])
 
 
 @helper
 def add_grid(grid: Floats, frame: Frame, outer: Floats, outer_frame: Frame, work: Floats) -> None:
     """Add the grid of an enclosing box. A polynomial moves to new nodes without loss."""
+    x, half_x, y, half_y = frame
+    outer_x, outer_half_x, outer_y, outer_half_y = outer_frame
     # Offsets from the outer centre: a narrow box far from zero would lose its nodes to rounding.
-    store(work[0], NODES, multiply_add(load(_POINTS, 0), frame[1], frame[0] - outer_frame[0]))
-    store(work[1], NODES, multiply_add(load(_POINTS, 0), frame[3], frame[2] - outer_frame[2]))
-    _at_points(outer, (0.0, outer_frame[1], 0.0, outer_frame[3]), work)
+    store(work[_ALONG_X], NODES, multiply_add(load(_POINTS, 0), half_x, x - outer_x))
+    store(work[_ALONG_Y], NODES, multiply_add(load(_POINTS, 0), half_y, y - outer_y))
+    _at_points(outer, (0.0, outer_half_x, 0.0, outer_half_y), work)
     for half in (0, NODES):
-        _add_transposed_product(grid[half:], work[0], work[2, half : half + NODES])
+        _add_transposed_product(grid[half:], work[_ALONG_X], work[_AT_Y, half : half + NODES])
 
 
 @helper
@@ -174,12 +181,13 @@ def add_values(grid: Floats, frame: Frame, points: Floats, totals: Floats, work:
     for first in range(0, len(points), NODES):
         for q in range(NODES):
             i = min(first + q, len(points) - 1)
-            work[0, NODES, q], work[1, NODES, q] = points[i, 0], points[i, 1]
+            work[_ALONG_X, NODES, q], work[_ALONG_Y, NODES, q] = points[i, X], points[i, Y]
         _at_points(grid, frame, work)
         for channel in range(2):
             value = times(0.0, 0.0)
             for a in range(NODES):
-                value = multiply_add(load(work[0], a), load(work[2], channel * NODES + a), value)
-            store(work[1], 0, value)
+                at_y = load(work[_AT_Y], channel * NODES + a)
+                value = multiply_add(load(work[_ALONG_X], a), at_y, value)
+            store(work[_ALONG_Y], 0, value)
             for q in range(min(NODES, len(points) - first)):
-                totals[first + q, channel] += work[1, 0, q]
+                totals[first + q, channel] += work[_ALONG_Y, 0, q]

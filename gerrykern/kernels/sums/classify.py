@@ -9,7 +9,16 @@ import numpy as np
 from gerrykern.kernels.jit import helper, signed, unsigned
 from gerrykern.kernels.sums.boxes import prefetch_source
 from gerrykern.kernels.sums.chebyshev import Frame
-from gerrykern.kernels.sums.layout import CENTRE, COST, SLOPE_PER_BANDWIDTH, Limits
+from gerrykern.kernels.sums.layout import (
+    CENTRE,
+    COST,
+    DROP_BITS,
+    FAR_BITS,
+    SLOPE_PER_BANDWIDTH,
+    WIDER_PER_BIT,
+    WIDEST,
+    Limits,
+)
 from gerrykern.kernels.sums.vectors import four, put
 from gerrykern.support.arrays import Floats, Ints
 
@@ -29,7 +38,8 @@ def _classify(
 ) -> tuple[float, float]:
     """Fill `kinds`. Return a bound on the dropped weight, and a score that is over 0 to cut y."""
     x, half_x, y, half_y = frame
-    widest, wider_per_bit = limits[0] * SLOPE_PER_BANDWIDTH, limits[1] * SLOPE_PER_BANDWIDTH
+    widest = limits[WIDEST] * SLOPE_PER_BANDWIDTH
+    wider_per_bit = limits[WIDER_PER_BIT] * SLOPE_PER_BANDWIDTH
     dropped = y_excess = 0.0
     for s in range(unsigned(n)):
         at = unsigned(4) * s
@@ -39,8 +49,8 @@ def _classify(
         gap_y = max(abs(copies[at + unsigned(2)] - y) * slope_y - reach_y, 0.0)
         gap = gap_x * gap_x + gap_y * gap_y
         fits = max(reach_x, reach_y) < widest + wider_per_bit * gap
-        is_smooth, is_rough = fits & (gap < limits[2]), (not fits) & (gap < drop_bits)
-        kinds[s] = is_rough * _ROUGH + is_smooth * (_NEAR if gap < limits[3] else _FAR)
+        is_smooth, is_rough = fits & (gap < limits[DROP_BITS]), (not fits) & (gap < drop_bits)
+        kinds[s] = is_rough * _ROUGH + is_smooth * (_NEAR if gap < limits[FAR_BITS] else _FAR)
         bits = signed(np.int32(min(gap + copies[unsigned(_COSTS) + s], 255.0)))
         dropped += 0.0 if is_smooth | is_rough else signed((1023 - bits) << 52).view(np.float64)
         y_excess += (reach_y - reach_x) * (1.0 if is_rough else 1e-6)
@@ -63,6 +73,7 @@ def classify_sources(
     Return the three sizes, a bound on the rest, and the axis to cut. A rough source is dropped
     from `drop_bits` bits on. `copies` (SCRATCH,) and `kinds` (CHUNK,) are scratch space.
     """
+    all_rough, all_near, all_far = lists
     n_rough = n_near = n_far = 0
     dropped = y_excess = 0.0
     for first in range(0, len(remaining), CHUNK):
@@ -74,7 +85,7 @@ def classify_sources(
             copies[unsigned(_COSTS + s)] = sources[unsigned(j), COST]
         lost, excess = _classify(copies, len(some), frame, limits, drop_bits, kinds)
         dropped, y_excess = dropped + lost, y_excess + excess
-        rough, near, far, counts = lists[0][n_rough:], lists[1][n_near:], lists[2][n_far:], 0
+        rough, near, far, counts = all_rough[n_rough:], all_near[n_near:], all_far[n_far:], 0
         for s in range(unsigned(len(some))):
             # Stores without branches: the kinds are too mixed to predict.
             rough[unsigned(counts & _MASK)] = j = some[s]

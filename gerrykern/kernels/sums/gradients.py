@@ -17,13 +17,14 @@ from gerrykern.support.arrays import Floats, Ints
 Singles: TypeAlias = NDArray[np.float32]
 #: The columns (d, n), their slopes (d, n), and the rows' own costs and groups.
 GradientRows: TypeAlias = tuple[Singles, Singles, Singles, NDArray[np.int32]]
-#: Where each gap between two levels starts among the rows; how far across its gap each row is;
-#: and the `gaps` and `coarse` of `crps_of_layers`.
+#: `starts` says where each gap between two levels starts among the rows, and `parts` how far across
+#: its gap each row is. `gaps` and `coarse` are those of `crps_of_layers`.
 Layers: TypeAlias = tuple[Ints, Singles, Floats, Floats]
 
 #: Columns of `found`. SCORE is the mean of the others' values or the row's CRPS, and ERROR is the
 #: size of the latter's correction. TOTAL is in units of 2 ** -SHIFT.
 SHIFT, TOTAL, SCORE, ERROR = range(4)
+_OF_TOTAL, _OF_SCORE = range(2)  # rows of a query's `changes`
 #: Columns handled in one loop, which spares two thirds of the stores. The caller pads the columns
 #: of numbers to a multiple of this, with slopes of 0, and likewise the categories after them.
 COLUMNS_AT_ONCE = 3
@@ -95,7 +96,10 @@ def _divide(weights: Singles, starts: Ints, parts: Singles, layers: Floats) -> t
 
 @helper
 def _effects(layers: Floats, total: float, gaps: Floats, height: float, out: Floats) -> None:
-    """What the CRPS gains, or the mean if `height` is negative, as weight moves to each layer."""
+    """Write what the score gains as weight moves to each layer.
+
+    The score is the CRPS, or the mean if `height` is negative.
+    """
     running = usual = out[0] = 0.0
     for g in range(len(gaps)):
         running += layers[g] / total
@@ -117,7 +121,7 @@ def _add_changes(
     out: Floats,
 ) -> None:
     """Add to `out` (2, d) each column's costs, times the weights and times their effects."""
-    columns, slopes = rows[0], rows[1]
+    columns, slopes, _, _ = rows
     for first in range(0, len(columns), COLUMNS_AT_ONCE):
         x = (columns[first, i], columns[first + 1, i], columns[first + 2, i])
         total_a = total_b = total_c = score_a = score_b = score_c = single(0)
@@ -129,8 +133,8 @@ def _add_changes(
             score_a, score_b, score_c = score_a + e * a, score_b + e * b, score_c + e * c
         totals, scores = (total_a, total_b, total_c), (score_a, score_b, score_c)
         for place in range(COLUMNS_AT_ONCE):
-            out[0, first + place] += totals[place]
-            out[1, first + place] += scores[place]
+            out[_OF_TOTAL, first + place] += totals[place]
+            out[_OF_SCORE, first + place] += scores[place]
 
 
 @kernel
@@ -148,7 +152,8 @@ def sum_with_changes(
     Unless `changes` (chosen, 2, d) is empty, its zeros become the derivatives of the total's
     logarithm and of the score, by the logarithm of each column's bandwidth.
     """
-    (starts, parts, gaps, coarse), n = levels, len(rows[2])
+    (starts, parts, gaps, coarse), (_, _, own_costs, _) = levels, rows
+    n = len(own_costs)
     weights = np.empty((_QUERY_BATCH, n), np.float32)
     weighted_effects = np.empty((_QUERY_BATCH, n), np.float32)
     layers, effects = np.empty(len(gaps) + 1), np.empty(len(gaps) + 1)
@@ -182,5 +187,5 @@ def sum_with_changes(
                 )
     for s in range(len(changes)):
         for c in range(changes.shape[2]):
-            changes[s, 0, c] *= _PER_LOG / found[s, TOTAL]
-            changes[s, 1, c] *= _PER_LOG / found[s, TOTAL]
+            changes[s, _OF_TOTAL, c] *= _PER_LOG / found[s, TOTAL]
+            changes[s, _OF_SCORE, c] *= _PER_LOG / found[s, TOTAL]

@@ -37,7 +37,7 @@ def _count_below(ordered: Floats, x: float) -> int:
 
 @helper
 def _envelope(ordered: Floats, radii: Floats, scale: float, out: Floats) -> None:
-    """For each run of rows, the narrowest bandwidth that reaches it, widened by the distance.
+    """Give each run of rows the narrowest bandwidth that reaches it, widened by the distance.
 
     The narrow kernels of dense rows outweigh those of sparse rows near by, well into their tails.
     """
@@ -203,13 +203,14 @@ def lay_cells(
     cell may differ by, as a ratio.
     """
     knots, envelope = np.empty(len(nodes) + 8), np.empty((len(ordered) - 1) // _RUN + 1)
-    _envelope(ordered, radii, limits[0], envelope)
+    scale, _, ratio = limits
+    _envelope(ordered, radii, scale, envelope)
     n_cells = n_nodes = start = signed(0)
     while start < len(ordered):
         pieces, stop, before, row_share = 0, start, start, 0.0
         while pieces + n_nodes + 4 < len(nodes):
             end = _cell_end(ordered, radii, envelope, stop, limits)
-            end, row_share = _shortened(ordered, radii, stop, end, before, row_share, limits[2])
+            end, row_share = _shortened(ordered, radii, stop, end, before, row_share, ratio)
             knots[pieces + 3], before, stop = ordered[stop], stop, end
             if ordered[end] == knots[pieces + 3]:
                 break

@@ -34,6 +34,9 @@ NO_GROUP = -1.0
 SHIFT, TOTAL, WEIGHTED, SQUARES, BELOW, SAME = range(6)
 BRIEF, DETAILED = 3, 6
 
+# Columns of the rows' scores, shape (m, 2). CORRECTION is the size of what was done to the CRPS.
+CRPS, CORRECTION = range(2)
+
 #: The shift of sums that hold nothing yet, and the cost of an ignored source.
 EMPTY, IGNORED = 1e299, 1e300
 
@@ -50,8 +53,13 @@ CLIP = 1e-6
 #: Four limits that decide what the tree does with a source at a box. A source's *bits* are how far
 #: its weight in the box is below its peak, as a power of two.
 #:
-#: 0. The largest half-width of a box, in bandwidths, across which the source counts as smooth.
-#: 1. How much that half-width grows with each bit.
-#: 2. The bits from which the source is dropped.
-#: 3. The bits from which it is far, and is added in single precision.
+#: WIDEST is the largest half-width of a box, in bandwidths, across which the source counts as
+#: smooth, and it grows by WIDER_PER_BIT. The source is dropped from DROP_BITS on. From FAR_BITS on
+#: it is far, and is added in single precision.
 Limits: TypeAlias = tuple[float, float, float, float]
+WIDEST, WIDER_PER_BIT, DROP_BITS, FAR_BITS = range(4)
+
+# Columns of `points`, shape (m, 3), which the trees reorder. NUMBER says which query each is.
+X, Y, NUMBER = range(3)
+# Columns of what the tree finds for each query, shape (m, 3).
+FOUND_TOTAL, FOUND_WEIGHTED, FOUND_ERROR = range(3)

@@ -4,7 +4,7 @@ import numpy as np
 
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
 from gerrykern.kernels.sums.fastexp import logarithm
-from gerrykern.kernels.sums.layout import CLIP
+from gerrykern.kernels.sums.layout import CLIP, CORRECTION, CRPS
 from gerrykern.kernels.sums.pairs import weigh_all
 from gerrykern.support.arrays import Floats, Ints
 
@@ -56,15 +56,16 @@ def row_crps(
 def crps_of_layers(
     layers: Floats, squares: Floats, gaps: Floats, coarse: Floats, heights: Floats, out: Floats
 ) -> None:
-    """Write each row's CRPS to ``out[:, 0]``, from its shares of weight `layers` (rows, levels).
+    """Write each row's CRPS to `out`, from its shares of weight `layers` (rows, levels).
 
     `gaps` lie between the levels, and `coarse` is the gap where some response falls inside it,
     and otherwise 0. Dividing such responses between two levels raises the CRPS by blurring the
     distribution, and lowers it where few rows hold the weight, which `squares`, the sum of the
-    rows' squared shares, measures. Estimates of both are undone, and their sum is ``out[:, 1]``.
+    rows' squared shares, measures. Estimates of both are undone, and their sum is `CORRECTION`.
     """
     for i in range(len(heights)):
-        out[i, 0], out[i, 1] = row_crps(layers[i], 1.0, squares[i], gaps, coarse, heights[i])
+        found = row_crps(layers[i], 1.0, squares[i], gaps, coarse, heights[i])
+        out[i, CRPS], out[i, CORRECTION] = found
 
 
 @kernel
@@ -94,6 +95,6 @@ def crps_of_pairs(
         layers[len(gaps)], squares = carried, 0.0
         for s in range(unsigned(len(weights))):
             squares += weights[s] * weights[s]
-        out[i, 0], out[i, 1] = row_crps(
+        out[i, CRPS], out[i, CORRECTION] = row_crps(
             layers, 1 / total, squares / total**2, gaps, coarse, heights[i]
         )

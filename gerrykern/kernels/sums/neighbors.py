@@ -14,6 +14,7 @@ from gerrykern.support.arrays import Floats, Ints
 #: Consecutive rows that share a box, and consecutive points that share a list of near boxes.
 ROWS_PER_BOX = _POINTS_AT_ONCE = 32
 _ROUNDING = 1e-9
+_LOW, _HIGH = range(2)  # the two corners of a box
 
 
 @helper
@@ -31,7 +32,7 @@ def _within(boxes: Floats, point: Floats, reach: float, among: Ints, kept: Ints)
     for box in among:
         at, squares = unsigned(box), 0.0
         for c in range(len(point)):
-            gap = max(boxes[at, 0, c] - point[c], point[c] - boxes[at, 1, c], 0.0)
+            gap = max(boxes[at, _LOW, c] - point[c], point[c] - boxes[at, _HIGH, c], 0.0)
             squares += gap * gap
         kept[n] = box
         n += squares <= reach * reach

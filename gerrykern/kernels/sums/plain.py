@@ -49,7 +49,7 @@ def fill_tables(
 
 
 def _costs(sources: Floats, queries: Floats) -> Iterator[tuple[slice, Floats]]:
-    """A few queries at a time, and what every source costs each."""
+    """Yield a few queries at a time, with what every source costs each of them."""
     step = max(_PAIRS_AT_ONCE // sources.shape[1], 1)
     is_sharpened = (queries[:, layout.SHARPNESS] != 1).any()
     slopes = sources[layout.CENTRE + 1 :: 2, 0]
@@ -72,7 +72,7 @@ def _costs(sources: Floats, queries: Floats) -> Iterator[tuple[slice, Floats]]:
 
 
 def _weights(sources: Floats, queries: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
-    """As `_costs`, with each query's least cost, and its weights, of which the largest is 1."""
+    """Yield a few queries at a time, with their least costs and their weights, which peak at 1."""
     for some, costs in _costs(sources, queries):
         shift = costs.min(axis=1)
         bits = np.subtract(shift[:, None], costs, out=costs)
@@ -176,4 +176,5 @@ def crps_of_pairs(
         blur = _dot(layers[:, :-1] * layers[:, 1:], coarse) / 12
         part, level = np.modf(heights[some])
         inside = gaps[level.astype(np.int64)] * part * (1 - part)
-        out[some, 0], out[some, 1] = loss + inside * (1 + squares) - blur, blur + inside * squares
+        out[some, layout.CRPS] = loss + inside * (1 + squares) - blur
+        out[some, layout.CORRECTION] = blur + inside * squares

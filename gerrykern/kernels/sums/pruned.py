@@ -12,13 +12,14 @@ import numpy as np
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
 from gerrykern.kernels.sums.boxes import enclose, halve, prefetch_source
 from gerrykern.kernels.sums.chebyshev import Frame
-from gerrykern.kernels.sums.layout import CENTRE, COST, GROUP, IGNORED, SHARPNESS
+from gerrykern.kernels.sums.layout import CENTRE, COST, GROUP, IGNORED, NUMBER, SHARPNESS
 from gerrykern.kernels.sums.pairs import SOURCE_BATCH, add_batch
 from gerrykern.support.arrays import Floats, Ints
 
 _PRECISION_BITS = 28.0  # a box drops at most 2 ** -_PRECISION_BITS of any of its queries' totals
 _LEAF = 12  # a box with no more queries than this is not cut
 _PAIRS_PER_SPLIT = 1500  # nor is one with no more pairs than this
+_LEAST, _MOST = range(2)  # places in `sharpness`, the range of a box's queries
 
 
 @helper
@@ -37,10 +38,10 @@ def _keep_near(
         # The margins cover rounding, which for a far query is many bandwidths.
         a = max(off_x * (1 - 1e-14) - half_x, 0.0) * source[CENTRE + 1]
         b = max(off_y * (1 - 1e-14) - half_y, 0.0) * source[CENTRE + 3]
-        least[s] = source[COST] + sharpness[0] * (a * a + b * b)
+        least[s] = source[COST] + sharpness[_LEAST] * (a * a + b * b)
         if least[s] < second:
             a, b = (off_x + half_x) * source[CENTRE + 1], (off_y + half_y) * source[CENTRE + 3]
-            most = source[COST] + sharpness[1] * (a * a + b * b)
+            most = source[COST] + sharpness[_MOST] * (a * a + b * b)
             if source[GROUP] != best_group:
                 second = min(second, max(most, best))
             if most < best:
@@ -66,16 +67,18 @@ def descend_exactly(
 ) -> list[tuple[int, int, Ints]]:
     """As `tree.descend`, for a box (start, stop, sources). `sums` is in the queries' order."""
     batch, costs, sharpness = np.empty((8, SOURCE_BATCH)), np.empty(SOURCE_BATCH), np.empty(2)
-    least = np.empty(len(box[2]))
+    _, _, remaining = box
+    least = np.empty(len(remaining))
     stack = [box]
     while len(stack):
         start, stop, remaining = stack.pop()
         inside, m = points[start:stop], stop - start
         here = enclose(inside)
-        sharpness[0], sharpness[1] = IGNORED, 0.0
+        sharpness[_LEAST], sharpness[_MOST] = IGNORED, 0.0
         for q in range(m):
-            own = queries[signed(inside[q, 2]), SHARPNESS]
-            sharpness[0], sharpness[1] = min(sharpness[0], own), max(sharpness[1], own)
+            own = queries[signed(inside[q, NUMBER]), SHARPNESS]
+            sharpness[_LEAST] = min(sharpness[_LEAST], own)
+            sharpness[_MOST] = max(sharpness[_MOST], own)
         kept = np.empty(len(remaining) + 1, np.int64)
         n, axis = _keep_near(sources, remaining, here, sharpness, least, kept)
 
@@ -92,5 +95,6 @@ def descend_exactly(
                     for field in range(8):
                         batch[field, s] = sources[kept[first + s], field]
                 for q in range(m):
-                    add_batch(batch, signed(0), size, queries, signed(inside[q, 2]), costs, sums)
+                    i = signed(inside[q, NUMBER])
+                    add_batch(batch, signed(0), size, queries, i, costs, sums)
     return stack

@@ -11,19 +11,30 @@ from gerrykern.kernels.jit import helper, kernel, unsigned
 from gerrykern.kernels.sums.vectors import fused, put, scaled, singles, weights_of
 from gerrykern.support.arrays import Floats, Ints
 
-#: The rows' two columns in the strips' order, filled up to whole strips; the same in two parts;
-#: each strip's least and greatest value; some rising marks along the other column; and where each
-#: strip reaches each mark. The first mark is -inf and the last +inf.
+#: `points` has the rows' two columns in the strips' order, filled up to whole strips, and `parts`
+#: has the same in single precision. `edges` has each strip's least and greatest value. `marks` rise
+#: along the strips from -inf to +inf, and `places` says where each strip reaches each mark.
 StripTables: TypeAlias = tuple[Floats, Any, Floats, Floats, Ints]
 #: A strip holds a multiple of so many rows, which are weighed together in single precision.
 LANES = 8
 
+# Columns of `sources`.
+_SLOPE_ACROSS, _SLOPE_ALONG, _COST, _VALUE = range(4)
+# Rows of `parts`. The last two hold what rounding took from the first two, which `points` has too.
+_ACROSS, _ALONG, _ACROSS_REST, _ALONG_REST = range(4)
+# Columns of `edges`.
+_LEAST, _GREATEST = range(2)
+# Rows of `sums`: the weighted sums of one less the values, and of the values.
+_LOWER, _UPPER = range(2)
+
 
 @helper
 def _add_run(parts: Any, j: int, source: Floats, start: int, stop: int, sums: Any) -> None:
-    """`parts` has each column in single precision, and then what that rounding took from each."""
-    n, across, along, cost, value = parts.shape[1], source[0], source[1], source[2], source[3]
-    x, y, x_rest, y_rest = parts[0, j], parts[1, j], parts[2, j], parts[3, j]
+    """Add the weights of source j to the `sums` of the rows from `start` to `stop`."""
+    n, across, along = parts.shape[1], source[_SLOPE_ACROSS], source[_SLOPE_ALONG]
+    cost, value = source[_COST], source[_VALUE]
+    x, x_rest = parts[_ACROSS, j], parts[_ACROSS_REST, j]
+    y, y_rest = parts[_ALONG, j], parts[_ALONG_REST, j]
     for at in range(start & -LANES, stop, LANES):
         a = fused(
             fused(singles(parts, at), -1.0, x), 1.0, fused(singles(parts, 2 * n + at), -1.0, x_rest)
@@ -45,19 +56,20 @@ def add_to_strips(
 ) -> None:
     """Add every other row that costs under `limit` to the rows of the strips from `first` to `end`.
 
-    `sources` (n, 4) has the rows' two slopes, own costs and values. `sums` (2, as many as the
-    points) gets the weighted sums of one less the values, and of the values, in single precision.
+    `sources` is (n, 4). `sums` has the shape of `points`, and is in single precision.
     """
     points, parts, edges, marks, places = tables
     size, low, high = points.shape[1] // len(edges), 0, 0
     for j in range(len(sources)):
         source, own = sources[j], j // size
-        reach = math.sqrt(max(limit - source[2], 0.0))
-        left, right = points[0, j] - reach / source[0], points[0, j] + reach / source[0]
-        if right < edges[first, 0] or left > edges[end - 1, 1]:
+        reach = math.sqrt(max(limit - source[_COST], 0.0))
+        left = points[_ACROSS, j] - reach / source[_SLOPE_ACROSS]
+        right = points[_ACROSS, j] + reach / source[_SLOPE_ACROSS]
+        if right < edges[first, _LEAST] or left > edges[end - 1, _GREATEST]:
             continue
         # The marks are near those of the row before.
-        bottom, top = points[1, j] - reach / source[1], points[1, j] + reach / source[1]
+        bottom = points[_ALONG, j] - reach / source[_SLOPE_ALONG]
+        top = points[_ALONG, j] + reach / source[_SLOPE_ALONG]
         while marks[unsigned(low)] >= bottom:
             low -= 1
         while marks[unsigned(low + 1)] < bottom:
@@ -67,11 +79,11 @@ def add_to_strips(
         while marks[unsigned(high - 1)] > top:
             high -= 1
         strip = min(max(own, first), end - 1)
-        while strip > first and edges[strip - 1, 1] >= left:
+        while strip > first and edges[strip - 1, _GREATEST] >= left:
             strip -= 1
-        lower, upper = sums[0, j], sums[1, j]
-        while strip < end and edges[strip, 0] <= right:
+        lower, upper = sums[_LOWER, j], sums[_UPPER, j]
+        while strip < end and edges[strip, _LEAST] <= right:
             _add_run(parts, j, source, places[strip, low], places[strip, high], sums)
             strip += 1
         if first <= own < end:  # restoring these takes out the row's own weight without rounding
-            sums[0, j], sums[1, j] = lower, upper
+            sums[_LOWER, j], sums[_UPPER, j] = lower, upper

@@ -8,7 +8,11 @@ from gerrykern.kernels.sums.fastexp import weight
 from gerrykern.kernels.sums.layout import (
     CENTRE,
     COST,
+    FOUND_ERROR,
+    FOUND_TOTAL,
+    FOUND_WEIGHTED,
     GROUP,
+    NUMBER,
     POINT,
     QUERY_GROUP,
     QUERY_RANK,
@@ -19,6 +23,8 @@ from gerrykern.kernels.sums.layout import (
     TOTAL,
     VALUE,
     WEIGHTED,
+    X,
+    Y,
 )
 from gerrykern.support.arrays import Floats, Ints
 
@@ -56,7 +62,7 @@ def fill_points(queries: Floats, chosen: Ints, points: Floats) -> None:
     """Write (x, y, position in `chosen`) for each of the chosen queries."""
     for i in range(len(chosen)):
         query = queries[unsigned(chosen[i])]
-        points[i, 0], points[i, 1], points[i, 2] = query[POINT], query[POINT + 1], i
+        points[i, X], points[i, Y], points[i, NUMBER] = query[POINT], query[POINT + 1], i
 
 
 @kernel
@@ -77,16 +83,17 @@ def settle(
     """
     for i in range(len(chosen)):
         j = unsigned(chosen[i])
-        total, weighted, error = found[i, 0], found[i, 1], found[i, 2]
+        total, weighted = found[i, FOUND_TOTAL], found[i, FOUND_WEIGHTED]
+        error = found[i, FOUND_ERROR]
         rounding = _ROUNDING * total + 1e-100
         if len(own_rows):
             peak = weight(own_rows[j, COST])
             total -= peak
             weighted -= peak * own_rows[j, VALUE]
         if len(own_group):
-            total -= own_group[i, 0]
-            weighted -= own_group[i, 1]
-            error += own_group[i, 2]
+            total -= own_group[i, FOUND_TOTAL]
+            weighted -= own_group[i, FOUND_WEIGHTED]
+            error += own_group[i, FOUND_ERROR]
         room = tolerance * (max(total, against[j]) if len(against) else total) - rounding
         sums[j, SHIFT], sums[j, TOTAL], sums[j, WEIGHTED] = 0.0, max(total, 0.0), weighted
         states[j] = SETTLED if error <= room else IN_DOUBT if room > 0 else ISOLATED

@@ -20,17 +20,19 @@ TileRows: TypeAlias = tuple[Floats, Floats, Floats, Floats, Ints]
 
 ROWS_PER_TILE = 128
 _PRECISION_BITS = 24.0  # all that a row skips is at most 2 ** -_PRECISION_BITS of its total
+_LOW, _HIGH = range(2)  # rows of `boxes`
+_COST, _SLOPES = range(2)  # rows of `least`, where a row for each column's slope follows the cost
 
 
 @helper
 def _bounds(
     boxes: Floats, least: Floats, columns: Floats, inverse_scale: Floats, i: int, out: Floats
 ) -> None:
-    """The least that any row of each tile can cost row i."""
+    """Write the least that any row of each tile can cost row i."""
     for t in range(unsigned(len(out))):
-        out[t] = least[0, t]
+        out[t] = least[_COST, t]
     for c in range(len(columns)):
-        x, low, high, slope = columns[c, i], boxes[0, c], boxes[1, c], least[1 + c]
+        x, low, high, slope = columns[c, i], boxes[_LOW, c], boxes[_HIGH, c], least[_SLOPES + c]
         for t in range(unsigned(len(out))):
             gap = max(low[t] - x, x - high[t], 0.0) * min(slope[t] * inverse_scale[c], STEEPEST)
             out[t] += gap * gap
@@ -38,7 +40,7 @@ def _bounds(
 
 @helper
 def _costs(rows: TileRows, inverse_scale: Floats, start: int, i: int, out: Floats) -> None:
-    """What the rows from `start` cost row i."""
+    """Write what the rows from `start` cost row i."""
     columns, slopes, own, _, groups = rows
     for s in range(unsigned(len(out))):
         out[s] = own[unsigned(start) + s]
@@ -85,7 +87,7 @@ def _sum_row(
     layers: Floats,
 ) -> tuple[float, float]:
     """Add every tile that matters to `layers`. Return their shift and their sum."""
-    own, heights = rows[2], rows[3]
+    _, _, own, heights, _ = rows
     shift, limit, total, spare = IGNORED, IGNORED, 0.0, _PRECISION_BITS + math.log2(len(own))
     for turn in range(len(bounds)):
         t = i // ROWS_PER_TILE + turn  # its own tile first, which sets the limit
@@ -124,11 +126,12 @@ def sum_tiles(
     (2, d, tiles) has each tile's least and greatest values, and `least` (1 + d, tiles) its least
     own cost and slopes.
     """
+    columns, _, own, _, _ = rows
     scratch, bounds = np.empty(ROWS_PER_TILE), np.empty(boxes.shape[2])
     for s in range(len(chosen)):
         i, layers = chosen[s], shares[s]
-        _bounds(boxes, least, rows[0], inverse_scale, i, bounds)
+        _bounds(boxes, least, columns, inverse_scale, i, bounds)
         shift, total = _sum_row(rows, inverse_scale, bounds, i, scratch, layers)
         for level in range(len(layers)):
             layers[level] /= total
-        others[s] = total * weight(shift - rows[2][i])
+        others[s] = total * weight(shift - own[i])

@@ -25,7 +25,20 @@ from gerrykern.kernels.sums.lanes import (
     times,
     weights,
 )
-from gerrykern.kernels.sums.layout import CENTRE, COST, MAX_COST, VALUE, Limits
+from gerrykern.kernels.sums.layout import (
+    CENTRE,
+    COST,
+    DROP_BITS,
+    FOUND_ERROR,
+    FOUND_TOTAL,
+    FOUND_WEIGHTED,
+    MAX_COST,
+    NUMBER,
+    VALUE,
+    Limits,
+    X,
+    Y,
+)
 from gerrykern.support.arrays import Floats, Ints
 
 #: (start, stop, sources left, grid or no rows, the grid's frame, error so far)
@@ -36,6 +49,7 @@ _SPARE_BITS = 10.0  # passing a source on is nearly free, so a rough one is kept
 # What a grid, a source on it, and cutting a box each cost, in units of one pair summed directly.
 _PER_GRID, _PER_SOURCE_ON_GRID, _PER_SPLIT = 4000, 80, 1200
 _LEAF = 32  # a box with no more queries than this is not cut
+_FIELDS = 8  # of a source in the plane
 _BATCH_ROWS = 12  # each of LANES sources
 
 
@@ -44,21 +58,21 @@ def _add_directly(
     sources: Floats, chosen: Ints, points: Floats, totals: Floats, batch: Floats
 ) -> None:
     """Sum every pair. `batch` (9, _BATCH_ROWS, LANES) is scratch: 8 fields, then the costs."""
-    costs = batch[8]
+    costs = batch[_FIELDS]
     for first in range(0, len(chosen), _BATCH_ROWS * LANES):
         n = min(_BATCH_ROWS * LANES, len(chosen) - first)
         rows = (n + LANES - 1) // LANES
         for s in range(rows * LANES):
             source, at = sources[unsigned(chosen[first + min(s, n - 1)])], unsigned(s)
-            for field in range(8):
+            for field in range(_FIELDS):
                 batch[field, 0, at] = source[field]  # runs on through the field's rows
         for s in range(n, rows * LANES):
             batch[COST, 0, unsigned(s)] = MAX_COST
         for i in range(len(points)):
             for r in range(rows):
-                a = times(minus(points[i, 0], load(batch[CENTRE], r)), load(batch[CENTRE + 1], r))
+                a = times(minus(points[i, X], load(batch[CENTRE], r)), load(batch[CENTRE + 1], r))
                 b = times(
-                    minus(points[i, 1], load(batch[CENTRE + 2], r)), load(batch[CENTRE + 3], r)
+                    minus(points[i, Y], load(batch[CENTRE + 2], r)), load(batch[CENTRE + 3], r)
                 )
                 store(costs, r, multiply_add(a, a, multiply_add(b, b, load(batch[COST], r))))
             for r in range(rows):
@@ -67,8 +81,8 @@ def _add_directly(
             for r in range(rows):
                 total = multiply_add(load(costs, r), 1.0, total)
                 weighted = multiply_add(load(costs, r), load(batch[VALUE], r), weighted)
-            totals[i, 0] += lane_sum(total)
-            totals[i, 1] += lane_sum(weighted)
+            totals[i, FOUND_TOTAL] += lane_sum(total)
+            totals[i, FOUND_WEIGHTED] += lane_sum(weighted)
 
 
 @kernel
@@ -80,9 +94,10 @@ def descend(
     `points` (m, 3) is reordered, and `found` (m, 3) gets each query's total, weighted total and
     error.
     """
-    work, batch = np.empty(chebyshev.WORK_SHAPE), np.empty((9, _BATCH_ROWS, LANES))
+    work, batch = np.empty(chebyshev.WORK_SHAPE), np.empty((_FIELDS + 1, _BATCH_ROWS, LANES))
     single = np.empty(chebyshev.WORK_SHAPE, np.float32)
-    near, far = np.empty(len(box[2]) + 1, np.int64), np.empty(len(box[2]) + 1, np.int64)
+    _, _, remaining, _, _, _ = box
+    near, far = np.empty(len(remaining) + 1, np.int64), np.empty(len(remaining) + 1, np.int64)
     copies, kinds = np.empty(SCRATCH), np.empty(CHUNK, np.int64)
     stack = [box]
     while len(stack):
@@ -90,7 +105,7 @@ def descend(
         inside, m = points[start:stop], stop - start
         here = enclose(inside)
         rough = np.empty(len(remaining) + 1, np.int64)
-        drop_bits = limits[2] + _SPARE_BITS * (m > _LEAF)
+        drop_bits = limits[DROP_BITS] + _SPARE_BITS * (m > _LEAF)
         n, n_near, n_far, lost, axis = classify_sources(
             sources, remaining, here, limits, drop_bits, (rough, near, far), copies, kinds
         )
@@ -122,6 +137,7 @@ def descend(
             if len(grid):
                 chebyshev.add_values(grid, frame, inside, totals, work)
             for i in range(m):
-                j = unsigned(inside[i, 2])
-                found[j, 0], found[j, 1], found[j, 2] = totals[i, 0], totals[i, 1], error
+                j = unsigned(inside[i, NUMBER])
+                found[j, FOUND_TOTAL], found[j, FOUND_ERROR] = totals[i, FOUND_TOTAL], error
+                found[j, FOUND_WEIGHTED] = totals[i, FOUND_WEIGHTED]
     return stack

@@ -8,8 +8,22 @@ import math
 import numpy as np
 
 from gerrykern.kernels.jit import helper, kernel, signed, unsigned
-from gerrykern.kernels.votes.leads import lead_figures
-from gerrykern.kernels.votes.rules import CLOSE
+from gerrykern.kernels.votes.leads import RUN_CAST, RUN_MARGIN, lead_figures
+from gerrykern.kernels.votes.rules import (
+    CLOSE,
+    CONTESTED,
+    DISTRICTS,
+    EDGE_RESIDUAL,
+    EDGE_UNIT,
+    ESTIMATED,
+    FINGERPRINT,
+    FINGERPRINT_COLUMNS,
+    JUDGED,
+    LEAD,
+    SEATS,
+    SPREAD,
+    WEIGHT,
+)
 from gerrykern.kernels.votes.walkovers import (
     CAST,
     FIRST,
@@ -27,6 +41,8 @@ from gerrykern.kernels.votes.walkovers import (
     margin_of,
 )
 from gerrykern.support.arrays import Floats
+
+_GAP_MEAN, _GAP_SD, _GAP_BY_SIZE, _SIZE_SD, _SIZE_SKEW = range(len(FINGERPRINT_COLUMNS))
 
 
 @helper
@@ -72,8 +88,8 @@ def _fingerprint(races: Floats, gaps: Floats, out: Floats) -> int:
         products, skew = products + gap * size, skew + size * abs(size)
     size_sd = math.sqrt(size_squares / n)
     unit = n * max(size_sd, CLOSE)
-    out[0], out[1], out[2] = gap_mean, math.sqrt(gap_squares / n), products / unit
-    out[3], out[4] = size_sd, skew / unit
+    out[_GAP_MEAN], out[_GAP_SD] = gap_mean, math.sqrt(gap_squares / n)
+    out[_GAP_BY_SIZE], out[_SIZE_SD], out[_SIZE_SKEW] = products / unit, size_sd, skew / unit
     return n
 
 
@@ -107,7 +123,7 @@ def _measure(
     parties: Floats,
 ) -> None:
     """Write one election's `PARTY_FIGURES` to `parties` (figures, parties)."""
-    margin, cast, everyone = runs[0], runs[1], 0.0
+    margin, cast, everyone = runs[RUN_MARGIN], runs[RUN_CAST], 0.0
     for p in range(votes.shape[1]):
         n_real, seats, total = _real_contests(votes, p, races, margin, cast)
         n = n_real
@@ -117,12 +133,14 @@ def _measure(
         for i in range(n_real, n):
             cast[i] = walkover_cast
             total += (0.5 + margin[i]) * walkover_cast
-        parties[0, p], parties[1, p], parties[2, p] = n, seats + tallies[WALKOVERS, p], total
-        figures = lead_figures(margin, cast, n, series)
-        parties[3, p], parties[4, p], parties[5, p], parties[6, p] = figures
+        parties[CONTESTED, p], parties[WEIGHT, p] = n, total
+        parties[SEATS, p] = seats + tallies[WALKOVERS, p]
+        lead, spread, residual, unit = lead_figures(margin, cast, n, series)
+        parties[LEAD, p], parties[SPREAD, p] = lead, spread
+        parties[EDGE_RESIDUAL, p], parties[EDGE_UNIT, p] = residual, unit
         everyone += total
     for p in range(votes.shape[1]):
-        parties[2, p] /= everyone if everyone > 0 else 1.0
+        parties[WEIGHT, p] /= everyone if everyone > 0 else 1.0
 
 
 @kernel
@@ -139,7 +157,7 @@ def measure_elections(
     tallies, main = np.empty((TALLY_ROWS, votes.shape[2])), np.empty(votes.shape[2], np.int64)
     for e in range(len(votes)):
         _count(votes[e], races, tallies)
-        districts = _fingerprint(races, runs[0], elections[3:, e])
+        districts = _fingerprint(races, runs[RUN_MARGIN], elections[FINGERPRINT:, e])
         walkover_cast = find_walkovers(votes[e], races, tallies, main) if estimate else 0.0
         _measure(votes[e], walkover_cast, races, tallies, runs, series, parties[:, e * len(main) :])
         estimated, kept = 0.0, signed(0)
@@ -147,4 +165,5 @@ def measure_elections(
             estimated += tallies[WALKOVERS, p]
         for d in range(votes.shape[1]):
             kept += races[PRIZE, d] > 0
-        elections[0, e], elections[1, e], elections[2, e] = districts, estimated, kept + estimated
+        elections[DISTRICTS, e], elections[ESTIMATED, e] = districts, estimated
+        elections[JUDGED, e] = kept + estimated

@@ -18,6 +18,8 @@ from gerrykern.support.arrays import Floats, Ints
 
 _CLOSER = LEAD_KEPT / math.hypot(1, MARGIN_NOISE)
 _LAST_KNOT = 2.0 * FARTHEST * KNOTS_PER_UNIT
+#: Rows of `runs`, which lists a party's margins and the votes cast in its districts.
+RUN_MARGIN, RUN_CAST = range(2)
 
 
 @helper
@@ -71,14 +73,15 @@ def measure_parties(
 ) -> None:
     """Write each party's `lead_figures` to `out` (4, parties), from candidates in any order.
 
-    `starts` has, for each party and then for the end, the candidates of the parties before it.
+    ``starts[p]`` counts the candidates of the parties before p, and its last item counts them all.
     """
     runs, filled = np.empty((2, len(party))), starts.copy()
     for i in range(len(party)):
         at = filled[party[i]]
-        runs[0, at], runs[1, at] = margin[i], cast[i]
+        runs[RUN_MARGIN, at], runs[RUN_CAST, at] = margin[i], cast[i]
         filled[party[i]] += 1
     for p in range(out.shape[1]):
         at, n = starts[p], starts[p + 1] - starts[p]
-        figures = lead_figures(runs[0, at:], runs[1, at:], n, series)
-        out[0, p], out[1, p], out[2, p], out[3, p] = figures
+        figures = lead_figures(runs[RUN_MARGIN, at:], runs[RUN_CAST, at:], n, series)
+        for row in range(len(figures)):
+            out[row, p] = figures[row]

@@ -44,6 +44,9 @@ FARTHEST, KNOTS_PER_UNIT = 8, 512
 FINGERPRINT_COLUMNS = ("gap_mean", "gap_sd", "gap_by_size", "size_sd", "size_skew")
 ELECTION_FIGURES = ("districts", "estimated", "judged", *FINGERPRINT_COLUMNS)
 PARTY_FIGURES = ("contested", "seats", "weight", "lead", "spread", "edge_residual", "edge_unit")
+#: The rows that hold those. The fingerprint takes the rows from FINGERPRINT on.
+DISTRICTS, ESTIMATED, JUDGED, FINGERPRINT = range(4)
+CONTESTED, SEATS, WEIGHT, LEAD, SPREAD, EDGE_RESIDUAL, EDGE_UNIT = range(len(PARTY_FIGURES))
 #: What `standing.answer` finds. An election is ``compared`` with so many of the reference's, of
 #: which so many score ``as_high``.
 STANDING_COLUMNS = ("score", "as_high", "compared", "p_value")

@@ -10,6 +10,10 @@ from gerrykern.support.arrays import Floats, Ints
 #: Columns of the scratch array that describes each district. The parts are of its leader's votes,
 #: and leave out the leaders: taking a landslide from the total would leave only rounding.
 _TOP, _STANDING, _LEADERS, _PARTS, _SQUARES = range(5)
+#: Columns of `pieces`, each row of which is a cubic.
+_START, _CONSTANT, _LINEAR, _QUADRATIC, _CUBIC = range(5)
+#: Columns of `serving`.
+_FIRST_PIECE, _LAST_PIECE, _POWER = range(3)
 
 
 @helper
@@ -21,13 +25,15 @@ def _threshold(n: int, rivals: float, serving: Floats, pieces: Floats) -> float:
         return high
     few = max(np.ceil(rivals), 2.0)
     least = min((1 + math.sqrt(max(few / rivals - 1, 0.0) / (few - 1))) / few, most)
-    piece, last, power = np.int64(serving[n, 0]), np.int64(serving[n, 1]), serving[n, 2]
+    piece, last = np.int64(serving[n, _FIRST_PIECE]), np.int64(serving[n, _LAST_PIECE])
+    power = serving[n, _POWER]
     along = rivals if power == 1 else rivals**power
     for later in range(piece + 1, last + 1):
-        piece += pieces[unsigned(later), 0] <= along
+        piece += pieces[unsigned(later), _START] <= along
     at = unsigned(piece)
-    step = along - pieces[at, 0]
-    found = pieces[at, 1] + step * (pieces[at, 2] + step * (pieces[at, 3] + step * pieces[at, 4]))
+    step = along - pieces[at, _START]
+    curve = pieces[at, _QUADRATIC] + step * pieces[at, _CUBIC]
+    found = pieces[at, _CONSTANT] + step * (pieces[at, _LINEAR] + step * curve)
     return min(max(found, least / (1 + least)), high)
 
 
@@ -37,9 +43,8 @@ def find_thresholds(
 ) -> None:
     """Write each candidate's threshold, for districts that all have two candidates or more.
 
-    A row of `pieces` has the start of a cubic, and its coefficients from the constant up. Row n of
-    `serving` has the first and last piece of the curve for n candidates, and the power to which it
-    raises the effective rivals.
+    Row n of `serving` says which `pieces` make the curve for n candidates, and to what power that
+    curve raises the effective rivals.
     """
     races = np.zeros((n_districts, 5))
     for i in range(unsigned(len(votes))):
