@@ -1,7 +1,6 @@
 """Where the reader cannot decide, ask the person at the terminal."""
 
 import re
-import shlex
 import sys
 
 import numpy as np
@@ -18,6 +17,7 @@ from gerrykern.results.advice import (
 from gerrykern.results.inputs import Inputs
 from gerrykern.results.options import Arguments, UndecidedError
 from gerrykern.results.text.titles import with_role
+from gerrykern.support import shell
 from gerrykern.support.errors import listing
 from gerrykern.support.text import printable
 from gerrykern.tables.labels import Labels
@@ -79,7 +79,7 @@ def _whole_command(files: list[str], given: Arguments, arguments: Arguments) -> 
     if any(arguments.get(name) != value for name, value in given.items()):
         return way_to_read(files, arguments, sys.argv[1])
     added = {name: value for name, value in arguments.items() if name not in given}
-    return shlex.join(["gerrykern", *sys.argv[1:], *as_words(added)])
+    return shell.join(["gerrykern", *sys.argv[1:], *as_words(added)])
 
 
 def _answers(

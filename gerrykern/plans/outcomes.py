@@ -12,6 +12,7 @@ from gerrykern.kernels.maps.tallies import add_totals, count_split_groups
 from gerrykern.plans.graph import PrecinctGraph, check_graph, check_plans
 from gerrykern.results import dropped
 from gerrykern.results.table import Results
+from gerrykern.support import shell
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
@@ -103,7 +104,7 @@ def need_one_election(graph: PrecinctGraph) -> None:
     """Also refuse one whose parties are of several elections, since they are not rivals."""
     need_parties(graph)
     if len(elections := graph.own_elections()) > 1:
-        first = ",".join(next(iter(elections.values())))
+        first = shell.quote(",".join(next(iter(elections.values()))))
         raise InputError(
             f"The graph has {len(elections)} elections, and this takes one. Name its parties, as "
             f"in --parties {first} (parties=)."

@@ -3,7 +3,6 @@
 import inspect
 import os
 import re
-import shlex
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
@@ -12,6 +11,7 @@ from gerrykern.detect import wording
 from gerrykern.detect.outcome import Audit
 from gerrykern.detect.ranks import ALPHA
 from gerrykern.results.table import origin_of
+from gerrykern.support import shell
 from gerrykern.support.text import count, encodable
 from gerrykern.support.version import __version__
 from gerrykern.tables.origin import as_code
@@ -60,7 +60,7 @@ class ShortNames:
 
     def command(self, words: Sequence[str]) -> str:
         """The same for a command, which is quoted for a shell."""
-        return shlex.join(self._names.get(word, word) for word in map(encodable, words))
+        return shell.join(self._names.get(word, word) for word in map(encodable, words))
 
 
 class Citation:

@@ -6,7 +6,6 @@ carries --guessed, under which the reading warns.
 """
 
 import os
-import shlex
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ from gerrykern.results.publishers.layout import ROLES
 from gerrykern.results.rows.extract import FILTERED
 from gerrykern.results.seats import seats_in_words
 from gerrykern.results.table import Results, election_sizes
+from gerrykern.support import shell
 from gerrykern.support.errors import InputError
 from gerrykern.support.text import count
 from gerrykern.tables.notes import facts_of, misread
@@ -138,7 +138,7 @@ def way_to_read(sources: Sequence[Any], arguments: Arguments, command: str = "in
     if _are_paths(sources, arguments):
         paths = [os.fsdecode(source) for source in sources]
         paths = [f"./{path}" if path.startswith("-") and path != "-" else path for path in paths]
-        return shlex.join(["gerrykern", *command.split(), *paths, *as_words(arguments)])
+        return shell.join(["gerrykern", *command.split(), *paths, *as_words(arguments)])
     words = [f"{name}={as_code(value, name)}" for name, value in arguments.items()]
     source = origin_of_input(list(sources) if len(sources) > 1 else sources[0]).call
     return f"gk.read_results({', '.join([source, *words])})"

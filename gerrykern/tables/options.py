@@ -1,12 +1,12 @@
 """What a caller says about how to open a table, and how a message names an option."""
 
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from gerrykern.support import shell
 from gerrykern.support.errors import InputError, check_number
 
 MAX_MB = 1000
@@ -25,9 +25,7 @@ def flag(name: str) -> str:
 
 def flag_with(name: str, *titles: str) -> str:
     """An option with its columns, ready to be typed."""
-    value = ",".join(titles)
-    # Within double quotes, a shell still acts on these characters.
-    return f"--{name} " + (shlex.quote(value) if set(value) & set('$`"\\!') else f'"{value}"')
+    return f"--{name} {shell.quote(','.join(titles), always=True)}"
 
 
 def as_list(value: Any) -> list[Any]:

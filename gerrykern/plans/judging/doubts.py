@@ -1,7 +1,6 @@
 """The warnings of an ensemble test: about its chains, the plan's shape, and the votes."""
 
 import re
-import shlex
 from contextlib import suppress
 
 import numpy as np
@@ -20,6 +19,7 @@ from gerrykern.plans.regions import deviations, district_regions, with_regions
 from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing
 from gerrykern.plans.sampling.ensemble import Ensemble
 from gerrykern.plans.sampling.quotas import MAJORITY, Quota, districts_over
+from gerrykern.support import shell
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import group_max
@@ -169,7 +169,7 @@ def of_majorities(measured: MeasuredPlans, plan: Plan, ensemble: Ensemble) -> li
         (own,) = districts_over(measured.graph, group, MAJORITY, plan.district[None])
         fewer = ((shares > MAJORITY).sum(axis=1) < own).mean()
         if group not in ruled and fewer > _USUALLY:
-            rule = shlex.quote(f"{group}={MAJORITY}")
+            rule = shell.quote(f"{group}={MAJORITY}")
             return [
                 f"The plan has {Quota(group, MAJORITY, own)}, and {fewer:.0%} of the fair plans "
                 "have fewer. The law may require such districts, and they alone can make a plan "
@@ -189,7 +189,7 @@ def of_borders(measured: MeasuredPlans, plan: Plan) -> list[str]:
                 return [
                     f"No district of the plan crosses a border of {title!r}, and the fair plans "
                     "may. If the law forbids that, it alone can make a plan unusual. Test it again "
-                    f"with --regions {shlex.quote(title)}."
+                    f"with --regions {shell.quote(title)}."
                 ]
     return []
 

@@ -1,6 +1,5 @@
 """Choose and read the columns that count people: the population, the votes and the groups."""
 
-import shlex
 from collections.abc import Mapping, Sequence
 from itertools import compress
 from typing import NamedTuple
@@ -10,6 +9,7 @@ import numpy as np
 from gerrykern.plans.graph import Group
 from gerrykern.plans.reading.publishers import PrecinctLayout
 from gerrykern.results.text.titles import with_role
+from gerrykern.support import shell
 from gerrykern.support.arrays import Bools, Floats
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
@@ -161,7 +161,7 @@ def _no_votes_named(sheet: Sheet, taken: Sequence[str]) -> InputError:
     titles = [t for t in sheet.titles() if t not in taken and _holds_numbers(sheet, t)]
     return InputError(
         f"{sheet.name}: has no population, and no votes are named. Give {flag('parties')} those "
-        f"of these columns that are parties: {shlex.quote(','.join(titles))}."
+        f"of these columns that are parties: {shell.quote(','.join(titles))}."
     )
 
 

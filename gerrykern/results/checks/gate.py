@@ -4,7 +4,6 @@ A guess that fails is not used. Any other reading that fails gets a warning, and
 the official seats confirm it. `python -m validation.misreadings` measures the gate both ways.
 """
 
-import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -16,6 +15,7 @@ from gerrykern.results.checks.patterns.trial import Fault, Trial
 from gerrykern.results.options import Options, UndecidedError
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.table import Results, election_sizes
+from gerrykern.support import shell
 from gerrykern.support.errors import listing
 from gerrykern.tables.notes import MISREAD, Note, warning
 
@@ -83,7 +83,7 @@ def _refusal(file: str, cause: str, **flags: Any) -> UndecidedError:
 def _fault_note(elections: Iterable[str], cause: str, flags: Mapping[str, Any]) -> Note:
     """The warning that keeps some elections from a verdict."""
     names = sorted(elections)
-    mend = f"Try {shlex.join(as_words(flags))}" if flags else "Check which columns are read"
+    mend = f"Try {shell.join(as_words(flags))}" if flags else "Check which columns are read"
     return warning(
         "The reading of {names} does not look like an election, since {cause}",
         names=listing(names, 3),

@@ -1,6 +1,5 @@
 """Read under `official`: check the reading that the other arguments give, or else find one."""
 
-import shlex
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -15,6 +14,7 @@ from gerrykern.results.official.search import CONFIRMED_BY_SUM, Candidate, Searc
 from gerrykern.results.official.wide import wide_candidates
 from gerrykern.results.options import Arguments, UndecidedError
 from gerrykern.results.table import Results
+from gerrykern.support import shell
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
 from gerrykern.tables.notes import (
@@ -219,7 +219,7 @@ def _stated(match: _Match, given: Arguments, official: Official) -> Results:
     if found:
         kind = "Chose the reading by the official seats, as with {flags}"
         remedy = f"Check its shares of the votes, which seats cannot confirm: {match.shares()}"
-        notes.append(note(kind, flags=shlex.join(as_words(found)), remedy=remedy))
+        notes.append(note(kind, flags=shell.join(as_words(found)), remedy=remedy))
     seatless = match.parties().query(f"seats == 0 and weight >= {_LARGE_SHARE}")["party"]
     if "parties" in found and match.evidence < CONFIRMED_BY_SUM and len(seatless):
         kind = "Took {labels} for parties, though they win no seat and no total confirms them"
