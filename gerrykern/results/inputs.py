@@ -19,12 +19,11 @@ from gerrykern.results.filters import FilterCheck, rows_with
 from gerrykern.results.options import Arguments, Options
 from gerrykern.results.publishers.known import matching_layouts
 from gerrykern.results.publishers.layout import ROLES
+from gerrykern.results.rows.elections import election_years
 from gerrykern.results.rows.extract import extract
 from gerrykern.results.rows.reading import Rows, SheetReading
-from gerrykern.results.rows.years import election_years
 from gerrykern.results.rules import contests, lumps, order, parties
-from gerrykern.results.rules.aliases import read_aliases
-from gerrykern.results.rules.allies import sum_allies
+from gerrykern.results.rules.aliases import read_aliases, sum_allies
 from gerrykern.results.rules.driver import Driver, Rule
 from gerrykern.results.rules.electorates import read_electorates
 from gerrykern.results.rules.systems import judge_system

@@ -1,5 +1,6 @@
 """From the caller's files to the flat tables that are read, one after another."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -8,11 +9,12 @@ from typing import Any, NamedTuple
 
 from gerrykern.results.columns.content.search import Promise, promise
 from gerrykern.results.options import Arguments, MendableError, Options, UndecidedError
-from gerrykern.results.reshape import counties, flat, links
+from gerrykern.results.reshape import flat, links
 from gerrykern.results.text.titles import with_role
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import repeated
 from gerrykern.tables.files.load import open_sheet, several_sheets
+from gerrykern.tables.files.unpack import Content
 from gerrykern.tables.notes import MOST_NAMED, Count, note, warning
 from gerrykern.tables.options import flag
 from gerrykern.tables.sheet import Sheet, one_below_another, with_file_name
@@ -27,6 +29,7 @@ _MOST_TRIED = 4
 _MOST_LISTS = 40
 #: The same where the official seats or a person will choose.
 _MOST_OFFERED = 12
+_NAME = re.compile(r"(\d{4})\d{4}__([a-z]{2})__(?:special__)?[a-z]+(__.+__precinct)?.*")
 
 
 class FlatTable(NamedTuple):
@@ -45,11 +48,11 @@ def flat_tables(
     """A table for each file, for each election's counties, or for a set of linked files."""
     unchosen = replace(options, sheet=None, columns=(), where={}, exclude={})
     others = [_table(*file, unchosen, [], notes) for file in joined]
-    batches = counties.batches(files)
+    batches = _batches(files)
     may_be_linked = not others and 1 < len(batches) <= _MOST_LINKED
     for batch, prefix in batches:
         own: list[str] = []
-        sheet = counties.stacked([_table(*file, options, others, own) for file in batch], own)
+        sheet = _stacked([_table(*file, options, others, own) for file in batch], own)
         if may_be_linked and (linked := _linked(sheet, files, options)):
             yield linked
             return
@@ -57,6 +60,30 @@ def flat_tables(
         sheet = flat.flattened(links.join_all(sheet, others, options, own), options, own)
         _, name = batch[0]
         yield FlatTable(sheet, name, prefix=prefix, notes=own, is_only_one=len(batches) == 1)
+
+
+def _batches(tables: Sequence[tuple[Any, str]]) -> list[tuple[list[tuple[Any, str]], str]]:
+    """The tables, with one election's counties together, and a prefix for elections' names.
+
+    Only the files of different elections need a prefix, which is state and year.
+    """
+    found: dict[object, list[tuple[Any, str]]] = {}
+    prefixes: dict[object, str] = {}
+    for i, table in enumerate(tables):
+        name = _NAME.fullmatch(table[0].stem) if isinstance(table[0], Content) else None
+        key = name[0][: name.start(3)] if name and name[3] else i
+        found.setdefault(key, []).append(table)
+        prefixes[key] = f"{name[2].upper()} {name[1]} " if name else ""
+    several = len(set(prefixes.values()) - {""}) > 1
+    return [(batch, prefixes[key] if several else "") for key, batch in found.items()]
+
+
+def _stacked(sheets: Sequence[Sheet], notes: list[str]) -> Sheet:
+    """The counties' sheets as one, with the columns that any of them has."""
+    if len(sheets) == 1:
+        return sheets[0]
+    notes.append(note("Read the files of {n:,} counties as one table", n=len(sheets)))
+    return one_below_another(list(map(Sheet.checked, sheets)))
 
 
 def _linked(first: Sheet, files: Files, options: Options) -> FlatTable | None:

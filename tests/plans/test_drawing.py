@@ -9,7 +9,7 @@ import pytest
 import gerrykern as gk
 from gerrykern import plans
 from gerrykern.plans.drawing import search
-from gerrykern.plans.drawing.merging import merge_precincts
+from gerrykern.plans.drawing.search import merge_precincts
 from gerrykern.plans.sampling.partition import feasible_districts
 from gerrykern.plans.sampling.problem import make_map
 from tests import naive

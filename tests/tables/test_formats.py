@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import gerrykern as gk
 from gerrykern.results.options import Options
-from gerrykern.tables.files import splitting
+from gerrykern.tables.files import delimited
 from gerrykern.tables.files.delimited import read_delimited
 
 HEADER = ["election", "district", "party", "votes"]
@@ -227,17 +227,17 @@ def test_the_cell_splitter_against_the_csv_module(rows):
 
 def test_threads_that_share_the_columns_give_the_same_cells(monkeypatch):
     rows = [[f'a "{i % 70}", b', str(i), "P,Q" * (i % 3), i % 7] for i in range(500)]
-    monkeypatch.setattr(splitting, "prefer_compiled", lambda is_large: True)
-    monkeypatch.setattr(splitting, "_MANY_BYTES", 0)
+    monkeypatch.setattr(delimited, "prefer_compiled", lambda is_large: True)
+    monkeypatch.setattr(delimited, "_MANY_BYTES", 0)
     for threads in (2, 3):
-        monkeypatch.setattr(splitting, "thread_count", lambda _, threads=threads: threads)
+        monkeypatch.setattr(delimited, "thread_count", lambda _, threads=threads: threads)
         sheet = read_delimited("x", text(rows=rows).encode(), Options(), [])
         found = zip(*(sheet.cells(i).text() for i in range(4)), strict=True)
         assert list(map(list, found)) == [list(map(str, row)) for row in rows]
 
 
 def test_the_cell_splitter_as_its_table_grows(monkeypatch):
-    monkeypatch.setattr(splitting, "prefer_compiled", lambda is_large: True)
+    monkeypatch.setattr(delimited, "prefer_compiled", lambda is_large: True)
     rows = [[f"a long election name {i % 9000}", str(i), "P", i % 7] for i in range(40_000)]
     sheet = read_delimited("x", text(rows=rows).encode(), Options(), [])
     assert sheet.cells(0).text().tolist() == [row[0] for row in rows]

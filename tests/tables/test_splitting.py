@@ -7,15 +7,15 @@ from hypothesis import strategies as st
 
 import gerrykern as gk
 from gerrykern.tables import labels
-from gerrykern.tables.files import splitting
+from gerrykern.tables.files import delimited
 
 
 def split(text, separator, width, *, compiled):
     body = np.frombuffer(text.encode(), np.uint8)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(splitting, "prefer_compiled", lambda is_large: compiled)
+        patch.setattr(delimited, "prefer_compiled", lambda is_large: compiled)
         try:
-            columns = splitting.split_columns("f", body, separator, text.count("\n"), width, 0)
+            columns = delimited.split_columns("f", body, separator, text.count("\n"), width, 0)
         except gk.InputError as error:
             return str(error)
     return [(column.codes.tolist(), column.names.tolist()) for column in columns]

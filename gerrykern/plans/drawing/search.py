@@ -9,11 +9,16 @@ import numpy as np
 
 from gerrykern.kernels.maps.annealing import Goal, anneal
 from gerrykern.kernels.maps.moves import Map
-from gerrykern.plans.drawing.merging import merge_precincts
-from gerrykern.plans.graph import PrecinctGraph
+from gerrykern.plans.graph import PrecinctGraph, distinct_edges
 from gerrykern.plans.outcomes import need_one_election, wins
 from gerrykern.plans.sampling.partition import divide, feasible_districts
-from gerrykern.plans.sampling.problem import district_sums, make_map, make_plans, make_scratch
+from gerrykern.plans.sampling.problem import (
+    build_map,
+    district_sums,
+    make_map,
+    make_plans,
+    make_scratch,
+)
 from gerrykern.plans.sampling.start import starting_plan
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats, Ints, Seed, generator
@@ -32,6 +37,8 @@ _ILP_SHARE, _LEAST_LOCAL_SHARE = 0.3, 0.2  # of the time limit
 _STEPS_PER_TURN, _MOST_SEARCHES = 100_000, 8
 #: The local search cools from the first temperature to the second, in seats.
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.12, 0.02
+#: Added to the difference between two precincts' shares, so that size counts among similar ones.
+_BASE_DIFFERENCE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -255,3 +262,36 @@ class _Search:
                 record = self.seats(plan)
                 advance(time.monotonic() - now)
         return plan
+
+
+def merge_precincts(problem: Map, votes: Floats, plan: Ints, target: int) -> tuple[Map, Ints]:
+    """A map of at most `target` nodes, or one for each district, and each precinct's node.
+
+    Only precincts of one district of `plan` are merged, so that plan stays possible.
+    """
+    node = np.arange(len(plan))
+    while (n := len(plan)) > target:
+        a, b = problem.ends[plan[problem.ends[:, 0]] == plan[problem.ends[:, 1]]].T
+        if not len(a):
+            break
+        shares = votes / votes.sum(axis=1, keepdims=True).clip(1e-300)
+        is_leaf = np.diff(problem.starts) == 1
+        size = (problem.population[a] + problem.population[b]) / problem.population.mean()
+        difference = abs(shares[a] - shares[b]).sum(axis=1)
+        cost = np.where(is_leaf[a] | is_leaf[b], 0.0, size * (_BASE_DIFFERENCE + difference))
+
+        # The cheapest pairs that share no node, a tenth of the map at a time.
+        into = np.arange(n)
+        used: set[int] = set()
+        order = np.argsort(cost, kind="stable")
+        for one, other in zip(a[order].tolist(), b[order].tolist(), strict=True):
+            if one not in used and other not in used:
+                into[other] = one
+                used |= {one, other}
+                if len(used) // 2 >= min(n - target, n // 10 + 1):
+                    break
+        kept, into = np.unique(into, return_inverse=True)
+        people = district_sums(into, problem.population, len(kept)).astype(np.int64)
+        problem = build_map(distinct_edges(into[problem.ends]), people, problem.least, problem.most)
+        votes, plan, node = district_sums(into, votes, len(kept)), plan[kept], into[node]
+    return problem, node

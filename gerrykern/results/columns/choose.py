@@ -7,7 +7,6 @@ import numpy as np
 
 from gerrykern.results.columns.content.search import by_content
 from gerrykern.results.columns.guess import Guess, UnknownColumnsError, vote_like
-from gerrykern.results.columns.spread import spread_rows
 from gerrykern.results.options import MendableError, Options
 from gerrykern.results.publishers.known import matching_layouts
 from gerrykern.results.publishers.layout import CHECKS, ROLES, Layout, Skip, When
@@ -15,6 +14,7 @@ from gerrykern.results.reshape.grid import NUMBER
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.groups import group_max
 from gerrykern.tables.labels import Labels
 from gerrykern.tables.notes import note
 from gerrykern.tables.numbers import is_number
@@ -62,7 +62,7 @@ def choose_layout(sheet: Sheet, options: Options, notes: list[str]) -> tuple[She
             layout = replace(Guess(sheet, given).layout(), is_guess=True)
     else:
         layout = _fitted(known, sheet, given)
-        sheet, layout = spread_rows(sheet, layout)
+        sheet, layout = _spread_rows(sheet, layout)
     layout = _with_electorate(layout, sheet, notes)
     layout = layout if layout.exact else _with_separating_columns(layout, sheet)
     _describe(layout, sheet, given, notes)
@@ -148,6 +148,25 @@ def _fitted(known: Layout, sheet: Sheet, given: Given) -> Layout:
         changes["party_votes"] = None
     changes.update(given)
     return replace(known, **changes)
+
+
+def _spread_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, Layout]:
+    """Copy the figures that have rows of their own to every row of their district."""
+    spreads = [spread for spread in layout.spreads if not getattr(layout, spread.role)]
+    if not spreads:
+        return sheet, layout
+    keys = (*layout.election, *layout.chambers, *layout.dates, *layout.district_codes)
+    district = sheet.key([*keys, *layout.district]).codes
+    votes = sheet.column(layout.votes[0])
+    added, roles = {}, {}
+    for role, whens in spreads:
+        stated = np.all([sheet.column(title).means(pattern) for title, pattern in whens], axis=0)
+        row = group_max(district, np.where(stated, np.arange(len(sheet)), -1))[district].astype(int)
+        title = f"rows of the {role}"
+        added[title] = votes[row].blanked(row < 0)
+        roles[role] = (title,)
+    changes: dict[str, Any] = roles
+    return sheet.with_columns(added), replace(layout, **changes)
 
 
 def _with_electorate(layout: Layout, sheet: Sheet, notes: list[str]) -> Layout:

@@ -7,11 +7,12 @@ difference. If the caller did, the reading stops or warns.
 import numpy as np
 
 from gerrykern.results.options import MendableError
-from gerrykern.results.rows.reading import SheetReading
+from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text import titles
 from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.chambers import are_names_of_bodies
 from gerrykern.results.text.merging import as_plain_words
+from gerrykern.results.text.vocabulary import YEAR
 from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import group_max, varies
@@ -28,6 +29,7 @@ _LEVELS = ("upper", "lower", "first", "second", "national", "federal")
 _FEW_EXCEPTIONS = 0.1
 #: A column that divides districts tells races apart if over this share of their rows keep a rival.
 _MOSTLY_CONTESTS = 0.75
+_YEARS = 10_000  # more than any year, so that an election and a year make one number
 
 
 def separate(
@@ -262,3 +264,25 @@ class _Separation:
             )
         else:
             self.split(title, dated if twice else year)
+
+
+def election_years(rows: Rows, reading: SheetReading) -> dict[str, list[int]]:
+    """The years that a column of dates gives each election, the commonest first."""
+    sheet, layout = reading.sheet, reading.layout
+    named = (t for t in sheet.titles() if titles.is_column_of("dates", t))
+    for title in dict.fromkeys((*named, *layout.dates)):
+        if title in layout.election:
+            continue
+        column = reading.cells(title, rows)
+        matches = map(YEAR.search, column.names)
+        year = np.array([int(match[0]) if match else 0 for match in matches])[column.codes]
+        if not year.any():
+            continue
+        pairs, counts = np.unique(
+            (rows.election.codes.astype(np.int64) * _YEARS + year)[year > 0], return_counts=True
+        )
+        found: dict[str, list[int]] = {}
+        for pair in pairs[np.argsort(-counts, kind="stable")].tolist():
+            found.setdefault(rows.election.names[pair // _YEARS], []).append(pair % _YEARS)
+        return found
+    return {}

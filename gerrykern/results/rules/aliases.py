@@ -1,12 +1,18 @@
-"""The mapping of labels to parties and coalitions."""
+"""Read the mapping of labels to parties and coalitions, and sum the votes of allied parties."""
 
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from gerrykern.results.options import Options
-from gerrykern.results.rules.parties import Alias
+from gerrykern.results.rows.reading import Rows, SheetReading
+from gerrykern.results.rules.parties import Alias, alias_lookup
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.groups import first_rows, repeated
 from gerrykern.tables.files.load import one_sheet
+from gerrykern.tables.labels import Labels, apart, group_ids
+from gerrykern.tables.notes import Count
 from gerrykern.tables.spelling import tidied
 
 _FROM = ("label", "alias", "from", "party")
@@ -63,3 +69,27 @@ def read_aliases(
                 f"gives it to {earlier.party!r}. Delete one, or add an election column."
             )
     return list(found.values())
+
+
+def sum_allies(rows: Rows, reading: SheetReading, allies: list[Alias], unused: set[Alias]) -> Rows:
+    """Add up the votes of each alliance's parties, in all districts or in those that are listed."""
+    if not allies:
+        return rows
+    ids = group_ids(rows.party.codes, rows.race)
+    first = first_rows(ids)
+    keys = (each[first].text().tolist() for each in (rows.party, rows.election, rows.district))
+    found = list(map(alias_lookup(allies), *keys))
+    unused.difference_update(found)
+    alliance = Labels.merged(ids, [ally.party if ally else "" for ally in found])
+    if (is_ally := ~alliance.is_blank()).any():
+        party = rows.party.where(is_ally, alliance)
+        ticket = group_ids(rows.race, party.codes)
+        # An alliance may go by the name of one of its parties.
+        is_ally = np.bincount(ticket, is_ally)[ticket] > 0
+        ticket = apart(ticket, ~is_ally)
+        kind = "Summed the votes of {n} as those of joint candidates in {}"
+        summed = repeated(ticket)
+        reading.note_races(rows, summed, kind, n=Count(summed.sum(), "allied list"))
+        rows = rows.replace(party=party, is_independent=rows.is_independent & ~is_ally)
+        return reading.summed(rows, ticket)
+    return rows

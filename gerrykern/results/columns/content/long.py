@@ -8,15 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gerrykern.results.columns.content import evidence, marks
+from gerrykern.results.columns.content import evidence
 from gerrykern.results.columns.content.finding import Finding, Roles
 from gerrykern.results.columns.content.groupings import Grouping, likely_groupings
 from gerrykern.results.columns.content.keys import name_districts
-from gerrykern.results.columns.content.profiles import ALL_BUT_FAULTS, NEARLY_ALL, Column, n_groups
+from gerrykern.results.columns.content.profiles import (
+    ALL_BUT_FAULTS,
+    MOST,
+    NEARLY_ALL,
+    Column,
+    n_groups,
+)
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import listing
 from gerrykern.support.groups import group_max, group_min, varies
-from gerrykern.tables.labels import apart, group_ids
+from gerrykern.tables.labels import Labels, apart, group_ids
 
 #: A column of parties is a rival if it has this share of the best one's score.
 _RIVAL_PARTY = 0.6
@@ -30,6 +36,10 @@ _MOST_COUNTS, _MOST_LABELS, _MOST_BESIDE = 16, 16, 40
 _MORE_NAMES = 1.2
 #: A second column is a part of the name if the two have over this many times the first's values.
 _MORE_WITH_SECOND = 1.05
+#: Elected, through to the second round, and out.
+_FIRST_ROUND_MARKS = 3
+#: Marks that many districts lack are winners' only if this share of them are on leaders.
+_ALWAYS_ON_LEADERS = 0.99
 
 
 class _Votes(NamedTuple):
@@ -120,9 +130,7 @@ def _try_votes(
     if lead := next((c for c in others if evidence.gives_majorities(c, race, votes)), None):
         checks["majority"] = lead, f"the majorities in {lead.title!r}"
     party = _party(grouping, votes)
-    if marked := marks.find_marks(
-        [other for other in others if other is not party], party, race, votes
-    ):
+    if marked := _find_marks([other for other in others if other is not party], party, race, votes):
         winner, mark = marked
         if mark.is_beyond_chance and mark.agreement >= NEARLY_ALL:
             checks["winner"] = winner, f"the winners marked in {winner.title!r}"
@@ -199,13 +207,13 @@ def _take_marks(
     free = found.free(columns)
     if confirmed := _with_titles(columns, found.roles.get("winner", ())):
         winner: Column | None = confirmed[0]
-    elif marked := marks.find_marks(free, party, race, votes):
+    elif marked := _find_marks(free, party, race, votes):
         winner = marked[0]
     else:
-        winner = marks.find_qualifiers(free, race, votes)
+        winner = _find_qualifiers(free, race, votes)
     if winner:
         found.take("winner", [winner])
-        if seats := marks.find_seats(found.free(columns), winner, race, votes):
+        if seats := _find_seats(found.free(columns), winner, race, votes):
             found.take("seats", [seats])
 
 
@@ -252,3 +260,60 @@ def _people(columns: list[Column], party: Column, race: Ints, known: Roles) -> l
     tells_rivals_apart = n_groups(race, first, second) > n_groups(race, first)
     is_more_of_the_name = n_groups(first, second) > _MORE_WITH_SECOND * fitting[0].n_values
     return fitting[: 2 if tells_rivals_apart and is_more_of_the_name else 1]
+
+
+def _find_marks(
+    columns: Sequence[Column], party: Column, race: Ints, votes: Floats
+) -> tuple[Column, evidence.Mark] | None:
+    """The column that marks the winners best, whether or not those are always the leaders.
+
+    A sitting member mostly wins too, but is not in every district, and may lose to a majority.
+    """
+    found = []
+    has_majority = 2 * votes > np.bincount(race, votes)[race]
+    for column in columns:
+        cells = _as_marks(column, party, race)
+        mark = None if cells is None else evidence.winners_mark(cells, race, votes)
+        if mark is None or not (mark.is_beyond_chance or mark.agreement == 1 or column.is_text):
+            continue
+        must_win = has_majority & (np.bincount(race, mark.rows) > 0)[race]
+        if must_win.any() and mark.rows[must_win].mean() < ALL_BUT_FAULTS:
+            continue
+        if mark.coverage >= ALL_BUT_FAULTS or (
+            mark.agreement >= _ALWAYS_ON_LEADERS and mark.coverage > 0.5
+        ):
+            found.append((mark.agreement * mark.coverage, -column.n_values, column, mark))
+    return max(found, key=lambda each: each[:2])[2:] if found else None
+
+
+def _as_marks(column: Column, party: Column, race: Ints) -> Labels | None:
+    """What could be marks in a column: its naming the row's party, a first place, or any value."""
+    if column.is_text and column.is_constant_in(race):
+        return Labels.constant("named", len(race)).blanked(
+            column.cells.text() != party.cells.text()
+        )
+    if column.numbers_rows_of(race):
+        return column.cells.blanked(column.numbers != 1)
+    if column.n_values > evidence.MOST_MARKS:
+        return None
+    is_party_or_bloc = n_groups(party.codes, column.codes) == max(party.n_values, column.n_values)
+    return None if is_party_or_bloc and not column.is_flag else column.cells
+
+
+def _find_qualifiers(columns: Sequence[Column], race: Ints, votes: Floats) -> Column | None:
+    """The column that marks those who reach a second round."""
+    few = (c for c in columns if c.is_text and c.n_values <= _FIRST_ROUND_MARKS)
+    return next((c for c in few if evidence.qualifiers(c.cells, race, votes)), None)
+
+
+def _find_seats(
+    columns: Sequence[Column], winner: Column, race: Ints, votes: Floats
+) -> Column | None:
+    """The column that says how many winners are marked, if that is not always one."""
+    if mark := evidence.winners_mark(winner.cells, race, votes):
+        n_marked = np.bincount(race, mark.rows)[race]
+        for column in columns if (n_marked > 1).any() else ():
+            agrees = column.numbers == n_marked
+            if min(agrees.mean(), agrees[n_marked > 1].mean()) > MOST:
+                return column
+    return None
