@@ -10,10 +10,10 @@ from sklearn.base import RegressorMixin
 from sklearn.utils.validation import check_is_fitted
 
 from gerrykern.smoothing import checks
+from gerrykern.smoothing.choosing.automatic import fit
 from gerrykern.smoothing.choosing.objective import Given
 from gerrykern.smoothing.criteria import check_criterion
 from gerrykern.smoothing.density import choose_widths, density
-from gerrykern.smoothing.fitting import fit
 from gerrykern.smoothing.inputs import TakesRows
 from gerrykern.smoothing.left_out import LeftOutRows, interval
 from gerrykern.smoothing.reach import FAR

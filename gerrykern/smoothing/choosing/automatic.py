@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gerrykern.smoothing.choosing.copies import with_copies_grouped
 from gerrykern.smoothing.choosing.gradient import uses_gradient
 from gerrykern.smoothing.choosing.objective import COARSE_STEP, Given, Objective, local_search
 from gerrykern.smoothing.choosing.search import (
@@ -26,6 +27,7 @@ from gerrykern.smoothing.choosing.search import (
 from gerrykern.smoothing.criteria import criterion_of_mean
 from gerrykern.smoothing.radii import SortedColumn
 from gerrykern.smoothing.sample import FEW_ROWS, MIN_RADIUS, Sample, Setting
+from gerrykern.smoothing.trend import Trend
 from gerrykern.support import progress
 from gerrykern.support.arrays import Floats
 from gerrykern.support.warning import warn_caller
@@ -45,6 +47,8 @@ _SMOOTHED_AWAY = 3 * COARSE_STEP
 # Such a column may still set the spread. The CRPS then moves little though quantiles are far out,
 # so that a small saving is enough.
 _CRPS_GAIN_OF_A_COLUMN = 0.001
+#: Residuals are no shares, so they are judged by the nearest criterion that takes any numbers.
+_FOR_RESIDUALS = {"kl": "l2", "kl_aicc": "aicc"}
 
 
 class Choice(NamedTuple):
@@ -60,6 +64,31 @@ class Found(NamedTuple):
 
     search: Search
     point: Floats
+
+
+class Fit(NamedTuple):
+    """The bandwidth, and any trend whose residuals it is for."""
+
+    choice: Choice
+    trend: Trend | None
+
+
+def fit(sample: Sample, cv_weight: Floats, criterion: str, trend: str | None, given: Given) -> Fit:
+    """Choose what is not `given`. The `trend` is None or one of `TRENDS`."""
+    if trend is not None or not given.is_complete:
+        sample = with_copies_grouped(sample, given.threads)
+    if trend is None or sample.span == 0:
+        return Fit(choose(sample, cv_weight, criterion, given), None)
+    line = Trend(sample)
+    residuals = sample.with_responses(line.residuals)
+    sloped = choose(residuals, cv_weight, _FOR_RESIDUALS.get(criterion, criterion), given)
+    if trend == "linear":
+        return Fit(sloped, line)
+    level = choose(sample, cv_weight, criterion, given)
+    # The line has seen the rows that are left out, which flatters it by at most its optimism.
+    with_line = line.optimism * left_out_crps(residuals, cv_weight, sloped, given)
+    is_better = with_line < left_out_crps(sample, cv_weight, level, given)
+    return Fit(sloped, line) if is_better else Fit(level, None)
 
 
 def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> Choice:
