@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gerrykern.plans.coordinates import date_line_shift, in_degrees
-from gerrykern.plans.corners import Corners
+from gerrykern.plans.corners import Corners, points_along
 from gerrykern.support.arrays import Bools, Floats, Ints
 
 #: Sides that two precincts do not have in common are compared at about so many points.
@@ -50,7 +50,7 @@ def perimeters(shapes: list[list[Floats]], edges: Ints) -> Perimeters:
     twin = corners.twins()
     is_open = (twin < 0) & (length > 0)
     gap = _GAP * np.sqrt(np.median(abs(area[n_sides > 0])))
-    side, weight, facing = _facing_points(start[is_open], step[is_open], length[is_open], gap)
+    side, weight, facing = _facing_pieces(start[is_open], step[is_open], length[is_open], gap)
     owner = own[is_open][side]
     other = np.where((facing >= 0) & (owner[facing] != owner), owner[facing], -1)
     table = pd.DataFrame(
@@ -68,22 +68,25 @@ def perimeters(shapes: list[list[Floats]], edges: Ints) -> Perimeters:
     return Perimeters(np.where(beneath < 0, area, 0), own, other, length)
 
 
-def _facing_points(
-    start: Floats, step: Floats, length: Floats, gap: float
-) -> tuple[Ints, Floats, Ints]:
-    """Points along some sides: the side of each, its share of the length, and what it faces."""
+class _Pieces(NamedTuple):
+    """Short pieces of the sides that no two precincts have in common."""
+
+    side: Ints
+    length: Floats
+    facing: Ints  # the piece that each one faces, or -1
+
+
+def _facing_pieces(start: Floats, step: Floats, length: Floats, gap: float) -> _Pieces:
     from scipy.spatial import KDTree
 
     spacing = max(gap, length.sum() / _POINTS)
     pieces = np.ceil(length / spacing).astype(np.int64)
-    side = np.arange(len(pieces)).repeat(pieces)
-    along = (np.arange(len(side)) - (pieces.cumsum() - pieces)[side] + 0.5) / pieces[side]
-    places = start[side] + along[:, None] * step[side]
+    places, side = points_along(start, step, pieces)
     # Two outlines run opposite ways along their border, so the way counts as a further distance.
     way = 2 * spacing * (step / np.hypot(*step.T)[:, None])[side]
     tree = KDTree(np.hstack([places, way]))
     facing = tree.query(np.hstack([places, -way]), distance_upper_bound=1.5 * spacing)[1]
-    return side, (length / pieces)[side], np.where(facing < len(side), facing, -1)
+    return _Pieces(side, (length / pieces)[side], np.where(facing < len(side), facing, -1))
 
 
 def _precinct_beneath(corners: Corners, edges: Ints, faces_none: Bools) -> Ints:

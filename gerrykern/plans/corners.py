@@ -11,6 +11,13 @@ from gerrykern.support.arrays import Bools, Floats, Ints
 _ODD_NUMBERS = np.random.default_rng(0).integers(2**63, size=4, dtype=np.uint64) | np.uint64(1)
 
 
+def points_along(start: Floats, step: Floats, pieces: Ints) -> tuple[Floats, Ints]:
+    """Cut each side into so many `pieces`. Return the middle of each piece, and its side."""
+    side = np.arange(len(pieces)).repeat(pieces)
+    along = (np.arange(len(side)) - (pieces.cumsum() - pieces)[side] + 0.5) / pieces[side]
+    return start[side] + along[:, None] * step[side], side
+
+
 class Corners:
     """The points of all the features' rings in one array, for arithmetic on all at once."""
 

@@ -126,16 +126,18 @@ def label_districts(
 
 
 def join_neighbours(graph: Precincts, district: Ints, blank: Bools) -> None:
-    """Give each blank precinct the district that most of its neighbours have."""
+    """Give each blank precinct the district that most of its neighbours have.
+
+    The districts spread inwards, one ring of blank precincts at a time. A precinct with two
+    neighbours in district 3 and one in district 5 joins 3. A tie goes to the higher number.
+    """
     pairs = np.vstack([graph.edges, graph.edges[:, ::-1]])
-    pairs = pairs[blank[pairs[:, 0]]]
-    while True:
-        front = pairs[(district[pairs[:, 0]] < 0) & (district[pairs[:, 1]] >= 0)]
-        if not len(front):
-            break
-        offers = np.column_stack([front[:, 0], district[front[:, 1]]])
-        offers, edges = np.unique(offers, axis=0, return_counts=True)
-        for precinct, offered in offers[np.argsort(edges, kind="stable")].tolist():
+    own, neighbour = pairs[blank[pairs[:, 0]]].T
+    while (is_front := (district[own] < 0) & (district[neighbour] >= 0)).any():
+        offers = np.column_stack([own[is_front], district[neighbour[is_front]]])
+        offers, n_neighbours = np.unique(offers, axis=0, return_counts=True)
+        # The commonest offer comes last, and so overwrites the others.
+        for precinct, offered in offers[np.argsort(n_neighbours, kind="stable")].tolist():
             district[precinct] = offered
 
 

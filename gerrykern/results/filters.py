@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,8 +64,16 @@ class FilterCheck:
             raise error
 
 
-def each_filter(options: Options) -> Iterator[tuple[object, object, bool]]:
-    """Each filter's column and values, and whether it keeps the rows that have those."""
+class Filter(NamedTuple):
+    """One of the caller's filters, which `keeps` or drops the rows that have these values."""
+
+    title: object
+    values: object
+    keeps: bool
+
+
+def each_filter(options: Options) -> Iterator[Filter]:
+    """List the filters of --where, and then those of --exclude."""
     for wanted, conditions in ((True, options.where), (False, options.exclude)):
         for title, values in conditions.items():
-            yield title, values, wanted
+            yield Filter(title, values, wanted)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from gerrykern.results.columns.content.search import Promise, promise
+from gerrykern.results.columns.content.search import SignOfResults, sign_of_results
 from gerrykern.results.options import Arguments, MendableError, Options, UndecidedError
 from gerrykern.results.reshape import flat, links
 from gerrykern.results.text.titles import with_role
@@ -146,27 +146,29 @@ def _alike(sheets: list[Sheet], one: Sheet) -> list[Sheet]:
 def _table(item: Any, name: str, options: Options, others: list[Sheet], notes: list[str]) -> Sheet:
     """A file's one table. Of a tree's lists one is chosen, and of a workbook's sheets, offered."""
 
-    def promise_of(sheet: Sheet) -> Promise:
+    def sign_in(sheet: Sheet) -> SignOfResults:
         try:
             table = flat.flattened(links.join_all(sheet, others, options, []), options, [])
         except InputError:
-            return Promise.NONE
+            return SignOfResults.NONE
         if not flat.titles_suffice(table, options):
-            return promise(table, options)
+            return sign_of_results(table, options)
         # A list of districts may hold each one's winner, with a party and votes.
         names = [] if options.roles.get("parties") else with_role(table.titles(), "district")
         has_rivals = not (names and table.own_titles) or repeated(table.key(names).codes).any()
-        return Promise.TITLES if has_rivals else Promise.NUMBERS
+        return SignOfResults.TITLES if has_rivals else SignOfResults.NUMBERS
 
     sheets = flat.tables_in(item, name, options, notes)
     if len(sheets) == 1:
         best = sheets[0]
     elif flat.is_tree(item):
         # The least deeply nested list with results has the candidates, and deeper ones their parts.
-        best = max(sheets[:_MOST_LISTS], key=promise_of)
+        best = max(sheets[:_MOST_LISTS], key=sign_in)
     else:
         by_size = sorted(sheets, key=len, reverse=True)
-        best = max(by_size[:_MOST_TRIED], key=lambda sheet: min(promise_of(sheet), Promise.PARTIES))
+        best = max(
+            by_size[:_MOST_TRIED], key=lambda sheet: min(sign_in(sheet), SignOfResults.PARTIES)
+        )
 
     read = _alike(sheets, best)
     titles = listing(sheet.title for sheet in read)

@@ -130,16 +130,8 @@ def _up_to_one(name: str, values: ArrayLike, n: int) -> Floats:
     return weights / weights.max()
 
 
-def row_weights(
-    sample_weight: ArrayLike | None, cv_weight: ArrayLike | None, n: int
-) -> tuple[Any, Floats | None, Floats]:
-    """Return an index of the rows of positive weight, their mass, and their `cv_weights`.
-
-    The mass is `sample_weight` over its largest value, or None if all rows weigh the same.
-    """
-    weights = cv_weights(cv_weight, n)
-    if sample_weight is None:
-        return slice(None), None, weights
+def _rows_with_mass(sample_weight: ArrayLike, n: int) -> tuple[Ints, Floats]:
+    """Return the rows of positive weight, and their weights as shares of the largest."""
     sample_weight = finite("sample_weight", sample_weight)
     if sample_weight.ndim == 0:
         sample_weight = np.full(n, sample_weight)
@@ -147,11 +139,7 @@ def row_weights(
     kept = np.flatnonzero(mass)
     if len(kept) < 2:
         raise InputError("sample_weight leaves 1 sample, which has no neighbour. Weigh 2 or more.")
-    mass = np.maximum(mass[kept], _LIGHTEST)
-    weights = weights[kept] * mass
-    if not weights.any():
-        raise InputError("cv_weight is 0 wherever sample_weight is not. Give some row both.")
-    return kept, None if mass.min() == 1 else mass, cv_weights(weights, len(kept))
+    return kept, np.maximum(mass[kept], _LIGHTEST)
 
 
 def group_numbers(groups: ArrayLike | None, n: int, kept: Any) -> Ints | None:
@@ -187,7 +175,7 @@ def _is_missing(label: Any) -> bool:
 
 
 class ScoredRows(NamedTuple):
-    """The rows that count, with their `row_weights` and `group_numbers`."""
+    """The rows of positive weight. Their `mass` is None if they all weigh the same."""
 
     X: Floats
     y: Floats
@@ -207,8 +195,15 @@ def scored_rows(
     """Check all the arguments that have a value for each row."""
     data = matrix(X)
     response = vector("y", y, len(data))
-    kept, mass, weights = row_weights(sample_weight, cv_weight, len(data))
-    numbers = group_numbers(groups, len(data), kept)
+    n, weights = len(data), cv_weights(cv_weight, len(data))
+    kept: Any = slice(None)
+    mass = None
+    if sample_weight is not None:
+        kept, mass = _rows_with_mass(sample_weight, n)
+        if not (weights := weights[kept] * mass).any():
+            raise InputError("cv_weight is 0 wherever sample_weight is not. Give some row both.")
+        mass, weights = None if mass.min() == 1 else mass, cv_weights(weights, len(kept))
+    numbers = group_numbers(groups, n, kept)
     return ScoredRows(data[kept], response[kept], mass, weights, numbers, kept)
 
 

@@ -169,9 +169,9 @@ class Scorer:
             return None
         if (found := self._strips.means(setting, threads)) is None:
             return None
-        means, others, is_doubtful = found[0][numbers], found[1][numbers], found[2][numbers]
-        if is_doubtful.mean() > _MOST_DOUBTFUL:
+        if (is_doubtful := found.is_doubtful[numbers]).mean() > _MOST_DOUBTFUL:
             return None
+        means, others = found.means[numbers], found.others[numbers]
 
         def sums(b: slice) -> tuple[Floats, Floats]:
             doubtful = b.start + np.flatnonzero(is_doubtful[b])
@@ -224,7 +224,8 @@ class Scorer:
         if self.method == "auto" and (found := self._crps_by_sample(setting, threads)) is not None:
             return found
         if self.is_quick(setting, threads):
-            _, found, error = self.enough_levels(setting, threads, _LEVELS_ERROR, _MOST_LEVELS)
+            most = self.enough_levels(setting, threads, _LEVELS_ERROR, _MOST_LEVELS)
+            found, error = self.crps_over(most, setting, threads)
             if error <= _LEVELS_ERROR * found:
                 return found
         return self.crps_over(self.sample.n + 1, setting, threads)[0]
@@ -260,18 +261,13 @@ class Scorer:
             size = int(min(size * max(1.2 * excess**2, 2), sample.n))
         return None
 
-    def enough_levels(
-        self, setting: Setting, threads: int, share: float, limit: int
-    ) -> tuple[int, float, float]:
-        """Add levels, up to `limit`, until the CRPS's correction is at most this `share` of it.
-
-        Return the number of levels, and the two results of `crps_over` them.
-        """
+    def enough_levels(self, setting: Setting, threads: int, share: float, limit: int) -> int:
+        """Count the levels, up to `limit`, that bring the CRPS's correction to a `share` of it."""
         most = _FEWEST_LEVELS
         while True:
             found, error = self.crps_over(most, setting, threads)
             if error <= share * found or most >= limit:
-                return most, found, error
+                return most
             # The error falls with about the square of the number of levels.
             needed = most * math.sqrt(error / (share * max(found, error)))
             most = min(_FEWEST_LEVELS * math.ceil(1.1 * needed / _FEWEST_LEVELS), limit)

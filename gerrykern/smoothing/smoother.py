@@ -214,7 +214,7 @@ class Smoother:
             return self.cdf(X.repeat(shape[1], axis=0), each, method, threads).reshape(shape)
         responses, orders = self.in_order
         counts = np.broadcast_to(responses[0].searchsorted(y, "right"), shape).copy()
-        return pairs.summary(orders, counts[:, None], np.empty(0))[0][:, 0]
+        return pairs.summary(orders, counts[:, None], np.empty(0)).below[:, 0]
 
     def quantile(self, X: Floats, q: Floats, method: str, threads: int) -> Floats:
         """The least responses whose `cdf` at each row of `X` reaches some levels: (m, levels).

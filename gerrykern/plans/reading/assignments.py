@@ -132,10 +132,16 @@ def _is_part(text: str) -> bool:
     return bool(_CENSUS_BLOCK.fullmatch(text) or _PART.fullmatch(text))
 
 
-def _parts(
-    sheet: Sheet, ids: pd.Index, key: Key
-) -> tuple[pd.Index, tuple[Floats, str] | None, list[int]]:
-    """Each row's precinct; the rows' sizes, if some are parts of one; and any column of those."""
+class _RowPrecincts(NamedTuple):
+    """The precincts of a file's rows, some of which may be only parts of one."""
+
+    ids: pd.Index
+    sizes: tuple[Floats, str] | None = None  # as in `JoinedFile`
+    size_columns: Sequence[int] = ()  # the column that gives those, if one does
+
+
+def _parts(sheet: Sheet, ids: pd.Index, key: Key) -> _RowPrecincts:
+    """Find the rows that are parts of a precinct, by their ids or by a column of their people."""
     parts = [None if name in key.values else _PART.fullmatch(name) for name in ids]
     if any(parts):
         bits = (b64decode(part["bits"] + "==") if part else b"\1" for part in parts)
@@ -143,14 +149,14 @@ def _parts(
         whole = [part["precinct"] if part else name for part, name in zip(parts, ids, strict=True)]
         plain = ids[[not part for part in parts]]
         if plain.is_unique:
-            return pd.Index(whole, dtype=object), (sizes, BLOCKS), []
-        return plain, None, []  # which will be refused
+            return _RowPrecincts(pd.Index(whole, dtype=object), (sizes, BLOCKS))
+        return _RowPrecincts(plain)  # which will be refused
     titles = [title for title in sheet.titles() if PEOPLE_TITLE.fullmatch(header_key(title))][:1]
     if ids.is_unique or not titles:
-        return ids, None, []
+        return _RowPrecincts(ids)
     people = read_columns(sheet, titles, blank_is_zero=False)
     check_counts(sheet, typed_labels(ids), titles, people)
-    return ids, (people[0], PEOPLE), [sheet.find(titles[0])]
+    return _RowPrecincts(ids, (people[0], PEOPLE), [sheet.find(titles[0])])
 
 
 def _plan_columns(sheet: Sheet, taken: list[int]) -> list[int]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -148,17 +148,24 @@ def _check_apart(
     notes.append(f"{fault} Each went to just one.")
 
 
-def _overlaps(shapely: Any, districts: Any, precincts: Any) -> tuple[Ints, Ints, Floats]:
-    """Each polygon and precinct that meet, and their common area. A station's is 1."""
+class _Overlaps(NamedTuple):
+    """The pairs of a district's polygon and a precinct that meet."""
+
+    polygon: Ints
+    precinct: Ints
+    size: Floats  # their common area, or 1 for a station
+
+
+def _overlaps(shapely: Any, districts: Any, precincts: Any) -> _Overlaps:
     polygon, precinct = shapely.STRtree(precincts).query(districts, predicate="intersects")
     if shapely.get_type_id(precincts[0]) == shapely.GeometryType.POINT:
-        return polygon, precinct, np.ones(len(polygon))
+        return _Overlaps(polygon, precinct, np.ones(len(polygon)))
     shapely.prepare(districts)
     size = shapely.area(precincts[precinct])
     is_cut = ~shapely.contains(districts[polygon], precincts[precinct])
     cut = districts[polygon[is_cut]], precincts[precinct[is_cut]]
     size[is_cut] = shapely.area(shapely.intersection(*cut))
-    return polygon[size > 0], precinct[size > 0], size[size > 0]
+    return _Overlaps(polygon[size > 0], precinct[size > 0], size[size > 0])
 
 
 def _labels(sheet: Any, title: str, notes: list[str]) -> Any:

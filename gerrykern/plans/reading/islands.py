@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gerrykern.plans.coordinates import on_a_plane
-from gerrykern.plans.corners import Corners
+from gerrykern.plans.corners import Corners, points_along
 from gerrykern.plans.graph import (
     PrecinctGraph,
     components,
@@ -44,14 +45,22 @@ def empty_islands(edges: Ints, is_empty: Bools) -> Bools:
     return (np.bincount(part, ~is_empty) == 0)[part] & (not is_empty.all())
 
 
-def _regions_in_pieces(graph: PrecinctGraph) -> Iterator[tuple[str, Ints, PrecinctGraph, Ints]]:
-    """Each region that is not connected: its name, its precincts, their graph and their pieces."""
+class _BrokenRegion(NamedTuple):
+    """A region that is not connected."""
+
+    name: str
+    places: Ints  # of its precincts in the whole graph
+    graph: PrecinctGraph
+    piece: Ints  # of each of its precincts
+
+
+def _regions_in_pieces(graph: PrecinctGraph) -> Iterator[_BrokenRegion]:
     region, names = regions_of(graph)
     piece = district_pieces(graph.edges, region)
     for r in np.flatnonzero(is_in_pieces(region, piece)):
         own = np.flatnonzero(region == r)
         pieces = np.unique(piece[own], return_inverse=True)[1]
-        yield names[r], own, part_of(graph, region == r), pieces
+        yield _BrokenRegion(names[r], own, part_of(graph, region == r), pieces)
 
 
 def check_connected(graph: PrecinctGraph, origin: str) -> None:
@@ -150,7 +159,5 @@ def _outlines(shapes: list[list[Floats]], part: Ints) -> tuple[Floats, Ints]:
     starts, sides = corners.points[at], corners.points[at + 1] - corners.points[at]
     length = np.hypot(*sides.T)
     spacing = length.sum() / max(len(length), _LEAST_PIECES) or 1
-    pieces = np.ceil(length / spacing).astype(np.int64)
-    side = np.arange(len(pieces)).repeat(pieces)
-    along = (np.arange(len(side)) - (pieces.cumsum() - pieces)[side] + 0.5) / pieces[side]
-    return starts[side] + along[:, None] * sides[side], owner[side]
+    points, side = points_along(starts, sides, np.ceil(length / spacing).astype(np.int64))
+    return points, owner[side]

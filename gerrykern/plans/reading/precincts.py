@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -217,6 +217,14 @@ def read_precincts(
     return graph
 
 
+class _MapWithResults(NamedTuple):
+    """A map's table with its results, and the titles that its counts now have."""
+
+    source: Source
+    population: str
+    parties: list[str]
+
+
 def _joined(
     opened: Source,
     results: Any,
@@ -225,8 +233,8 @@ def _joined(
     population: str,
     parties: list[str],
     notes: list[str],
-) -> tuple[Source, str, list[str]]:
-    """The map with its results, population and parties, which may be the results' columns."""
+) -> _MapWithResults:
+    """Join results to the map. The caller's `population` and `parties` may be their columns."""
     is_on_map = population == "population" or opened.sheet.matches(population)
     roles = {"parties": parties, "electorate": [] if is_on_map else [population]}
     joined = with_results(
@@ -234,7 +242,8 @@ def _joined(
     )
     if not is_on_map and population in joined.roles.get("electorate", ()):
         population = ELECTORATE
-    return joined.source, population, [] if joined.roles.get("parties") else parties
+    parties = [] if joined.roles.get("parties") else parties
+    return _MapWithResults(joined.source, population, parties)
 
 
 def _with_edges(pairs: Ints, more: Edges | None, opened: Source, notes: list[str]) -> Ints:

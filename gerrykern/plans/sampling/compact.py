@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,12 +27,16 @@ def usual_steps(n_districts: int) -> tuple[int, int]:
     return 3 * n_districts, 100 * n_districts
 
 
-class TreeChain:
-    """One chain of ReCom or of the reversible sampler.
+class CountedQuota(NamedTuple):
+    """A rule that so many `districts` must have more than a `share` of some group."""
 
-    Each of `quotas` is a group's members and their base (precincts, 2), a share, and the number of
-    districts that must be over it.
-    """
+    counts: Floats  # (precincts, 2): the group's members, and the people of whom they are a share
+    share: float
+    districts: int
+
+
+class TreeChain:
+    """One chain of ReCom or of the reversible sampler."""
 
     def __init__(
         self,
@@ -41,7 +45,7 @@ class TreeChain:
         method: str,
         county: Ints | None,
         rng: np.random.Generator,
-        quotas: Sequence[tuple[Floats, float, int]] = (),
+        quotas: Sequence[CountedQuota] = (),
     ) -> None:
         n = len(start)
         e = len(problem.ends) + recom.COPIED_NEIGHBOURS  # the kernels write past the last edge
@@ -144,7 +148,7 @@ class TreeChain:
         return self.steps == last
 
 
-def _kernel_quotas(start: Ints, quotas: Sequence[tuple[Floats, float, int]]) -> Quotas:
+def _kernel_quotas(start: Ints, quotas: Sequence[CountedQuota]) -> Quotas:
     rules, k = len(quotas), start.max() + 1
     counts = np.array([own for own, _, _ in quotas]).reshape(rules, len(start), 2)
     members, base = (np.ascontiguousarray(counts[..., i]) for i in range(2))

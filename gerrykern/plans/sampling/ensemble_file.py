@@ -8,7 +8,7 @@ import json
 import zipfile
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -169,8 +169,17 @@ def _header(data: bytes) -> Any:
         return json.loads(archive.read("ensemble.json"))
 
 
-def _ensemble(header: dict[str, Any], data: bytes) -> tuple[list[str], Any, bool, dict[str, Any]]:
-    """What a file holds, all checked, since the kernels do not check indices."""
+class _Contents(NamedTuple):
+    """What a file holds."""
+
+    ids: list[str]
+    digests: dict[str, str]
+    knows_seams: bool
+    fields: dict[str, Any]  # of its `Ensemble`
+
+
+def _ensemble(header: dict[str, Any], data: bytes) -> _Contents:
+    """Read and check everything, since the kernels do not check indices."""
     ids, chain = list(map(str, header["ids"])), np.array(header["chain"], np.int64)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         plans = np.frombuffer(archive.read("plans"), check_choice("type", header["type"], _TYPES))
@@ -194,4 +203,4 @@ def _ensemble(header: dict[str, Any], data: bytes) -> tuple[list[str], Any, bool
         "minority_districts": tuple(Quota(str(g), float(s), int(n)) for g, s, n in quotas),
         "regions": regions and str(regions),
     }
-    return ids, dict(header["digests"]), _KNOWS_SEAMS in header, fields
+    return _Contents(ids, dict(header["digests"]), _KNOWS_SEAMS in header, fields)

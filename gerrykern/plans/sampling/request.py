@@ -3,7 +3,6 @@
 import time
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -158,10 +157,10 @@ def aim_at_splits(
     return burn % _AIMING_ROUNDS
 
 
-def _quotas_with_counts(request: Request) -> list[tuple[Any, float, int]]:
+def _quotas_with_counts(request: Request) -> list[compact.CountedQuota]:
     groups = request.graph.groups
     return [
-        (groups[group].counts, share, districts)
+        compact.CountedQuota(groups[group].counts, share, districts)
         for group, share, districts in request.minority_districts
     ]
 

@@ -1,7 +1,7 @@
 """The search in a table with a row for each candidate."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,10 +69,18 @@ def long_candidates(search: Search, districts: Districts) -> Iterator[Candidate]
                 yield Candidate(moved, agreeing, flags)
 
 
+class _Exclusion(NamedTuple):
+    """Labels to leave out, because their rows seem to be totals."""
+
+    labels: list[str]
+    is_proven: bool  # whether a sum shows that they are
+    moved: float  # the seats that then differ from the official ones
+
+
 def _without_tallies(
     search: Search, race: Ints, party: Labels, votes: Floats
-) -> Iterator[tuple[list[str], bool, float]]:
-    """Labels to leave out so as to get about the right seats, and whether a sum shows that."""
+) -> Iterator[_Exclusion]:
+    """Find the sets of labels, perhaps empty, without which the seats are about right."""
 
     def leaders(labels: list[str]) -> Ints:
         kept = votes * ~party.test(set(labels).__contains__) if labels else votes
@@ -87,12 +95,12 @@ def _without_tallies(
         if not 0 < len(leading) <= 1.5 * (race.max() + 1):
             return  # all are tied, as on a figure of the whole district
         if moved(leading) <= search.slack:
-            yield dropped, False, moved(leading)
+            yield _Exclusion(dropped, False, moved(leading))
         if (wins := np.bincount(leading)).max() < NEARLY_ALL * len(leading):
             return
         for tally in () if dropped else find_tallies(race, party, votes):
             if (rest := moved(leaders(tally.outside))) <= search.slack:
-                yield tally.outside, True, rest
+                yield _Exclusion(tally.outside, True, rest)
                 return
         dropped = [*dropped, party.names[wins.argmax()]]
 

@@ -63,34 +63,39 @@ def _first(sheet: Sheet, key: str, values: tuple[str, ...]) -> str:
     return (dated or above or [""])[-1]
 
 
-def _headings(sheet: Sheet) -> list[tuple[int, str]]:
-    """Rows that have text in one cell only, or a key and its value, with results below them."""
-    width = len(sheet.header)
-    if width < 3 or not any(sheet.column(c).is_blank().any() for c in range(3)):
+def _names_poll(text: str) -> bool:
+    """Whether a cell names an election with its year, as "General election 2001" does."""
+    return bool(YEAR.search(text) and _form(text) and _OF_A_POLL.fullmatch(_form(text)))
+
+
+def _sparse_rows(sheet: Sheet) -> list[int]:
+    """List the rows that have one or two filled cells, and a fuller row somewhere below them."""
+    if len(sheet.header) < 3 or not any(sheet.column(c).is_blank().any() for c in range(3)):
         return []
-    rows = np.arange(len(sheet))
-    filled = np.zeros(len(sheet), np.int8)
-    for c in range(width):
+    rows, filled = np.arange(len(sheet)), np.zeros(len(sheet), np.int8)
+    for c in range(len(sheet.header)):  # most rows drop out within three columns
         filled += ~sheet.column(c)[rows].is_blank()
         rows, filled = rows[filled <= 2], filled[filled <= 2]
         if not len(rows):
             return []
-    full = np.ones(len(sheet), bool)
-    full[rows] = False
-    last = np.flatnonzero(full).max(initial=-1)
-    found = []
-    for row in rows[(filled > 0) & (rows < last)].tolist():
+    last_full = np.delete(np.arange(len(sheet)), rows).max(initial=-1)
+    return rows[(filled > 0) & (rows < last_full)].tolist()
+
+
+def _headings(sheet: Sheet) -> list[tuple[int, str]]:
+    """Find the rows that are headings, and the text of each.
+
+    A heading has text in one cell, or a key and its value in two, as "Date:" and "2001-05-01".
+    Remarks and totals are no headings, and nor is anything below the last row of results.
+    """
+    width, found = len(sheet.header), []
+    for row in _sparse_rows(sheet):
         cells = [text for c in range(width) if (text := sheet.column(c).at(row))]
         text = " ".join(cells)
         heading = len(cells) == 1 or cells[0].endswith(":")
         # In a wide table, the other cell may be a row's number, or the file's name.
-        if not heading and width > _NARROW_TABLE:
-            dated = [
-                c for c in cells if YEAR.search(c) and _form(c) and _OF_A_POLL.fullmatch(_form(c))
-            ]
-            if dated:
-                heading = True
-                text = dated[0]
+        if not heading and width > _NARROW_TABLE and (dated := list(filter(_names_poll, cells))):
+            heading, text = True, dated[0]
         if text.isdigit():  # a bare sum, unless it is a year at the start of its row
             heading = bool(YEAR.fullmatch(sheet.column(0).at(row)))
         if heading and not (_REMARK.match(text) or TOTAL.fullmatch(text.lower())):

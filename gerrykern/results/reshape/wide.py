@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -72,13 +73,19 @@ def winning_columns(winner_cells: Labels, titles: Sequence[str]) -> Ints:
     return np.array([column.get(name, -1) for name in said])[winner_cells.codes]
 
 
-def standing(
-    counts: Floats, unread: Bools, more: list[tuple[int, float]]
-) -> tuple[Ints, Ints, Floats]:
-    """The row, the column and the votes of each candidate. A 0 or a blank did not stand."""
+class Entries(NamedTuple):
+    """The cells of a wide table that hold a candidate's votes."""
+
+    row: Ints
+    column: Ints
+    votes: Floats
+
+
+def standing(counts: Floats, unread: Bools, more: list[tuple[int, float]]) -> Entries:
+    """List the candidates. A party with a 0 or a blank did not stand."""
     stands = ((counts != 0) & ~np.isnan(counts)) | unread
     stands[0] |= ~stands.any(axis=0)  # so that a row without votes is dropped with a note
     row, column = np.nonzero(stands.T)
     votes = np.r_[counts[column, row], [votes for _, votes in more]]
     more_columns, more_rows = np.divmod(np.array([i for i, _ in more], np.int64), counts.shape[1])
-    return np.r_[row, more_rows], np.r_[column, more_columns], votes
+    return Entries(np.r_[row, more_rows], np.r_[column, more_columns], votes)

@@ -3,6 +3,8 @@
 Their labels suggest them, but a word alone never drops a row that looks like a result.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gerrykern.results import dropped as reasons
@@ -104,8 +106,15 @@ def _labels(rows: Rows, reading: SheetReading) -> tuple[Labels, Bools]:
     return label, is_suspect
 
 
-def _classify_suspects(rows: Rows, label: Labels, is_suspect: Bools) -> tuple[Bools, Bools, Bools]:
-    """Which of the suspect rows look like results, have a label that recurs, and may be sums."""
+class _Suspects(NamedTuple):
+    """What the figures say of the rows whose labels suggest that they are no candidates."""
+
+    is_result: Bools  # it looks like a candidate's row all the same
+    recurs: Bools  # its label is in too many districts to be a person's
+    may_be_sum: Bools  # it has about the votes of the other rows together
+
+
+def _classify_suspects(rows: Rows, label: Labels, is_suspect: Bools) -> _Suspects:
     some = rows[is_suspect]
     label = label[is_suspect].sorted()
     others = ~is_suspect
@@ -137,7 +146,7 @@ def _classify_suspects(rows: Rows, label: Labels, is_suspect: Bools) -> tuple[Bo
     too_small = np.bincount(label.codes, (own > 0) & (own < rest)) > np.bincount(label.codes) / 2
     is_party = ~has_name & (label.text() == some.party.text()) & label.means(words.OF_ALL_VOTES)
     is_party &= too_small[label.codes] & ~label.means(words.TOTAL)
-    return is_person | is_party, recurs, may_be_sum
+    return _Suspects(is_person | is_party, recurs, may_be_sum)
 
 
 def _name_kept(

@@ -145,7 +145,7 @@ def levels_near(scorer: Scorer, setting: Setting, threads: int) -> int:
     """Levels enough to compare the CRPS of settings near this one."""
     if scorer.method in ("exact", "tree"):
         return scorer.sample.n + 1
-    return scorer.enough_levels(setting, threads, _LEVELS_ERROR, _MOST_LEVELS)[0]
+    return scorer.enough_levels(setting, threads, _LEVELS_ERROR, _MOST_LEVELS)
 
 
 class Search:

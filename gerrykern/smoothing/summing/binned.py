@@ -43,6 +43,14 @@ class Grid(NamedTuple):
     last_firsts: Ints  # as they are within any one layer
 
 
+class GridSums(NamedTuple):
+    """A grid's estimates of the two results of `Tiles.left_out`."""
+
+    shares: Floats
+    others: Floats
+    doubtful: Ints  # the places at which they cannot be trusted
+
+
 def can_bin(sample: Sample) -> bool:
     """Whether the sample's kernel is a product over few enough columns."""
     return sample.is_gaussian_product and 1 <= len(sample.active) <= MOST_COLUMNS
@@ -136,8 +144,8 @@ class Bins:
         run(convolve, blocks(len(layers), _NUMBERS_AT_ONCE // size + 1), threads)
         return Grid(stacks[0], shape, padded, levels.heights, n_large, placed[-1].firsts)
 
-    def left_out(self, grid: Grid, rows: Ints) -> tuple[Floats, Floats, Ints]:
-        """An estimate of `Tiles.left_out`, and the places in `rows` where it cannot be trusted."""
+    def left_out(self, grid: Grid, rows: Ints) -> GridSums:
+        """Read the grid at some `rows`, and take each row's own group out of its sums."""
         shares, others = np.empty((len(grid.layers), len(rows))), np.empty(len(rows))
         d, heights, mass = grid.shape[0], grid.heights, self._mass
         firsts, on_nodes = _places(grid.axes)
@@ -154,7 +162,7 @@ class Bins:
         sums.bins.leave_out(own, peaks, d, heights, mass, rows, shares, others)
         doubtful = np.empty(len(rows), np.int64)
         count = sums.bins.find_doubtful(shares, others, heights, rows, doubtful)
-        return shares, others, doubtful[:count]
+        return GridSums(shares, others, doubtful[:count])
 
 
 def _places(axes: list[Placed]) -> tuple[tuple[Ints, ...], tuple[Floats, ...]]:

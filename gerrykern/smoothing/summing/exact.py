@@ -20,6 +20,14 @@ def empty_sums(m: int, width: int = layout.BRIEF) -> Floats:
     return sums
 
 
+class RunningSums(NamedTuple):
+    """What `summarise_weights` reads from each query's running sums of the weights."""
+
+    below: Floats  # the share of the weight in its first so many sources
+    places: Ints  # the source at which it reaches each share
+    effective_n: Floats
+
+
 class Pairs(NamedTuple):
     """Every query with every source outside its group. NumPy weighs them if the job `is_small`."""
 
@@ -59,9 +67,8 @@ class Pairs(NamedTuple):
         self._run(lambda b: locate(self.sources, self.queries[b], shares[b], out[b]))
         return out
 
-    def summary(self, orders: Ints, counts: Ints, shares: Floats) -> tuple[Floats, Ints, Floats]:
-        """Each query's share of weight in its first `counts` sources, its `locate` of each of
-        `shares`, and its effective number of sources. See `summarise_weights` for the `orders`."""
+    def summary(self, orders: Ints, counts: Ints, shares: Floats) -> RunningSums:
+        """Read the running sums at some `counts` and `shares`, in each of several `orders`."""
         summarise = self._loops.summarise_weights
         counts = np.ascontiguousarray(counts, np.int64)
         below, size = np.empty(counts.shape), np.empty(len(counts))
@@ -72,7 +79,7 @@ class Pairs(NamedTuple):
             summarise(sources, queries[b], orders, counts[b], shares, below[b], found[b], size[b])
 
         self._run(summarise_block)
-        return below, found, size
+        return RunningSums(below, found, size)
 
     def crps(self, ranks: Floats, levels: Levels, heights: Floats, out: Floats) -> None:
         """Fill `out` as `crps_of_layers` does. `ranks` are the sources' heights, and in order."""

@@ -34,6 +34,14 @@ class _Layout(NamedTuple):
     tables: tuple[Any, ...]
 
 
+class LeftOutMeans(NamedTuple):
+    """Each row's mean without it, and the other rows' weight over its own."""
+
+    means: Floats
+    others: Floats
+    is_doubtful: Bools
+
+
 def can_cut(sample: Sample) -> bool:
     """Whether strips can serve the sample."""
     return sample.separable and len(sample.active) == 2 and sample.groups is None
@@ -62,11 +70,8 @@ class Strips:
         parts = np.vstack([points, points - points.astype(np.float32)]).astype(np.float32)
         return _Layout(order, np.argsort(order), (points, parts, edges, marks, reached))
 
-    def means(self, setting: Setting, threads: int) -> tuple[Floats, Floats, Bools] | None:
-        """Each row's mean without it, the others' weight over its own, and whether it is in doubt.
-
-        None if the kernel is too wide for strips to be quick.
-        """
+    def means(self, setting: Setting, threads: int) -> LeftOutMeans | None:
+        """Find every row's mean, or return None if the kernel is too wide to be quick."""
         sample = self.sample
         step = sample.n // _ROWS_TRIED + 1
         slopes, costs, _ = sample.radii(setting.n_neighbors, threads)
@@ -105,4 +110,4 @@ class Strips:
         is_surprising = abs(sample.values - means) > _SURPRISING_ERROR
         is_faint = is_surprising & (nearness * total < _SPARE_FOR_MEAN * lost)
         is_doubtful = is_faint | (total < _SPARE_FOR_TOTAL * lost)
-        return means, total * np.exp2(np.minimum(costs, 500)), is_doubtful
+        return LeftOutMeans(means, total * np.exp2(np.minimum(costs, 500)), is_doubtful)

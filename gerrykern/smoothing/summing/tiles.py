@@ -12,12 +12,18 @@ _KEY_BITS = 16  # NumPy sorts keys this short in linear time
 
 
 def spatial_order(sample: Sample, threads: int) -> Ints:
-    """An order in which near rows mostly come together: that of a Z-shaped curve through ranks."""
+    """Order the rows so that near ones mostly come together, which keeps the tiles small.
+
+    Each column is cut by rank into equal parts. A row's key interleaves the bits of its parts'
+    numbers, so sorting by it follows a Z-shaped curve. In two columns, a row in the parts 0b11 and
+    0b00 has the key 0b0101.
+    """
     columns = sample.sorted_columns(threads)[:_KEY_BITS]
     bits = _KEY_BITS // len(columns)
     parts = np.arange(2**bits)
+    # Each part's number, with room between its bits for those of the other columns.
     spaced = sum(((parts >> b) & 1) << (b * len(columns)) for b in range(bits))
-    sizes = np.diff(-(-np.arange(2**bits + 1) * sample.n // 2**bits))
+    sizes = np.diff(-(-np.arange(2**bits + 1) * sample.n // 2**bits))  # the rows in each part
     keys, key = np.zeros((2, sample.n), np.uint16)
     for c, column in enumerate(columns):
         key[column.order] = np.repeat(np.left_shift(spaced, c).astype(np.uint16), sizes)

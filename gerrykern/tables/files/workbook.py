@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import takewhile
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,14 @@ _ODS_TAG = re.compile(rb"<\w+:(?:covered-)?table(-row|-cell|)(?=[\s>/])([^>]*)")
 _ODS_REPEATS = re.compile(rb"""number-\w+-repeated\s*=\s*["'](\d{1,18})""")
 #: Titles say nothing of which sheet has the results unless they give district, party and votes.
 _TITLES_NEEDED = 3
+
+
+class _Book(NamedTuple):
+    """A workbook's contents, by the titles of its sheets."""
+
+    grids: dict[str, list[list[Any]]]  # the cells of the sheets that may be wanted
+    worksheets: list[str]
+    hidden: set[str]
 
 
 def read_workbook(name: str, data: bytes, options: TableOptions, notes: list[str]) -> list[Sheet]:
@@ -130,10 +138,7 @@ def _readable(name: str, data: bytes) -> Iterator[None]:
         ) from None
 
 
-def _load(
-    name: str, data: bytes, options: TableOptions
-) -> tuple[dict[str, list[list[Any]]], list[str], set[str]]:
-    """The cells of each sheet that may be wanted, the titles of all, and those of the hidden."""
+def _load(name: str, data: bytes, options: TableOptions) -> _Book:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     if data.startswith(b"PK"):
@@ -148,7 +153,7 @@ def _load(
         n_cells += (last_row + 1) * (last_column + 1)
         check_cells(name, n_cells, options.max_mb)
         cells[title] = sheet.to_python(skip_empty_area=False)
-    return cells, worksheets, hidden
+    return _Book(cells, worksheets, hidden)
 
 
 def chosen_titles(name: str, titles: list[str], options: TableOptions) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -109,15 +110,20 @@ def name_districts(
         _seats(found, found.free(each))
 
 
-def _contests(
-    columns: Sequence[Column], race: Ints, votes: Floats
-) -> tuple[Ints, list[Column], Floats]:
-    """Of the districts with votes: each row's, the columns with a row for each, and the sizes."""
+class _Contests(NamedTuple):
+    """The districts in which votes were cast."""
+
+    of_row: Ints  # for each row of such a district, its number among them
+    columns: list[Column]  # the table's columns, with one row for each district
+    size: Floats  # each district's votes
+
+
+def _contests(columns: Sequence[Column], race: Ints, votes: Floats) -> _Contests:
     size = np.bincount(race, votes).astype(np.float64)
     counted = np.flatnonzero(size[race] > 0)
     contest = group_ids(race[counted])
     first = counted[first_rows(contest)]
-    return contest, [column[first] for column in columns], size[race[first]]
+    return _Contests(contest, [column[first] for column in columns], size[race[first]])
 
 
 def _totals_by_level(found: Finding, columns: Sequence[Column], race: Ints, votes: Floats) -> Bools:

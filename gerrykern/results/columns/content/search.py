@@ -40,9 +40,10 @@ _FEWEST_GAPS = 0.1
 _MOST_GAPS = 0.8
 
 
-class Promise(IntEnum):
-    """What a table has: numbers that may be votes, votes of parties or people, or usual titles."""
+class SignOfResults(IntEnum):
+    """What shows that a table holds results, from the weakest sign to the strongest."""
 
+    #: Numbers that may be votes, votes of parties or of named people, or the usual titles.
     NONE, NUMBERS, PARTIES, PEOPLE, TITLES = range(5)
 
 
@@ -134,20 +135,20 @@ def _attempts(columns: list[Column], given: Roles, usual: Roles) -> Iterator[Fin
         yield find_long(counted, given, usual | {"votes": (column.title,)})
 
 
-def promise(sheet: Sheet, options: Options) -> Promise:
+def sign_of_results(sheet: Sheet, options: Options) -> SignOfResults:
     """How surely a table's cells show that it holds results."""
     try:
         found = find_reading(sheet, dict(sheet.roles), replace(options, where={}, exclude={}))
     except InputError:
-        return Promise.NONE
+        return SignOfResults.NONE
     if found is None:
-        return Promise.NONE
+        return SignOfResults.NONE
     if found.roles.get("candidate"):
-        return Promise.PEOPLE
+        return SignOfResults.PEOPLE
     is_clear = "party" in found.roles or (
         found.confirmations and not (found.doubts or found.rivals)
     )
-    return Promise.PARTIES if is_clear else Promise.NUMBERS
+    return SignOfResults.PARTIES if is_clear else SignOfResults.NUMBERS
 
 
 def _as_ranges(titles: Sequence[str], header: list[str]) -> list[str]:
