@@ -4,7 +4,6 @@ import re
 import shutil
 import subprocess
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
@@ -55,8 +54,10 @@ def test_no_other_module_quotes_for_a_shell():
     assert [p.name for p in sources if quoting.search(p.read_text("utf-8"))] == ["shell.py"]
 
 
-def test_the_hint_for_a_graph_of_two_elections_is_quoted():
-    graph = SimpleNamespace(parties=["A $1", "B"], own_elections=lambda: {1: ["A $1", "B"], 2: []})
+def test_the_hint_for_a_graph_of_two_elections_is_quoted(monkeypatch):
+    graph = gk.plans.simulate_city(12, random_state=0).graph
+    elections = {"2020": ["A $1", "B"], "2024": ["C", "D"]}
+    monkeypatch.setattr(type(graph), "own_elections", lambda _: elections)
     with pytest.raises(gk.InputError) as refusal:
         need_one_election(graph)
     assert shell.join(["--parties", "A $1,B"]) in str(refusal.value)
