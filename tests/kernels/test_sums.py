@@ -51,6 +51,7 @@ def test_radius_with_a_k_for_each_column(shape):
 @pytest.mark.parametrize("bandwidth", BANDWIDTHS)
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(("k", "scale"), [(3, 0.3), (60, 1.7)])
+@pytest.mark.slow
 def test_criteria(loops, shape, bandwidth, k, scale):
     X, y = sample(shape, 500)
     for cv_weight in (None, np.random.default_rng(1).exponential(size=len(y))):

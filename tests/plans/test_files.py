@@ -128,6 +128,7 @@ def test_an_empty_island_is_left_out_with_a_note():
     assert (plans.read_plans(listed, found) == found.plan("CD")).all()
 
 
+@pytest.mark.slow
 def test_islands_are_bridged_to_the_nearest_shore():
     shapes = [
         shapely.box(0, 0, 100, 1),  # its middle is nearest to 2, though its corners are far

@@ -45,6 +45,7 @@ def test_characteristics_by_hand():
     assert empirical._characteristics(gk.read_results(table)) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_stronger_gerrymanders_are_found_more_often(cli):
     table = pd.read_csv(io.StringIO(cli("replicate", "planted", "--format", "csv").out))
     areas = table.pivot(index=["kind", "measure"], columns="strength", values="ROC area")

@@ -168,6 +168,7 @@ def test_precincts_of_the_same_people_are_added_up(tmp_path):
     assert (seats(results), results.table.votes.sum()) == (winners(table), rows.votes.sum())
 
 
+@pytest.mark.slow
 def test_tables_in_any_order_are_read_rightly_or_with_a_warning(tmp_path):
     """GERRYKERN_FUZZ sets the number of tries."""
     n, n_right, n_stopped = int(os.environ.get("GERRYKERN_FUZZ", "400")) // 5, 0, 0
