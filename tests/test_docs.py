@@ -6,8 +6,10 @@ import shlex
 import shutil
 
 import pytest
+import typer
 
 import gerrykern as gk
+from gerrykern.cli.app import app
 from gerrykern.datasets.public import DATASETS
 from tests.facts import states
 from tests.places import ROOT, real_data
@@ -21,6 +23,7 @@ MAPS = {
 }
 #: The files that commands on those write for later ones.
 JOINED = ("berlin.gpkg", "selangor.gpkg")
+PROGRAM = typer.main.get_command(app)
 
 
 def blocks(page, kind):
@@ -56,6 +59,67 @@ def commands(page):
 
 # The commands of input.md need their publishers' files, and tests/results/test_real.py runs them.
 WITH_EXAMPLES = [page for page in PAGES if any(commands(page)) and page.name != "input.md"]
+
+
+def mentions(page):
+    """Each command in a page's code, and whether it is whole. One in a sentence need not be."""
+    for block in blocks(page, "(?:sh|console)"):
+        lines = re.findall(r"(?m)(?:^|^\$ |[&|;] )(?:\S*/|python3? -m )?gerrykern (.*)", block)
+        for line in lines:
+            yield shlex.split(re.split(r" (?:&&|[|>#]) ", line)[0]), True
+    for span in spans(page):
+        if span.startswith("gerrykern "):
+            yield shlex.split(span)[1:], False
+
+
+def spans(page):
+    """The pieces of code in a page's sentences and tables."""
+    prose = re.sub(r"(?ms)^```.*?^```", "", page.read_text(encoding="utf-8"))
+    return [squeezed(span) for span in re.findall("`([^`]+)`", prose)]
+
+
+def parse(words, is_whole=True):
+    """Check words as the program does before it runs a command."""
+    command, placeholders = PROGRAM, set() if is_whole else set(filter(str.isupper, words))
+    while words and words[0] in getattr(command, "commands", ()):
+        command, words = command.commands[words[0]], words[1:]
+    if hasattr(command, "commands"):
+        assert set(words) <= flags_of(command) | placeholders, f"there is no command {words}"
+        return
+    try:
+        command.make_context(command.name, words)
+    except typer.Exit:  # as after --help
+        pass
+    except Exception as error:  # Typer exports no class for these
+        lacks_a_word = type(error).__name__ in ("MissingParameter", "BadOptionUsage")
+        is_excused = lacks_a_word or any(repr(word) in str(error) for word in placeholders)
+        assert is_excused and not is_whole, f"{command.name} {shlex.join(words)}: {error}"
+
+
+def flags_of(command):
+    own = {name for each in command.params for name in (*each.opts, *each.secondary_opts)}
+    return own.union(["--help"], *map(flags_of, getattr(command, "commands", {}).values()))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_command_and_flag_exists(page):
+    """This needs none of the files that the commands name."""
+    found = list(mentions(page))
+    assert len(found) >= len(list(commands(page)))
+    for words, is_whole in found:
+        parse(words, is_whole)
+    if page.name != "contributing.md":  # which has other programs' flags
+        of_flags = " ".join(span for span in spans(page) if span.startswith("--"))
+        assert set(re.findall(r"--[a-z][\w-]*", of_flags)) <= flags_of(PROGRAM)
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["audit", "audit x --outt y", "audit x --top many", "audit x --format xml", "plans tset x"],
+)
+def test_a_wrong_command_is_noticed(command):
+    with pytest.raises(AssertionError):
+        parse(command.split())
 
 
 def test_no_example_escapes_the_tests():
