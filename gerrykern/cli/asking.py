@@ -18,7 +18,7 @@ from gerrykern.results.inputs import Inputs
 from gerrykern.results.options import Arguments, UndecidedError
 from gerrykern.results.text.titles import with_role
 from gerrykern.support import shell
-from gerrykern.support.errors import listing
+from gerrykern.support.errors import listing, shortened
 from gerrykern.support.text import printable
 from gerrykern.tables.labels import Labels
 from gerrykern.tables.notes import UNCHECKED, facts_of, warnings_among
@@ -92,7 +92,7 @@ def _answers(
     flags, sheet = tables[0]
     if len(tables) > 1:
         titles = [each.title or each.name for _, each in tables]
-        _show(titles, [f"{len(each):,} rows: {', '.join(each.header[:6])}" for _, each in tables])
+        _show(titles, [f"{len(each):,} rows: {listing(each.header, 6)}" for _, each in tables])
         chosen = _choose("Which table has the results?", titles, as_list(guess.get("sheet")))
         flags, sheet = tables[titles.index(chosen[0])]
     titles = sheet.titles()
@@ -134,7 +134,7 @@ def _answers(
 
 def _some_cells(column: Labels) -> str:
     cells = [cell for cell in column.names[pd.unique(column.codes)] if cell]
-    return " | ".join(cell[:_WIDEST_CELL] for cell in cells[:_CELLS_SHOWN])
+    return " | ".join(shortened(cell, _WIDEST_CELL) for cell in cells[:_CELLS_SHOWN])
 
 
 def _show(names: list[str], details: list[str]) -> None:

@@ -67,18 +67,13 @@ def say(text: str = "") -> None:
 
 def show_table(columns: Mapping[str, Iterable[object]], left: Sequence[str] = ()) -> None:
     """Print columns of cells. Those named in `left` hold text, and the others numbers."""
-    from rich import box
-    from rich.table import Table
+    from gerrykern.cli.tables import Column, print_fitted
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for name in columns:
-        text = name in left
-        table.add_column(
-            printable(name), justify="left" if text else "right", overflow="fold", no_wrap=not text
-        )
-    for row in zip(*columns.values(), strict=True):
-        table.add_row(*map(printable, row))
-    _console().print(table)
+    own = [
+        Column(printable(name), list(map(printable, cells)), is_text=name in left)
+        for name, cells in columns.items()
+    ]
+    print_fitted(_console(), own, may_split=sys.stdout.isatty())
 
 
 def show_frame(frame: "pd.DataFrame", form: Format) -> None:

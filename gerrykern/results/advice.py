@@ -17,7 +17,7 @@ from gerrykern.results.rows.extract import FILTERED
 from gerrykern.results.seats import seats_in_words
 from gerrykern.results.table import Results, election_sizes
 from gerrykern.support import shell
-from gerrykern.support.errors import InputError
+from gerrykern.support.errors import InputError, shortened
 from gerrykern.support.text import count
 from gerrykern.tables.notes import facts_of, misread
 from gerrykern.tables.options import as_list
@@ -122,7 +122,7 @@ def _first_rows(results: Results) -> list[str]:
     rows = [list(table.columns), *table.astype(str).to_numpy().tolist()]
     widths = [min(max(map(len, cells)), _WIDEST_CELL) for cells in zip(*rows, strict=True)]
     return [f"The best guess gives {results}, starting with these:"] + [
-        "  " + "  ".join(c[:w].ljust(w) for c, w in zip(row, widths, strict=True)).rstrip()
+        "  " + "  ".join(map(str.ljust, map(shortened, row, widths), widths)).rstrip()
         for row in rows
     ]
 

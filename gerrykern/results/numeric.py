@@ -7,7 +7,7 @@ import numpy as np
 
 from gerrykern.results.options import Options
 from gerrykern.support.arrays import Floats
-from gerrykern.support.errors import InputError, listing
+from gerrykern.support.errors import InputError, listing, shortened
 from gerrykern.support.text import count
 from gerrykern.tables.files.load import one_sheet
 from gerrykern.tables.labels import Labels
@@ -107,8 +107,8 @@ def _no_number(sheet: Sheet, c: int, cells: Labels, row: int) -> InputError:
     if any(map(str.isdigit, cells.at(row))):
         remedy = "Write numbers without units or marks for thousands, or give --decimal"
     return InputError(
-        f"{sheet.place(row)}: column {sheet.header[c]!r} has {cells.at(row)[:60]!r}, which is no "
-        f"plain number. {remedy}."
+        f"{sheet.place(row)}: column {sheet.header[c]!r} has {shortened(cells.at(row))!r}, which "
+        f"is no plain number. {remedy}."
     )
 
 

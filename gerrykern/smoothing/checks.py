@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from gerrykern.smoothing.times import Units, as_numbers
 from gerrykern.support.arrays import Floats, Ints
-from gerrykern.support.errors import InputError, check_number
+from gerrykern.support.errors import InputError, check_number, shortened
 
 _LIGHTEST = 1e-30  # beside the heaviest row, so that products of weights cannot underflow
 
@@ -54,10 +54,10 @@ def refuse_text_or_na(name: str, values: Any) -> None:
                 ) from None
             if isinstance(cell, str | bytes) and not _is_number(cell):
                 raise InputError(
-                    f"{place} holds text, such as {cell[:60]!r} at row {row}, and must hold real "
-                    "numbers. ConditionalCDF.fit also takes categories in a data frame's X, after "
-                    "astype('category') in pandas or cast(Categorical) in polars. Elsewhere, give "
-                    "their ranks, or a column of 0 and 1 for each, as pandas.get_dummies does."
+                    f"{place} holds text, such as {shortened(cell)!r} at row {row}, and must hold "
+                    "real numbers. ConditionalCDF.fit also takes categories in a data frame's X, "
+                    "after astype('category') in pandas or cast(Categorical) in polars. Elsewhere, "
+                    "give their ranks, or a column of 0 and 1 for each, as pandas.get_dummies does."
                 ) from None
 
 

@@ -27,10 +27,20 @@ class InputError(ValueError):
         return "\n".join(self.lines)
 
 
+def shortened(item: object, most: int = 60) -> str:
+    """An item as text of at most so many characters, with a mark if it had to be cut.
+
+    >>> shortened("Ashford", 7), shortened("Ashford East", 7)
+    ('Ashford', 'Ashfor…')
+    """
+    text = str(item)
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
 def listing(items: Iterable[object], most: int = 8) -> str:
     """Quote the first few items for a message, and count the rest."""
     items = list(items)
-    shown = ", ".join(repr(str(item)[:60]) for item in items[:most])
+    shown = ", ".join(repr(shortened(item)) for item in items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 

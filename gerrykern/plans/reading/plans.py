@@ -24,7 +24,7 @@ from gerrykern.plans.reading.map_files import (
     unpacked,
 )
 from gerrykern.support.arrays import Ints
-from gerrykern.support.errors import InputError, listing
+from gerrykern.support.errors import InputError, listing, shortened
 from gerrykern.tables.files.load import one_file, require_one_file
 from gerrykern.tables.files.typed import is_frame
 from gerrykern.tables.options import MAX_MB
@@ -187,7 +187,8 @@ def _districtr_table(name: str, assignment: Mapping[str, Any]) -> pd.DataFrame:
         listed = [each for each in (own if isinstance(own, list) else [own]) if each is not None]
         if len(listed) > 1 or not all(isinstance(each, int) for each in listed):
             raise InputError(
-                f"{name}: gives {precinct!r} the districts {str(own)[:40]}. Give it one number."
+                f"{name}: gives {precinct!r} the districts {shortened(own, 40)}. "
+                "Give it one number."
             )
         districts.append(str(listed[0] + 1) if listed and listed[0] >= 0 else "")
     return pd.DataFrame({"id": list(assignment), "district": districts})

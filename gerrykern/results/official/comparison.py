@@ -12,7 +12,7 @@ import numpy as np
 from gerrykern.results.seats import described, seats_by_election
 from gerrykern.results.table import Results
 from gerrykern.support.arrays import Floats
-from gerrykern.support.errors import InputError
+from gerrykern.support.errors import InputError, shortened
 from gerrykern.tables.options import as_list, flag
 from gerrykern.tables.spelling import plain_words
 
@@ -81,8 +81,9 @@ def as_official(value: Any) -> Official:
     names = [name for name, _ in pairs if name]
     if not (are_counts and any(n for _, n in pairs)) or len(set(names)) not in (0, len(pairs)):
         raise InputError(
-            f"{flag('official')} is {str(value)[:80]!r}. Give the seats of the largest parties as "
-            "whole numbers, such as 411,121,72, or each once with its name, as in Lab=411,Con=121."
+            f"{flag('official')} is {shortened(value, 80)!r}. Give the seats of the largest "
+            "parties as whole numbers, such as 411,121,72, or each once with its name, as in "
+            "Lab=411,Con=121."
         )
     pairs.sort(key=lambda pair: -pair[1])
     return Official(tuple(int(n) for _, n in pairs), tuple(name for name, _ in pairs if name))

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from gerrykern.support.errors import InputError, listing
+from gerrykern.support.errors import InputError, listing, shortened
 from gerrykern.tables.notes import Count, note, warning
 from gerrykern.tables.options import flag
 
@@ -87,7 +87,7 @@ def _decoded(data: bytes, codec: str, notes: list[str]) -> str:
         if not 0 < len(lines) <= _FEW_BAD_LINES or codec.startswith(("utf-16", "utf-32")):
             raise
         kind = "Kept bytes that are not {codec} text as marks such as \\xff, in {n}"
-        detail = f", the first being line {_line(data, error.start)}: {lines[0][:80]!r}"
+        detail = f", the first being line {_line(data, error.start)}: {shortened(lines[0], 80)!r}"
         remedy = (
             "If one is in the name of a party or a district, mend it, or that counts as another"
         )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gerrykern.support.errors import InputError
+from gerrykern.support.errors import InputError, shortened
 from gerrykern.support.text import count
 from gerrykern.tables.notes import Count, note
 from gerrykern.tables.options import TableOptions, flag
@@ -74,7 +74,7 @@ def note_titles(above: list[str], notes: list[str]) -> None:
     """Say what stood above the header."""
     if above:
         kind = "Passed over {rows} above the header"
-        notes.append(note(kind, rows=Count(len(above), "row"), detail=f": {above[0][:60]!r}"))
+        notes.append(note(kind, rows=Count(len(above), "row"), detail=f": {shortened(above[0])!r}"))
 
 
 def _width(row: Sequence[str]) -> int:
