@@ -120,7 +120,8 @@ def main() -> None:
         ):
             warnings.showwarning = lambda message, *_, **__: console.note(f"Warning: {message}")
             try:
-                app(prog_name="gerrykern")
+                # Typer would expand quoted patterns too. Each command expands its own.
+                app(prog_name="gerrykern", windows_expand_args=False)
             finally:
                 sys.stdout.flush()
     except MemoryError:

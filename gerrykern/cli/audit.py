@@ -21,7 +21,7 @@ from gerrykern.cli.options import (
     as_flags,
 )
 from gerrykern.cli.reading import ReadingFlags
-from gerrykern.support.files import check_target
+from gerrykern.support.files import check_target, reserve_outputs
 from gerrykern.support.text import count
 
 if TYPE_CHECKING:
@@ -81,8 +81,7 @@ def audit(
             "Leave out those or that."
         )
     patterns.check_reference(sys.argv[1:], files)
-    reference = patterns.expanded(reference or [])
-    _check_folder(out, [*files, *reference])
+    _reserve_folder(out)
     test = None if margin_test is None else _margin_test(margin_test)
     results = reading.read(files)
     if model:
@@ -111,7 +110,7 @@ def fit(
     form: Form = Format.table,
 ) -> None:
     """Learn from many elections once, and save that for `audit --model`."""
-    check_target(out, inputs=files)
+    reserve_outputs(out)
     if margin_test:
         if detecting.strata or detecting.alpha is not None:
             raise gk.InputError(
@@ -144,7 +143,7 @@ def demo(
     """Audit simulated elections, a few of them gerrymandered. Works offline."""
     from gerrykern.cli import verdicts
 
-    _check_folder(out, [])
+    _reserve_folder(out)
     results, truth = gk.datasets.simulate(elections, random_state=seed)
     console.note(*results.notes)
     outcome = gk.audit(results, **detecting.given())
@@ -173,12 +172,12 @@ def _margin_test(name: str) -> "gk.MarginTest":
     return gk.MarginTest.load(name)
 
 
-def _check_folder(out: str | None, inputs: list[str]) -> None:
+def _reserve_folder(out: str | None) -> None:
     if out is not None:
         from gerrykern.report.page import OUTPUTS
 
-        for name in OUTPUTS:
-            check_target(check_target(out, folder=True) / name, inputs=inputs)
+        folder = check_target(out, folder=True)
+        reserve_outputs(*(folder / name for name in OUTPUTS))
 
 
 def _write(outcome: "Audit", out: str | None, words: list[str]) -> None:

@@ -8,7 +8,7 @@ from typer import Option
 import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.options import Form, Format, Jobs
-from gerrykern.support.files import PathLike, check_target, write_files
+from gerrykern.support.files import PathLike, check_target, reserve_outputs, write_files
 from gerrykern.support.text import count, to_csv
 
 
@@ -64,12 +64,15 @@ def _rebuild(data: Path, out: Path, download: bool, jobs: int | None, form: Form
     from gerrykern.support.threads import thread_count
 
     threads = thread_count(jobs)
+    reference = out / BUILT_IN_FILE.name
+    sets = {out / f"{name}.csv.gz": members for name, members in recipe.SETS.items()}
+    reserve_outputs(reference, *sets)
     parts = recipe.read_parts(locate(data, fetch=download))
     table = recipe.built_in_table(parts, threads)
-    files: dict[PathLike, str | bytes] = {out / BUILT_IN_FILE.name: saved.to_bytes(table)}
-    for name, members in recipe.SETS.items():
+    files: dict[PathLike, str | bytes] = {reference: saved.to_bytes(table)}
+    for path, members in sets.items():
         text = to_csv(recipe.stacked(parts, members))
-        files[out / f"{name}.csv.gz"] = gzip.compress(text.encode(), 6, mtime=0)
+        files[path] = gzip.compress(text.encode(), 6, mtime=0)
     write_files(files)
     console.note(
         f"Wrote {', '.join(map(str, files))}.",

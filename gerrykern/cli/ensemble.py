@@ -13,6 +13,7 @@ from gerrykern.cli.options import Form, Format, Jobs, SeedOption, as_flags, spli
 from gerrykern.cli.plan_verdicts import TableKind, show_audit
 from gerrykern.cli.precincts import METHOD_HELP, Blocks, Join, Method, PrecinctFlags, Thin
 from gerrykern.cli.reading import ReadingFlags
+from gerrykern.support.files import reserve_outputs
 
 if TYPE_CHECKING:
     from gerrykern.plans import PrecinctGraph
@@ -215,11 +216,11 @@ def test(
     if ensemble and (given := sampling.given()):
         flags = ", ".join("--" + each.removeprefix("n_").replace("_", "-") for each in given)
         raise gk.InputError(f"An --ensemble is already drawn. Leave {flags} out.")
-    outputs: list[Any] = [save]
+    reserve_outputs(save)
     if out is not None:
         from gerrykern.report.plan_page import plan_outputs
 
-        outputs += plan_outputs(out)
+        reserve_outputs(*plan_outputs(out))
     stated = {"plan": plan, "election": election, "column": column, "join": join, "blocks": blocks}
     stated |= {"votes_for": votes_for, "regions": regions}
     stated |= {"counties": counties, "groups": groups, "group_base": group_base, "name": name}
@@ -229,15 +230,10 @@ def test(
     elections = _elections(precincts.parties, election)
     if elections is not None:
         precincts = replace(precincts, parties=[p for own in elections.values() for p in own])
-    inputs = list(
-        filter(None, [*(plan or ()), *(blocks or ()), ensemble, model, *(reference or ())])
-    )
     named_groups = list(dict.fromkeys([*split_commas(groups), *sampling.shares()])) or None
     if not regions and ensemble and is_saved(ensemble) and (regions := saved_regions(ensemble)):
         console.note(f"Took the regions {regions!r} from {ensemble}.")
-    graph = precincts.read(
-        *outputs, inputs=inputs, groups=named_groups, group_base=group_base, regions=regions
-    )
+    graph = precincts.read(groups=named_groups, group_base=group_base, regions=regions)
     titles = None if column == ["all"] else split_commas(column)
     tested = [one for each in plan or () for one in read_several(each, graph, titles, join, blocks)]
     tested = tested or [own_plan(graph)]

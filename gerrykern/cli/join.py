@@ -5,10 +5,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gerrykern.cli import console
-from gerrykern.cli.patterns import expanded
 from gerrykern.cli.precincts import Coordinates, Layer, On
 from gerrykern.cli.reading import ReadingFlags
-from gerrykern.support.files import check_target
+from gerrykern.support.files import reserve_outputs
 from gerrykern.support.text import count
 
 
@@ -39,10 +38,8 @@ def join(
     from gerrykern.plans.reading.sources import open_source
     from gerrykern.plans.reading.stations import coordinate_names
 
-    results, maps = expanded(results), expanded(maps)
     check_ending(out)
-    others = filter(None, [reading.aliases, reading.allies, *(reading.join or ())])
-    check_target(out, inputs=[*results, *maps, *others])
+    reserve_outputs(out)
     notes: list[str] = []
     axes = coordinate_names(coordinates) if coordinates else []
     opened = open_source(maps, layer, [], axes, notes)

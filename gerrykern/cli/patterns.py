@@ -1,28 +1,60 @@
-"""`--option a*.csv`: a shell expands the pattern, and leaves the option only the first file."""
+"""The files that a command names: their patterns are expanded, and its inputs are protected.
+
+In `--option a*.csv`, a POSIX shell expands the pattern and leaves the option only the first file.
+The shells of Windows expand nothing, and a program cannot tell there whether a word was quoted.
+"""
 
 import glob
+import re
+import sys
+from contextlib import suppress
 from itertools import takewhile
-from os.path import lexists
+from os.path import expanduser, lexists
 from string import digits
 from typing import Any
 
 from typer.core import TyperCommand
 
 from gerrykern.cli import console
+from gerrykern.support import shell
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.files import note_input, protecting_inputs
 from gerrykern.support.text import common_start
 
 _OPTION = "--reference"
 _OF_MANY_FILES = ("--results", "--map")
+#: A parameter names files if the help calls its value one of these.
+_OF_FILES = re.compile(r"\b(FILE|DIR|MAP\.\.\.|RESULTS\.\.\.|CROSSWALK)")
+#: Every other parameter that names files is an input.
+_OUTPUTS = ("out", "save", "plot", "checkpoint")
 
 
-def expanded(names: list[str]) -> list[str]:
-    """The names, with each quoted pattern replaced by the files that it matches."""
-    found = []
+def _inputs(given: Any, flag: str) -> str | list[str]:
+    """Expand the value or values of one parameter, and protect the files that they name."""
+    takes_many = isinstance(given, list | tuple)
+    names = [name for word in (given if takes_many else [given]) for name in _expanded(str(word))]
+    if len(names) > 1 and not takes_many:
+        raise InputError(
+            f"{flag} takes one file, and {given} matches {listing(names, 3)}. Name one of them."
+        )
     for name in names:
-        matches = [] if lexists(name) else sorted(glob.glob(name))  # noqa: PTH207
-        found += matches or [name]
-    return found
+        if name == "-":
+            with suppress(AttributeError, OSError, ValueError):  # it may be closed, or no file
+                note_input(sys.stdin.fileno(), "standard input")
+        elif lexists(name):
+            note_input(name, f"{flag} {name}" if flag.startswith("-") else "")
+    return names if takes_many else names[0]
+
+
+def _expanded(word: str) -> list[str]:
+    """Return the files that a pattern matches, or the word itself if it is a file or no pattern."""
+    if lexists(name := _with_home(word)):
+        return [name]
+    return sorted(glob.glob(name, recursive=shell.IS_WINDOWS)) or [name]  # noqa: PTH207
+
+
+def _with_home(word: str) -> str:
+    return word if lexists(word) else expanduser(word)  # noqa: PTH111
 
 
 def check_reference(words: list[str], files: list[str]) -> None:
@@ -40,7 +72,8 @@ def check_reference(words: list[str], files: list[str]) -> None:
         alike = [name for name in files if name.startswith(start) and name.endswith(end)]
         advice = (
             "If they belong to the training set, put its pattern in quotes, as in --reference "
-            '"past/*.csv", or repeat the option. If they are to be audited, name them before it.'
+            f"{shell.quote('past/*.csv', always=True)}, or repeat the option. If they are to be "
+            "audited, name them before it."
         )
         if len(alike) < len(files) and set(alike) <= set(after):
             raise InputError(
@@ -66,7 +99,20 @@ class CommandOfManyFiles(TyperCommand):
     """A command in which --results and --map take all the files that follow them.
 
     They do so only once the command has its own argument, which could otherwise be among those.
+    The command gets its patterns expanded, and cannot write over a file that it is given or reads.
     """
+
+    def invoke(self, ctx: Any) -> Any:
+        with protecting_inputs():
+            for parameter in self.params:
+                given = ctx.params.get(parameter.name)
+                if not given or not _OF_FILES.search(parameter.metavar or ""):
+                    continue
+                if parameter.name in _OUTPUTS:
+                    ctx.params[parameter.name] = _with_home(str(given))
+                else:
+                    ctx.params[parameter.name] = _inputs(given, parameter.opts[0])
+            return super().invoke(ctx)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         options = [each for each in self.params if each.param_type_name == "option"]

@@ -11,7 +11,7 @@ from gerrykern.cli import console
 from gerrykern.cli.options import Form, Format, Jobs, SeedOption
 from gerrykern.cli.plan_verdicts import show_audit
 from gerrykern.cli.precincts import METHOD_HELP, Blocks, Counties, Join, Method, PrecinctFlags, Thin
-from gerrykern.support.files import check_target, write_files
+from gerrykern.support.files import check_target, reserve_outputs, write_files
 from gerrykern.support.text import count
 
 if TYPE_CHECKING:
@@ -55,7 +55,8 @@ def sample(
     """Draw fair plans, and show whether the chains agree."""
     from gerrykern.plans.sampling.ensemble_file import ENDING
 
-    graph = precincts.read(out)
+    reserve_outputs(out)
+    graph = precincts.read()
     options: dict[str, Any] = {"n_chains": chains, "n_temperatures": temperatures, "n_jobs": jobs}
     options |= {"method": method.value, "counties": counties}
     fair = gk.plans.sample_ensemble(
@@ -91,7 +92,8 @@ def gerrymander(
     """Draw the plan that gives one party the most seats."""
     import pandas as pd
 
-    graph = precincts.read(out)
+    reserve_outputs(out)
+    graph = precincts.read()
     options: dict[str, Any] = {"margin": margin, "seats": seats, "random_state": seed}
     best = gk.plans.gerrymander(
         graph, districts, party, tolerance, time_limit, n_jobs=jobs, **options
@@ -127,7 +129,8 @@ def map_(
     from gerrykern.report.canvas import image_format
 
     kind = image_format(out)
-    graph = precincts.read(out, inputs=[plan, *(blocks or ())])
+    reserve_outputs(out)
+    graph = precincts.read()
     own = (
         gk.plans.read_plan(plan, graph, column, join=join, blocks=blocks)
         if plan

@@ -9,12 +9,8 @@ from typer import Argument, Option
 import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.options import as_flags
-from gerrykern.cli.patterns import expanded
-from gerrykern.support.files import PathLike, check_target
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
     from gerrykern.plans import PrecinctGraph
 
 
@@ -144,16 +140,9 @@ class PrecinctFlags:
             del options["population"]
         return [*self.graph, *as_flags(options)]
 
-    def read(
-        self, *outputs: PathLike | None, inputs: "Iterable[str | None]" = (), **options: Any
-    ) -> "PrecinctGraph":
-        """Read the graph, having checked that the `outputs` can be written."""
-        maps, results = expanded(self.graph), expanded(self.results or [])
-        others = (self.edges, self.shapes, self.aliases, *inputs)
-        sources = [*maps, *results, *filter(None, others)]
-        for out in outputs:
-            if out is not None:
-                check_target(out, inputs=sources)
+    def read(self, **options: Any) -> "PrecinctGraph":
+        """Read the graph, and print its notes."""
+        maps, results = self.graph, self.results
         graph = gk.plans.read_precincts(
             maps if len(maps) > 1 else maps[0],
             self.population,

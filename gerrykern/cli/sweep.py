@@ -11,7 +11,7 @@ import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.options import FileArguments, Form, Format, Jobs, Top, split_commas
 from gerrykern.cli.reading import ReadingFlags
-from gerrykern.support.files import write_files
+from gerrykern.support.files import reserve_outputs, write_files
 
 
 def sweep(
@@ -91,6 +91,7 @@ def sweep(
     from gerrykern.results.numeric import NumericColumns
 
     kind = plot and canvas.image_format(plot)
+    reserve_outputs(checkpoint, plot or None)
     counts, scales = _numbers("--k", k), _numbers("--scale", scale)
     min_radii = _numbers("--min-radius", [min_radius])
     rules = split_commas([bandwidth])

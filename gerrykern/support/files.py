@@ -1,10 +1,17 @@
-"""Write files so that a full disk or an interrupt leaves the earlier ones as they were."""
+"""Write files so that a full disk or an interrupt leaves the earlier ones as they were.
+
+A command runs within `protecting_inputs`. It names its outputs to `reserve_outputs` before any
+work, and the readers name each file that they open to `note_input`. Whichever comes second refuses
+a file that is both, and so does `write_files`.
+"""
 
 import os
 import secrets
-from collections.abc import Iterable, Mapping
+import stat
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from gerrykern.support.errors import InputError
 from gerrykern.support.interrupts import uninterrupted
@@ -12,14 +19,82 @@ from gerrykern.support.interrupts import uninterrupted
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-def check_target(path: PathLike, *, folder: bool = False, inputs: Iterable[PathLike] = ()) -> Path:
+class _Command(NamedTuple):
+    """The files of a running command, each under its `_identity`."""
+
+    inputs: dict[Hashable, str]
+    outputs: dict[Hashable, Path]
+
+
+_running: list[_Command] = []  # not a context variable, since other threads read files too
+
+
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Open a context in which no file that is read may be written."""
+    _running.append(_Command({}, {}))
+    try:
+        yield
+    finally:
+        _running.pop()
+
+
+def note_input(file: PathLike | int, name: str = "") -> None:
+    """Protect a path or a file descriptor, which a message is to call `name` if that is given."""
+    for command in _running:
+        identity = _identity(file)
+        command.inputs.setdefault(identity, name or str(file))
+        if identity in command.outputs:
+            _refuse_input(command.outputs[identity])
+
+
+def reserve_outputs(*paths: PathLike | None) -> None:
+    """Refuse files that cannot be written, or not all together. Do so before long work."""
+    outputs = _running[-1].outputs if _running else {}
+    for target in (check_target(path) for path in paths if path is not None):
+        identity = _identity(target)
+        for known, other in outputs.items():
+            if known == identity or _is_within(target, other) or _is_within(other, target):
+                raise InputError(
+                    f"{target}: another output, {other}, needs the same place. "
+                    "Give each output a path of its own."
+                )
+        outputs[identity] = target
+
+
+def _identity(file: PathLike | int) -> Hashable:
+    """Return a value that is equal for all names of one file, even if it is yet to be made."""
+    place: str | int = file if isinstance(file, int) else os.fspath(file)
+    try:
+        place = place if isinstance(place, int) else os.path.normcase(os.path.realpath(place))
+        status = os.stat(place)  # noqa: PTH116
+    except (OSError, ValueError):
+        return place
+    if not stat.S_ISREG(status.st_mode):
+        return object()  # a pipe or a device has no content to lose
+    return (status.st_dev, status.st_ino) if status.st_ino else place
+
+
+def _is_within(path: Path, folder: Path) -> bool:
+    return Path(os.path.realpath(folder)) in Path(os.path.realpath(path)).parents
+
+
+def _refuse_input(target: Path) -> None:
+    for command in _running:
+        if name := command.inputs.get(_identity(target)):
+            given = "" if Path(name) == target else f" ({name})"
+            raise InputError(
+                f"{target}: is also an input{given}, and would be lost. Write to another place."
+            )
+
+
+def check_target(path: PathLike, *, folder: bool = False) -> Path:
     """Refuse a place that cannot take a file, or a `folder`. Do so before long work."""
     target = Path(path)
     if os.path.exists(target) and target.is_dir() != folder:  # noqa: PTH110 (it never raises)
         found, wanted = ("file", "folder") if folder else ("folder", "file")
         raise InputError(f"{target}: is a {found}. Give the path of a {wanted} to write.")
-    if target.resolve() in {Path(source).resolve() for source in inputs}:
-        raise InputError(f"{target}: is also an input, and would be lost. Write to another place.")
+    _refuse_input(target)
     above = next(parent for parent in target.absolute().parents if os.path.lexists(parent))
     if not above.is_dir():
         raise InputError(f"{target}: {above} is not a folder. Choose another place to write.")
@@ -39,6 +114,7 @@ def probe_folder(folder: Path) -> None:
 
 def read_file(path: PathLike) -> bytes:
     """The whole content of a saved file."""
+    note_input(path)
     try:
         return Path(path).read_bytes()
     except (OSError, ValueError) as error:

@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.files import note_input
 from gerrykern.tables.notes import note
 from gerrykern.tables.options import flag
 
@@ -99,6 +100,7 @@ def read_content(source: Any, max_mb: float) -> Content:
     name = os.fsdecode(source)
     try:
         path = Path(name).expanduser()
+        note_input(path)
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             check_size(name, size, max_mb)
