@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import joblib
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -43,10 +44,12 @@ def test_several_threads_at_once(corpus, audited):
     X, y = sample("plain", 5000)
     jobs = [
         lambda: gk.cv_score(X, y, 50),
-        lambda: audited.detector.audit(corpus.results).elections["index"].sum(),
+        lambda: audited.detector.audit(corpus.results).elections["index"].dropna().tolist(),
     ] * 4
     with ThreadPoolExecutor(8) as pool:
-        assert list(pool.map(lambda job: job(), jobs)) == [job() for job in jobs]
+        together = list(pool.map(lambda job: job(), jobs))
+    assert together == [job() for job in jobs[:2]] * 4
+    assert all(together)
 
 
 @pytest.mark.parametrize("backend", ["loky", "threading"])
@@ -60,7 +63,8 @@ def test_estimators_and_results_pickle(corpus, audited):
     detector, results, audit = pickle.loads(
         pickle.dumps((audited.detector, corpus.results, audited))
     )
-    pd.testing.assert_frame_equal(detector.audit(results).elections, audit.elections)
+    for copy in (audit, detector.audit(results)):
+        pd.testing.assert_frame_equal(copy.elections, audited.elections)
     assert detector.threshold_.threshold(5, 2.2) == audited.detector.threshold_.threshold(5, 2.2)
 
 
@@ -80,7 +84,7 @@ def test_a_read_only_install_with_no_home_compiles_once_and_only_what_it_needs(t
     }
     code = "import gerrykern as gk; print(gk.knn_radius(range(40_000), 1).mean() * 4)"
     first, second = (python(code, cwd=package.parent, env=environment) for _ in range(2))
-    assert first.stdout == second.stdout == "4.0\n"
+    assert [(run.returncode, run.stdout) for run in (first, second)] == [(0, "4.0\n")] * 2
     assert ("Compiling" in first.stderr, second.stderr) == (True, "")
     assert [path.name.split("-")[0] for path in tmp_path.rglob("*.nbi")] == ["radius.slide_radius"]
 
@@ -110,13 +114,15 @@ def test_a_folder_that_refuses_files_is_tried_once(tmp_path):
     """
     denied = dict.fromkeys(["NUMBA_CACHE_DIR", "GERRYKERN_CACHE"], str(tmp_path / "denied"))
     outcome = python(code, env=os.environ | denied)
-    assert outcome.stdout == "4.0 1\n2 True\n", outcome.stderr
+    assert (outcome.returncode, outcome.stdout) == (0, "4.0 1\n2 True\n"), outcome.stderr
 
 
 def test_the_notice_of_compiling_promises_only_what_holds(tmp_path):
     def said(job):
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-        return python(f"import gerrykern as gk; gk.{job}", env=environment).stderr
+        outcome = python(f"import gerrykern as gk; gk.{job}", env=environment)
+        assert outcome.returncode == 0, outcome.stderr
+        return outcome.stderr
 
     radius, score = (
         "knn_radius(range(40_000), 1)",
@@ -151,8 +157,12 @@ model = gk.ConditionalCDF(30, 1.0, method="tree").fit(X, X[:, 0].round(1))
 print(model.predict(X).tobytes().hex(), model.cdf(X, X[:, 0]).tobytes().hex())"""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     first, second = (python(code, env=environment) for _ in range(2))
+    assert (first.returncode, second.returncode) == (0, 0), first.stderr + second.stderr
     assert ("Compiling" in first.stderr, second.stderr) == (True, "")
-    assert hash(first.stdout) == hash(second.stdout)
+    fresh, cached = (np.frombuffer(bytes.fromhex(run.stdout)) for run in (first, second))
+    assert len(fresh) == 10_000
+    assert np.isfinite(fresh).all()
+    np.testing.assert_array_equal(fresh.view(np.int64), cached.view(np.int64))
 
 
 @posix
@@ -161,7 +171,7 @@ def test_a_full_or_damaged_cache_costs_only_a_compilation(tmp_path):
         job = "print(gk.knn_radius(range(40_000), 1).mean() * 4)"
         code = f"import resource, gerrykern as gk; {first}{job}"
         outcome = python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
-        assert outcome.stdout == "4.0\n", outcome.stderr
+        assert (outcome.returncode, outcome.stdout) == (0, "4.0\n"), outcome.stderr
         return "Compiling" in outcome.stderr, "could not be saved" in outcome.stderr
 
     assert run_once("resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)); ") == (True, True)
@@ -226,7 +236,7 @@ def test_an_interrupt_that_a_callback_swallows_still_ends_the_program():
         import ctypes, gerrykern.cli.app as program
         def interrupt():
             raise KeyboardInterrupt
-        program.app = lambda prog_name: ctypes.CFUNCTYPE(None)(interrupt)()
+        program.app = lambda **options: ctypes.CFUNCTYPE(None)(interrupt)()
         program.main()
     """)
     assert (outcome.returncode, outcome.stderr) == (130, "Interrupted.\n")
