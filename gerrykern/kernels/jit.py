@@ -4,8 +4,9 @@ import gc
 import os
 import stat
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
@@ -15,8 +16,10 @@ import numpy as np
 from numba.core import event
 
 from gerrykern.kernels.notices import HOW_TO_KEEP, say_once
+from gerrykern.support import pool
 from gerrykern.support.errors import InputError
 from gerrykern.support.files import probe_folder
+from gerrykern.support.interrupts import allow_interrupt, uninterrupted
 from gerrykern.support.sources import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -57,6 +60,7 @@ def _load_internals() -> ModuleType | None:
 
 
 _internals = _load_internals()
+_compiling = threading.RLock()
 
 
 def helper(function: Function) -> Function:
@@ -79,13 +83,39 @@ def kernel(function: Function) -> Function:
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
         if _internals is None:
-            return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
-        compiled = numba.njit(**_OPTIONS, **_internals.KERNEL_OPTIONS)(function)
-        if folder is not None:
-            _internals.keep_on_disk(compiled)
-        return cast(Function, compiled)
+            compiled = numba.njit(cache=folder is not None, **_OPTIONS)(function)
+        else:
+            compiled = numba.njit(**_OPTIONS, **_internals.KERNEL_OPTIONS)(function)
+            if folder is not None:
+                _internals.keep_on_disk(compiled)
     finally:
         numba.config.CACHE_DIR = usual
+    compiled.compile = partial(_holding_interrupts, compiled.compile)
+    return cast(Function, compiled)
+
+
+def _holding_interrupts(compile_: Callable[[Any], Any], signature: Any) -> Any:
+    """Compile or load a kernel, and hold Ctrl-C back for `_Stopper`.
+
+    LLVM calls back into Python, where an interrupt would be printed and then ignored. The lock
+    comes first, so that a thread that only waits for its turn can be interrupted at once.
+    """
+    with _compiling, uninterrupted():
+        return compile_(signature)
+
+
+class _Stopper(event.Listener):
+    """Stops compiling between two of the compiler's passes, at Ctrl-C or at the program's exit."""
+
+    def on_start(self, compiler_pass: Any) -> None:
+        allow_interrupt()
+        pool.give_up_at_exit()
+
+    def on_end(self, compiler_pass: Any) -> None:
+        pass
+
+
+event.register("numba:run_pass", _Stopper())
 
 
 def _refuse(*arguments: Any) -> None:

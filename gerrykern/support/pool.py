@@ -17,6 +17,7 @@ _MOST_THREADS = 1024
 _jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
 _idle: list[None] = []  # an entry for each thread that waits and has not been spoken for
 _busy: list[LockType] = []  # each thread holds its own while it works
+_is_exiting = False  # whether the program only waits for these threads
 
 
 def offer(job: Callable[[], None]) -> None:
@@ -47,9 +48,18 @@ def _serve() -> None:
 @atexit.register
 def _let_finish() -> None:
     """A kernel that outlasts an interrupted caller must end before its code is unloaded."""
+    global _is_exiting
+    _is_exiting = True
     for busy in _busy:
         with busy:
             pass
+    _is_exiting = False
+
+
+def give_up_at_exit() -> None:
+    """End the calling thread's job if the program is only waiting for it in order to exit."""
+    if _is_exiting:
+        raise SystemExit
 
 
 def _forget() -> None:
