@@ -1,5 +1,6 @@
 """Several sets of results as one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from gerrykern.results.rules.parties import Alias, alias_lookup
 from gerrykern.results.table import Results
 from gerrykern.results.text.merging import one_spelling, spelt_as
 from gerrykern.results.text.vocabulary import YEAR
+from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.groups import varies
 from gerrykern.tables.labels import Labels, group_ids
@@ -33,31 +35,9 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
     party = Labels.stacked([part._party for part in sets])
     file = np.arange(len(sets)).repeat([len(part._votes) for part in sets])
     race = group_ids(election.codes, district.codes)
-    if (twice := varies(race, file)).any():
-        row = twice.argmax()
-        raise InputError(
-            f"{names[file[row]]}: district {district.at(row)!r} of {election.at(row)!r} is also in "
-            f"{names[file[(race == race[row]).argmax()]]}. Give each file once, or add the column "
-            f"that tells them apart to {flag('election')}. If each file has a part of the "
-            "district, such as one county's, put them together as one file."
-        )
+    _refuse_shared_districts(names, file, race, election, district)
     if (split := varies(election.codes, file)).any():
-        shared = election[split].sorted().names
-        kind = "Put together the elections that several files share: {shared}"
-        sharing = np.unique(file[np.isin(election.codes, election.codes[split])])
-        if years := _differing_years([names[i] for i in sharing]):
-            notes.append(
-                warning(
-                    kind + ". The files' paths suggest different years ({years})",
-                    shared=listing(shared, 4),
-                    years=", ".join(years),
-                    remedy="If so, give each file a column of its year, and add that to "
-                    + flag("election"),
-                    elections=frozenset(shared),
-                )
-            )
-        else:
-            notes.append(note(kind, shared=listing(shared, 4)))
+        notes.append(_sharing_note(names, file, election, split))
         party = one_spelling(party, "party", notes, lambda: race)
     votes = np.concatenate([part._votes for part in sets])
     won = np.concatenate([part._won for part in sets])
@@ -89,6 +69,35 @@ def combine(parts: list[tuple[str, Results]], notes: list[str]) -> Results:
         years=dates,
         origin=origin,
         other_systems=systems,
+    )
+
+
+def _refuse_shared_districts(
+    names: Sequence[str], file: Ints, race: Ints, election: Labels, district: Labels
+) -> None:
+    if (twice := varies(race, file)).any():
+        row = twice.argmax()
+        raise InputError(
+            f"{names[file[row]]}: district {district.at(row)!r} of {election.at(row)!r} is also in "
+            f"{names[file[(race == race[row]).argmax()]]}. Give each file once, or add the column "
+            f"that tells them apart to {flag('election')}. If each file has a part of the "
+            "district, such as one county's, put them together as one file."
+        )
+
+
+def _sharing_note(names: Sequence[str], file: Ints, election: Labels, split: Bools) -> str:
+    """Say which elections are `split` over several files, and warn if those may be of two years."""
+    shared = election[split].sorted().names
+    kind = "Put together the elections that several files share: {shared}"
+    sharing = np.unique(file[np.isin(election.codes, election.codes[split])])
+    if not (years := _differing_years([names[i] for i in sharing])):
+        return note(kind, shared=listing(shared, 4))
+    return warning(
+        kind + ". The files' paths suggest different years ({years})",
+        shared=listing(shared, 4),
+        years=", ".join(years),
+        remedy=f"If so, give each file a column of its year, and add that to {flag('election')}",
+        elections=frozenset(shared),
     )
 
 

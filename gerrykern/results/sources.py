@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -105,10 +106,14 @@ def _linked(first: Sheet, files: Files, options: Options) -> FlatTable | None:
 
 def plain_table(item: Any, name: str, titles: Sequence[str]) -> Sheet:
     """The one table of a file that holds no results, such as a list of polling stations."""
-    options = Options(titles=titles)
     if flat.is_tree(item):
-        return max(flat.tables_in(item, name, options, []), key=len)
-    return open_sheet(item, name, options, []).filled_rows()
+        return max(flat.tables_in(item, name, Options(titles=titles), []), key=len)
+    return plain_sheet(item, name, titles)
+
+
+def plain_sheet(item: Any, name: str, titles: Sequence[str], columns: Sequence[str] = ()) -> Sheet:
+    """Open a sheet whose header has some of `titles`, or that has none and these `columns`."""
+    return open_sheet(item, name, Options(titles=titles, columns=tuple(columns)), []).filled_rows()
 
 
 def possible_tables(files: Files, joined: Files, options: Options) -> list[tuple[Arguments, Sheet]]:
@@ -143,22 +148,24 @@ def _alike(sheets: list[Sheet], one: Sheet) -> list[Sheet]:
     return [s for s in sheets if set(s.own_titles or s.header) == titles]
 
 
+def _sign_in(sheet: Sheet, others: list[Sheet], options: Options) -> SignOfResults:
+    """Judge whether a sheet holds results, once it is joined to the `others` and flattened."""
+    try:
+        table = flat.flattened(links.join_all(sheet, others, options, []), options, [])
+    except InputError:
+        return SignOfResults.NONE
+    if not flat.titles_suffice(table, options):
+        return sign_of_results(table, options)
+    # A list of districts may hold each one's winner, with a party and votes.
+    names = [] if options.roles.get("parties") else with_role(table.titles(), "district")
+    has_rivals = not (names and table.own_titles) or repeated(table.key(names).codes).any()
+    return SignOfResults.TITLES if has_rivals else SignOfResults.NUMBERS
+
+
 def _table(item: Any, name: str, options: Options, others: list[Sheet], notes: list[str]) -> Sheet:
     """A file's one table. Of a tree's lists one is chosen, and of a workbook's sheets, offered."""
-
-    def sign_in(sheet: Sheet) -> SignOfResults:
-        try:
-            table = flat.flattened(links.join_all(sheet, others, options, []), options, [])
-        except InputError:
-            return SignOfResults.NONE
-        if not flat.titles_suffice(table, options):
-            return sign_of_results(table, options)
-        # A list of districts may hold each one's winner, with a party and votes.
-        names = [] if options.roles.get("parties") else with_role(table.titles(), "district")
-        has_rivals = not (names and table.own_titles) or repeated(table.key(names).codes).any()
-        return SignOfResults.TITLES if has_rivals else SignOfResults.NUMBERS
-
     sheets = flat.tables_in(item, name, options, notes)
+    sign_in = partial(_sign_in, others=others, options=options)
     if len(sheets) == 1:
         best = sheets[0]
     elif flat.is_tree(item):

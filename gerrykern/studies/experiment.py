@@ -32,13 +32,7 @@ _COUNCIL_SIZES, _PLANS_PER_CITY = range(15, 51, 5), 300  # 2,400 elections, as t
 def plans(inputs: Inputs) -> list[StudyTable]:
     """Precision and recall of the margin test, the index on three training sets, and ensembles."""
     graph = read_precincts(inputs.path("krakow2024-tied.json"), "wyborcy", KRAKOW_PARTIES)
-    general = simulate(2400, (15, 45), gerrymandered=0, random_state=inputs.seed).results
-    municipal = _municipal_elections(np.random.default_rng([inputs.seed, 1]), inputs.n_jobs)
-    detectors = {
-        "index, trained on subnational": inputs.audit("subnational").detector,
-        "index, trained on the general simulator": BiasDetector(n_jobs=inputs.n_jobs).fit(general),
-        "index, trained on simulated cities": BiasDetector(n_jobs=inputs.n_jobs).fit(municipal),
-    }
+    detectors = _detectors(inputs)
     rng = np.random.default_rng(inputs.seed)
     fair, ensemble, fresh = (
         sample_ensemble(
@@ -81,20 +75,38 @@ def plans(inputs: Inputs) -> list[StudyTable]:
     rows += [
         {"test": name, "precision": p, "recall": r} for name, (p, r) in paper.EXPERIMENT.items()
     ]
-    spans = [
-        f"{party} has {_span(seats(graph, fair.plans)[:, i], 'g')} seats in the fair plans and "
-        f"{_span(seats(graph, own)[:, i], 'g')} in those drawn for it."
-        for i, (party, own) in enumerate(drawn.items())
-    ]
     title = f"{_N_FAIR} uniform and {planted.sum()} gerrymandered plans on Kraków, altered to a tie"
-    alarms = np.mean(of_fresh < ALPHA)
-    called = (audit(to_results(graph, fresh.plans)).elections["verdict"] == UNUSUAL).mean()
-    remark = (
+    remark = _on_fresh_plans(graph, fresh.plans, of_fresh) + _on_seats(graph, fair.plans, drawn)
+    return [StudyTable(title, pd.DataFrame(rows).round(3), remark)]
+
+
+def _detectors(inputs: Inputs) -> dict[str, BiasDetector]:
+    """Fit the index to each of the three training sets."""
+    general = simulate(2400, (15, 45), gerrymandered=0, random_state=inputs.seed).results
+    municipal = _municipal_elections(np.random.default_rng([inputs.seed, 1]), inputs.n_jobs)
+    return {
+        "index, trained on subnational": inputs.audit("subnational").detector,
+        "index, trained on the general simulator": BiasDetector(n_jobs=inputs.n_jobs).fit(general),
+        "index, trained on simulated cities": BiasDetector(n_jobs=inputs.n_jobs).fit(municipal),
+    }
+
+
+def _on_fresh_plans(graph: PrecinctGraph, fresh: Ints, p_values: Floats) -> str:
+    """Say how often each test flags fair plans that are no part of the ensemble."""
+    alarms = np.mean(p_values < ALPHA)
+    called = (audit(to_results(graph, fresh)).elections["verdict"] == UNUSUAL).mean()
+    return (
         f"The ensemble test uses {_ENSEMBLE_SIZE:,} other fair plans, and flags {alarms:.1%} of "
         f"{_ENSEMBLE_SIZE:,} more. The margin test calls {called:.1%} of those unusual. "
-        + " ".join(spans)
     )
-    return [StudyTable(title, pd.DataFrame(rows).round(3), remark)]
+
+
+def _on_seats(graph: PrecinctGraph, fair: Ints, drawn: dict[str, Ints]) -> str:
+    return " ".join(
+        f"{party} has {_span(seats(graph, fair)[:, i], 'g')} seats in the fair plans and "
+        f"{_span(seats(graph, own)[:, i], 'g')} in those drawn for it."
+        for i, (party, own) in enumerate(drawn.items())
+    )
 
 
 def _municipal_elections(rng: np.random.Generator, n_jobs: int | None) -> pd.DataFrame:

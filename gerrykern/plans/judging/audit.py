@@ -208,12 +208,7 @@ def audit_plans(
         request = matching.request_like(
             graph, tested, notes, method=method, tolerance=tolerance, counties=counties, **rules
         )
-        if n_plans is None and method == "uniform":
-            n_plans = _UNIFORM_PLANS
-        if n_plans is None:
-            check_number("effective_n", effective_n, 1)
-        elif time_limit is _FIVE_MINUTES:
-            deadline = np.inf
+        n_plans, deadline = _end_of_run(method, n_plans, effective_n, time_limit, deadline)
         source = Run(request, thin, random_state, n_jobs, deadline, n_plans=n_plans)
     like = like_sizes(
         request,
@@ -255,6 +250,17 @@ def audit_plans(
         seed=seed,
         origin=origin,
     )
+
+
+def _end_of_run(
+    method: str, n_plans: int | None, effective_n: float, time_limit: float, deadline: float
+) -> tuple[int | None, float]:
+    """Return the number of plans to draw, if they are counted, and the time at which to stop."""
+    if n_plans is None and method != "uniform":
+        check_number("effective_n", effective_n, 1)
+        return None, deadline
+    n_plans = _UNIFORM_PLANS if n_plans is None else n_plans
+    return n_plans, np.inf if time_limit is _FIVE_MINUTES else deadline
 
 
 class Findings(NamedTuple):

@@ -17,10 +17,9 @@ from gerrykern.plans.reading.counts import check_counts, read_columns
 from gerrykern.plans.reading.keys import Key, keys_of
 from gerrykern.plans.reading.sources import ID_COLUMNS
 from gerrykern.plans.reading.splits import BLOCKS, PEOPLE, Parts, whole_precincts
-from gerrykern.results.options import Options
+from gerrykern.results.sources import plain_sheet
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, listing
-from gerrykern.tables.files.load import open_sheet
 from gerrykern.tables.files.unpack import Content
 from gerrykern.tables.join import Pairing, rows_of
 from gerrykern.tables.options import flag
@@ -96,7 +95,7 @@ def joined(
     """Join a file or a data frame to the graph, through any tables of `blocks`."""
     keys = keys_of(graph, join)
     notes: list[str] = []
-    sheet = open_sheet(item, name, Options(titles=list(ID_COLUMNS)), []).filled_rows()
+    sheet = plain_sheet(item, name, ID_COLUMNS)
     id_column, key = _best_join(sheet, keys)
     is_first_row = (
         sheet.header[id_column] in key.values
@@ -104,7 +103,7 @@ def joined(
     )
     if isinstance(item, Content) and (is_first_row or any(map(_is_part, sheet.header))):
         titles = tuple(f"column {i + 1}" for i in range(len(sheet.header)))
-        sheet = open_sheet(item, name, Options(columns=titles), []).filled_rows()
+        sheet = plain_sheet(item, name, (), columns=titles)
         id_column, key = _best_join(sheet, keys)
         notes.append(f"{sheet.name}: has no header, so its first row was read as a precinct.")
     ids = _ids(sheet, id_column, key)

@@ -10,11 +10,11 @@ from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.labels import is_unassigned
 from gerrykern.plans.reading.counts import check_counts, read_columns
 from gerrykern.plans.reading.keys import Key, keys_of
-from gerrykern.results.options import Options
+from gerrykern.results.sources import plain_sheet
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.text import count
-from gerrykern.tables.files.load import gather_files, open_sheet, require_one_file
+from gerrykern.tables.files.load import gather_files, require_one_file
 from gerrykern.tables.join import rows_of
 from gerrykern.tables.options import MAX_MB, flag
 from gerrykern.tables.sheet import Sheet
@@ -122,7 +122,7 @@ def _table_of_blocks(source: Any, notes: list[str]) -> Sheet:
     if len(files) > 1 and len(of_precincts := [f for f in files if f[1].endswith("_VTD")]) == 1:
         files = of_precincts
         notes.append(f"Took {files[0][0].name} for the blocks' precincts.")
-    return open_sheet(*require_one_file(source, files), Options(titles=_TITLES), []).filled_rows()
+    return plain_sheet(*require_one_file(source, files), _TITLES)
 
 
 def _in_other_states(ids: pd.Index, is_known: Bools) -> Bools:

@@ -51,22 +51,15 @@ def overlaid_plans(
         notes.append(f"{name}: passed over {count(n_others, 'feature')} with no polygon.")
         features = features.some(np.flatnonzero(list(map(bool, features.rings))))
     districts, precincts = _on_one_plane(shapely, features, graph, notes)
-    polygon, precinct, size = _overlaps(shapely, districts, precincts)
-    is_used: Any = np.isin(np.arange(len(districts)), polygon)
-    if graph.shapes is not None and is_used.any():
-        covered_area = np.bincount(polygon, size, len(districts))
-        on_the_map = covered_area > _ON_THE_MAP * shapely.area(districts)
-        people = graph.population[precinct] * size / shapely.area(precincts[precinct])
-        mean_people = graph.population.sum() / max(on_the_map.sum(), 1)
-        is_populous = np.bincount(polygon, people, len(districts)) > REAL_DISTRICT * mean_people
-        is_used = on_the_map | is_populous
+    overlaps = _overlaps(shapely, districts, precincts)
+    is_used = _on_the_map(shapely, graph, districts, precincts, overlaps)
     if not is_used.any():
         raise _not_covered_error(name, "none of them")
     if not is_used.all():
         notes.append(f"{name}: left out {count((~is_used).sum(), 'polygon')} beyond the map.")
     sheet = read_frame(name, features.table).some_rows(np.flatnonzero(is_used))
     row = is_used.cumsum() - 1
-    polygon, precinct, size = (each[is_used[polygon]] for each in (polygon, precinct, size))
+    polygon, precinct, size = _Overlaps._make(each[is_used[overlaps.polygon]] for each in overlaps)
 
     if graph.shapes is None:  # a station on a border is in neither district's inside
         is_deep = shapely.contains(districts[polygon], precincts[precinct])
@@ -166,6 +159,21 @@ def _overlaps(shapely: Any, districts: Any, precincts: Any) -> _Overlaps:
     cut = districts[polygon[is_cut]], precincts[precinct[is_cut]]
     size[is_cut] = shapely.area(shapely.intersection(*cut))
     return _Overlaps(polygon[size > 0], precinct[size > 0], size[size > 0])
+
+
+def _on_the_map(
+    shapely: Any, graph: PrecinctGraph, districts: Any, precincts: Any, overlaps: _Overlaps
+) -> Bools:
+    """Mark the polygons that cover enough of the map, or of its people, to be its districts."""
+    polygon, precinct, size = overlaps
+    if graph.shapes is None or not len(polygon):
+        return np.isin(np.arange(len(districts)), polygon)
+    covered_area = np.bincount(polygon, size, len(districts))
+    on_the_map = covered_area > _ON_THE_MAP * shapely.area(districts)
+    people = graph.population[precinct] * size / shapely.area(precincts[precinct])
+    mean_people = graph.population.sum() / max(on_the_map.sum(), 1)
+    is_populous = np.bincount(polygon, people, len(districts)) > REAL_DISTRICT * mean_people
+    return on_the_map | is_populous
 
 
 def _labels(sheet: Any, title: str, notes: list[str]) -> Any:

@@ -19,6 +19,7 @@ from gerrykern.plans.reading.counts import (
     with_dotted,
 )
 from gerrykern.plans.reading.edges import Edges, read_edges
+from gerrykern.plans.reading.features import Features
 from gerrykern.plans.reading.islands import bridged, check_connected, empty_islands
 from gerrykern.plans.reading.joining.join import with_results
 from gerrykern.plans.reading.joining.layout import (
@@ -125,8 +126,8 @@ def read_precincts(
     wanted = [str(name) for name in as_list(parties)]
     axes = [] if coordinates is None else coordinate_names(coordinates)
     named_groups = None if groups is None else [str(name) for name in as_list(groups)]
-    titles = [population, *wanted, *axes, *(named_groups or ()), *filter(None, [group_base])]
-    titles += filter(None, [regions])
+    titles = [population, *wanted, *axes, *(named_groups or ())]
+    titles += filter(None, [group_base, regions])
     notes: list[str] = []
     opened = open_source(source, layer, titles, axes, notes, has_edges=edges is not None)
     if results is not None:
@@ -163,17 +164,11 @@ def read_precincts(
         is_dropped = _incomplete_stations(sheet, points, counts, drop_incomplete, notes)
         pairs = np.flatnonzero(~is_dropped)[station_edges(sheet.name, points[~is_dropped], notes)]
         pairs = _with_edges(pairs, more_edges, opened, notes)
-    check_counts(sheet, ids, counts.titles, np.where(is_dropped, 0, counts.columns))
-    if not counts.population[~is_dropped].any():
-        raise InputError(
-            f"{sheet.name}: {counts.titles[0]!r} is 0 everywhere. Name the population."
-        )
+    _check_kept_counts(sheet, ids, counts, is_dropped)
 
     attributes = pd.DataFrame({t: sheet.column(i).text() for i, t in enumerate(sheet.header) if t})
     kept = attributes[~is_dropped].reset_index(drop=True)
-    rings, crs = None, features.crs if features else ""
-    if features and features.points is None:
-        rings = list(compress(features.rings, ~is_dropped))
+    rings, crs = _own_rings(features, ~is_dropped), features.crs if features else ""
     if shapes is not None:
         rings, crs = matched_rings(kept, shapes, layer)
     is_made_in_python = is_frame(source) and points is None and features is None
@@ -244,6 +239,19 @@ def _joined(
         population = ELECTORATE
     parties = [] if joined.roles.get("parties") else parties
     return _MapWithResults(joined.source, population, parties)
+
+
+def _check_kept_counts(sheet: Sheet, ids: Labels, counts: People, is_dropped: Bools) -> None:
+    check_counts(sheet, ids, counts.titles, np.where(is_dropped, 0, counts.columns))
+    if not counts.population[~is_dropped].any():
+        raise InputError(
+            f"{sheet.name}: {counts.titles[0]!r} is 0 everywhere. Name the population."
+        )
+
+
+def _own_rings(features: Features | None, is_kept: Bools) -> list[list[Floats]] | None:
+    """The polygons of the precincts that are kept, if the source has polygons."""
+    return list(compress(features.rings, is_kept)) if features and features.points is None else None
 
 
 def _with_edges(pairs: Ints, more: Edges | None, opened: Source, notes: list[str]) -> Ints:

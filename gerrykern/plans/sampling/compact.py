@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ TRIES = 1000
 #: In the reversible chain, the weight of a tree's edge between counties that are held firmly.
 CROSSING_WEIGHT = 0.01
 _WORK_PER_CALL = 2_000_000  # precincts in trees, between checks for Ctrl-C and the time limit
+_uint32s: Callable[[int], Any] = partial(np.zeros, dtype=np.uint32)
+_uint64s: Callable[[int], Any] = partial(np.zeros, dtype=np.uint64)
 
 
 def usual_steps(n_districts: int) -> tuple[int, int]:
@@ -49,60 +52,35 @@ class TreeChain:
     ) -> None:
         n = len(start)
         e = len(problem.ends) + recom.COPIED_NEIGHBOURS  # the kernels write past the last edge
-
-        def uint32s(size: int = n + 1) -> Any:
-            return np.zeros(size, np.uint32)
-
-        def uint64s(size: int = n) -> Any:
-            return np.zeros(size, np.uint64)
-
-        first, following = np.full(start.max() + 1, -1), np.empty(n, np.int64)
-        for node, district in enumerate(start.tolist()):
-            following[node], first[district] = first[district], node
-        # Padded, so that no two threads write to one cache line.
-        state, self.counts = np.zeros((2, 16), np.int64)
-        state[0] = rng.integers(2**63)
-        self.counts[recom.CUT_EDGES] = np.count_nonzero(np.diff(start[problem.ends]))
-        is_higher = problem.neighbours > np.arange(n).repeat(np.diff(problem.starts))
-        n_counties = 0 if county is None else county.max() + 1
-        self.chain = recom.Chain(
-            district=start.astype(np.int64),
-            first=first,
-            following=following,
-            place=uint32s() + recom.NOT_IN_PAIR,
-            starts=np.r_[0, is_higher.cumsum()][problem.starts].astype(np.uint32),
-            higher=np.pad(problem.neighbours[is_higher], (0, recom.COPIED_NEIGHBOURS)).astype(
-                np.uint32
-            ),
-            county=uint32s(n) if county is None else county.astype(np.uint32),
-            held=np.ones(n_counties),
-            is_held=uint32s(n_counties),
-            new_side=uint32s(),
-            state=state,
-            counts=self.counts,
-        )
+        self.chain = _kernel_chain(problem, start, county, rng)
+        self.counts = self.chain.counts
         self.problem, self.method = problem, method
         self.quotas = _kernel_quotas(start, quotas)
         self.pair = Pair(
-            precinct=uint32s(),
+            precinct=_uint32s(n + 1),
             people=np.zeros(n, np.int64),
-            ends=uint64s(e),
-            crossing=uint32s(e),
-            side=uint32s(),
-            county=uint32s(),
+            ends=_uint64s(e),
+            crossing=_uint32s(e),
+            side=_uint32s(n + 1),
+            county=_uint32s(n + 1),
         )
         self.tree = Tree(
-            link=uint64s(), below=np.zeros(n, np.int64), order=uint32s(), cuts=uint32s()
+            link=_uint64s(n),
+            below=np.zeros(n, np.int64),
+            order=_uint32s(n + 1),
+            cuts=_uint32s(n + 1),
         )
         self.boruvka = BoruvkaScratch(
-            weight=uint32s(e),
-            keys=uint64s(e),
-            groups=uint64s(e),
-            lightest=uint64s(),
-            joins=uint32s(),
-            renamed=uint32s(),
+            weight=_uint32s(e),
+            keys=_uint64s(e),
+            groups=_uint64s(e),
+            lightest=_uint64s(n),
+            joins=_uint32s(n + 1),
+            renamed=_uint32s(n + 1),
         )
-        self.wilson = WilsonScratch(starts=uint32s(), neighbours=uint32s(2 * e), left_by=uint32s())
+        self.wilson = WilsonScratch(
+            starts=_uint32s(n + 1), neighbours=_uint32s(2 * e), left_by=_uint32s(n + 1)
+        )
         self.crossing_weight = 1.0 if county is None else CROSSING_WEIGHT
         #: What `hold_counties` last set, if anything.
         self.firmness = 0.0
@@ -146,6 +124,37 @@ class TreeChain:
             out[:] = 0
             self.counts[recom.STEPS] = last
         return self.steps == last
+
+
+def _kernel_chain(
+    problem: Map, start: Ints, county: Ints | None, rng: np.random.Generator
+) -> recom.Chain:
+    n = len(start)
+    first, following = np.full(start.max() + 1, -1), np.empty(n, np.int64)
+    for node, district in enumerate(start.tolist()):
+        following[node], first[district] = first[district], node
+    # Padded, so that no two threads write to one cache line.
+    state, counts = np.zeros((2, 16), np.int64)
+    state[0] = rng.integers(2**63)
+    counts[recom.CUT_EDGES] = np.count_nonzero(np.diff(start[problem.ends]))
+    is_higher = problem.neighbours > np.arange(n).repeat(np.diff(problem.starts))
+    n_counties = 0 if county is None else county.max() + 1
+    return recom.Chain(
+        district=start.astype(np.int64),
+        first=first,
+        following=following,
+        place=_uint32s(n + 1) + recom.NOT_IN_PAIR,
+        starts=np.r_[0, is_higher.cumsum()][problem.starts].astype(np.uint32),
+        higher=np.pad(problem.neighbours[is_higher], (0, recom.COPIED_NEIGHBOURS)).astype(
+            np.uint32
+        ),
+        county=_uint32s(n) if county is None else county.astype(np.uint32),
+        held=np.ones(n_counties),
+        is_held=_uint32s(n_counties),
+        new_side=_uint32s(n + 1),
+        state=state,
+        counts=counts,
+    )
 
 
 def _kernel_quotas(start: Ints, quotas: Sequence[CountedQuota]) -> Quotas:

@@ -69,8 +69,8 @@ class Guess:
             return tuple(unambiguous)
         return tuple(title for title in unambiguous if is_number(self.sheet.column(title)).any())
 
-    def layout(self, *, wide: bool = False) -> Layout:
-        """Every role. In a `wide` publisher's table, columns of counts are taken for parties."""
+    def _fill_roles(self, *, wide: bool) -> None:
+        """Find the columns of the roles that have none yet, or stop if a needed one is missing."""
         roles, sheet = self.roles, self.sheet
         if all(role in roles or role in self.keys.values() for role in _STANDARD_TITLES):
             roles |= {r: (sheet.header[sheet.find(r)],) for r in _STANDARD_TITLES if r not in roles}
@@ -97,6 +97,11 @@ class Guess:
         )
         for role in CHECKS:
             roles[role] = roles.get(role) or self.numbers(role)[:1]
+
+    def layout(self, *, wide: bool = False) -> Layout:
+        """Guess the layout. In a `wide` publisher's table, columns of counts are parties."""
+        self._fill_roles(wide=wide)
+        roles = self.roles
 
         def flagged(role: str, pattern: str) -> tuple[When, ...]:
             flags = [title for title in self.usual(role) if not self._holds_counts(title)]

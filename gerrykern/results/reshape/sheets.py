@@ -22,6 +22,21 @@ TITLE = "sheet title"
 _MOST_SHEETS = 0.75
 
 
+def _passed_over(others: list[Sheet], titles: list[str]) -> str:
+    """Name the sheets that were not read, and warn if one may be a district's."""
+    forms = set(map(without_numbers, titles))
+    may_be_district = any(
+        grid.top_of(sheet) or forms & set(map(without_numbers, (*sheet.above, *sheet.header)))
+        for sheet in others
+    )
+    return note(
+        "Passed over sheets that are laid out otherwise",
+        detail=f": {listing(sheet.title for sheet in others)}",
+        is_warning=may_be_district,
+        remedy="If one is a district's, lay it out as the rest" if may_be_district else "",
+    )
+
+
 def stack_alike(sheets: Sequence[Sheet], file: str, notes: list[str]) -> Sheet | None:
     """Most of the sheets as one table, if they are laid out alike and none stands on its own."""
     hidden = [sheet.title for sheet in sheets if sheet.is_hidden]
@@ -45,11 +60,10 @@ def stack_alike(sheets: Sequence[Sheet], file: str, notes: list[str]) -> Sheet |
         if any(has_role(header_key(title), "district") for title in parts[0].header):
             return None
     if hidden:
-        kind, remedy = (
-            "Passed over hidden sheets",
-            "If one is a district's, show it in the workbook",
+        remedy = "If one is a district's, show it in the workbook"
+        notes.append(
+            warning("Passed over hidden sheets", detail=f": {listing(hidden)}", remedy=remedy)
         )
-        notes.append(warning(kind, detail=f": {listing(hidden)}", remedy=remedy))
     titles = _told_apart(titles, tops, name_row, notes)
     for i, (part, title) in enumerate(zip(parts, titles, strict=True)):
         parts[i] = part.with_columns({TITLE: Labels.constant(title, len(part))})
@@ -58,19 +72,7 @@ def stack_alike(sheets: Sequence[Sheet], file: str, notes: list[str]) -> Sheet |
     notes.append(note(kind, n=Count(len(tops), "sheet"), detail=f", such as {titles[0]!r}"))
     used = {top.body.title for top in tops}
     if others := [sheet for sheet in sheets if sheet.title not in used]:
-        forms = set(map(without_numbers, titles))
-        may_be_district = any(
-            grid.top_of(sheet) or forms & set(map(without_numbers, (*sheet.above, *sheet.header)))
-            for sheet in others
-        )
-        notes.append(
-            note(
-                "Passed over sheets that are laid out otherwise",
-                detail=f": {listing(sheet.title for sheet in others)}",
-                is_warning=may_be_district,
-                remedy="If one is a district's, lay it out as the rest" if may_be_district else "",
-            )
-        )
+        notes.append(_passed_over(others, titles))
     roles = {"district": (TITLE,), **parts[0].roles} if name_row is not None else {}
     return replace(one_below_another(parts), name=file, roles=roles)
 

@@ -84,7 +84,8 @@ class _Extraction:
                 self.cuts.append((rows, what))
 
     def rows(self) -> tuple[Rows, list[Filtered]]:
-        self.drop_clutter()
+        self.drop_remarks()
+        self.drop_totals()
         rivals = self.filter()
         for when, what, unless, are_candidates in self.layout.skips:
             spared = self.reading.matching([unless] if unless else [])
@@ -193,8 +194,8 @@ class _Extraction:
         )
         return group_ids(self.election.codes, self.district.codes)
 
-    def drop_clutter(self) -> None:
-        """Blank rows, headings, footnotes, and totals over districts or precincts."""
+    def drop_remarks(self) -> None:
+        """Drop blank rows, headings and footnotes, none of which has a count."""
         counted = np.any([is_number(cells) for cells in self.cells], axis=0)
         if not counted.any():
             row = int(np.argmax(~self.cells[0].is_blank()))
@@ -219,6 +220,9 @@ class _Extraction:
             clutter = ~counted & (is_unfamiliar | is_remark | (filled == 1))
             clutter &= ~self.uncounted_seats()
             self.drop(clutter, "of headings or notes, with no count", may_cut=False)
+
+    def drop_totals(self) -> None:
+        """Drop the rows that total several districts, or a district's precincts."""
 
         def saying_total(titles: Iterable[str]) -> Bools:
             return self.reading.matching(When(title, words.TOTAL.pattern) for title in titles)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text.vocabulary import AMERICAN, AMERICAN_INDEPENDENT, UNKNOWN_PARTY
-from gerrykern.support.arrays import Bools
+from gerrykern.support.arrays import Bools, Ints
 from gerrykern.support.groups import first_rows, repeated
 from gerrykern.tables.labels import Labels, commonest, group_ids
 from gerrykern.tables.marks import NO_NAME
@@ -159,8 +159,7 @@ def name_winners(some: Rows, reading: SheetReading) -> None:
     reading.name_races(some, ~unknown, "An independent won in {}", some.who)
 
 
-def parties_of_one(rows: Rows, reading: SheetReading) -> Rows:
-    """Give independents, and all but a party's strongest in a district, a party each."""
+def _note_independents(rows: Rows, reading: SheetReading) -> None:
     if rows.is_independent.any():
         reading.notes.append(
             note(
@@ -174,6 +173,11 @@ def parties_of_one(rows: Rows, reading: SheetReading) -> Rows:
             "pandas reads a party called NA as missing, unless it is given keep_default_na=False"
         )
         reading.notes.append(note("Took missing parties for independents", remedy=remedy))
+
+
+def parties_of_one(rows: Rows, reading: SheetReading) -> Rows:
+    """Give independents, and all but a party's strongest in a district, a party each."""
+    _note_independents(rows, reading)
     # Among rows of one label in one district, each one's place by strength, from 0.
     person = [rows.candidate.codes * rows.is_independent] if reading.layout.candidate else []
     ticket = group_ids(rows.race, rows.party.codes, *person)
@@ -190,7 +194,11 @@ def parties_of_one(rows: Rows, reading: SheetReading) -> Rows:
     if not len(solo_rows := np.flatnonzero(rows.is_independent | weaker)):
         return rows
 
-    place -= weaker
+    return _with_own_parties(rows, solo_rows, place - weaker)
+
+
+def _with_own_parties(rows: Rows, solo_rows: Ints, place: Ints) -> Rows:
+    """Make a party for each of `solo_rows`. Namesakes are numbered by their `place`, from 0."""
     # A name is made once, however many elections have a district and a label like these.
     parts = (rows.party[solo_rows], rows.candidate[solo_rows], rows.district[solo_rows])
     alike = group_ids(*(part.codes for part in parts), place[solo_rows])

@@ -36,6 +36,38 @@ def sums_of(checksums: Ints, ids: Ints) -> Ints:
     return sums
 
 
+def _totals_among(
+    rows: Rows, part: Ints, whole_of_part: Ints, label: Labels, reading: SheetReading
+) -> tuple[Bools, Bools]:
+    """Mark the parts that are totals, and those that are exactly the sum of their siblings."""
+    votes = np.nan_to_num(rows.votes)
+    checksums = vote_checksum(votes, group_ids(rows.party.codes, rows.candidate.codes), part)
+    size = np.bincount(part, votes)
+    sums = sums_of(checksums, whole_of_part)
+    siblings = np.bincount(whole_of_part, size > 0)[whole_of_part] - 1
+    rest = np.bincount(whole_of_part, size)[whole_of_part] - size
+    exact = (size > 0) & (2 * checksums == sums[whole_of_part])
+    blank = label.means(_EVERYWHERE) & (siblings > 0) & (size > 0)
+    sure = exact & (blank | ((siblings >= 2) & (size >= _LEAST_VOTES)))
+    # What a label means in most districts, it means in all.
+    tried = np.bincount(label.codes, (siblings > 0) & (size > 0))
+    usual = (2 * np.bincount(label.codes, sure) > tried)[label.codes]
+    close = blank & (siblings > 1) & (abs(size - rest) <= _NEAR_SUM * size)
+    if reading.options.by_station:  # several polls that lack a key may well be half the votes
+        close &= np.bincount(part, repeated(group_ids(part, rows.person))) == 0
+    total = sure | close | (usual & (exact | blank))
+    # A total may be named after its district. Of two equal parts, the last one is dropped.
+    equal_pairs = np.flatnonzero(
+        exact & (siblings == 1) & (np.bincount(whole_of_part, total) == 0)[whole_of_part]
+    )
+    if sure.sum() >= 2 and len(equal_pairs):
+        total[equal_pairs] = (
+            equal_pairs
+            == group_max(whole_of_part[equal_pairs], equal_pairs)[whole_of_part[equal_pairs]]
+        )
+    return total, exact
+
+
 def drop_part_totals(rows: Rows, reading: SheetReading) -> Rows:
     """Drop a district's total that stands among its counties, or a county's among its precincts."""
     places = (*reading.layout.regions, *reading.layout.precincts)
@@ -46,32 +78,8 @@ def drop_part_totals(rows: Rows, reading: SheetReading) -> Rows:
         part = group_ids(whole, column.codes)
         if len(first := first_rows(part)) == whole.max(initial=-1) + 1:
             continue
-        whole_of_part, label = whole[first], column[first]
-        votes = np.nan_to_num(rows.votes)
-        checksums = vote_checksum(votes, group_ids(rows.party.codes, rows.candidate.codes), part)
-        size = np.bincount(part, votes)
-        sums = sums_of(checksums, whole_of_part)
-        siblings = np.bincount(whole_of_part, size > 0)[whole_of_part] - 1
-        rest = np.bincount(whole_of_part, size)[whole_of_part] - size
-        exact = (size > 0) & (2 * checksums == sums[whole_of_part])
-        blank = label.means(_EVERYWHERE) & (siblings > 0) & (size > 0)
-        sure = exact & (blank | ((siblings >= 2) & (size >= _LEAST_VOTES)))
-        # What a label means in most districts, it means in all.
-        tried = np.bincount(label.codes, (siblings > 0) & (size > 0))
-        usual = (2 * np.bincount(label.codes, sure) > tried)[label.codes]
-        close = blank & (siblings > 1) & (abs(size - rest) <= _NEAR_SUM * size)
-        if reading.options.by_station:  # several polls that lack a key may well be half the votes
-            close &= np.bincount(part, repeated(group_ids(part, rows.person))) == 0
-        total = sure | close | (usual & (exact | blank))
-        # A total may be named after its district. Of two equal parts, the last one is dropped.
-        equal_pairs = np.flatnonzero(
-            exact & (siblings == 1) & (np.bincount(whole_of_part, total) == 0)[whole_of_part]
-        )
-        if sure.sum() >= 2 and len(equal_pairs):
-            total[equal_pairs] = (
-                equal_pairs
-                == group_max(whole_of_part[equal_pairs], equal_pairs)[whole_of_part[equal_pairs]]
-            )
+        label = column[first]
+        total, exact = _totals_among(rows, part, whole[first], label, reading)
         if total.any():
             labels = commonest(label[total]).replace(repr(""), "blank")
             reading.notes.append(

@@ -5,6 +5,7 @@ import io
 import re
 from contextlib import suppress
 from itertools import islice, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from gerrykern.support.arrays import Bools, Bytes, Ints
 from gerrykern.support.errors import InputError
 from gerrykern.support.threads import run, thread_count
 from gerrykern.tables.files.encoding import as_utf8
-from gerrykern.tables.files.header import HEADER_SEARCH_ROWS, check_given, find_header
+from gerrykern.tables.files.header import HEADER_SEARCH_ROWS, Header, check_given, find_header
 from gerrykern.tables.files.unpack import check_cells
 from gerrykern.tables.labels import Labels
 from gerrykern.tables.options import TableOptions
@@ -42,18 +43,7 @@ def read_delimited(name: str, data: bytes, options: TableOptions, notes: list[st
         data += b"\n"
     declared = _DECLARED.match(data)
     lines = io.StringIO(data[: 2**20].decode(errors="ignore")).readlines()
-    tries = []
-    for separator in declared[1].decode() if declared else _SEPARATORS:
-        rows, ends = _first_rows(lines, separator)
-        if declared and rows:
-            rows[0] = []  # the line "sep=;" is no row of the table
-        found = find_header(rows, options)
-        width = max(map(len, rows), default=0) if options.columns else len(found.names)
-        divides_rows = 2 * sum(len(row) > 1 for row in rows) >= sum(map(bool, rows))
-        # Decimal commas divide the rows too, but not their header.
-        is_even = len({len(row) for row in rows if row}) == 1
-        tries.append(((divides_rows, found.score, is_even, width), separator, found, rows, ends))
-    _, separator, found, rows, ends = max(tries, key=lambda attempt: attempt[0])
+    separator, found, rows, ends = _likeliest_start(lines, declared, options)
     start, header, above = found.start, found.names, found.above
     check_given(name, rows, options)
     if len(header) > _MOST_COLUMNS:
@@ -79,6 +69,35 @@ def read_delimited(name: str, data: bytes, options: TableOptions, notes: list[st
     if b'"' in data:
         _check_quotes(sheet, columns, separator)
     return sheet
+
+
+class _Start(NamedTuple):
+    """The first rows of a file, as one separator splits them."""
+
+    separator: str
+    header: Header
+    rows: list[list[str]]
+    ends: list[int]  # the number of lines before each row
+
+
+def _likeliest_start(
+    lines: list[str], declared: re.Match[bytes] | None, options: TableOptions
+) -> _Start:
+    """Try each separator, or the `declared` one, and take that which gives the best table."""
+    tries = []
+    for separator in declared[1].decode() if declared else _SEPARATORS:
+        rows, ends = _first_rows(lines, separator)
+        if declared and rows:
+            rows[0] = []  # the line "sep=;" is no row of the table
+        found = find_header(rows, options)
+        width = max(map(len, rows), default=0) if options.columns else len(found.names)
+        divides_rows = 2 * sum(len(row) > 1 for row in rows) >= sum(map(bool, rows))
+        # Decimal commas divide the rows too, but not their header.
+        is_even = len({len(row) for row in rows if row}) == 1
+        tries.append(
+            ((divides_rows, found.score, is_even, width), _Start(separator, found, rows, ends))
+        )
+    return max(tries, key=lambda attempt: attempt[0])[1]
 
 
 def _without_blank_lines(body: bytes) -> tuple[bytes, Ints | None]:

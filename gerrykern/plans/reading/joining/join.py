@@ -98,13 +98,33 @@ def with_results(
     _note_spreading(stations, spread, notes)
     rows = np.flatnonzero(district >= 0)
     added = _areas_in_the_results(stations, rows)
-    on_map = [t for t in as_list(arguments.get("district")) if t not in read.sheet.header]
+    added |= _plan_column(read, stations, district, arguments.get("district"), notes)
+    added |= _count_columns(read, parties, spread, rows)
+    kept = opened.some(rows)
+    roles = {role: getattr(read.layout, role) for role in if_present or ()}
+    return Joined(kept._replace(sheet=_with_columns(kept.sheet, added, notes)), roles)
+
+
+def _plan_column(
+    read: StationRows, stations: Stations, district: Ints, named: Any, notes: list[str]
+) -> dict[str, Labels]:
+    """Make the column of districts, from the results or from the map's column that is `named`."""
+    rows, sheet = np.flatnonzero(district >= 0), stations.places.sheet
+    on_map = [title for title in as_list(named) if title not in read.sheet.header]
     if read.has_several_seats and stations.has_districts:
         notes.append("The results' districts have several seats, so they are no plan to test.")
     elif stations.has_districts:
-        added[layout.DISTRICT] = Labels(district[rows], stations.district.names)
-    elif len(on_map) == 1 and on_map[0] in places.sheet.titles():
-        added[layout.DISTRICT] = places.sheet.column(on_map[0])[rows]
+        return {layout.DISTRICT: Labels(district[rows], stations.district.names)}
+    elif len(on_map) == 1 and on_map[0] in sheet.titles():
+        return {layout.DISTRICT: sheet.column(on_map[0])[rows]}
+    return {}
+
+
+def _count_columns(
+    read: StationRows, parties: list[str], spread: Spread, rows: Ints
+) -> dict[str, Labels]:
+    """Make the columns of the electorate and of each party's votes, in some rows of the map."""
+    added = {}
     if spread.votes[spread.electorate > 0].sum() > _MOSTLY_KNOWN * spread.votes.sum():
         added[layout.ELECTORATE] = typed_labels(spread.electorate[rows].round())
     votes_for = "candidates" if read.has_own_candidates else "unknown"
@@ -119,9 +139,7 @@ def with_results(
         added |= {
             title: typed_labels(own) for title, own in zip(titles, counts[rows].T, strict=True)
         }
-    kept = opened.some(rows)
-    roles = {role: getattr(read.layout, role) for role in if_present or ()}
-    return Joined(kept._replace(sheet=_with_columns(kept.sheet, added, notes)), roles)
+    return added
 
 
 def _what_matched(stations: Stations, key: str, row: Ints, is_kept: Bools) -> str:

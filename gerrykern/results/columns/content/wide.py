@@ -57,15 +57,7 @@ def find_wide(columns: Sequence[Column], known: Roles) -> Finding | None:
         parties = [column for column in parties if not titles.cannot_be_party(column.title)]
         if len(parties) < 2:
             return None
-        sizes = np.sort(_table(parties).sum(axis=1))
-        # Valid votes and abstentions add up too, to the electorate, with a few spoilt ballots.
-        if not sums or sizes[-2:].sum() > _TWO_HAVE_ALL * sizes.sum():
-            pair = listing((column.title for column in parties), 4)
-            found.doubts.append(f"The numbers in {pair} may not all be parties' votes.")
-        if len(numbered := _numbered(parties)) > 1:
-            found.rivals.append(f"{listing(numbered, 3)} may be places on the ballot.")
-        if twins := _of_another_year(parties, counts):
-            found.rivals.append(f"The votes could also be in {listing(twins, 4)}.")
+        _doubt_parties(found, parties, counts, has_sum=bool(sums))
     found.take("parties", parties)
 
     table = _table(parties)
@@ -76,8 +68,36 @@ def find_wide(columns: Sequence[Column], known: Roles) -> Finding | None:
     if n_repeated > _OFTEN_REPEATED * is_counted.sum():
         return None  # figures that repeat from row to row are a district's, in a long table
     columns = [column[is_counted] for column in found.free(columns)]
-    row, party = np.nonzero(table[:, is_counted].T)
-    votes, names = table[:, is_counted][party, row], found.roles["parties"]
+    _take_outcomes(found, columns, table[:, is_counted])
+    first = np.arange(is_counted.sum())
+    size, names = table[:, is_counted].sum(axis=0), found.roles["parties"]
+    name_districts(
+        found, found.free(columns), first, size, known, Labels(first[:0], np.array(names, object))
+    )
+    if found.roles.get("election") and not (found.confirmations or known.get("election")):
+        found.rivals += found.doubts
+    return found
+
+
+def _doubt_parties(
+    found: Finding, parties: list[Column], counts: list[Column], *, has_sum: bool
+) -> None:
+    """Note any reason why these columns may not be the parties' votes."""
+    sizes = np.sort(_table(parties).sum(axis=1))
+    # Valid votes and abstentions add up too, to the electorate, with a few spoilt ballots.
+    if not has_sum or sizes[-2:].sum() > _TWO_HAVE_ALL * sizes.sum():
+        pair = listing((column.title for column in parties), 4)
+        found.doubts.append(f"The numbers in {pair} may not all be parties' votes.")
+    if len(numbered := _numbered(parties)) > 1:
+        found.rivals.append(f"{listing(numbered, 3)} may be places on the ballot.")
+    if twins := _of_another_year(parties, counts):
+        found.rivals.append(f"The votes could also be in {listing(twins, 4)}.")
+
+
+def _take_outcomes(found: Finding, columns: Sequence[Column], table: Floats) -> None:
+    """Take the columns that give the majorities or name the winners of a `table` of votes."""
+    row, party = np.nonzero(table.T)
+    votes, names = table[party, row], found.roles["parties"]
     for column in columns:
         if evidence.gives_majorities(column[row], row, votes):
             found.take("majority", [column])
@@ -85,14 +105,6 @@ def find_wide(columns: Sequence[Column], known: Roles) -> Finding | None:
             is_named = winning_columns(column.cells, names)[row] == party
             if (is_named & evidence.leaders(row, votes)).sum() >= NEARLY_ALL * (row.max() + 1):
                 found.take("winner", [column])
-    first = np.arange(is_counted.sum())
-    size = table[:, is_counted].sum(axis=0)
-    name_districts(
-        found, found.free(columns), first, size, known, Labels(first[:0], np.array(names, object))
-    )
-    if found.roles.get("election") and not (found.confirmations or known.get("election")):
-        found.rivals += found.doubts
-    return found
 
 
 def _numbered(parties: list[Column]) -> list[str]:
