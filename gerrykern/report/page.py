@@ -21,7 +21,17 @@ from gerrykern.tables.notes import summary, warnings_among
 
 OUTPUTS = ("elections.csv", "parties.csv", "margins.csv", "report.html")
 #: The parts of the page's script. Each may use those before it.
-_SCRIPTS = ("elements", "figure", "charts", "swing", "districts", "election", "ranking", "start")
+_SCRIPTS = (
+    "elements",
+    "tables",
+    "figure",
+    "charts",
+    "swing",
+    "districts",
+    "election",
+    "ranking",
+    "start",
+)
 
 
 def write_folder(audit: Audit, folder: PathLike, command: Sequence[str] = ()) -> list[Path]:
@@ -72,7 +82,7 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
         versions=versions("numpy", "numba", "scipy", "scikit-learn", "pandas"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        style=asset("shared.css") + asset("report.css"),
+        style=asset("shared.css") + asset("cards.css") + asset("report.css"),
     )
 
 

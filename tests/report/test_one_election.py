@@ -85,6 +85,8 @@ def test_the_menu_follows_another_party_and_a_reload_keeps_it(show, packed):
         worst = page.locator("#districts svg title").first.text_content()
         assert states(worst, "District 7", "A won", "walkover")
         page.reload()
+    link = page.get_by_role("link", name="Link to this election")
+    assert link.get_attribute("href").endswith("party=B")
 
 
 def test_the_districts_download(show, packed):

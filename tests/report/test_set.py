@@ -79,11 +79,49 @@ def test_the_index_and_its_diagnostics_unfold(page):
 
 def test_a_whole_row_opens_its_election_and_back_returns(show, state_page):
     page = show(state_page)
-    first, third = title(page), names(page)[2]
+    third = names(page)[2]
     page.locator("#ranking tbody tr:nth-child(3) td:nth-child(3)").click()
     assert title(page).startswith(third)
     page.go_back()
-    page.locator("#detail .title", has_text=first).wait_for()
+    page.locator("#ranking a:focus", has_text=third).wait_for()
+
+
+def test_back_returns_to_the_search_and_forward_to_the_election(show, state_page):
+    page = show(state_page)
+    box, row = page.get_by_role("searchbox"), page.locator("#ranking a:focus")
+    page.get_by_label("Unusual").check()
+    box.press_sequentially("OH 2018")
+    box.press("Enter")
+    page.go_back()
+    assert page.url.startswith(state_page.as_uri())
+    assert row.inner_text() == "OH 2018" and 0 <= row.bounding_box()["y"] < 740
+    page.reload()
+    assert box.input_value() == "OH 2018" and page.get_by_label("Unusual").is_checked()
+    page.go_forward()
+    page.locator("#detail:focus").wait_for()
+    assert title(page) == "OH 2018"
+
+
+def test_back_returns_to_the_table_from_every_election_opened_in_it(show, state_page):
+    page = show(state_page)
+    page.get_by_label("Follow the party").select_option("B")
+    page.go_back()
+    assert page.url == state_page.as_uri()
+    for name in ("NC 2014", "NC 2016"):
+        page.locator("#ranking").get_by_role("link", name=name).click()
+    page.go_back()
+    assert "election" not in page.url.partition("#")[2]
+    page.locator("#ranking a:focus", has_text="NC 2016").wait_for()
+
+
+def test_an_elections_link_keeps_the_party_that_is_followed(show, state_page):
+    page = show(state_page, address="#election=NC+2016")
+    menu = page.get_by_label("Follow the party")
+    other = "B" if menu.input_value() == "A" else "A"
+    menu.select_option(other)
+    link = page.get_by_role("link", name="Link to this election")
+    show(state_page, address=link.get_attribute("href"))
+    assert (title(page), menu.input_value()) == ("NC 2016", other)
 
 
 def test_it_works_when_embedded_in_another_page(show, state_page, tmp_path):

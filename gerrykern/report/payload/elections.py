@@ -144,6 +144,8 @@ def _elections(
     unscored = wording.unscored(audit)
     levels = _levels(audit)
     warnings = warnings_by_election(audit.results.notes)
+    largest = audit.results.parties().groupby("election").head(2).groupby("election")["party"]
+    two_largest = largest.agg(list).to_dict()
 
     found = []
     for number, row in zip(
@@ -173,7 +175,10 @@ def _elections(
             "twin": verdict.twin >= 0 and [known[verdict.twin], int(scores.bins[verdict.twin])],
             "index": index.get(name),
             "measures": row["measured_for"]
-            and [row["measured_for"], *(compact_number(round(row[m], 3)) for m in MEASURES)],
+            and [compact_number(round(row[m], 3)) for m in MEASURES],
+            # The measures are positive where the first of these gains.
+            "sides": row["measured_for"]
+            and sorted(two_largest[name], key=row["measured_for"].__ne__),
         }
         if verdict.is_other_system:  # a leader may lose there, so nothing speaks of seats
             entry = {key: entry[key] for key in _OF_ANY_SYSTEM} | {"otherSystem": True}

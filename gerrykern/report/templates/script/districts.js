@@ -107,20 +107,39 @@ function saveDistricts(e, p, all) {
   download(`${fullName(e)} districts`, "csv", "text/csv", `\ufeff${rows.map((row) => row.map(csvCell)).join("\n")}\n`);
 }
 
-function districtTable(e, p, all) {
-  function margin(d) {
-    if (!p) return d.lead.toFixed(1);
-    return d.margin === null ? "did not stand" : signed(d.margin);
-  }
-  const row = (d) => (d.cast === null ? ["estimated", "unopposed"] : [margin(d) + (d.walkover ? " (a walkover)" : ""), number(d.cast, 0)]);
-  const rows = () => [
-    ...all.map((d) => [d.name, d.winner, ...row(d)]),
-    ...e.dropped.map(([name, reason]) => [name, `Left out: ${reason}`, "", ""])];
+// The table of an election's districts. Gives the function that shows it for a party, so that it
+// stays open, with its search and its order, when another is followed.
+function districtTable(e) {
   const first = e.otherSystem ? "Leader" : "Winner";
-  const headings = ["District", first, p ? `Margin of ${p.name}` : `${first}'s margin`, "Votes"];
-  return [
-    folded(`The table of ${count(all.length + e.dropped.length, "district")}`,
-      () => [table(headings, rows(), { words: [0, 1], kind: "districts" })]),
-    action("Download the districts as CSV", () => saveDistricts(e, p, all)),
-  ];
+  const made = table(["District", first, e.parties.length ? "Margin" : `${first}'s margin`, "Votes"], [],
+    { words: [0, 1], kind: "districts", keys: ["name", "winner", "value", "cast"] });
+  const compare = sortable(made, e.parties.length ? "value" : "name", draw);
+  const label = `Find a district or a ${first.toLowerCase()}`;
+  const box = html("input", { type: "search", placeholder: label, "aria-label": label, oninput: draw });
+  const status = html("p", { class: "soft", role: "status" });
+  const part = folded(`The table of ${count(e.districts + e.dropped.length, "district")}`, () => {
+    draw();
+    return [box, status, made];
+  });
+  let [party, items] = [null, []];
+
+  function margin(d) {
+    if (d.value === null) return party ? "did not stand" : "";
+    if (d.cast === null) return "estimated";
+    return (party ? signed(d.value) : d.value.toFixed(1)) + (d.walkover ? " (a walkover)" : "");
+  }
+  function draw() {
+    const found = search(items, box.value, (d) => [d.name, d.winner]).sort(compare);
+    setRows(made, found.map((d) => [d.name, d.winner, ...(d.dropped ? [] : [margin(d), d.cast === null ? "unopposed" : number(d.cast, 0)])]));
+    status.textContent = `Showing ${number(found.length)} of ${number(items.length)}.${party ? ` The margin is that of ${party.name}, in points.` : ""}`;
+    fitTables();
+  }
+  return (p, all) => {
+    const value = (d) => (d.cast === null ? d.estimate : d[p ? "margin" : "lead"]);
+    party = p;
+    items = [...all.map((d) => ({ ...d, value: value(d) })),
+      ...e.dropped.map(([name, reason]) => ({ name, winner: `Left out: ${reason}`, dropped: true }))];
+    if (part.contains(made)) draw();
+    return [part, action("Download the districts as CSV", () => saveDistricts(e, p, all))];
+  };
 }

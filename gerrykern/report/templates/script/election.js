@@ -39,16 +39,16 @@ function partsStep(e, p) {
   const marked = rows.findIndex(([name]) => name === p.name);
   return step("parts", "From a proportional share to the seats won",
     pair(waterfallChart(e, p), [paragraph(p.words[0]), phrase("parts")]),
-    folded("These parts for every party", () => [table([data.headings[0], ...data.headings.slice(data.firstPart)], rows, { kind: "stack", marked })]));
+    folded("These parts for every party", () => [table([data.headings[0], ...data.headings.slice(data.firstPart)], rows, { marked })]));
 }
 
-function districtsStep(e, p) {
+function districtsStep(e, p, tableFor) {
   const all = districtsOf(e, p);
   const stood = all.filter((d) => verdictMargin(d) !== null);
   return step("districts", "The districts",
     p && pair([rankedChart(e, p, stood), paragraph(p.words[1]), phrase("margins")],
       [sizeChart(e, p, stood.filter((d) => !d.walkover)), paragraph(p.words[2]), phrase("sizes")]),
-    districtTable(e, p, all));
+    tableFor(p, all));
 }
 
 function swingStep(e, p) {
@@ -86,41 +86,43 @@ function indexStep(e) {
   const [index, unusual] = [e.index, e.verdict === "unusual"];
   const explanations = ["index", "differ"];
   if (index && index.flagged !== unusual) explanations.push(unusual ? "only unusual" : "only flagged");
-  const [side, ...values] = e.measures ?? [];
-  const measures = values.map((value, i) => `${MEASURES[i]} ${value === null ? "undefined" : signed(value, 3)}`);
+  const measures = e.measures?.map((value, i) => `${MEASURES[i]} ${value === null ? "undefined" : favouring(e, value)}`);
   return step("index", "The paper's index", !index ? phrase("no index", null) : [
     html("p", {}, `The index is ${formatPValue(index.value)}, which is `, html("b", {}, index.flagged ? "flagged as unusual" : "not flagged"),
       `: ${index.gain}. Of its training set's elections and this one, ${percent(index.rank)} have an index as low.`),
     index.warning && html("p", { class: "warning" }, html("b", {}, "Take care: "), `${index.warning}.`),
     paragraph(explanations.map((name) => phrase(name).textContent).join(" "), "soft"),
     folded("Each party, as the index sees it", () => [pair(...index.parties.map((p) => indexCard(e, p)))]),
-  ], side && paragraph(`The classical measures for two parties, which use no estimates and are positive where ${side} gains: ${measures.join(", ")}.`, "soft"));
+  ], measures && paragraph(`The classical measures for two parties, which use no estimates, each with the party that it favours: ${measures.join("; ")}.`, "soft"));
 }
 
-// The steps that follow one party, under a menu that chooses it.
-function partySteps(e, wanted) {
-  const steps = html("div", {});
-  const follow = (p) => steps.replaceChildren(partsStep(e, p), districtsStep(e, p), swingStep(e, p), similarStep(e, p));
+// The steps that follow one party, under a menu that chooses it. The election's `ownLink` follows it too.
+function partySteps(e, wanted, ownLink) {
+  const [steps, tableFor] = [html("div", {}), districtTable(e)];
+  function follow(p) {
+    steps.replaceChildren(partsStep(e, p), districtsStep(e, p, tableFor), swingStep(e, p), similarStep(e, p));
+    ownLink.href = link(e, p);
+  }
   const first = e.parties.find((p) => p.name === wanted) ?? e.parties.find((p) => p.why);
   const menu = html("select", { id: "party" }, e.parties.map((p) => html("option", { selected: p === first ? "" : null }, p.name)));
   menu.addEventListener("change", () => {
     const [p, height] = [e.parties[menu.selectedIndex], scrollY];
     follow(p);
-    drawFigures();
+    layOut();
     scrollTo(scrollX, height);
-    setAddress(`${link(e)}&${new URLSearchParams({ party: p.name })}`);
+    setAddress(link(e, p));
   });
   follow(first);
   return html("div", {}, html("div", { class: "chooser" }, html("label", { for: "party" }, "Follow the party"), menu), steps);
 }
 
 function drawElection(e, party = null) {
+  const ownLink = html("a", { href: link(e) }, "Link to this election");
   byId("detail").replaceChildren(html("div", {},
     verdictStep(e),
-    !single && html("p", { class: "controls" },
-      html("a", { href: link(e) }, "Link to this election"), action("Back to the table", backToTable)),
-    e.parties.length ? [seatsStep(e), partySteps(e, party)] : districtsStep(e, null),
+    html("p", { class: "controls" }, ownLink, !single && action("Back to the table", backToTable)),
+    e.parties.length ? [seatsStep(e), partySteps(e, party, ownLink)] : districtsStep(e, null, districtTable(e)),
     !e.otherSystem && indexStep(e)));
   document.title = `${fullName(e)}: how unusually did votes become seats?`;
-  drawFigures();
+  layOut();
 }

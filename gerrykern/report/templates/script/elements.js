@@ -8,7 +8,7 @@ const elections = data.elections.map((e) => ({
   districts: new Set([...e.races, ...e.walkovers ?? []].map(([name]) => name)).size,
   walkoverCount: e.walkovers?.length ?? 0,
   indexValue: e.index?.value ?? null,
-  gap: e.measures?.[1] ?? null,
+  gapSize: e.measures && Math.abs(e.measures[0]),
 }));
 const anyWalkovers = elections.some((e) => e.walkoverCount);
 const single = elections.length === 1;
@@ -44,22 +44,13 @@ function phrase(name, kind = "soft") {
   return fill(found.cloneNode(true), { class: kind }, []);
 }
 
-// A table of texts. `words` lists the columns that hold no numbers.
-function table(headings, rows, { words = [0], kind = "", marked = -1 } = {}) {
-  const align = (i) => (words.includes(i) ? null : "number");
-  return html("table", { class: `parts ${kind}` },
-    html("thead", {}, html("tr", {}, headings.map((text, i) => html("th", { class: align(i), scope: "col" }, text)))),
-    html("tbody", {}, rows.map((row, r) => html("tr", { class: r === marked ? "own" : null },
-      row.map((text, i) => html("td", { class: align(i), "data-heading": headings[i] }, text))))));
-}
-
 // A part that is folded away, and is made only when it is first opened.
 function folded(title, content) {
   const part = html("details", {}, html("summary", {}, title));
   const build = () => part.children.length > 1 || fill(part, {}, content());
   // The event "toggle" comes a moment after a click, in which the part would be open and empty.
   part.addEventListener("click", build, { once: true });
-  part.addEventListener("toggle", () => { build(); drawFigures(); }, { once: true });
+  part.addEventListener("toggle", () => { build(); layOut(); });
   return part;
 }
 
@@ -72,13 +63,16 @@ const range = (low, high) => (low === high ? number(low) : `${number(low)} to ${
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const fullName = (e) => (e.year ? `${e.name} (${e.year})` : e.name);
-const link = (e) => `#${new URLSearchParams({ election: e.name })}`;
+const link = (e, p = null) => `#${new URLSearchParams({ election: e.name, ...(p && { party: p.name }) })}`;
 
 function signed(value, digits = 1) {
   const size = Math.abs(value).toFixed(digits);
   if (Number(size) === 0) return size;
   return (value > 0 ? "+" : "−") + size;
 }
+
+// A measure of bias between an election's two largest parties, with the one that it favours.
+const favouring = (e, value) => `${Math.abs(value).toFixed(3)}${value ? ` for ${e.sides[value > 0 ? 0 : 1]}` : ""}`;
 
 function download(title, ending, type, content) {
   const name = title.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "").slice(0, 80) || "gerrykern";

@@ -188,8 +188,9 @@ function figure(subject, title, draw, { reach = 1, hint = "Point at a mark, or u
   return element;
 }
 
-// Draw each chart as wide as its place, so that its text keeps its size on any screen.
-function drawFigures(printing = false) {
+// Fit the tables, and draw each chart as wide as its place, so that its text keeps its size on any screen.
+function layOut(printing = false) {
+  fitTables();
   const all = [...document.querySelectorAll("figure.chart")];
   const printed = (chart) => (chart.closest(".pair") ? 1 : 2) * PRINTED_WIDTH;
   const widths = all.map((chart) => (printing ? printed(chart) : chart.clientWidth));

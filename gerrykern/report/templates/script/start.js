@@ -1,9 +1,12 @@
 // Which election is shown, and its place in the page's address.
 
-// Change the address. Only "pushState" adds a step to the browser's history.
-function setAddress(hash, how = "replaceState") {
+const electionIn = (hash) => new URLSearchParams(hash.slice(1)).get("election");
+
+// The table and each election are steps in the browser's history. A search or a party is not.
+function setAddress(hash) {
+  const isStep = !single && electionIn(hash) !== electionIn(location.hash);
   try {
-    history[how](null, "", hash);
+    history[isStep ? "pushState" : "replaceState"](null, "", hash);
   } catch (error) {
     // A page that is embedded in another may have no address of its own, and works without one.
     if (error.name !== "SecurityError") throw error;
@@ -17,7 +20,7 @@ function choose(e, party = null) {
   if (single) return;
   byId("years").hidden = !e || !data.series.length;
   if (e?.series) drawHistory(e.series);
-  drawFigures();
+  layOut();
 }
 
 function goToElection() {
@@ -26,22 +29,23 @@ function goToElection() {
 }
 
 function openElection(e) {
-  if (location.hash !== link(e)) setAddress(link(e), "pushState");
+  if (!byId("detail").contains(document.activeElement)) setAddress(tableAddress());  // for Back to return to
+  setAddress(link(e));
   followAddress(link(e));
 }
 
 function followAddress(hash) {
   const asked = new URLSearchParams(hash.slice(1));
   const [name, party] = [asked.get("election"), asked.get("party")];
-  const found = elections.find((e) => e.name === name);
   if (single) return choose(elections[0], party);
-  if (found && !matching().includes(found)) {
-    byId("search").value = "";
-    for (const box of document.querySelectorAll("#elections [type=checkbox]")) box.checked = false;
+  if (name === null) {
+    setFilters(asked);
+    return chooseAmongRows();
   }
-  choose(found ?? (name === null ? matching()[0] ?? null : null), party);
+  const found = elections.find((e) => e.name === name);
+  if (found && !matching().includes(found)) setFilters();
+  choose(found ?? null, party);
   drawTable();
-  if (name === null) return undefined;
   if (!found) byId("detail").append(paragraph(`This report has no election called “${name}”. Choose one from the table.`, "warning"));
   return goToElection();
 }
@@ -53,7 +57,14 @@ for (const picture of document.querySelectorAll("figure.picture img")) {
 }
 if (!single) startTable();
 followAddress(location.hash);
-addEventListener("hashchange", () => followAddress(location.hash));
-addEventListener("resize", () => matchMedia("print").matches || drawFigures());
-addEventListener("beforeprint", () => drawFigures(true));
-addEventListener("afterprint", () => drawFigures());
+addEventListener("hashchange", () => {
+  followAddress(location.hash);
+  if (!single && electionIn(location.hash) === null) chosenLink().focus();
+});
+addEventListener("resize", () => {
+  if (matchMedia("print").matches) return;
+  fitTables(true);
+  layOut();
+});
+addEventListener("beforeprint", () => layOut(true));
+addEventListener("afterprint", () => layOut());
