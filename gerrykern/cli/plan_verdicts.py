@@ -63,9 +63,11 @@ def _show_verdict(
     sys.stdout.flush()  # so that a log of both streams has the warnings by their verdict
     console.note(*(f"Warning: {warning}" for warning in verdict.warnings))
     if len(elections) == 1:
-        _show("", cells.seat_cells(elections[0].parties))
+        _show(sentences.seats_gained(elections[0].parties), cells.seat_cells(elections[0].parties))
     else:
-        _show(f"Seats, with the votes of {verdict.election}:", cells.seat_cells(verdict.parties))
+        gained = sentences.seats_gained(verdict.parties)
+        title = f"Seats, with the votes of {verdict.election}. {gained}"
+        _show(title, cells.seat_cells(verdict.parties))
         _show("Each election alone:", cells.election_cells(elections))
     if causes := cells.cause_cells(verdict.parties):
         _show("Seats gained by the districts' sizes, and by their lines:", causes)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -18,6 +19,7 @@ from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.report import canvas, templating
 from gerrykern.report.boxes import plot_group, plot_ranks
 from gerrykern.report.citation import ShortNames
+from gerrykern.report.groups import in_words, plain_names
 from gerrykern.report.maps import PlanPicture
 from gerrykern.report.seats import plot_seats
 from gerrykern.report.sizes import plot_sizes
@@ -37,6 +39,8 @@ _PANELS = "ABCDEFGHIJ"
 _LETTERS_IN_ALL, _LETTERS_EACH = 100, 4
 #: Sizes are plotted if some district differs from the mean by more than this.
 _VISIBLE_DEVIATION = 0.05
+#: What follows a flag in a note. A page that cites a command has no use for it.
+_ARGUMENT = re.compile(r" \(\w+=\w* in Python\)")
 
 
 def plan_outputs(path: PathLike) -> list[Path]:
@@ -95,6 +99,7 @@ def _page(audit: PlanAudit, command: Sequence[str]) -> str:
             advance(1)
     short = ShortNames(audit.origin.paths)
     python = f"import gerrykern as gk\n{audit.origin.call}"
+    notes = [short.text(_ARGUMENT.sub("", note) if command else note) for note in audit.notes]
     return templating.TEMPLATES.get_template("plans.html").render(
         audit=audit,
         title=audit.name or (audit.overall[0].plan.name if len(audit.overall) == 1 else ""),
@@ -104,7 +109,8 @@ def _page(audit: PlanAudit, command: Sequence[str]) -> str:
         chains=int(audit.ensemble.chain.max()) + 1,
         swing=round(100 * measures.SWING),
         limits=sentences.limits(("unusual", "ordinary"), audit.ensemble, audit.graph),
-        notes=list(map(short.text, audit.notes)),
+        notes=notes,
+        groups=in_words(audit.graph.groups),
         reading_warnings=[
             short.text(reworded(t, is_warning=False)) for t in warnings_among(audit.notes)
         ],
@@ -112,11 +118,19 @@ def _page(audit: PlanAudit, command: Sequence[str]) -> str:
         recipe=short.command(command) if command else short.text(python),
         versions=templating.versions("numpy", "numba", "scipy", "pandas"),
         style=templating.asset("shared.css"),
+        cards=templating.asset("cards.css"),
     )
 
 
 def _section(audit: PlanAudit, found: PlanVerdict) -> dict[str, Any]:
     elections, graph = audit.elections(found), audit.graph
+    group_names = plain_names(graph.groups)
+    shares = {f"share_{title}": f"share_{name}" for title, name in group_names.items()}
+    found = replace(
+        found,
+        groups=found.groups.replace({"group": group_names}),
+        districts=found.districts.rename(columns=shares),
+    )
     names = found.parties["party"].tolist()
     main = [names[p] for p in measures.main_parties(found.parties["vote_share"].to_numpy())]
     # Of two parties, each one's pictures mirror the other's.
@@ -133,11 +147,10 @@ def _section(audit: PlanAudit, found: PlanVerdict) -> dict[str, Any]:
     groups = [
         {
             "name": group,
-            "base": graph.groups[group].base,
             "picture": _picture(partial(plot_group, found, group), 3.6),
             "cells": cells.group_cells(found.groups[found.groups["group"] == group]),
         }
-        for group in graph.groups
+        for group in group_names.values()
     ]
     has_map = graph.shapes is not None or graph.points is not None
     labels, districts = found.plan.labels, cells.district_cells(found)
@@ -150,6 +163,7 @@ def _section(audit: PlanAudit, found: PlanVerdict) -> dict[str, Any]:
         votes = dict(zip(names, found.parties["vote_share"], strict=True))
         plan, leaders = replace(found.plan, labels=labels), found.districts["leader"].tolist()
         picture = PlanPicture(graph, plan, None, leaders, votes)
+    seats = (elections[0] if len(elections) == 1 else found).parties
     has_sizes = found.districts["deviation"].abs().max() > _VISIBLE_DEVIATION
     return {
         "found": found,
@@ -163,7 +177,8 @@ def _section(audit: PlanAudit, found: PlanVerdict) -> dict[str, Any]:
         "causes": cells.cause_cells(found.parties),
         "regions": cells.region_cells(found) if len(found.regions) else {},
         "apportionment": sentences.of_apportionment(found.regions) if len(found.regions) else "",
-        "seats": cells.seat_cells((elections[0] if len(elections) == 1 else found).parties),
+        "seats": cells.seat_cells(seats),
+        "gained": sentences.seats_gained(seats),
         "measures": cells.measure_cells(found.measures),
         "districts": districts,
         "election_table": cells.election_cells(elections),

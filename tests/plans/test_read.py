@@ -104,7 +104,7 @@ def test_a_map_matches_shapes_by_id_and_not_by_order():
 
 def test_the_commands(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert "Drawn bias: p = 0.0" in cli("plans", "demo", "--out", ".").out
+    assert "p = 0.0" in cli("plans", "demo", "--out", ".").out
     city = ["city.json", "--parties", "Alder,Birch,Cedar,Elm"]
     request = [*city, "--districts", 10, "--tolerance", 0.2]
     assert "r_hat" in cli("plans", "sample", *request, "--plans", 8, "--out", "few.csv").out

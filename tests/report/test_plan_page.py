@@ -19,7 +19,9 @@ from gerrykern import plans
 from gerrykern.report.colours import party_colours
 from gerrykern.report.map_labels import crowded_windows
 from tests import maps
+from tests.facts import states
 from tests.places import FIXTURES
+from tests.report.layout import table_faults
 
 CASES = FIXTURES / "plans"
 GRID = ("plans", "test", CASES / "base.json", "--parties", "D,R")
@@ -176,14 +178,26 @@ def test_labels_in_a_city_do_not_cover_each_other():
     assert set(range(25)) <= set(windows[0].districts) and windows[0].width < 3000
 
 
-def test_a_phone_need_not_scroll_sideways(state_files, cli, show, tmp_path):
+def test_the_page_fits_a_phone_and_is_in_plain_words(state_files, cli, show, tmp_path):
     flags = ("--name", "N" * 80, "--tolerance", 0.05, "--effective-n", 80, "-o", tmp_path)
-    cli("plans", "test", state_files[0], "--plan", state_files[1], *flags)
+    groups = ("--groups", "Black,V_20_VAP.White")
+    run = cli("plans", "test", state_files[0], "--plan", state_files[1], *flags, *groups)
     page = show(tmp_path / "report.html", 340)
     assert page.locator("details").count() > 3 and not page.locator("details[open]").count()
     page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
     edges = "[...document.querySelectorAll('body *')].map(e => e.getBoundingClientRect().right)"
     assert max(page.evaluate(edges)) <= 340 == page.evaluate("document.documentElement.scrollWidth")
+    for width in (360, 660, 1200):
+        page.set_viewport_size({"width": width, "height": 740})
+        assert table_faults(page) == [], width
+
+    said = page.locator("#test-1").inner_text()
+    assert re.findall(r"\w+_[\w.]+", said) == ["V_20_VAP.White", "V_20_VAP.Total"]
+    assert states(said, "% White", "voting age")
+    assert "= in Python" not in page.inner_text("body")
+    for text in (said, run.out):
+        assert "drawn bias" not in text.lower()
+        assert text.index("Seats gained") == text.index("Seats gained are")
 
 
 def test_a_maps_axes_are_in_its_own_degrees(state_files):

@@ -44,7 +44,7 @@ def seat_cells(parties: pd.DataFrame) -> Cells:
         "Votes": parties["vote_share"].map("{:.1%}".format),
         "Seats": parties["seats"].map(mean_seats_text),
         "Fair plans": _fair_seats(parties),
-        "Drawn bias": parties["drawn_bias"].map(_signed),
+        "Seats gained": parties["drawn_bias"].map(_signed),
         "p, as many": parties["p_as_many"].map("{:.3f}".format),
         "p, as few": parties["p_as_few"].map("{:.3f}".format),
     }
@@ -79,7 +79,7 @@ def region_cells(found: PlanVerdict) -> Cells:
         "Deviation": [f"{points(share)}%" for share in table["deviation"]],
         "Seats": table["seats"].map(mean_seats_text),
         "Fair plans": _fair_seats(table),
-        "Drawn bias": table["drawn_bias"].map(_signed),
+        "Seats gained": table["drawn_bias"].map(_signed),
     }
     return {heading: list(column) for heading, column in cells.items()}
 

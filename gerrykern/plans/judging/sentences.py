@@ -176,8 +176,8 @@ def p_value_basis(summary: dict[str, float], statistic: str) -> str:
         p_values = (verdict_p_text(summary[f"placed_{p}"]) for p in ("p_value", "blended_p_value"))
         without_spread = f" Without the votes that were spread, they are {' and '.join(p_values)}."
     return (
-        f"Drawn bias: p = {verdict_p_text(summary['p_value'])} is a cautious estimate of the share "
-        f"of fair plans whose {statistic} are as unusual. It is "
+        f"How rare the plan is: p = {verdict_p_text(summary['p_value'])} is a cautious estimate of "
+        f"the share of fair plans whose {statistic} are as unusual. It is "
         f"{verdict_p_text(summary['blended_p_value'])} with blended votes, which have no steps at "
         "the plan's own borders. Both rest on "
         f"{summary['fair_plans']:,} fair plans, which are worth "
@@ -185,12 +185,22 @@ def p_value_basis(summary: dict[str, float], statistic: str) -> str:
     )
 
 
+def seats_gained(parties: pd.DataFrame) -> str:
+    """What the table of these parties' seats calls their gains."""
+    said = "Seats gained are a party's seats minus its mean in the fair plans."
+    if "natural_bias" in parties:
+        said += (
+            " Natural bias is that mean minus the seats that other elections lead one to expect."
+        )
+    return said
+
+
 def natural_bias(summary: dict[str, float]) -> str:
     """How the fair plans stand against a training set, or nothing if there was none."""
     if "index" not in summary:
         return ""
     return (
-        "Natural bias, which lies in where voters live: compared with the training set's "
+        "Natural bias comes from where voters live. Compared with the training set's "
         f"elections, fair plans have a median index of {summary['fair_index']:.3f}, and "
         f"{summary['fair_flagged']:.0%} are flagged. This plan's index is "
         f"{summary['index']:.3f}, and the chance that a fair plan's is as low is p = "
