@@ -104,26 +104,19 @@ def _interruptible() -> Iterator[None]:
         sys.unraisablehook = previous_hook
 
 
-def main() -> None:
-    """Run the program. Bad input exits with 2, and a failure of the system with 1."""
+def _set_encodings() -> None:
+    """Give files and pipes UTF-8 in any locale, and a terminal what it can show."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            # Files and pipes get UTF-8 in any locale, and a terminal what it can show.
             encoding = None if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+@contextmanager
+def _errors_as_messages() -> Iterator[None]:
+    """Print an expected error without a traceback, and exit with its status."""
     try:
-        with (
-            _interruptible(),
-            console.naming_output_errors(),
-            progress.bar(),
-            warnings.catch_warnings(),
-        ):
-            warnings.showwarning = lambda message, *_, **__: console.note(f"Warning: {message}")
-            try:
-                # Typer would expand quoted patterns too. Each command expands its own.
-                app(prog_name="gerrykern", windows_expand_args=False)
-            finally:
-                sys.stdout.flush()
+        yield
     except MemoryError:
         console.note("Error: out of memory. Work on fewer elections or plans at a time.")
         sys.exit(1)
@@ -138,3 +131,21 @@ def main() -> None:
         # Python flushes once more as it exits, and would fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
+
+
+def main() -> None:
+    """Run the program. Bad input exits with 2, and a failure of the system with 1."""
+    _set_encodings()
+    with (
+        _errors_as_messages(),
+        _interruptible(),
+        console.naming_output_errors(),
+        progress.bar(),
+        warnings.catch_warnings(),
+    ):
+        warnings.showwarning = lambda message, *_, **__: console.note(f"Warning: {message}")
+        try:
+            # Typer would expand quoted patterns too. Each command expands its own.
+            app(prog_name="gerrykern", windows_expand_args=False)
+        finally:
+            sys.stdout.flush()

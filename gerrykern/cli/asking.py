@@ -18,6 +18,7 @@ from gerrykern.results.inputs import Inputs
 from gerrykern.results.options import Arguments, UndecidedError
 from gerrykern.results.text.titles import with_role
 from gerrykern.support import shell
+from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import listing, shortened
 from gerrykern.support.text import printable
 from gerrykern.tables.labels import Labels
@@ -33,13 +34,13 @@ _ASKED = ("district", "party", "votes", "parties", "guessed")
 
 
 def can_ask(files: list[str]) -> bool:
-    """Whether a person is there: no stream is a pipe or a file, and none carries the results."""
+    """Return whether every stream is a terminal, and the results do not come from one."""
     streams = (sys.stdin, sys.stdout, sys.stderr)
     return "-" not in files and all(stream is not None and stream.isatty() for stream in streams)
 
 
 def ask_for_reading(files: list[str], given: Arguments, error: UndecidedError) -> Arguments:
-    """The arguments of a reading whose seats the user has called right."""
+    """Ask until the user calls the seats right, and return the arguments of that reading."""
     inputs = Inputs(files, given)
     if not (tables := inputs.tables(given)):
         raise error
@@ -75,7 +76,7 @@ def ask_for_reading(files: list[str], given: Arguments, error: UndecidedError) -
 
 
 def _whole_command(files: list[str], given: Arguments, arguments: Arguments) -> str:
-    """The command as it was typed, with the answers after it, if it needs nothing taken out."""
+    """Add the answers to the typed command, or write a new one if they replace a flag."""
     if any(arguments.get(name) != value for name, value in given.items()):
         return way_to_read(files, arguments, sys.argv[1])
     added = {name: value for name, value in arguments.items() if name not in given}
@@ -89,12 +90,8 @@ def _answers(
     *,
     asks_for_elections: bool,
 ) -> Arguments:
-    flags, sheet = tables[0]
-    if len(tables) > 1:
-        titles = [each.title or each.name for _, each in tables]
-        _show(titles, [f"{len(each):,} rows: {listing(each.header, 6)}" for _, each in tables])
-        chosen = _choose("Which table has the results?", titles, as_list(guess.get("sheet")))
-        flags, sheet = tables[titles.index(chosen[0])]
+    """Ask what each column holds, and return the answers as arguments of `read_results`."""
+    flags, sheet = tables[0] if len(tables) == 1 else _choose_table(tables, guess)
     titles = sheet.titles()
     _show(titles, [_some_cells(sheet.column(title)) for title in titles])
 
@@ -119,17 +116,29 @@ def _answers(
     if len(party) > 1:
         return answers | {"parties": party}
     answers |= {"party": party, "votes": columns("Which column has the votes?", "votes")}
+    votes = read_figures(sheet.column(answers["votes"][0]), given.get("decimal"))
+    usual = guess.get("exclude", {}).get(party[0], [])
+    tallies = _choose_tallies(sheet.column(party[0]), votes, usual)
+    return amended(answers, {"exclude": {party[0]: tallies}}) if tallies else answers
 
-    labels = sheet.column(party[0])
-    votes = np.nan_to_num(read_figures(sheet.column(answers["votes"][0]), given.get("decimal")))
-    sizes = np.bincount(labels.codes, votes)
+
+def _choose_table(
+    tables: list[tuple[Arguments, Sheet]], guess: Arguments
+) -> tuple[Arguments, Sheet]:
+    titles = [each.title or each.name for _, each in tables]
+    _show(titles, [f"{len(each):,} rows: {listing(each.header, 6)}" for _, each in tables])
+    chosen = _choose("Which table has the results?", titles, as_list(guess.get("sheet")))
+    return tables[titles.index(chosen[0])]
+
+
+def _choose_tallies(labels: Labels, votes: Floats, usual: list[str]) -> list[str]:
+    """Show the labels with the most votes, and ask which of them are not parties."""
+    sizes = np.bincount(labels.codes, np.nan_to_num(votes))
     largest = [code for code in np.argsort(-sizes)[:_LABELS_SHOWN] if labels.names[code]]
     names = labels.names[largest].tolist()
     _show(names, [f"{size:,.0f}" for size in sizes[largest]])
     question = "Which of these are no party, such as totals, voters or spoilt ballots?"
-    usual = guess.get("exclude", {}).get(party[0], [])
-    tallies = _choose(question, names, usual, may_be_empty=True)
-    return amended(answers, {"exclude": {party[0]: tallies}}) if tallies else answers
+    return _choose(question, names, usual, may_be_empty=True)
 
 
 def _some_cells(column: Labels) -> str:
@@ -153,7 +162,7 @@ def _line(question: str) -> str:
 def _choose(
     question: str, names: list[str], usual: list[str], *, may_be_empty: bool = False
 ) -> list[str]:
-    """Some of `names`, by number or by name. Enter takes the `usual` ones."""
+    """Ask for some of `names`, by number or by name. Enter takes the `usual` ones."""
     usual = [name for name in usual if name in names]
     offer = listing(usual, 4) or ("none" if may_be_empty else "")
     while True:
@@ -170,7 +179,7 @@ def _choose(
 
 
 def _meant(entry: str, names: list[str]) -> list[str]:
-    """A number is a place in the list, even where a column has a number for its name."""
+    """Return the names that an entry means. A number is a place in the list, never a name."""
     if ends := _RANGE.fullmatch(f"{entry}-{entry}" if entry.isdecimal() else entry):
         first, last = int(ends[1]), int(ends[2])
         return names[first - 1 : last] if 1 <= first <= last <= len(names) else []

@@ -25,6 +25,8 @@ from gerrykern.support.files import check_target, reserve_outputs
 from gerrykern.support.text import count
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from gerrykern.detect.outcome import Audit
 
 Folder: TypeAlias = Annotated[
@@ -73,13 +75,7 @@ def audit(
     """Say whether votes became seats unusually, in one election or many, and why."""
     from gerrykern.cli import verdicts
 
-    if model and (reference or detecting.strata):
-        raise gk.InputError("A --model has its own training set and strata. Leave those flags out.")
-    if no_index and (model or reference or detecting.strata):
-        raise gk.InputError(
-            "--reference, --model and --strata serve only the index, which --no-index turns off. "
-            "Leave out those or that."
-        )
+    _check_index_flags(bool(model), bool(reference or detecting.strata), no_index)
     patterns.check_reference(sys.argv[1:], files)
     _reserve_folder(out)
     test = None if margin_test is None else _margin_test(margin_test)
@@ -98,6 +94,16 @@ def audit(
     verdicts.show(outcome, form, top)
 
 
+def _check_index_flags(has_model: bool, has_training: bool, no_index: bool) -> None:
+    if has_model and has_training:
+        raise gk.InputError("A --model has its own training set and strata. Leave those flags out.")
+    if no_index and (has_model or has_training):
+        raise gk.InputError(
+            "--reference, --model and --strata serve only the index, which --no-index turns off. "
+            "Leave out those or that."
+        )
+
+
 def fit(
     files: FileArguments,
     out: Annotated[str, Option("--out", "-o", metavar="FILE", help="The model to write.")],
@@ -111,19 +117,28 @@ def fit(
 ) -> None:
     """Learn from many elections once, and save that for `audit --model`."""
     reserve_outputs(out)
-    if margin_test:
-        if detecting.strata or detecting.alpha is not None:
-            raise gk.InputError(
-                "A margin test has no strata, and takes its --alpha from each audit. "
-                "Leave those flags out."
-            )
-        test = gk.MarginTest(Path(out).name, n_jobs=detecting.jobs).fit(reading.read(files))
-        test.save(out)
-        size = count(len(test.elections_), "election")
-        console.note(f"Wrote {out}, a margin test of {size} (version {test.version_}).")
-        if form is not Format.table:
-            console.show_frame(test.elections_, form)
-        return
+    (_fit_margin_test if margin_test else _fit_detector)(files, out, detecting, reading, form)
+
+
+def _fit_margin_test(
+    files: list[str], out: str, detecting: DetectorFlags, reading: ReadingFlags, form: Format
+) -> None:
+    if detecting.strata or detecting.alpha is not None:
+        raise gk.InputError(
+            "A margin test has no strata, and takes its --alpha from each audit. "
+            "Leave those flags out."
+        )
+    test = gk.MarginTest(Path(out).name, n_jobs=detecting.jobs).fit(reading.read(files))
+    test.save(out)
+    size = count(len(test.elections_), "election")
+    console.note(f"Wrote {out}, a margin test of {size} (version {test.version_}).")
+    if form is not Format.table:
+        console.show_frame(test.elections_, form)
+
+
+def _fit_detector(
+    files: list[str], out: str, detecting: DetectorFlags, reading: ReadingFlags, form: Format
+) -> None:
     detector = gk.BiasDetector(**detecting.given()).fit(reading.read(files))
     detector.save(out)
     console.note(
@@ -154,6 +169,10 @@ def demo(
     )
     planted = truth.set_index("election")["gerrymandered"]
     verdicts.show(outcome, form, top, {"Planted": planted.map({True: "yes", False: "no"})})
+    _note_planted(outcome, planted)
+
+
+def _note_planted(outcome: "Audit", planted: "pd.Series") -> None:
     found = outcome.elections.set_index("election")
     unusual, flagged = found["verdict"] == "unusual", found["flagged"]
     console.note(
@@ -165,7 +184,7 @@ def demo(
 
 
 def _margin_test(name: str) -> "gk.MarginTest":
-    """The file of this name, or if there is none, that version of the built-in reference."""
+    """Load the file of this name, or if there is none, that version of the built-in reference."""
     built_in = re.fullmatch(r"built-in(?:-(\d+))?", name)
     if built_in and not lexists(name):
         return gk.MarginTest.built_in(built_in[1])

@@ -40,7 +40,7 @@ class _Output:
 
 
 def naming_output_errors() -> AbstractContextManager[Any]:
-    """A context in which a failure to print is told apart from any other."""
+    """Open a context in which a failure to print names standard output as its file."""
     return redirect_stdout(cast(TextIO, _Output(sys.stdout)))
 
 

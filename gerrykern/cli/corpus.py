@@ -1,7 +1,7 @@
 """The ``corpus`` command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -10,6 +10,9 @@ from gerrykern.cli import console
 from gerrykern.cli.options import Form, Format, Jobs
 from gerrykern.support.files import PathLike, check_target, reserve_outputs, write_files
 from gerrykern.support.text import count, to_csv
+
+if TYPE_CHECKING:
+    from gerrykern.detect.margin.table import ReferenceTable
 
 
 def corpus(
@@ -78,6 +81,11 @@ def _rebuild(data: Path, out: Path, download: bool, jobs: int | None, form: Form
         f"Wrote {', '.join(map(str, files))}.",
         f"The reference ({table.label}) has {count(len(table.elections), 'election')}.",
     )
+    _show_sources(table, form)
+
+
+def _show_sources(table: "ReferenceTable", form: Format) -> None:
+    """Print how many elections and parties the reference takes from each source."""
     source = table.elections["source"]
     sizes = source.value_counts(sort=False).rename("elections").reset_index()
     parties = source.iloc[table.parties["number"]].value_counts()

@@ -16,7 +16,7 @@ from gerrykern.cli.reading import ReadingFlags
 from gerrykern.support.files import reserve_outputs
 
 if TYPE_CHECKING:
-    from gerrykern.plans import PrecinctGraph
+    from gerrykern.plans import PlanAudit, PrecinctGraph
 
 
 class Statistic(StrEnum):
@@ -72,12 +72,12 @@ class SamplingFlags:
     ] = None
 
     def flags(self) -> list[str]:
-        """These options as words of a command."""
+        """Return these options as words of a command."""
         options = {"plans" if k == "n_plans" else k: v for k, v in vars(self).items()}
         return as_flags(options)
 
     def shares(self) -> dict[str, float]:
-        """The share that --minority-districts gives each group."""
+        """Return the share that --minority-districts gives each group."""
         shares = {}
         for entry in split_commas(self.minority_districts):
             group, _, share = entry.rpartition("=")
@@ -94,10 +94,16 @@ class SamplingFlags:
         return shares
 
     def given(self) -> dict[str, Any]:
-        """As keyword arguments of `audit_plans`."""
+        """Return the given options as keyword arguments of `audit_plans`."""
         options = vars(self) | {"minority_districts": self.shares() or None}
         stated = {k: v for k, v in options.items() if v is not None and v is not False}
         return {k: getattr(v, "value", v) for k, v in stated.items()}
+
+    def refuse_beside_ensemble(self) -> None:
+        """Stop if any of these options is given, since they cannot change saved plans."""
+        if given := self.given():
+            flags = ", ".join("--" + each.removeprefix("n_").replace("_", "-") for each in given)
+            raise gk.InputError(f"An --ensemble is already drawn. Leave {flags} out.")
 
 
 def test(
@@ -208,40 +214,26 @@ def test(
 ) -> None:
     """Test plans against fair ones: compact plans drawn at random on the same precincts."""
     from gerrykern.plans.graph import without_minor_parties
-    from gerrykern.plans.reading.plans import own_plan, read_several
-    from gerrykern.plans.sampling.ensemble_file import is_saved, saved_regions
 
     if model and reference:
         raise gk.InputError("A --model has its own training set. Leave --reference out.")
-    if ensemble and (given := sampling.given()):
-        flags = ", ".join("--" + each.removeprefix("n_").replace("_", "-") for each in given)
-        raise gk.InputError(f"An --ensemble is already drawn. Leave {flags} out.")
-    reserve_outputs(save)
-    if out is not None:
-        from gerrykern.report.plan_page import plan_outputs
-
-        reserve_outputs(*plan_outputs(out))
+    if ensemble:
+        sampling.refuse_beside_ensemble()
+    _reserve(save, out)
     stated = {"plan": plan, "election": election, "column": column, "join": join, "blocks": blocks}
     stated |= {"votes_for": votes_for, "regions": regions}
     stated |= {"counties": counties, "groups": groups, "group_base": group_base, "name": name}
     stated |= {"ensemble": ensemble, "statistic": statistic, "reference": reference, "model": model}
-    command = ["gerrykern", "plans", "test", *precincts.words(), *as_flags(stated)]
-    command += [*sampling.flags(), *as_flags({"seed": seed, "out": "report"})]
     elections = _elections(precincts.parties, election)
-    if elections is not None:
-        precincts = replace(precincts, parties=[p for own in elections.values() for p in own])
-    named_groups = list(dict.fromkeys([*split_commas(groups), *sampling.shares()])) or None
-    if not regions and ensemble and is_saved(ensemble) and (regions := saved_regions(ensemble)):
-        console.note(f"Took the regions {regions!r} from {ensemble}.")
-    graph = precincts.read(groups=named_groups, group_base=group_base, regions=regions)
-    titles = None if column == ["all"] else split_commas(column)
-    tested = [one for each in plan or () for one in read_several(each, graph, titles, join, blocks)]
-    tested = tested or [own_plan(graph)]
+    graph = _with_parties_of(elections, precincts).read(
+        groups=list(dict.fromkeys([*split_commas(groups), *sampling.shares()])) or None,
+        group_base=group_base,
+        regions=regions or _regions_of(ensemble),
+    )
+    tested = _tested_plans(graph, plan, column, join, blocks)
     plan_notes = dict.fromkeys(note for one in tested for note in one.notes)
     console.note(*plan_notes)
-    other_elections: Any = gk.BiasDetector.load(model) if model else None
-    if reference:
-        other_elections = ReadingFlags().read(reference, "Training set: ")
+    other_elections = _other_elections(model, reference)
     audit = gk.plans.audit_plans(
         graph,
         tested,
@@ -263,15 +255,68 @@ def test(
         gk.plans.save_ensemble(save, graph, audit.ensemble)
         console.note(f"Wrote the fair plans to {save}.")
     if out is not None:
-        files = [file for file in (ensemble, model, *(reference or ())) if file]
-        audit = replace(audit, origin=audit.origin.with_files(files))
-        written = gk.report.write_plan_report(audit, out, command=command)
-        console.note(f"Wrote {', '.join(map(str, written))}.")
+        words = [*precincts.words(), *as_flags(stated), *sampling.flags(), "--seed", str(seed)]
+        _write_page(audit, out, words, [ensemble, model, *(reference or ())])
     show_audit(audit, form, table)
 
 
+def _reserve(save: str | None, out: str | None) -> None:
+    reserve_outputs(save)
+    if out is not None:
+        from gerrykern.report.plan_page import plan_outputs
+
+        reserve_outputs(*plan_outputs(out))
+
+
+def _with_parties_of(
+    elections: dict[str, list[str]] | None, precincts: PrecinctFlags
+) -> PrecinctFlags:
+    if elections is None:
+        return precincts
+    return replace(precincts, parties=[party for own in elections.values() for party in own])
+
+
+def _regions_of(ensemble: str | None) -> str | None:
+    """Return the attribute that names the regions of a saved ensemble, if it has any."""
+    from gerrykern.plans.sampling.ensemble_file import is_saved, saved_regions
+
+    if ensemble and is_saved(ensemble) and (regions := saved_regions(ensemble)):
+        console.note(f"Took the regions {regions!r} from {ensemble}.")
+        return regions
+    return None
+
+
+def _tested_plans(
+    graph: "PrecinctGraph",
+    sources: list[str] | None,
+    column: list[str] | None,
+    join: str | None,
+    blocks: list[str] | None,
+) -> list[Any]:
+    """Read the plans that --plan names, or else take the results' own districts."""
+    from gerrykern.plans.reading.plans import own_plan, read_several
+
+    titles = None if column == ["all"] else split_commas(column)
+    read = (read_several(source, graph, titles, join, blocks) for source in sources or ())
+    return [plan for plans in read for plan in plans] or [own_plan(graph)]
+
+
+def _other_elections(model: str | None, reference: list[str] | None) -> Any:
+    if reference:
+        return ReadingFlags().read(reference, "Training set: ")
+    return gk.BiasDetector.load(model) if model else None
+
+
+def _write_page(audit: "PlanAudit", out: str, words: list[str], files: list[str | None]) -> None:
+    """Write the page, which cites the command of these `words` and credits these `files` too."""
+    audit = replace(audit, origin=audit.origin.with_files(filter(None, files)))
+    command = ["gerrykern", "plans", "test", *words, "--out", "report"]
+    written = gk.report.write_plan_report(audit, out, command=command)
+    console.note(f"Wrote {', '.join(map(str, written))}.")
+
+
 def _elections(parties: list[str] | None, given: list[str] | None) -> dict[str, list[str]] | None:
-    """Each --election, after that of --parties."""
+    """Return the parties of each --election. Any --parties make one more, which comes first."""
     if not given:
         return None
     found = {}
@@ -288,7 +333,7 @@ def _elections(parties: list[str] | None, given: list[str] | None) -> dict[str, 
 
 
 def _votes_for(given: list[str] | None, elections: list[str]) -> dict[str, str] | None:
-    """What --votes-for says of each election. An entry without a name is for all the others."""
+    """Return what --votes-for says of each election. An unnamed entry is for all the others."""
     kinds: dict[str, str] = {}
     for entry in given or ():
         name, _, kind = entry.rpartition("=")
@@ -303,7 +348,7 @@ def _votes_for(given: list[str] | None, elections: list[str]) -> dict[str, str] 
 
 
 def _as_read(elections: dict[str, list[str]], graph: "PrecinctGraph") -> dict[str, list[str]]:
-    """The elections, with each party spelt as the graph's file spells it."""
+    """Spell each election's parties as the graph's file spells them."""
     from gerrykern.tables.spelling import header_key
 
     spelt = {header_key(party): party for party in graph.parties}

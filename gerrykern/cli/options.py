@@ -59,17 +59,17 @@ class DetectorFlags:
     jobs: Jobs = None
 
     def given(self) -> dict[str, Any]:
-        """As keyword arguments of the detector."""
+        """Return the options as keyword arguments of the detector."""
         options = {"strata": self.strata and self.strata.value, "alpha": self.alpha}
         return {k: v for k, v in options.items() if v is not None} | {"n_jobs": self.jobs}
 
     def flags(self) -> list[str]:
-        """Those that can change a result, as words of a command."""
+        """Return the options that can change a result, as words of a command."""
         return as_flags(self.given() | {"n_jobs": None})
 
 
 def as_flags(options: dict[str, Any]) -> list[str]:
-    """Options as words of a command again. Those that were not given are left out.
+    """Turn options back into words of a command. Those that were not given are left out.
 
     >>> as_flags({"where": ["a=1", "b=2"], "name": None, "drop_incomplete": True, "fusion": False})
     ['--where', 'a=1', '--where', 'b=2', '--drop-incomplete', '--no-fusion']
@@ -89,7 +89,7 @@ def as_flags(options: dict[str, Any]) -> list[str]:
 
 
 def split_commas(values: list[str] | None) -> list[str]:
-    """The entries of an option that may be repeated, or list several with commas."""
+    """Return the entries of an option that may be repeated, or list several with commas."""
     return [entry.strip() for value in values or () for entry in value.split(",")]
 
 

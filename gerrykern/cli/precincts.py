@@ -134,7 +134,7 @@ class PrecinctFlags:
     ] = False
 
     def words(self) -> list[str]:
-        """These options as words of a command."""
+        """Return these options as words of a command."""
         options = vars(self) | {"graph": None}
         if self.population == "population":
             del options["population"]

@@ -144,7 +144,7 @@ class ReadingFlags:
     ] = False
 
     def arguments(self) -> dict[str, Any]:
-        """As keyword arguments of `read_results`."""
+        """Return the flags as keyword arguments of `read_results`."""
         options = {key: value for key, value in asdict(self).items() if value is not None}
         options |= {key: _conditions(key, options.get(key, [])) for key in ("where", "exclude")}
         del options["all_notes"]

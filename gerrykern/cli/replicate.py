@@ -2,7 +2,7 @@
 
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -10,6 +10,9 @@ import gerrykern as gk
 from gerrykern.cli import console
 from gerrykern.cli.options import Form, Format, Jobs, SeedOption
 from gerrykern.support.errors import check_choice
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Each study is the function of its name in one module of `studies`.
 _STUDIES = {
@@ -68,13 +71,7 @@ def replicate(
             continue
         for title, table, remark in findings:
             if form is Format.table:
-                console.say(f"{name}: {title}")
-                console.say()
-                console.show_frame(table, form)
-                console.say()
-                if remark:
-                    console.say(remark)
-                    console.say()
+                _show(f"{name}: {title}", table, remark)
             else:
                 console.note(f"{name}: {title}. {remark}")
                 tables.append(
@@ -82,3 +79,13 @@ def replicate(
                 )
     if tables:
         console.show_frame(pd.concat(tables, ignore_index=True), form)
+
+
+def _show(title: str, table: "pd.DataFrame", remark: str) -> None:
+    console.say(title)
+    console.say()
+    console.show_frame(table, Format.table)
+    console.say()
+    if remark:
+        console.say(remark)
+        console.say()

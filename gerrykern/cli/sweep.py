@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -12,6 +12,11 @@ from gerrykern.cli import console
 from gerrykern.cli.options import FileArguments, Form, Format, Jobs, Top, split_commas
 from gerrykern.cli.reading import ReadingFlags
 from gerrykern.support.files import reserve_outputs, write_files
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from gerrykern.cli.sweep_rows import SweptRows
 
 
 def sweep(
@@ -84,8 +89,6 @@ def sweep(
     top: Top = 15,
 ) -> None:
     """Score a grid of bandwidths, on election results or on any table of numbers."""
-    import numpy as np
-
     from gerrykern.cli import sweep_rows
     from gerrykern.report import canvas
     from gerrykern.results.numeric import NumericColumns
@@ -97,13 +100,11 @@ def sweep(
     rules = split_commas([bandwidth])
     named = NumericColumns(response, split_commas(predictors), sample_weight, groups)
     rows = sweep_rows.read(files, reading, named, weighted, (min_districts, max_districts))
-    n = len(rows.y) if rows.sample_weight is None else np.count_nonzero(rows.sample_weight)
-    most = max(n // 2, 1)
     with _client(scheduler) as client:
         table = gk.sweep(
             rows.X,
             rows.y,
-            counts or np.unique(np.geomspace(min(10, most), most, 7).astype(int)).tolist(),
+            counts or _usual_counts(rows),
             scales or [0.125, 0.25, 0.5, 1, 2, 4, 8],
             split_commas(criterion) or rows.criterion,
             method,
@@ -119,17 +120,36 @@ def sweep(
             n_jobs=jobs,
         )
     if plot and kind:
-        criteria = table["criterion"].unique()
-        figure = canvas.new_figure(7.5, 4.5 * len(criteria))
-        for name, ax in zip(criteria, figure.subplots(len(criteria), squeeze=False), strict=True):
-            gk.report.plot_sweep(table, name, ax[0])
-        write_files({plot: canvas.image(figure, kind)})
-        console.note(f"Wrote {plot}.")
+        _write_plot(table, plot, kind)
+    _show_scores(table, rows.name, form, top)
+
+
+def _usual_counts(rows: "SweptRows") -> list[int]:
+    """Return up to seven numbers of neighbours, from 10 to half the rows that have weight."""
+    import numpy as np
+
+    n = len(rows.y) if rows.sample_weight is None else int(np.count_nonzero(rows.sample_weight))
+    most = max(n // 2, 1)
+    return sorted({int(k) for k in np.geomspace(min(10, most), most, 7)})
+
+
+def _write_plot(table: "pd.DataFrame", path: str, kind: str) -> None:
+    from gerrykern.report import canvas
+
+    criteria = table["criterion"].unique()
+    figure = canvas.new_figure(7.5, 4.5 * len(criteria))
+    for name, ax in zip(criteria, figure.subplots(len(criteria), squeeze=False), strict=True):
+        gk.report.plot_sweep(table, name, ax[0])
+    write_files({path: canvas.image(figure, kind)})
+    console.note(f"Wrote {path}.")
+
+
+def _show_scores(table: "pd.DataFrame", name: str, form: Format, top: int) -> None:
     for column in ("n_neighbors", "scale", "min_radius"):
         if column in table and table[column].dtype == object:
             table[column] = [":".join(f"{v:g}" for v in values) for values in table[column]]
     if form is Format.table:
-        console.note(f"The best settings for {rows.name}; --format csv has all.")
+        console.note(f"The best settings for {name}; --format csv has all.")
         table = table.sort_values(["criterion", "score"]).groupby("criterion").head(top)
     console.show_frame(table, form)
 
@@ -166,7 +186,7 @@ def _client(address: str | None) -> Iterator[Any]:
 
 @contextmanager
 def _quiet_dask() -> Iterator[None]:
-    """Dask logs a traceback for each fault that the sweep then reports in a sentence."""
+    """Silence Dask, which logs a traceback for each fault that the sweep reports itself."""
     logs = [logging.getLogger(name) for name in ("distributed", "distributed.client")]
     usual = [(log.handlers, log.propagate) for log in logs]
     for log in logs:

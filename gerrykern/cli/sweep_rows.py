@@ -39,7 +39,7 @@ def read(
     weighted: bool,
     districts: tuple[int, int | None],
 ) -> SweptRows:
-    """A table of numbers if its columns are `named`, or if the file can be nothing else."""
+    """Read results, or a table of numbers if its columns are `named` or it holds no results."""
     for_results = _flags_for_results(reading, weighted, districts)
     if named.response or named.predictors or named.sample_weight:
         if for_results:

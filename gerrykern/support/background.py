@@ -9,7 +9,7 @@ from pathlib import Path
 
 
 def start(module: str, function: str) -> "subprocess.Popen[bytes] | None":
-    """Start a silent process, which ends no later than this one. None if that cannot be done.
+    """Start a silent process, which ends with this one. Return None if that cannot be done.
 
     Nothing may depend on its success.
     """

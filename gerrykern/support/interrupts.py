@@ -8,7 +8,7 @@ from typing import Any
 
 
 def interrupt_behind(error: BaseException | None) -> KeyboardInterrupt | None:
-    """The interrupt that an error is or stems from. Numba wraps one in a SystemError."""
+    """Find the Ctrl-C that caused an error, if any. Numba wraps one in a SystemError."""
     while error is not None and not isinstance(error, KeyboardInterrupt):
         error = error.__cause__ or error.__context__
     return error

@@ -47,7 +47,7 @@ def _serve() -> None:
 
 @atexit.register
 def _let_finish() -> None:
-    """A kernel that outlasts an interrupted caller must end before its code is unloaded."""
+    """Wait at exit for busy threads, since a kernel must end before its code is unloaded."""
     global _is_exiting
     _is_exiting = True
     for busy in _busy:
@@ -63,7 +63,7 @@ def give_up_at_exit() -> None:
 
 
 def _forget() -> None:
-    """Threads do not cross a fork."""
+    """Empty the pool in a forked child, which has none of its parent's threads."""
     global _jobs, _idle, _busy
     _jobs, _idle, _busy = SimpleQueue(), [], []
 

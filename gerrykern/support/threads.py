@@ -40,7 +40,7 @@ def _cores() -> int:
 
 @cache
 def _quota() -> int:
-    """Cores that a container's limits allow: slow to look up, so done once."""
+    """Count the cores that a container's limits allow. That is slow, so it is done once."""
     import joblib
 
     return int(joblib.cpu_count())
@@ -133,10 +133,10 @@ def run(work: Callable[[Task], Outcome], tasks: Sequence[Task], threads: int) ->
 def run_sharing(
     work: Callable[[Task, int], Outcome], tasks: Sequence[Task], threads: int, *, side_by_side: bool
 ) -> list[Outcome]:
-    """As `run`, for `work` that can use threads itself, though less well, and is told how many.
+    """Apply `work` to every task, and tell it how many threads it may use itself.
 
-    Side by side, each task gets one, and the last few share those that would be idle. Otherwise
-    each in turn gets them all.
+    If tasks run side by side, which is more efficient, each gets one thread, and the last few
+    share those that would be idle. Otherwise each task in turn gets them all.
     """
     if not side_by_side:
         return [work(task, threads) for task in tasks]
