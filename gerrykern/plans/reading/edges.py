@@ -11,10 +11,10 @@ from gerrykern.plans.graph import distinct_edges
 from gerrykern.plans.reading.features import Features
 from gerrykern.plans.reading.geojson import read_geojson
 from gerrykern.plans.reading.map_files import is_json, load_json
-from gerrykern.results.options import Options
+from gerrykern.results.sources import plain_sheet
 from gerrykern.support.arrays import Ints
-from gerrykern.support.errors import InputError, listing
-from gerrykern.tables.files.load import one_file, open_sheet
+from gerrykern.support.errors import InputError, listing, shortened
+from gerrykern.tables.files.load import one_file
 from gerrykern.tables.files.typed import read_frame
 from gerrykern.tables.files.unpack import Content
 from gerrykern.tables.join import rows_of
@@ -63,7 +63,7 @@ def read_edges(source: Any, notes: list[str]) -> Edges:
     item, name = (source, source.name) if is_open else one_file(source, MAX_MB, [])
     if isinstance(item, Content) and is_json(item):
         return _from_lists(item.name, load_json(item, _LISTS_ADVICE), notes)
-    sheet = open_sheet(item, name, Options(titles=[*sum(_END_COLUMNS, ())]), []).filled_rows()
+    sheet = plain_sheet(item, name, sum(_END_COLUMNS, ()))
     for pair in _END_COLUMNS:
         if all(map(sheet.matches, pair)):
             return Edges(sheet.name, np.column_stack([sheet.column(end).text() for end in pair]))
@@ -77,7 +77,7 @@ def _from_lists(name: str, lists: Mapping[Any, Any], notes: list[str]) -> Edges:
     for key, others in lists.items():
         is_list = isinstance(others, list | tuple | set)
         if not is_list or any(isinstance(other, dict | list) for other in others):
-            raise InputError(f"{name}: {str(key)[:60]!r} has no list of ids. {_LISTS_ADVICE}")
+            raise InputError(f"{name}: {shortened(key)!r} has no list of ids. {_LISTS_ADVICE}")
     ends = _tidy_ends([(key, other) for key, others in lists.items() for other in others])
     if (is_outside := (ends == _OUT_OF_STATE).any(axis=1)).any():
         notes.append(

@@ -12,7 +12,7 @@ from gerrykern.results.text import vocabulary as words
 from gerrykern.results.text.merging import as_plain_words
 from gerrykern.results.text.titles import SHARE_COLUMN
 from gerrykern.support.arrays import Bools, Floats, Ints
-from gerrykern.support.errors import InputError
+from gerrykern.support.errors import InputError, shortened
 from gerrykern.tables import marks
 from gerrykern.tables.labels import Labels
 from gerrykern.tables.notes import Count, note
@@ -37,19 +37,7 @@ def read_cells(
     more = wide.split_shared_cells(cells, found, titles, notes) if layout.parties else []
     counts = found.values.reshape(len(titles), len(source))
     unread = found.garbled.reshape(counts.shape)
-    if unread.any():
-        # A district of several seats is dropped, whatever its cells hold.
-        unread = unread & ~np.isin(race[source], race[source[seats_of(reading, source) > 1]])
-        if unread.any() and not reading.options.drop_incomplete:
-            cell = int(unread.argmax())
-            column, first = divmod(cell, len(source))
-            raise not_a_count(reading, source[first], titles[column], cells.at(cell))
-    for title, values in zip(titles, counts, strict=True):
-        if SHARE_COLUMN.fullmatch(header_key(title)) and not (values > 100).any():
-            raise InputError(
-                f"{reading.sheet.name}, column {title!r}: holds shares, not counts of votes. "
-                f"Name the counts with {flag('parties' if layout.parties else 'votes')}."
-            )
+    unread = _checked_cells(reading, source, race, cells, counts, unread)
     at: Ints | slice
     if layout.parties:
         wide.drop_subtotals(counts, titles, notes)
@@ -84,6 +72,27 @@ def read_cells(
         is_independent=np.zeros(len(source), bool),
         entry=np.arange(len(source)),
     )
+
+
+def _checked_cells(
+    reading: SheetReading, source: Ints, race: Ints, cells: Labels, counts: Floats, unread: Bools
+) -> Bools:
+    """Stop at shares, and at cells that are no counts. Return the `unread` cells that matter."""
+    titles = reading.layout.parties or reading.layout.votes
+    if unread.any():
+        # A district of several seats is dropped, whatever its cells hold.
+        unread = unread & ~np.isin(race[source], race[source[seats_of(reading, source) > 1]])
+        if unread.any() and not reading.options.drop_incomplete:
+            cell = int(unread.argmax())
+            column, first = divmod(cell, len(source))
+            raise not_a_count(reading, source[first], titles[column], cells.at(cell))
+    for title, values in zip(titles, counts, strict=True):
+        if SHARE_COLUMN.fullmatch(header_key(title)) and not (values > 100).any():
+            raise InputError(
+                f"{reading.sheet.name}, column {title!r}: holds shares, not counts of votes. "
+                f"Name the counts with {flag('parties' if reading.layout.parties else 'votes')}."
+            )
+    return unread
 
 
 def _empty_precincts(
@@ -144,7 +153,7 @@ def not_a_count(reading: SheetReading, row: int, title: str, text: str) -> Input
     else:
         cause = "is not one finite number"
     advice = f"Write a count there, or name the right column with {flag(role)}."
-    message = f"{place}: {text[:40]!r} {cause}. {advice}"
+    message = f"{place}: {shortened(text, 40)!r} {cause}. {advice}"
     if role == "seats" or "%" in text:
         return InputError(message)
     message += f" To leave out such districts, give {flag('drop_incomplete')}."

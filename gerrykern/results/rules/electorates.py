@@ -5,7 +5,7 @@ import numpy as np
 from gerrykern.results.rows.reading import Rows, SheetReading
 from gerrykern.results.text.titles import KIND_OF_BALLOT
 from gerrykern.support.arrays import Bools, Floats, Ints
-from gerrykern.support.errors import InputError
+from gerrykern.support.errors import InputError, shortened
 from gerrykern.support.groups import first_rows, group_max, turns, varies
 from gerrykern.tables.labels import group_ids
 from gerrykern.tables.notes import note
@@ -46,32 +46,18 @@ def read_electorates(read: Rows, kept: Rows, reading: SheetReading) -> Floats | 
             raise reading.refuse(
                 rows,
                 which,
-                f"has {cause} in column {title!r} ({cells.at(which.argmax())[:40]!r}). Correct "
-                f"it, leave it blank, or name another column with {flag('electorate')}.",
+                f"has {cause} in column {title!r} "
+                f"({shortened(cells.at(which.argmax()), 40)!r}). "
+                f"Correct it, leave it blank, or name another column with {flag('electorate')}.",
             )
         return rows.race_total(which) > 0
 
     bad = faulty(garbled | (values < 0), "an electorate that is not a count")
     values = np.where(values > 0, values, -np.inf)  # a 0 stands for "not known"
-    found = group_max(rows.race, values)[rows.race]
-    known = values > 0
-    differs = known & (values != found)
-    too_few = (found > 0) & (found < cast[rows.race])
-    parts = _parts(rows, reading)
-    divided = rows.race_total(varies(rows.race, parts)) > 0
-    if ((differs | too_few) & divided).any():  # then the column counts each part's own voters
-        own = group_max(parts, values)
-        race_of_part = rows.race[first_rows(parts)]
-        idle = np.bincount(parts, np.nan_to_num(rows.votes)) == 0
-        found = np.bincount(race_of_part, np.where(idle, own.clip(0), own)).astype(float)[rows.race]
-        differs = known & (values != own[parts])
-        too_few = (found > 0) & (found < cast[rows.race])
-        reading.note_races(rows, divided, "Summed the electorates of precincts or parts in {}")
-    else:
-        message = "Took the electorate that its parts repeat for the whole district's in {}"
-        reading.note_races(rows, divided & known, message)
+    found, differs = _of_districts(rows, values, cast[rows.race], reading)
     bad |= faulty(differs, "two different electorates")
-    bad |= faulty(too_few & known, "an electorate smaller than its votes")
+    too_few = (values > 0) & (found > 0) & (found < cast[rows.race])
+    bad |= faulty(too_few, "an electorate smaller than its votes")
 
     unknown = ~(found > 0) & ~bad
     reading.note_races(rows, unknown, f"Found no electorate for {{}}, {_UNKNOWN}")
@@ -80,6 +66,29 @@ def read_electorates(read: Rows, kept: Rows, reading: SheetReading) -> Floats | 
     by_race = np.full(len(cast), np.nan)
     by_race[rows.race] = np.where(unknown | bad, np.nan, found)
     return by_race[kept.race]
+
+
+def _of_districts(
+    rows: Rows, values: Floats, cast: Floats | Ints, reading: SheetReading
+) -> tuple[Floats, Bools]:
+    """Return the electorate of each row's district, and whether the row's own figure conflicts."""
+    found = group_max(rows.race, values)[rows.race]
+    known = values > 0
+    differs = known & (values != found)
+    too_few = (found > 0) & (found < cast)
+    parts = _parts(rows, reading)
+    divided = rows.race_total(varies(rows.race, parts)) > 0
+    if ((differs | too_few) & divided).any():  # then the column counts each part's own voters
+        own = group_max(parts, values)
+        race_of_part = rows.race[first_rows(parts)]
+        idle = np.bincount(parts, np.nan_to_num(rows.votes)) == 0
+        found = np.bincount(race_of_part, np.where(idle, own.clip(0), own)).astype(float)[rows.race]
+        differs = known & (values != own[parts])
+        reading.note_races(rows, divided, "Summed the electorates of precincts or parts in {}")
+    else:
+        message = "Took the electorate that its parts repeat for the whole district's in {}"
+        reading.note_races(rows, divided & known, message)
+    return found, differs
 
 
 def electorates_of_parts(lines: Rows, reading: SheetReading) -> Floats | None:
