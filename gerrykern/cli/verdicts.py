@@ -23,7 +23,8 @@ def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | N
         console.show_frame(audit.elections, form)
         return
     first = wording.ranked(audit, top)
-    reasons = (reason(audit), level.first_sentence(audit), wording.reader_warnings(audit))
+    sizes = wording.unequal_sizes(audit)[audit.workings.number(None)]
+    reasons = (reason(audit), level.first_sentence(audit), sizes, wording.reader_warnings(audit))
     for text in (first["sentence"][0], *reasons):
         if text:
             console.say(text)
@@ -38,21 +39,21 @@ def show(audit: Audit, form: Format, top: int, more: Mapping[str, pd.Series] | N
     if (first["verdict"] == UNUSUAL).any():
         console.say(sentences.NOT_INTENT)
     if (audit.elections["verdict"] == ORDINARY).any():
-        console.say(wording.not_cleared(audit, beside_verdict=len(audit.elections) == 1))
+        console.say(wording.not_cleared(audit))
+    console.say(sentences.HONEST_COUNT)
     console.say(wording.reference_line(audit))
     console.say(wording.index_headline(audit))
 
 
 def _show_parts(audit: Audit, top: int) -> None:
     if len(audit.margins):
-        largest = audit.margins.head(top)
-        more = wording.edge_cells(largest)
-        cells = wording.party_cells(largest) | more
+        more = wording.edge_cells(audit.margins.head(top))
+        cells = {name: column[:top] for name, column in wording.party_cells(audit).items()} | more
         size_parts = [name for name, _ in wording.SIZE_PART_LABELS.values() if name in cells]
         # One table of all these would leave a terminal of 80 columns no room for the names.
         tables = [
             ["Vote", "Seats", "Usual", *more],
-            [name for name, _ in wording.SEAT_PART_LABELS.values()],
+            ["Districts", "Vote there", *(name for name, _ in wording.SEAT_PART_LABELS.values())],
         ]
         if size_parts:
             tables.append([wording.SEAT_PART_LABELS["seats_size"][0], *size_parts])
@@ -64,14 +65,14 @@ def _show_parts(audit: Audit, top: int) -> None:
         console.say(
             f"{wording.USUAL_NOTE} {wording.EDGE_NOTE}" if "Edge" in cells else wording.USUAL_NOTE
         )
-        console.say("The four parts add up to the seats won.")
+        console.say(wording.STOOD_NOTE)
         for heading, meaning in (
             wording.SEAT_PART_LABELS | (wording.SIZE_PART_LABELS if size_parts else {})
         ).values():
             console.say(f"  {heading}: {meaning}.")
         console.say()
     election = audit.workings.verdicts.elections.iloc[0]
-    left_out = wording.left_out(election["unused"], election["unused_why"])
+    left_out = wording.left_out(audit).get(election["election"])
     for text in filter(None, (wording.estimated(election["estimated"]), left_out)):
         console.say(text)
 

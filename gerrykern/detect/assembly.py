@@ -80,7 +80,11 @@ def _elections(
     table = with_two_party_measures(
         verdicts[["election", "districts"]].join(scores), two_party_measures(results)
     )
-    table = table.join(verdicts[_VERDICT]).assign(even_lead=workings.rivalry.even_lead)
+    table = table.join(verdicts[_VERDICT]).assign(
+        even_lead=workings.rivalry.even_lead,
+        size_ratio=workings.inequality.size_ratio,
+        malapportionment=workings.inequality.malapportionment,
+    )
     if (is_other := verdicts["is_other_system"]).any():
         table.loc[is_other, "flagged"] = False
         table.loc[is_other, "warning"] = "only first past the post, rightly read, can be judged"

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from gerrykern.detect.inequality import Inequality, inequality
 from gerrykern.detect.margin import sentences
 from gerrykern.detect.margin.estimator import BUILT_IN
 from gerrykern.detect.margin.level import Rivalry
@@ -63,6 +64,11 @@ class Workings:
         """Each election's two largest parties, for their seats at level votes."""
         return Rivalry(self.verdicts.contests)
 
+    @cached_property
+    def inequality(self) -> Inequality:
+        """How unequal each election's districts are."""
+        return inequality(self.verdicts.results)
+
     @property
     def compared_with(self) -> str:
         """What to call the reference's elections. A user's own may be simulated."""
@@ -76,7 +82,7 @@ class Workings:
 
     def sentences(self, rows: list[int]) -> list[str]:
         """The verdicts on some rows of ``verdicts.elections``."""
-        return sentences.sentences(self.verdicts, rows, self.compared_with, self.miss_rate_sentence)
+        return sentences.sentences(self.verdicts, rows, self.compared_with)
 
 
 class Audit:
@@ -89,7 +95,7 @@ class Audit:
     ----------
     elections : DataFrame
         One row for each election, the lowest ``index`` first, or without an index the lowest
-        ``p_value``. After ``election`` and ``districts`` come three groups of columns.
+        ``p_value``. After ``election`` and ``districts`` come four groups of columns.
 
         The paper's index: ``index``, ``rank_p_value``, ``flagged``, the ``favoured`` party, which
         has the most seats beyond those expected, and a ``warning`` that is empty unless the
@@ -99,11 +105,16 @@ class Audit:
         :func:`two_party_measures`.
 
         The margin test: its ``verdict`` ("unusual", "ordinary" or "cannot tell"), ``p_value``
-        and any ``caveat``; the party that ``gained``; the seats ``dropped`` in reading, and
+        and any ``caveat``; any scored party that ``gained``; the seats ``dropped`` in reading, and
         ``dropped_why``; the name and version of its ``reference``; the walkovers (seats with no
         real contest) whose votes it ``estimated``, which include unopposed seats that were dropped
         in reading; and ``even_lead``, the share of all votes by which the largest party must lead
         the next to win as many seats. That is negative if it could trail.
+
+        The inequality of the contested districts: ``size_ratio``, the largest over the smallest,
+        and ``malapportionment``, Samuels and Snyder's index, which is the share of the seats that
+        would have to move to make it even. A district's size is its electorate if every district
+        of the election has one, and otherwise its votes.
     margins : DataFrame
         One row for each party that the margin test scores: ``election``, ``party``,
         ``contested``, ``seats``, ``weight``, ``lead`` and ``spread``; the 5%, 50% and 95% points

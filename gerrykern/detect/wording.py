@@ -1,5 +1,6 @@
 """An audit in plain words, for the terminal and the page. Intent is never a finding."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,13 +10,14 @@ import pandas as pd
 from gerrykern.detect.assembly import why_no_index
 from gerrykern.detect.margin import sentences
 from gerrykern.detect.margin.estimator import BUILT_IN
+from gerrykern.detect.margin.overall import shares
 from gerrykern.detect.margin.verdicts import CANNOT_TELL, ORDINARY, UNUSUAL
 from gerrykern.detect.outcome import Audit
 from gerrykern.kernels.votes.rules import LEAST_CONTESTED, LEAST_WEIGHT
 from gerrykern.results import dropped as dropped_seats
 from gerrykern.results.table import Results
-from gerrykern.support.text import count
-from gerrykern.tables.notes import CONFIRMED, warnings_among, with_bearing
+from gerrykern.support.text import count, party_name
+from gerrykern.tables.notes import CONFIRMED, facts_of, warnings_among, with_bearing
 
 #: The heading and the meaning of each part of a party's seats.
 SEAT_PART_LABELS = {
@@ -38,12 +40,16 @@ _CAUSES = {
     dropped_seats.NO_CANDIDATE: "had no named candidate",
 }
 USUAL_NOTE = (
-    "Vote is a party's share where it stood, and Usual is the range of seats that 9 in 10 parties "
-    "with such votes win."
+    "Vote is a party's share of all the votes, and Usual is the range of seats that 9 in 10 "
+    "parties win with such votes in as many districts."
 )
 EDGE_NOTE = (
     "Edge is what a party would keep in a closer election, in seats, beyond what similar parties "
     "keep. Of those, 9 in 10 have an edge in the usual range."
+)
+STOOD_NOTE = (
+    "Districts counts those where a party stood, and any walkovers in which the test makes it the "
+    "rival. Vote there is its share in those. The four parts add up to the seats won."
 )
 ESTIMATED_NOTE = (
     "Estimated counts the seats that had no real contest, whose votes the verdict estimates."
@@ -101,11 +107,27 @@ def reference_line(audit: Audit) -> str:
     return f"{text} It holds {n:,} of the audited elections, and none was used to judge itself."
 
 
-def not_cleared(audit: Audit, *, beside_verdict: bool) -> str:
-    """What an ordinary verdict leaves open. Beside one, it leaves out what that sentence says."""
-    if beside_verdict and audit.workings.reference.has_edge:
-        return sentences.NOT_CLEARED
+def not_cleared(audit: Audit) -> str:
+    """What an ordinary verdict leaves open."""
     return f"{sentences.NOT_CLEARED} {audit.workings.miss_rate_sentence}"
+
+
+def unequal_sizes(audit: Audit) -> list[str]:
+    """For each election in order of name, how unequal its districts are, if it has several."""
+    found = []
+    districts = audit.workings.verdicts.elections["districts"]
+    for n, ratio, index, by_electorates in zip(districts, *audit.workings.inequality, strict=True):
+        size = "electors" if by_electorates else "votes"
+        times = round(float(ratio), 2 if ratio < 2 else 1)
+        if n == 1 or times == 1:
+            found.append("" if n == 1 else f"The districts had equal numbers of {size}.")
+            continue
+        found.append(
+            f"The largest district had {times:,g} times as many {size} as the smallest. To give "
+            f"equal seats for equal {size}, {index:.1%} of the seats would have to move (Samuels "
+            "and Snyder's index of malapportionment)."
+        )
+    return found
 
 
 def estimated(n: int) -> str:
@@ -119,20 +141,27 @@ def estimated(n: int) -> str:
     )
 
 
-def left_out(dropped: int, why: str) -> str:
-    """The seats of one election that were not used, if any."""
-    if not dropped:
-        return ""
-    causes = []
-    for each in why.split("; "):
-        reason, _, n = each.rpartition(": ")
-        template = _CAUSES.get(reason, "{} " + reason)
-        verb = "was" if n == "1" else "were"
-        causes.append(f"{n} {template.format(verb)}")
-    if len(causes) == 1:
-        causes = [f"{'it' if dropped == 1 else 'they'} {causes[0].partition(' ')[2]}"]
-    were = "was" if dropped == 1 else "were"
-    return f"{count(dropped, 'seat')} {were} left out, because {' and '.join(causes)}."
+def unused_seats(audit: Audit) -> pd.DataFrame:
+    """The rows of ``results.dropped`` that the verdict did not estimate either."""
+    estimated = audit.workings.verdicts.walkovers.dropped_row
+    return audit.results.dropped.drop(index=estimated[estimated >= 0])
+
+
+def left_out(audit: Audit) -> dict[str, str]:
+    """For each election with seats that were not used, how many those are, and why."""
+    seats = unused_seats(audit).groupby(["election", "reason"])["seats"].sum()
+    reasons = defaultdict(list)
+    for (election, reason), n in seats.sort_values(ascending=False, kind="stable").items():
+        cause = _CAUSES.get(reason, "{} " + reason).format("was" if n == 1 else "were")
+        reasons[election].append((n, cause))
+    found = {}
+    for election, causes in reasons.items():
+        total = sum(n for n, _ in causes)
+        why = " and ".join(f"{n:,} {cause}" for n, cause in causes)
+        if len(causes) == 1:
+            why = f"{'it' if total == 1 else 'they'} {causes[0][1]}"
+        found[election] = f"{count(total, 'seat was', 'seats were')} left out, because {why}."
+    return found
 
 
 def unscored(audit: Audit) -> list[str]:
@@ -141,9 +170,9 @@ def unscored(audit: Audit) -> list[str]:
     scored = audit.workings.verdicts.margins.groupby("election")["seats"].sum()
     rest = np.round(elections["judged"] - elections["election"].map(scored).fillna(0), 2)
     return [
-        f"The other {count(n, 'seat')} went to independents, or to parties with under "
-        f"{LEAST_WEIGHT:.0%} of the vote or under {LEAST_CONTESTED} candidates, which the test "
-        "does not score."
+        f"The other {'seat' if n == 1 else count(n, 'seat')} went to independents, or to parties "
+        f"with under {LEAST_WEIGHT:.0%} of the vote or under {LEAST_CONTESTED} candidates, which "
+        "the test does not score."
         if n
         else ""
         for n in rest
@@ -167,8 +196,8 @@ def official_match(audit: Audit) -> str:
 
 def unnoted_layouts(results: Results) -> list[str]:
     """The files' layouts, but for those that a note already gives."""
-    notes = "\n".join(results.notes)
-    return [each for each in results.layouts if f": {each.partition('; ')[2]}." not in notes]
+    noted = {facts_of(text).detail.removeprefix(": ") for text in results.notes}
+    return [each for each in results.layouts if each.partition("; ")[2] not in noted]
 
 
 def is_own_reference(audit: Audit) -> bool:
@@ -209,7 +238,8 @@ def index_gains(audit: Audit, names: Sequence[str]) -> list[str]:
     favoured = audit.elections.set_index("election").loc[list(names), "favoured"]
     parties = favoured.rename("party").reset_index().merge(audit.parties, how="left")
     return [
-        f"{row.party} won {count(round(row.seats, 2), 'seat')}, {row.expected_seats:,.1f} expected"
+        f"{party_name(row.party)} won {count(round(row.seats, 2), 'seat')}, "
+        f"{row.expected_seats:,.1f} expected"
         for row in parties.itertuples()
     ]
 
@@ -231,14 +261,20 @@ def edge_cells(margins: pd.DataFrame) -> dict[str, list[str]]:
     return cells
 
 
-def party_cells(margins: pd.DataFrame) -> dict[str, list[str]]:
-    """Rows of ``audit.margins`` as columns of text, under their headings."""
-    rows = list(margins.itertuples())
+def party_cells(audit: Audit) -> dict[str, list[str]]:
+    """The rows of ``audit.margins`` as columns of text, under their headings."""
+    verdicts = audit.workings.verdicts
+    margins, rows = verdicts.margins, list(verdicts.margins.itertuples())
+    seats, of_seats, of_votes = (each[verdicts.party_rows].tolist() for each in shares(verdicts))
     cells = {
         "Party": [row.party for row in rows],
-        "Vote": list(map(vote_share, rows)),
-        "Seats": [f"{round(row.seats, 2):,g} of {row.contested:,}" for row in rows],
+        "Vote": [f"{share:.1%}" for share in of_votes],
+        "Seats": [
+            f"{round(n, 2):,g} ({share:.1%})" for n, share in zip(seats, of_seats, strict=True)
+        ],
         "Usual": list(map(sentences.usual_range, rows)),
+        "Districts": [f"{row.contested:,}" for row in rows],
+        "Vote there": list(map(vote_share, rows)),
     }
     for column, (heading, _) in (SEAT_PART_LABELS | SIZE_PART_LABELS).items():
         form = "z,.1f" if column == "seats_proportional" else "+z,.1f"

@@ -53,7 +53,7 @@ def page(audit: Audit, command: Sequence[str] = ()) -> str:
     cited = Citation(audit, command)
     has_electorates = audit.margins["seats_turnout"].notna().any()
     warnings = warnings_among(audit.results.notes)
-    headings = list(wording.party_cells(audit.margins))
+    headings = list(wording.party_cells(audit))
     data = payload(audit, cited.without_folders) | {
         "headings": headings,
         "firstPart": headings.index(wording.SEAT_PART_LABELS["seats_proportional"][0]),
@@ -90,12 +90,13 @@ def _summary(audit: Audit, n: int) -> dict[str, Any]:
     first, single = wording.ranked(audit, n), len(audit.elections) == 1
     cells = {}
     if single and audit.workings.has_reasons(0):
-        cells = wording.party_cells(audit.margins) | wording.edge_cells(audit.margins)
+        cells = wording.party_cells(audit) | wording.edge_cells(audit.margins)
     return {
         "single": single,
         "first": first.assign(p=first["p_value"].map(p_text)).to_dict("records"),
         "reason": reason(audit),
         "level": level.first_sentence(audit),
+        "sizes": wording.unequal_sizes(audit)[audit.workings.number(None)],
         "misread": wording.reader_warnings(audit),
         "official": wording.official_match(audit),
         "cells": cells,
@@ -108,8 +109,9 @@ def _summary(audit: Audit, n: int) -> dict[str, Any]:
         "index_headline": wording.index_headline(audit),
         "has_index": audit.workings.index is not None,
         "not_intent": sentences.NOT_INTENT,
-        "not_cleared": wording.not_cleared(audit, beside_verdict=single),
-        "ordinary": wording.not_cleared(audit, beside_verdict=True),
+        "not_cleared": wording.not_cleared(audit),
+        "honest_count": sentences.HONEST_COUNT,
+        "stood": wording.STOOD_NOTE,
         "miss_rate_sentence": audit.workings.miss_rate_sentence,
         "alpha": audit.workings.alpha,
     }

@@ -98,7 +98,7 @@ def plot_usual_seats(audit: Audit, election: str | None = None, ax: Axes | None 
     hollow: dict[str, Any] = {"color": INK, "markerfacecolor": "white"}
     ax.plot(parties["seats_proportional"], rows, "D", label="In proportion to votes", **hollow)
     ax.plot(parties["seats"], rows, "o", color=BLUE, markersize=8, label="Seats won")
-    ax.set_yticks(rows, [f"{plain(p.party)}\n{sentences.vote(p)}" for p in parties.itertuples()])
+    ax.set_yticks(rows, [f"{plain(p.party)}\n{sentences.overall_vote(p)}" for p in parties.itertuples()])
     most = max(1, parties[["seats", "usual_high", "seats_proportional"]].max(axis=None))
     ax.set(
         xlabel="Seats",

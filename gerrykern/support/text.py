@@ -33,6 +33,15 @@ def count(n: float, noun: str, plural: str = "") -> str:
     return f"{n:,.10g} {noun}"
 
 
+def party_name(label: str) -> str:
+    """A party's name in a sentence, where a bare number would be read as a count.
+
+    >>> party_name("5"), party_name("M5S")
+    ('Party 5', 'M5S')
+    """
+    return label if any(map(str.isalpha, label)) else f"Party {label}"
+
+
 def common_start(texts: Iterable[str]) -> str:
     """The letters with which all the texts begin.
 

@@ -10,7 +10,7 @@ from gerrykern.detect.margin.table import ReferenceTable
 from gerrykern.detect.margin.walkovers import ESTIMATE_ERROR
 from gerrykern.kernels.votes.rules import LEAST_CONTESTED, LEAST_WEIGHT, MAIN_WEIGHT, ROUNDING_ERROR
 from gerrykern.support.arrays import Bools, Floats, Ints
-from gerrykern.support.text import count, p_text, percent
+from gerrykern.support.text import count, p_text, party_name, percent
 
 #: An election gets a caveat if its scored parties have less than this share of the vote.
 _LEAST_SCORED_VOTE = 0.5
@@ -69,7 +69,7 @@ def caveats(
     twin, spread = elections["twin"].to_numpy()[number[rows]], parties["spread"].to_numpy()[rows]
     for row in rows[_is_too_even(spread, contested[rows], twin, table)].tolist():
         found[number[row]].append(
-            f"{parties['party'].iloc[row]} won {count(round(won[row], 2), 'seat')} of "
+            f"{party_name(parties['party'].iloc[row])} won {count(round(won[row], 2), 'seat')} of "
             f"{contested[row]:,} with support more even across districts than almost any like "
             "party's, and this test cannot see a map that spreads a majority evenly"
         )

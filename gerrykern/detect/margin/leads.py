@@ -69,10 +69,14 @@ class Margins(NamedTuple):
         measure_parties(self.party, self.margin, self.cast, starts, taylor_series(), found)
         return found
 
+    def closer_seats(self, mean: Floats, spread: Floats) -> Floats:
+        """Each party's seats with its `mean` margin halved. Close districts count in part."""
+        closer = self.margin - ((1 - LEAD_KEPT) * mean)[self.party]
+        return self.total(quick_normal_cdf(closer / (MARGIN_NOISE * spread)[self.party]))
+
     def _in_numpy(self) -> Floats:
         mean, spread = self.mean(self.cast), self.spreads()
-        closer = self.margin - ((1 - LEAD_KEPT) * mean)[self.party]
-        chances = self.total(quick_normal_cdf(closer / (MARGIN_NOISE * spread)[self.party]))
+        chances = self.closer_seats(mean, spread)
         closer_lead = LEAD_KEPT * mean / spread / math.hypot(1, MARGIN_NOISE)
         usual, unit = baseline(closer_lead, self.contested)
         return np.array(

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from gerrykern.detect.margin.overall import overall_sentences
 from gerrykern.detect.margin.verdicts import CANNOT_TELL, UNUSUAL, Verdicts
-from gerrykern.support.text import count, p_text
+from gerrykern.support.text import count, p_text, party_name
 
 NOT_INTENT = "Unusual shows bias, not intent: where voters live can tilt a result as a map can."
+HONEST_COUNT = "The test assumes an honest count, and cannot see fraud."
 NOT_CLEARED = (
     "Ordinary does not mean cleared: the test misses most weak gerrymanders, and any bias that is "
     "common in other elections."
@@ -46,18 +48,36 @@ def seats_text(n: float) -> str:
     return count(round(abs(n), 1), "seat")
 
 
+def is_edge_unrealised(party: Any) -> bool:
+    """Whether a party's seats do not bear out its edge or its handicap.
+
+    One that won nothing, or less than usual, has gained nothing by an edge. One that won
+    everything, or more than usual, has lost nothing by a handicap.
+    """
+    seats = round(party.seats, 9)
+    if party.edge >= 0:
+        return bool(seats == 0 or seats < party.usual_seats)
+    return bool(seats == party.contested or seats > party.usual_seats)
+
+
 def edge_clause(party: Any) -> str:
     """A party's lasting edge, what that means, and how large one usually is."""
-    if party.edge >= 0:
+    name, size, is_up = party_name(party.party), seats_text(party.edge), party.edge >= 0
+    usual = f"(up to {round(abs(party.edge_high if is_up else party.edge_low), 1):,g} is usual)"
+    if is_edge_unrealised(party):
+        more, gained = ("more", "gained") if is_up else ("fewer", "lost")
         return (
-            f"{party.party} has a lasting edge of {seats_text(party.edge)}, which is what it would "
-            "keep in a closer election beyond what similar parties keep "
-            f"(up to {round(party.edge_high, 1):,g} is usual)"
+            f"{name} would win {size} {more} than similar parties in a closer election {usual}, "
+            f"though it {gained} nothing by that in this one"
+        )
+    if is_up:
+        return (
+            f"{name} has a lasting edge of {size}, which is what it would keep in a closer "
+            f"election beyond what similar parties keep {usual}"
         )
     return (
-        f"{party.party} has a lasting handicap of {seats_text(party.edge)}, which is how far it "
-        "would fall short of similar parties in a closer election "
-        f"(up to {round(abs(party.edge_low), 1):,g} is usual)"
+        f"{name} has a lasting handicap of {size}, which is how far it would fall short of "
+        f"similar parties in a closer election {usual}"
     )
 
 
@@ -66,12 +86,14 @@ def _is_outside(party: Any) -> bool:
 
 
 def _seats_won_clause(party: Any, election: Any) -> str:
-    start = f"won {round(party.seats, 2):,g} of the {party.contested:,}"
+    won = f"won {round(party.seats, 2):,g} of"
     if party.contested == election.judged:
-        return f"{start} seats" if election.estimated else f"{start} contested seats"
+        return (
+            f"{won} the {party.contested:,} {'seats' if election.estimated else 'contested seats'}"
+        )
     if party.estimated:
-        return f"{start} seats where it stood or is estimated"
-    return f"{start} seats that it contested"
+        return f"{won} a possible {party.contested:,} seats"
+    return f"{won} the {party.contested:,} seats that it contested"
 
 
 def _evidence(named: _VerdictRows, *, has_edge: bool) -> str:
@@ -83,14 +105,14 @@ def _evidence(named: _VerdictRows, *, has_edge: bool) -> str:
     if not (has_edge or gainer or loser):
         return "every scored party won just the seats that are usual for its votes"
     won = _seats_won_clause(party, election)
-    text = f"{party.party} {won}, where a party with such votes usually wins "
+    text = f"{party_name(party.party)} {won}, where a party with such votes usually wins "
     if party.usual_low == party.usual_high:
         text += f"{party.usual_seats:,}"
     else:
         text += f"about {party.usual_seats:,} ({usual_range(party)} in 9 cases out of 10)"
     if election.in_favour and loser and _is_outside(loser) and not _is_outside(party):
         loser_won = _seats_won_clause(loser, election)
-        text += f", and {loser.party} {loser_won}, against a usual {usual_range(loser)}"
+        text += f", and {party_name(loser.party)} {loser_won}, against a usual {usual_range(loser)}"
     return text
 
 
@@ -119,57 +141,72 @@ def _with_parties(verdicts: Verdicts, rows: Sequence[int]) -> list[_VerdictRows]
     ]
 
 
-def sentences(verdicts: Verdicts, rows: Sequence[int], kind: str, miss_rate_note: str) -> list[str]:
-    """The verdict on some elections, with its reasons.
+def _finding(named: _VerdictRows, kind: str, *, has_edge: bool) -> str:
+    """The verdict on an election that is first past the post, with the evidence for it."""
+    election, name = named.election, named.election.election
+    evidence = named.subject and _evidence(named, has_edge=has_edge)
+    if election.verdict == CANNOT_TELL:
+        text = f"The test cannot tell whether {name} is biased, because {election.caveat}."
+        if evidence:
+            text += f" As far as it can see, {evidence} (p = {p_text(election.p_value)})."
+        return text
+    if election.verdict == UNUSUAL:
+        text = f"{name} is unusual"
+    else:
+        text = f"{name} is ordinary by this test, which does not clear it"
+        if has_edge and election.stands_out:
+            side = "towards" if election.in_favour else "against"
+            text += f", and it leans {side} {party_name(named.subject.party)}"
+    return f"{text}: {evidence}. {_rarity_sentence(election, kind)}"
 
-    `kind` is what to call the reference's elections, and `miss_rate_note` ends an ordinary verdict.
+
+def sentences(verdicts: Verdicts, rows: Sequence[int], kind: str) -> list[str]:
+    """The verdict on some elections. `kind` is what to call the reference's elections.
+
     Under a reference with no edge the words stay as they may have been cited: they do not say which
-    way an election leans, and they have no such note.
+    way an election leans, and they give no shares of the whole.
     """
     found = []
-    for named in _with_parties(verdicts, rows):
-        election, name = named.election, named.election.election
+    overall = overall_sentences(verdicts, rows) if verdicts.has_edge else [""] * len(rows)
+    for named, shares in zip(_with_parties(verdicts, rows), overall, strict=True):
+        election = named.election
         if election.is_other_system:
             found.append(
-                f"The test cannot tell whether {name} is biased, because {election.caveat}. "
-                f"In the votes that the file gives, {election.who_led}."
+                f"The test cannot tell whether {election.election} is biased, because "
+                f"{election.caveat}. In the votes that the file gives, {election.who_led}."
             )
             continue
-        evidence = named.subject and _evidence(named, has_edge=verdicts.has_edge)
-        if election.verdict == CANNOT_TELL:
-            text = f"The test cannot tell whether {name} is biased, because {election.caveat}."
-            if evidence:
-                text += f" As far as it can see, {evidence} (p = {p_text(election.p_value)})."
-            ending = ""
-        elif election.verdict == UNUSUAL:
-            text = f"{name} is unusual: {evidence}. {_rarity_sentence(election, kind)}"
-            ending = f"Take care: {election.caveat}." if election.caveat else ""
-        else:
-            text = f"{name} is ordinary by this test, which does not clear it"
-            if verdicts.has_edge and election.stands_out:
-                side = "towards" if election.in_favour else "against"
-                text += f", and it leans {side} {named.subject.party}"
-            text += f": {evidence}. {_rarity_sentence(election, kind)}"
-            ending = miss_rate_note if verdicts.has_edge else ""
+        parts = [_finding(named, kind, has_edge=verdicts.has_edge), shares]
         if election.estimated:
-            text += (
-                f" Votes are estimated in {count(election.estimated, 'seat')} with no real contest."
-            )
-        if getattr(election, "is_unchecked", False):  # an older pickle lacks it
-            text += " The reading of the file is a guess, and is unchecked."
-        found.append(f"{text} {ending}" if ending else text)
+            seats = count(election.estimated, "seat")
+            parts.append(f"Votes are estimated in {seats} with no real contest.")
+        if election.is_unchecked:
+            parts.append("The reading of the file is a guess, and is unchecked.")
+        if election.verdict == UNUSUAL and election.caveat:
+            parts.append(f"Take care: {election.caveat}.")
+        found.append(" ".join(filter(None, parts)))
     return found
 
 
+def _in_brief(party: Any, *, by_edge: bool) -> str:
+    name = party_name(party.party)
+    if not by_edge:
+        return f"{name} won {count(round(party.seats, 2), 'seat')}, usually {usual_range(party)}"
+    if is_edge_unrealised(party):
+        more = "more" if party.edge > 0 else "fewer"
+        return f"{name} would win {seats_text(party.edge)} {more} in a closer election"
+    return f"{name} has {'an edge' if party.edge > 0 else 'a handicap'} of {seats_text(party.edge)}"
+
+
 def gains(verdicts: Verdicts, rows: Sequence[int]) -> list[str]:
-    """For a table: who gained in some elections, in a few words, if any party did."""
+    """For a table: who gained in some elections, or else what stands out, in a few words."""
     found = []
-    for election, subject, party, _ in _with_parties(verdicts, rows):
-        if party is None or election.is_other_system:
+    for election, subject, gainer, _ in _with_parties(verdicts, rows):
+        if election.is_other_system or not (gainer or election.stands_out):
             found.append("")
-        elif party.seats <= party.usual_seats or (election.by_edge and party is subject):
-            found.append(f"{party.party} has an edge of {seats_text(party.edge)}")
+        elif gainer:
+            by_edge = gainer.seats <= gainer.usual_seats or (election.by_edge and gainer is subject)
+            found.append(_in_brief(gainer, by_edge=by_edge))
         else:
-            seats = count(round(party.seats, 2), "seat")
-            found.append(f"{party.party} won {seats}, usually {usual_range(party)}")
+            found.append(f"No scored party: {_in_brief(subject, by_edge=election.by_edge)}")
     return found

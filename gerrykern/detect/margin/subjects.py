@@ -33,8 +33,8 @@ def choose_subjects(
     side = np.sign(np.where(by_edge, edge.round(1), seats - usual))
     surprise = -weight * np.log(lesser_p(parties))
     upwards, loser = (_largest_contributor(number, surprise, side == each, n) for each in (1, -1))
-    # A party with an edge may yet have won fewer seats than usual, and then it did not gain.
-    gainer = _largest_contributor(number, surprise, (side > 0) & (seats >= usual), n)
+    # A party with an edge may yet have won nothing, or less than usual, and then it did not gain.
+    gainer = _largest_contributor(number, surprise, (side > 0) & (seats >= usual) & (seats > 0), n)
     if has_edge:
         beyond_chance = np.append(surprise - weight * np.log(2), -1)
         is_first = beyond_chance[upwards] >= _GAINER_FIRST * beyond_chance[loser]

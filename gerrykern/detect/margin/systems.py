@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gerrykern.results.table import Results, coded, other_systems, seats_won
+from gerrykern.support.text import party_name
 from gerrykern.tables.notes import misread
 
 
@@ -28,5 +29,6 @@ def who_led(results: Results, unjudged: Collection[str]) -> NDArray[np.object_]:
     for i, election in enumerate(arrays.election_names.tolist()):
         if election in unjudged:
             first = int(np.where(arrays.party_election == i, led, -1).argmax())
-            found[i] = f"{names[first]} led in {led[first]:,g} of the {n_districts[i]:,} districts"
+            name = party_name(names[first])
+            found[i] = f"{name} led in {led[first]:,g} of the {n_districts[i]:,} districts"
     return found

@@ -55,6 +55,7 @@ class Verdicts(NamedTuple):
     contests: Contests
     walkovers: Walkovers
     has_edge: bool
+    results: Results
 
 
 def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -> Verdicts:
@@ -89,6 +90,26 @@ def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -
             **_seats_left_out(results, figures.walkovers),
         }
     )
+    return Verdicts(
+        elections=_with_verdicts(elections, parties, results, table, alpha),
+        margins=parties.assign(reference=table.label)[_COLUMNS],
+        party_rows=parties["row"].to_numpy(),
+        contests=figures.contests,
+        walkovers=figures.walkovers,
+        has_edge=table.has_edge,
+        results=results,
+    )
+
+
+def _with_verdicts(
+    elections: pd.DataFrame,
+    parties: pd.DataFrame,
+    results: Results,
+    table: ReferenceTable,
+    alpha: float,
+) -> pd.DataFrame:
+    """Add to the elections' figures what is said of them: the verdict, its caveats, who gained."""
+    names = elections["election"].array
     caveat = np.array(caveats(elections, parties, table, alpha), object)
     gained = np.array([*parties["party"].tolist(), ""], object)[elections["gainer"]]
     reasons = why_unjudged(results)
@@ -97,9 +118,12 @@ def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -
     for i in np.flatnonzero(is_other).tolist():
         caveat[i] = reasons[names[i]]
         gained[i] = ""
-    is_unusual = (p_value <= alpha) & ~is_other
+    # The seats that are left may be a sample with any bias. An older reference leaves out every
+    # unopposed seat, and keeps the verdicts that were cited under it.
+    is_mostly_unused = (elections["unused"] > elections["judged"]) & table.has_edge
+    is_unusual = (elections["p_value"] <= alpha) & ~is_other & ~is_mostly_unused
     verdict = np.select([is_unusual, caveat != ""], [UNUSUAL, CANNOT_TELL], ORDINARY)
-    elections = elections.assign(
+    return elections.assign(
         who_led=leaders.tolist(),
         is_unchecked=bool(with_bearing(results.notes, UNCHECKED)),
         is_other_system=is_other,
@@ -107,14 +131,6 @@ def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -
         caveat=caveat.tolist(),
         gained=gained.tolist(),
         reference=table.label,
-    )
-    return Verdicts(
-        elections=elections,
-        margins=parties.assign(reference=table.label)[_COLUMNS],
-        party_rows=parties["row"].to_numpy(),
-        contests=figures.contests,
-        walkovers=figures.walkovers,
-        has_edge=table.has_edge,
     )
 
 

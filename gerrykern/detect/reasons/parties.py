@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from gerrykern.detect.margin import leads
 from gerrykern.detect.margin.contests import strongest_rival, top_two
+from gerrykern.detect.margin.overall import shares
 from gerrykern.detect.outcome import Audit
 from gerrykern.results.table import district_names
 from gerrykern.support.arrays import Floats, Ints
@@ -25,7 +26,8 @@ class ShownParties:
 
     `parties` holds their rows of ``audit.margins``, under the same index. It adds each one's
     election's ``number``, the seats ``judged`` in that election, how many of them are
-    ``walkovers``, its ``twin`` in the reference, and the party's ``row`` in ``results.parties()``.
+    ``walkovers``, its ``twin`` in the reference, the party's ``row`` in ``results.parties()``, its
+    share ``of_votes`` counted, and whether the verdict speaks of it ``by_edge``.
     """
 
     def __init__(self, audit: Audit, parties: pd.DataFrame) -> None:
@@ -116,7 +118,8 @@ class ShownParties:
         ``lost_by``, and it won ``close_won`` of the ``close`` ones. ``size_won`` and ``size_other``
         are the mean votes cast in its own districts and in the ``others``. Those are all the rest
         of the election's real contests if it stood ``everywhere``, and otherwise the ones that it
-        lost. ``rival`` is the party that won them all, if one did.
+        lost. ``rival`` is the party that won them all, if one did. ``closer_seats`` are those that
+        it could expect in the closer election by which its edge is measured.
         """
         parties, own, contests = (
             self.parties,
@@ -144,9 +147,16 @@ class ShownParties:
             size_other=_mean(in_others, others),
             won_by=_mean(self.total(won * own["margin"]), seats),
             lost_by=_mean(self.total(-lost * own["margin"]), contested - seats),
+            closer_seats=self._closer_seats(),
             close=self.total(close),
             close_won=self.total(close * won),
         )
+
+    def _closer_seats(self) -> Floats:
+        own = self.candidates
+        party, margin, cast = (own[name].to_numpy() for name in ("party", "surplus", "cast"))
+        margins = leads.Margins(party, margin, cast, self.parties["contested"].to_numpy())
+        return margins.closer_seats(margins.mean(cast), margins.spreads())
 
     def _only_rivals(self, others: Floats) -> list[str]:
         """For each party, another of its election that won so many real contests, or ""."""
@@ -184,4 +194,10 @@ def _scored(audit: Audit) -> pd.DataFrame:
     elections = verdicts.elections[["judged", "twin"]].assign(
         walkovers=verdicts.elections["estimated"]
     )
-    return verdicts.margins.assign(row=verdicts.party_rows, number=number).join(elections, "number")
+    cited = verdicts.elections["subject"][verdicts.elections["by_edge"]]
+    return verdicts.margins.assign(
+        row=verdicts.party_rows,
+        number=number,
+        of_votes=shares(verdicts).of_votes[verdicts.party_rows],
+        by_edge=verdicts.margins.index.isin(cited),
+    ).join(elections, "number")

@@ -85,12 +85,12 @@ def _parties(
         words = (
             sentences.parts(party),
             sentences.margins(party),
-            sentences.sizes(party, party.party),
+            sentences.sizes(party),
             sentences.swing(party, own),
             sentences.edge(party),
         )
         entry = {
-            "vote": sentences.vote(party),
+            "vote": sentences.overall_vote(party),
             "weight": round(party.weight, 3),
             "seats": compact_number(party.seats),
             "contested": party.contested,
@@ -129,11 +129,10 @@ def _elections(
 ) -> list[dict[str, Any]]:
     audit, workings = shown.audit, shown.audit.workings
     cells, dropped = defaultdict(list), defaultdict(list)
-    columns = wording.party_cells(workings.verdicts.margins).values()
+    columns = wording.party_cells(audit).values()
     for election, *row in zip(workings.verdicts.margins["election"], *columns, strict=True):
         cells[election].append(row)
-    estimated = workings.verdicts.walkovers.dropped_row
-    for each in audit.results.dropped.drop(index=estimated[estimated >= 0]).itertuples():
+    for each in wording.unused_seats(audit).itertuples():
         dropped[each.election].append([each.district, each.reason])
     verdicts = list(workings.verdicts.elections.itertuples())
     above = standing.next_above(workings)
@@ -141,7 +140,8 @@ def _elections(
     index = index_findings(audit)
     years = years_of(audit.results)
     known = workings.reference.elections["election"].tolist()
-    unscored = wording.unscored(audit)
+    unscored, left_out = wording.unscored(audit), wording.left_out(audit)
+    unequal = wording.unequal_sizes(audit)
     levels = _levels(audit)
     warnings = warnings_by_election(audit.results.notes)
     largest = audit.results.parties().groupby("election").head(2).groupby("election")["party"]
@@ -162,7 +162,8 @@ def _elections(
             "sentence": row["sentence"],
             "caveat": row["caveat"],
             "warnings": len(verdicts) > 1 and warnings.get(name),
-            "leftOut": wording.left_out(verdict.unused, verdict.unused_why),
+            "leftOut": left_out.get(name),
+            "unequal": unequal[number],
             "estimated": wording.estimated(verdict.estimated),
             "level": number in parties and levels[number],
             "dropped": dropped[name],

@@ -8,6 +8,7 @@ from gerrykern.detect import wording
 from gerrykern.detect.reasons import sentences
 from gerrykern.detect.reasons.parties import ShownParties
 from gerrykern.detect.reasons.swing import SeatsUnderSwings, seats_under_swings
+from gerrykern.results import dropped
 from tests.facts import states
 from tests.samples import two_way, with_unopposed
 
@@ -22,13 +23,13 @@ def swing_of(shares, party="A"):
 def test_small_districts_are_given_as_the_reason():
     table = two_way([58, 60, 62, 64] * 4 + [36, 38, 40, 42] * 2, cast=[100] * 16 + [300] * 8)
     reason = sentences.reason(gk.audit(table))
-    assert states(reason, "size gave A", "distribution")
+    assert states(reason, "size gave", "to A", "distribution")
     assert states(reason, "16 districts", "won", "10,000", "30,000", 8, "B won")
 
 
 def test_packing_is_given_as_the_reason():
     reason = sentences.reason(gk.audit(two_way([56] * 9 + [25] * 3)))
-    assert states(reason, "distribution", "gave A", "size")
+    assert states(reason, "distribution", "gave", "to A", "size")
     assert states(reason, "won 9", "12 points", "lost 3", "50 points")
 
 
@@ -66,7 +67,7 @@ def test_reasons_count_only_real_votes():
         "in the 2 that B won."
     )
     margins = sentences.margins(party)
-    assert states(margins, "A won 2 walkovers", "conceded 1")
+    assert states(margins, "A won 2 seats", "conceded 1", "no real contest")
     assert states(margins, "real contests", "won 3", "20 points", "lost 2", "26 points")
     assert sentences.vote(party).startswith("about ")
 
@@ -82,24 +83,27 @@ def test_a_usual_result_is_called_neither():
     assert not any(states(text, word) for word in ("outlasts", "vanishes"))
 
 
-@pytest.mark.parametrize(
-    ("seats", "why", "facts"),
-    [
-        (2, "votes missing: 2", ("2 seats were", "left out", "lacked", "votes")),
-        (
-            1201,
-            "multi-member: 1,200; unopposed: 1",
-            ("1,201 seats", "1,200 were", "multi-member", "1 was", "unopposed"),
-        ),
-    ],
-)
-def test_seats_left_out(seats, why, facts):
-    assert states(wording.left_out(seats, why), *facts)
+def with_dropped(*records):
+    results = gk.read_results(two_way([40, 45, 55, 60, 65]))
+    results._dropped += [dropped.record(["Odd"], [why], seats, why) for why, seats in records]
+    return wording.left_out(gk.audit(results))
 
 
-def test_one_seat_or_none_left_out():
-    assert wording.left_out(1, "unopposed: 1") == "1 seat was left out, because it was unopposed."
-    assert wording.left_out(0, "") == ""
+def test_seats_left_out():
+    text = with_dropped(("votes missing", 2))["Odd"]
+    assert states(text, "2 seats were", "left out", "lacked", "votes")
+    text = with_dropped(("unopposed", 1), ("multi-member", 1200))["Odd"]
+    assert states(text, "1,201 seats", "1,200 were", "multi-member", "1 was", "unopposed")
+    assert with_dropped(("unopposed", 1)) == {
+        "Odd": "1 seat was left out, because it was unopposed."
+    }
+    assert with_dropped() == {}
+
+
+def test_a_party_that_only_conceded_is_not_said_to_have_won_none():
+    audit = gk.audit(with_unopposed(two_way([58, 60, 62, 36, 38]), 1, "B"))
+    text = sentences.margins(next(ShownParties.of_party(audit, None, "A").sides.itertuples()))
+    assert text.startswith("A conceded 1 seat with no real contest.")
 
 
 def test_malaysia_2013_and_north_carolina_2018(data):
@@ -110,5 +114,5 @@ def test_malaysia_2013_and_north_carolina_2018(data):
     reason = sentences.reason(
         gk.audit(gk.read_results(path, where={"state_po": "NC", "year": 2018}))
     )
-    assert states(reason, "won 1 walkover", "conceded 0")
+    assert states(reason, "won 1 seat with no real contest")
     assert states(reason, "won 9", "11.3 points", "lost 3", "44.7 points")

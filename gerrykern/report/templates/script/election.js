@@ -1,5 +1,6 @@
 // One election's page, from its verdict to the paper's index.
 const MEASURES = ["efficiency gap", "mean-median", "partisan bias", "declination"];
+const OVERALL_COLUMNS = 4;  // of the cells of a party, those about the whole election
 const MOST_WARNINGS = 3;
 const LONGEST_WARNING = 400;  // in letters; the whole text is at the foot of the page
 const LEAST_PEERS = 10;  // fewer comparable parties are too few to judge by
@@ -17,6 +18,7 @@ function verdictStep(e) {
     html(single ? "h1" : "h2", { class: "title" }, e.name, e.year && html("small", {}, ` ${e.year}`)),
     paragraph(e.sentence, e.caveat ? "lead verdict doubted" : "lead verdict"),
     why && html("p", { id: "why" }, html("b", {}, "Why. "), why),
+    e.unequal && html("p", { id: "unequal" }, e.unequal),
     single && data.official && html("p", { id: "official" }, data.official),
     shown.length > 0 && html("div", { class: "warning" },
       html("b", {}, e.otherSystem ? "Why there is no verdict. " : "The file may have been misread. "), `${shown.join(" ")}`,
@@ -28,18 +30,18 @@ function verdictStep(e) {
 }
 
 function seatsStep(e) {
-  const beforeParts = (cells) => cells.slice(0, data.firstPart);
+  const overall = (cells) => cells.slice(0, OVERALL_COLUMNS);
   return step("seats", "Votes, seats and the usual range", pair(
     usualChart(e),
-    [table(beforeParts(data.headings), e.cells.map(beforeParts)), phrase("usual"), paragraph(e.unscored, "soft")]));
+    [table(overall(data.headings), e.cells.map(overall)), phrase("usual"), paragraph(e.unscored, "soft")]));
 }
 
 function partsStep(e, p) {
-  const rows = e.cells.map((cells) => [cells[0], ...cells.slice(data.firstPart).map((text) => text.replace("-", "−"))]);
+  const rows = e.cells.map((cells) => [cells[0], ...cells.slice(OVERALL_COLUMNS).map((text) => text.replace("-", "−"))]);
   const marked = rows.findIndex(([name]) => name === p.name);
   return step("parts", "From a proportional share to the seats won",
     pair(waterfallChart(e, p), [paragraph(p.words[0]), phrase("parts")]),
-    folded("These parts for every party", () => [table([data.headings[0], ...data.headings.slice(data.firstPart)], rows, { marked })]));
+    folded("These parts for every party", () => [table([data.headings[0], ...data.headings.slice(OVERALL_COLUMNS)], rows, { marked }), phrase("stood")]));
 }
 
 function districtsStep(e, p, tableFor) {
