@@ -144,7 +144,7 @@ def _renamed(table: pd.DataFrame, rename: Callable[[str], str]) -> pd.DataFrame:
 
 
 def _british(table: pd.DataFrame) -> pd.DataFrame:
-    """The years before the Commons Library's files begin. Two elections of a year get a month."""
+    """Keep and name the elections before the Commons Library's. Two in a year get their months."""
     table = table[table["election"].str[:4].astype(int).between(_FIRST_UK_YEAR, UK_YEARS[0] - 1)]
     years = [date[:4] for date in table["election"].unique()]
 

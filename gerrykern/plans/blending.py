@@ -28,7 +28,7 @@ _PRECISION, _MOST_ROUNDS = 1e-11, 1000
 
 
 def blend(votes: Floats, edges: Ints, district: Ints) -> Floats:
-    """One election's votes (precincts, parties) without the steps at the districts' borders.
+    """Smooth the steps at the districts' borders out of an election's votes (precincts, parties).
 
     Every party and every precinct keeps its total.
     """
@@ -79,7 +79,7 @@ def _with_absent_parties(votes: Floats, edges: Ints, district: Ints) -> Floats:
 
 
 def _district_effects(logs: Floats, cast: Floats, edges: Ints, district: Ints) -> Floats:
-    """The effects (districts, parties) whose differences best match the steps, by least squares."""
+    """Fit each district's effect on each party to the steps at its borders, by least squares."""
     a, b = edges[district[edges[:, 0]] != district[edges[:, 1]]].T
     a, b = np.r_[a, b], np.r_[b, a]  # each border, seen from both sides
     # The shares of a small precinct are noisy, and an empty one has none.

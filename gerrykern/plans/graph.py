@@ -259,7 +259,7 @@ def part_of(graph: PrecinctGraph, is_kept: Bools) -> PrecinctGraph:
 
 
 def without_minor_parties(graph: PrecinctGraph) -> PrecinctGraph:
-    """The graph with the votes that a test takes unasked."""
+    """Drop the graph's minor parties, which a test leaves out unless it is asked for them."""
     if not graph.minor_parties:
         return graph
     is_kept = ~np.isin(graph.parties, graph.minor_parties)
@@ -303,6 +303,6 @@ def check_plans(graph: PrecinctGraph, plans: ArrayLike) -> Ints:
 
 
 def as_plan(graph: PrecinctGraph, plan: ArrayLike, name: str = "The plan") -> Plan:
-    """A `Plan` as it is, or that of an array of labels. Of several rows it takes the first."""
+    """Make a `Plan` from an array of labels, or from its first row. A `Plan` is kept as it is."""
     first = _as_rows(graph, plan)[0]
     return plan if isinstance(plan, Plan) else label_districts(graph, first, name)

@@ -102,7 +102,7 @@ def _sharing_note(names: Sequence[str], file: Ints, election: Labels, split: Boo
 
 
 def for_contested_seats(options: Options, earlier: list[Results]) -> Options:
-    """The filters without any values that only dropped seats have, which no row could match."""
+    """Take out of the filters any values that only dropped seats have, as no row has them."""
 
     def left(title: str, values: object) -> list[str]:
         column = str(title).casefold()
@@ -123,7 +123,7 @@ def for_contested_seats(options: Options, earlier: list[Results]) -> Options:
 def carry_over(
     earlier: Results, results: Results, options: Options, aliases: list[Alias], unused: set[Alias]
 ) -> None:
-    """Give `results`, which were made from `earlier` ones, what a table of those does not hold."""
+    """Copy to `results` the dropped seats, years and systems of their `earlier` source."""
     results._dropped.append(_still_dropped(earlier.dropped, results, options, aliases, unused))
     results._years = {**results._years, **earlier._years}
     results._other_systems = {**results._other_systems, **earlier._other_systems}

@@ -28,7 +28,7 @@ def rows_with(sheet: Sheet, title: str, values: object) -> Bools:
 
 
 def _is_value(column: Labels, value: str) -> Bools:
-    """A * stands for any text, unless some cell is just this value."""
+    """Mark the rows with this value. A * stands for any text, unless a cell is just the value."""
     value = value.casefold()
     found = column.test(lambda name: name.casefold() == value)
     if found.any() or "*" not in value:

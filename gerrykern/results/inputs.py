@@ -45,7 +45,7 @@ FOR_FILES = ("sheet", "encoding", "decimal", "columns")
 
 
 def options_of(given: Mapping[str, Any], **more: Any) -> Options:
-    """Some arguments of `read_results`, checked."""
+    """Check some arguments of `read_results`, and gather them as `Options`."""
     columns = given.get("columns")
     listed = columns.split(",") if isinstance(columns, str) else as_list(columns)
     plain = ("where", "exclude", "repeats", "fusion", "drop_incomplete", "max_mb", *FOR_FILES)

@@ -96,7 +96,7 @@ def _numbers(sheet: Sheet, c: int, decimal: str | None) -> Floats:
 
 
 def _decimal_mark(names: list[str]) -> str:
-    """A comma only if some cell has one that cannot mark thousands, and none has a point."""
+    """Guess the decimal mark: a comma if one cannot mark thousands and no cell has a point."""
     numbers = [name for name in names if _NUMBER.fullmatch(name)]
     has_comma = any("," in name and not _LIKE_THOUSANDS.fullmatch(name) for name in numbers)
     return "," if has_comma and not any("." in name for name in numbers) else "."

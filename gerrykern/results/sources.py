@@ -49,11 +49,11 @@ def flat_tables(
     """A table for each file, for each election's counties, or for a set of linked files."""
     unchosen = replace(options, sheet=None, columns=(), where={}, exclude={})
     others = [_table(*file, unchosen, [], notes) for file in joined]
-    batches = _batches(files)
+    batches = _county_batches(files)
     may_be_linked = not others and 1 < len(batches) <= _MOST_LINKED
     for batch, prefix in batches:
         own: list[str] = []
-        sheet = _stacked([_table(*file, options, others, own) for file in batch], own)
+        sheet = _counties_as_one([_table(*file, options, others, own) for file in batch], own)
         if may_be_linked and (linked := _linked(sheet, files, options)):
             yield linked
             return
@@ -63,8 +63,8 @@ def flat_tables(
         yield FlatTable(sheet, name, prefix=prefix, notes=own, is_only_one=len(batches) == 1)
 
 
-def _batches(tables: Sequence[tuple[Any, str]]) -> list[tuple[list[tuple[Any, str]], str]]:
-    """The tables, with one election's counties together, and a prefix for elections' names.
+def _county_batches(tables: Sequence[tuple[Any, str]]) -> list[tuple[list[tuple[Any, str]], str]]:
+    """Batch the files, with one election's counties together, each with a prefix for its elections.
 
     Only the files of different elections need a prefix, which is state and year.
     """
@@ -79,7 +79,7 @@ def _batches(tables: Sequence[tuple[Any, str]]) -> list[tuple[list[tuple[Any, st
     return [(batch, prefixes[key] if several else "") for key, batch in found.items()]
 
 
-def _stacked(sheets: Sequence[Sheet], notes: list[str]) -> Sheet:
+def _counties_as_one(sheets: Sequence[Sheet], notes: list[str]) -> Sheet:
     """The counties' sheets as one, with the columns that any of them has."""
     if len(sheets) == 1:
         return sheets[0]
@@ -163,7 +163,7 @@ def _sign_in(sheet: Sheet, others: list[Sheet], options: Options) -> SignOfResul
 
 
 def _table(item: Any, name: str, options: Options, others: list[Sheet], notes: list[str]) -> Sheet:
-    """A file's one table. Of a tree's lists one is chosen, and of a workbook's sheets, offered."""
+    """Choose a file's one table. A tree's list is chosen, and a workbook's sheet only offered."""
     sheets = flat.tables_in(item, name, options, notes)
     sign_in = partial(_sign_in, others=others, options=options)
     if len(sheets) == 1:

@@ -163,7 +163,7 @@ class _StationInputs(Inputs):
     def _with_layout(
         self, sheet: Sheet, options: Options, notes: list[str]
     ) -> tuple[Sheet, Layout]:
-        """The columns' roles. Stations need no district, since the map may have the plan."""
+        """Choose the layout. Stations need no district, since the map may have the plan."""
 
         def with_district(table: Sheet, titles: list[str]) -> tuple[Sheet, Layout]:
             own: list[str] = []
@@ -196,7 +196,7 @@ class _StationInputs(Inputs):
 
 
 def _one_row_of_each_station(sheet: Sheet, layout: Layout, options: Options) -> Ints:
-    """The rows that pass the filters: in a long table, those of one candidate in each district."""
+    """Pick a row for each station that passes the filters: in a long table, one candidate's."""
     is_wanted = np.ones(len(sheet), bool)
     for title, values, keeps in each_filter(options):
         is_wanted &= rows_with(sheet, str(title), values) == keeps
@@ -209,7 +209,7 @@ def _one_row_of_each_station(sheet: Sheet, layout: Layout, options: Options) -> 
 
 
 def _is_spanned(region: Ints, district: Ints) -> bool:
-    """Whether districts run across regions. If each numbered its own, nearly all would have a 1."""
+    """Whether districts run across regions. If each numbered its own, most would have a 1."""
     regions_of_district = np.bincount(district[first_rows(group_ids(district, region))])
     return bool(regions_of_district.max() <= _MOST_REGIONS * len(np.unique(region)))
 

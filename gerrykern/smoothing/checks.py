@@ -18,7 +18,7 @@ def is_auto(value: object) -> bool:
 
 
 def unwrap(name: str, values: Any, units: Units | None = None) -> tuple[Any, Units]:
-    """`values` without a mask, and with any times as numbers; see `as_numbers`."""
+    """Take any mask off `values`, and turn any times into numbers, as `as_numbers` does."""
     if isinstance(values, np.ma.MaskedArray):
         hidden = np.ma.getmaskarray(values)
         if hidden.any():
@@ -70,7 +70,7 @@ def _is_number(text: str | bytes) -> bool:
 
 
 def finite(name: str, values: ArrayLike) -> Floats:
-    """Real, finite numbers of any shape."""
+    """Check that `values` are real, finite numbers, and return them as an array."""
     values = unwrap(name, values)[0]
     try:
         if np.iscomplexobj(np.asarray(values)):
@@ -89,7 +89,7 @@ def finite(name: str, values: ArrayLike) -> Floats:
 
 
 def matrix(X: ArrayLike) -> Floats:
-    """At least two rows of shape (n, d). A flat array is one column."""
+    """Check that `X` has two rows or more, and shape it as (n, d). A flat array is one column."""
     array = finite("X", X)
     if array.ndim not in (1, 2):
         raise InputError(f"X must have shape (rows, columns); got shape {array.shape}.")
@@ -101,12 +101,12 @@ def matrix(X: ArrayLike) -> Floats:
 
 
 def vector(name: str, values: ArrayLike, n: int) -> Floats:
-    """One value for each of n rows, in an array of its own."""
+    """Check that there is one finite number for each of n rows, and return a copy."""
     return one_each(name, finite(name, values), n)
 
 
 def one_each(name: str, array: Any, n: int, advice: str = "") -> Any:
-    """As `vector`, for values that need no other check."""
+    """Check that an array has one value for each of n rows, and return a flat copy."""
     if array.shape not in ((n,), (n, 1)):
         raise InputError(
             f"{name} must have one value for each of the {n:,} rows of X; "
@@ -217,7 +217,7 @@ def _per_column(name: str, values: ArrayLike, d: int) -> Floats:
 
 
 def neighbor_counts(k: ArrayLike, n: int, d: int, name: str = "n_neighbors") -> tuple[int, ...]:
-    """One k for each of d columns."""
+    """Check k, and return one value of it for each of d columns."""
     counts = _per_column(name, k, d)
     if np.asarray(k).dtype == bool or ((counts < 1) | (counts >= n) | (counts % 1 != 0)).any():
         raise InputError(
@@ -228,7 +228,7 @@ def neighbor_counts(k: ArrayLike, n: int, d: int, name: str = "n_neighbors") -> 
 
 
 def needed_counts(k: ArrayLike | None, n: int, d: int, bandwidth: str) -> tuple[int, ...]:
-    """As `neighbor_counts`, for a k that only a fixed bandwidth may leave out."""
+    """Check k as `neighbor_counts` does. It may be None only if the bandwidth is fixed."""
     if k is None and bandwidth != "fixed":
         raise InputError(f"The {bandwidth} bandwidth needs n_neighbors, from 1 to {n - 1:,}.")
     return neighbor_counts(1 if k is None else k, n, d)
@@ -254,7 +254,7 @@ def category_weights(values: ArrayLike, n_columns: int) -> Floats:
 
 
 def least_radii(min_radius: ArrayLike, d: int, separable: bool) -> float | Floats:
-    """One floor, or one for each of d columns where they differ."""
+    """Check `min_radius`. Return one number, or one for each of d columns if they differ."""
     if not isinstance(min_radius, list | tuple | np.ndarray):
         return check_number("min_radius", min_radius)
     floors = [check_number("min_radius", each) for each in _per_column("min_radius", min_radius, d)]

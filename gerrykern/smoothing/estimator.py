@@ -543,7 +543,7 @@ class ConditionalCDF(RegressorMixin, TakesRows):
         return LeftOutRows(self._smoother, self._trend, *self._options())
 
     def _on_trend(self, points: Floats, residuals: Floats) -> Floats:
-        """Responses (m, values), from what the smoother says of their `residuals`."""
+        """Turn predicted `residuals` (m, values) into responses, by adding any trend."""
         if self._trend is None:
             return residuals
         return (self._trend(points)[:, None] + residuals).clip(*self._trend.bounds)

@@ -21,14 +21,14 @@ def _sample(d: int = 2) -> Sample:
 
 
 def tree() -> None:
-    """The tree, and every pair for a few queries that it leaves in doubt."""
+    """Run the tree, and the exact sums for a few queries that it leaves in doubt."""
     X = np.array([[0.0, 0.0], [1e-3, 1e-3], [1.0, 1.0]])
     sample = Sample(X, X[:, 0], "fixed").in_job(is_small=False)
     leave_one_out(sample, Setting((1, 1), (0.01, 0.01)), "tree", 1)
 
 
 def grid() -> None:
-    """The grids, what stands in for them, and the criteria."""
+    """Run the grids, the strips and tiles that stand in for them, and the criteria."""
     sample = _sample()
     rows = AveragedRows(np.arange(_N), np.ones(_N) / _N)
     Strips(sample).means(Setting((2, 2), (1.0, 1.0)), 1)

@@ -25,7 +25,7 @@ class TakesRows(BaseEstimator):
     def _training_rows(
         self, X: ArrayLike, y: ArrayLike, *, keeps_numbers: bool
     ) -> tuple[Floats, Floats]:
-        """`X` and `y` as numbers. If it `keeps_numbers`, categories that are numbers stay so."""
+        """Turn `X` and `y` into numbers. With `keeps_numbers`, numeric categories stay numbers."""
         found = find_categories(X)
         self._categories = {
             c: each for c, each in found.items() if not (keeps_numbers and each.are_numbers)
@@ -83,7 +83,7 @@ class TakesRows(BaseEstimator):
     def _warn_of_far_rows(
         self, points: Floats, beyond: dict[int, Bools], how: str, then: str
     ) -> None:
-        """Name the first of the rows that are marked, for some columns, as `beyond` the rest."""
+        """Warn of queries far from the training rows. `beyond` marks them, column by column."""
         far = np.any(list(beyond.values()), axis=0)
         c = min(beyond)
         row = beyond[c].argmax()

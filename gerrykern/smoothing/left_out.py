@@ -33,7 +33,7 @@ class LeftOutRows:
         self.X, self.trend, self.method, self.threads = sample.rows(), trend, method, threads
 
     def some(self, most: int) -> AveragedRows:
-        """Up to so many of the rows, which stand for all."""
+        """Draw up to `most` of the rows, with weights that let them stand for all."""
         mass = self.smoother.sample.mass
         mass = np.ones(len(self.X)) if mass is None else mass
         return AveragedRows(np.arange(len(mass)), mass / mass.sum()).thinned(most)
@@ -77,12 +77,12 @@ class LeftOutRows:
             low, high = self.trend.bounds
             found[0][self.trend.y[rows] >= high] = found[1][self.trend.y[rows] <= low] = 1.0
         least = np.minimum(*found)
-        powers = _powers(self.smoother.effective_n(X, self.method, self.threads, groups))
+        powers = _evidence_powers(self.smoother.effective_n(X, self.method, self.threads, groups))
         return np.where(least < _NO_TAIL, 0.0, (2 * least) ** (1 / powers) / 2)
 
 
-def _powers(effective_n: Floats) -> Floats:
-    """The powers that take twice a tail under ample evidence to its match under this much."""
+def _evidence_powers(effective_n: Floats) -> Floats:
+    """Return the powers that adjust a doubled tail probability for thin evidence."""
     return 1 + _THIN / effective_n
 
 
@@ -94,7 +94,7 @@ class _Tails(NamedTuple):
     groups: Ints
 
     def level(self, misses: float) -> float:
-        """The greatest level up to 1/2 below which lies at most this share of the tails."""
+        """Find the greatest level, up to 1/2, with at most a share `misses` of the tails below."""
         place = self.weights.cumsum()[:-1].searchsorted(misses + 1e-12, "right")
         return min(self.tails[place], 0.5)
 
@@ -118,7 +118,7 @@ class _Tails(NamedTuple):
 def interval(
     smoother: Smoother, trend: Trend | None, X: Floats, coverage: float, method: str, threads: int
 ) -> Floats:
-    """The smoother's quantiles (m, 2) between which lies `coverage` of the rows left out."""
+    """Find the quantiles (m, 2) that would hold the share `coverage` of the left-out rows."""
     misses = 1 - coverage
     most = max(_ROWS_TO_CALIBRATE, math.ceil(_MISSES_TO_CALIBRATE / misses - 1e-6))
 
@@ -134,7 +134,7 @@ def interval(
     n = found.independent(misses)
     level = found.level((misses * (n + 1) - 1) / n)
     _warn_if_unsupported(found, level, coverage)
-    levels = (2 * level) ** _powers(smoother.effective_n(X, method, threads))[:, None] / 2
+    levels = (2 * level) ** _evidence_powers(smoother.effective_n(X, method, threads))[:, None] / 2
     mirrored = smoother.remember("mirrored", smoother.mirrored)
     is_small, ends = levels[:, 0] < _LEAST_BY_TREE, np.empty((len(X), 2))
     for rows, how in ((is_small, "exact"), (~is_small, method)):

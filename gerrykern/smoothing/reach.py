@@ -11,7 +11,7 @@ FAR = 3.0
 
 
 class Reach:
-    """Along each column, the stretches that the nearest of the `sources` do not reach."""
+    """The stretches of each column that are too far from the nearest of the `sources`."""
 
     def __init__(self, sources: Floats, sample: Sample) -> None:
         self._edges: dict[int, Floats] = {}
@@ -29,7 +29,7 @@ class Reach:
             self._edges[column] = sample.in_own_units(c, gaps.ravel())
 
     def beyond(self, X: Floats) -> dict[int, Bools]:
-        """For each column that has any, which rows of `X` lie in such a stretch."""
+        """Mark the rows of `X` that lie in such a stretch, for each column in which some do."""
         # The edges are each stretch's start and end in turn, so an odd place is inside one.
         found = {c: edges.searchsorted(X[:, c]) & 1 for c, edges in self._edges.items()}
         return {c: inside > 0 for c, inside in found.items() if np.count_nonzero(inside)}

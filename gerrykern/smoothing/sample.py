@@ -37,7 +37,7 @@ class Setting(NamedTuple):
 
 
 class Radii(NamedTuple):
-    """Floored radii under one k, in the forms that every scale reuses."""
+    """The rows' radii under one k, after the floor, as the slopes and costs that sums take."""
 
     slopes: Floats  # (columns, n), at scale 1
     costs: Floats  # (n,), with the mass; a scale moves all costs alike, and so drops out
@@ -130,13 +130,13 @@ class Sample:
         return len(self.active) <= 2 and not len(self.categorical)
 
     def in_job(self, *, is_small: bool) -> Self:
-        """The same rows in a job that is smaller or larger than their number suggests."""
+        """Copy the sample for a job that is smaller or larger than its rows suggest."""
         other = copy.copy(self)
         other.is_small = is_small
         return other
 
     def by_relevance(self, threads: int) -> Self:
-        """The same rows, with the active columns in an order that owes nothing to the given one.
+        """Reorder the active columns, so that a fit does not depend on the order they came in.
 
         Those that are most correlated with the response come first.
         """
@@ -214,7 +214,7 @@ class Sample:
         return (sides - 1) / 2
 
     def in_own_units(self, c: int, places: Floats) -> Floats:
-        """Some places along active column c, as the caller would give them."""
+        """Convert some places along active column c back to the caller's units."""
         with np.errstate(over="ignore"):
             return np.ldexp(places, self._exponents[c, 0])
 
@@ -292,7 +292,7 @@ class Sample:
         return _floored(found, self.min_radius, 1.0)
 
     def tables(self, setting: Setting, threads: int) -> tuple[Floats, Floats]:
-        """The rows as sources, without ranks, and as queries that leave their groups out.
+        """Lay the rows out as sources, without ranks, and as queries that leave their groups out.
 
         The sources are in Fortran order, as the tree reads them.
         """
@@ -320,7 +320,7 @@ class Sample:
         return rows.T, queries
 
     def queries(self, X: Floats, setting: Setting, threads: int) -> Floats:
-        """New points (m, d) as queries that leave nothing out."""
+        """Lay new points (m, d) out as queries that leave no row out."""
         with np.errstate(over="ignore"):
             points = np.ldexp(X.T[self.active], -self._exponents)
         points = np.minimum(np.maximum(points, -_FARTHEST), _FARTHEST)

@@ -45,7 +45,7 @@ class AveragedRows(NamedTuple):
     weights: Floats
 
     def thinned(self, most: int) -> "AveragedRows":
-        """At most so many of the rows, drawn by weight, the same in every run."""
+        """Draw at most so many of the rows by weight. Every run draws the same ones."""
         if len(self.numbers) <= most:
             return self
         draws = (np.arange(most) + np.random.default_rng(0).random(most)) / most
@@ -68,7 +68,7 @@ def _can_tile(sample: Sample) -> bool:
 def in_order(
     sample: Sample, cv_weight: Floats, method: str, threads: int
 ) -> tuple[Sample, AveragedRows]:
-    """The sample in the order that `method` is quickest in, and all its rows."""
+    """Put the sample in the order that suits `method`. Return it, and all its rows to average."""
     by_tiles = method == "binned" or len(sample.active) > 2
     if _can_tile(sample) and sample.n >= (_ROWS_FOR_TILES if by_tiles else _ROWS_BEYOND_CACHE):
         order = spatial_order(sample, threads)
@@ -163,7 +163,7 @@ class Scorer:
         return LeftOut(sums, math.ceil(len(numbers) / count))
 
     def _by_strips(self, setting: Setting, threads: int) -> LeftOut | None:
-        """The strips' sums, if they serve. Of the two layers, only the upper is given."""
+        """Sum by strips, or return None if they do not serve. Only the upper layer is given."""
         tiles, numbers = self._tiles, self.rows.numbers
         if self._strips is None or tiles is None or self.sample.n < _ROWS_FOR_STRIPS:
             return None
@@ -191,7 +191,7 @@ class Scorer:
         return LeftOut(lambda b: tiles.left_out(setting, levels, self.rows.numbers[b]), size)
 
     def _by_table(self, setting: Setting, threads: int) -> LeftOut:
-        """The tree's sums or every pair's. Of the two layers, only the upper is given."""
+        """Sum by the tree or pair by pair. Of the two layers, only the upper is given."""
         sums = leave_one_out(self.sample, setting, self.method, threads, self.rows.numbers)
         costs = self.sample.radii(setting.n_neighbors, threads).costs
 
@@ -220,7 +220,7 @@ class Scorer:
         return criteria(sample, np.sum(run(add, blocks(len(weights), size), threads), axis=0))
 
     def crps(self, setting: Setting, threads: int) -> float:
-        """The mean CRPS of all rows, over every level unless a grid or a sample of rows serves."""
+        """Find the mean CRPS: by a grid or a sample of rows if possible, or else exactly."""
         if self.method == "auto" and (found := self._crps_by_sample(setting, threads)) is not None:
             return found
         if self.is_quick(setting, threads):
@@ -231,7 +231,7 @@ class Scorer:
         return self.crps_over(self.sample.n + 1, setting, threads)[0]
 
     def _crps_by_sample(self, setting: Setting, threads: int) -> float | None:
-        """Every row's CRPS over some levels, less the mean error of that in a sample of rows.
+        """Estimate the CRPS from a few levels, and correct it by the exact one of a sample of rows.
 
         The sample grows until that error is sure to `_CRPS_ERROR`. None if it would save no time.
         """

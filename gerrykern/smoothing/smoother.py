@@ -46,7 +46,7 @@ class Summary(NamedTuple):
 
 
 def mid_p(below: Floats, same: Floats, above: Floats, effective_n: Floats) -> Floats:
-    """The smaller tail, with half of the ties, shrunk towards 1/2 by one imaginary row."""
+    """Return a p-value: the smaller tail and half the ties, shrunk towards 1/2 by one added row."""
     tail = np.minimum(below, above) + same / 2
     return np.minimum((effective_n * tail + 0.5) / (effective_n + 1), 0.5)
 
@@ -80,7 +80,7 @@ class Smoother:
         sample.forget_radii()
 
     def remember(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
-        """What `make` gives, which is made once and is no part of a pickle, a hash or a copy."""
+        """Call `make` once, and keep its result out of any pickle, hash or copy."""
         kept = self.__dict__.setdefault("_kept", {})
         if key not in kept:
             kept[key] = make()
@@ -90,7 +90,7 @@ class Smoother:
         return {name: value for name, value in self.__dict__.copy().items() if name != "_kept"}
 
     def for_own_rows(self, groups: Ints) -> Self:
-        """The smoother for queries that are the sample's own rows, and that name these `groups`."""
+        """Copy the smoother for queries that are its own rows and leave out these `groups`."""
         other = copy.copy(self)
         other.sources = self.sources.copy()
         other.sources[layout.GROUP] = groups[self.order]
@@ -100,7 +100,7 @@ class Smoother:
         return other
 
     def mirrored(self) -> Self:
-        """The smoother of minus the response, whose lower tail keeps the digits of the upper."""
+        """Copy the smoother with its responses negated, so that upper tails keep their digits."""
         other = copy.copy(self)
         other.sample = self.sample.with_responses(-self.sample.y)
         other.sources = self.sources[:, ::-1].copy()
@@ -114,7 +114,7 @@ class Smoother:
         return self.remember("order", lambda: np.argsort(self.sample.y, kind="stable"))
 
     def pairs(self, X: Floats, groups: Ints | None, threads: int, effort: int = 1) -> Pairs:
-        """The sources with the rows of `X`, for a job that takes `effort` times a plain sum."""
+        """Pair the sources with the rows of `X`, for a job of `effort` times a plain sum."""
         queries = self.sample.queries(X, self.setting, threads)
         if groups is not None:
             queries[:, layout.QUERY_GROUP] = groups
@@ -122,7 +122,7 @@ class Smoother:
         return Pairs(self.sources, queries, threads, self.sample.is_small and is_little)
 
     def _near_pairs(self, X: Floats, groups: Ints | None, method: str, threads: int) -> Pairs:
-        """`pairs`, but perhaps without negligible sources, and then with the rest in no order."""
+        """Make `pairs`. For a few queries of many rows, keep only the near sources, in no order."""
         pairs = self.pairs(X, groups, threads)
         if method in ("exact", "tree") or len(X) > _FEW_QUERIES or self.sample.n < _MANY_ROWS:
             return pairs
@@ -145,7 +145,7 @@ class Smoother:
     def averages(
         self, columns: Floats, X: Floats, method: str, threads: int, groups: Ints
     ) -> Floats:
-        """The `mean` of other `columns` (n, p), each of which varies, at each of `X`: (m, p)."""
+        """Average other `columns` (n, p) as `mean` does the response. None may be constant."""
         pairs, columns = self.pairs(X, groups, threads), columns[self.order]
         if not _by_tree(method, pairs):
             some = blocks(len(X), _SHARES_AT_ONCE // self.sample.n + 1)
@@ -195,7 +195,7 @@ class Smoother:
     def cdf(
         self, X: Floats, y: Floats, method: str, threads: int, groups: Ints | None = None
     ) -> Floats:
-        """The chance of a response of at most ``y[i]``, or the only `y`, at ``X[i]``."""
+        """Find the chance of a response of at most ``y[i]`` at ``X[i]``. One `y` may serve all."""
         pairs = self._near_pairs(X, groups, method, threads)
         levels = self.sample.levels
         pairs.queries[:, layout.QUERY_RANK] = levels.searchsorted(y, "right") - 0.5
@@ -237,14 +237,14 @@ class Smoother:
         return stretches == 1 or stretches * _PAIRS_A_STRETCH < self.sample.n
 
     def beyond_reach(self, X: Floats) -> dict[int, Bools]:
-        """For each column that has any, the rows of `X` that its nearest values do not reach."""
+        """Mark the rows of `X` that are far from every row, for each column in which some are."""
         if self.sample.bandwidth == "generalized":  # which widens until it reaches some
             return {}
         return self.remember("reach", lambda: Reach(self.sources, self.sample)).beyond(X)
 
     @property
     def in_order(self) -> tuple[Floats, Ints]:
-        """Each response's values in order, and the sources' order under each further one."""
+        """Each response's sorted values, and the order that sorts each of the further responses."""
         return self.remember("in order", self._put_in_order)
 
     def _put_in_order(self) -> tuple[Floats, Ints]:
@@ -255,7 +255,7 @@ class Smoother:
     def summarise(
         self, X: Floats, cuts: Floats, levels: Floats, threads: int, groups: Ints | None = None
     ) -> Summary:
-        """At each ``X[i]``, response r's `cdf` of every ``cuts[i, r]``, and its `quantile`s.
+        """Find each response's `cdf` at its `cuts`, and its quantiles, at every row of `X`.
 
         Response 0 is the sample's own. It weighs each pair once, and exactly, so a query's answer
         owes nothing to the others.

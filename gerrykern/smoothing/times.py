@@ -43,7 +43,7 @@ def as_numbers(name: str, values: Any, wanted: Units | None = None) -> tuple[Any
 def _count_columns(
     name: str, columns: list[Any], wanted: Units | None
 ) -> tuple[dict[int, Any], Units]:
-    """Those of a frame's columns that hold times, as numbers; and their own units."""
+    """Turn a frame's columns of times into numbers. Return those, and their original units."""
     times = {c: _array(column) for c, column in enumerate(columns) if _holds_times(column)}
     own = {c: column.dtype for c, column in times.items()}
     units = own if wanted is None else wanted

@@ -71,14 +71,14 @@ class Trend:
         return np.einsum("ij,j->i", np.ascontiguousarray(self.terms(X)), self._slopes)
 
     def cuts(self, X: Floats, y: Floats) -> Floats:
-        """For each row of `X`, the greatest residuals (m, values) that give responses up to `y`."""
+        """Convert limits `y` on the response into limits (m, values) on each row's residual."""
         line, (low, high) = self(X)[:, None], self.bounds
         # Adding the line to a residual rounds, and the sum must still count as reached.
         cuts = y - line + _ROUNDING * (abs(y) + abs(line))
         return np.where(y < low, -np.inf, np.where(y >= high, np.inf, cuts))
 
     def beyond(self, X: Floats) -> dict[int, Bools]:
-        """For each column that has any, the rows of `X` a standard deviation beyond all others."""
+        """Mark, by column, the rows of `X` a standard deviation beyond all the training rows."""
         found = {}
         for c, sd in zip(self._numbers.tolist(), self._sds, strict=True):
             least, most = self._ends[:, c]
@@ -86,7 +86,7 @@ class Trend:
         return {c: is_far for c, is_far in found.items() if is_far.any()}
 
     def changes(self, terms: Floats, groups: Ints) -> Floats:
-        """For each training row, what its group adds to the slope of each of the rows' `terms`."""
+        """Find how much each training row's group moves each slope, which leaving it out undoes."""
         weighted = terms * self._weights[:, None]
         whole = weighted.T @ terms + _penalties(terms.shape[1], self._penalty)
         pulls = weighted * self.residuals[:, None]
@@ -108,7 +108,7 @@ def _commonest(codes: Floats) -> list[float]:
 
 
 def _huber_weights(table: Floats, mass: Floats) -> Floats:
-    """Weights under which no row pulls the line harder than one whose error is `_FAR_ERROR`."""
+    """Weigh the rows so that none pulls the line harder than one whose error is `_FAR_ERROR`."""
     weights = mass / mass.sum()
     slight_penalty = 0.1 * table.shape[1] / len(table)
     for _ in range(_REWEIGHTINGS):
@@ -135,7 +135,7 @@ def _penalties(n_terms: int, penalty: float) -> Floats:
 
 
 def _ridge(products: Floats, penalty: float) -> Floats:
-    """The slopes, from one matrix or many of the summed products of the terms and the response."""
+    """Solve for the slopes, from one matrix or many of the products of terms and response."""
     of_terms = products[..., :-1, :-1] + _penalties(products.shape[-1] - 1, penalty)
     return np.asarray(np.linalg.solve(of_terms, products[..., :-1, -1:])[..., 0], np.float64)
 
@@ -155,7 +155,7 @@ def _bounds(y: Floats, fitted: Floats) -> tuple[float, float]:
 
 
 def _stops_at_its_greatest(y: Floats, fitted: Floats) -> bool:
-    """Whether several rows have the greatest response, or the line would carry many beyond it."""
+    """Whether the response has a ceiling: several rows are at it, or the line often passes it."""
     residuals = np.sort(y - fitted)
     beyond = len(y) - residuals.searchsorted(np.sort(y.max() - fitted), "right")
     return bool(np.count_nonzero(y == y.max()) > 1 or beyond.mean() > _ROWS_HELD_BACK)

@@ -138,7 +138,7 @@ def _span(values: Floats, form: str) -> str:
 def _graded_gerrymanders(
     graph: PrecinctGraph, party: str, rng: np.random.Generator, n_jobs: int | None
 ) -> Ints:
-    """The best plan that a short search finds, and others at even steps down to the weakest."""
+    """Draw the best plan that a short search finds, and weaker ones at even steps below it."""
 
     def draw(seconds: float, wanted: int | None = None) -> tuple[Ints, int]:
         found = gerrymander(

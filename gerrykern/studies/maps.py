@@ -104,7 +104,7 @@ def _with_sides(parties: pd.DataFrame) -> pd.DataFrame:
 
 
 def _measures(results: Results, new: Verdicts, old: Verdicts) -> pd.DataFrame:
-    """For both parties of each election, their share of the two's votes, and each measure."""
+    """Give both parties of each election their share of the two-party vote, and each measure."""
     parties, pairs = _with_sides(results.parties()), two_party_measures(results, min_share=0)
     parties["vote"] = parties["votes"] / parties.groupby("election")["votes"].transform("sum")
     turned = pairs.assign(party=pairs["rival"], **{name: -pairs[name] for name in _CLASSICAL})

@@ -65,7 +65,7 @@ def margins(inputs: Inputs) -> list[StudyTable]:
 
 
 def sizes(inputs: Inputs) -> list[StudyTable]:
-    """Malaysia by the other sources: as published, and altered to districts of one size."""
+    """Judge Malaysia by the other sources, as published and with districts of one size."""
     table, published = reference_of(None), inputs.published("malaysia")
     is_other = table.elections["source"].to_numpy()[table.parties["number"]] != "Malaysia"
     others, votes = Distribution(table.parties[is_other]), with_unopposed(published)

@@ -63,7 +63,7 @@ def _like_walkovers(results: Results) -> pd.DataFrame:
 
 
 def _same_map(earlier: str, later: str) -> bool:
-    """US districts are drawn and numbered anew for years that end in 2. Others keep their names."""
+    """Whether two elections share a map. US districts are redrawn for years that end in 2."""
     years = [re.fullmatch(r"[A-Z]{2} (\d{4})", name) for name in (earlier, later)]
     return len({(int(year[1]) - 2) // 10 for year in years if year}) < 2
 

@@ -84,7 +84,7 @@ class Labels:
         return self.by_row(np.fromiter(map(holds, self.names), bool, len(self.names)))
 
     def by_row(self, by_name: Bools) -> Bools:
-        """For each row, what is true of its name."""
+        """Spread a truth value for each name to the rows that have that name."""
         if by_name.any() and not by_name.all():
             return by_name[self.codes]
         return np.full(len(self), by_name.any())
@@ -148,7 +148,7 @@ def _number_pairs(a: Ints, b: Ints) -> Ints:
 
 
 def apart(ids: Ints, single: Bools) -> Ints:
-    """The same groups, but with each `single` row in one of its own."""
+    """Renumber the groups `ids`, so that each `single` row is in a group of its own."""
     return group_ids(ids, np.where(single, np.arange(len(ids)) + 1, 0))
 
 

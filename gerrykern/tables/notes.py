@@ -130,7 +130,7 @@ def with_bearing(notes: Iterable[str], bearing: str) -> list[Facts]:
 
 
 def misread(notes: Iterable[str]) -> dict[str, str]:
-    """For each election whose reading fails the gate, the cause."""
+    """Map each election whose reading fails the gate to the cause."""
     faults = with_bearing(notes, MISREAD)
     return {election: facts.values["cause"] for facts in faults for election in facts.elections}
 
@@ -153,7 +153,7 @@ def warnings_by_election(notes: Iterable[str]) -> dict[str, list[str]]:
 
 
 def summary(notes: Sequence[str]) -> tuple[list[str], bool]:
-    """The notes in short, with like notes of several files as one. Also whether any was cut.
+    """Shorten the notes, merging like ones of several files. Also say whether any was changed.
 
     >>> dropped = [note("Dropped {rows}", rows=Count(n, "row")) for n in (2, 3)]
     >>> summary(list(map(of_file, "ab", dropped)))
@@ -173,7 +173,7 @@ def summary(notes: Sequence[str]) -> tuple[list[str], bool]:
 
 
 def _likeness(facts: Facts) -> object:
-    """What like notes share. Warnings may differ in their names, since one is given in full."""
+    """Make a key that like notes share. It ignores a warning's names, as one is shown in full."""
     names = [value for value in facts.values.values() if not isinstance(value, Count)]
     return facts.kind, facts.is_warning, () if facts.is_warning else tuple(names)
 
@@ -200,7 +200,7 @@ def _together(alike: list[str]) -> str:
 
 
 def _clipped(facts: Facts) -> str:
-    """A note with only as many of its districts as make a few lines."""
+    """Cut a note's list of districts down to a few lines."""
     for n_named in range(1, len(facts.districts)):
         if len(text := facts.text(n_named)) > _LONGEST_LINE:
             return text

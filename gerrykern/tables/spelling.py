@@ -92,7 +92,7 @@ class Words:
 
     @cached_property
     def plain(self) -> tuple[Ints, NDArray[np.object_]]:
-        """Each name's number among the distinct `plain_words`, and those."""
+        """Return each name's code, and the distinct `plain_words` that the codes stand for."""
         return pd.factorize(np.array(plain_words(self.names), dtype=object))
 
     def matching(self, pattern: re.Pattern[str]) -> Bools:

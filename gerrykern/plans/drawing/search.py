@@ -163,7 +163,7 @@ class _Search:
         return int(wins(district_sums(plan, self.votes, self.k), self.margin).sum())
 
     def solve_whole(self, plan: Ints, deadline: float) -> tuple[Ints, bool]:
-        """The integer program over every possible district, where those are few enough to list."""
+        """Solve the integer program over every possible district, if those can all be listed."""
         members = feasible_districts(self.problem, np.arange(len(plan)), _MOST_COLUMNS)
         if members is None:
             return plan, False
@@ -265,7 +265,7 @@ class _Search:
 
 
 def merge_precincts(problem: Map, votes: Floats, plan: Ints, target: int) -> tuple[Map, Ints]:
-    """A map of at most `target` nodes, or one for each district, and each precinct's node.
+    """Merge small and similar precincts into `target` nodes. Return the map, and each one's node.
 
     Only precincts of one district of `plan` are merged, so that plan stays possible.
     """

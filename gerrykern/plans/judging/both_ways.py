@@ -65,7 +65,7 @@ def kind_of_votes(graph: PrecinctGraph, election: Election, plan: Plan) -> str:
 def both_ways(
     measured: MeasuredPlans, plan: Plan, election: Election, as_cast: Floats, statistic: str
 ) -> Usualness:
-    """Add the usualness under blended votes to that under an election's votes `as_cast`."""
+    """Measure usualness under blended votes too, given that under the votes `as_cast`."""
     graph, weight = measured.graph, measured.weight(election.columns)
     kind = kind_of_votes(graph, election, plan)
 
@@ -85,7 +85,7 @@ def both_ways(
 
 
 def mean_usualness(elections: list[Usualness]) -> Usualness:
-    """The mean over elections. Beside other votes, those for the whole map are not blended."""
+    """Average over elections. If their kinds differ, those for the whole map count as cast."""
     kinds = {each.votes_for for each in elections}
     kind = next(kind for kind in (NOT_KNOWN, CANDIDATES, WHOLE_MAP) if kind in kinds)
     is_mixed = WHOLE_MAP in kinds and len(kinds) > 1

@@ -231,7 +231,7 @@ def compare(
     election: Election,
     statistic: str,
 ) -> ComparisonDetails:
-    """One plan under one election. `like` are the plans of like sizes, if it has any."""
+    """Test one plan under one election. `like` are the fair plans of like sizes, if it has any."""
     if len(plan.labels) != measured.totals.shape[1]:
         raise InputError(
             f"The fair plans must have as many districts as the tested one; got {plan.name!r} "
@@ -334,7 +334,7 @@ def _rank(usualness: Floats, effective_n: float) -> tuple[float, float]:
 
 
 def close_share(summary: dict[str, float], votes_for: str) -> float | None:
-    """The share of fair plans as unusual, if only a lack of draws keeps a plan from "unusual"."""
+    """Return the share of fair plans as unusual as a plan, if more draws could flag it."""
     share, p_value = summary["share"], summary["p_value"]
     if votes_for != WHOLE_MAP:
         share = max(share, summary["blended_share"])

@@ -129,7 +129,7 @@ def _without_codes(parties: list[str]) -> list[str]:
 
 
 def _with_same_parties(elections: list[Election], names: list[list[str]]) -> list[Election]:
-    """The largest set of elections with the same parties, which get the first one's order."""
+    """Keep the largest set of elections with the same parties, put in the first one's order."""
     keys = [frozenset(map(str.casefold, own)) for own in names]
     commonest = Counter(keys).most_common(1)[0][0]
     order = names[keys.index(commonest)]

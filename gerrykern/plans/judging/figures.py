@@ -14,7 +14,7 @@ from gerrykern.support.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class PlanFigures:
-    """In each array of plans, the tested one comes first."""
+    """The seats and margins under some plans. In each array, the tested plan comes first."""
 
     parties: list[str]
     weight: Floats  # (parties,): shares of the votes

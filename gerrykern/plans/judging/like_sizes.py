@@ -37,7 +37,7 @@ def like_sizes(
     n_jobs: int | None,
     deadline: float,
 ) -> list[MeasuredPlans | None]:
-    """For each unequal plan, plans by the rules of `request` whose districts are of like sizes.
+    """For each unequal plan, draw plans by the rules of `request` with districts of like sizes.
 
     Those are as large or as small as the plan's own districts in the same place.
     """

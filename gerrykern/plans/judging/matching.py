@@ -38,7 +38,7 @@ def county_attribute(graph: PrecinctGraph, given: str | None, kept: str | None) 
 
 
 def with_equalised_population(graph: PrecinctGraph, plans: Ints, notes: list[str]) -> PrecinctGraph:
-    """The graph with that count of its population which some plans make most equal."""
+    """Choose the graph's count of its population under which some plans are most equal."""
 
     def largest_deviation(population: Floats) -> float:
         return float(abs(deviations(replace(graph, population=population), plans)).max())
@@ -67,7 +67,7 @@ def request_like(
     ignore_counties: bool = False,
     minority_districts: Mapping[str, float] | None = None,
 ) -> Request:
-    """The rules that a caller gave to `audit_plans`, with the plans' own for all the others."""
+    """Make a request from the rules that a caller gave, and take the rest from the plans."""
     if ignore_counties and (counties is not None or split_counties is not None):
         raise InputError(f"{flag('ignore_counties')} leaves no counties to keep. Choose one.")
     keeps_by_default = graph.keeps_counties and method != "uniform" and not ignore_counties
@@ -97,7 +97,7 @@ def request_like(
 
 
 def request_of(graph: PrecinctGraph, ensemble: Ensemble, plans: list[Plan]) -> Request | None:
-    """A request for more plans by an ensemble's rules, if those are known and the graph has them.
+    """Make a request by an ensemble's rules, or None if they are unknown or the graph lacks them.
 
     The ensemble must keep to the graph's regions as the tested `plans` do.
     """
@@ -113,7 +113,7 @@ def request_of(graph: PrecinctGraph, ensemble: Ensemble, plans: list[Plan]) -> R
 
 
 def _own_splits(graph: PrecinctGraph, plans: list[Plan], counties: str, notes: list[str]) -> int:
-    """The number of counties that the plans split: the middle one, if they differ."""
+    """Count the counties that the plans split. If the plans differ, take the middle count."""
     every = outcomes.split_counties(graph.counties(counties), np.array(plans))
     splits = int(np.sort(every)[(len(every) - 1) // 2])
     if np.ptp(every):
@@ -130,7 +130,7 @@ def _own_splits(graph: PrecinctGraph, plans: list[Plan], counties: str, notes: l
 def _own_quotas(
     graph: PrecinctGraph, plans: list[Plan], shares: Mapping[str, float], notes: list[str]
 ) -> tuple[Quota, ...]:
-    """For each group, as many districts over its share as all the plans have."""
+    """Ask, for each group, for as many districts over its share as every tested plan has."""
     if not isinstance(shares, Mapping):
         raise InputError("minority_districts must map groups to shares, as in {'Black': 0.5}.")
     quotas = []

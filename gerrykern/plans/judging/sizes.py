@@ -45,7 +45,7 @@ def _size_in_words(graph: PrecinctGraph, plan: Plan, district: int) -> str:
 
 
 def own_tolerance(graph: PrecinctGraph, plans: list[Plan], notes: list[str]) -> float:
-    """The plans' largest deviation, rounded up; or the usual ceiling, if that is gross."""
+    """Take the plans' largest deviation, rounded up, or the usual ceiling if that one is gross."""
     gaps = abs(deviations(graph, np.array(plans)))
     p, d = divmod(int(gaps.argmax()), gaps.shape[1])
     widest = f"in {plans[p].name}, {_size_in_words(graph, plans[p], d)}"

@@ -49,7 +49,7 @@ class JoinedFile(NamedTuple):
 def chosen_plans(
     graph: PrecinctGraph, table: JoinedFile, titles: Sequence[str] | None
 ) -> list[Plan]:
-    """The plans in some columns. None stands for all, and no titles for the likeliest."""
+    """Read the plans in the columns `titles`. None reads all, and an empty list the likeliest."""
     header, name = table.sheet.header, table.sheet.name
     notes = list(table.notes)
     chosen = table.columns if titles is None else [table.sheet.find(title) for title in titles]

@@ -117,7 +117,7 @@ def _places(values: pd.Index, key: Key) -> Ints:
 
 
 def _table_of_blocks(source: Any, notes: list[str]) -> Sheet:
-    """A source's one table, or that of the precincts among the Census Bureau's tables of blocks."""
+    """Open a source's one table. Of the Census Bureau's several, take that of the precincts."""
     files = gather_files([source], MAX_MB, [])
     if len(files) > 1 and len(of_precincts := [f for f in files if f[1].endswith("_VTD")]) == 1:
         files = of_precincts
@@ -126,7 +126,7 @@ def _table_of_blocks(source: Any, notes: list[str]) -> Sheet:
 
 
 def _in_other_states(ids: pd.Index, is_known: Bools) -> Bools:
-    """The census blocks of the states of which a table has none, as a national plan has them."""
+    """Mark the blocks of any state in which no block is known, as a national plan has them."""
     is_block = ids.str.len() == _BLOCK_DIGITS
     if not is_block.all() or not is_known.any():
         return np.zeros(len(ids), bool)

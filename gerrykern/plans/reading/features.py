@@ -74,7 +74,7 @@ def area(ring: Floats) -> float:
 def checked_features(
     name: str, table: pd.DataFrame, polygons: list[list[Any]], points: dict[int, Any], crs: str
 ) -> Features:
-    """From each feature's polygons as lists of rings, and the points of those that have one."""
+    """Check and gather the features, given each one's polygons as lists of rings, or its point."""
     rings: list[list[Floats]] = []
     try:
         for own in polygons:

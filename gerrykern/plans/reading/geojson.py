@@ -73,7 +73,7 @@ def _flatten(
 
 
 def _names(paths: list[JsonPath]) -> tuple[list[str], dict[str, str]]:
-    """Each property's title, and the title that each other unambiguous dotted name stands for.
+    """Title each property. Also map its other unambiguous dotted names to that title.
 
     A property within another keeps its own name, unless that is taken. A deeper one takes its
     parent's too, since "Total" alone would say nothing.

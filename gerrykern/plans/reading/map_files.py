@@ -135,7 +135,7 @@ def _from_json(name: str, content: Any, layer: str | None) -> Any:
 
 
 def _lists_neighbours(file: Content) -> bool:
-    """Dave's Redistricting puts such a file beside its shapes, under a name that has changed."""
+    """Whether a file is the list of neighbours that Dave's Redistricting puts beside its shapes."""
     return is_json(file) and bool(_NEIGHBOURS.match(file.data) or "graph" in file.path.stem.lower())
 
 

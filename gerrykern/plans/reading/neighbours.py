@@ -34,7 +34,7 @@ _SHORTEST_SEAM = 8
 
 
 def with_borders(opened: Source, more: Edges | None, notes: list[str]) -> tuple[Source, Ints]:
-    """A source and its own edges. It needs none if it has points, or `more` lists them all."""
+    """Find a source's own edges. It needs none if it has points, or if `more` lists them all."""
     none = np.empty((0, 2), np.int64)
     if opened.points is not None:
         return opened, none
@@ -105,7 +105,7 @@ def _shared_borders(features: Features) -> Borders:
 
 
 def _facing(shapely: Any, shapes: Any, areas: Floats, gap: Floats, known: Ints) -> tuple[Ints, Any]:
-    """The pairs that are within a gap and not `known`, and the stretch of outline where they are.
+    """Find the pairs within a gap of each other that are not `known`, and their facing outlines.
 
     The smaller of a pair comes first. Its gap counts, and its outline, so that a precinct that is
     drawn on top of another touches it.

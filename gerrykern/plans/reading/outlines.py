@@ -29,8 +29,7 @@ def precinct_rings(graph: PrecinctGraph, shapes: Any = None) -> list[list[Floats
 def matched_rings(
     attributes: pd.DataFrame, shapes: Any, layer: str | None = None
 ) -> tuple[list[list[Floats]], str]:
-    """The rings of each row of `attributes`, by a column that the features have too, and their
-    coordinate system."""
+    """Match shapes to `attributes` by a shared column. Return the rows' rings and their system."""
     name, features = open_map(shapes, layer, ADVICE)
     if not isinstance(features, Features):
         raise InputError(f"{name}: is not a collection of polygons. {ADVICE}")

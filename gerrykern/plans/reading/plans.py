@@ -133,7 +133,7 @@ def own_plan(graph: PrecinctGraph) -> Plan:
 def read_several(
     source: Any, graph: PrecinctGraph, titles: Sequence[str] | None, join: str | None, blocks: Any
 ) -> list[Plan]:
-    """As `read_plan`, for several columns. None stands for all, and no titles for the likeliest."""
+    """Read the plans in the columns `titles`. None reads all, and an empty list the likeliest."""
     check_graph(graph)
     is_name = isinstance(source, str) and source != "-"
     is_name = is_name and (source == graph.districts or not lexists(source))
@@ -181,7 +181,7 @@ def _from_file(
 
 
 def _districtr_table(name: str, assignment: Mapping[str, Any]) -> pd.DataFrame:
-    """Districtr saves a district from 0, perhaps in a list, and shows it from 1."""
+    """Tabulate Districtr's assignment, which saves districts from 0 and shows them from 1."""
     districts = []
     for precinct, own in assignment.items():
         listed = [each for each in (own if isinstance(own, list) else [own]) if each is not None]

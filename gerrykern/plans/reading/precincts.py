@@ -277,7 +277,7 @@ def _empty_islands(pairs: Ints, counts: People, ids: Labels, notes: list[str]) -
 def _incomplete_stations(
     sheet: Sheet, points: Floats, counts: People, may_drop: bool, notes: list[str]
 ) -> Bools:
-    """Stations without a position, such as those for postal votes, cannot be in a plan."""
+    """Mark the stations that lack a position or a count. Stop unless they may be dropped."""
     is_dropped = np.isnan(points[:, 0] + counts.columns.sum(axis=0))
     if not is_dropped.any():
         return is_dropped

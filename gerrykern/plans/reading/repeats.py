@@ -22,7 +22,7 @@ _NEARLY_UNIQUE = 0.9
 
 
 def without_repeats(features: Features, notes: list[str]) -> Features:
-    """Make one of the features that agree in every attribute, and have one id or one shape.
+    """Merge the features that agree in every attribute, and have the same id or the same shape.
 
     Where their shapes differ, they are the pieces of one precinct, and each has all its counts.
     """
@@ -64,7 +64,7 @@ def _counts_rows(cells: list[str]) -> bool:
 
 
 def _shape(features: Features, i: int) -> bytes:
-    """What equal shapes share, wherever their rings start. A missing one is like no other."""
+    """Make a key that equal shapes share, wherever their rings start. Missing ones share none."""
     if features.rings[i]:
         return np.unique(np.concatenate(features.rings[i]), axis=0).tobytes()
     has_point = features.points is not None and not np.isnan(features.points[i]).any()

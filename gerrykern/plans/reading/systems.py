@@ -40,7 +40,7 @@ def points_of(features: Features) -> Floats:
 
 
 def in_system(features: Features, target: str, notes: list[str]) -> Features:
-    """The features in another system, if both are known. Datums differ among degrees too."""
+    """Convert the features to another system, if both are known. Even degrees differ by datum."""
     points = points_of(features)
     source = system_of(features.crs, points)
     if source == target or not (source and target):

@@ -13,7 +13,7 @@ _PARTS = 4  # of a single chain
 
 
 class Mixing(NamedTuple):
-    """R-hat is near 1 where chains agree. The effective size counts independent draws."""
+    """How well chains have mixed. R-hat is near 1 if they agree, and `effective_n` counts draws."""
 
     r_hat: float
     effective_n: float

@@ -68,7 +68,7 @@ def divide(
 
 
 def _in_own_thread(**problem: Any) -> Any:
-    """HiGHS ignores Ctrl-C, and the workers that it ties to a thread would not survive a fork."""
+    """Solve in a new thread, as HiGHS ignores Ctrl-C and its workers would not survive a fork."""
     outcome: Future[Any] = Future()
 
     def solve() -> None:

@@ -56,7 +56,7 @@ def region_parts(graph: PrecinctGraph, districts: tuple[int, ...], tolerance: fl
 
 
 def side_by_side(parts: list[Part], tolerance: float) -> Map:
-    """One map whose valid plans are those that are valid in every part."""
+    """Lay the parts side by side as one map, whose valid plans are those valid in every part."""
     if len(parts) == 1:
         return parts[0].problem
     people = np.empty(sum(len(part.places) for part in parts))

@@ -173,7 +173,7 @@ def _meeting_quotas(
     threads: int,
     deadline: float,
 ) -> list[Ints]:
-    """Those of some plans that annealing can bring to meet the quotas, or else the example."""
+    """Anneal some plans until they meet the quotas. If none does, fall back on the example."""
     quotas = _quotas_with_counts(request)
     chains = [
         TreeChain(problem, plan, "recom", None, rng, quotas)

@@ -77,7 +77,7 @@ def starting_plan(
 
 
 def _grow(problem: Map, k: int, rng: np.random.Generator) -> Ints:
-    """From k seeds, drawn by population, the smallest district always takes a precinct next."""
+    """Grow k districts from seeds drawn by population. The smallest takes the next precinct."""
     people, starts = problem.population.tolist(), problem.starts.tolist()
     neighbours = problem.neighbours.tolist()
     district = [-1] * len(people)
@@ -103,7 +103,7 @@ def _grow(problem: Map, k: int, rng: np.random.Generator) -> Ints:
 def _balance(
     problem: Map, district: Ints, steps: int, rng: np.random.Generator, deadline: float
 ) -> tuple[Ints, Ints]:
-    """The plan after annealing and recombining, and how far out each district still is."""
+    """Even out the populations. Return the plan, and how far out of bounds each district is."""
     plans = make_plans(problem, district)
     scratch = make_scratch(problem, rng)
     k = district.max() + 1

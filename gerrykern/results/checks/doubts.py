@@ -83,7 +83,7 @@ def _warn_of_total_district(rows: Rows, first: Ints, size: Floats, reading: Shee
 
 
 def _warn_of_two_sizes(rows: Rows, first: Ints, size: Floats, reading: SheetReading) -> None:
-    """Two chambers in one file show as classes of district whose sizes do not overlap."""
+    """Warn if the districts fall into classes whose sizes do not overlap, as two chambers' do."""
     starts = [m[0] if (m := _PREFIX.match(name)) else "" for name in rows.district.names]
     classes = {}
     if len(set(starts)) > 1:
@@ -115,7 +115,7 @@ def _warn_of_two_sizes(rows: Rows, first: Ints, size: Floats, reading: SheetRead
 
 
 def _in_much_larger_class(election_code: Ints, codes: Ints, size: Floats) -> Ints:
-    """The districts of each class that is at least twice as large as nearly all the others."""
+    """Find the districts of any class whose districts are twice as large as nearly all others."""
     group = group_ids(election_code, codes)
     n = np.bincount(group)
     mean = np.bincount(group, np.log(size)) / np.bincount(group)
@@ -133,7 +133,7 @@ def _in_much_larger_class(election_code: Ints, codes: Ints, size: Floats) -> Int
 
 
 def _warn_of_two_years(rows: Rows, first: Ints, reading: SheetReading) -> None:
-    """A column of any name may give each district's year, as GE2019 does."""
+    """Warn if a column of any name gives the districts different years, as GE2019 would."""
     for title in reading.spare_titles():
         column = reading.sheet.column(title)
         if len(column.names) > _MOST_VALUES or title in reading.layout.dates:
@@ -184,7 +184,7 @@ def _warn_of_one_label(rows: Rows, reading: SheetReading) -> None:
 
 
 def _warn_of_unfinished_count(rows: Rows, reading: SheetReading) -> None:
-    """A feed on election night says how many of each district's polling stations have reported."""
+    """Warn if the file says that some polling stations have not reported, as on election night."""
     titles = {header_key(title): title for title in reading.sheet.titles()}
     for key, title in titles.items():
         if not (found := STATIONS_COUNTED.fullmatch(key)):
@@ -207,7 +207,7 @@ def _warn_of_unfinished_count(rows: Rows, reading: SheetReading) -> None:
 
 
 def _check_descriptions(rows: Rows, reading: SheetReading) -> None:
-    """Stop if the party's column has a party under several names, and another under just one."""
+    """Stop if the party's column splits a party that another column gives under one name."""
     if reading.options.roles.get("party") or reading.layout.name or len(reading.layout.party) != 1:
         return
     for title in reading.spare_titles():
@@ -235,7 +235,7 @@ def _check_descriptions(rows: Rows, reading: SheetReading) -> None:
 
 
 def _warn_of_one_county(reading: SheetReading) -> None:
-    """American offices publish a file for each county, and their districts cross counties."""
+    """Warn if an American file is of one county only, since districts cross counties."""
     keys = {header_key(title): title for title in reading.sheet.titles()}
     if {"county", "precinct", "office"} <= keys.keys():
         column = reading.sheet.column(keys["county"])
@@ -250,7 +250,7 @@ def _warn_of_one_county(reading: SheetReading) -> None:
 
 
 def _warn_of_split_districts(rows: Rows, reading: SheetReading) -> None:
-    """The same people under "01" and under "District 1" are one district, written in two ways."""
+    """Warn if the same people stand in two districts, such as "01" and "District 1"."""
     numbers = [" ".join(re.findall(r"0*(\d+)", name)) for name in rows.district.names]
     number = Labels.merged(rows.district.codes, numbers)
     # If only its office names an election, then an office may be written in two ways too.

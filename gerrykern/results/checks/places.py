@@ -15,7 +15,7 @@ from gerrykern.tables.spelling import header_key
 
 
 class Place(NamedTuple):
-    """A file, its elections, the columns that name them, and others that have just one value."""
+    """What one file says of its elections. `constants` are its columns that have just one value."""
 
     file: str
     elections: list[str]
@@ -24,7 +24,7 @@ class Place(NamedTuple):
 
 
 def place_of(rows: Rows, reading: SheetReading) -> Place:
-    """What could tell this file's elections from another's. The caller's word needs no check."""
+    """Collect what could tell this file's elections from another's, if no flag named them."""
     layout = reading.layout
     given = reading.options.roles.get("election") or layout.exact or not layout.election
     spare = () if given else (*reading.spare_titles(), *layout.chambers, *layout.councils)

@@ -32,9 +32,9 @@ def reconcile(read: Rows, lines: Rows, rows: Rows, won: Floats, reading: SheetRe
     """Check the final `rows`. `read` is every row, and `lines` the candidates' before any sum."""
     layout = reading.layout
     if layout.winner:
-        _winners(rows, won, reading)
+        _check_winners(rows, won, reading)
     if layout.majority:
-        _majorities(rows, won, reading)
+        _check_majorities(rows, won, reading)
     if layout.total or layout.share or reading.aside or reading.part_totals:
         cast = rows.by_race(rows.votes)
         if not (kept := np.isin(lines.race, np.flatnonzero(cast), kind="table")).all():
@@ -45,9 +45,9 @@ def reconcile(read: Rows, lines: Rows, rows: Rows, won: Floats, reading: SheetRe
             if _NO_CANDIDATES_VOTES.fullmatch(words) and not NO_BALLOTS.fullmatch(words):
                 own = read_figures(reading.cells(title, rows), reading.options.decimal)
                 most = most + group_max(rows.race, np.nan_to_num(own)).clip(0)
-        _totals(read, lines, cast, most, reading)
+        _check_totals(read, lines, cast, most, reading)
         if layout.share and not layout.parties:
-            _shares(lines, cast, most, reading)
+            _check_shares(lines, cast, most, reading)
 
 
 def _report(
@@ -78,7 +78,7 @@ def _report(
         reading.notes.append(note("The 1 {one} agrees with the file", one=one))
 
 
-def _winners(rows: Rows, won: Floats, reading: SheetReading) -> None:
+def _check_winners(rows: Rows, won: Floats, reading: SheetReading) -> None:
     marked = rows.race_total(rows.winner) > 0
     if reading.other_systems:  # whose warning says how their marks and their votes differ
         keep = ~rows.election.test(reading.other_systems.__contains__)
@@ -102,8 +102,8 @@ def _winners(rows: Rows, won: Floats, reading: SheetReading) -> None:
         reading.note_races(rows, ~marked, kind, title=title)
 
 
-def _majorities(rows: Rows, won: Floats, reading: SheetReading) -> None:
-    """The winner's lead, in votes or as a share of them. It may be on one row or on all."""
+def _check_majorities(rows: Rows, won: Floats, reading: SheetReading) -> None:
+    """Check the file's majorities, in votes or as shares. They may be on one row or on all."""
     cells = reading.cells(reading.layout.majority[0], rows)
     count = abs(read_figures(cells, reading.options.decimal))
     share, unit = read_shares(cells)
@@ -132,8 +132,10 @@ def _majorities(rows: Rows, won: Floats, reading: SheetReading) -> None:
         )
 
 
-def _totals(read: Rows, lines: Rows, cast: Floats, most: Floats, reading: SheetReading) -> None:
-    """A total may include any of the blank, void and scattered votes."""
+def _check_totals(
+    read: Rows, lines: Rows, cast: Floats, most: Floats, reading: SheetReading
+) -> None:
+    """Check the file's totals, which may include any of the blank, void and scattered votes."""
     n = len(cast)
     everything = stated.sums_by_race(read.race, read.votes, n)
     shown, agrees = np.full(n, np.nan), np.zeros(n, bool)
@@ -170,7 +172,7 @@ def _totals(read: Rows, lines: Rows, cast: Floats, most: Floats, reading: SheetR
     )
 
 
-def _shares(lines: Rows, cast: Floats, most: Floats, reading: SheetReading) -> None:
+def _check_shares(lines: Rows, cast: Floats, most: Floats, reading: SheetReading) -> None:
     cells = reading.cells(reading.layout.share[0], lines)
     share, unit = read_shares(cells)
     layout = reading.layout

@@ -109,7 +109,7 @@ def _recognise(sheet: Sheet) -> Layout | None:
 
 
 def _fitted(known: Layout, sheet: Sheet, given: Given) -> Layout:
-    """A publisher's layout, less the columns that this file lacks, and under the caller's word."""
+    """Fit a publisher's layout to this file's columns, and let the `given` roles override it."""
 
     def present(names: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(sheet.header[sheet.find(name)] for name in names if sheet.matches(name))

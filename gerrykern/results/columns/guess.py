@@ -51,7 +51,7 @@ class Guess:
         self.halves = {t: header_key(t.partition("/")[0]) for t in self.keys if "/" in t[1:]}
 
     def usual(self, role: str) -> tuple[str, ...]:
-        """The unused columns in the first tier of a role's names that has any."""
+        """Find the unused columns with a role's usual titles. A likelier title hides the rest."""
         used = {title for names in self.roles.values() for title in names}
         if role in _ELECTION_NAME_ROLES:
             used |= set(self.sheet.derived)
@@ -74,12 +74,12 @@ class Guess:
         roles, sheet = self.roles, self.sheet
         if all(role in roles or role in self.keys.values() for role in _STANDARD_TITLES):
             roles |= {r: (sheet.header[sheet.find(r)],) for r in _STANDARD_TITLES if r not in roles}
-        roles["district"] = roles.get("district") or self._one("district")
+        roles["district"] = roles.get("district") or self._choose_one("district")
         if wide and not ({"parties", "party", "votes"} & roles.keys() or self.usual("party")):
             roles["parties"] = tuple(vote_like(sheet, {t for ts in roles.values() for t in ts}))
         wanted = ["district"] if roles.get("parties") else ["district", "party", "votes"]
         for role in wanted:
-            roles[role] = roles.get(role) or (self._one(role) if roles["district"] else ())
+            roles[role] = roles.get(role) or (self._choose_one(role) if roles["district"] else ())
         if missing := [role for role in wanted if not (roles[role] or self.usual(role))]:
             raise self._missing(*missing)
         if not roles.get("parties"):
@@ -92,8 +92,8 @@ class Guess:
             bodies = tuple(t for t in bodies if not is_number(sheet.column(t)).all()) or bodies
         roles["election"] = (
             roles.get("election")
-            or self._one("election")
-            or self._plainest(bodies) + self._one("time", "election")
+            or self._choose_one("election")
+            or self._plainest(bodies) + self._choose_one("time", "election")
         )
         for role in CHECKS:
             roles[role] = roles.get(role) or self.numbers(role)[:1]
@@ -130,7 +130,7 @@ class Guess:
         )
 
     def _candidate(self) -> tuple[str, ...]:
-        """The column of people. One that is just called name may hold the districts' names."""
+        """Find the column of candidates, unless it is called name and names the districts."""
         found = self.usual("candidate")[:1]
         if found and self.keys[found[0]] == "name" and self.roles["district"]:
             district, name = self.sheet.key(self.roles["district"]), self.sheet.column(found[0])
@@ -148,11 +148,11 @@ class Guess:
         return ()
 
     def _holds_counts(self, title: str) -> bool:
-        """A column called special or primary may count such votes, and is then no flag."""
+        """Whether a column called special or primary counts such votes, and so is no flag."""
         return bool(self.sheet.column(title).means(r"[2-9]|\d[\d ]+").any())
 
     def _long_names(self) -> tuple[Switch, ...]:
-        """A party that has no abbreviation is known by its name, and is no independent."""
+        """Read a party's full name where its abbreviation is blank, lest it seem independent."""
         short = self.roles.get("party", ())
         long = titles.COLUMNS["party"][2]
         if len(short) != 1 or not titles.COLUMNS["party"][1].fullmatch(self.keys[short[0]]):
@@ -161,14 +161,14 @@ class Guess:
         return tuple(Switch("party", When(short[0], ""), (name,)) for name in names[:1])
 
     def _plainest(self, found: tuple[str, ...]) -> tuple[str, ...]:
-        """Of columns that part the rows alike, just the one with names. Otherwise all of them."""
+        """If some columns all divide the rows alike, keep just the one with names."""
         codes = [self.sheet.column(title).codes for title in found] if len(found) > 1 else []
         if codes and len({group_ids(*codes).max(), *(group_ids(c).max() for c in codes)}) == 1:
             return (max(found, key=titles.is_name_column),)
         return found
 
-    def _one(self, role: str, option: str = "") -> tuple[str, ...]:
-        """A role's column. Of several, one is taken only if the choice makes no difference."""
+    def _choose_one(self, role: str, option: str = "") -> tuple[str, ...]:
+        """Choose a role's column. Of several, take one only if the choice makes no difference."""
         found = self.usual(role)
         if role == "district" and len(found) > 1:
             found = tuple(title for title in found if not self._is_party(title)) or found
@@ -192,7 +192,7 @@ class Guess:
         )
 
     def _is_party(self, title: str) -> bool:
-        """PC and ED name parties as well as districts. No district's number is often 0 or blank."""
+        """Whether a column such as PC or ED holds a party's votes, being often 0 or blank."""
         if len(self.keys[title]) > 2 or self.usual("party"):
             return False
         column = self.sheet.column(title)

@@ -36,7 +36,7 @@ class Official(NamedTuple):
         return described(self.names or [""] * len(self.seats), self.seats)
 
     def moved(self, seats: Sequence[float] | Floats, n_unknown: float = 0) -> float:
-        """How many of these seats must change hands. Those with no known winner may go to any."""
+        """Count the seats that must change hands. Those with no known winner may go to anyone."""
         own = np.zeros(len(self.seats))
         own[: len(seats)] = seats[: len(own)]
         excess = own - self.seats
@@ -115,7 +115,7 @@ def compare(results: Results, official: Official) -> list[Comparison]:
 
 
 def _with_independents_pooled(seats: Counter[str]) -> Counter[str]:
-    """The seats under the file's own labels: "Ind: A. Roe (East)" counts for "Ind"."""
+    """Count independents' seats under the file's label: "Ind: A. Roe (East)" counts for "Ind"."""
     pooled: Counter[str] = Counter()
     for label, n in seats.items():
         alone = _ALONE.fullmatch(label)
@@ -131,7 +131,7 @@ def _without_shared_labels(labels: list[str]) -> list[str]:
 
 
 def _paired(free: list[str], official: Official) -> tuple[list[str], list[str]]:
-    """A party for each official figure, by name or else in turn, and the names that none has."""
+    """Pair each official figure with a party, by name or in turn. Also list unmatched names."""
     if not official.names:
         return free[: len(official.seats)], []
     plain = dict(zip(free, plain_words(free), strict=True))

@@ -58,7 +58,7 @@ class Candidate(NamedTuple):
 
     @property
     def votes(self) -> str:
-        """What it takes for the votes, however it names their districts."""
+        """A key for the arguments that choose the votes, whichever ones name the districts."""
         return repr([self.flags.get(name) for name in _OF_VOTES])
 
 
@@ -131,7 +131,7 @@ class Search:
                     yield Districts(rows, group_ids(race[rows]), flags, chooser, race)
 
     def choosers(self) -> Iterator[tuple[Column | None, Labels]]:
-        """The columns whose values could each pick out one election, after none at all."""
+        """Yield None, and then the columns whose values could each pick out one election."""
         yield None, Labels.constant("", self.n_rows)
         for column in sorted(self.keys, key=lambda c: (c.years is None, c.n_values)):
             if has_role(header_key(column.title), "precinct"):

@@ -98,7 +98,7 @@ def _sets_of_parties(
 
 
 def _families(counts: list[Column]) -> list[list[Column]]:
-    """The columns whose titles share a word, or two at either end, or are all numbers."""
+    """Group the columns whose titles share a word, or two at either end, or are all numbers."""
     found: dict[object, list[Column]] = {}
     for column in counts:
         tokens = TOKEN.findall(column.title)
@@ -109,14 +109,14 @@ def _families(counts: list[Column]) -> list[list[Column]]:
 
 
 def _lacks_a_sibling(parties: list[Column], counts: list[Column]) -> bool:
-    """Whether some, and not all, of titles such as list1, list2 and list3 are taken."""
+    """Whether the parties take only some of a series of titles, such as list1, list2 and list3."""
     stems = {column: re.sub(r"\d+", "#", column.title) for column in counts}
     taken = Counter(stems[column] for column in parties)
     return any(taken[stem] > 1 and column not in parties for column, stem in stems.items())
 
 
 def _has_tally(table: Floats) -> bool:
-    """Whether some row is the only one in most districts, or is large and follows the others' sum.
+    """Whether some supposed party is a tally: it is alone in most districts, or has a steady share.
 
     A count of the voters by noon is much the same share everywhere, and no party is.
     """
@@ -128,7 +128,7 @@ def _has_tally(table: Floats) -> bool:
 
 
 def _without_largest(columns: list[Column], sums: dict[Column, Floats]) -> Iterator[list[Column]]:
-    """The columns, then without the largest if that leads nearly everywhere, and so on."""
+    """Yield the columns, and then drop one at a time for as long as one leads nearly everywhere."""
     for _ in range(min(MOST_TALLIES, len(columns) - 1)):
         yield columns
         wins = np.bincount(np.argmax([sums[column] for column in columns], axis=0))

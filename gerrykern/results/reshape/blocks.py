@@ -109,7 +109,7 @@ def _share_parties(first: _Sample, second: _Sample) -> bool:
 
 
 def _by_title(header: list[str], first: int, second: int) -> list[list[int]]:
-    """Blocks whose titles differ as these two do, as in "winner party" and "second party"."""
+    """Find blocks whose titles differ as these two do, as in "winner party" and "second party"."""
     titles = [tuple(TOKEN.findall(title)) for title in header]
     place = {words: i for i, words in enumerate(titles)}
     one, other = titles[first], titles[second]
@@ -142,7 +142,7 @@ def _n_shared(one: Words, other: Words) -> int:
 
 
 def _by_position(samples: list[_Sample], first: int, second: int) -> list[list[int]]:
-    """Blocks that follow one another, from the start at which they are most alike."""
+    """Find blocks of equal width that follow one another, starting where they are most alike."""
     width = second - first
     has_party = samples[first].filled
     best = 0.0

@@ -92,7 +92,7 @@ def _are_parties(party: Labels, cells: Labels, *, is_certain: bool) -> bool:
 
 
 def _last_word(texts: list[str]) -> list[tuple[str, str]]:
-    """A column's title may have a name on one line and a party on the next."""
+    """Split off each text's last word as its party, as when a title has that on a second line."""
     return [
         (name, last) if name else (last, "") for name, _, last in (t.rpartition(" ") for t in texts)
     ]
@@ -109,7 +109,7 @@ def _bracketed(texts: list[str]) -> list[tuple[str, str]]:
 
 
 def _bilingual(texts: list[str]) -> list[tuple[str, str]]:
-    """The name after the stroke identifies the party. Its other name ends all that comes before."""
+    """Split "Name Liberal/Libéral" into a name and a party, which its second half identifies."""
     matches = list(map(_BILINGUAL.fullmatch, texts))
     before: dict[str, list[str]] = {}
     for found in filter(None, matches):

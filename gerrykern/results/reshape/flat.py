@@ -131,7 +131,7 @@ def _are_named(sheet: Sheet, found: list[list[int]], options: Options) -> bool:
 
 
 def _unquoted(sheet: Sheet) -> Sheet:
-    """Without the single quotes that a database puts around every text."""
+    """Strip the single quotes that a database puts around every text."""
     first = [sheet.cells(i).at(0) for i in range(len(sheet.header))]
     texts = [cell for cell in first if cell and not grid.NUMBER.fullmatch(cell)]
     if not (texts and all(map(_QUOTED.fullmatch, texts))):

@@ -22,7 +22,7 @@ _NARROW_TABLE = 4
 
 
 class Top(NamedTuple):
-    """The `lines` of titles, the `header` rows, which columns hold numbers, and the `body`."""
+    """A sheet, divided into its `lines` of titles, its `header` rows and its `body`."""
 
     lines: list[str]
     header: list[list[str]]
@@ -63,7 +63,7 @@ def top_of(sheet: Sheet) -> Top | None:
 
 
 def _is_header_row(row: list[str], is_numeric: list[bool], below: list[list[str]]) -> bool:
-    """A header has words over some numbers, and none of its cells comes again in its column."""
+    """Whether a row is a header's: it has words over numbers, and its cells do not recur below."""
     over_numbers = [cell for cell, numeric in zip(row, is_numeric, strict=True) if numeric and cell]
     if all(map(marks.NO_COUNT.fullmatch, plain_words(over_numbers))):
         return False

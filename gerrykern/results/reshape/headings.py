@@ -31,41 +31,47 @@ def with_headings(sheet: Sheet) -> Sheet:
     """
     found: dict[str, list[tuple[int, str]]] = {}
     headings = _headings(sheet)
-    forms = Counter(_form(text) for text in (*sheet.above, *(text for _, text in headings)))
+    forms = Counter(_without_date(text) for text in (*sheet.above, *(text for _, text in headings)))
     for row, text in headings:
         # A lone remark may mention a year, and divides nothing.
-        if not YEAR.search(text) or forms[_form(text)] > 1 or _OF_A_POLL.fullmatch(_form(text)):
-            key, value = _parted(text)
+        if (
+            not YEAR.search(text)
+            or forms[_without_date(text)] > 1
+            or _OF_A_POLL.fullmatch(_without_date(text))
+        ):
+            key, value = _key_and_value(text)
             found.setdefault(key, []).append((row, value))
     added = {}
     for key, entries in list(found.items())[:_MOST_KEYS]:
         rows, values = zip(*entries, strict=True)
         under = np.searchsorted(rows, np.arange(len(sheet)), side="right")
         title = f"{key} ({PLAIN})" if sheet.matches(key) else key
-        added[title] = Labels.merged(under, [_first(sheet, key, values), *values])
+        added[title] = Labels.merged(under, [_first_heading(sheet, key, values), *values])
     return replace(sheet.with_columns(added), headings=tuple(added)) if added else sheet
 
 
-def _form(text: str) -> str:
+def _without_date(text: str) -> str:
     """A heading without its date."""
     return _DATE.sub("", plain_words([text])[0]).strip()
 
 
-def _parted(text: str) -> tuple[str, str]:
+def _key_and_value(text: str) -> tuple[str, str]:
     keyed = _KEYED.fullmatch(text)
     return (keyed[1], keyed[2]) if keyed else (PLAIN, text)
 
 
-def _first(sheet: Sheet, key: str, values: tuple[str, ...]) -> str:
-    """The first part's heading, which may stand above the header."""
-    above = [value for kind, value in map(_parted, sheet.above) if kind == key]
+def _first_heading(sheet: Sheet, key: str, values: tuple[str, ...]) -> str:
+    """Find the heading of the table's first part, which may stand above the header."""
+    above = [value for kind, value in map(_key_and_value, sheet.above) if kind == key]
     dated = [value for value in above if YEAR.search(value)] if YEAR.search(values[0]) else []
     return (dated or above or [""])[-1]
 
 
 def _names_poll(text: str) -> bool:
     """Whether a cell names an election with its year, as "General election 2001" does."""
-    return bool(YEAR.search(text) and _form(text) and _OF_A_POLL.fullmatch(_form(text)))
+    return bool(
+        YEAR.search(text) and _without_date(text) and _OF_A_POLL.fullmatch(_without_date(text))
+    )
 
 
 def _sparse_rows(sheet: Sheet) -> list[int]:

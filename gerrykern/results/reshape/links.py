@@ -63,7 +63,7 @@ def _is_unique(column: Labels) -> bool:
 
 
 def _keys(sheet: Sheet, other: Sheet) -> _Keys | None:
-    """The columns of each table on which they agree: by their names, or else by their cells."""
+    """Find the columns on which two tables can be joined, by their names or else by their cells."""
     if shared := _shared(sheet, other):
         theirs = other.key(shared)
         is_known = rows_of(sheet.key(shared), theirs) >= 0 if len(shared) > 1 else [True]
@@ -104,7 +104,7 @@ def _joined(sheet: Sheet, other: Sheet, keys: _Keys, options: Options, notes: li
 
 
 def _checked_rows(sheet: Sheet, other: Sheet, keys: _Keys, options: Options) -> Ints:
-    """For each row, that of `other`, or -1 where its key is blank or the caller excludes it."""
+    """Find each row's row in `other`, or -1 where its key is blank or the caller excludes it."""
     mine, theirs = keys
     wanted, own = sheet.key(mine), other.key(theirs)
     if (twice := repeated(own.codes) & ~own.is_blank()).any():

@@ -83,7 +83,7 @@ def filled_down(sheet: Sheet, notes: list[str], first: int = 0) -> Sheet:
 
 
 def _is_merged(codes: Ints, is_start: Bools) -> bool:
-    """Whether texts are mostly followed by blanks, and seldom repeat, as a winner's mark would."""
+    """Whether a column looks merged: its texts are mostly followed by blanks, and seldom repeat."""
     codes = codes[is_start]
     if not is_start[:2].any() or 1 - is_start.mean() < _LEAST_BLANK:
         return False

@@ -38,7 +38,7 @@ def _passed_over(others: list[Sheet], titles: list[str]) -> str:
 
 
 def stack_alike(sheets: Sequence[Sheet], file: str, notes: list[str]) -> Sheet | None:
-    """Most of the sheets as one table, if they are laid out alike and none stands on its own."""
+    """Stack the sheets as one table, if most are laid out alike and have no column of districts."""
     hidden = [sheet.title for sheet in sheets if sheet.is_hidden]
     sheets = [sheet for sheet in sheets if not sheet.is_hidden]
     tops = [top for top in map(grid.top_of, sheets) if top]
@@ -83,7 +83,7 @@ def _shape(top: grid.Top) -> tuple[int, int]:
 
 
 def _titles(tops: list[grid.Top]) -> list[str]:
-    """For each sheet, a line of its top that not all have, or else its own name."""
+    """Title each sheet by a line above its table that not all sheets have, or else by its name."""
     lines = [[*top.lines, *filter(None, top.header[0][: _shape(top)[1]])] for top in tops]
     common = set.intersection(*map(set, lines))
     forms = Counter(without_numbers(line) for each in lines for line in each)
@@ -103,7 +103,7 @@ def _titles(tops: list[grid.Top]) -> list[str]:
 def _told_apart(
     titles: list[str], tops: list[grid.Top], name_row: int | None, notes: list[str]
 ) -> list[str]:
-    """Sheets of one title are one district only if some candidate is on both."""
+    """Rename a sheet that has an earlier one's title, unless some candidate is on both."""
     seen: dict[str, set[str]] = {}
     shared = Counter(c for top in tops for c in set(_over_numbers(top, name_row or 0)))
     found = []
@@ -125,7 +125,7 @@ def _over_numbers(top: grid.Top, level: int) -> list[str]:
 
 
 def _row_of_names(tops: list[grid.Top]) -> int | None:
-    """The header's row in which nearly every sheet has titles that no other has: its candidates."""
+    """Find the header's row of candidates, in which nearly every sheet has titles of its own."""
     if len(tops) + len(tops[0].header) < 4:  # two sheets of parties differ by chance
         return None
     for level in reversed(range(len(tops[0].header))):
@@ -138,7 +138,7 @@ def _row_of_names(tops: list[grid.Top]) -> int | None:
 
 
 def _unfolded(tops: list[grid.Top], name_row: int, notes: list[str]) -> list[Sheet]:
-    """Each sheet with a row for each candidate in each of its rows, which are its parts."""
+    """Reshape each sheet of a district's parts, to a row for each candidate in each part."""
     party_row = next(
         (i for i in (name_row - 1, name_row + 1) if 0 <= i < len(tops[0].header)), None
     )

@@ -75,7 +75,7 @@ def chosen(name: str, sheets: list[Sheet], options: Options) -> list[Sheet]:
 
 
 def _from_pandas(tree: Any) -> Any:
-    """The records that pandas wrote column by column, as it does by default, or as "split"."""
+    """Turn JSON that pandas wrote column by column, or as "split", back into records."""
     if not isinstance(tree, dict) or len(tree) < 2:
         return tree
     if tree.keys() - {"index"} == {"columns", "data"} and _is_row(tree["columns"]):
@@ -117,7 +117,7 @@ def _with_winners_listed(records: list[Record]) -> list[Record]:
 
 
 def _childless(inherited: dict[TreePath, Labels], holder: Ints) -> tuple[str, ...]:
-    """What the records are called whose list is empty, by the column that names them best."""
+    """Name the records whose list is empty, by the column that names them best."""
     if not (columns := list(inherited.values())):
         return ()
     has_list = np.bincount(holder, minlength=len(columns[0])) > 0
@@ -130,7 +130,7 @@ def _childless(inherited: dict[TreePath, Labels], holder: Ints) -> tuple[str, ..
 def _fields(
     name: str, records: list[Record], path: TreePath, columns: dict[TreePath, Labels], max_mb: float
 ) -> Iterator[_List]:
-    """Put the records' cells in `columns`, with those of what they hold once. Yield their lists."""
+    """Put the records' cells in `columns`, flattening single children. Yield their longer lists."""
     keys = dict.fromkeys(key for record in records for key in record)
     check_size(name, (len(keys) + len(columns)) * len(records) * BYTES_PER_CELL, max_mb)
     for key in keys:
@@ -202,7 +202,7 @@ def _is_row(value: Any) -> bool:
 
 
 def _sheet(name: str, title: str, columns: dict[TreePath, Labels], own: list[TreePath]) -> Sheet:
-    """Each column is called by as much of the end of its path as tells it from the others."""
+    """Make a list's sheet. A column's title is the shortest end of its path that no other has."""
     names: dict[TreePath, str] = {}
     for length in range(max(map(len, columns)), 0, -1):
         uses = Counter(path[-length:] for path in columns)

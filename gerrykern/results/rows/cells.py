@@ -26,7 +26,7 @@ _TICKS = {"*", "✓", "✔"}
 def read_cells(
     reading: SheetReading, source: Ints, race: Ints, keys: Sequence[Labels], columns: list[Labels]
 ) -> Rows:
-    """One entry for each `source` row, or in a wide table for each party that has votes in one.
+    """Make an entry for each `source` row, or in a wide table for each party with votes in one.
 
     `keys` are the election, district, party, candidate and winner, and `columns` hold the votes.
     """
@@ -98,7 +98,7 @@ def _checked_cells(
 def _empty_precincts(
     reading: SheetReading, counts: Floats, unread: Bools, race: Ints, source: Ints
 ) -> Bools:
-    """The rows of a wide table that have no votes, as an annulled precinct has, beside others."""
+    """Mark a wide table's rows that have no votes, as if annulled, in districts that have some."""
     is_counted = (np.count_nonzero(np.nan_to_num(counts), axis=0) + unread.sum(axis=0)) > 0
     is_empty = ~is_counted & (np.bincount(race, is_counted) > 0)[race]
     has_zeros = np.count_nonzero(counts == 0, axis=0) > 0
@@ -161,12 +161,12 @@ def not_a_count(reading: SheetReading, row: int, title: str, text: str) -> Input
 
 
 def _chosen(reading: SheetReading, source: Ints) -> Ints | slice:
-    """Some rows in order, as an index that copies nothing if they are all the rows."""
+    """Index the `source` rows, by a slice that copies nothing if they are all the rows."""
     return slice(None) if len(source) == len(reading.sheet) else source
 
 
 def _counts(reading: SheetReading, columns: list[Labels], source: Ints) -> tuple[Labels, Counts]:
-    """Some rows of some columns, one column after another, as text and as numbers."""
+    """Stack the `source` rows of some columns, and return them as text and as numbers."""
     cells = Labels.stacked([column[_chosen(reading, source)] for column in columns])
     n = len(source)
     decimal = reading.options.decimal

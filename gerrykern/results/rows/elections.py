@@ -35,7 +35,7 @@ _YEARS = 10_000  # more than any year, so that an election and a year make one n
 def separate(
     reading: SheetReading, keys: tuple[Labels, Labels, Labels, Labels], keep: Bools
 ) -> Labels:
-    """Each row's election, given its (election, district, party, candidate) as first read."""
+    """Decide each row's election. `keys` are its election, district, party and candidate."""
     return _Separation(reading, keys, keep).elections()
 
 
@@ -77,7 +77,7 @@ class _Separation:
         return self.election
 
     def rows_with_value(self, column: Labels) -> tuple[Ints, Ints]:
-        """The rows that are kept and have a value, and its code however it is spelt."""
+        """Return the kept rows that have a value, and codes for those that ignore spelling."""
         rows = np.flatnonzero(self.keep & ~column.is_blank())
         return rows, as_plain_words(column[rows]).codes
 
@@ -188,7 +188,10 @@ class _Separation:
             )
 
     def by_title_alone(self, title: str, column: Labels) -> None:
-        """A column called Assembly may instead name the larger district that each one lies in."""
+        """Split by a chamber's column if its values are codes or levels. Otherwise only warn.
+
+        A column called Assembly may instead name the larger district that each one lies in.
+        """
         values = self.values(column)
         codes = all(
             len(value) <= _LONGEST_INITIALS or value.split()[0].lower() in _LEVELS
@@ -209,12 +212,12 @@ class _Separation:
         return False
 
     def rows_of_another_council(self) -> Bools:
-        """The rows whose election is not the council of their row, as a county's is not."""
+        """Mark the rows whose election is not their own council's, as a county's is not."""
         switches = [each.when for each in self.layout.switches if each.role == "election"]
         return self.reading.matching(switches)
 
     def by_state(self, title: str, column: Labels) -> None:
-        """A state may elect its own legislature, or its members of the nation's."""
+        """Note or stop at several states in one election, as each may have its own legislature."""
         if titles.ELECTION_STATE.fullmatch(header_key(title)) and title not in self.layout.district:
             whole = flag_with("election", *self.named_by)
             raise MendableError(

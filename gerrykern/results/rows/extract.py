@@ -41,7 +41,7 @@ class Filtered(NamedTuple):
 
 
 def extract(reading: SheetReading, default_election: str) -> tuple[Rows, list[Filtered]]:
-    """The rows of the races that are wanted, totals and spoilt ballots still among them."""
+    """Pick out the rows of the wanted races. Totals and spoilt ballots are still among them."""
     return _Extraction(reading, default_election).rows()
 
 
@@ -127,7 +127,7 @@ class _Extraction:
             remaining &= ~rows
 
     def unchecked_rows(self, source: Ints, race: Ints) -> Rows:
-        """Some rows as candidates, with none of the checks that those which are kept get."""
+        """Read some rows as candidates, without the checks that the kept rows get."""
         party, votes = self.party[source], self.votes(source)
         if self.layout.parties:
             votes = np.concatenate([read_figures(c[source], self.decimal) for c in self.cells])
@@ -168,7 +168,7 @@ class _Extraction:
         self.check_key("district")
 
     def drop_statewide(self) -> None:
-        """An office that has no districts at all, such as a governor's, beside others that do."""
+        """Drop any office that has no districts, such as a governor's, if others have some."""
         nowhere = self.district.is_blank()
         if self.layout.exact and self.layout.chambers:
             nowhere = nowhere | self.district.means("statewide")
@@ -250,7 +250,7 @@ class _Extraction:
             self.drop(sums, f"of totals in the column {title!r}")
 
     def districts_named_total(self, called_total: Bools) -> Bools:
-        """Of rows with "total" in their district's name, those whose votes show a real district.
+        """Mark the districts that have "total" in their name, but whose votes show a real one.
 
         They are about as large as the other districts, and the sum of no run of them.
         """

@@ -149,7 +149,7 @@ class SheetReading:
     other_systems: dict[str, str] = field(default_factory=dict)
 
     def summed(self, rows: Rows, ids: Ints) -> Rows:
-        """Each group's row with the most votes, holding the votes of them all."""
+        """Sum each group into one row, which is otherwise a copy of its row with the most votes."""
         sums = rows[rows.largest(ids)].replace(
             votes=np.bincount(ids, rows.votes), winner=np.bincount(ids, rows.winner) > 0
         )
@@ -158,7 +158,7 @@ class SheetReading:
         return sums
 
     def matching(self, whens: Iterable[When]) -> Bools:
-        """The rows of the sheet of which any of these holds."""
+        """Mark the rows of the sheet that meet any of these conditions."""
         found = np.zeros(len(self.sheet), bool)
         for column, pattern in whens:
             found |= self.sheet.column(column).means(pattern)

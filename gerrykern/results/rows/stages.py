@@ -15,7 +15,7 @@ _MOST_COUNTS = 6
 
 
 def precedence(reading: SheetReading) -> Ints:
-    """For each row of the sheet, a number that is highest in the race that fills its seat.
+    """Rank the sheet's rows, so that the race that fills a seat has the highest number.
 
     It is above 0 after the first round, and below 0 for a special election.
     """

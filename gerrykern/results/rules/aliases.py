@@ -22,7 +22,7 @@ _TO = ("coalition", "to", "party")
 def read_aliases(
     source: Any, max_mb: float, notes: list[str], *, by_district: bool = False
 ) -> list[Alias]:
-    """A mapping {label: party}, or a table with the columns label, party and perhaps election.
+    """Read a mapping {label: party}, or a table with the columns label, party and perhaps election.
 
     A table of allies may have a column district too.
     """

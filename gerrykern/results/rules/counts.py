@@ -22,7 +22,7 @@ _MOST_PERCENT = 102
 
 
 def count_party_votes_once(rows: Rows, reading: SheetReading) -> Rows:
-    """Where a file has only a party's votes, they stand on each of its candidates' rows."""
+    """Count a party's votes once, where the file repeats them on each of its candidates' rows."""
     if reading.layout.party_votes is None:
         return rows
     theirs = reading.matching([reading.layout.party_votes])[rows.source]

@@ -42,10 +42,12 @@ def check_dividers(rows: Rows, reading: SheetReading) -> bool:
             continue
         if asked == "sum":  # which the caller may know better, unless the file shows otherwise
             parts = _same_people(rows, codes, is_divided, trusting=True)
-            bad = is_divided & ((~parts & (rows.race_total(~named) == 0)) | _years(rows, column))
+            bad = is_divided & (
+                (~parts & (rows.race_total(~named) == 0)) | _has_two_years(rows, column)
+            )
         elif asked == "separate":  # then the column may be a fact about each candidate
             bad = is_divided & _has_contest_per_value(rows, codes)
-        elif title in reading.layout.regions and not _years(rows, column).any():
+        elif title in reading.layout.regions and not _has_two_years(rows, column).any():
             bad = is_divided & ~_same_people(rows, codes, is_divided, trusting=False)
             spans = True
         else:
@@ -80,7 +82,7 @@ def check_spare_columns(rows: Rows, odd: Bools, reading: SheetReading) -> None:
             raise _divided_district_error(rows, bad, title, reading)
 
 
-def _years(rows: Rows, column: Labels) -> Bools:
+def _has_two_years(rows: Rows, column: Labels) -> Bools:
     """The rows of districts in which a column names two years."""
     found = (
         words.YEAR.search(name) if not name.isdigit() or len(name) == 4 else None
@@ -134,7 +136,7 @@ def _divided_district_error(
     values = listing(column[here].sorted().names, 3)
     elections = flag_with("election", *layout.election, title)
     likeliest = {"election": [*layout.election, title]}
-    if titles.has_role(key, "election", "time", "body") or _years(rows, column)[here].any():
+    if titles.has_role(key, "election", "time", "body") or _has_two_years(rows, column)[here].any():
         advice = f"Tell the elections apart with {elections}, or choose one with {flag('where')}."
     else:
         districts = flag_with("district", title, *layout.district)

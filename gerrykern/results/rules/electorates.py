@@ -92,7 +92,7 @@ def _of_districts(
 
 
 def electorates_of_parts(lines: Rows, reading: SheetReading) -> Floats | None:
-    """Each part's electorate in one of its lines. A whole district's is shared out by the votes."""
+    """Put each part's electorate on one of its lines. Share a whole district's out by the votes."""
     if not reading.layout.electorate:
         return None
     cells = reading.cells(reading.layout.electorate[0], lines)

@@ -27,7 +27,7 @@ _MISTAKEN_VOTES = 0.05
 
 
 def fuse(rows: Rows, reading: SheetReading) -> Rows:
-    """Sum a candidate's ballot lines, under the party of the largest, where they are that."""
+    """Sum the ballot lines of a candidate who stood for several parties, under the largest line."""
     layout = reading.layout
     if layout.fusion is False or not layout.candidate:
         return rows
@@ -63,7 +63,7 @@ def doubt_about_fusion(rows: Rows, reading: SheetReading) -> str:
 
 
 def _under_first_party(rows: Rows, reading: SheetReading) -> Rows:
-    """A ballot line that two parties share, "A + B", is the first one's if that has lines too."""
+    """Give a shared ballot line, "A + B", to the first party, if that has lines of its own too."""
     labels = dict.fromkeys(rows.party.names.tolist())
     firsts = [first if (first := each.partition(" + ")[0]) in labels else each for each in labels]
     is_shared = rows.party.by_row(np.array(firsts, object) != rows.party.names)
@@ -72,36 +72,36 @@ def _under_first_party(rows: Rows, reading: SheetReading) -> Rows:
     return rows.replace(party=Labels.merged(rows.party.codes, firsts))
 
 
-def _lines_that(holds: Bools, name: Ints) -> Ints:
-    """For each row, of how many of its name's lines something holds."""
+def _count_lines(holds: Bools, name: Ints) -> Ints:
+    """Count, for each row, the lines with its name for which `holds` is true."""
     return np.bincount(name, holds).astype(np.int64)[name]
 
 
 def _leads_only_if_summed(rows: Rows, name: Ints) -> Bools:
     """The lines of candidates who lead with their lines summed, and not with any one of them."""
     summed = rows.replace(votes=np.bincount(name, rows.votes)[name])
-    return summed.leaders() & (_lines_that(rows.leaders(), name) == 0)
+    return summed.leaders() & (_count_lines(rows.leaders(), name) == 0)
 
 
 def _without_their_sums(rows: Rows, name: Ints, reading: SheetReading) -> tuple[Rows, Ints]:
     """Drop a line without a party that is the sum of two or more others of the same name."""
     is_sum = 2 * rows.votes == np.bincount(name, rows.votes)[name]
-    is_sum &= rows.party.is_blank() & (_lines_that(rows.votes > 0, name) > 2)
+    is_sum &= rows.party.is_blank() & (_count_lines(rows.votes > 0, name) > 2)
     kind = "Dropped {n} of totals over a candidate's lines in {}"
     reading.note_races(rows, is_sum, kind, n=Count(is_sum.sum(), "row"))
     return rows[~is_sum], name[~is_sum]
 
 
 def _is_one_candidate(rows: Rows, name: Ints, reading: SheetReading) -> Bools:
-    """The rows whose name the file shows to be one candidate's. Stop if a seat hangs on a doubt."""
-    has_two_parties = _lines_that(~rows.is_independent, name) > 1
-    marked_lines = _lines_that(rows.winner, name)
+    """Mark the rows whose shared name is one candidate's. Stop if a seat hangs on a doubt."""
+    has_two_parties = _count_lines(~rows.is_independent, name) > 1
+    marked_lines = _count_lines(rows.winner, name)
     is_practice, is_common = _how_common(rows, name)
     has_no_rival = np.bincount(name)[name] == np.bincount(rows.race)[rows.race]
     is_one = is_practice | np.where(has_two_parties, is_common, has_no_rival)
     is_one &= is_practice | (marked_lines != 1)  # otherwise one was elected, and one was not
     is_one |= marked_lines > 1
-    is_one |= _lines_that(~rows.party.means(words.WRITE_IN), name) < 2  # the others are written in
+    is_one |= _count_lines(~rows.party.means(words.WRITE_IN), name) < 2  # the others are written in
     is_stated, are_two_people = _what_columns_say(rows, name, reading)
     is_one |= is_stated
 
@@ -148,7 +148,7 @@ def _how_common(rows: Rows, name: Ints) -> tuple[Bools, Bools]:
 
 
 def _what_columns_say(rows: Rows, name: Ints, reading: SheetReading) -> tuple[Bools, Bools]:
-    """The rows of names that a column marks as fused, and of those that differ in age or sex."""
+    """Mark the names that a column says are fused, and those whose rows differ in age or sex."""
     is_marked, differs = np.zeros((2, len(rows)), bool)
     for title in reading.spare_titles():
         if titles.FUSION.fullmatch(header_key(title)):
@@ -157,4 +157,4 @@ def _what_columns_say(rows: Rows, name: Ints, reading: SheetReading) -> tuple[Bo
             cells = reading.cells(title, rows)
             known = np.flatnonzero(~cells.is_blank())
             differs[known] |= varies(name[known], cells.codes[known])
-    return _lines_that(is_marked, name) > 0, _lines_that(differs, name) > 0
+    return _count_lines(is_marked, name) > 0, _count_lines(differs, name) > 0

@@ -59,7 +59,7 @@ def _figures(rows: Rows, titles: tuple[str, ...], reading: SheetReading) -> Floa
 
 
 def _take_out_winners(rows: Rows, lump: Bools, reading: SheetReading) -> tuple[Rows, Bools]:
-    """A winner whose party has no column is part of a lump. A column may give its votes."""
+    """Take a winner whose party has no column out of its lump, if a column gives its votes."""
     own = _figures(rows, reading.layout.other_winner, reading)
     holds = lump & rows.party.means(words.LUMP) & (own > 0) & (own <= rows.votes)
     holds &= (rows.race_total(rows.winner & ~holds) == 0) & ~rows.in_race_with_several(holds)
@@ -81,7 +81,7 @@ def _take_out_winners(rows: Rows, lump: Bools, reading: SheetReading) -> tuple[R
 
 
 def _may_hold_several(rows: Rows, reading: SheetReading) -> Bools:
-    """A column for independents, or a row for others, may be the sum of several candidates."""
+    """Mark the rows for independents or for others that may be the sum of several candidates."""
     nameless = rows.candidate.is_blank()
     others = rows.candidate.means(words.LUMP)
     if not (reading.layout.parties or reading.layout.precincts):

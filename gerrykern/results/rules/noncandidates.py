@@ -31,7 +31,7 @@ _NO_PARTY_NAMED = "|".join(
 
 
 def drop_non_candidates(rows: Rows, reading: SheetReading) -> Rows:
-    """Set such rows aside, for the checks, and drop the districts that have no others."""
+    """Set aside the rows that are no candidates, and drop the districts that have no other rows."""
     label, is_suspect = _labels(rows, reading)
     is_aside, is_sum, is_proven = np.zeros((3, len(rows)), bool)
     if is_suspect.any():
@@ -78,7 +78,7 @@ def doubt_about_labels(rows: Rows, reading: SheetReading) -> str:
 
 
 def _labels(rows: Rows, reading: SheetReading) -> tuple[Labels, Bools]:
-    """What each row is called, and whether that is a word for something other than a candidate."""
+    """Return each row's label, and whether that is a word for something other than a candidate."""
     nameless = rows.candidate.is_blank()
     is_suspect = rows.candidate.means(reading.layout.not_candidates)
     if (by_party := rows.party.means(words.NOT_A_CANDIDATE)).any():

@@ -119,7 +119,7 @@ def mark_independents(rows: Rows, reading: SheetReading) -> Rows:
 
 
 def often_rival_own_label(rows: Rows) -> Bools:
-    """The rows of labels that are often on rivals in one district, when other labels are not."""
+    """Mark the rows of labels that often stand against themselves, when other labels do not."""
     doubled, label = rows.doubled, rows.party.codes
     if not doubled.any():
         return doubled
@@ -130,7 +130,7 @@ def often_rival_own_label(rows: Rows) -> Bools:
 
 
 def mark_shared_labels(rows: Rows, reading: SheetReading) -> Rows:
-    """A label that often stands against itself means "independent", in whatever language.
+    """Take a label that often stands against itself to mean "independent", in whatever language.
 
     A large party may do so too, where two members of one party can meet in a last round.
     """

@@ -68,7 +68,7 @@ def drop_district_totals(rows: Rows, reading: SheetReading) -> Rows:
 
 
 def _find_totals(rows: Rows, reading: SheetReading) -> tuple[Bools, Bools]:
-    """For each race's number, whether it is a total, and whether it only may be one."""
+    """Mark the races that are surely totals, and those that only may be."""
     if not np.isfinite(rows.votes.sum()):
         rows = rows.replace(votes=np.nan_to_num(rows.votes))
     districts, election_code = _by_election(rows, reading)
@@ -98,7 +98,10 @@ def _find_totals(rows: Rows, reading: SheetReading) -> tuple[Bools, Bools]:
 
 
 def _by_election(rows: Rows, reading: SheetReading) -> tuple[_Districts, Ints]:
-    """The districts with votes, grouped by election, and each one's. Sizes stand for checksums."""
+    """Sort the districts that have votes by election, and return them with their elections' codes.
+
+    Their sizes stand in for their checksums, which are made only if the sizes add up.
+    """
     size = np.rint(rows.by_race(rows.votes)).astype(np.int64)
     first = first_rows(rows.race)
     race = np.flatnonzero(size > 0)
@@ -137,7 +140,7 @@ def _suspect_elections(districts: _Districts, election_code: Ints) -> Ints:
 
 
 def _sums_of_neighbours(districts: _Districts, election: Ints, bounds: Ints) -> Ints:
-    """Districts that are the sum of the rest, of a run, or of those that share a cell.
+    """Find districts that are the sum of all the others, of a run, or of those that share a cell.
 
     Election i has the districts from ``bounds[i]`` up to ``bounds[i + 1]``.
     """
@@ -165,7 +168,7 @@ def _sums_of_neighbours(districts: _Districts, election: Ints, bounds: Ints) -> 
 
 
 def _largest_sums(districts: _Districts, election: Ints, bounds: Ints) -> Ints:
-    """Districts that, with all larger ones, are the rest of their election once or more."""
+    """Find districts that, with all larger ones, add up to the rest once or several times."""
     _, checksum, size, _ = districts
     mean_size = np.add.reduceat(size, bounds[:-1]) / np.diff(bounds)
     is_uneven = np.maximum.reduceat(size, bounds[:-1]) >= _LEAST_TOTAL_SIZE * mean_size
@@ -180,7 +183,7 @@ def _largest_sums(districts: _Districts, election: Ints, bounds: Ints) -> Ints:
 
 
 def _largest_as_totals(districts: _Districts, log_odds: Floats) -> tuple[Ints, bool]:
-    """The largest districts, if they add up to the rest, and whether that is beyond chance."""
+    """Find the largest districts that add up to the rest, and say whether that is beyond chance."""
     order = np.argsort(-districts.size, kind="stable")
     n = len(log_odds)
     whole = districts.checksum.sum()
@@ -199,7 +202,7 @@ def _largest_as_totals(districts: _Districts, log_odds: Floats) -> tuple[Ints, b
 
 
 def _totals_with_parts(districts: _Districts, log_odds: Floats) -> tuple[Bools, Bools]:
-    """Which of one election's districts are totals of known parts, and which only may be."""
+    """Mark an election's districts that are surely totals of known parts, and those that may be."""
     n = len(log_odds)
     parts_of = _find_parts(districts, log_odds > 0)
     is_sum, is_covered, is_in_lowest_total, sure, unsure = np.zeros((5, n), bool)
@@ -287,7 +290,7 @@ class _Groups:
 
 
 def _totals_of_one_district(checksum: Ints, is_explained: Bools, parts_of: dict[int, Ints]) -> Ints:
-    """Of two equal districts that nothing explains, the one that stands where totals do."""
+    """Find totals that copy one district. Of the two, the total stands where other totals do."""
     smallest = min(parts_of, key=lambda total: len(parts_of[total]))
     way = 1 if smallest > parts_of[smallest][0] else -1  # totals come after their parts, or before
     loose = np.flatnonzero(~is_explained)

@@ -65,14 +65,16 @@ def _join_spellings(rows: Rows, reading: SheetReading) -> Rows:
         return rows
     parts = reading.parts(rows)
     nameless = rows.candidate.is_blank()
-    usual = _usual(rows, parts, rows.party, rows.candidate, nameless)
+    usual = _row_with_usual_label(rows, parts, rows.party, rows.candidate, nameless)
     party = _merged_in_all_districts(rows, parts, rows.party.codes[usual])
     changed = party != rows.party.codes
     rows = rows.replace(
         party=Labels(party, rows.party.names), is_independent=rows.is_independent[usual]
     )
     person = rows.candidate[
-        _usual(rows, parts, rows.candidate, rows.party, nameless | rows.is_independent)
+        _row_with_usual_label(
+            rows, parts, rows.candidate, rows.party, nameless | rows.is_independent
+        )
     ]
     changed |= person.codes != rows.candidate.codes
     rows = rows.replace(candidate=person)
@@ -81,8 +83,13 @@ def _join_spellings(rows: Rows, reading: SheetReading) -> Rows:
     return rows
 
 
-def _usual(rows: Rows, parts: Ints, labels: Labels, by: Labels, single: Bools) -> Ints:
-    """For each row, the one to take its label from: of the same `by`, if the labels never meet."""
+def _row_with_usual_label(
+    rows: Rows, parts: Ints, labels: Labels, by: Labels, single: Bools
+) -> Ints:
+    """Find the row from which each row should take its label, among those with the same `by`.
+
+    A row keeps its own label if the rival spellings meet in one of the district's parts.
+    """
     own = np.arange(len(rows))
     ids = apart(group_ids(rows.race, as_plain_words(by).codes), single)
     plain = as_plain_words(labels).codes
@@ -96,7 +103,7 @@ def _usual(rows: Rows, parts: Ints, labels: Labels, by: Labels, single: Bools) -
 
 
 def _merged_in_all_districts(rows: Rows, parts: Ints, party: Ints) -> Ints:
-    """Two labels that one candidate shows to be one party are so in other districts too."""
+    """Merge two labels in every district, if one candidate shows them to be one party."""
     old = rows.party.codes
     moved = (party != old) & ~rows.is_independent
     for label, usual in sorted(set(zip(old[moved].tolist(), party[moved].tolist(), strict=True))):
@@ -132,7 +139,7 @@ def _has_repeated_label(rows: Rows) -> bool:
 
 
 def _warn_if_apart(rows: Rows, several: Bools, reading: SheetReading) -> None:
-    """A district's rows usually stand together. Two runs of them may be two districts."""
+    """Warn of several winners whose rows stand in separate runs, which may be two districts."""
     race = rows.race[np.argsort(rows.source, kind="stable")]
     runs = np.bincount(race[np.diff(race, prepend=-1) != 0])
     if not reading.layout.precincts and (runs[runs > 0] == 1).mean() >= 0.5:
@@ -202,7 +209,7 @@ def _check_doubles(rows: Rows, marked: Bools, several: Bools, reading: SheetRead
 
 
 def _other_race(rows: Rows, bad: Bools, reading: SheetReading) -> dict[str, Any]:
-    """The filter for a second race in a few districts, if a value that no others have marks it."""
+    """Suggest a filter for a second race in a few districts, if a value of its own marks it."""
     is_usual = rows.race_total(bad) == 0
     for title in reading.spare_titles() if is_usual.mean() > 0.5 else ():
         cells = reading.cells(title, rows)

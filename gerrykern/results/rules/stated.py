@@ -27,7 +27,7 @@ def set_aside(reading: SheetReading, n: int) -> Floats:
 
 
 def totals(rows: Rows, reading: SheetReading) -> Iterator[Floats]:
-    """Each way in which the file's totals can be read: for each district, one total or NaN."""
+    """Yield each way to read the file's totals, as one total or NaN for each district."""
     n = rows.race.max() + 1
     for title in reading.layout.total:
         values = read_figures(reading.cells(title, rows), reading.options.decimal)
@@ -43,7 +43,7 @@ def totals(rows: Rows, reading: SheetReading) -> Iterator[Floats]:
 
 
 def part_totals(reading: SheetReading, n: int) -> Iterator[Floats]:
-    """The same for rows that total a district's parts. They sum all of its rows."""
+    """Yield the districts' totals from the rows that total their parts, non-candidates included."""
     for race, label, votes in reading.part_totals:
         yield from _by_label(race, label, votes, n)
 

@@ -29,7 +29,7 @@ _OVERTURNED_PER_MAJORITY = 10
 
 
 def fold_lists(rows: Rows, reading: SheetReading) -> Rows:
-    """Where lists stand under the row of their joint candidate, keep that row, under their names.
+    """Where lists stand under their joint candidate's row, keep only that row, named after them.
 
     It looks at the whole sheet, since a filter may have left only the lists.
     """
@@ -81,7 +81,7 @@ def fold_lists(rows: Rows, reading: SheetReading) -> Rows:
 def _heads(
     is_head: Bools, is_list: Bools, votes: Floats, district: Ints, come_first: bool
 ) -> Ints | None:
-    """Each list's candidate's row, if most of those are their lists' sums and have rivals."""
+    """Find each list's candidate's row, or None unless most of those are sums and have rivals."""
     n = len(votes)
     order = slice(None, None, 1 if come_first else -1)
     nearest = np.maximum.accumulate(np.where(is_head[order], np.arange(n), 0))
@@ -174,7 +174,7 @@ def _says_nobody_won(rows: Rows, reading: SheetReading) -> bool:
 
 
 def _unnamed_marks(rows: Rows, reading: SheetReading) -> Bools | None:
-    """The marks of a column of any name that are just what another system's winners would be.
+    """Find winners' marks in a column of any name, if they fit another voting system exactly.
 
     A first round elects only those with a majority. An instant runoff elects all of those, and one
     in every other district. A mark for sitting members does neither.

@@ -156,7 +156,7 @@ def subtotals(rows: Rows, aside: Bools, uncounted: Bools) -> Bools:
 
 
 def _hold_half_of_a_label(labels: Labels, some: Ints) -> bool:
-    """Whether `some` rows hold two or more, and half, of all the rows of any label."""
+    """Whether `some` rows include at least two, and at least half, of any one label's rows."""
     theirs = np.bincount(labels.codes[some], minlength=len(labels.names))
     return bool(
         ((theirs > 1) & (2 * theirs >= np.bincount(labels.codes, minlength=len(theirs)))).any()

@@ -57,7 +57,7 @@ def _has_a_count(rows: Rows) -> Bools:
 
 
 def _long_winners(rows: Rows, reading: SheetReading) -> Rows:
-    """In each district, the first of these signs that any row has says who stood."""
+    """Find who stood unopposed in a long table: by a count, or a word, or else a mark."""
     said = [reading.cells(title, rows).means(marks.UNOPPOSED) for title in reading.layout.votes]
     # Several candidates whose votes are blank may have had a contest that the file lacks.
     marked_among_zeros = rows.winner & (rows.race_total(np.isnan(rows.votes)) == 0)
@@ -75,7 +75,7 @@ def _long_winners(rows: Rows, reading: SheetReading) -> Rows:
 
 
 def _wide_winners(rows: Rows, reading: SheetReading, another_is_named: Bools) -> Rows:
-    """The party with a count, or else with a word such as "unopposed", or else named as winner.
+    """Find a wide table's unopposed winners: by a count, or a word, or else the winner's column.
 
     A row with no count has one entry, whose party means nothing.
     """

@@ -52,14 +52,14 @@ _FOR_RESIDUALS = {"kl": "l2", "kl_aicc": "aicc"}
 
 
 class Choice(NamedTuple):
-    """A setting, the floor that it rests on, and the criterion that chose it."""
+    """A chosen setting, with the floor on the radii and the criterion that it was chosen under."""
 
     setting: Setting
     min_radius: float | Floats
     criterion: str
 
 
-class Found(NamedTuple):
+class BestPoint(NamedTuple):
     """A search, and the best point that it found."""
 
     search: Search
@@ -86,8 +86,8 @@ def fit(sample: Sample, cv_weight: Floats, criterion: str, trend: str | None, gi
         return Fit(sloped, line)
     level = choose(sample, cv_weight, criterion, given)
     # The line has seen the rows that are left out, which flatters it by at most its optimism.
-    with_line = line.optimism * left_out_crps(residuals, cv_weight, sloped, given)
-    is_better = with_line < left_out_crps(sample, cv_weight, level, given)
+    with_line = line.optimism * _left_out_crps(residuals, cv_weight, sloped, given)
+    is_better = with_line < _left_out_crps(sample, cv_weight, level, given)
     return Fit(sloped, line) if is_better else Fit(level, None)
 
 
@@ -118,8 +118,8 @@ def choose(sample: Sample, cv_weight: Floats, criterion: str, given: Given) -> C
         return Choice(search.confirmed(point), search.job.sample.min_radius, search.criterion)
 
 
-def left_out_crps(sample: Sample, cv_weight: Floats, choice: Choice, given: Given) -> float:
-    """The CRPS of a choice, nearly enough to compare it with one for another response."""
+def _left_out_crps(sample: Sample, cv_weight: Floats, choice: Choice, given: Given) -> float:
+    """Estimate a choice's CRPS, well enough to compare it with a choice for another response."""
     sample = sample.with_min_radius(choice.min_radius).with_responses(_clip_outliers(sample.y))
     scorer = scorers(standard_job(sample, cv_weight, given, lambda _: None), "crps")[1]
     levels = levels_near(scorer, choice.setting, given.threads)
@@ -127,7 +127,7 @@ def left_out_crps(sample: Sample, cv_weight: Floats, choice: Choice, given: Give
 
 
 def _crowded_job(job: Job) -> Job | None:
-    """The job with each crowded column measured by the bulk of its rows. None if there is none."""
+    """Measure each crowded column by the bulk of its rows. Return None if none is crowded."""
     sample = job.sample
     least, usual = np.ones((2, len(sample.sd)))
     for c, column in enumerate(sample.sorted_columns(job.given.threads)):
@@ -155,12 +155,14 @@ def _crowded_job(job: Job) -> Job | None:
     return job._replace(sample=sample, column_widths=np.maximum(usual, 1e-100))
 
 
-def _best(standard: Job, crowded: Job | None, criterion: str, hint: Floats | None = None) -> Found:
+def _best(
+    standard: Job, crowded: Job | None, criterion: str, hint: Floats | None = None
+) -> BestPoint:
     """Search the standard job, and the crowded one too if a short look shows that it gains."""
     search = Search(standard, criterion, hint)
     point = search.best() if hint is None else search.best_from(hint)
     if crowded is None:
-        return Found(search, point)
+        return BestPoint(search, point)
     other = Search(crowded, criterion, point)
     objective = other.rough
     axes = (np.flatnonzero(crowded.column_widths < 1) + 1).tolist()
@@ -174,8 +176,8 @@ def _best(standard: Job, crowded: Job | None, criterion: str, hint: Floats | Non
     if objective(start) < search.rough(point) - gain / 2:
         found = other.best([start])
         if other.fine(found) < search.fine(point) - gain:
-            return Found(other, found)
-    return Found(search, point)
+            return BestPoint(other, found)
+    return BestPoint(search, point)
 
 
 def _local_guess(objective: Objective) -> Floats:
@@ -183,8 +185,8 @@ def _local_guess(objective: Objective) -> Floats:
     return objective.moved(objective.first_guess, axis=0, step=-math.log(5) / 2)
 
 
-def _for_distribution(standard: Job, crowded: Job | None, mean: Found) -> Found:
-    """The best by CRPS if a few passes show that it serves better, and otherwise `mean`."""
+def _for_distribution(standard: Job, crowded: Job | None, mean: BestPoint) -> BestPoint:
+    """Search by the CRPS if a few passes show a gain. Otherwise keep the best for the `mean`."""
     values = _clip_outliers(standard.sample.values)
 
     def clipped(job: Job) -> Job:
@@ -205,7 +207,7 @@ def _for_distribution(standard: Job, crowded: Job | None, mean: Found) -> Found:
 
 
 def _points_to_try(objective: Objective, point: Floats) -> list[tuple[Floats, float]]:
-    """Points at which the CRPS may beat the mean's best `point`, and the gain that each needs."""
+    """List points that may beat the mean's best `point` in CRPS, and the gain that each needs."""
     guess = _local_guess(objective)
     trials = [(guess, _CRPS_GAIN)]
     for axis in objective.axes:
@@ -220,7 +222,7 @@ def _points_to_try(objective: Objective, point: Floats) -> list[tuple[Floats, fl
 
 
 def _clip_outliers(values: Floats) -> Floats:
-    """`values` with any far ones drawn in, since those would be most of the CRPS."""
+    """Pull far values in towards the rest, since their errors would be most of the CRPS."""
     few = (len(values) + 190) // 200  # one in 200 at each end, from ten rows on
     low, high = np.partition(values, [few, -1 - few])[[few, -1 - few]]
     margin = 3 * (high - low)

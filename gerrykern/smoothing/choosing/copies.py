@@ -36,7 +36,7 @@ def with_copies_grouped(sample: Sample, threads: int) -> Sample:
 
 
 def groups_of_copies(sample: Sample, threads: int) -> Ints | None:
-    """A group for each row, which it shares with its copies; or None if there are too few."""
+    """Number the rows so that copies share a number. Return None if copies are too few."""
     columns = sample.sorted_columns(threads)
     if len(sample.categorical):
         columns += map(SortedColumn, sample.rows().T[sample.categorical])
@@ -69,7 +69,7 @@ def groups_of_copies(sample: Sample, threads: int) -> Ints | None:
 
 
 def _numbered(column: SortedColumn) -> Ints:
-    """The same number for the same value."""
+    """Number some values, so that equal ones get the same number."""
     numbers = np.empty(len(column.order), np.int64)
     numbers[column.order] = np.r_[0, np.cumsum(np.diff(column.ordered) > 0)]
     return numbers
@@ -82,7 +82,7 @@ def _joined(first: Ints, second: Ints) -> Ints:
 def _twins_by_chance(
     columns: list[Ints], place: Ints, response: Ints, equal: Ints, size: Ints
 ) -> Floats:
-    """How many other rows would equal each row, judged only by the rows that do not."""
+    """Estimate how many rows would equal each row by chance, from the rows that differ from it."""
     n = len(equal)
 
     def others(numbers: Ints) -> Ints:

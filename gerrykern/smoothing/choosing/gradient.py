@@ -23,12 +23,12 @@ _STEP = 1e-4  # of a finite difference
 
 
 def on_log_scale(criterion: str, score: float) -> float:
-    """A score in a form in which equal differences matter equally."""
+    """Put a score on a scale on which equal differences matter equally."""
     return score if criterion.endswith("aicc") else math.log(max(score, 1e-300))
 
 
 def uses_gradient(sample: Sample, method: str) -> bool:
-    """Whether a search takes a `GradientScorer`: with many rows, and columns of no grid."""
+    """Whether a search takes a `GradientScorer`, as it does for many rows that no grid can hold."""
     is_wide = sample.separable and (
         len(sample.active) > MOST_COLUMNS or len(sample.categorical) > 0
     )
@@ -57,7 +57,7 @@ class GradientScorer(Scorer):
     def _sums(
         self, setting: Setting, most: int | None, threads: int, *, with_changes: bool = False
     ) -> tuple[Floats, Floats]:
-        """As `sum_with_changes`: for the CRPS over so many levels, or for the mean."""
+        """Run `sum_with_changes` for the CRPS over `most` levels, or for the mean if None."""
         sample, order = self.sample, self._order
         m = len(self._chosen)
         slopes, costs, _ = sample.radii(setting.n_neighbors, threads)
@@ -94,7 +94,7 @@ class GradientScorer(Scorer):
     def _criteria(
         self, setting: Setting, found: Floats, of_total: Floats | float, of_mean: Floats | float
     ) -> dict[str, float]:
-        """The criteria from `found`, after a relative change `of_total` and a change `of_mean`."""
+        """Score the sums `found`, with their totals scaled and their means shifted as given."""
         sample = self.sample
         shift, total, means, _ = found.T
         own = sample.radii(setting.n_neighbors, 1).costs[self.rows.numbers]

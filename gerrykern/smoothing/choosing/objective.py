@@ -135,7 +135,7 @@ class Objective:
         return self._seen[key]
 
     def follow_gradient(self, point: Floats, passes: int, threads: int) -> Floats | None:
-        """The best point that so many passes find by the gradient, at this k. None without one."""
+        """Descend the gradient at this k for so many passes. Return None if there is none."""
         if (gradient := self._gradient) is None:
             return None
         from scipy.optimize import minimize
@@ -168,7 +168,7 @@ class Objective:
         return run_sharing(work, tasks, threads, side_by_side=self.sample.n < MANY_ROWS)
 
     def prepare(self, points: Sequence[Floats], threads: int) -> None:
-        """Score, side by side, points that will probably be wanted. One thread would lose by it."""
+        """Score some points that will probably be wanted, if there are threads to spare."""
         if threads > 1:
             self.each(self, [p for p in points if p.tobytes() not in self._seen], threads)
 
@@ -200,7 +200,7 @@ class Objective:
 
 
 def _rounded(values: Floats) -> list[float]:
-    """Four digits: what is printed is then what was fitted."""
+    """Round to four digits, so that the setting that is printed is the one that was fitted."""
     return [float(f"{value:.4g}") for value in values.tolist()]
 
 

@@ -53,7 +53,7 @@ _steps_so_far = 0
 
 
 class Job(NamedTuple):
-    """A `sample` that is `in_order`, all its `rows`, and the `column_widths` of its columns."""
+    """All that one search works on. The `sample` is `in_order`, and `rows` are all of its rows."""
 
     sample: Sample
     rows: AveragedRows
@@ -67,7 +67,7 @@ class Job(NamedTuple):
 
 
 def with_kernels_if_repaid(samples: list[Sample]) -> list[Sample]:
-    """The samples of one job, no longer small if their searches are long or have gone before.
+    """Switch small samples to the compiled kernels, if this search or earlier ones repay that.
 
     What the process has done before cannot show in the answer, since a search keeps four digits.
     """
@@ -102,7 +102,7 @@ def standard_job(
 
 
 def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
-    """A scorer for the first stage of a search, and one for the last. They may be the same."""
+    """Make a scorer for the first stage of a search and one for the last, which may be the same."""
     sample, rows, method = job.sample, job.rows, job.given.method
     if not criterion.startswith("kl"):  # the others' best setting does not depend on y's units
         sample = sample.with_responses(sample.values)
@@ -142,14 +142,14 @@ def scorers(job: Job, criterion: str) -> tuple[Scorer, Scorer]:
 
 
 def levels_near(scorer: Scorer, setting: Setting, threads: int) -> int:
-    """Levels enough to compare the CRPS of settings near this one."""
+    """Count the levels of the response that are needed to compare the CRPS near this setting."""
     if scorer.method in ("exact", "tree"):
         return scorer.sample.n + 1
     return scorer.enough_levels(setting, threads, _LEVELS_ERROR, _MOST_LEVELS)
 
 
 class Search:
-    """One job's objectives under one criterion: a `rough` one to start on, a `fine` one to end on.
+    """A search under one criterion. It starts on a `rough` objective, and ends on a `fine` one.
 
     `hint` is a point near the best, if one is known.
     """
@@ -220,7 +220,7 @@ class Search:
         return objective.ranked(objective.each(one_round, starts, threads))[0]
 
     def _pilot(self) -> "Search | None":
-        """The same search on some of the rows, if there are so many that this saves time."""
+        """Set up the same search on some of the rows, if there are so many that this saves time."""
         job = self.job
         step = min(max(job.sample.n // _PILOT_ROWS, _LEAST_THINNING), _MOST_THINNING)
         is_free = job.given.k is None and job.given.scale is None
@@ -247,7 +247,7 @@ class Search:
         return local_search(self.fine, point, FINE_STEP, rounds, threads)
 
     def confirmed(self, point: Floats) -> Setting:
-        """The setting at `point`, or a better one near it if the grid misjudged it."""
+        """Return the setting at `point`, or a better one near it if the grid misjudged it."""
         last, threads = self.last, self.job.given.threads
         # The CRPS has no quick check, and is an average that no single row can upset.
         if self.job.given.method == "auto" and last.used_grid and self.criterion != "crps":

@@ -47,7 +47,7 @@ class Axis:
         self._placed: Placed | None = None
 
     def placed(self) -> Placed:
-        """The costlier part, which is made once it is known that the whole grid will be used."""
+        """Place the rows on the nodes. This is costly, so it waits until the grid is used."""
         if self._placed is None:
             column = self._column
             n, least = len(self._radii), self._radii.min()

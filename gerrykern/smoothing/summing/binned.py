@@ -90,7 +90,7 @@ class Bins:
         return run(lambda c: self._axis(c, setting), columns, threads) + self._dummy_axes
 
     def _plan(self, counts: list[int], layers: int, n_rows: int) -> tuple[float, int]:
-        """The `cost` of a grid with so many nodes, and the groups that get layers of their own."""
+        """Estimate a grid's `cost`, and count the large groups that get layers of their own."""
         n, numbers, planes = self.sample.n, layers * math.prod(counts), 4 ** (len(counts) - 2)
         if not 0 < numbers <= _MOST_NUMBERS:
             return math.inf, 0
@@ -110,7 +110,7 @@ class Bins:
         return self._plan(counts, layers, n_rows)[0]
 
     def grid(self, setting: Setting, levels: Levels, threads: int, n_rows: int = 0) -> Grid:
-        """The grid of a setting whose `cost` is finite, to be read at `n_rows` or at all rows."""
+        """Make the grid of a setting whose `cost` is finite. `n_rows` will be read, or all if 0."""
         axes = self._axes_of(setting, threads)
         threads = column_threads(self.sample.n, threads)
         counts = [axis.nodes for axis in axes]

@@ -41,7 +41,7 @@ def tree_is_quicker(n: int, m: int) -> bool:
 
 
 def absolute(sums: Floats) -> Floats:
-    """The total and the weighted total, (m, 2), at shift 0. They may underflow to zero."""
+    """Return the total and the weighted total, (m, 2), at shift 0. They may underflow to zero."""
     return sums[:, layout.TOTAL : layout.BRIEF] * np.exp2(-sums[:, layout.SHIFT, None])
 
 
@@ -53,7 +53,7 @@ def fast_sums(
     own_rows: Ints | slice | None = None,
     against: Floats | None = None,
 ) -> Floats:
-    """As `Pairs.sums`, to within `TOLERANCE` of each total, or of `against` where that is more.
+    """Sum by the tree, to within `TOLERANCE` of each total, or of `against` where that is more.
 
     `own_rows` says which of the sources the queries are, if each is one and leaves itself out.
     """
@@ -105,7 +105,7 @@ def _estimate(rows: Floats, queries: Floats, chosen: Ints, limits: Limits, threa
 
 
 def _few_sums(rows: Floats, queries: Floats) -> Floats:
-    """Every pair, for queries too few to repay compiling `_pruned_sums`."""
+    """Weigh every pair, for queries that are too few to repay compiling `_pruned_sums`."""
     sums = empty_sums(len(queries))
     for some in blocks(len(rows), 4096):  # so that each is transposed within the cache
         kernels.pairs.add_pairs(np.ascontiguousarray(rows[some].T), queries, sums)
@@ -126,7 +126,7 @@ def _pruned_sums(rows: Floats, queries: Floats, threads: int) -> Floats:
 
 
 def _own_group(rows: Floats, queries: Floats, limits: Limits, threads: int) -> Floats:
-    """As `_estimate`, over only the sources in each query's group. Overwrites `queries`."""
+    """Estimate the sums over only the sources in each query's group. It overwrites `queries`."""
     rows = rows[np.argsort(rows[:, layout.GROUP], kind="stable")]
     sources = np.ascontiguousarray(rows.T)
     starts = sources[layout.GROUP].searchsorted(queries[:, layout.QUERY_GROUP], "left")

@@ -8,7 +8,7 @@ from gerrykern.support.arrays import Floats
 
 
 class Levels(NamedTuple):
-    """Two or more of the responses, the least and the greatest among them."""
+    """A few values of the response, with its least and greatest, that stand in for all of them."""
 
     heights: Floats  # each row's level below, plus how far it is towards the next
     gaps: Floats
@@ -21,7 +21,7 @@ class Levels(NamedTuple):
 
 
 def choose_levels(values: Floats, most: int) -> Levels:
-    """Up to `most` levels for `values` that run from 0 to 1: every distinct one, if so few."""
+    """Choose up to `most` levels for `values` from 0 to 1, or every distinct one if they fit."""
     if most == 2 or not values.any():
         return Levels(np.minimum(values, np.nextafter(1, 0)), gaps=np.ones(1), coarse=np.zeros(1))
     distinct, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)

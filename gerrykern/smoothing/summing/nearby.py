@@ -32,7 +32,7 @@ class Nearby:
         self._spare = _PRECISION_BITS + math.log2(n)
 
     def sources(self, queries: Floats) -> Floats | None:
-        """Those that matter to any of the queries, in no order. None if that is too many."""
+        """Return the sources that matter to any query, in no order, or None if too many do."""
         is_kept = np.zeros(self._tiles.shape[1], bool)
         low = self._least[layout.CENTRE :: 2]
         slopes = np.maximum(self._least[layout.CENTRE + 1 :: 2], 0)  # categories bound nothing

@@ -28,7 +28,7 @@ class _Sought(NamedTuple):
     end: Ints
 
     def unfinished(self) -> "_Sought":
-        """Those that have any share there."""
+        """Keep the queries that still have a share to find in this part."""
         kept = self.first < self.end
         return _Sought(self.rows[kept], self.before[kept], self.first[kept], self.end[kept])
 
@@ -86,7 +86,7 @@ class Shares:
         return found
 
     def locate(self, shares: Floats) -> Ints:
-        """A source of the least rank at which each query's running weight reaches some shares.
+        """Find a source of the first rank at which a query's running weight reaches each share.
 
         `shares` is a list for all queries, or a column with one for each. The answer has a row for
         each query. A query is summed once over a part, however many of its shares lie there.

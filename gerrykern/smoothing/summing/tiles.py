@@ -32,7 +32,7 @@ def spatial_order(sample: Sample, threads: int) -> Ints:
 
 
 class Tiles:
-    """Exact sums, but for 2 ** -24 of each row's total, on a `sample` with a column or more."""
+    """Sums that skip far tiles, and lose at most 2 ** -24 of each total. They need a column."""
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
@@ -42,8 +42,10 @@ class Tiles:
         self._least: Recent[Floats] = Recent(least=2, rows=sample.n, width=1)
 
     def left_out(self, setting: Setting, levels: Levels, rows: Ints) -> tuple[Floats, Floats]:
-        """For each of `rows`, how the other rows' weight divides among the layers, (layers, rows),
-        and that weight over the row's own."""
+        """Sum the other rows' weight at each of `rows`.
+
+        Return its shares by layer, (layers, rows), and its total over the row's own weight.
+        """
         sample, starts = self.sample, self._starts
         if self._boxes is None:
             ends = (np.minimum, np.maximum)

@@ -31,7 +31,7 @@ class Fingerprint(NamedTuple):
     extras: list[str]
 
     def digest(self, rule: RadiusRule | None) -> str:
-        """The digest for a file of one rule, or for one whose lines each name theirs."""
+        """Digest the data, and the `rule` too unless each line of the file names its own."""
         options = [*(rule or ()), self.method, *self.extras]
         digest = hashlib.sha256(json.dumps([[a.shape for a in self.arrays], options]).encode())
         for array in self.arrays:
@@ -79,7 +79,7 @@ class Checkpoint:
         return json.dumps(task.setting._asdict() | rule | scores) + "\n"
 
     def _rule_of(self, line: bytes, rules: list[RadiusRule]) -> RadiusRule | None:
-        """The rule of the file with this header, or None if its lines name theirs."""
+        """Check a file's header. Return its one rule, or None if each line names its own."""
         try:
             header = json.loads(line)
             ours, newer = header["format"] == _FORMAT, header["version"] > _VERSION

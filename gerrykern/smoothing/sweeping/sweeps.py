@@ -157,14 +157,14 @@ def sweep(
 
     cells = list(product(grid, criteria))
     columns = {
-        "n_neighbors": _shown([task.setting.n_neighbors for task, _ in cells]),
-        "scale": _shown([task.setting.scale for task, _ in cells]),
+        "n_neighbors": _simplified([task.setting.n_neighbors for task, _ in cells]),
+        "scale": _simplified([task.setting.scale for task, _ in cells]),
     }
     if not isinstance(bandwidth, str):
         columns["bandwidth"] = [task.rule.bandwidth for task, _ in cells]
     if floors:
         each = {rule: tuple(np.full(d, rule.min_radius).tolist()) for rule in rules}
-        columns["min_radius"] = _shown([each[task.rule] for task, _ in cells])
+        columns["min_radius"] = _simplified([each[task.rule] for task, _ in cells])
     columns["criterion"] = [name for _, name in cells]
     return pd.DataFrame(columns | {"score": [done.scores[task][name] for task, name in cells]})
 
@@ -206,7 +206,7 @@ def _mention_copies(rows: checks.ScoredRows, threads: int) -> None:
 
 
 def _floors_to_try(min_radius: Any, d: int) -> list[Any]:
-    """The entries of `min_radius`, or none if it is a single choice."""
+    """List the floors to sweep over. The list is empty if `min_radius` is just one choice."""
     if not np.iterable(min_radius) or isinstance(min_radius, str):
         return []
     entries = _values_to_try("min_radius", min_radius)
@@ -240,7 +240,7 @@ def _fingerprint(
     return Fingerprint(arrays, method, extras)
 
 
-def _shown(values: list[Any]) -> list[Any]:
-    """Tuples with a value for each column, or just that value if no tuple has two."""
+def _simplified(values: list[Any]) -> list[Any]:
+    """Simplify some tuples for the table: if each repeats one value, show just that value."""
     is_common = all(len(set(value)) == 1 for value in set(values))
     return [value[0] for value in values] if is_common else values

@@ -101,7 +101,7 @@ def _likeliest_start(
 
 
 def _without_blank_lines(body: bytes) -> tuple[bytes, Ints | None]:
-    """Long runs of blank lines cut short, and then the place that each line had, from 0."""
+    """Shorten long runs of blank lines. If any were, also return each line's old place, from 0."""
     if _LONG_GAP not in body:
         return body, None
     lines = body.split(b"\n")
@@ -123,7 +123,7 @@ def _first_rows(lines: list[str], separator: str) -> tuple[list[list[str]], list
 
 
 def _shifted(named: list[Labels], stray: str, row: int, usual: int) -> bool:
-    """Whether a row has a number after its named cells, or numbers where a `usual` row has none."""
+    """Whether a row's cells have slipped: a number is left over, or stands where none should."""
     pairs = ((column.at(row), column.at(usual)) for column in named)
     unlike = (
         a and b and bool(_NUMBER.fullmatch(a)) != bool(_NUMBER.fullmatch(b)) for a, b in pairs
@@ -179,7 +179,7 @@ def _check_quotes(sheet: Sheet, columns: list[Labels], separator: str) -> None:
 
 
 class _OpenQuoteError(Exception):
-    """Its argument is the row, from 0."""
+    """A quote never closes. The argument is its row, from 0."""
 
 
 def split_columns(

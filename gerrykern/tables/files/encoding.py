@@ -78,7 +78,7 @@ def as_declared(encoding: str, data: bytes, notes: list[str]) -> str | None:
 
 
 def _decoded(data: bytes, codec: str, notes: list[str]) -> str:
-    """A few bad bytes become visible marks. In a count, such a mark stops the reading later."""
+    """Decode `data`, showing a few bad bytes as marks. In a count, those stop the reading later."""
     try:
         return data.decode(codec)
     except UnicodeDecodeError as error:

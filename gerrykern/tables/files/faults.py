@@ -42,7 +42,7 @@ class FaultFinder:
         self.data = data
 
     def in_sheet(self, title: str, position: int) -> list[Fault]:
-        """Those of the worksheet that has this title and this place among worksheets."""
+        """Find the faults of the worksheet that has this title and this place in the book."""
         if not self.data.startswith(b"PK"):
             return _of_xls(self._xls_parts[position] if position < len(self._xls_parts) else b"")
         if "content.xml" in self._archive.NameToInfo:
@@ -138,7 +138,7 @@ def _of_ods(table: ElementTree.Element) -> Iterator[Fault]:
 
 
 def _of_xls(part: bytes) -> list[Fault]:
-    """Search for the records' bytes. A chance match does no harm: only empty cells are filled."""
+    """Find an xls sheet's faults by their bytes. A chance match fills only an empty cell."""
     errors, formulas = _XLS_ERROR.findall(part), _XLS_FORMULA.findall(part)
     special = [(place, value) for place, value in formulas if value.endswith(b"\xff\xff")]
     errors += [(place, value[2:3]) for place, value in special if value[0] == 2]

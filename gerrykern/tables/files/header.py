@@ -19,7 +19,7 @@ _FULL_ROW = 0.6
 
 
 class Header(NamedTuple):
-    """How convincing a header is, the row where its data starts, its names and what is above."""
+    """A possible header, with its `score`, the row where its data starts, and the rows above it."""
 
     score: int
     start: int

@@ -68,7 +68,7 @@ def refuse_other_kinds(name: str, data: bytes, encoding: str | None, advice: str
 
 
 def refuse_documents(name: str, data: bytes) -> None:
-    """For a file that looked like a workbook and is none: say what it is, if that shows."""
+    """Stop at a file that looked like a workbook and is another document, and name its kind."""
     for part, kind, fix in _WRAPPED:
         if part in data:
             raise InputError(f"{name}: is {kind}. {fix}.")

@@ -80,7 +80,7 @@ def several_sheets(name: str, sheets: list[Sheet]) -> str:
 
 
 def _renamed(sheet: Sheet, options: TableOptions) -> Sheet:
-    """A table that always has names, under those that the caller gives, if any."""
+    """Give the caller's names, if there are any, to the columns of a table that has its own."""
     check_given(sheet.name, [[title or "?" for title in sheet.header]], options)
     return replace(sheet, header=list(options.columns)) if options.columns else sheet
 

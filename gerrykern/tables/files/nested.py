@@ -45,7 +45,7 @@ def _too_deep(name: str) -> InputError:
 
 
 def _from_json(name: str, data: bytes) -> Any:
-    """One value, or the list of several, as JSON Lines has them."""
+    """Parse JSON. Several values in a row, as in JSON Lines, become a list."""
     marks = np.frombuffer(_STRING.sub(b"", data), np.uint8)
     steps = np.isin(marks, list(b"[{")).astype(np.int8) - np.isin(marks, list(b"]}"))
     if steps[steps != 0].cumsum().max(initial=0) > DEEPEST:
@@ -76,7 +76,7 @@ def _from_json(name: str, data: bytes) -> Any:
 
 
 def _from_xml(name: str, data: bytes) -> Any:
-    """An element is its text, or a dictionary of attributes, children and, under "", text."""
+    """Parse XML. An element becomes its text, or a dictionary that has any text under ""."""
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
     open_elements: list[tuple[dict[str, Any], list[str]]] = [({}, [])]

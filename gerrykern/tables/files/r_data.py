@@ -11,7 +11,7 @@ from gerrykern.tables.sheet import cell_text
 
 
 def read_r_data(name: str, data: bytes, encoding: str | None) -> Any:
-    """A data frame becomes a list of records, and may hold other data frames in a column."""
+    """Read R data as a tree. A data frame becomes a list of records, and may hold other frames."""
     try:
         import rdata
     except ImportError:

@@ -25,7 +25,7 @@ _OFTEN_UNLABELLED = 0.25
 
 
 def read_stata(name: str, data: bytes, options: TableOptions, notes: list[str]) -> Sheet:
-    """A code that has a label reads as that label, so "not reported" is never a count."""
+    """Read a Stata file. A code reads as its label, so that "not reported" is never a count."""
     from pandas.io.stata import StataReader
 
     try:
@@ -53,7 +53,7 @@ def read_stata(name: str, data: bytes, options: TableOptions, notes: list[str]) 
 
 
 def _labelled(cells: Labels, labels: dict[str, str], title: str, notes: list[str]) -> Labels:
-    """The cells under their labels. Among counts, only a code for a missing value gives way."""
+    """Replace codes by their labels. Among counts, replace only the codes of missing values."""
     codes = cells.names.tolist()
     labels = {code: labels[code] for code in codes if labels.get(code)}
     if not labels:
@@ -82,7 +82,7 @@ def _labelled(cells: Labels, labels: dict[str, str], title: str, notes: list[str
 
 
 def _labels_by_column(file: Any, titles: list[str], label_sets: Any) -> dict[str, dict[str, str]]:
-    """pandas tells which set a column uses only in a private list. Most go by the column's name."""
+    """Match each column to its set of labels, by pandas' private list or else by its name."""
     set_names = titles
     with suppress(AttributeError):
         set_names = file._lbllist
@@ -96,7 +96,7 @@ def _labels_by_column(file: Any, titles: list[str], label_sets: Any) -> dict[str
 def _recoded(
     name: str, header: list[str], columns: list[Labels], encoding: str | None, notes: list[str]
 ) -> tuple[list[str], list[Labels]]:
-    """Before format 118 a file does not name its encoding, and pandas takes it for Latin-1."""
+    """Recode a file before format 118, which names no encoding, so that pandas assumes Latin-1."""
     texts = [*header, *(text for column in columns for text in column.names.tolist())]
     raw = "\n".join(text.replace("\n", " ") for text in texts).encode("latin-1", "replace")
     if raw.isascii():

@@ -29,7 +29,7 @@ def is_page(data: bytes) -> bool:
 
 
 def read_page(name: str, data: bytes, options: TableOptions, notes: list[str]) -> list[Sheet]:
-    """A page's tables are chosen as a workbook's sheets are. Each is called by its heading."""
+    """Read a web page's tables as if they were a workbook's sheets, each named by its heading."""
     declared = _CHARSET.search(data[:4000])
     encoding = options.encoding or (declared and as_declared(declared[1].decode(), data, notes))
     parser = _Tables(name, options.max_mb)

@@ -36,7 +36,7 @@ class _Book(NamedTuple):
 
 
 def read_workbook(name: str, data: bytes, options: TableOptions, notes: list[str]) -> list[Sheet]:
-    """The one sheet whose titles promise results, or the one asked for, or else all of them."""
+    """Read the sheet that was asked for, or the only one with likely titles, or else all."""
     with _readable(name, data):
         grids, worksheets, hidden = _load(name, data, options)
     if data.startswith(b"PK") and b"xl/workbook.bin" in data:
@@ -60,7 +60,7 @@ def sheets_of_grids(
     notes: list[str],
     prepare: Callable[[str], None] = lambda title: None,
 ) -> list[Sheet]:
-    """The same for any titled grids of cells. `prepare` may mend a grid that is to be read."""
+    """Choose among titled grids as `read_workbook` does. `prepare` may mend one to be read."""
     headers = {title: find_header(_top(rows), options) for title, rows in grids.items() if rows}
     likely = _likely(name, headers, options)
     if len(likely) == 1:
@@ -85,7 +85,7 @@ def sheets_of_grids(
 
 
 def _continuations(grids: dict[str, list[list[Any]]], title: str, header: Header) -> list[str]:
-    """The sheets after this one that start with a row like its results, and so have no header."""
+    """List the sheets that continue this one: they follow it, and start with data, not a header."""
 
     def kinds(row: list[Any]) -> tuple[bool, ...]:
         return tuple(cell_text(cell).replace(",", "").replace(".", "").isdigit() for cell in row)
@@ -183,7 +183,7 @@ def _mark_faults(
 
 
 def _extent(data: bytes) -> int:
-    """The cells that the sheets span. One in a far corner takes a few bytes, and fills a grid."""
+    """Count the cells that the sheets span. One far cell takes few bytes, but fills a grid."""
     n_cells = 0
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for part in archive.namelist():
@@ -196,7 +196,7 @@ def _extent(data: bytes) -> int:
 
 
 def _extent_of_ods(text: bytes) -> int:
-    """A row or a cell may stand for many. Those after the last value cost nothing."""
+    """Count an ods file's cells, with repeated rows and cells, up to the last that has a value."""
     n_cells = row = column = height = width = 0
     for kind, attributes in _ODS_TAG.findall(text):
         times = int(found[1]) if (found := _ODS_REPEATS.search(attributes)) else 1

@@ -117,7 +117,7 @@ def _are_names(column: Labels) -> bool:
 def _best_comparison(
     stations: Stations, joined: Ints, ours: Form, on_map: dict[Form, Labels]
 ) -> _Comparison | None:
-    """Of the map's columns that hold the same things as one of the results, the most alike."""
+    """Compare a column of the results with the map's column that is most like it, if any is."""
     cells = stations.described[ours][joined].sorted()
     is_district = stations.has_districts and ours.titles[0] in stations.layout.district
     has_words, are_names = holds_names(cells), _are_names(cells)

@@ -25,7 +25,7 @@ _MOST_PADDING = 2
 
 
 class Form(NamedTuple):
-    """A column, the "code", "name" or "number" in its cells, or two that make one code."""
+    """One way to read a key: a whole column, a `part` of its cells, or two columns as one code."""
 
     titles: tuple[str, ...]
     part: str = ""

@@ -37,7 +37,7 @@ Pair = tuple[Form, Form]
 
 
 class Key(NamedTuple):
-    """Some pairs of forms, and for each station the map's first row that has its key, or -1."""
+    """A way to join. `rows` has, for each station, the map's first row with its key, or -1."""
 
     pairs: tuple[Pair, ...]
     rows: Ints
@@ -143,7 +143,7 @@ class KeySearch:
         )
 
     def _extended(self, keys: list[Key], pairs: list[Pair]) -> list[Key]:
-        """Some keys, and the longer ones that tell more stations apart, the best first."""
+        """Add columns to some keys while that matches more stations. Return all, best first."""
         found = latest = _best_first(keys)
         for _ in range(_LONGEST_KEY - 1):
             if not latest or (self._is_whole(found[0]) and not found[0].is_ambiguous.any()):
@@ -162,7 +162,7 @@ class KeySearch:
         return found
 
     def _joint_pairs(self, ours: list[Form], theirs: list[Form]) -> Iterator[Pair]:
-        """Two columns of one file that make a code of the other, as some of the rows show."""
+        """Find two columns of either file that together make a code of the other file."""
         sheet, all_rows = self.places.sheet, np.arange(len(self.places))
         on_map = {form: self.places.read(form) for form in theirs}
         yield from _likely_joint(self.results, self.titles, self.rows, on_map)
@@ -211,7 +211,7 @@ def _best_first(keys: list[Key]) -> list[Key]:
 
 
 def _differences(one: Key, other: Key) -> int:
-    """The number of stations that two keys put in different places, unless they are very few."""
+    """Count the places on which two keys disagree. Very few count as none."""
     both = (one.rows >= 0) & (other.rows >= 0) & ~one.is_ambiguous & ~other.is_ambiguous
     n_differing = len(np.unique(one.rows[both & (one.rows != other.rows)]))
     return n_differing if n_differing > _MOST_DIFFERING * len(np.unique(one.rows[both])) else 0

@@ -35,19 +35,19 @@ class Places:
 
     @cached_property
     def forms(self) -> list[Form]:
-        """Those in which the map may name places."""
+        """The forms in which the map's columns may name places."""
         titles = [t for t in self.sheet.titles() if may_name_places(self.sheet.column(t))]
         return list(forms_of(self.sheet, titles))
 
     @cached_property
     def has_point(self) -> Bools:
-        """Which rows have a place. In a graph without any positions, its edges give all one."""
+        """Which rows have a place. If no row has a position, the edges place them all."""
         has_point = ~np.isnan(self.points[:, 0])
         return has_point if has_point.any() else ~has_point
 
 
 class Neighbourhood:
-    """The nearest others of the stations that have a place, given their `rows` of the map."""
+    """Each placed station's nearest other stations, given their `rows` of the map."""
 
     def __init__(self, places: Places, rows: Ints) -> None:
         from scipy.spatial import KDTree

@@ -63,7 +63,7 @@ def unplace_ambiguous(stations: Stations, notes: list[str]) -> None:
 
 
 def on_the_map(stations: Stations, notes: list[str]) -> Bools:
-    """The stations of the districts that the map covers. Each booth is left to one district."""
+    """Mark the stations of the districts on the map, and leave each booth to one district."""
     district = stations.district.codes
     matched = stations.row.copy()
 
@@ -107,7 +107,7 @@ def on_the_map(stations: Stations, notes: list[str]) -> Bools:
 
 
 def _has_most_of_booth(stations: Stations, among: Bools) -> Bools:
-    """The stations of the district that casts the most votes at their precinct or address."""
+    """Mark the stations whose district casts the most votes at their precinct or address."""
     chosen = np.flatnonzero(among & (stations.row >= 0))
     booth = stations.row[chosen]
     if stations.places.are_stations:

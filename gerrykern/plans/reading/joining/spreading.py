@@ -18,7 +18,7 @@ _MOSTLY_POLLS = 0.8
 
 
 class Areas(NamedTuple):
-    """One kind of area, and that of each station and of each row of the map. None is -1."""
+    """One kind of area. It numbers the area of each station and each row of the map, or has -1."""
 
     name: str
     of_station: Ints
@@ -88,7 +88,7 @@ def _sums(group: Ints, values: Floats, n_groups: int) -> Floats:
 
 
 def _shared_out(amounts: Floats, area: Ints, guides: list[Floats]) -> Floats:
-    """Each area's amount among its rows, by the first guide that is not all 0 there, or evenly.
+    """Share each area's amount among its rows, by the first guide that is not all 0, or evenly.
 
     Running sums are rounded, so the shares are whole numbers that add up to the amount.
 
@@ -123,7 +123,7 @@ def _usual(sizes: Floats) -> float:
 
 
 def _counted_as_one(stations: Stations) -> Iterator[Areas]:
-    """The map's rows that share a key, and then the polls that were merged with another."""
+    """Find precincts that were counted as one: those that share a key, and then merged polls."""
     row, first = stations.row, stations.first_of_key
     is_shared = (row >= 0) & (np.bincount(first + 1, minlength=len(first) + 1)[row + 1] > 1)
     yield Areas("the precincts that share their key", np.where(is_shared, row, -1), first, True)
@@ -145,7 +145,7 @@ def _counted_as_one(stations: Stations) -> Iterator[Areas]:
 
 
 def _named_by_the_map(stations: Stations) -> Iterator[Areas]:
-    """Columns that give each precinct's postal or early poll, by the key that the results use."""
+    """Find areas in the map's columns that name each precinct's postal or early poll."""
     places, is_unplaced = stations.places, stations.row < 0
     unplaced = [key[is_unplaced] for key in stations.keys]
     is_joined = np.isin(stations.first_of_key, stations.row[~is_unplaced])
@@ -164,7 +164,7 @@ def _named_by_the_map(stations: Stations) -> Iterator[Areas]:
 
 
 def _named_by_the_results(stations: Stations) -> Iterator[Areas]:
-    """Columns whose values lie together, as a town's do, and the starts of codes such as 7/2/15."""
+    """Find areas in the results: values that lie together, or the starts of codes like 7/2/15."""
     row, is_placed = stations.row, stations.row >= 0
     columns = {str(form): column for form, column in stations.described.items()}
     coded = {title for ours, _ in stations.pairs for title in ours.titles}

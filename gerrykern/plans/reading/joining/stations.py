@@ -80,7 +80,7 @@ class Stations:
 
     @cached_property
     def neighbourhood(self) -> Neighbourhood:
-        """That of the stations that have a place when it is first wanted."""
+        """The neighbours among the stations that have a place when this is first called."""
         return Neighbourhood(self.places, self.row)
 
     def names_areas(self, column: Labels, *, within_districts: bool) -> bool:

@@ -28,7 +28,7 @@ _START = re.compile(r"(\S+ \S+) (.+)")
 
 
 def years(trial: Trial) -> Iterator[Fault]:
-    """Years come at intervals, and districts' numbers do not."""
+    """Find districts that are really years, which show by coming at intervals."""
     names = trial.rows.district.names
     if len(trial.first) < 3 or not _DATE.fullmatch(trial.rows.district.at(0)):
         return
@@ -39,7 +39,7 @@ def years(trial: Trial) -> Iterator[Fault]:
 
 
 def stations(trial: Trial) -> Iterator[Fault]:
-    """The districts are the parts of districts."""
+    """Find districts that are really polling stations or counties."""
     rows, cause = trial.rows, "its districts seem to be polling stations or counties: "
     if trial.reading.layout.candidate:
         named = ~rows.candidate.is_blank() & ~rows.is_independent
@@ -68,7 +68,7 @@ def _has_larger_places(trial: Trial) -> bool:
 
 
 def other_contests(trial: Trial) -> Iterator[Fault]:
-    """Another column puts the rows in contests, one of each party, which districts cut up."""
+    """Find another column under whose values the parties meet once, across the districts read."""
     rows, reading = trial.read, trial.reading
     titles = list(dict.fromkeys((*reading.spare_titles(), *reading.layout.district)))
     if reading.layout.parties or len(titles) < 2:
@@ -93,7 +93,7 @@ def other_contests(trial: Trial) -> Iterator[Fault]:
 
 
 def merged_rows(trial: Trial) -> Iterator[Fault]:
-    """Districts are drawn to be alike, so a wide table's rows that are more so are those."""
+    """Find a wide table whose rows are more alike in size than the districts they add up to."""
     if trial.reading.layout.parties and trial.reading.options.repeats == "sum":
         rows = np.bincount(trial.read.source, np.nan_to_num(trial.read.votes))
         of_rows, of_districts = (np.log(each[each > 0]).std() for each in (rows, trial.size))
@@ -103,7 +103,7 @@ def merged_rows(trial: Trial) -> Iterator[Fault]:
 
 
 def lone_candidates(trial: Trial) -> Iterator[Fault]:
-    """With a candidate's column for the district, nearly everyone seems to be unopposed."""
+    """Find nearly everyone unopposed, as when the candidates' column is taken for the district."""
     lone = np.zeros(len(trial.n_districts))
     for each in trial.reading.unopposed:
         lone += np.bincount(each.election.codes, each.votes > 1, len(lone))
@@ -113,7 +113,7 @@ def lone_candidates(trial: Trial) -> Iterator[Fault]:
 
 
 def several_offices(trial: Trial) -> Iterator[Fault]:
-    """Names such as "Deputy for X" and "Mayor of X" are two races in one place."""
+    """Find two races in the same places, with names such as "Deputy for X" and "Mayor of X"."""
     starts: dict[str, set[str]] = {}
     names = trial.rows.district.names[np.unique(trial.rows.district.codes)]
     for found in filter(None, map(_START.fullmatch, names)):

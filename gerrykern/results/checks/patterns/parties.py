@@ -27,7 +27,7 @@ _LEAST_PRESENCE = 0.1
 
 
 def sums(trial: Trial) -> Iterator[Fault]:
-    """A sum of other labels leads nearly everywhere, or else a still larger tally does."""
+    """Find a label that leads nearly everywhere, and look for a label that is the sum of others."""
     rows = trial.rows
     sweeping = trial.label_row[trial.share_won >= MOST]
     for code in np.unique(rows.party.codes[sweeping]):
@@ -47,7 +47,7 @@ def _without(trial: Trial, labels: list[str]) -> dict[str, Any]:
 
 
 def doubled_parties(trial: Trial) -> Iterator[Fault]:
-    """Two districts under one name, or one of several seats, has each party twice."""
+    """Find parties that stand twice, as where districts share a name or have several seats."""
     rows = trial.rows
     if not rows.doubled.any():
         return
@@ -60,7 +60,7 @@ def doubled_parties(trial: Trial) -> Iterator[Fault]:
 
 
 def parties_of_one_district(trial: Trial) -> Iterator[Fault]:
-    """With the candidates' column for the party, no label is widespread."""
+    """Find that no party is widespread, as when the candidates' column is taken for the party."""
     winning, election = trial.wins > 0, trial.election[trial.label_row]
     presence = np.zeros(len(trial.n_districts))
     np.maximum.at(presence, election[winning], np.bincount(trial.label)[winning] - 1)
@@ -70,7 +70,7 @@ def parties_of_one_district(trial: Trial) -> Iterator[Fault]:
 
 
 def slots(trial: Trial) -> Iterator[Fault]:
-    """Places on a ballot fill up in order, and ranks always finish in order."""
+    """Find labels that are really places on a ballot, which fill up in order, or ranks."""
     rows, election = trial.rows, trial.election[trial.label_row]
     n, presence = len(trial.n_districts), np.bincount(trial.label)
     # Each label stands only where all the commoner ones do if the ranks of those that stand
@@ -101,7 +101,7 @@ def slots(trial: Trial) -> Iterator[Fault]:
 
 
 def lead_everywhere(trial: Trial) -> Iterator[Fault]:
-    """One label is far ahead in every district."""
+    """Find a label that is far ahead in every district, as a count of all voters would be."""
     rows = trial.rows
     # Beside other tallies, an electorate may lack a majority, but it is far ahead of the next.
     second = trial.second[rows.race]

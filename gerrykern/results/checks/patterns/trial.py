@@ -47,5 +47,5 @@ class Trial:
         return np.bincount(self.election[rows], values, len(self.rows.election.names)).astype(float)
 
     def among_larger(self, is_faulty: Bools) -> Ints:
-        """Those of the faulty elections that are large enough to show a pattern."""
+        """List the faulty elections that have enough districts to show a pattern."""
         return np.flatnonzero(is_faulty & (self.n_districts >= FEWEST_DISTRICTS))

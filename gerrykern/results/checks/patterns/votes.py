@@ -25,7 +25,7 @@ _HANDFUL = 5
 
 
 def counts_too_large(trial: Trial) -> Iterator[Fault]:
-    """A count far above its district's electorate, where the file's total does not back it."""
+    """Find a count far above its district's electorate, unless the file's total confirms it."""
     rows, reading = trial.rows, trial.reading
     is_in_parts = reading.layout.precincts or reading.options.repeats == "sum"
     if is_in_parts or not reading.layout.electorate:
@@ -46,7 +46,7 @@ def counts_too_large(trial: Trial) -> Iterator[Fault]:
 
 
 def gaps(trial: Trial) -> Iterator[Fault]:
-    """The column of the parties, or that of the votes, is blank in most rows."""
+    """Find that the column of the parties, or that of the votes, is blank in most rows."""
     rows, notes = trial.rows, map(facts_of, trial.reading.notes)
     if 0 < (is_blank := rows.party.is_blank()).mean() < 1 and is_blank.mean() > 0.5:
         has_labels = len(np.unique(rows.party.codes)) > 2
@@ -61,7 +61,7 @@ def gaps(trial: Trial) -> Iterator[Fault]:
 
 
 def ties(trial: Trial) -> Iterator[Fault]:
-    """Ids, places on the ballot and a district's own figures hardly differ between rivals."""
+    """Find that most districts are nearly tied, as when ids or totals are taken for the votes."""
     race = trial.rows.race[trial.first]
     most = group_max(trial.rows.race, trial.rows.votes)[race]
     lead = np.where(
@@ -73,7 +73,7 @@ def ties(trial: Trial) -> Iterator[Fault]:
 
 
 def other_votes(trial: Trial) -> Iterator[Fault]:
-    """The file's shares are those of another column's counts."""
+    """Find that the file's shares fit another column's counts, and not the votes that were read."""
     rows, reading = trial.read, trial.reading
     if reading.layout.parties or not reading.layout.share or not warnings_among(reading.notes):
         return
@@ -93,7 +93,7 @@ def other_votes(trial: Trial) -> Iterator[Fault]:
 
 
 def effects_of_parties(trial: Trial) -> Iterator[Fault]:
-    """A party's label says something of its candidates' votes, and never all."""
+    """Find labels that tell everything about their votes, or nothing, as no party's does."""
     rows, election = trial.rows, trial.election[trial.label_row]
     n = np.bincount(trial.label)
     is_party = (n >= FEWEST_DISTRICTS) & ~rows.is_independent[trial.label_row]

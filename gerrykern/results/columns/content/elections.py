@@ -31,7 +31,7 @@ _OFTEN_AGAIN = 0.25
 
 
 def by_time(columns: Sequence[Column]) -> list[Column]:
-    """The column with the most years, or better, one that names the elections of those years."""
+    """Find the column that tells elections apart in time, by their names or else their years."""
     years = {column: group_ids(column.years) for column in columns if column.years is not None}
     n_years = {column: int(year.max()) + 1 for column, year in years.items()}
     dated = [
@@ -57,7 +57,7 @@ def by_time(columns: Sequence[Column]) -> list[Column]:
 
 
 def _comes_again(column: Column, year: Ints) -> bool:
-    """Whether a column has names, a quarter of which are of an earlier year too."""
+    """Whether a column has names, over a quarter of which come up in more than one year."""
     has_names = (column.is_text or column.is_code) and column.n_values > year.max() + 1
     return bool(has_names and varies(column.codes, year).mean() > _OFTEN_AGAIN)
 
@@ -110,7 +110,10 @@ def by_place(
 def _places_of_elections(
     places: list[Column], keys: list[Column], election: list[Column], district: list[Column]
 ) -> list[Column]:
-    """Those small enough for one election, the widest in which no district's name repeats first."""
+    """Rank the columns of places that could each hold one election, the likeliest first.
+
+    The best is the widest kind of place within which no district's name repeats.
+    """
     n = len(keys[0].codes)
     places = [column for column in places if column.stands_in_runs]
     places = [c for c in places if np.bincount(combined([*election, c], n)).max() <= MOST_SEATS]

@@ -58,7 +58,7 @@ def leaders(race: Ints, votes: Floats) -> Bools:
 
 
 def winners_mark(cells: Labels, race: Ints, votes: Floats) -> Mark | None:
-    """The value, in any language, that marks one row of a district, and mostly the leader."""
+    """Find the value, in any language, that marks one row of a district, and mostly its leader."""
     leads = leaders(race, votes)
     if not (on_leaders := np.bincount(cells.codes, leads & ~cells.is_blank())).any():
         return None
@@ -81,7 +81,7 @@ def winners_mark(cells: Labels, race: Ints, votes: Floats) -> Mark | None:
 
 
 def qualifiers(cells: Labels, race: Ints, votes: Floats) -> str:
-    """Any value that marks the first two or more in most districts, as for a second round."""
+    """Find any value that marks the top two or more in most districts, as for a second round."""
     n_rivals = np.bincount(race)
     for code in np.unique(cells.codes[leaders(race, votes)])[:MOST_MARKS]:
         rows = cells.codes == code
@@ -111,7 +111,7 @@ def gives_shares(column: Column, race: Ints, votes: Floats) -> bool:
 
 
 def gives_totals(column: Column, race: Ints, votes: Floats) -> float:
-    """The share of districts whose votes add up to a column: exactly, or half for nearly."""
+    """Score a column as the districts' totals, from 0 to 1. A near match counts half."""
     if not column.is_whole:
         return 0.0
     stated = group_max(race, np.nan_to_num(column.numbers))
@@ -170,7 +170,7 @@ def has_one_largest(columns: Sequence[Column]) -> bool:
 
 
 def _run_with_sum(table: Floats, sample: Floats, some: Ints, total: int) -> Ints:
-    """The run among `some` columns that adds up to column `total` in the most rows, if in most."""
+    """Find the run of `some` columns that adds up to column `total` in most rows, if one does."""
     running = np.vstack([np.zeros(sample.shape[1]), sample[some].cumsum(axis=0)])
     agreeing = np.zeros((len(running), len(running)))
     for sums, wanted in zip(running.T, sample[total], strict=True):
@@ -194,7 +194,7 @@ def _run_with_sum(table: Floats, sample: Floats, some: Ints, total: int) -> Ints
 def order_of_counts(
     column: Labels, race: Ints, person: Ints, votes: Floats
 ) -> tuple[Floats | None, bool]:
-    """If a column tells counts of the same ballots apart, each row's place in time. Else None.
+    """Order the rows in time if a column tells recounts of the same ballots apart, or give None.
 
     Also whether the column's words gave the order, which is otherwise that of the file.
     """

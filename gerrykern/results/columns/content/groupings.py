@@ -52,7 +52,7 @@ class Grouping(NamedTuple):
         return int(self.race.max()) + 1
 
     def evenness(self, votes: Floats) -> float:
-        """Higher where groups have like totals, as districts have and parties have not."""
+        """Score how alike the groups' totals are. Districts score high, and parties low."""
         totals = np.bincount(self.race, votes)
         spread = np.log(totals[totals > 0]).std() * np.sqrt(self.size)  # as of a single row
         return float(1 / np.sqrt(0.1 + spread))
@@ -61,7 +61,7 @@ class Grouping(NamedTuple):
 def likely_groupings(
     columns: Sequence[Column], labels: Sequence[Column], within: Sequence[Column]
 ) -> list[Grouping]:
-    """Runs of one value in some columns, or else their values wherever they stand, the best first.
+    """Find the likely ways to group the rows into districts, the best first.
 
     One of `labels` holds the party. No district has two values in a column of `within`.
     """
@@ -97,7 +97,7 @@ def likely_groupings(
 
 
 def _regular(labels: Sequence[Column], race: Ints, *, is_named: bool) -> dict[Column, float]:
-    """Those of `labels` that behave as parties do. So do ranks, which are left out."""
+    """Score the `labels` that behave as parties do. Ranks behave so too, but are left out."""
     found = {label: round(_regularity(label, race), 6) for label in labels}
     return {
         label: found[label]
@@ -107,7 +107,7 @@ def _regular(labels: Sequence[Column], race: Ints, *, is_named: bool) -> dict[Co
 
 
 def _regularity(label: Column, race: Ints) -> float:
-    """About how many of a column's commonest labels stand once in every district.
+    """Estimate how many of a column's commonest labels stand just once in every district.
 
     It is lowered by the rows that have no rival, or meet their own label as those of "lost" do.
     """

@@ -107,7 +107,7 @@ def name_districts(
                 "--district."
             )
     if not found.roles.keys() & {"winner", "seats"}:
-        _seats(found, found.free(each))
+        _take_seats(found, found.free(each))
 
 
 class _Contests(NamedTuple):
@@ -127,7 +127,7 @@ def _contests(columns: Sequence[Column], race: Ints, votes: Floats) -> _Contests
 
 
 def _totals_by_level(found: Finding, columns: Sequence[Column], race: Ints, votes: Floats) -> Bools:
-    """The rows that a column shows to be regions': those are few, and hold all the votes again."""
+    """Mark the rows that a column shows to be regional totals: few, but with all the votes."""
     for column in columns:
         if column.is_text and 1 < column.n_values <= evidence.MOST_MARKS:
             n = np.bincount(column.codes[first_rows(race)], minlength=column.n_values)
@@ -181,7 +181,7 @@ def _combinations(keys: Sequence[Column]) -> list[list[Column]]:
 
 
 def _smallest_key(keys: Sequence[Column], election: list[Column]) -> list[Column]:
-    """The fewest columns that tell nearly all contests apart, and of those, the likeliest."""
+    """Find the fewest columns that tell nearly all contests apart. The likeliest set wins a tie."""
     options = [(some, n_combined([*election, *some])) for some in _combinations(keys)]
     enough = NEARLY_ALL * max(n for _, n in options)
     fewest = min(len(some) for some, n in options if n >= enough)
@@ -192,10 +192,10 @@ def _smallest_key(keys: Sequence[Column], election: list[Column]) -> list[Column
 def _whole_districts(
     keys: Sequence[Column], contest: Ints, person: Ints, votes: Floats, election: list[Column]
 ) -> list[Column]:
-    """If the same people stand in many contests, the columns that name the whole of those."""
+    """Find the columns that name whole districts, if the same people stand in many contests."""
 
     def share_within_one(district: Ints) -> float:
-        """Of the votes, those for people who stand in one district only."""
+        """The share of the votes that went to people who stand in one district only."""
         travels = np.bincount(person, varies(person, district[contest])) > 0
         return float(votes[~travels[person]].sum() / votes.sum())
 
@@ -295,8 +295,8 @@ def _is_kind(column: Column) -> bool:
     return bool(has_rare or _takes_turns(column))
 
 
-def _seats(found: Finding, columns: Sequence[Column]) -> None:
-    """A column of ones, twos and threes may be the seats of each district."""
+def _take_seats(found: Finding, columns: Sequence[Column]) -> None:
+    """Take a column of mostly ones, with some twos and threes, for each district's seats."""
     for column in columns:
         if (
             not column.is_whole

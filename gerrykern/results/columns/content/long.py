@@ -58,12 +58,12 @@ class _Reading(NamedTuple):
     score: float
 
     def rank(self) -> tuple[int, float]:
-        """More confirmations win, and then the score. A row's sum fits any grouping, so is none."""
+        """Rank by confirmations, then score. A row's sum fits any grouping, so it is ignored."""
         return len(self.votes[0].checks.keys() - {"sum"}), self.score
 
 
 def find_long(columns: Sequence[Column], given: Roles, usual: Roles) -> Finding | None:
-    """The best reading that has the `given` columns, and if they fit, those of `usual` titles."""
+    """Find the best reading with the `given` columns. Those of `usual` titles are tried first."""
     known = usual | given
     counts = [column for column in columns if column.is_whole and column.years is None]
     counts = [column for column in counts if (column.numbers > 0).mean() > _LEAST_COUNTED]
@@ -142,7 +142,7 @@ def _try_votes(
 
 
 def _vote_likeness(column: Column, party: Column, race: Ints, votes: Floats) -> float:
-    """Above 0 for what could be votes: unlike ages and ids, they differ widely between rivals."""
+    """Score above 0 if a column could be votes, which differ between rivals more than ids do."""
     is_id_of_party = n_groups(party.codes, column.codes) == party.n_values < len(votes) / 2
     is_contest = np.bincount(race, votes > 0) > 1
     if column.is_code or is_id_of_party or not is_contest.any():
@@ -153,7 +153,7 @@ def _vote_likeness(column: Column, party: Column, race: Ints, votes: Floats) -> 
 
 
 def _party(grouping: Grouping, votes: Floats) -> Column:
-    """The most regular column, unless that only says who won and another could be the party."""
+    """Choose the most regular column for the party, or the next if that one only says who won."""
     best, *others = _rival_parties(grouping, grouping.party)
     if others and best.n_values <= min(evidence.MOST_MARKS, others[0].n_values - 1):
         mark = evidence.winners_mark(best.cells, grouping.race, votes)
@@ -238,7 +238,7 @@ def _name_rivals(
 
 
 def _people(columns: list[Column], party: Column, race: Ints, known: Roles) -> list[Column]:
-    """The column of names, and a second if rivals share a name in that one, as they do surnames."""
+    """Find the column of names, and a second one if rivals share a name in it, as with surnames."""
     columns = [column for column in columns if not column.is_constant_in(race)]
     if named := _with_titles(columns, known.get("candidate", ())):
         return named
@@ -287,7 +287,7 @@ def _find_marks(
 
 
 def _as_marks(column: Column, party: Column, race: Ints) -> Labels | None:
-    """What could be marks in a column: its naming the row's party, a first place, or any value."""
+    """Read a column as marks, if it names the row's party, ranks the rows, or has few values."""
     if column.is_text and column.is_constant_in(race):
         return Labels.constant("named", len(race)).blanked(
             column.cells.text() != party.cells.text()

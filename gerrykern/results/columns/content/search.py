@@ -50,7 +50,7 @@ class SignOfResults(IntEnum):
 def by_content(
     sheet: Sheet, given: Roles, options: Options, unknown: UnknownColumnsError, notes: list[str]
 ) -> Roles:
-    """The roles that titles left `unknown`, if they are beyond doubt. Otherwise stop."""
+    """Find by content the roles that titles left `unknown`. Stop unless they are beyond doubt."""
     found = find_reading(sheet, given, options)
     if found is None:
         raise UndecidedError(str(unknown), *_NEEDED)
@@ -85,7 +85,7 @@ def by_content(
 
 
 def columns_of(sheet: Sheet, options: Options, most_rows: int = _ROWS_EXAMINED) -> list[Column]:
-    """The columns that have cells, in the rows that the caller's filters leave, but for totals."""
+    """Profile the columns that have cells, in the rows that pass the filters and are no totals."""
     keep = np.sum([~sheet.column(i).is_blank() for i in range(len(sheet.header))], axis=0) > 1
     for title, values, wanted in each_filter(options):
         keep &= rows_with(sheet, str(title), values) == wanted
@@ -119,7 +119,7 @@ def find_reading(sheet: Sheet, given: Roles, options: Options) -> Finding | None
 
 
 def _attempts(columns: list[Column], given: Roles, usual: Roles) -> Iterator[Finding | None]:
-    """The readings of a table, from the most usual kind."""
+    """Try the ways to read a table, from the most usual kind to the least."""
     if "parties" in given:
         yield find_wide(columns, usual | given)
         return

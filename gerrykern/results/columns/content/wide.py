@@ -34,7 +34,7 @@ _OFTEN_REPEATED = 0.25
 
 
 def find_wide(columns: Sequence[Column], known: Roles) -> Finding | None:
-    """The best reading. It has the parties of `known`, if those are given."""
+    """Find the best reading of a wide table. It keeps any parties that are `known`."""
     found = Finding()
     parties = [column for column in columns if column.title in known.get("parties", ())]
     counts = [c for c in columns if c.is_whole and c.years is None and not c.is_code]
@@ -133,7 +133,7 @@ def _has_one_dominant(addends: Sequence[Column]) -> bool:
 
 
 def _sum_over_parties(sums: list[evidence.Sum], found: Finding) -> evidence.Sum:
-    """The sum that has the most columns, without any spoilt ballots that a larger one adds."""
+    """Choose the sum over the most columns, but prefer one that leaves out the spoilt ballots."""
     totals = {each.total for each in sums}
     size = {each.total: np.nansum(each.total.numbers) for each in sums}
     longest = max(sums, key=lambda each: len(set(each.addends) - totals))
@@ -156,7 +156,7 @@ def _sum_over_parties(sums: list[evidence.Sum], found: Finding) -> evidence.Sum:
 
 
 def _likely_parties(columns: Sequence[Column], counts: list[Column]) -> list[Column]:
-    """The longest run of counts, less those that are always the largest or always very small."""
+    """Guess the parties: the longest run of counts, less any totals and any always very small."""
     numeric = [column for column in columns if not column.is_numeric or column.is_whole]
     runs = [
         list(run)
