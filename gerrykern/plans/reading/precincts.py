@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -19,7 +20,6 @@ from gerrykern.plans.reading.counts import (
     with_dotted,
 )
 from gerrykern.plans.reading.edges import Edges, read_edges
-from gerrykern.plans.reading.features import Features
 from gerrykern.plans.reading.islands import bridged, check_connected, empty_islands
 from gerrykern.plans.reading.joining.join import with_results
 from gerrykern.plans.reading.joining.layout import (
@@ -164,44 +164,30 @@ def read_precincts(
         is_dropped = _incomplete_stations(sheet, points, counts, drop_incomplete, notes)
         pairs = np.flatnonzero(~is_dropped)[station_edges(sheet.name, points[~is_dropped], notes)]
         pairs = _with_edges(pairs, more_edges, opened, notes)
-    _check_kept_counts(sheet, ids, counts, is_dropped)
-
-    attributes = pd.DataFrame({t: sheet.column(i).text() for i, t in enumerate(sheet.header) if t})
-    kept = attributes[~is_dropped].reset_index(drop=True)
-    rings, crs = _own_rings(features, ~is_dropped), features.crs if features else ""
+    graph = _kept_graph(opened._replace(sheet=sheet), counts, pairs, is_dropped, notes)
     if shapes is not None:
-        rings, crs = matched_rings(kept, shapes, layer)
+        rings, crs = matched_rings(graph.attributes, shapes, layer)
+        graph = replace(graph, shapes=rings, crs=crs)
+    if layout_for_votes:
+        graph = replace(
+            graph, elections=layout_for_votes.elections, party_names=layout_for_votes.party_names
+        )
     is_made_in_python = is_frame(source) and points is None and features is None
     is_gerrychain = opened.edges is not None and not (features and features.neighbours)
-    graph = PrecinctGraph(
-        ids=ids[~is_dropped].text().tolist(),
-        edges=((~is_dropped).cumsum() - 1)[pairs[~is_dropped[pairs].any(axis=1)]],
-        population=counts.population[~is_dropped],
-        parties=counts.parties,
-        votes=np.ascontiguousarray(counts.votes[:, ~is_dropped].T),
-        attributes=kept,
-        shapes=rings,
-        dropped=attributes[is_dropped].set_axis(ids[is_dropped].text()),
-        notes=notes,
-        elections=layout_for_votes.elections if layout_for_votes else {},
-        party_names=layout_for_votes.party_names if layout_for_votes else {},
+    is_kept, is_named = ~is_dropped, "population" in arguments
+    graph = replace(
+        graph,
         groups=read_groups(
-            sheet, ids, ~is_dropped, named_groups, group_base, layout, counts.population
+            sheet, ids, is_kept, named_groups, group_base, layout, counts.population
         ),
         keeps_counties=bool(points is not None or has_lists or layout or joined),
-        points=None if points is None else points[~is_dropped],
-        crs=crs,
-        dotted=dotted,
         origin=origin_of_call("gk.plans.read_precincts", source, arguments),
         regions=regions,
         is_whole_map=not joined and bool(recognise(sheet) or is_gerrychain or is_made_in_python),
-        population_is_votes=counts.are_votes,
-        other_populations=other_populations(sheet, ~is_dropped, layout)
-        if "population" not in arguments
-        else None,
+        other_populations=None if is_named else other_populations(sheet, is_kept, layout),
     )
     if joined:
-        graph = as_joined(graph, joined, sheet, ~is_dropped, are_named=bool(wanted))
+        graph = as_joined(graph, joined, sheet, is_kept, are_named=bool(wanted))
         if results is None:
             graph.notes.extend(notes_of_join(graph, sheet))
     name = (more_edges or opened.edges or sheet).name
@@ -241,17 +227,33 @@ def _joined(
     return _MapWithResults(joined.source, population, parties)
 
 
-def _check_kept_counts(sheet: Sheet, ids: Labels, counts: People, is_dropped: Bools) -> None:
+def _kept_graph(
+    opened: Source, counts: People, pairs: Ints, is_dropped: Bools, notes: list[str]
+) -> PrecinctGraph:
+    """Check the counts of the precincts that are not dropped, and make a graph of those."""
+    sheet, ids, features, is_kept = opened.sheet, opened.ids, opened.features, ~is_dropped
     check_counts(sheet, ids, counts.titles, np.where(is_dropped, 0, counts.columns))
-    if not counts.population[~is_dropped].any():
+    if not counts.population[is_kept].any():
         raise InputError(
             f"{sheet.name}: {counts.titles[0]!r} is 0 everywhere. Name the population."
         )
-
-
-def _own_rings(features: Features | None, is_kept: Bools) -> list[list[Floats]] | None:
-    """The polygons of the precincts that are kept, if the source has polygons."""
-    return list(compress(features.rings, is_kept)) if features and features.points is None else None
+    attributes = pd.DataFrame({t: sheet.column(i).text() for i, t in enumerate(sheet.header) if t})
+    rings = features.rings if features and features.points is None else None
+    return PrecinctGraph(
+        ids=ids[is_kept].text().tolist(),
+        edges=(is_kept.cumsum() - 1)[pairs[is_kept[pairs].all(axis=1)]],
+        population=counts.population[is_kept],
+        parties=counts.parties,
+        votes=np.ascontiguousarray(counts.votes[:, is_kept].T),
+        attributes=attributes[is_kept].reset_index(drop=True),
+        shapes=None if rings is None else list(compress(rings, is_kept)),
+        dropped=attributes[is_dropped].set_axis(ids[is_dropped].text()),
+        notes=notes,
+        points=None if opened.points is None else opened.points[is_kept],
+        crs=features.crs if features else "",
+        dotted=features.dotted if features else {},
+        population_is_votes=counts.are_votes,
+    )
 
 
 def _with_edges(pairs: Ints, more: Edges | None, opened: Source, notes: list[str]) -> Ints:
