@@ -53,7 +53,7 @@ def show_audit(audit: "PlanAudit", form: Format, table: TableKind = TableKind.pa
 def _show_verdict(
     verdict: "PlanVerdict", elections: list["PlanComparison"], table: TableKind
 ) -> None:
-    from gerrykern.plans.judging import cells, sentences
+    from gerrykern.plans.judging import sentences
 
     console.say(verdict.sentence)
     console.say(sentences.p_value_basis(verdict.summary, verdict.statistic))
@@ -62,6 +62,13 @@ def _show_verdict(
             console.say(f"{found.election}: {natural}" if len(elections) > 1 else natural)
     sys.stdout.flush()  # so that a log of both streams has the warnings by their verdict
     console.note(*(f"Warning: {warning}" for warning in verdict.warnings))
+    _show_usual_tables(verdict, elections)
+    _show_long_table(verdict, table)
+
+
+def _show_usual_tables(verdict: "PlanVerdict", elections: list["PlanComparison"]) -> None:
+    from gerrykern.plans.judging import cells, sentences
+
     if len(elections) == 1:
         _show(sentences.seats_gained(elections[0].parties), cells.seat_cells(elections[0].parties))
     else:
@@ -77,6 +84,11 @@ def _show_verdict(
     _show("", cells.measure_cells(verdict.measures))
     if len(verdict.groups):
         _show("Districts where a group has over half:", cells.group_summary_cells(verdict.groups))
+
+
+def _show_long_table(verdict: "PlanVerdict", table: TableKind) -> None:
+    from gerrykern.plans.judging import cells
+
     if table is TableKind.districts:
         _show(
             f"Districts, with the steps in the share of {verdict.party}:",
