@@ -97,7 +97,7 @@ class BiasDetector(BaseEstimator):
     True
     """
 
-    # Until it is fitted, and in a pickle that lacks them.
+    # Until it is fitted.
     _origin, _has_given_threshold = Origin(), False
 
     def __init__(

@@ -19,12 +19,14 @@ from gerrykern.detect.ranks import ALPHA
 from gerrykern.results.table import Results
 from gerrykern.support.errors import InputError, listing
 from gerrykern.support.files import PathLike, write_files
+from gerrykern.support.former import loads_former_pickles
 from gerrykern.support.text import count
 
 if TYPE_CHECKING:  # the index needs scikit-learn, and an audit of one election does not
     from gerrykern.detect.index.model import IndexModel
 
 
+@loads_former_pickles
 @dataclass(frozen=True, eq=False)
 class Workings:
     """What an audit's page and sentences are made from, beside its tables."""
@@ -85,6 +87,7 @@ class Workings:
         return sentences.sentences(self.verdicts, rows, self.compared_with)
 
 
+@loads_former_pickles
 class Audit:
     """How unusual each election is. Made by :func:`audit` and :meth:`BiasDetector.audit`.
 

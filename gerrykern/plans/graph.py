@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from gerrykern.plans.labels import Plan, array_with_warnings, label_districts, name_precincts
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.former import loads_former_pickles
 from gerrykern.support.text import count
 from gerrykern.tables.marks import NO_NAME
 from gerrykern.tables.origin import Origin
@@ -50,6 +51,7 @@ class Group(NamedTuple):
     base: str
 
 
+@loads_former_pickles
 @dataclass(frozen=True, repr=False, eq=False)
 class PrecinctGraph:
     """A graph of precincts, in the order of its file. See :func:`read_precincts`.

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from gerrykern.support.arrays import Bools, Floats, Ints
 from gerrykern.support.errors import InputError, listing
+from gerrykern.support.former import loads_former_pickles
 from gerrykern.support.text import count
 from gerrykern.support.warning import warn_caller
 from gerrykern.tables.marks import NO_NAME
@@ -40,6 +41,7 @@ def name_precincts(graph: Precincts, which: ArrayLike) -> str:
     return listing(np.array(graph.ids, dtype=object)[np.asarray(which)])
 
 
+@loads_former_pickles
 @dataclass(frozen=True, eq=False)
 class Plan:
     """A plan with its districts' own labels. See :func:`read_plan`.

@@ -34,8 +34,7 @@ def record(election: Any = (), district: Any = (), seats: Any = 1, why: str = ""
 
 def together(records: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Several records as one."""
-    # A record in an old pickle has no party.
-    filled = [each if "party" in each else each.assign(party="") for each in records if len(each)]
+    filled = [each for each in records if len(each)]
     return pd.concat(filled, ignore_index=True) if filled else record()
 
 

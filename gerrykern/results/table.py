@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
 
 from gerrykern.results import dropped as left_out
 from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.former import loads_former_pickles
 from gerrykern.support.groups import first_rows, group_max
 from gerrykern.support.text import count
 from gerrykern.tables.labels import Labels, group_ids
@@ -28,6 +28,7 @@ def _counts(values: Floats | Ints) -> Floats | Ints:
     return values.astype(np.int64) if whole else values
 
 
+@loads_former_pickles
 class Results:
     """Contested single-seat districts, one row for each candidate. See :func:`read_results`.
 
@@ -52,11 +53,6 @@ class Results:
     1  Green          1    1.0       0.550   0.275
     2   Blue          1    0.0       0.400   0.200
     """
-
-    # What a pickle that lacks these gets.
-    _years: Mapping[str, list[int]] = MappingProxyType({})
-    _origin = Origin()
-    _other_systems: Mapping[str, str] = MappingProxyType({})
 
     def __init__(
         self,

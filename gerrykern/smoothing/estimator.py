@@ -23,9 +23,11 @@ from gerrykern.smoothing.summing.fast import METHODS
 from gerrykern.smoothing.trend import TRENDS, Trend
 from gerrykern.support.arrays import Bools, Floats
 from gerrykern.support.errors import InputError, check_choice, check_number
+from gerrykern.support.former import loads_former_pickles
 from gerrykern.support.threads import thread_count
 
 
+@loads_former_pickles
 class ConditionalCDF(RegressorMixin, TakesRows):
     """Gaussian kernel estimate of a response's mean and distribution, given any columns.
 
@@ -146,12 +148,9 @@ class ConditionalCDF(RegressorMixin, TakesRows):
            [0.5, 0.7, 0.9]])
     """
 
-    # For a model that an earlier release pickled.
-    trend: str | None = None
-    category_weight: ArrayLike = "auto"
-    _trend: Trend | None = None
+    _trend: Trend | None
     #: If some training rows had a weight of 0: which rows were kept, and the others' X.
-    _dropped: tuple[Bools, Floats] | None = None
+    _dropped: tuple[Bools, Floats] | None
 
     def __init__(
         self,
@@ -236,7 +235,7 @@ class ConditionalCDF(RegressorMixin, TakesRows):
         keeps_numbers = not checks.is_auto(self.scale) and checks.is_auto(self.category_weight)
         X, y = self._training_rows(X, y, keeps_numbers=keeps_numbers)
         rows = checks.scored_rows(X, y, cv_weight, sample_weight, groups)
-        steps = {c: each.steps for c, each in (self._categories or {}).items()}
+        steps = {c: each.steps for c, each in self._categories.items()}
         sample = Sample(
             rows.X, rows.y, self.bandwidth, self.min_radius, rows.mass, rows.groups, steps
         )

@@ -20,7 +20,7 @@ from gerrykern.support.warning import warn_caller
 class TakesRows(BaseEstimator):
     """An estimator of numbers, dates, durations and categories, which it turns into numbers."""
 
-    _categories: dict[int, Categories] | None = None  # for one that an earlier release pickled
+    _categories: dict[int, Categories]
 
     def _training_rows(
         self, X: ArrayLike, y: ArrayLike, *, keeps_numbers: bool
@@ -42,8 +42,7 @@ class TakesRows(BaseEstimator):
         return self._validate(X, y, ensure_min_samples=2, y_numeric=True)
 
     def _unwrap(self, name: str, values: ArrayLike) -> Any:
-        # A model pickled by an earlier release has no units.
-        return checks.unwrap(name, values, getattr(self, "_units", {}).get(name))[0]
+        return checks.unwrap(name, values, self._units.get(name))[0]
 
     def _validate(self, *arrays: Any, **options: Any) -> Any:
         try:

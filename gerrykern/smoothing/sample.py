@@ -14,6 +14,7 @@ from gerrykern.smoothing.radii import SortedColumn, column_threads, joint_radius
 from gerrykern.smoothing.recent import Recent
 from gerrykern.support.arrays import Floats, Ints
 from gerrykern.support.errors import InputError, check_choice
+from gerrykern.support.former import loads_former_pickles
 from gerrykern.support.threads import blocks, run
 
 BANDWIDTHS = ("per_column", "adaptive", "generalized", "fixed")
@@ -44,6 +45,7 @@ class Radii(NamedTuple):
     sharpness: Floats | None  # of the rows as queries, if they have bandwidths
 
 
+@loads_former_pickles
 class Sample:
     """Rows `X` (n, d), responses `y` (n,) and any `mass` (n,) in (0, 1], all already checked.
 
@@ -54,9 +56,6 @@ class Sample:
     that is left after one step. Such columns are `categorical`, and the others that vary `active`.
     """
 
-    # For a sample that an earlier release pickled.
-    is_small: bool = False
-    groups: Ints | None = None
     categorical: Ints = np.empty(0, np.int64)
 
     def __init__(

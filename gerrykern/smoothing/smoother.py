@@ -16,6 +16,7 @@ from gerrykern.smoothing.summing.fast import fast_sums, uses_tree
 from gerrykern.smoothing.summing.nearby import Nearby
 from gerrykern.smoothing.summing.shares import Shares
 from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.former import loads_former_pickles
 from gerrykern.support.threads import blocks
 
 # Exact pairs that take as long as the tree does to find one query's share of one stretch of the
@@ -51,6 +52,7 @@ def mid_p(below: Floats, same: Floats, above: Floats, effective_n: Floats) -> Fl
     return np.minimum((effective_n * tail + 0.5) / (effective_n + 1), 0.5)
 
 
+@loads_former_pickles
 class Smoother:
     """Weighted means and distributions of a sample's responses.
 
@@ -58,8 +60,6 @@ class Smoother:
     from the rows outside it; -1 names none. The rows may have `further` responses, which only
     `summarise` looks at.
     """
-
-    _further: Sequence[Floats] = ()  # for one that an earlier release pickled
 
     def __init__(
         self,

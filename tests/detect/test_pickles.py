@@ -1,42 +1,54 @@
-"""A pickle names its classes, so those that 0.1.0 wrote must still be found."""
+"""What each release really pickled still loads, and answers as it did. See tests/pickles.py."""
 
+import lzma
 import pickle
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
 
 import gerrykern as gk
-from gerrykern.tables.notes import Count, warning
+from tests.facts import states
+from tests.pickles import answers
+from tests.places import FIXTURES
 
-EARLIER_NAMES = {
-    b"index.training\nTrainingSet\n": b"index.reference\nReference\n",
-    b"index.training\nParties\n": b"index.reference\nParties\n",
-    b"margin.table\nReferenceTable\n": b"margin.table\nTable\n",
-}
-
-
-def test_estimators_pickled_under_the_earlier_names(corpus, audited):
-    data = pickle.dumps((audited.detector, gk.MarginTest.built_in()), protocol=2)
-    for name, earlier in EARLIER_NAMES.items():
-        assert name in data
-        data = data.replace(name, earlier)
-    detector, margin_test = pickle.loads(data)
-    assert detector.audit(corpus.results, margin_test=margin_test).elections.equals(
-        audited.elections
-    )
+pytestmark = pytest.mark.skipif(
+    not pd.__version__.startswith("3."), reason="pandas 3 wrote the frames in these pickles"
+)
 
 
-def test_results_pickled_before_their_modules_moved(corpus):
-    results = gk.read_results(corpus.results.table.head(400))
-    results.notes.append(warning("Dropped {n}", n=Count(2, "row")))
-    data = pickle.dumps(results, protocol=2)
-    for now, earlier in [
-        (b"tables.notes\n", b"results.account.notes\n"),
-        (b"tables.origin\n", b"results.account.origin\n"),
-        (b"results.dropped\n", b"results.account.dropped\n"),
-        (b"tables.labels\n", b"results.text.labels\n"),
-        (b"tables.spelling\n", b"results.text.spelling\n"),
-    ]:
-        data = data.replace(now, earlier)
-    assert b"results.account.notes\nNote\n" in data
-    for written in (data, data.replace(b"notes\nNote\n", b"notes\nFileNote\n")):
-        loaded = pickle.loads(written)
-        assert loaded.table.equals(results.table)
-        assert loaded.notes[-1].facts == results.notes[-1].facts
+@pytest.fixture(scope="module", params=["0.1.0", "0.2.0"])
+def pickled(request):
+    with warnings.catch_warnings(action="ignore"):  # scikit-learn's, if its version differs
+        return pickle.loads(
+            lzma.decompress((FIXTURES / f"pickled-{request.param}.xz").read_bytes())
+        )
+
+
+def test_they_answer_as_they_did(pickled):
+    objects, expected = pickled
+    seats = expected["margins of many"].set_index(["election", "party"]).seats
+    many = expected["many"]  # a party that won nothing was once said to have gained
+    many.loc[
+        [seats.get(pair) == 0 for pair in zip(many.election, many.gained, strict=True)], "gained"
+    ] = ""
+    for name, table in answers(objects).items():
+        pd.testing.assert_frame_equal(table[expected[name].columns], expected[name], obj=name)
+
+
+def test_they_can_do_what_has_been_added_since(pickled, tmp_path):
+    objects, _ = pickled
+    audit = objects["audit of many"]
+    first = audit.elections.sort_values("p_value").iloc[0]
+    assert states(audit.sentence(first.election), first.election, first.verdict)
+    assert (audit.elections.size_ratio >= 1).all()
+    audit.to_html(tmp_path / "audit.html")
+    assert "The index is a second test" in (tmp_path / "audit.html").read_text()
+    assert objects["audit of one"].results.dropped.reason.tolist() == ["unopposed"]
+    low, high = objects["model"].interval(np.zeros((1, 2)))[0]
+    assert low < 0 < high
+    gk.report.write_plan_report(objects["plan audit"], tmp_path / "plan.html")
+    assert "<h1" in (tmp_path / "plan.html").read_text()
+    again = pickle.loads(pickle.dumps(objects))
+    assert again["audit of many"].sentence() == audit.sentence()

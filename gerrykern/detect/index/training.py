@@ -18,6 +18,7 @@ from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.smoother import Comparison, Smoother
 from gerrykern.support import progress
 from gerrykern.support.arrays import Bools, Floats, Ints
+from gerrykern.support.former import loads_former_pickles
 
 SIZE_FACTOR = 2.0  # numbers of districts that differ by more than this factor are unlike
 LIKE_VOTE = 0.05  # the most that a like party's vote share may differ by
@@ -87,14 +88,13 @@ def parties_of(candidates: Candidates, model: SeatThreshold, *, compiled: bool) 
     )
 
 
+@loads_former_pickles
 class TrainingSet:
     """The `parties` of a training set, under one setting for each of its `bands`.
 
     If it was given some elections twice, `originals` has the number of each one's first copy, and
     the parties are those of the first copies alone.
     """
-
-    originals: Ints | None = None  # for one that an earlier release pickled
 
     def __init__(
         self,

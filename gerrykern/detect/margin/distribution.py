@@ -10,6 +10,7 @@ from gerrykern.kernels.votes.rules import DECIMAL_PLACES, EDGE_COLUMNS, PLACE_CO
 from gerrykern.smoothing.sample import Sample, Setting
 from gerrykern.smoothing.smoother import Smoother, mid_p
 from gerrykern.support.arrays import Floats, Ints
+from gerrykern.support.former import loads_former_pickles
 
 #: The kernel's fixed setting, which docs/method.md gives. The scales are of lead and of size.
 _PARTIES_PER_NEIGHBOR = 20
@@ -29,6 +30,7 @@ def positions(parties: pd.DataFrame, known: pd.DataFrame) -> Floats:
     return _features(parties) / (np.maximum(_features(known).std(axis=0), 1e-9) * _SCALE)
 
 
+@loads_former_pickles
 class Distribution:
     """The kernel distributions of both residuals, given the lead and the districts' logarithm."""
 

@@ -18,6 +18,7 @@ from gerrykern.detect.margin.twins import KnownElections
 from gerrykern.kernels.votes.rules import DECIMAL_PLACES, FINGERPRINT_COLUMNS
 from gerrykern.results.table import Results, coded
 from gerrykern.support.errors import InputError
+from gerrykern.support.former import loads_former_pickles
 from gerrykern.support.text import count
 from gerrykern.support.warning import warn_caller
 from gerrykern.tables.origin import Origin
@@ -32,6 +33,7 @@ PARTY_COLUMNS = {"number": int, "party": str, "contested": int} | dict.fromkeys(
 )
 
 
+@loads_former_pickles
 @dataclass(frozen=True, eq=False)
 class ReferenceTable:
     """A reference. `credits` says of each source whose data it was computed from."""
@@ -71,10 +73,6 @@ class ReferenceTable:
     def known(self) -> KnownElections:
         """The elections' fingerprints, by which an audited one is recognised."""
         return KnownElections(self.elections)
-
-
-#: The name under which a margin test that 0.1.0 pickled looks for its class.
-Table = ReferenceTable
 
 
 def tabulate(sources: Mapping[str, Results], threads: int) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -1,6 +1,6 @@
 """Judge elections against the margin test's reference."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -37,7 +37,8 @@ _COLUMNS = [
 ]
 
 
-class Verdicts(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Verdicts:
     """What the test says of each election, in order of name, and of each scored party.
 
     Beside an audit's columns, `elections` has each one's seats ``judged``, and those ``unused``

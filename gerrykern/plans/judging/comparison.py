@@ -33,8 +33,10 @@ from gerrykern.plans.sampling.diagnostics import R_HAT_LIMIT, Mixing, mixing
 from gerrykern.plans.sampling.ensemble import UNKNOWN, Ensemble
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import InputError, check_choice
+from gerrykern.support.former import loads_former_pickles
 
 
+@loads_former_pickles
 @dataclass(frozen=True, eq=False)
 class PlanComparison:
     """How a plan stands among fair plans. See :func:`compare_plan`.

@@ -11,6 +11,7 @@ from gerrykern.plans.judging.comparison import PlanComparison
 from gerrykern.plans.judging.overall import PlanVerdict
 from gerrykern.plans.sampling.ensemble import Ensemble
 from gerrykern.support.errors import check_choice
+from gerrykern.support.former import loads_former_pickles
 from gerrykern.tables.origin import Origin
 
 TABLES = ("parties", "ranks", "measures", "overall", "districts", "groups", "regions")
@@ -33,6 +34,7 @@ _LAST_COLUMNS = (
 )
 
 
+@loads_former_pickles
 @dataclass(frozen=True, eq=False)
 class PlanAudit:
     """The tests of some plans under some elections. See :func:`audit_plans`.

@@ -130,7 +130,7 @@ def test_a_large_bloc_of_independents_is_mentioned(n, is_large):
 
 
 def test_a_party_that_won_nothing_has_not_gained():
-    audit = gk.audit(two_way([48, 47, 46, 46, 25, 25]))
+    audit = gk.audit(two_way([19, 21, 21, 42, 44, 44]))
     row, a = wording.ranked(audit).iloc[0], audit.margins.set_index("party").loc["A"]
     assert (a.seats, a.edge > a.edge_high, row.gained) == (0, True, "")
     assert states(row.sentence, "A would win", "more", "closer election", "gained nothing")
