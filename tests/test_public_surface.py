@@ -71,7 +71,8 @@ def test_the_columns(audited):
     assert " ".join(audited.elections) == (
         "election districts index rank_p_value flagged favoured warning "
         "measured_for efficiency_gap mean_median partisan_bias declination "
-        "verdict p_value caveat gained dropped dropped_why reference estimated even_lead"
+        "verdict p_value caveat gained dropped dropped_why reference estimated even_lead "
+        "size_ratio malapportionment"
     )
     assert " ".join(audited.margins) == (
         "election party contested seats weight lead spread usual_low usual_seats usual_high "
