@@ -102,6 +102,7 @@ def test_a_map_matches_shapes_by_id_and_not_by_order():
         )
 
 
+@pytest.mark.slow
 def test_the_commands(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "p = 0.0" in cli("plans", "demo", "--out", ".").out
