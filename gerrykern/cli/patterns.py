@@ -10,6 +10,7 @@ import sys
 from contextlib import suppress
 from itertools import takewhile
 from os.path import expanduser, lexists
+from pathlib import Path
 from string import digits
 from typing import Any
 
@@ -108,10 +109,11 @@ class CommandOfManyFiles(TyperCommand):
                 given = ctx.params.get(parameter.name)
                 if not given or not _OF_FILES.search(parameter.metavar or ""):
                     continue
-                if parameter.name in _OUTPUTS:
-                    ctx.params[parameter.name] = _with_home(str(given))
-                else:
-                    ctx.params[parameter.name] = _inputs(given, parameter.opts[0])
+                is_output = parameter.name in _OUTPUTS
+                found: Any = (
+                    _with_home(str(given)) if is_output else _inputs(given, parameter.opts[0])
+                )
+                ctx.params[parameter.name] = Path(found) if isinstance(given, Path) else found
             return super().invoke(ctx)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:

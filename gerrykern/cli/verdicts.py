@@ -53,10 +53,9 @@ def _show_parts(audit: Audit, top: int) -> None:
         # One table of all these would leave a terminal of 80 columns no room for the names.
         tables = [
             ["Vote", "Seats", "Usual", *more],
-            ["Districts", "Vote there", *(name for name, _ in wording.SEAT_PART_LABELS.values())],
+            [name for name, _ in wording.SEAT_PART_LABELS.values()],
+            ["Districts", "Vote there", *size_parts],
         ]
-        if size_parts:
-            tables.append([wording.SEAT_PART_LABELS["seats_size"][0], *size_parts])
         for names in tables:
             console.show_table({name: cells[name] for name in ("Party", *names)}, ["Party"])
             console.say()

@@ -96,9 +96,11 @@ def plot_usual_seats(audit: Audit, election: str | None = None, ax: Axes | None 
     draw_usual_ranges(ax, parties["usual_low"], parties["usual_high"])
     ax.vlines(parties["usual_seats"], rows - 0.225, rows + 0.225, GREY)
     hollow: dict[str, Any] = {"color": INK, "markerfacecolor": "white"}
-    ax.plot(parties["seats_proportional"], rows, "D", label="In proportion to votes", **hollow)
+    ax.plot(parties["seats_proportional"], rows, "D", label="Proportional where it stood", **hollow)
     ax.plot(parties["seats"], rows, "o", color=BLUE, markersize=8, label="Seats won")
-    ax.set_yticks(rows, [f"{plain(p.party)}\n{sentences.overall_vote(p)}" for p in parties.itertuples()])
+    ax.set_yticks(
+        rows, [f"{plain(p.party)}\n{sentences.overall_vote(p)}" for p in parties.itertuples()]
+    )
     most = max(1, parties[["seats", "usual_high", "seats_proportional"]].max(axis=None))
     ax.set(
         xlabel="Seats",

@@ -133,3 +133,9 @@ def test_the_tails_hold_elsewhere_and_in_malaysia_once_its_districts_are_of_one_
     checked = pd.concat([places[places["main parties"] >= 100], sizes[1:]])
     assert len(checked) == 4
     assert checked[["outside", "edge outside"]].stack().between(0.04, 0.14).all()
+
+
+def test_a_study_reads_the_folder_that_the_flag_names(cli, corpus_file, tmp_path):
+    (tmp_path / "national.csv").write_bytes(corpus_file.read_bytes())
+    run = cli("replicate", "thresholds", "--data", tmp_path)
+    assert (run.code, "national" in run.out + run.err) == (0, True)

@@ -15,7 +15,7 @@ function usualChart(e) {
     // Where a name and its figures do not fit on one line, every party gets two.
     const second = e.parties.some((p, i) => 0.92 * textWidth(`${p.name}: ${facts[i]}`) > plot.width) ? 15 : 0;
     const row = 42 + second;
-    plot.legend([["Seats won", dot], ["Usual range", swatch(plot, band)], ["In proportion to votes", diamond]]);
+    plot.legend([["Seats won", dot], ["Usual range", swatch(plot, band)], ["Proportional where it stood", diamond]]);
     const top = most(e.parties.flatMap((p) => [p.seats, p.usual[2], p.parts[0], 1]));
     plot.frame(row * e.parties.length, { range: [0, top * 1.04], title: "Seats", whole: true }, null, 10);
     e.parties.forEach((p, i) => {
