@@ -40,8 +40,8 @@ _CAUSES = {
     dropped_seats.NO_CANDIDATE: "had no named candidate",
 }
 USUAL_NOTE = (
-    "Vote is a party's share of all the votes, and Usual is the range of seats that 9 in 10 "
-    "parties win with such votes in as many districts."
+    "Vote is a party's share of all the votes in contested seats, and Usual is the range of seats "
+    "that 9 in 10 parties win with such votes in as many districts."
 )
 EDGE_NOTE = (
     "Edge is what a party would keep in a closer election, in seats, beyond what similar parties "

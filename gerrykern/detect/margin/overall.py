@@ -18,7 +18,7 @@ _BLOC = "Independents and other candidates who count alone"
 class Shares(NamedTuple):
     """For each row of ``results.parties()``: its `seats`, and its shares of the whole election.
 
-    The votes are those that were counted, with no estimates. The seats include the walkovers.
+    The votes are those of the contested seats, with no estimates. The seats include the walkovers.
     """
 
     seats: Floats
@@ -44,7 +44,7 @@ def overall_sentences(verdicts: Verdicts, rows: Sequence[int]) -> list[str]:
     names = verdicts.results.parties()["party"].array
     starts = contests.party_election.searchsorted(np.arange(len(elections) + 1))
     subjects = np.append(verdicts.party_rows, -1)[elections["subject"]]
-    judged, unused = elections["judged"].to_numpy(), elections["unused"].to_numpy()
+    judged, unused, dropped = (elections[n].to_numpy() for n in ("judged", "unused", "dropped"))
 
     def result(name: str, parties: np.ndarray) -> str:
         seats, of_seats, of_votes = (float(figure[parties].sum()) for figure in own)
@@ -66,9 +66,11 @@ def overall_sentences(verdicts: Verdicts, rows: Sequence[int]) -> list[str]:
         by_seats = parties[np.argsort(-own.seats[parties], kind="stable")]
         named = sorted({*parties[:2], *by_seats[:1], subjects[i]} - {-1})
         results = [result(party_name(names[row]), np.array([row])) for row in named]
+        # An unopposed seat that is estimated counts as a seat, but any votes cast there do not.
+        of_vote = " of the vote in contested seats" if dropped[i] > unused[i] else " of the vote"
         sentences = []
         if results:
-            results[0] += " of the vote"
+            results[0] += of_vote
             last = results.pop()
             used = "one seat" if judged[i] == 1 else f"{judged[i]:,} seats"
             where = f"In the {used} used" if unused[i] else "In all"
@@ -76,6 +78,6 @@ def overall_sentences(verdicts: Verdicts, rows: Sequence[int]) -> list[str]:
                 f"{where}, {', '.join([*results, f'and {last}' if results else last])}."
             )
         if has_bloc:
-            sentences.append(f"{result(_BLOC, alone)} of the vote.")
+            sentences.append(f"{result(_BLOC, alone)}{of_vote}.")
         found.append(" ".join(sentences))
     return found

@@ -12,7 +12,7 @@ from gerrykern.detect.margin.sentences import MISSED
 from gerrykern.detect.reasons.sentences import reason
 from tests.detect.claims import Claims
 from tests.facts import states
-from tests.samples import two_way, with_gaps
+from tests.samples import two_way, with_gaps, with_unopposed
 
 
 @pytest.fixture(scope="module")
@@ -120,6 +120,13 @@ def test_the_shares_are_of_the_whole_election_and_not_of_where_each_stood():
     ]
 
 
+def test_shares_that_leave_out_unopposed_seats_votes_say_so():
+    table = two_way([58, 60, 62, 36, 38])
+    assert not states(gk.audit(table).sentence(), "in contested seats")
+    sentence = gk.audit(with_unopposed(table, 3)).sentence()
+    assert states(sentence, "A won 6 seats", "75.0%", "50.8% of the vote in contested seats")
+
+
 @pytest.mark.parametrize(("n", "is_large"), [(3, True), (1, False)])
 def test_a_large_bloc_of_independents_is_mentioned(n, is_large):
     table = two_way(np.linspace(30, 70, 20))
@@ -129,13 +136,20 @@ def test_a_large_bloc_of_independents_is_mentioned(n, is_large):
     assert states(sentence, "Independents", "won 3 seats", "15.0%", "10.2%") == is_large
 
 
-def test_a_party_that_won_nothing_has_not_gained():
-    audit = gk.audit(two_way([19, 21, 21, 42, 44, 44]))
+@pytest.mark.parametrize(
+    ("shares", "finding", "outcome"),
+    [
+        ([48, 47, 46, 46, 25, 25], ("A would win", "more"), "gained nothing"),
+        ([19, 21, 21, 42, 44, 44], ("B would win", "fewer"), "lost nothing"),
+    ],
+)
+def test_a_party_that_won_nothing_has_not_gained(shares, finding, outcome):
+    audit = gk.audit(two_way(shares))
     row, a = wording.ranked(audit).iloc[0], audit.margins.set_index("party").loc["A"]
     assert (a.seats, a.edge > a.edge_high, row.gained) == (0, True, "")
-    assert states(row.sentence, "A would win", "more", "closer election", "gained nothing")
-    assert states(row.gain, "No scored party", "A would win")
-    assert states(reason(audit), "deficit halved", "A could expect", "similar parties")
+    assert states(row.sentence, "unusual", *finding, "closer election", outcome)
+    assert states(row.gain, "No scored party", *finding)
+    assert states(reason(audit), "halved", "could expect", "similar parties")
 
 
 def test_where_the_winner_is_not_scored_the_table_says_what_was_found():
