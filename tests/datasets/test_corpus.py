@@ -41,6 +41,12 @@ def test_each_source_is_well_judged_by_the_others(cli):
     many = table[(table["main parties"] >= 500) & (table.source != "Malaysia")]
     assert len(many) == 8
     assert many["edge outside"].between(0.04, 0.14).all(), table
+    elections = reference_of(None).elections
+    for source, unusual in table[["source", "unusual"]].dropna().to_numpy():
+        own, others = (elections.score[(elections.source == source) == s] for s in (True, False))
+        as_high = (others.to_numpy() >= own.to_numpy()[:, None]).sum(axis=1)
+        expected = ((1 + as_high) / (1 + len(others)) <= 0.05).mean()
+        assert unusual == pytest.approx(expected, abs=0.001), source
 
 
 def test_the_command_says_where_each_file_is_published(cli, tmp_path):

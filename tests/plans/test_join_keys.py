@@ -178,3 +178,11 @@ def test_summed_results_and_stray_arguments_are_refused():
         joined(shapes(), long(), reading={"ward": "a"})
     with pytest.raises(gk.InputError, match="--results"):
         plans.read_precincts(shapes(), on="NR")
+
+
+def test_an_electorate_that_every_station_repeats_is_the_whole_districts():
+    electors = {"North": 40_000, "East": 50_000, "South": 60_000, "West": 70_000}
+    results = long(wide(station=CODE, electorate=[electors[ward] for ward in WARD]))
+    graph = joined(shapes(), results)
+    by_ward = pd.Series(graph.population).groupby(WARD).sum()
+    assert by_ward.to_dict() == pytest.approx(electors, rel=0.001)

@@ -13,6 +13,7 @@ import pytest
 import gerrykern as gk
 from gerrykern import plans
 from gerrykern.plans import outcomes
+from gerrykern.plans.measures import ElectionUnderPlans
 from gerrykern.plans.sampling import running
 from gerrykern.plans.sampling.request import Request
 from gerrykern.support import progress
@@ -251,3 +252,8 @@ def test_marylands_neutral_plan_is_not_accused(data):
     # GerryChain's ReCom gives 5.8 seats and 446 cut edges.
     assert found.parties.fair_mean[0] == pytest.approx(5.8, abs=0.2)
     assert audit.ensemble.diagnostics["mean"][0] == pytest.approx(446, abs=10)
+
+
+def test_a_district_with_no_votes_is_nobodys_half_seat():
+    totals = np.array([[[90.0, 10], [50, 50], [0, 0]]])
+    assert ElectionUnderPlans(totals).smoothed_seats()[0] == pytest.approx([1.5, 0.5])

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import gerrykern as gk
+from gerrykern.results.seats import seats_in_words
+from tests.facts import states
 from tests.results.following import is_noted
 
 
@@ -87,3 +89,9 @@ def test_an_unfitted_margin_test_says_so(name):
     assert not hasattr(gk.MarginTest(), name)
     with pytest.raises(gk.InputError, match="not fitted"):
         getattr(gk.MarginTest(), name)
+
+
+def test_the_seats_in_words_add_up_to_the_house():
+    winners = "AAAABBBCCD"
+    rows = [(d, party, n) for d, own in enumerate(winners) for party, n in ((own, 600), ("Z", 400))]
+    assert states(seats_in_words(gk.read_results(frame(*rows)), 2), "A", 4, "B", 3, "others", 3)

@@ -119,3 +119,13 @@ def test_polars_dates_beside_numbers():
         np.testing.assert_allclose(model.predict(asked), expected.predict(plain))
     with pytest.raises(gk.InputError, match=r"'day' of X .*NaT"):
         model.predict(pl.DataFrame({"x": [1.0], "day": pl.Series([None], dtype=pl.Date)}))
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_row_reaches_three_bandwidths_to_either_side(side):
+    x = np.linspace(-1, 1, 50)[:, None]
+    model = gk.ConditionalCDF(scale=0.1, bandwidth="fixed").fit(x, x[:, 0])
+    with warnings.catch_warnings(action="error"):
+        model.predict([[side * 1.29]])
+    with pytest.warns(UserWarning, match="beyond the reach"):
+        model.predict([[side * 1.31]])

@@ -9,7 +9,7 @@ import pytest
 import gerrykern as gk
 from gerrykern.detect.margin.sentences import MISSED
 from gerrykern.studies import empirical, maps, margins, simulations, walkovers
-from gerrykern.studies.base import Inputs
+from gerrykern.studies.base import Inputs, precision_and_recall
 from tests.places import ROOT
 from tests.samples import two_way
 
@@ -139,3 +139,13 @@ def test_a_study_reads_the_folder_that_the_flag_names(cli, corpus_file, tmp_path
     (tmp_path / "national.csv").write_bytes(corpus_file.read_bytes())
     run = cli("replicate", "thresholds", "--data", tmp_path)
     assert (run.code, "national" in run.out + run.err) == (0, True)
+
+
+def test_precision_and_recall_by_hand():
+    flagged, planted = np.array([[1, 1, 0, 0, 0, 0], [1, 0, 1, 1, 1, 0]], bool)
+    assert precision_and_recall(flagged, planted) == {"precision": 1 / 2, "recall": 1 / 4}
+
+
+def test_the_matched_auc_passes_over_a_measure_that_is_missing():
+    own, neutral, votes = np.array([2, np.nan]), np.array([1.0, 2.0]), np.full(2, 0.5)
+    assert maps.matched_auc(own, votes, neutral, votes) == pytest.approx(0.75)

@@ -268,3 +268,9 @@ def test_text_that_has_no_utf8_is_spelt_out():
     table = gk.read_results(file, aliases={"C": "\ud800"}).table
     assert table.party.tolist() == [r"\udcb3", r"\udcb9", r"\ud800"]
     assert table.election[0] == r"\udca3"
+
+
+@pytest.mark.parametrize("minus", ["-", "−"])
+def test_a_negative_count_is_never_read_as_a_positive_one(minus):
+    with pytest.raises(gk.InputError, match="negative"):
+        read(text().replace("2100", f"{minus}2100"))
