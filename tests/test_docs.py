@@ -4,13 +4,18 @@ import doctest
 import re
 import shlex
 import shutil
+from itertools import takewhile
 
+import pandas as pd
 import pytest
 import typer
 
 import gerrykern as gk
 from gerrykern.cli.app import app
 from gerrykern.datasets.public import DATASETS
+from gerrykern.detect.margin import verdicts
+from gerrykern.detect.margin.estimator import reference_of
+from gerrykern.kernels.votes.rules import FINGERPRINT_COLUMNS
 from tests.facts import states
 from tests.places import ROOT, real_data
 
@@ -129,6 +134,12 @@ def test_no_example_escapes_the_tests():
         assert not any("gerrykern " in block for block in blocks(page, "text")), page.name
 
 
+def check_output(run, shown):
+    assert run.code == 0, run.err
+    for line in shown:
+        assert squeezed(line.removesuffix("...")) in squeezed(run.err + run.out)
+
+
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_examples(page, cli, corpus_file, tmp_path, monkeypatch, request):
     if page.name == "loops.md":
@@ -148,14 +159,53 @@ def test_examples(page, cli, corpus_file, tmp_path, monkeypatch, request):
         named = {word.partition("/")[0] for word in words}
         if named & {*DATASETS, *MAPS, *JOINED} and not real_data():
             continue  # its files would have to be downloaded
-        run = cli(*words)
-        assert run.code == 0, run.err
-        for line in shown:
-            assert squeezed(line.removesuffix("...")) in squeezed(run.err + run.out)
+        check_output(cli(*words), shown)
 
     source = "\n".join(blocks(page, "pycon"))
     test = doctest.DocTestParser().get_doctest(source, {}, page.name, page.name, 0)
     assert not doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test).failed
+
+
+def made_up_like(parties):
+    """An election with two parties' seats and shares, where the second missed one district."""
+    first, second = parties.itertuples()
+    cast = 100_000
+    rows = [(0, first.party, 60_000), (0, "Minor", 40_000)]
+    lost = {first.party: 45_000, second.party: 53_000}
+    n_lost, n_won = int(second.seats), int(first.seats) - 1
+    totals = parties.set_index("party").weight * cast * first.contested - [60_000, 0]
+    won = {party: round((totals[party] - n_lost * n) / n_won) for party, n in lost.items()}
+    for district, votes in enumerate([lost] * n_lost + [won] * n_won, 1):
+        rows += [(district, *each) for each in votes.items()]
+        rows.append((district, "Minor", cast - sum(votes.values())))
+    return pd.DataFrame(rows, columns=["district", "party", "votes"])
+
+
+def test_the_readmes_verdict_follows_from_the_references_figures(cli, tmp_path, monkeypatch):
+    """This needs no real file, since the built-in reference has what is measured of the election.
+
+    Those figures are put in the place of a made-up election's, and all that follows is run.
+    """
+    reference, measure = reference_of(None), verdicts.measure
+    election = reference.elections.query("election == 'Malaysia 2013'")
+    parties = reference.parties[reference.parties.number == election.index.item()]
+
+    def as_measured_in_malaysia(*arguments, **options):
+        figures = measure(*arguments, **options)
+        for name in FINGERPRINT_COLUMNS:
+            figures.elections[name] = election[name].to_numpy()
+        for name in ("lead", "spread", "residual", "edge_residual"):
+            figures.parties[name] = parties[name].to_numpy()
+        return figures
+
+    monkeypatch.setattr(verdicts, "measure", as_measured_in_malaysia)
+    monkeypatch.chdir(tmp_path)
+    made_up_like(parties).assign(election="GE-13").to_csv("made-up.csv", index=False)
+    words, shown = next(each for each in commands(PAGES[0]) if "malaysia-meco" in each[0])
+    run = cli(*(word.replace("malaysia-meco", "made-up.csv") for word in words))
+    quoted = " ".join(takewhile(lambda line: line != "...", shown))
+    assert states(quoted, "Malaysia 2013", "unusual")
+    check_output(run, [quoted])
 
 
 def test_the_readmes_links_lead_somewhere():
