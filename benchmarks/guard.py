@@ -5,12 +5,14 @@ sides in turn, and counts only if its best time stays over the limit. Both sides
 environment, which spares asv building one.
 """
 
+import compileall
 import json
 import os
 import re
 import subprocess
 import sys
 import tempfile
+from contextlib import nullcontext
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -55,13 +57,23 @@ def unpack(revision, folder):
     return None
 
 
+def warming_up(source):
+    """Compile the package under `source`. Leaving this context waits for its kernels."""
+    compileall.compile_dir(Path(source, "gerrykern"), quiet=2)
+    command = [sys.executable, "-m", "gerrykern", "compile"]
+    return subprocess.Popen(command, cwd=source, stderr=subprocess.DEVNULL)
+
+
 def main(named=None):
     revision = named or "HEAD~1"
     with tempfile.TemporaryDirectory() as old:
         missing = unpack(revision, old)
         if missing and named:
             sys.exit(missing)
-        others = measure(ROOT, r"\.(peakmem|track|timeraw)_", must_pass=True, options=["--quick"])
+        compileall.compile_dir(ROOT / "gerrykern", quiet=2)
+        with nullcontext() if missing else warming_up(old):  # while no time is being kept
+            untimed = r"\.(peakmem|track|timeraw)_"
+            others = measure(ROOT, untimed, must_pass=True, options=["--quick"])
         print(f"Ran {len(others)} benchmarks of memory, error and start-up.")
         if missing:
             print(f"{missing}\nSPEED IS NOT GUARDED in this run. Clone with --depth 2 or more.")

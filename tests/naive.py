@@ -154,6 +154,8 @@ def all_plans(population, edges, k, tolerance):
     for _ in population[1:]:
         plans = [[*plan, d] for plan in plans for d in range(min(max(plan) + 2, k))]
     plans = np.array(plans)
+    loads = np.array([(plans == d) @ population for d in range(k)])
+    plans = plans[abs(loads / loads.mean() - 1).max(axis=0) <= tolerance + 1e-9]  # for speed
     return np.array(
         [plan for plan in plans if is_valid_plan(plan, population, edges, k, tolerance)]
     )
