@@ -1,10 +1,13 @@
 """What an election is compared with, and which of its districts count."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import gerrykern as gk
+from gerrykern.detect.margin.caveats import _is_too_even
 from gerrykern.detect.margin.twins import KnownElections, fingerprint
 from gerrykern.detect.ranks import rank_among
 from gerrykern.detect.twoparty import MEASURES
@@ -36,3 +39,15 @@ def test_the_two_party_measures_take_only_districts_where_both_stood(party):
     found, expected = (gk.two_party_measures(t, "A") for t in (pd.concat([both, more]), both))
     assert found.districts.item() == 5
     pd.testing.assert_frame_equal(found[MEASURES], expected[MEASURES])
+
+
+def test_an_elections_own_even_support_does_not_make_it_usual():
+    parties = {
+        "number": range(100),
+        "contested": 20,
+        "weight": 0.5,
+        "spread": np.linspace(0.1, 0.3, 100),
+    }
+    table = SimpleNamespace(parties=pd.DataFrame(parties))
+    found = _is_too_even(np.full(2, 0.1), np.full(2, 20), np.array([0, -1]), table)
+    assert found.tolist() == [True, False]

@@ -9,6 +9,8 @@ import pytest
 
 import gerrykern as gk
 from gerrykern import plans
+from gerrykern.plans.labels import label_districts
+from tests.graphs import graph as small_graph
 
 NODES = [
     {"id": name, "pop": 10 * i, "A": i, "B": 2} for i, name in enumerate(["z", "=y", "007", 5])
@@ -131,3 +133,10 @@ def test_new_hampshires_enacted_plan(data):
     fair = plans.sample_ensemble(graph, 24, 200, 0.1, random_state=0)
     found = plans.compare_plan(graph, graph.plan("SEND"), fair)
     assert found.parties.seats.sum() == found.parties.fair_mean.sum().round() == 24
+
+
+@pytest.mark.parametrize("around", [[1, 1, 2], [1, 2, 2]])
+def test_an_empty_precinct_with_no_district_joins_most_of_its_neighbours(around):
+    wheel = small_graph([0, 10, 10, 10], [(0, 1), (0, 2), (0, 3), (1, 2), (2, 3)])
+    plan = label_districts(wheel, ["ZZ", *map(str, around)], "Wheel")
+    assert plan.labels[plan.district[0]] == str(around[1])

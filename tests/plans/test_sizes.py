@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import gerrykern as gk
 from gerrykern import plans
 from gerrykern.plans.judging import like_sizes, sizes
 from gerrykern.plans.sampling.request import Request
+from gerrykern.report.sizes import plot_sizes
 from tests import naive
 from tests.facts import states
 from tests.graphs import graph, grid, keys, read_stations, stations
@@ -142,3 +144,15 @@ def test_sizes_that_are_counted_in_votes_are_warned_of(town, audit):
     )  # a local party
     assert "turnout" in " ".join(plans.compare_plan(by_votes, PLAN, audit.ensemble).warnings)
     assert "turnout" not in " ".join(audit.overall[0].warnings)
+
+
+def test_the_plot_of_sizes_has_a_dot_for_each_of_the_plans_districts(town, audit):
+    dots = {
+        each.get_label(): each.get_offsets()
+        for each in plot_sizes(audit.overall[0], Figure().subplots()).collections
+    }
+    people = np.bincount(PLAN, town.population)
+    assert sorted(dots["This plan"][:, 1]) == pytest.approx(
+        sorted(100 * (people / people.mean() - 1))
+    )
+    assert len(dots["Fair plans"]) > len(people)

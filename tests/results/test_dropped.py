@@ -130,6 +130,7 @@ def test_a_wrong_electorate_stops_only_if_its_column_was_named(cells, cause):
 def test_electorates_survive_a_second_reading_and_a_file_without_them():
     first = read("district,party,votes,electors / 1,A,5,20 / 1,B,4,20")
     assert electorates(gk.read_results(first, aliases={"A": "Z"})) == {"1": 20}
+    assert electorates(gk.read_results(first, name="Named")) == {"1": 20}
     both = gk.read_results([first, io.StringIO("district,party,votes\n2,A,5\n2,B,4")])
     np.testing.assert_equal(electorates(both), {"1": 20, "2": np.nan})
 

@@ -71,6 +71,7 @@ def test_a_killed_sweep_loses_and_repeats_nothing(tmp_path):
         {"cv_weight": y + 1},
         {"sample_weight": y + 1},
         {"groups": y},
+        {"method": "binned"},
     ],
 )
 def test_a_checkpoint_for_other_data_is_refused_and_kept(tmp_path, change):
