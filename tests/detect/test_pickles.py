@@ -18,7 +18,7 @@ pytestmark = pytest.mark.skipif(
 )
 
 
-@pytest.fixture(scope="module", params=["0.1.0", "0.2.0"])
+@pytest.fixture(scope="module", params=["0.1.0", "0.2.0", "0.3.0"])
 def pickled(request):
     with warnings.catch_warnings(action="ignore"):  # scikit-learn's, if its version differs
         return pickle.loads(

@@ -14,6 +14,7 @@ from gerrykern.plans.blending import blend
 from gerrykern.plans.reading.joining.spreading import _shared_out
 from tests.facts import states
 from tests.maps import COLUMN, ROW
+from tests.places import FIXTURES
 from tests.plans.test_join_keys import has_the_right_votes, joined
 from tests.real_maps import PUBLISHED, words_of
 from tests.stations import (
@@ -274,6 +275,13 @@ def test_the_joined_file_is_tested_with_no_flag(cli, files, out):
     run = cli("plans", "test", out, "--plans", 200, "--out", "page.html")
     assert states(run.out, "The plan is ordinary", "4 seats", "Without the votes that were spread")
     assert states(Path("page.html").read_text(encoding="utf-8"), "900 of the votes", "no place")
+
+
+def test_a_file_that_was_joined_by_a_release_still_opens():
+    """It holds the made-up town of docs/stations.md. Never write it again."""
+    graph = plans.read_precincts(FIXTURES / "joined-0.3.0.csv")
+    assert (graph.parties, graph.districts) == (["Alder", "Birch", "Cedar"], "district")
+    assert (len(graph), graph.votes.sum(), graph.spread_votes.sum()) == (12, 8755, 1335)
 
 
 def test_one_command_gives_what_two_do(cli, files):
