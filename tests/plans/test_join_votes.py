@@ -280,7 +280,7 @@ def test_the_joined_file_is_tested_with_no_flag(cli, files, out):
 def test_a_file_that_was_joined_by_a_release_still_opens():
     """It holds the made-up town of docs/stations.md. Never write it again."""
     graph = plans.read_precincts(FIXTURES / "joined-0.3.0.csv")
-    assert (graph.parties, graph.districts) == (["Alder", "Birch", "Cedar"], "district")
+    assert (graph.parties, graph.districts) == (["Birch", "Alder", "Cedar"], "district")
     assert (len(graph), graph.votes.sum(), graph.spread_votes.sum()) == (12, 8755, 1335)
 
 

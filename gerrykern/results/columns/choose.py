@@ -147,6 +147,13 @@ def _fitted(known: Layout, sheet: Sheet, given: Given) -> Layout:
     if "votes" in given:
         changes["party_votes"] = None
     changes.update(given)
+    for role in ("district", "party", "votes"):
+        if getattr(known, role) and not (changes[role] or changes["parties"]):
+            raise InputError(
+                f"{sheet.name}: has the layout of {known.name}, but not its {role} column, "
+                f"{getattr(known, role)[0]!r}. Name that with {flag(role)}, from "
+                f"{listing(sheet.header, 30)}."
+            )
     return replace(known, **changes)
 
 

@@ -220,3 +220,12 @@ def test_the_archives_councils_go_by_name_and_by_code_only_if_they_share_one():
     assert set(read(ward.format("Fen", 1, "Fen.")).table.election) == {"Fen"}
     two = read(" / ".join(ward.format("Fen", code, "Fen") for code in (1, 2)))
     assert set(two.table.election) == {"Fen E07000001", "Fen E07000002"}
+
+
+@pytest.mark.parametrize("table", [table for table, _, _ in PUBLISHED[-2:]])
+def test_a_publishers_file_without_its_title_for_votes_asks_for_the_flag(table):
+    header, _, rows = table.partition(" / ")
+    table = f"{header.rpartition(',')[0]},Count / {rows}"
+    with pytest.raises(gk.InputError, match=r"Elections Canada.*--votes"):
+        read(table)
+    assert won(read(table, votes="Count")) == BASE
