@@ -91,7 +91,7 @@ def stopping(folder):
     ]
     delays = []
     for job in jobs:
-        for seconds in (3, 6, 11):
+        for seconds in (1, 3, 6):  # the quickest job takes ten
             with subprocess.Popen(
                 [*PROGRAM, *job.split()],
                 cwd=folder,
