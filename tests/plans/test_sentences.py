@@ -81,3 +81,9 @@ def test_the_sentence_names_an_election_that_has_a_name(audit):
     found = plans.audit_plans(audit.graph, audit.overall[0].plan, audit.ensemble, elections=named)
     assert "under the votes of the election of 2022" in found.overall[0].sentence
     assert "under the votes" not in audit.overall[0].sentence
+
+
+def test_a_party_whose_name_is_a_number_does_not_run_into_its_seats():
+    town = read_stations(stations(8).rename(columns={"A": "5", "B": "6", "C": "7"}), "567")
+    found = plans.audit_plans(town, np.arange(64) // 16, n_plans=100, random_state=0)
+    assert re.search(r"gives [\d.]+ of 4 seats to Party \d,", found.overall[0].sentence)

@@ -9,6 +9,7 @@ from gerrykern.plans.judging.numbers import as_shown, mean_seats_text, points
 from gerrykern.plans.measures import main_parties, two_largest
 from gerrykern.support.arrays import Floats
 from gerrykern.support.errors import listing
+from gerrykern.support.text import party_name
 
 #: A plan leans to a party that does better in it than in this share of the fair plans.
 _LEANING = 0.9
@@ -103,6 +104,12 @@ def agreeing(party: Any, verb: str) -> str:
     return verb if party["party"] in _PLURAL else f"{verb}s"
 
 
+def with_seats(party: Any, seats: str) -> str:
+    """What follows "gives" or "costs". A name that ends in a digit must not run into the number."""
+    name = party_name(party["party"])
+    return f"{seats} to {name}" if name[-1].isdigit() else f"{name} {seats}"
+
+
 def _of_sizes(party: Any) -> list[str]:
     """A party's drawn bias, split into sizes and lines, if it was."""
     if np.isnan(party["bias_from_sizes"]):
@@ -110,9 +117,8 @@ def _of_sizes(party: Any) -> list[str]:
     sizes, lines = as_shown(party["bias_from_sizes"]), as_shown(party["bias_from_lines"])
     name = party["party"]
     if not sizes:
-        effect = (
-            f"{_gives_or_costs(lines)} {name} {abs(lines):.1f} seats" if lines else "none either"
-        )
+        seats = with_seats(party, f"{abs(lines):.1f} seats")
+        effect = f"{_gives_or_costs(lines)} {seats}" if lines else "none either"
         return [f"Unequal districts make no difference, and the lines {effect}."]
     if sizes * lines > 0:
         effect = f"{abs(lines):.1f} more"
@@ -120,10 +126,8 @@ def _of_sizes(party: Any) -> list[str]:
         effect = f"{_gives_or_costs(lines)} {'them' if name in _PLURAL else 'it'} {abs(lines):.1f}"
     else:
         effect = "make no difference"
-    return [
-        f"Unequal districts {_gives_or_costs(sizes)} {name} {abs(sizes):.1f} seats, and the lines "
-        f"{effect}."
-    ]
+    seats = with_seats(party, f"{abs(sizes):.1f} seats")
+    return [f"Unequal districts {_gives_or_costs(sizes)} {seats}, and the lines {effect}."]
 
 
 def _gives_or_costs(seats: float) -> str:

@@ -9,8 +9,9 @@ from gerrykern.detect.ranks import ALPHA
 from gerrykern.plans.graph import PrecinctGraph
 from gerrykern.plans.judging.both_ways import CANDIDATES, WHOLE_MAP
 from gerrykern.plans.judging.numbers import mean_seats_text, verdict_p_text
-from gerrykern.plans.judging.reasons import Evidence, agreeing, lead_of, reasons_for
+from gerrykern.plans.judging.reasons import Evidence, agreeing, lead_of, reasons_for, with_seats
 from gerrykern.plans.sampling.ensemble import KINDS, UNKNOWN, Ensemble, rules_in_words
+from gerrykern.support.text import party_name
 
 NOT_CLEARED = "Ordinary does not mean cleared: the test misses most mild gerrymanders."
 NO_LEGAL_TEST = (
@@ -30,7 +31,7 @@ def of_election(statistic: str, method: str, evidence: Evidence) -> str:
     party = lead.party
     k = int(evidence.ranks["rank"].max())
     seats = (
-        f"{party['party']} {agreeing(party, 'win')} "
+        f"{party_name(party['party'])} {agreeing(party, 'win')} "
         f"{mean_seats_text(party['seats'])} of {k} seats, where those plans give "
         f"{party['fair_mean']:.1f} on average (usually {_fair_range(party)})."
     )
@@ -65,10 +66,10 @@ def of_plan(name: str, statistic: str, votes: str, evidence: Evidence) -> str:
             f"{name} gets no verdict: the test cannot tell whether its lines or local candidates "
             "make it stand out. The plan"
         )
+    seats = with_seats(party, f"{mean_seats_text(party['seats'])} of {k} seats")
     said = [
-        f"{opening} gives {party['party']} {mean_seats_text(party['seats'])} of {k} seats"
-        f"{votes}, where fair plans give about {party['fair_mean']:.1f} ({_fair_range(party)} in 9 "
-        "cases out of 10)."
+        f"{opening} gives {seats}{votes}, where fair plans give about {party['fair_mean']:.1f} "
+        f"({_fair_range(party)} in 9 cases out of 10)."
     ]
     tested = "the districts' margins" if statistic == "margins" else "all parties' seats together"
     p = f"(p = {verdict_p_text(evidence.p_value)})"
