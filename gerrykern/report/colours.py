@@ -55,7 +55,7 @@ def party_colours(parties: Sequence[str], votes: Sequence[float]) -> list[str]:
 
 
 def _american(parties: Sequence[str]) -> list[str]:
-    """Blue and red for two columns that differ only in a D and an R, and nothing for the rest."""
+    """Give blue and red to two columns whose names differ only in a D and an R."""
     codes = []
     for party in parties:
         found = _CODED.fullmatch(party.upper())

@@ -46,7 +46,7 @@ def _reference_parties(source: Fitted) -> pd.DataFrame:
 
 
 def _in_many_districts(parties: pd.DataFrame, min_districts: int) -> tuple[pd.DataFrame, str]:
-    """Parties in at least so many districts, or in as many as leaves enough to draw."""
+    """Choose the parties that stood widely, with a lower limit if too few would be left."""
     ordered = np.sort(parties["contested"])
     least = min(
         check_count("min_districts", min_districts), ordered[-min(_LEAST_DRAWN, len(ordered))]
@@ -203,7 +203,7 @@ def plot_seats_votes(
 
 
 def _is_supported(grid: Floats, votes: Floats) -> Bools:
-    """Where enough parties lie near on both sides. Elsewhere a curve would follow a stray few."""
+    """Mark where enough parties lie on both sides. Elsewhere a curve would follow a stray few."""
     before, at, after = np.sort(votes).searchsorted([grid - _NEAR, grid, grid + _NEAR])
     enough = np.minimum(at - before, after - at) >= _LEAST_NEAR
     # A stretch too short to show a slope is only a speck.

@@ -15,7 +15,7 @@ _AMONG = {"VAP": "people of voting age", "CVAP": "citizens of voting age"}
 
 
 def _parsed(title: str) -> tuple[str, str]:
-    """Whom a known column counts, and among which people. Any other title stands for itself."""
+    """Say whom a known column counts, and among which people. Other titles stay as they are."""
     for pattern in _TITLES:
         if found := pattern.fullmatch(title):
             who = found["who"].title() if found["who"].isupper() else found["who"]

@@ -78,7 +78,7 @@ def _scale(points: Floats) -> Floats:
 
 
 def _nearest_land(points: Floats, district: Ints) -> _Sides:
-    """The stations' cells in Voronoi's diagram. An address has one in each of its districts."""
+    """Give each station the land nearest to it, once for each district that shares its address."""
     from scipy.spatial import Delaunay, KDTree
 
     address, distinct = pd.factorize(points @ (1, 1j))
@@ -103,7 +103,7 @@ def _nearest_land(points: Floats, district: Ints) -> _Sides:
 
 
 def _borders(sides: _Sides, n_districts: int) -> list[list[Floats]]:
-    """Each district's rings. A side within a district runs both ways, and so cancels out."""
+    """Trace each district's outline. A side within a district runs both ways, and cancels out."""
     corners, start, end, district = sides
     line = group_ids(district, np.minimum(start, end), np.maximum(start, end))
     way = np.sign(end - start)
@@ -127,7 +127,7 @@ def _borders(sides: _Sides, n_districts: int) -> list[list[Floats]]:
 def _middle(
     rings: list[Floats], centres: Floats, precincts: Ints, is_inside: Callable[[int], bool]
 ) -> Floats:
-    """A place for a district's label: of its precincts' middles, the furthest from its border."""
+    """Place a district's label at the precinct's middle that is furthest from the border."""
     from scipy.spatial import KDTree
 
     if not rings:

@@ -136,7 +136,7 @@ def _index(audit: Audit, cited: Citation) -> dict[str, Any] | None:
 
 
 def _short_and_whole(notes: list[str], clean: Callable[[str], str]) -> dict[str, list[str]]:
-    """The reader's notes in short, and in full if that is more."""
+    """Summarise the reader's notes, and keep them in full too if the summary cuts any."""
     short, cut = summary(notes)
     return {
         "short": list(map(clean, short)) or ["Nothing was dropped, merged or guessed."],

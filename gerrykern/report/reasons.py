@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -58,13 +58,20 @@ def draw_usual_ranges(ax: Axes, low: pd.Series, high: pd.Series) -> None:
     ax.barh(range(len(low)), high - low, 0.45, low, color=BAND, edgecolor=GREY, label="Usual range")
 
 
-def one_party(
-    audit: Audit, election: str | None, party: str | None
-) -> tuple[ShownParties, Any, str]:
-    """A party, its row, and its name for a title."""
+class OneParty(NamedTuple):
+    """The party that a plot shows, its row of `ShownParties.sides`, and its name for a title."""
+
+    shown: ShownParties
+    row: Any
+    title: str
+
+
+def one_party(audit: Audit, election: str | None, party: str | None) -> OneParty:
+    """Choose a party, by default the one that the verdict speaks of."""
     shown = ShownParties.of_party(checked(audit), election, party)
     row = next(shown.sides.itertuples())
-    return shown, row, plain(f"{row.party} in {row.election}") + estimates_note(row.estimated)
+    title = plain(f"{row.party} in {row.election}") + estimates_note(row.estimated)
+    return OneParty(shown, row, title)
 
 
 def plot_usual_seats(audit: Audit, election: str | None = None, ax: Axes | None = None) -> Axes:

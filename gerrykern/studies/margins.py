@@ -46,7 +46,7 @@ def margins(inputs: Inputs) -> list[StudyTable]:
     def unusual(name: str) -> float:
         own = (elections["source"] == name).to_numpy()
         score = elections["score"].to_numpy()
-        p_value = rank_scores(score[~own], score[own], np.full(own.sum(), -1))[2]
+        p_value = rank_scores(score[~own], score[own], np.full(own.sum(), -1)).p_value
         return float((p_value <= ALPHA).mean())
 
     def calibration(groups: object, by: str) -> pd.DataFrame:

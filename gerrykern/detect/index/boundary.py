@@ -37,7 +37,7 @@ def learn_curve(
 
 
 def _dirichlet_races(n: int, rng: np.random.Generator) -> tuple[Competition, Bools]:
-    """Symmetric Dirichlet districts, from landslides to near-equal fields."""
+    """Simulate districts from a symmetric Dirichlet law, from landslides to near ties."""
     count = min(_DRAWN_DISTRICTS, 100_000 // n)
     alpha = np.exp(rng.uniform(math.log(1 / n), math.log(10), (count, 1)))
     votes = rng.gamma(alpha, size=(count, n)) + 1e-300
@@ -46,7 +46,7 @@ def _dirichlet_races(n: int, rng: np.random.Generator) -> tuple[Competition, Boo
 
 
 def _close_races(races: Competition, won: Bools) -> Floats:
-    """Rows (share, φ, won) near the bounds. The others could never be support vectors."""
+    """Keep the rows (share, φ, won) near the bounds, since no other can be a support vector."""
     low, high = threshold_bounds(races.n, races.rivals)
     close = (races.share > _CLOSE_BELOW * low) & (races.share < _CLOSE_ABOVE * high)
     return np.column_stack([races.share[close], races.rivals[close], won[close]])
@@ -95,7 +95,7 @@ def _svm_coefficients(X: Floats, side: Floats) -> Floats:
 
 
 def _solve_from(X: Floats, side: Floats, found: Any) -> Floats | None:
-    """Solve again until the support vectors stay the same. None if they never do."""
+    """Solve again until the support vectors stay the same. Return None if they never do."""
     ridge = np.eye(X.shape[1]) / (2 * _PENALTY)
     support = side * (X @ found) < 1
     for _ in range(_MOST_SOLVES):

@@ -46,7 +46,7 @@ class IndexModel:
         return self.options["method"], thread_count(self.options["n_jobs"])
 
     def _numbers(self, names: Any) -> Ints:
-        """The number under which the training set holds each named election's parties, or -1."""
+        """Look up each named election's number in the training set, which is -1 if it is absent."""
         own, originals = self.reference_index.index.get_indexer(names), self.reference.originals
         return own if originals is None else np.where(own < 0, -1, originals[own])
 

@@ -32,7 +32,7 @@ def election_index(election: Ints, weight: Floats, p_value: Floats) -> Floats:
 
 def rank_p_values(index: Floats, own: Ints, reference_index: Floats) -> Floats:
     """Rank each index among the training set's others. `own` is its place there, or -1."""
-    return rank_among(reference_index, index * _SAME_INDEX, own)[2]
+    return rank_among(reference_index, index * _SAME_INDEX, own).p_value
 
 
 def most_favoured(election: Ints, parties: pd.DataFrame) -> Ints:
@@ -96,7 +96,7 @@ def warnings(
 
 
 def _by_election(rows: Ints, election: Ints) -> list[tuple[int, list[int]]]:
-    """Some parties' rows, which are in order of election, as a list for each election."""
+    """Split some parties' rows, which are in order of election, into a list for each election."""
     return [(i, list(own)) for i, own in groupby(rows.tolist(), lambda row: int(election[row]))]
 
 

@@ -157,7 +157,7 @@ def thresholds_of(model: SeatThreshold, candidates: Candidates, *, compiled: boo
 
 @lru_cache(32)
 def _pieces(curves: tuple[Any, ...], most: int) -> tuple[Floats, Floats]:
-    """The curves as `find_thresholds` takes them, for districts of up to `most` candidates."""
+    """Lay out the curves for `find_thresholds`, for districts of up to `most` candidates."""
     pieces = []
     for knots, coefficients in curves:
         cubics = PPoly.from_spline(BSpline(knots, coefficients, 3))

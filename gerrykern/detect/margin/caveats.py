@@ -84,9 +84,10 @@ def caveats(
 
 
 def _is_too_even(spread: Floats, contested: Ints, twin: Ints, table: ReferenceTable) -> Bools:
-    """Whose spread is under the 1% point of main parties that stood in about as many districts.
+    """Mark the parties whose spread is under the 1% point of main parties of about their size.
 
-    "About" is within a factor of two, or as much more as takes in a hundred parties.
+    Size is the districts contested. "About" is within a factor of two, or as much more as takes in
+    a hundred parties.
     """
     found = np.zeros(len(spread), bool)
     main = np.flatnonzero(table.parties["weight"].to_numpy() >= MAIN_WEIGHT)

@@ -1,7 +1,7 @@
 """The margin test by its kernels, for large audits and for arrays of votes."""
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,14 @@ from gerrykern.kernels.votes.elections import measure_elections
 from gerrykern.kernels.votes.standing import answer, ask
 from gerrykern.smoothing.tabled import Tabled
 from gerrykern.support.arrays import Floats, Ints
+
+
+class Comparison(NamedTuple):
+    """Each election's twin, and a row for each of `STANDING_COLUMNS` and of `PLACE_COLUMNS`."""
+
+    twins: Ints
+    standing: Floats
+    placed: Floats
 
 
 class CompiledReference:
@@ -31,10 +39,8 @@ class CompiledReference:
         measure_elections(votes, self._has_edge, taylor_series(), elections, parties)
         return elections, parties
 
-    def compare(
-        self, elections: Floats, parties: Floats, number: Ints, threads: int
-    ) -> tuple[Ints, Floats, Floats]:
-        """Each election's twin and `STANDING_COLUMNS`, and each party's `PLACE_COLUMNS`.
+    def compare(self, elections: Floats, parties: Floats, number: Ints, threads: int) -> Comparison:
+        """Set measured elections and their parties against the reference.
 
         `number` has each party's election. The columns of a party that is not scored are NaN.
         """
@@ -49,7 +55,7 @@ class CompiledReference:
         standing = np.zeros((len(rules.STANDING_COLUMNS), n))
         placed = np.full((len(rules.PLACE_COLUMNS), m), np.nan)
         answer(parties, number, twins, rows[:k], usual, found, self._scores, placed, standing)
-        return twins, standing, placed
+        return Comparison(twins, standing, placed)
 
 
 #: These are kept apart from their references, whose pickles and hashes they must not change.

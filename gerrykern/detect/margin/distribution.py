@@ -92,7 +92,7 @@ def columns_of(frame: pd.DataFrame) -> dict[str, Any]:
 
 
 def _edge(parties: Columns, cdf: Floats, quantiles: Floats, effective_n: Floats) -> Floats:
-    """The columns `EDGE_COLUMNS`, one in each row."""
+    """Turn each party's edge into seats and rank it. The rows are those of `EDGE_COLUMNS`."""
     low, middle, high = quantiles.T
     seats_per_unit = parties["contested"] * parties["edge_unit"]
     in_seats = seats_per_unit * (np.array([parties["edge_residual"], low, high]) - middle)

@@ -7,7 +7,7 @@ import numpy as np
 from gerrykern.detect.margin.distribution import election_scores, lesser_p
 from gerrykern.detect.margin.leads import Columns
 from gerrykern.detect.margin.table import ReferenceTable
-from gerrykern.detect.ranks import rank_among
+from gerrykern.detect.ranks import Rank, rank_among
 from gerrykern.kernels import can_compile
 from gerrykern.kernels.votes import rules
 from gerrykern.support.arrays import Floats, Ints
@@ -35,12 +35,12 @@ def compare(
     return dict(zip(rules.STANDING_COLUMNS, (score, *ranked), strict=True), twin=twin), placed
 
 
-def rank_scores(known: Floats, score: Floats, twin: Ints) -> tuple[Floats, Ints, Floats]:
-    """How many `known` scores, less each one's twin, are as high; of how many; and the p-value."""
+def rank_scores(known: Floats, score: Floats, twin: Ints) -> Rank:
+    """Count the `known` scores that are as high as each `score`, leaving out its `twin`."""
     rounding = 10.0**-rules.DECIMAL_PLACES  # of the known scores
     as_high, compared, p_value = rank_among(-known, rounding - score, twin)
     unscored = np.isnan(score)
-    return np.where(unscored, np.nan, as_high), compared, np.where(unscored, np.nan, p_value)
+    return Rank(np.where(unscored, np.nan, as_high), compared, np.where(unscored, np.nan, p_value))
 
 
 def _by_kernels(

@@ -54,7 +54,7 @@ def choose_subjects(
 
 
 def _largest_contributor(number: Ints, adds: Floats, among: Bools, n_elections: int) -> Ints:
-    """For each election, the row `among` some that adds most, or -1. Of equals, it is the first."""
+    """Find each election's first row that adds most, `among` those marked, or else -1."""
     rows, found = np.flatnonzero(among), np.full(n_elections, -1)
     rows = rows[np.lexsort((-adds[rows].round(9), number[rows]))]
     first = rows[np.diff(number[rows], prepend=-1) != 0]

@@ -71,7 +71,8 @@ def judge(results: Results, table: ReferenceTable, alpha: float, threads: int) -
     known, party_p = table.elections["score"].to_numpy(), lesser_p(parties)
 
     def p_under(weight: Floats, party_p: Floats) -> Floats:
-        return rank_scores(known, election_scores(number, weight, party_p, len(names)), twin)[2]
+        scores = election_scores(number, weight, party_p, len(names))
+        return rank_scores(known, scores, twin).p_value
 
     p_narrower = p_wider = p_value
     if parties["estimated"].any():
@@ -151,7 +152,7 @@ def _p_values_under_other_estimates(
 
 
 def _seats_left_out(results: Results, walkovers: Walkovers) -> dict[str, object]:
-    """The seats that the reader dropped, and those of them that were not estimated either."""
+    """Count the seats that the reader dropped, and those of them that were not estimated."""
     seats, n_elections = dropped_seats(results), len(coded(results).election_names)
     dropped = unused = by_election(seats, seats.election >= 0, n_elections)
     estimated = walkovers.dropped_row[walkovers.dropped_row >= 0]

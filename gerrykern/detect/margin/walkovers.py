@@ -166,7 +166,7 @@ def _usual_rivals(counted: Contests, rows: Ints, runner_up: Floats) -> Ints:
 
 
 def _mean_margins(counted: Contests, rows: Ints) -> Floats:
-    """For each party, the mean margin of its walkovers, judged by its wins among `rows`."""
+    """Estimate the mean margin of each party's walkovers from its wins among `rows`."""
     party, won, n_parties = counted.party[rows], counted.won[rows], len(counted.weight)
     total = np.bincount(party, won * counted.margin[rows], n_parties)
     wins = np.bincount(party, won, n_parties)
@@ -174,7 +174,7 @@ def _mean_margins(counted: Contests, rows: Ints) -> Floats:
 
 
 def _normal_offsets(winner: Ints) -> Floats:
-    """Each party's walkovers, in their order, as evenly spaced points of a normal distribution."""
+    """Spread each party's walkovers over evenly spaced points of a normal distribution."""
     sizes, scores = np.bincount(winner), np.empty(len(winner))
     in_order = np.concatenate([normal_scores(k) for k in sizes[sizes > 0].tolist()])
     scores[np.argsort(winner, kind="stable")] = in_order
@@ -182,7 +182,7 @@ def _normal_offsets(winner: Ints) -> Floats:
 
 
 def _medians(counted: Contests, values: Floats, chosen: Bools) -> Floats:
-    """For each election, the median over its `chosen` districts of what their candidates hold."""
+    """Take each election's median of `values`, counting each `chosen` district once."""
     by_district = np.empty(len(chosen))
     by_district[counted.district] = values
     medians = pd.Series(by_district[chosen]).groupby(counted.district_election[chosen]).median()

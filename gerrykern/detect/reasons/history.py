@@ -54,7 +54,7 @@ def find_series(audit: Audit, rename: Callable[[str], str] = str) -> list[Series
 
 
 def _lines(elections: list[dict[str, Any]]) -> dict[str, list[float]]:
-    """The lines of the parties with most votes, given each election's scored parties by name."""
+    """Make a line through the years for each of the parties with the most votes."""
     weights = defaultdict(list)
     for row in (row for parties in elections for row in parties.values()):
         weights[row.party].append(row.weight)

@@ -58,7 +58,7 @@ def levels(audit: Audit) -> list[Level]:
 
 
 def _findings(verdicts: Verdicts) -> Ints:
-    """`Level.findings` for each row of ``results.parties()``."""
+    """Say which way the test finds for each row of ``results.parties()``, as `Level` does."""
     margins, elections = verdicts.margins, verdicts.elections
     side = 1 * (margins["edge"] > margins["edge_high"]) - (margins["edge"] < margins["edge_low"])
     found = np.zeros(len(verdicts.contests.party_election), np.int64)

@@ -159,7 +159,7 @@ class ShownParties:
         return margins.closer_seats(margins.mean(cast), margins.spreads())
 
     def _only_rivals(self, others: Floats) -> list[str]:
-        """For each party, another of its election that won so many real contests, or ""."""
+        """Name the rival, if there is one, that won all of each party's `others` districts."""
         contests = self.audit.workings.verdicts.contests
         winners = self.audit.results.parties().assign(
             number=contests.party_election,

@@ -56,7 +56,7 @@ def why(party: Any) -> str:
 
 
 def _closer_election(party: Any) -> str:
-    """The seats behind its edge, where close districts count in part."""
+    """Give the seats behind a party's edge, in which close districts count in part."""
     won = round(party.closer_seats, 1)
     return (
         f"With its {'lead' if party.lead > 0 else 'deficit'} halved, {party_name(party.party)} "
