@@ -86,6 +86,8 @@ def test_every_form_of_the_map_is_the_same_map(grid, name, facts):
 
 @pytest.mark.parametrize("driver", ["KML", "FlatGeobuf"])
 def test_formats_that_gdal_writes(grid, tmp_path, driver):
+    if driver == "KML" and "LIBKML" not in pyogrio.list_drivers():
+        pytest.skip("this pyogrio reads only the names and descriptions of a KML file")
     facts, _, shapes, columns = pyogrio.raw.read(CASES / "grid.geojson")
     path = tmp_path / f"grid.{'kml' if driver == 'KML' else 'fgb'}"
     options = {"driver": driver, "geometry_type": "Polygon", "crs": "EPSG:4326"}
