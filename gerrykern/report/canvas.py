@@ -8,7 +8,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gerrykern.support.errors import InputError
+from gerrykern.support.errors import InputError, shortened
 from gerrykern.support.files import PathLike, check_target
 from gerrykern.support.text import printable
 
@@ -41,7 +41,7 @@ def plain(text: object) -> str:
 
 def brief(text: str, most: int = 24) -> str:
     """The same, cut to a length that leaves room for the plot."""
-    return plain(text if len(text) <= most else text[: most - 1] + "…")
+    return plain(shortened(text, most))
 
 
 def new_figure(width: float, height: float) -> Figure:

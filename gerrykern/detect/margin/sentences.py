@@ -48,7 +48,7 @@ def seats_text(n: float) -> str:
     return count(round(abs(n), 1), "seat")
 
 
-def is_edge_unrealised(party: Any) -> bool:
+def _is_edge_unrealised(party: Any) -> bool:
     """Whether a party's seats do not bear out its edge or its handicap.
 
     One that won nothing, or less than usual, has gained nothing by an edge. One that won
@@ -64,7 +64,7 @@ def edge_clause(party: Any) -> str:
     """A party's lasting edge, what that means, and how large one usually is."""
     name, size, is_up = party_name(party.party), seats_text(party.edge), party.edge >= 0
     usual = f"(up to {round(abs(party.edge_high if is_up else party.edge_low), 1):,g} is usual)"
-    if is_edge_unrealised(party):
+    if _is_edge_unrealised(party):
         more, gained = ("more", "gained") if is_up else ("fewer", "lost")
         return (
             f"{name} would win {size} {more} than similar parties in a closer election {usual}, "
@@ -192,7 +192,7 @@ def _in_brief(party: Any, *, by_edge: bool) -> str:
     name = party_name(party.party)
     if not by_edge:
         return f"{name} won {count(round(party.seats, 2), 'seat')}, usually {usual_range(party)}"
-    if is_edge_unrealised(party):
+    if _is_edge_unrealised(party):
         more = "more" if party.edge > 0 else "fewer"
         return f"{name} would win {seats_text(party.edge)} {more} in a closer election"
     return f"{name} has {'an edge' if party.edge > 0 else 'a handicap'} of {seats_text(party.edge)}"

@@ -49,9 +49,9 @@ def vote(party: Any) -> str:
 
 def why(party: Any) -> str:
     """What a verdict rests on: the closer election if it cites the edge, and the real one."""
-    if not party.by_edge:
-        return _real_parts(party)
     real = _real_parts(party)
+    if not party.by_edge:
+        return real
     return f"{_closer_election(party)} In the real election, {real[0].lower()}{real[1:]}"
 
 
@@ -61,7 +61,7 @@ def _closer_election(party: Any) -> str:
     return (
         f"With its {'lead' if party.lead > 0 else 'deficit'} halved, {party_name(party.party)} "
         f"could expect {seats_text(won)}, where similar parties could expect "
-        f"{round(won - round(party.edge, 1), 1) + 0:,g}."
+        f"{round(won - round(party.edge, 1), 1):z,g}."
     )
 
 
