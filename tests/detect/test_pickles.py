@@ -45,10 +45,13 @@ def test_they_can_do_what_has_been_added_since(pickled, tmp_path):
     assert (audit.elections.size_ratio >= 1).all()
     audit.to_html(tmp_path / "audit.html")
     assert "The index is a second test" in (tmp_path / "audit.html").read_text()
+    assert states(audit._repr_html_(), "index", "compared 22 elections")
     assert objects["audit of one"].results.dropped.reason.tolist() == ["unopposed"]
     low, high = objects["model"].interval(np.zeros((1, 2)))[0]
     assert low < 0 < high
     gk.report.write_plan_report(objects["plan audit"], tmp_path / "plan.html")
-    assert "<h1" in (tmp_path / "plan.html").read_text()
+    seats = objects["plan audit"].comparisons[0].parties.seats
+    page = (tmp_path / "plan.html").read_text()
+    assert "<h1" in page and all(f">{n:g}<" in page for n in seats)
     again = pickle.loads(pickle.dumps(objects))
     assert again["audit of many"].sentence() == audit.sentence()
